@@ -8,8 +8,8 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from lovasz import Graph, Network, generators
-from lovasz.decomposition.carver import Carver
-from lovasz.decomposition.forest import FREE, NONE
+from lovasz.decomposition.carving.carver import Carver
+from lovasz.decomposition.trees.forest import FREE, NONE
 
 
 def side_by_side(*graphs):

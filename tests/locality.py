@@ -10,7 +10,7 @@ from collections import defaultdict
 import numpy as np
 
 from lovasz.engine import Lists, Network
-from lovasz.engine.interpreter import Interpreter
+from lovasz.engine.executors.interpreter import Interpreter
 from lovasz.engine.observer import Observer
 from lovasz.errors import ProgramError
 

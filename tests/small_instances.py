@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
-from lovasz.instances import Rows, build
+from lovasz.instances import build
 from lovasz.instances.described import instance
+from lovasz.runtime.rows import Rows
 
 KINDS = ["clauses", "monochromatic", "defective", "frugal", "tables", "predicates"]
 

@@ -11,9 +11,9 @@ from cases.on_graphs import GIVEN
 from processes import TESTS, mpiexec, run
 
 import lovasz
-from lovasz.api.catalog import PROBLEMS, problem_named
-from lovasz.engine import machine
+from lovasz.engine.executors import machine
 from lovasz.engine.threads import in_parallel
+from lovasz.harness.problem import PROBLEMS, problem_named
 
 each_case = pytest.mark.parametrize("name", CASES)
 

@@ -6,9 +6,9 @@ import pytest
 import lovasz
 from lovasz import Network
 from lovasz.decomposition import decompose
-from lovasz.instances import Rows
-from lovasz.lll.surroundings import Surroundings
+from lovasz.lll.derandomization.surroundings import Surroundings
 from lovasz.problems.orientation import coins
+from lovasz.runtime.rows import Rows
 
 #: Graphs of 48 nodes, by their degree.
 REGULAR = {

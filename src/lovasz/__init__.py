@@ -10,19 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from lovasz import generators as generators
-    from lovasz.api.color import color as color
-    from lovasz.api.decompose import decompose as decompose
-    from lovasz.api.files import read as read, write as write
-    from lovasz.api.generate import generate as generate
-    from lovasz.api.inspect import inspect as inspect
-    from lovasz.api.lcl import lcl as lcl
-    from lovasz.api.mis import mis as mis
-    from lovasz.api.orient import orient as orient
-    from lovasz.api.run import run as run
-    from lovasz.api.solve import solve as solve
-    from lovasz.api.solve_on import solve_on as solve_on
-    from lovasz.api.speedup import speedup as speedup
-    from lovasz.api.verify import Verdict as Verdict, verify as verify
     from lovasz.engine import (
         AS_USED as AS_USED,
         Id as Id,
@@ -56,32 +43,45 @@ if TYPE_CHECKING:
         Unsolved as Unsolved,
     )
     from lovasz.graphs import Graph as Graph
+    from lovasz.harness.generate import generate as generate
+    from lovasz.harness.inputs import read as read, write as write
+    from lovasz.harness.inspect import inspect as inspect
+    from lovasz.harness.verify import Verdict as Verdict, verify as verify
     from lovasz.instances import Instance as Instance
     from lovasz.instances.described import instance as instance
     from lovasz.lll.derandomization import Derandomized as Derandomized, derandomize as derandomize
-    from lovasz.reports.recorder import Recorder as Recorder
+    from lovasz.problems.coloring.api import color as color
+    from lovasz.problems.decomposition.api import decompose as decompose
+    from lovasz.problems.lcl.api import lcl as lcl
+    from lovasz.problems.lcl.definition import LCL as LCL
+    from lovasz.problems.lcl.speedup.api import speedup as speedup
+    from lovasz.problems.lll.api import solve as solve
+    from lovasz.problems.lll.solve_on import solve_on as solve_on
+    from lovasz.problems.mis.api import mis as mis
+    from lovasz.problems.orientation.api import orient as orient
+    from lovasz.problems.program.api import run as run
+    from lovasz.reports.recording.recorder import Recorder as Recorder
     from lovasz.reports.report import Report as Report, report as report
-    from lovasz.reports.sweep import Sweep as Sweep, sweep as sweep
-    from lovasz.results import Result as Result
-    from lovasz.specs.lcl import LCL as LCL
+    from lovasz.results.result import Result as Result
+    from lovasz.sweeps.runs import Sweep as Sweep, sweep as sweep
 
 __version__ = "0.1.0"
 
 # Names load on first use, so that importing the package, and `lovasz --help`, cost next to nothing.
 _MODULES = {
-    "api.color": "color",
-    "api.decompose": "decompose",
-    "api.files": "read write",
-    "api.generate": "generate",
-    "api.inspect": "inspect",
-    "api.lcl": "lcl",
-    "api.mis": "mis",
-    "api.orient": "orient",
-    "api.run": "run",
-    "api.solve": "solve",
-    "api.solve_on": "solve_on",
-    "api.speedup": "speedup",
-    "api.verify": "Verdict verify",
+    "problems.coloring.api": "color",
+    "problems.decomposition.api": "decompose",
+    "harness.inputs": "read write",
+    "harness.generate": "generate",
+    "harness.inspect": "inspect",
+    "problems.lcl.api": "lcl",
+    "problems.mis.api": "mis",
+    "problems.orientation.api": "orient",
+    "problems.program.api": "run",
+    "problems.lll.api": "solve",
+    "problems.lll.solve_on": "solve_on",
+    "problems.lcl.speedup.api": "speedup",
+    "harness.verify": "Verdict verify",
     "engine": "AS_USED Id Int8 Int16 Int32 Lists Message Network Node Ports Program Public Record "
     "State Table Tapes below bits program upto",
     "engine.observer": "Observer",
@@ -91,11 +91,11 @@ _MODULES = {
     "instances": "Instance",
     "instances.described": "instance",
     "lll.derandomization": "Derandomized derandomize",
-    "reports.recorder": "Recorder",
+    "reports.recording.recorder": "Recorder",
     "reports.report": "Report report",
-    "reports.sweep": "Sweep sweep",
-    "results": "Result",
-    "specs.lcl": "LCL",
+    "sweeps.runs": "Sweep sweep",
+    "results.result": "Result",
+    "problems.lcl.definition": "LCL",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 _SUBPACKAGES = ("decomposition", "generators", "primitives")

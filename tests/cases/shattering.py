@@ -16,7 +16,7 @@ def small_clusters(patience=1):
     impatient = partial(decompose, patience=patience)
     with (
         mock.patch("lovasz.lll.derandomization.fixing.decompose", impatient),
-        mock.patch("lovasz.lll.few_colors.decompose", impatient),
+        mock.patch("lovasz.lll.few_colors.algorithm.decompose", impatient),
     ):
         yield
 

@@ -4,7 +4,7 @@ from functools import partial
 from itertools import combinations
 
 import lovasz
-from lovasz.api.catalog import problem_named
+from lovasz.harness.problem import problem_named
 
 EDGE = [("a", "b")]
 #: The least graph that has the degrees for an orientation through the LLL.

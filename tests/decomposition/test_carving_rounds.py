@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from carvings import GRAPHS, loads, most_of, network_of, parents_in, radii
 
-from lovasz.decomposition.balanced import carve_balanced
-from lovasz.decomposition.carver import Carver
-from lovasz.decomposition.parameters import for_balanced
+from lovasz.decomposition.carving.balanced import carve_balanced
+from lovasz.decomposition.carving.carver import Carver
+from lovasz.decomposition.carving.parameters import for_balanced
 
 everywhere = pytest.mark.parametrize("name, k", [(name, k) for name in GRAPHS for k in (1, 2, 5)])
 #: log* b, for IDs of 5 to 16 bits.

@@ -7,8 +7,8 @@ import pytest
 from carvings import GRAPHS, Watched, components, loads, most_of, network_of, parents_in, radii
 
 from lovasz import Observer
-from lovasz.decomposition.levels import carve_with_levels
-from lovasz.decomposition.parameters import for_levels
+from lovasz.decomposition.carving.levels import carve_with_levels
+from lovasz.decomposition.carving.parameters import for_levels
 
 #: With the paper's price (None) all clusters stall in every phase; with a small one, some do not.
 PRICES = (None, 1, 3)

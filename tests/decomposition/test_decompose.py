@@ -11,14 +11,14 @@ from cases import comparable
 
 import lovasz
 from lovasz import CheckFailed, Graph, InputError, Network, Observer, Unsolved, generators
-from lovasz.checkers.decomposition import check_decomposition, check_separation, measure_trees
 from lovasz.cli import invoke
 from lovasz.decomposition import carve, decompose
 from lovasz.decomposition.color_classes import ALGORITHMS, MAX_DISTANCE
-from lovasz.decomposition.listing import list_clusters
 from lovasz.errors import LovaszWarning
-from lovasz.instances.rows import Rows
-from lovasz.results import Clusters
+from lovasz.problems.decomposition.check import check_decomposition, check_separation, measure_trees
+from lovasz.problems.decomposition.listing import list_clusters
+from lovasz.results.columns import Clusters
+from lovasz.runtime.rows import Rows
 
 METHODS = [(a, k) for a in ALGORITHMS for k in (1, 2, 5) if a != "levels" or k == 1]
 DETERMINISTIC = [("balanced", 1), ("balanced", 3), ("levels", 1)]

@@ -10,7 +10,7 @@ from carvings import GRAPHS, distances, loads, network_of, parents_in, radii
 
 from lovasz import InputError, Lists, Network, generators
 from lovasz.decomposition import Token, carve
-from lovasz.decomposition.tokens import Courier, token_learning
+from lovasz.decomposition.trees.token_learning import Courier, token_learning
 
 #: At a bandwidth of 10 bits, which is the width of an ID.
 CASES = [("grid", 2, 10), ("geometric", 3, 32), ("grid", 1, 200), ("tree", 2, 10)]

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from chaos import outcome
 
-from lovasz.engine import Network, execution, machine
+from lovasz.engine import Network
+from lovasz.engine.executors import choice as execution, machine
 from lovasz.engine.wiring import Wiring
 from lovasz.graphs import generators
 from lovasz.primitives.flooding import flood

@@ -341,7 +341,7 @@ def test_a_stage_past_its_slot_is_reported(network):
 
 
 def test_seconds_leave_out_compilation(monkeypatch):
-    from lovasz.engine import machine
+    from lovasz.engine.executors import machine
 
     clock, load = [0.0], machine.load_program
     monkeypatch.setattr(time, "perf_counter", lambda: clock[0])

@@ -7,19 +7,21 @@ import sys
 import numpy as np
 import pytest
 
-from lovasz.engine import faults, loading
+from lovasz.engine import faults
 from lovasz.engine.core import sending, services, structs
-from lovasz.engine.programs import BATCHED
-from lovasz.native import kernel
-from lovasz.native.fingerprint import fingerprint
+from lovasz.engine.executors import loading
+from lovasz.engine.model.programs import BATCHED
 from lovasz.primitives.flooding import flood
+from lovasz.runtime.native import kernel
+from lovasz.runtime.native.fingerprint import fingerprint
 
 SCRIPT = """
 import sys, numpy as np, helper
-from lovasz.engine import faults, loading
+from lovasz.engine.executors import loading
+from lovasz.engine import faults
 from lovasz.engine.core import sending, services, structs
-from lovasz.engine.programs import BATCHED
-from lovasz.native import kernel
+from lovasz.engine.model.programs import BATCHED
+from lovasz.runtime.native import kernel
 
 @kernel
 def total(values):

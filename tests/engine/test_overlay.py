@@ -6,14 +6,14 @@ from chaos import outcome
 
 from lovasz.engine import Id, Message, Network, Node, program
 from lovasz.engine.observer import Observer
-from lovasz.engine.overlay import virtual_network
-from lovasz.engine.packets import Shape
+from lovasz.engine.virtual.overlay import virtual_network
+from lovasz.engine.virtual.packets import Shape
 from lovasz.engine.wiring import Wiring
 from lovasz.errors import ProgramError, Unsolved
 from lovasz.graphs import generators
+from lovasz.primitives.ball_routes import explore_balls
 from lovasz.primitives.flooding import flood
-from lovasz.problems.balls import explore_balls
-from lovasz.problems.local_steps import places
+from lovasz.primitives.local_steps import places
 
 
 def at_distance(real, distance):

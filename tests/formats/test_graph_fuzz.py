@@ -14,7 +14,7 @@ from graph_files import load
 from lovasz.errors import InputError
 from lovasz.formats import FORMATS, write
 from lovasz.graphs import Graph, generators
-from lovasz.native import kernels
+from lovasz.runtime.native import kernels
 
 CASES = int(os.environ.get("LOVASZ_FUZZ", 60))
 PIECES = [
@@ -46,7 +46,7 @@ def outcome(folder, name, content):
 
 @pytest.mark.parametrize("name", [name for name in FORMATS if FORMATS[name].holds == "graph"])
 def test_damaged_files(tmp_path, monkeypatch, name):
-    monkeypatch.setattr("lovasz.formats.numbered.MAX_UNLISTED_NODES", 1000)
+    monkeypatch.setattr("lovasz.formats.graphs.numbered.MAX_UNLISTED_NODES", 1000)
     rng, file = random.Random(name), "g" + FORMATS[name].suffixes[0]
     words = Graph.from_edges(5, [0, 1, 2], [1, 2, 3], labels=["a b", "é", 'c"', "#d", "e"])
     samples = [b"3 2 111 2\n1 1 1 2 7\n1 1 1 1 7 3 7\n1 1 1 2 7\n"] * (name == "metis")

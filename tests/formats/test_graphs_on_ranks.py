@@ -12,10 +12,10 @@ import pytest
 
 from lovasz.errors import InputError
 from lovasz.formats import read, write
-from lovasz.formats.source import Source
+from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph, generators
 from lovasz.graphs.adapters import as_graph
-from lovasz.ranks import SINGLE, Ranks
+from lovasz.runtime.ranks import SINGLE, Ranks
 
 MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec")
 

@@ -9,7 +9,7 @@ import pytest
 import lovasz
 from lovasz.formats.color_lists import color_lists
 from lovasz.formats.input_labels import input_codes
-from lovasz.specs.round_eliminator import parse
+from lovasz.problems.lcl.round_eliminator import parse
 
 ROUNDS = int(os.environ.get("LOVASZ_FUZZ", 150))
 GRAPH = lovasz.Graph.from_edges(3, [0, 1], [1, 2], labels=["a", "b", "c"])

@@ -10,11 +10,12 @@ import numpy as np
 import pytest
 
 from lovasz.errors import InputError
-from lovasz.formats import read, source
-from lovasz.formats.output import check_writable, replacing, row_chunks
-from lovasz.formats.scanner import COMMENT, scan_integers
-from lovasz.formats.source import Source
-from lovasz.formats.text import Text
+from lovasz.formats import read
+from lovasz.formats.text import source
+from lovasz.formats.text.decoded import Text
+from lovasz.formats.text.output import check_writable, replacing, row_chunks
+from lovasz.formats.text.scanner import COMMENT, scan_integers
+from lovasz.formats.text.source import Source
 
 PACKERS = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
 

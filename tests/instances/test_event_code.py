@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 from small_instances import KINDS, small_instance
 
-from lovasz.checkers.assignment import check_assignment, stored_values
 from lovasz.errors import CheckFailed, InputError
-from lovasz.instances import parallel
 from lovasz.instances.adapters import as_instance
 from lovasz.instances.criteria import log2
 from lovasz.instances.described import instance
 from lovasz.instances.probability import probability
 from lovasz.instances.rules import DEFECT, FRUGAL, MONOCHROMATIC, UNSET, total_weight, value_at
-from lovasz.lll import dependency
 from lovasz.lll.events import holds, log2_probability
-from lovasz.native import kernel, kernels
+from lovasz.lll.networks import dependency
+from lovasz.problems.lll.check import check_assignment, stored_values
+from lovasz.runtime import threads as parallel
+from lovasz.runtime.native import kernel, kernels
 
 
 @kernel

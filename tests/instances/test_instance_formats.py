@@ -11,9 +11,9 @@ from small_instances import small_instance
 
 from lovasz import formats
 from lovasz.errors import InputError, LovaszWarning
-from lovasz.formats.cnf import literals_of
+from lovasz.formats.instances.cnf import literals_of
 from lovasz.instances.generators import hypergraph, ksat
-from lovasz.native import kernels
+from lovasz.runtime.native import kernels
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "instance-v1.json"
 CNF = "p cnf 4 3\n1 -2 0\n2 3 -4 0\n-1 0\n"

@@ -6,11 +6,12 @@ import pytest
 from small_instances import KINDS, small_instance
 
 from lovasz.errors import InputError
-from lovasz.instances import Rows, build, occurrences
+from lovasz.instances import build, occurrences
 from lovasz.instances.adapters import as_instance
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.described import instance
 from lovasz.instances.generators import clause_ring, hypergraph, ksat
+from lovasz.runtime.rows import Rows
 
 
 @pytest.mark.parametrize("kind", KINDS)

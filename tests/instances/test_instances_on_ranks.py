@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import lovasz
-from lovasz.formats.cnf import value_lines
+from lovasz.formats.instances.cnf import value_lines
 
 MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec")
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "instance-v1.json"

@@ -7,15 +7,21 @@ from small_instances import KINDS, small_instance
 import lovasz
 from lovasz.engine import Network, Tapes
 from lovasz.errors import LovaszWarning
-from lovasz.instances import Rows, build
+from lovasz.instances import build
 from lovasz.instances.adapters import as_instance
 from lovasz.instances.generators import clause_ring, hypergraph, ksat
 from lovasz.instances.rules import UNSET
-from lovasz.lll import cps, incidence_resampling, moser_tardos, patience
-from lovasz.lll.dependency import assignment, event_network
 from lovasz.lll.events import holds
-from lovasz.lll.exchange import check_values, event_fields
-from lovasz.lll.incidence import incidence_fields, incidence_wiring
+from lovasz.lll.networks.dependency import assignment, event_network
+from lovasz.lll.networks.incidence import incidence_fields, incidence_wiring
+from lovasz.lll.networks.shared_values import check_values, event_fields
+from lovasz.lll.resampling import (
+    budget as patience,
+    cps,
+    moser_tardos,
+    on_incidence as incidence_resampling,
+)
+from lovasz.runtime.rows import Rows
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*is guaranteed for")
 WAYS = pytest.mark.parametrize(

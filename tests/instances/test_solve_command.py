@@ -5,13 +5,14 @@ import numpy as np
 import pytest
 
 import lovasz
-from lovasz.checkers.assignment import check_unavoidable
 from lovasz.cli import invoke
 from lovasz.errors import CheckFailed, InputError
-from lovasz.formats.cnf import value_lines
-from lovasz.instances import Rows, build
+from lovasz.formats.instances.cnf import value_lines
+from lovasz.instances import build
 from lovasz.instances.generators import hypergraph, ksat
-from lovasz.lll import moser_tardos
+from lovasz.lll.resampling import moser_tardos
+from lovasz.problems.lll.check import check_unavoidable
+from lovasz.runtime.rows import Rows
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*is guaranteed for")
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "instance-v1.json"

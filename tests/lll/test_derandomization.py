@@ -30,13 +30,12 @@ from lovasz import (
 from lovasz.decomposition import decompose
 from lovasz.engine import Tapes
 from lovasz.graphs import generators
-from lovasz.instances import Rows
-from lovasz.lll import tokens
-from lovasz.lll.derandomization import fixing
+from lovasz.lll.derandomization import fixing, token_code as tokens
 from lovasz.lll.derandomization.expectation import Enumeration
-from lovasz.lll.surroundings import OUTSIDE, Surroundings
+from lovasz.lll.derandomization.surroundings import OUTSIDE, Surroundings
 from lovasz.primitives.independent_sets import Drawer, join_by_lot
-from lovasz.ranks import SINGLE
+from lovasz.runtime.ranks import SINGLE
+from lovasz.runtime.rows import Rows
 
 
 class Color(Message):

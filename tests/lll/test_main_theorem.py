@@ -14,8 +14,9 @@ from small_instances import KINDS, small_instance
 import lovasz
 from lovasz.instances.generators import clause_ring, hypergraph, ksat
 from lovasz.instances.rules import UNSET
-from lovasz.lll import few_colors, shattering
-from lovasz.lll.dependency import event_network
+from lovasz.lll.few_colors import algorithm as few_colors
+from lovasz.lll.networks.dependency import event_network
+from lovasz.lll.shattering import algorithm as shattering
 
 ALGORITHMS = ["shattering", "deterministic", "few-colors"]
 pytestmark = pytest.mark.filterwarnings("ignore:.*trying anyway")

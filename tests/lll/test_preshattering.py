@@ -12,9 +12,9 @@ from lovasz.engine.wiring import Wiring
 from lovasz.graphs import generators
 from lovasz.instances.generators import ksat
 from lovasz.instances.rules import UNSET
-from lovasz.lll.components import at_most, components_of
-from lovasz.lll.dependency import event_network
-from lovasz.lll.shattering import shatter
+from lovasz.lll.derandomization.components import at_most, components_of
+from lovasz.lll.networks.dependency import event_network
+from lovasz.lll.shattering.algorithm import shatter
 
 
 def shattered(instance, **options):

@@ -9,9 +9,9 @@ import pytest
 from lovasz import Network
 from lovasz.engine import Tapes
 from lovasz.instances.generators import clause_ring
-from lovasz.lll.dependency import event_network
-from lovasz.lll.preshattering import preshatter
-from lovasz.lll.residual import unfinished
+from lovasz.lll.networks.dependency import event_network
+from lovasz.lll.shattering.preshattering import preshatter
+from lovasz.lll.shattering.residual import unfinished
 
 #: Event i of a ring has the class i mod 4, which is a coloring at distance 2.
 CLASSES = 4

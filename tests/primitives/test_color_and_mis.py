@@ -8,13 +8,13 @@ import pytest
 
 import lovasz
 from lovasz import generators
-from lovasz.checkers import coloring
-from lovasz.checkers.coloring import check_palette, check_proper
-from lovasz.checkers.independent_set import check_mis
-from lovasz.checkers.searches import check_distances, check_flood
 from lovasz.cli import invoke
 from lovasz.errors import CheckFailed, InputError
 from lovasz.graphs.adapters import as_graph
+from lovasz.problems.coloring import check as coloring
+from lovasz.problems.coloring.check import check_palette, check_proper
+from lovasz.problems.mis.check import check_mis
+from lovasz.problems.program.check import check_distances, check_flood
 
 SHAPES = {
     "star": lambda: generators.star(100_000),

@@ -10,9 +10,10 @@ from lovasz import primitives
 from lovasz.engine import Network
 from lovasz.errors import InputError
 from lovasz.graphs import generators
-from lovasz.primitives import balls, distance_two
-from lovasz.primitives.cole_vishkin_steps import bit_step, bit_steps, bits_after
-from lovasz.primitives.polynomials import linial_schedule, prime_from, value_at
+from lovasz.primitives import balls
+from lovasz.primitives.coloring import distance_two
+from lovasz.primitives.coloring.cole_vishkin_steps import bit_step, bit_steps, bits_after
+from lovasz.primitives.coloring.polynomials import linial_schedule, prime_from, value_at
 
 GRAPHS = {
     "one node": nx.empty_graph(1),

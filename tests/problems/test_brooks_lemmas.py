@@ -8,9 +8,9 @@ import pytest
 from awkward_graphs import REGULAR, connected_atlas
 
 from lovasz.engine import Lists, Network
-from lovasz.problems.brooks.choosable import Arc, color_from_lists
-from lovasz.problems.brooks.exchange import MOST_NEIGHBORS, most_members
-from lovasz.problems.brooks.search import search_balls, search_radius, trace_cycles
+from lovasz.problems.coloring.brooks.center_lists import MOST_NEIGHBORS, most_members
+from lovasz.problems.coloring.brooks.choosable import Arc, color_from_lists
+from lovasz.problems.coloring.brooks.search import search_balls, search_radius, trace_cycles
 
 
 def is_flexible(graph):

@@ -14,7 +14,7 @@ from lovasz.graphs.adapters import as_graph
 from lovasz.instances.probability import probability
 from lovasz.instances.rules import DEFECT, FRUGAL
 from lovasz.lll.algorithms import ALGORITHMS
-from lovasz.problems.colorings.thresholds import Threshold
+from lovasz.problems.coloring.thresholds import Threshold
 
 pytestmark = pytest.mark.filterwarnings("ignore::lovasz.LovaszWarning")
 

@@ -6,9 +6,9 @@ import pytest
 from awkward_graphs import PUBLIC_GRAPHS, REGULAR, as_networkx, clique_ring, connected_atlas
 
 import lovasz
-from lovasz.checkers.brooks import check_obstruction
 from lovasz.cli import invoke
 from lovasz.graphs.adapters import as_graph
+from lovasz.problems.coloring.check import check_obstruction
 
 
 def max_degree(graph):

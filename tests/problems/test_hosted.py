@@ -6,12 +6,12 @@ import pytest
 
 import lovasz
 from lovasz import InputError, Network, generators
-from lovasz.api.solve_on import _hand_out
 from lovasz.instances.adapters import as_instance
-from lovasz.lll.dependency import event_network
-from lovasz.problems import balls
-from lovasz.problems.hosted import embed
-from lovasz.problems.local_steps import joint_key
+from lovasz.lll.hosted import embed
+from lovasz.lll.networks.dependency import event_network
+from lovasz.primitives import ball_routes as balls
+from lovasz.primitives.local_steps import joint_key
+from lovasz.problems.lll.solve_on import _hand_out
 
 pytestmark = pytest.mark.filterwarnings("ignore::lovasz.LovaszWarning")
 

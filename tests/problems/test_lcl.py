@@ -11,13 +11,13 @@ from example_files import EXAMPLES
 
 import lovasz
 from lovasz import LCL, CheckFailed, InputError, Network, ProgramError, generators
-from lovasz.checkers.lcl import check_labeling
 from lovasz.cli import invoke
 from lovasz.formats.input_labels import input_codes
 from lovasz.graphs.adapters import as_graph
+from lovasz.problems.lcl.check import check_labeling
+from lovasz.problems.lcl.local_view import Sight
+from lovasz.problems.lcl.round_eliminator import parse
 from lovasz.problems.lcl.sides import SIDES
-from lovasz.problems.lcl.sight import Sight
-from lovasz.specs.round_eliminator import parse
 
 pytestmark = pytest.mark.filterwarnings("ignore::lovasz.LovaszWarning")
 

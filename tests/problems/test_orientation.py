@@ -7,12 +7,12 @@ import pytest
 from awkward_graphs import PUBLIC_GRAPHS, REGULAR, as_networkx, connected_atlas
 
 import lovasz
-from lovasz.checkers.orientation import check_orientation, check_tree_component
 from lovasz.cli import invoke
 from lovasz.graphs.adapters import as_graph
 from lovasz.lll.algorithms import ALGORITHMS
 from lovasz.primitives import bfs, ruling_set
 from lovasz.problems.orientation.cells import INNER, LEAVING, cells_of_radius
+from lovasz.problems.orientation.check import check_orientation, check_tree_component
 from lovasz.problems.orientation.coins import edges_needed, plan_cells
 
 

@@ -8,8 +8,8 @@ from example_files import example
 import lovasz
 from lovasz import InputError, Network, generators
 from lovasz.lll.algorithms import ALGORITHMS
-from lovasz.problems.speedup.lemma import Promise
-from lovasz.problems.speedup.resampling import independent_events
+from lovasz.problems.lcl.speedup.lemma import Promise
+from lovasz.problems.lcl.speedup.resampling import independent_events
 
 pytestmark = pytest.mark.filterwarnings("ignore::lovasz.LovaszWarning")
 

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from lovasz.reports.layout import layout
+from lovasz.reports.pictures.layout import layout
 
 
 def laid_out(graph):

@@ -14,7 +14,7 @@ import lovasz
 from lovasz import generators
 from lovasz.cli import invoke
 from lovasz.reports import excerpt
-from lovasz.reports.styles import hue
+from lovasz.reports.pictures.styles import hue
 
 
 @pytest.fixture

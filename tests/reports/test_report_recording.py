@@ -9,10 +9,10 @@ from pages import Page, recorded
 
 import lovasz
 from lovasz import generators
-from lovasz.ranks import SINGLE
-from lovasz.reports.activity import BINS, Activity, Timeline
-from lovasz.reports.film import MOST_FRAMES
-from lovasz.reports.recorder import SHATTERED
+from lovasz.reports.recording.activity import BINS, Activity, Timeline
+from lovasz.reports.recording.frames import MOST_FRAMES
+from lovasz.reports.recording.recorder import SHATTERED
+from lovasz.runtime.ranks import SINGLE
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -9,7 +9,7 @@ from example_files import EXAMPLES
 
 import lovasz
 from lovasz.cli import invoke
-from lovasz.reports.sweep_curves import panels
+from lovasz.sweeps.curves import panels
 
 SMALL = "sweep mis cycle -n 8,12 --seeds 2 -o out.csv"
 
@@ -90,7 +90,7 @@ def test_a_failed_run_is_a_row_and_only_an_error_is_tried_again(capfd):
 
 def test_a_crash_is_a_row_too(monkeypatch):
     monkeypatch.delenv("LOVASZ_DEBUG", raising=False)
-    monkeypatch.setattr(import_module("lovasz.api.mis"), "mis", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(import_module("lovasz.problems.mis.api"), "mis", lambda *_, **__: 1 / 0)
     (row,) = lovasz.sweep("mis", "path", n=3, seeds=1).rows
     assert (row["status"], row["reason"]) == ("error", "ZeroDivisionError: division by zero")
 

@@ -8,7 +8,7 @@ import pytest
 from processes import LOVASZ, finish, start, wait_for
 
 import lovasz
-from lovasz.reports.sweep_cells import line, value_of
+from lovasz.sweeps.cells import line, value_of
 
 SETTINGS = {"n": [6, 1200], "p": [0.001, 1e-05], "seeds": 1}
 

@@ -10,8 +10,8 @@ from cases import comparable
 from processes import run
 
 import lovasz
-from lovasz.api.generate import FAMILIES
 from lovasz.cli import COMMANDS, invoke
+from lovasz.harness.generate import FAMILIES
 
 
 @pytest.fixture

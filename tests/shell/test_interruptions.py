@@ -28,8 +28,8 @@ import lovasz.results.result as module
 module.json_runs = lambda column: (b",0" * 99999 if i == 0 else stall() for i in range(2))
 """
 PHASES = {
-    "reading": "import lovasz.formats.source as module; module.Source.own = stall",
-    "checking": "import lovasz.api.solve as module; module.check_assignment = stall",
+    "reading": "import lovasz.formats.text.source as module; module.Source.own = stall",
+    "checking": "import lovasz.problems.lll.api as module; module.check_assignment = stall",
     "writing": HALF_WRITTEN,
     "writing without nameless files": f"import os; vars(os).pop('O_TMPFILE', 0){HALF_WRITTEN}",
 }
@@ -100,7 +100,7 @@ def test_ctrl_c_ends_a_compiled_loop_that_never_returns(folder):
     (folder / "spin.py").write_text(ENDLESS)
     (folder / "g.txt").write_text("0 1\n")
     code = """
-import pathlib, lovasz.engine.machine as module
+import pathlib, lovasz.engine.executors.machine as module
 advance = module.Machine._advance
 module.Machine._advance = lambda *given: (pathlib.Path("reached").touch(), advance(*given))
 """
@@ -157,7 +157,7 @@ def test_a_closed_pipe_is_one_error(command):
     [("bytearray(1 << 60)", 2, "not enough memory"), ("1 / 0", 70, "unexpected ZeroDivisionError")],
 )
 def test_other_failures_are_one_line(folder, fault, status, words):
-    code = f"import lovasz.api.solve as module; module.event_network = lambda *_: {fault}"
+    code = f"import lovasz.problems.lll.api as module; module.event_network = lambda *_: {fault}"
     ended, _, errors = run(*patched(code), *SOLVE, "--network", "dependency")
     assert (ended, len(errors)) == (status, 1)
     assert words in errors[0]
@@ -166,7 +166,7 @@ def test_other_failures_are_one_line(folder, fault, status, words):
 
 #: Writing this many numbers takes one compiled kernel, which is the quickest thing to compile.
 COMPILING = """
-import numpy, lovasz.formats.output as output
+import numpy, lovasz.formats.text.output as output
 print(b"".join(output.row_chunks(numpy.arange(70_000)))[-6:-1].decode())
 """
 

@@ -10,7 +10,7 @@ from processes import run
 #: Runs each command with 700 MB more address space than the imports took.
 SCRIPT = """
 import json, resource, sys
-import lovasz.api.inspect, lovasz.api.solve, lovasz.api.verify
+import lovasz.harness.inspect, lovasz.problems.lll.api, lovasz.harness.verify
 from lovasz.cli import invoke
 
 taken = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()

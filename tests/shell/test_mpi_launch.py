@@ -9,7 +9,7 @@ from cases import comparable
 from processes import LOVASZ, TESTS, mpiexec, patched, run
 
 import lovasz
-from lovasz.api import harness
+from lovasz.harness import job as harness
 
 PROGRAM = """
 from lovasz import Message, Node, bits, program
@@ -124,14 +124,16 @@ def test_a_program_that_fails_on_one_rank(folder, fault, words, monkeypatch):
     [(0, "1 / 0", 70, "ZeroDivisionError"), (2, "bytearray(1 << 60)", 2, "not enough memory")],
 )
 def test_an_error_that_the_others_never_hear_of_ends_them_too(folder, rank, fault, status, words):
-    code = f"    import lovasz.api.solve as m; m.check_assignment = lambda *_: {fault}"
+    code = f"    import lovasz.problems.lll.api as m; m.check_assignment = lambda *_: {fault}"
     command = *mpiexec(3), *patched(ON_RANK.format(rank) + code), "solve", "in.cnf", "--mpi"
     fails_once((*command, "-o", "out.json"), status, words, folder)
 
 
 def test_a_rank_killed_while_the_result_is_written_leaves_no_file(folder):
     before = set(folder.iterdir())
-    code = "    import lovasz.results.relay as m; m._send = lambda *_: os.kill(os.getpid(), 9)"
+    code = (
+        "    import lovasz.results.joined_output as m; m._send = lambda *_: os.kill(os.getpid(), 9)"
+    )
     command = *mpiexec(2), *patched(ON_RANK.format(1) + code), "solve", "in.cnf", "--mpi"
     assert run(*command, "-o", "out.json")[0] not in (0, 1, 2)
     assert set(folder.iterdir()) == before
@@ -139,7 +141,7 @@ def test_a_rank_killed_while_the_result_is_written_leaves_no_file(folder):
 
 def test_ranks_share_a_cold_cache(folder):
     code = """
-import numpy, lovasz.formats.output as output
+import numpy, lovasz.formats.text.output as output
 from mpi4py import MPI
 MPI.COMM_WORLD.Barrier()
 assert b"".join(output.row_chunks(numpy.arange(70_000))).endswith(b"69999\\n")
@@ -184,11 +186,12 @@ def test_exchanges_in_many_batches_and_the_spread_check_of_flooding():
     code = """
 import lovasz, numpy, pytest
 from cases import comparable
-from lovasz.checkers.searches import check_flood
-from lovasz.engine import machine, transport
+from lovasz.problems.program.check import check_flood
+from lovasz.engine.executors import machine
+from lovasz.engine import transport
 from mpi4py import MPI
 
-transport.BATCH, machine._MANY_RECORDS, lovasz.ranks._FETCHED_AT_ONCE = 7, 3, 5
+transport.BATCH, machine._MANY_RECORDS, lovasz.runtime.ranks._FETCHED_AT_ONCE = 7, 3, 5
 for graph in lovasz.generators.gnp(200, 0.01), lovasz.generators.star(70):
     for run in lovasz.color, lambda *given, **options: lovasz.run("flood", *given, **options):
         spread = run(graph, id_bits=64, id_seed=1, comm=MPI.COMM_WORLD)
@@ -196,7 +199,7 @@ for graph in lovasz.generators.gnp(200, 0.01), lovasz.generators.star(70):
 
 # Every output is at most the node's ID, and equals its neighbors'; but node 0 is not in reach.
 whole = lovasz.Graph.from_edges(6, [0, 1, 3], [2, 5, 5])
-part = lovasz.Graph.scattered(whole, lovasz.ranks.Ranks(MPI.COMM_WORLD))
+part = lovasz.Graph.scattered(whole, lovasz.runtime.ranks.Ranks(MPI.COMM_WORLD))
 own = numpy.arange(part.first, part.first + 2)
 check_flood(part, numpy.array([0, 1, 0, 1, 4, 1])[own], own)
 with pytest.raises(lovasz.CheckFailed, match="node '1' has the output 0"):

@@ -9,13 +9,12 @@ import pytest
 
 import lovasz
 from lovasz import generators
-from lovasz.api.catalog import Problem
-from lovasz.api.harness import AS_USED_NOTE, Job
 from lovasz.errors import Impossible
 from lovasz.graphs import Labels
-from lovasz.instances import Rows
-from lovasz.results import Clusters, HalfEdges, unsigned_ids
-from lovasz.results.columns import as_list, json_runs
+from lovasz.harness.job import AS_USED_NOTE, Job
+from lovasz.harness.problem import Problem
+from lovasz.results.columns import Clusters, HalfEdges, as_list, json_runs, unsigned_ids
+from lovasz.runtime.rows import Rows
 
 
 def ragged(random, count, *shape):

@@ -10,8 +10,8 @@ from cases import CASES
 
 import lovasz
 from lovasz import generators
-from lovasz.api.catalog import PROBLEMS
 from lovasz.cli import invoke
+from lovasz.harness.problem import PROBLEMS
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 INTERFACE = "format version problem algorithm status seed parameters network cost stages solution"

@@ -54,7 +54,10 @@ def _dispatch(arguments: list[str]) -> Any:
         """
 
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
-        app.command(name)(import_module(f"lovasz.cli.{name}").command)
+        own = {"solve": "lll", "decompose": "decomposition", "run": "program"}.get(name)
+        app.command(name)(
+            import_module(f"lovasz.problems.{own}.command" if own else f"lovasz.cli.{name}").command
+        )
     program: Any = typer.main.get_command(app)
     if arguments and arguments[0] in program.commands:
         flags = [parameter.name for parameter in program.commands[arguments[0]].params]

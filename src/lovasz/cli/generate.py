@@ -44,8 +44,8 @@ def command(
     **parameters: Any,
 ) -> None:
     """Write a graph or an instance; the suffix picks the format."""
-    from lovasz.cli.running import check_outputs
-    from lovasz.formats.source import plain_suffix
+    from lovasz.cli.problem import check_outputs
+    from lovasz.formats.text.source import plain_suffix
 
     check_outputs([output])
     format = parameters.pop("format")

@@ -6,10 +6,10 @@ from typer import Argument, Option
 
 import lovasz
 from lovasz.cli.flags import GraphFile, LllAlgorithm
-from lovasz.cli.running import runs_algorithm
+from lovasz.cli.problem import runs_algorithm
 
 if TYPE_CHECKING:
-    from lovasz.results import Result
+    from lovasz.results.result import Result
 
 
 @runs_algorithm

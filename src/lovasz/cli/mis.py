@@ -6,7 +6,7 @@ from typer import Option
 
 import lovasz
 from lovasz.cli.flags import GraphFile
-from lovasz.cli.running import Shown, runs_algorithm
+from lovasz.cli.problem import Shown, runs_algorithm
 
 
 @runs_algorithm

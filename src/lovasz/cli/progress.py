@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.api.forwarding import Forwarding
 from lovasz.cli import process, terminal
+from lovasz.engine.forwarding import Forwarding
 from lovasz.engine.observer import Observer
-from lovasz.native import cache
+from lovasz.runtime.native import cache
 
 _FIRST_AFTER, _THEN_EVERY = 0.5, 0.2
 _ONCE = "once; later runs load it from the cache"

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 import lovasz
 from lovasz.cli.flags import READING, AcceptTruncated, Quiet, with_flags
-from lovasz.cli.running import check_outputs
+from lovasz.cli.problem import check_outputs
 
 
 @with_flags(READING)

@@ -28,7 +28,7 @@ def _watch(heard: int) -> None:
     while (number := os.read(heard, 1)[0]) not in _WORDS:
         pass
     try:
-        for draft in list(getattr(sys.modules.get("lovasz.formats.output"), "drafts", ())):
+        for draft in list(getattr(sys.modules.get("lovasz.formats.text.output"), "drafts", ())):
             with suppress(OSError):
                 os.unlink(draft)
         if mpi.is_first():

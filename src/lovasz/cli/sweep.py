@@ -66,17 +66,17 @@ def command(
     A LIST is like 8 or cps,shattering or 1e3,1e4,10^5 or 2..6. Every combination runs. The same
     command again continues an interrupted sweep. Exit status 1: some run ended in an error.
     """
-    from lovasz.cli.running import check_outputs
-    from lovasz.reports.sweep import run_plan
-    from lovasz.reports.sweep_curves import column_named
-    from lovasz.reports.sweep_plan import Plan
+    from lovasz.cli.problem import check_outputs
+    from lovasz.sweeps.curves import column_named
+    from lovasz.sweeps.plan import Plan
+    from lovasz.sweeps.runs import run_plan
 
     figures = figure or []
     look = {name: value for name in _FIGURE if (value := flags.pop(name)) is not None}
     if look and not figures:
         raise InputError(f"--{next(iter(look)).replace('_', '-')} needs --figure FILE")
     if figures:
-        from lovasz.reports.sweep_figure import check_figure
+        from lovasz.sweeps.figure import check_figure
 
         check_figure(figures, look.get("x_scale"), look.get("y_scale"))
     check_outputs([output, *figures], inputs=[*(program or ()), *(problem or ())])
@@ -108,7 +108,7 @@ def command(
 
 
 def _check_axes(look: dict[str, str], columns: list[str]) -> None:
-    from lovasz.reports.sweep_curves import SOLVED, is_column_yet
+    from lovasz.sweeps.curves import SOLVED, is_column_yet
 
     for axis, known in ("x", columns), ("y", [*columns, SOLVED]):
         for name in look[axis].split(",") if axis in look else ():
@@ -124,7 +124,7 @@ def parse_list(name: str, listed: str) -> list[Any]:
     >>> parse_list("n", "2..4, 1e3,10^4, 0.5,local")
     [2, 3, 4, 1000, 10000, 0.5, 'local']
     """
-    from lovasz.reports.sweep_plan import MAX_RUNS
+    from lovasz.sweeps.plan import MAX_RUNS
 
     flag, values = f"--{name.replace('_', '-')}", list[Any]()
     for word in filter(None, map(str.strip, listed.split(","))):

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lovasz.decomposition import baselines, parameters
-from lovasz.decomposition.balanced import carve_balanced
-from lovasz.decomposition.carver import Carver
-from lovasz.decomposition.clusters import Clusters
-from lovasz.decomposition.levels import carve_with_levels
+from lovasz.decomposition.carving import baselines, parameters
+from lovasz.decomposition.carving.balanced import carve_balanced
+from lovasz.decomposition.carving.carver import Carver
+from lovasz.decomposition.carving.levels import carve_with_levels
+from lovasz.decomposition.trees.clusters import Clusters
 from lovasz.engine import Network
 from lovasz.errors import InputError, Unsolved
 

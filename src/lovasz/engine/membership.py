@@ -1,8 +1,8 @@
 """The one round in which nodes learn which of their edges lie in a subnetwork."""
 
-from lovasz.engine.node import Node, Ports
-from lovasz.engine.programs import program
-from lovasz.engine.records import Message
+from lovasz.engine.model.node import Node, Ports
+from lovasz.engine.model.programs import program
+from lovasz.engine.model.records import Message
 
 
 class Present(Message):

@@ -9,17 +9,17 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from lovasz.engine.execution import execute
+from lovasz.engine.executors.choice import execute
 from lovasz.engine.ledger import Cost, Ledger
 from lovasz.engine.membership import announce_membership
-from lovasz.engine.node import Node
+from lovasz.engine.model.node import Node
+from lovasz.engine.model.programs import Program
+from lovasz.engine.model.records import Formula
+from lovasz.engine.model.state import State
 from lovasz.engine.observer import Observer
-from lovasz.engine.programs import Program
 from lovasz.engine.randomness import Tapes
-from lovasz.engine.records import Formula
 from lovasz.engine.settings import Options, Settings
 from lovasz.engine.stage import Stage
-from lovasz.engine.state import State
 from lovasz.engine.wiring import Wiring
 from lovasz.errors import InputError, SlotOverrun, Unsolved
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from lovasz.engine.core.structs import NEVER
-from lovasz.engine.lists import exactly
-from lovasz.engine.programs import Program
+from lovasz.engine.model.lists import exactly
+from lovasz.engine.model.programs import Program
+from lovasz.engine.model.records import Formula, bits_below, evaluate
+from lovasz.engine.model.state import State
 from lovasz.engine.randomness import Tapes, stage_key
-from lovasz.engine.records import Formula, bits_below, evaluate
 from lovasz.engine.settings import UNLIMITED
-from lovasz.engine.state import State
 from lovasz.errors import BandwidthError, ProgramError
 
 if TYPE_CHECKING:
@@ -182,7 +182,7 @@ class Stage:
             self.busy_limit = min(self.slot + 10_000 + 4 * self.network.n, NEVER - 1)
 
 
-_ENGINE_FOLDERS = tuple(__file__.rpartition("engine")[0] + name for name in ("engine", "native"))
+_ENGINE_FOLDERS = tuple(__file__.rpartition("engine")[0] + name for name in ("engine", "runtime"))
 
 
 def _measure(program: Program, public: SimpleNamespace) -> Sizes:

@@ -13,7 +13,7 @@ from lovasz.engine.core.structs import KIND_BITS, KIND_MASK, PORT_MASK
 from lovasz.engine.stage import Stage
 from lovasz.engine.wiring import Wiring
 from lovasz.errors import InputError
-from lovasz.native import kernel
+from lovasz.runtime.native import kernel
 
 #: The most records of each sort that a rank packs at once, which bounds an exchange's memory.
 BATCH = 1 << 16

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from lovasz.graphs.graph import Graph
-from lovasz.native import kernel
-from lovasz.ranks import SINGLE, Ranks
+from lovasz.runtime.native import kernel
+from lovasz.runtime.ranks import SINGLE, Ranks
 
 #: Ports exchanged between ranks at once, which bounds the memory that building takes.
 _BATCH = 1 << 18

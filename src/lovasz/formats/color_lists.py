@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from lovasz.errors import InputError
-from lovasz.formats.fields import integers, line_end
 from lovasz.formats.node_names import HEADER_LINES, NodeNames, positions
-from lovasz.formats.source import Source
-from lovasz.formats.strict_json import parse_json
-from lovasz.formats.text import Text, quoted
+from lovasz.formats.text.decoded import Text, quoted
+from lovasz.formats.text.fields import integers, line_end
+from lovasz.formats.text.source import Source
+from lovasz.formats.text.strict_json import parse_json
 from lovasz.graphs import Graph
-from lovasz.instances import Rows
-from lovasz.native import kernel
+from lovasz.runtime.native import kernel
+from lovasz.runtime.rows import Rows
 
 MAX_COLOR = 2**31 - 1
 

@@ -8,10 +8,10 @@ from importlib import import_module
 from typing import Any
 
 from lovasz.errors import InputError
-from lovasz.formats.output import replacing
-from lovasz.formats.source import Source, plain_suffix
+from lovasz.formats.text.output import replacing
+from lovasz.formats.text.source import Source, plain_suffix
 from lovasz.graphs import Graph
-from lovasz.ranks import SINGLE, Ranks
+from lovasz.runtime.ranks import SINGLE, Ranks
 
 
 @dataclass(frozen=True)
@@ -38,37 +38,53 @@ _TABLE = ("header", "separator", "columns")
 
 FORMATS = {
     "cnf": Format(
-        "cnf",
+        "instances.cnf",
         "instance",
         (".cnf", ".wcnf"),
         _PROBLEM_LINE + rb"(?:[a-z]*cnf|[kx]nf|sat)\b",
         options=("accept_truncated",),
     ),
     "hmetis": Format(
-        "hmetis", "instance", (".hgr", ".hmetis"), _PROBLEM_LINE + rb"hs\b", options=("colors",)
+        "instances.hmetis",
+        "instance",
+        (".hgr", ".hmetis"),
+        _PROBLEM_LINE + rb"hs\b",
+        options=("colors",),
     ),
-    "instance": Format("instance_file", "instance", (".json",), rb'\s*\{\s*["}]'),
+    "instance": Format("instances.instance_file", "instance", (".json",), rb'\s*\{\s*["}]'),
     "edgelist": Format(
-        "edgelist",
+        "graphs.tables.edgelist",
         "graph",
         (".txt", ".edgelist", ".edges", ".el", ".konect", ".snap"),
         options=_TABLE,
     ),
-    "csv": Format("edgelist", "graph", (".csv",), options=_TABLE, writer="write_csv"),
-    "tsv": Format("edgelist", "graph", (".tsv", ".tab"), options=_TABLE, writer="write_tsv"),
+    "csv": Format("graphs.tables.edgelist", "graph", (".csv",), options=_TABLE, writer="write_csv"),
+    "tsv": Format(
+        "graphs.tables.edgelist", "graph", (".tsv", ".tab"), options=_TABLE, writer="write_tsv"
+    ),
     "dimacs": Format(
-        "dimacs", "graph", (".col", ".clq", ".dimacs"), _PROBLEM_LINE + rb"[a-z]+[ \t]+\d+[ \t]+\d"
+        "graphs.dimacs",
+        "graph",
+        (".col", ".clq", ".dimacs"),
+        _PROBLEM_LINE + rb"[a-z]+[ \t]+\d+[ \t]+\d",
     ),
-    "pace": Format("dimacs", "graph", (".gr",), writer="write_pace"),
-    "metis": Format("metis", "graph", (".graph", ".metis", ".chaco")),
-    "mtx": Format("matrix_market", "graph", (".mtx", ".mm"), rb"\s*%%? ?MatrixMarket"),
+    "pace": Format("graphs.dimacs", "graph", (".gr",), writer="write_pace"),
+    "metis": Format("graphs.metis", "graph", (".graph", ".metis", ".chaco")),
+    "mtx": Format("graphs.matrix_market", "graph", (".mtx", ".mm"), rb"\s*%%? ?MatrixMarket"),
     "graphml": Format(
-        "graphml", "graph", (".graphml", ".xml"), rb"\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)"
+        "graphs.graphml",
+        "graph",
+        (".graphml", ".xml"),
+        rb"\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)",
     ),
-    "gml": Format("gml", "graph", (".gml",), _GML_PREAMBLE + rb"\s*graph\s*\["),
-    "graph6": Format("graph6", "graph", (".g6", ".graph6"), rb">>graph6<<"),
+    "gml": Format("graphs.gml", "graph", (".gml",), _GML_PREAMBLE + rb"\s*graph\s*\["),
+    "graph6": Format("graphs.graph6", "graph", (".g6", ".graph6"), rb">>graph6<<"),
     "sparse6": Format(
-        "graph6", "graph", (".s6", ".sparse6"), rb">>sparse6<<|:[?-~]+\s*\Z", writer="write_sparse"
+        "graphs.graph6",
+        "graph",
+        (".s6", ".sparse6"),
+        rb">>sparse6<<|:[?-~]+\s*\Z",
+        writer="write_sparse",
     ),
 }
 #: By name: how the graph formats start that are not read, and that would pass for edge lists.

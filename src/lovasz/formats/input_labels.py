@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from lovasz.errors import InputError
-from lovasz.formats.fields import Dialect, split
-from lovasz.formats.names import NameTable, spans_of
 from lovasz.formats.node_names import HEADER_LINES, NodeNames, positions
-from lovasz.formats.source import Source
-from lovasz.formats.text import Text, quoted
+from lovasz.formats.text.decoded import Text, quoted
+from lovasz.formats.text.fields import Dialect, split
+from lovasz.formats.text.names import NameTable, spans_of
+from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph, Labels
 
 

@@ -7,8 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 from lovasz.errors import InputError
-from lovasz.formats.names import NameTable, spans_of
-from lovasz.formats.text import Text
+from lovasz.formats.text.decoded import Text
+from lovasz.formats.text.names import NameTable, spans_of
 from lovasz.graphs import Graph
 
 #: In such a file, a title and a header may take this many lines.

@@ -11,7 +11,7 @@ from lovasz.errors import InputError
 from lovasz.graphs.graph import Graph
 from lovasz.graphs.numbering import number_integers
 from lovasz.graphs.simple import simplified
-from lovasz.ranks import SINGLE, Ranks
+from lovasz.runtime.ranks import SINGLE, Ranks
 
 
 def as_graph(value: Any, ranks: Ranks = SINGLE) -> Graph:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lovasz.native import kernel
+from lovasz.runtime.native import kernel
 
 
 def decimal(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from lovasz.errors import InputError
+from lovasz.graphs.adjacency import adjacency
 from lovasz.graphs.labels import Labels, mix
-from lovasz.graphs.rows import adjacency
-from lovasz.native import kernel
-from lovasz.ranks import SINGLE, Ranks
+from lovasz.runtime.native import kernel
+from lovasz.runtime.ranks import SINGLE, Ranks
 
 #: Node numbers are 32-bit.
 MAX_NODES = 2**31 - 1

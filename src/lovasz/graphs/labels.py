@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lovasz.graphs.digits import decimal
-from lovasz.native import kernel
+from lovasz.runtime.native import kernel
 
 _CHUNK = 1 << 18
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from lovasz.errors import InputError
 from lovasz.graphs.graph import MAX_NODES
-from lovasz.native import kernel
-from lovasz.ranks import SINGLE, Ranks
+from lovasz.runtime.native import kernel
+from lovasz.runtime.ranks import SINGLE, Ranks
 
 _SAMPLES = 256
 

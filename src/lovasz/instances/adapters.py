@@ -10,8 +10,8 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.instances.build import check_declared, clauses
 from lovasz.instances.instance import Instance
-from lovasz.instances.rows import Rows
-from lovasz.ranks import SINGLE, Ranks
+from lovasz.runtime.ranks import SINGLE, Ranks
+from lovasz.runtime.rows import Rows
 
 
 def is_instance(source: Any) -> bool:

@@ -12,11 +12,11 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.instances import rules
 from lovasz.instances.instance import Instance
-from lovasz.instances.parallel import over_rows
-from lovasz.instances.rows import Rows, starts_of
 from lovasz.instances.rules import CLAUSE, TAUTOLOGY, WORD
-from lovasz.native import kernel
-from lovasz.ranks import SINGLE, Ranks
+from lovasz.runtime.native import kernel
+from lovasz.runtime.ranks import SINGLE, Ranks
+from lovasz.runtime.rows import Rows, starts_of
+from lovasz.runtime.threads import over_rows
 
 #: Events and variables are both nodes of the incidence network, whose numbers have 32 bits.
 MAX_COUNT = 2**30 - 1

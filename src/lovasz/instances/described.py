@@ -14,9 +14,9 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.instances.build import whole_number
 from lovasz.instances.instance import Instance
-from lovasz.instances.rows import Rows
 from lovasz.instances.rules import MAX_VALUES
 from lovasz.instances.tables import tables
+from lovasz.runtime.rows import Rows
 
 #: The most combinations of values on which one predicate is called, and all of them together.
 MAX_PREDICATE_ROWS, MAX_PREDICATE_CALLS = 1 << 20, 1 << 24

@@ -5,8 +5,8 @@ import hashlib
 import numpy as np
 
 from lovasz.instances.instance import Instance
-from lovasz.instances.rows import Rows
-from lovasz.ranks import Ranks
+from lovasz.runtime.ranks import Ranks
+from lovasz.runtime.rows import Rows
 
 #: Rows are digested in blocks of this many, wherever the ranks' ranges happen to end.
 BLOCK = 1 << 16

@@ -6,7 +6,7 @@ from lovasz.errors import InputError
 from lovasz.instances import build
 from lovasz.instances.build import MAX_COUNT, whole_number
 from lovasz.instances.instance import Instance
-from lovasz.instances.rows import Rows
+from lovasz.runtime.rows import Rows
 
 
 def ksat(

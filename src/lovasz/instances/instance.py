@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lovasz.instances.rows import Rows
-from lovasz.ranks import SINGLE, Ranks
+from lovasz.runtime.ranks import SINGLE, Ranks
+from lovasz.runtime.rows import Rows
 
 if TYPE_CHECKING:
     from lovasz.instances.criteria import Criteria

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from lovasz.instances.instance import Instance
-from lovasz.instances.parallel import over_rows
-from lovasz.instances.rows import Rows
-from lovasz.native import kernel
-from lovasz.native.kernels import SMALL
+from lovasz.runtime.native import kernel
+from lovasz.runtime.native.kernels import SMALL
+from lovasz.runtime.rows import Rows
+from lovasz.runtime.threads import over_rows
 
 #: d is counted exactly if that takes at most this many steps, plus this many for each slot.
 DEGREE_BUDGET, DEGREE_BUDGET_PER_SLOT = 1 << 28, 32

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lovasz.instances.instance import Instance
-from lovasz.instances.parallel import over_rows
-from lovasz.native import kernel
+from lovasz.runtime.native import kernel
+from lovasz.runtime.threads import over_rows
 
 #: A summary has 30 bits for an event.
 _MOST_EVENTS = 1 << 30

@@ -18,7 +18,7 @@ from lovasz.instances.rules import (
     total_weight,
     weight,
 )
-from lovasz.native import kernel
+from lovasz.runtime.native import kernel
 
 #: The exact probability of a counting event takes more than linear time in its variables.
 MAX_THRESHOLD_WIDTH = 4096

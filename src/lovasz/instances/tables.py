@@ -5,9 +5,9 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.instances.build import distinct_scopes
 from lovasz.instances.instance import Instance
-from lovasz.instances.rows import Rows, starts_of
 from lovasz.instances.rules import MAX_VALUES, TABLE
-from lovasz.ranks import SINGLE, Ranks
+from lovasz.runtime.ranks import SINGLE, Ranks
+from lovasz.runtime.rows import Rows, starts_of
 
 #: Every event carries a copy of its variables' weights; this many of them on one rank at most.
 MAX_WEIGHT_COPIES = 1 << 25

@@ -10,38 +10,50 @@ import numpy as np
 from lovasz.engine import Network
 from lovasz.errors import InputError, warn
 from lovasz.instances.criteria import Criteria
-from lovasz.lll.dependency import EventNetwork
+from lovasz.lll.networks.dependency import EventNetwork
 
 
 @dataclass(frozen=True)
 class Algorithm:
-    """`lovasz.lll.<function>.<function>(network, events, **options)` returns the values by slot."""
+    """`function(network, events, **options)` of `lovasz.lll.<module>` returns the values by slot."""
 
+    module: str
     function: str
     #: It is guaranteed to succeed where p · e^a · d^b < 1 for these powers (a, b).
     powers: tuple[int, int]
     criterion: str
     #: The keyword arguments that it takes.
     options: tuple[str, ...] = ()
-    #: Whether `incidence_resampling` has a function of the same name.
+    #: Whether `resampling.on_incidence` has a function of the same name.
     on_incidence: bool = False
     #: Whether it runs in LOCAL unless a bandwidth is given.
     local: bool = False
 
     def load(self) -> Callable[..., np.ndarray]:
-        return getattr(import_module(f"lovasz.lll.{self.function}"), self.function)
+        return getattr(import_module(f"lovasz.lll.{self.module}"), self.function)
 
     def guaranteed(self, criteria: Criteria) -> bool:
         return criteria.holds(*self.powers)
 
 
 ALGORITHMS = {
-    "moser-tardos": Algorithm("moser_tardos", (1, 1), "epd < 1", on_incidence=True),
-    "cps": Algorithm("cps", (1, 2), "epd^2 < 1", on_incidence=True),
-    "shattering": Algorithm("shattering", (8, 8), "p(ed)^8 < 1", options=("tapes",)),
-    "deterministic": Algorithm("deterministic", (1, 2), "epd^2 < 1", options=("tapes",)),
+    "moser-tardos": Algorithm(
+        "resampling.moser_tardos", "moser_tardos", (1, 1), "epd < 1", on_incidence=True
+    ),
+    "cps": Algorithm("resampling.cps", "cps", (1, 2), "epd^2 < 1", on_incidence=True),
+    "shattering": Algorithm(
+        "shattering.algorithm", "shattering", (8, 8), "p(ed)^8 < 1", options=("tapes",)
+    ),
+    "deterministic": Algorithm(
+        "deterministic", "deterministic", (1, 2), "epd^2 < 1", options=("tapes",)
+    ),
     "few-colors": Algorithm(
-        "few_colors", (1, 1), "epd < 1", options=("decomposition_colors",), local=True
+        "few_colors.algorithm",
+        "few_colors",
+        (1, 1),
+        "epd < 1",
+        options=("decomposition_colors",),
+        local=True,
     ),
 }
 

@@ -12,11 +12,11 @@ import numpy as np
 from lovasz.engine import Network, Tapes
 from lovasz.errors import Unsolved
 from lovasz.instances.criteria import LOG2_E
-from lovasz.lll.cps import CpsNode, orient_by_ids, resample_minima
-from lovasz.lll.dependency import EventNetwork
 from lovasz.lll.derandomization import derandomize
 from lovasz.lll.derandomization.algorithm import FEW
-from lovasz.lll.exchange import check_values, event_fields
+from lovasz.lll.networks.dependency import EventNetwork
+from lovasz.lll.networks.shared_values import check_values, event_fields
+from lovasz.lll.resampling.cps import CpsNode, orient_by_ids, resample_minima
 
 #: The most iterations of CPS in the first pass; later passes double them.
 MOST_AT_FIRST = 8

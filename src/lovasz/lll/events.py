@@ -22,7 +22,7 @@ from lovasz.instances.rules import (
     weight,
 )
 from lovasz.lll.thresholds import count_of, log2_defect, log2_frugal
-from lovasz.native.memory import seldom
+from lovasz.runtime.native.memory import seldom
 
 
 def holds(rule: Row, values: Row) -> bool:

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from lovasz.instances.rules import NEVER, UNSET, Row, log2_sum
-from lovasz.native.memory import seldom
+from lovasz.runtime.native.memory import seldom
 
 #: With more unset variables than this, a frugal event reports the union bound. That bound never
 #: rises in expectation as variables are set, which is all that the algorithms need.

@@ -4,15 +4,15 @@ Each takes a `Network`, charges its rounds to it, and returns columns for this p
 """
 
 from lovasz.primitives.breadth_first import Forest, bfs
-from lovasz.primitives.color_reduction import deterministic_coloring, reduce_colors
-from lovasz.primitives.distance_two import distance_coloring
-from lovasz.primitives.forest_coloring import cole_vishkin
-from lovasz.primitives.greedy_order import greedy_coloring
+from lovasz.primitives.coloring.distance_two import distance_coloring
+from lovasz.primitives.coloring.forest import cole_vishkin
+from lovasz.primitives.coloring.greedy import greedy_coloring
+from lovasz.primitives.coloring.linial import linial
+from lovasz.primitives.coloring.palette import Coloring
+from lovasz.primitives.coloring.reduction import deterministic_coloring, reduce_colors
+from lovasz.primitives.coloring.trials import randomized_coloring
 from lovasz.primitives.independent_sets import deterministic_mis, luby_mis
-from lovasz.primitives.linial_coloring import linial
-from lovasz.primitives.palette import Coloring
 from lovasz.primitives.ruling_sets import RulingSet, ruling_set
-from lovasz.primitives.trial_coloring import randomized_coloring
 
 __all__ = [
     "Coloring",

@@ -11,8 +11,8 @@ import numpy as np
 
 from lovasz.engine import Id, Int32, Message, Network, Node, Public, Record, State, program
 from lovasz.errors import InputError
-from lovasz.native.memory import seldom
 from lovasz.primitives.breadth_first import bfs
+from lovasz.runtime.native.memory import seldom
 
 #: The most messages that learning the balls may take. Time and memory follow this number.
 MAX_MESSAGES = 60_000_000

@@ -10,7 +10,7 @@ Deterministic: the classes of a (Δ + 1)-coloring join in turn, in O(Δ + log* n
 import numpy as np
 
 from lovasz.engine import AS_USED, Int32, Message, Network, Node, Public, below, program
-from lovasz.primitives.color_reduction import deterministic_coloring
+from lovasz.primitives.coloring.reduction import deterministic_coloring
 
 #: A tie only costs its nodes a phase, so draws need not be distinct.
 _MOST_LOTS = 1 << 30

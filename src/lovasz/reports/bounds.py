@@ -70,7 +70,7 @@ def _criteria(criteria: Criteria) -> Iterator[Bound]:
 
 
 def _of_stage(facts: dict[str, Any], content: Content) -> Iterator[Bound]:
-    from lovasz.lll.shattering import first_guess
+    from lovasz.lll.shattering.algorithm import first_guess
 
     if content.criteria is not None and "largest_component" in facts:
         yield Bound(

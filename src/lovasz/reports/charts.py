@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.reports.activity import Span
 from lovasz.reports.markup import Markup, clipped, figure, percent, power_of_ten, tag
-from lovasz.reports.styles import BLUE, GREEN, hue
+from lovasz.reports.pictures.styles import BLUE, GREEN, hue
+from lovasz.reports.recording.activity import Span
 from lovasz.reports.tallies import Tally
 
 MOST_STAGES = 16

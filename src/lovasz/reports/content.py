@@ -8,13 +8,13 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.graphs import Graph
 from lovasz.instances.criteria import Criteria
-from lovasz.reports import scenes, styles
-from lovasz.reports.activity import Span
-from lovasz.reports.answers import look_of_answer
 from lovasz.reports.excerpt import Excerpt, excerpt_of
-from lovasz.reports.film import Frame
-from lovasz.reports.recorder import Recorder
-from lovasz.reports.styles import Key, Look, Style
+from lovasz.reports.pictures import scenes, styles
+from lovasz.reports.pictures.answers import look_of_answer
+from lovasz.reports.pictures.styles import Key, Look, Style
+from lovasz.reports.recording.activity import Span
+from lovasz.reports.recording.frames import Frame
+from lovasz.reports.recording.recorder import Recorder
 from lovasz.reports.subject import Subject
 from lovasz.reports.tallies import Tally, by_size, summarize
 

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from lovasz.graphs import Graph
-from lovasz.instances import Rows
 from lovasz.results.columns import whole_list
+from lovasz.runtime.rows import Rows
 
 #: The largest input that is drawn whole, and the size of an excerpt from a larger one.
 MOST_NODES, MOST_EDGES = 1600, 12_000

@@ -10,8 +10,8 @@ from lovasz import __version__
 from lovasz.graphs import Graph
 from lovasz.reports import sections
 from lovasz.reports.content import Content
-from lovasz.reports.drawing import Drawing
 from lovasz.reports.markup import Markup, clipped, joined, tag
+from lovasz.reports.pictures.drawing import Drawing
 from lovasz.reports.replay import Replay, legend
 
 

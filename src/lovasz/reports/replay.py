@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from lovasz.reports import scenes
 from lovasz.reports.content import Content
-from lovasz.reports.drawing import Drawing, sample
 from lovasz.reports.markup import Markup, clipped, tag
-from lovasz.reports.styles import Key, Look, Style
+from lovasz.reports.pictures import scenes
+from lovasz.reports.pictures.drawing import Drawing, sample
+from lovasz.reports.pictures.styles import Key, Look, Style
 
 
 def legend(keys: tuple[Key, ...], hidden: bool = False) -> Markup:

@@ -5,13 +5,13 @@ import os
 from functools import cached_property
 from typing import Any
 
-from lovasz.api.files import is_path
 from lovasz.errors import InputError
-from lovasz.formats.output import replacing
+from lovasz.formats.text.output import replacing
+from lovasz.harness.inputs import is_path
 from lovasz.reports.content import Content, content_of
-from lovasz.reports.drawing import Drawing
 from lovasz.reports.page import page
-from lovasz.reports.recorder import Recorder
+from lovasz.reports.pictures.drawing import Drawing
+from lovasz.reports.recording.recorder import Recorder
 from lovasz.reports.subject import subject_of
 
 

@@ -4,13 +4,13 @@ from collections import Counter
 from itertools import accumulate, islice
 from typing import Any
 
-from lovasz.api.harness import AS_USED_NOTE
+from lovasz.harness.job import AS_USED_NOTE
 from lovasz.reports import charts
-from lovasz.reports.activity import Span
 from lovasz.reports.bounds import Bound, bounds_of, by_color
 from lovasz.reports.content import Content
 from lovasz.reports.markup import Markup, clipped, figure, table, tag
-from lovasz.reports.styles import BLUE, ORANGE, hue
+from lovasz.reports.pictures.styles import BLUE, ORANGE, hue
+from lovasz.reports.recording.activity import Span
 from lovasz.results.summary import count, facts_text, network_text
 
 _PROBLEMS = {

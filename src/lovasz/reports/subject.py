@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
-from lovasz.api.catalog import PROBLEMS, problem_named
-from lovasz.api.files import is_path, obtain
-from lovasz.api.verify import check_stored, in_order, with_stated_colors
 from lovasz.errors import CheckFailed, InputError
 from lovasz.graphs import Graph
-from lovasz.ranks import SINGLE, Ranks
-from lovasz.results import Result
+from lovasz.harness.inputs import is_path, obtain
+from lovasz.harness.problem import PROBLEMS, problem_named
+from lovasz.harness.verify import check_stored, in_order, with_stated_colors
 from lovasz.results.answers import ANSWERS
 from lovasz.results.parsing import parsed_answer
+from lovasz.results.result import Result
 from lovasz.results.stored import load_document, well_formed
+from lovasz.runtime.ranks import SINGLE, Ranks
 
 _FIELDS = "problem algorithm status reason witness seed parameters network cost notes stages"
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lovasz.ranks import Ranks
-from lovasz.reports.answers import spelled
-from lovasz.reports.styles import BLUE, FAINT, hue
+from lovasz.reports.pictures.answers import spelled
+from lovasz.reports.pictures.styles import BLUE, FAINT, hue
+from lovasz.runtime.ranks import Ranks
 
 _MOST_BARS, _MOST_KINDS = 12, 1 << 16
 

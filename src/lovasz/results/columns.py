@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.formats.output import row_chunks
+from lovasz.formats.text.output import row_chunks
 from lovasz.graphs import Labels
-from lovasz.instances.rows import Rows
-from lovasz.ranks import Ranks
 from lovasz.results.spelling import cluster_runs, half_edge_runs
+from lovasz.runtime.ranks import Ranks
+from lovasz.runtime.rows import Rows
 
 _CHUNK = 1 << 16
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from lovasz.errors import CheckFailed
-from lovasz.instances.rows import Rows, starts_of
 from lovasz.results.columns import Clusters, HalfEdges, dumps
+from lovasz.runtime.rows import Rows, starts_of
 
 _CLUSTER = {"color", "leader", "members", "tree"}
 

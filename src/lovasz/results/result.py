@@ -7,11 +7,11 @@ from functools import cached_property
 from typing import Any
 
 from lovasz.errors import CheckFailed, InputError
-from lovasz.ranks import SINGLE, Ranks
 from lovasz.results.answers import ANSWERS, keyed_answer, own_keys
 from lovasz.results.columns import as_list, dumps, json_runs, whole_list
-from lovasz.results.relay import relayed, write_relayed
+from lovasz.results.joined_output import relayed, write_relayed
 from lovasz.results.stored import FORMAT, VERSION, load_document, well_formed
+from lovasz.runtime.ranks import SINGLE, Ranks
 
 
 class Figures(dict[str, Any]):

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lovasz.formats.output import put_bytes
+from lovasz.formats.text.output import put_bytes
 from lovasz.graphs.digits import put_integer, widest
-from lovasz.instances.rows import Rows
-from lovasz.native import kernel
+from lovasz.runtime.native import kernel
+from lovasz.runtime.rows import Rows
 
 _NO_NUMBER = -1
 _TOKENS_AT_ONCE = 1 << 19

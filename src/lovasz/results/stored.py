@@ -5,8 +5,8 @@ import os
 from typing import Any
 
 from lovasz.errors import CheckFailed, InputError
-from lovasz.formats.source import Source
-from lovasz.formats.strict_json import parse_json
+from lovasz.formats.text.source import Source
+from lovasz.formats.text.strict_json import parse_json
 
 FORMAT, VERSION = "lovasz-result", 1
 STATUSES = ("solved", "unknown", "impossible")

@@ -7,7 +7,7 @@ An entry is its round, its box, and the record.
 """
 
 from lovasz.engine.core.structs import NEVER, Engine, Shard, copy, extend
-from lovasz.native.memory import Words, address_of, lowest_bit, prefetch, seldom
+from lovasz.runtime.native.memory import Words, address_of, lowest_bit, prefetch, seldom
 
 
 def next_round_record(engine: Engine, shard: Shard, box: int) -> Words:

@@ -14,7 +14,15 @@ from lovasz.engine.core.structs import (
     copy,
     extend,
 )
-from lovasz.native.memory import Words, address_of, call, count_bits, lowest_bit, prefetch, seldom
+from lovasz.runtime.native.memory import (
+    Words,
+    address_of,
+    call,
+    count_bits,
+    lowest_bit,
+    prefetch,
+    seldom,
+)
 
 #: Nodes run in batches of this many where possible, so that their inboxes stay in the cache.
 BATCH = 512

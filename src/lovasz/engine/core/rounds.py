@@ -1,7 +1,6 @@
 """The round loop. It returns to Python now and then, and to ask for more threads."""
 
 from lovasz.engine.core.calendar import record_for
-from lovasz.engine.core.crew import FAILED, STALLED, help_leader, share_round
 from lovasz.engine.core.delivery import run_shard
 from lovasz.engine.core.sending import PUSH_COST, flags_of
 from lovasz.engine.core.structs import (
@@ -14,7 +13,8 @@ from lovasz.engine.core.structs import (
     Worker,
     copy,
 )
-from lovasz.native.memory import address_of, lowest_bit, seldom
+from lovasz.engine.core.workers import FAILED, STALLED, help_leader, share_round
+from lovasz.runtime.native.memory import address_of, lowest_bit, seldom
 
 SURVEY, START, ADVANCE, LEAD, HELP, ACCEPT = range(6)
 #: The most rounds and records of one call, which bound the wait for Ctrl-C.

@@ -17,7 +17,7 @@ from lovasz.engine.core.structs import (
     Worker,
     copy,
 )
-from lovasz.native.memory import Ints, Words, address_of, seldom
+from lovasz.runtime.native.memory import Ints, Words, address_of, seldom
 
 #: What the running node has sent.
 NOTHING, ONE_BROADCAST, BY_PORT = 0, 1, 2

@@ -5,7 +5,7 @@ from lovasz.engine.core.sending import broadcast, send
 from lovasz.engine.core.structs import TIMER_KIND, TIMERS, Worker, extend
 from lovasz.engine.faults import BAD_BOUND, BAD_SLEEP, MAX_ROUND, TAPE_SPENT
 from lovasz.engine.randomness import MIXERS, STRIDES, signed
-from lovasz.native.memory import (
+from lovasz.runtime.native.memory import (
     address_of,
     bytes_at,
     multiply_high,

@@ -8,7 +8,7 @@ A message in transit is a record: a header word (node << 32 | port << 6 | kind),
 each field. Node and port are the receiver's, except in mail that leaves the process.
 """
 
-from lovasz.native.memory import Bytes, Ints, Struct, Words, reallocate, seldom
+from lovasz.runtime.native.memory import Bytes, Ints, Struct, Words, reallocate, seldom
 
 MAX_SHARDS = 60
 MAX_WORKERS = 32

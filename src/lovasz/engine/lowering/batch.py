@@ -8,14 +8,14 @@ from numba.extending import intrinsic
 
 from lovasz.engine.core.sending import NOTHING
 from lovasz.engine.core.structs import Worker
-from lovasz.engine.diagnosis import explain, refuse_unsound
+from lovasz.engine.lowering.diagnosis import explain, refuse_unsound
 from lovasz.engine.lowering.support import CLOSE, OPEN
 from lovasz.engine.lowering.view import NodeType
 from lovasz.engine.lowering.warming import AHEAD, warmers
-from lovasz.engine.programs import BATCHED, IN_PLACE_NARROW, Program
-from lovasz.native import compiler
-from lovasz.native.cache import Compiled
-from lovasz.native.memory import address_of, prefetch
+from lovasz.engine.model.programs import BATCHED, IN_PLACE_NARROW, Program
+from lovasz.runtime.native import compiler
+from lovasz.runtime.native.cache import Compiled
+from lovasz.runtime.native.memory import address_of, prefetch
 
 _EDGES_AHEAD = 64
 

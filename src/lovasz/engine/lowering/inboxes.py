@@ -8,8 +8,8 @@ from lovasz.engine.core.structs import KIND_BITS, KIND_MASK, NARROW_SHIFT, PORT_
 from lovasz.engine.lowering.sequences import Sequence
 from lovasz.engine.lowering.support import Handle, constant, from_word, load, offset
 from lovasz.engine.lowering.values import ValueType
-from lovasz.engine.scalars import Scalar
-from lovasz.native.pointers import ADDRESS, WORD, element, field, word
+from lovasz.engine.model.scalars import Scalar
+from lovasz.runtime.native.pointers import ADDRESS, WORD, element, field, word
 
 _INT32 = Scalar("int32")
 

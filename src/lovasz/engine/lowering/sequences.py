@@ -16,7 +16,6 @@ from numba.extending import overload
 
 from lovasz.engine import faults
 from lovasz.engine.core.services import GROW
-from lovasz.engine.lists import row_dtype
 from lovasz.engine.lowering.support import (
     Handle,
     Refusal,
@@ -31,8 +30,9 @@ from lovasz.engine.lowering.support import (
     value_type,
 )
 from lovasz.engine.lowering.values import ValueType
-from lovasz.engine.scalars import Scalar
-from lovasz.native.pointers import WORD, fail_if, operation, word
+from lovasz.engine.model.lists import row_dtype
+from lovasz.engine.model.scalars import Scalar
+from lovasz.runtime.native.pointers import WORD, fail_if, operation, word
 
 _POINTER = types.voidptr
 _INT32 = Scalar("int32")

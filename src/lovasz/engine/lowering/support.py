@@ -10,9 +10,9 @@ from numba.core.typing import templates
 from numba.extending import models, register_model
 
 from lovasz.engine.core.structs import Engine, Worker
-from lovasz.engine.scalars import Scalar
-from lovasz.native.fingerprint import fingerprint
-from lovasz.native.pointers import ADDRESS, WORD, call_entry, element, fail_if, field, word
+from lovasz.engine.model.scalars import Scalar
+from lovasz.runtime.native.fingerprint import fingerprint
+from lovasz.runtime.native.pointers import ADDRESS, WORD, call_entry, element, fail_if, field, word
 
 #: Brackets our own explanations, so that they can be found again in Numba's page of text.
 OPEN, CLOSE = "«", "»"

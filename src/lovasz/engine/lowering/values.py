@@ -8,8 +8,8 @@ from numba.core.imputils import lower_builtin, lower_getattr_generic, lower_seta
 from numba.extending import models, register_model, typeof_impl
 
 from lovasz.engine.lowering.support import Handle, Refusal, accept, value_type
-from lovasz.engine.records import Declared, Message
-from lovasz.native.pointers import word
+from lovasz.engine.model.records import Declared, Message
+from lovasz.runtime.native.pointers import word
 
 
 class ValueType(Handle):

@@ -33,8 +33,8 @@ from lovasz.engine.lowering.support import (
     value_type,
 )
 from lovasz.engine.lowering.values import KindType, ValueType
-from lovasz.engine.programs import BATCHED, IN_PLACE_NARROW, Program
-from lovasz.native.pointers import WORD, element, field, word
+from lovasz.engine.model.programs import BATCHED, IN_PLACE_NARROW, Program
+from lovasz.runtime.native.pointers import WORD, element, field, word
 
 _INT = ir.IntType(32)
 _OF_ENGINE = ("round", "n", "max_degree", "id_bits", "bandwidth")

@@ -10,11 +10,11 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic
 
-from lovasz.engine.lists import row_dtype
 from lovasz.engine.lowering.support import address_at, constant, of_engine, offset
 from lovasz.engine.lowering.view import NodeType
-from lovasz.engine.programs import Program
-from lovasz.native.pointers import WORD, element, fetch, word
+from lovasz.engine.model.lists import row_dtype
+from lovasz.engine.model.programs import Program
+from lovasz.runtime.native.pointers import WORD, element, fetch, word
 
 #: How many nodes ahead the second link of each chain is fetched; the first, twice as many.
 AHEAD = 6

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from lovasz.engine import Network, Program, State
-from lovasz.engine.node import fields_of
+from lovasz.engine.model.node import fields_of
 from lovasz.errors import InputError, Unsolved
 from lovasz.instances.build import whole_number
-from lovasz.lll.components import components_of
+from lovasz.lll.derandomization.components import components_of
 from lovasz.lll.derandomization.fixing import TooMuchWork, fix_and_run
 from lovasz.lll.derandomization.inputs import Inputs
 from lovasz.lll.derandomization.task import Task

@@ -21,11 +21,10 @@ import numpy as np
 
 from lovasz.engine import Network
 from lovasz.engine.wiring import Wiring
-from lovasz.instances import Rows
-from lovasz.instances.rows import starts_of
 from lovasz.lll.derandomization.inputs import Inputs
+from lovasz.lll.derandomization.surroundings import OUTSIDE, Topology
 from lovasz.lll.derandomization.task import UNDECIDED, Task
-from lovasz.lll.surroundings import OUTSIDE, Topology
+from lovasz.runtime.rows import Rows, starts_of
 
 #: Small simulations are copied up to about this many nodes, to try many combinations in one run.
 _BATCH = 1 << 14

@@ -18,8 +18,12 @@ from lovasz.engine import Network, State
 from lovasz.errors import ProgramError, Unsolved
 from lovasz.lll.derandomization.expectation import Decision, Enumeration, Learned
 from lovasz.lll.derandomization.inputs import Inputs
+from lovasz.lll.derandomization.surroundings import (
+    Surroundings,
+    colors_in_turn,
+    private_computation,
+)
 from lovasz.lll.derandomization.task import UNDECIDED, Task
-from lovasz.lll.surroundings import Surroundings, colors_in_turn, private_computation
 
 #: The leaders of one color may simulate this many rounds of a node or port in all, and this many
 #: more for each node and port of the network.

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from lovasz.engine import Lists, Network, Node, State
-from lovasz.engine.lists import row_dtype
-from lovasz.engine.node import fields_of
-from lovasz.instances import Rows
+from lovasz.engine.model.lists import row_dtype
+from lovasz.engine.model.node import fields_of
+from lovasz.runtime.rows import Rows
 
 
 @dataclass(frozen=True)

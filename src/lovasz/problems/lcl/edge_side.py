@@ -8,19 +8,18 @@ import functools
 
 import numpy as np
 
-from lovasz.engine.records import bits_below
-from lovasz.instances import Rows
+from lovasz.engine.model.records import bits_below
 from lovasz.instances.criteria import Criteria
-from lovasz.instances.rows import spans
 from lovasz.lll.algorithms import run_algorithm
+from lovasz.lll.hosted import HostedEvents, embed, uniform_variables
+from lovasz.lll.hosted.edge_events import events_on_edges
 from lovasz.primitives.balls import ball_bound
-from lovasz.problems.edge_events import events_on_edges
-from lovasz.problems.hosted import HostedEvents, embed, uniform_variables
-from lovasz.problems.lcl.sight import Sight, allows_view, entries
+from lovasz.primitives.local_steps import distinct_rows
+from lovasz.primitives.neighbors import across
+from lovasz.problems.lcl.definition import Codes
+from lovasz.problems.lcl.local_view import Sight, allows_view, entries
 from lovasz.problems.lcl.tabulation import Table, Tabulator
-from lovasz.problems.local_steps import distinct_rows
-from lovasz.problems.neighbors import across
-from lovasz.specs.lcl import Codes
+from lovasz.runtime.rows import Rows, spans
 
 
 class EdgeSide:

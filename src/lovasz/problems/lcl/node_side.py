@@ -9,17 +9,16 @@ import functools
 
 import numpy as np
 
-from lovasz.engine.records import bits_below
+from lovasz.engine.model.records import bits_below
 from lovasz.errors import Unsolved
-from lovasz.instances import Rows
 from lovasz.instances.criteria import Criteria
-from lovasz.instances.rows import starts_of
+from lovasz.lll.hosted import HostedEvents, embed, uniform_variables
 from lovasz.primitives.balls import ball_bound
-from lovasz.problems.hosted import HostedEvents, embed, uniform_variables
-from lovasz.problems.lcl.sight import Sight, allows_view, entries
+from lovasz.primitives.local_steps import distinct_rows, run_starts, sorted_order
+from lovasz.problems.lcl.definition import Codes
+from lovasz.problems.lcl.local_view import Sight, allows_view, entries
 from lovasz.problems.lcl.tabulation import Events, Table, Tabulator, TooLarge
-from lovasz.problems.local_steps import distinct_rows, run_starts, sorted_order
-from lovasz.specs.lcl import Codes
+from lovasz.runtime.rows import Rows, starts_of
 
 
 class NodeSide:

@@ -5,8 +5,8 @@ import math
 from lovasz.errors import InputError
 from lovasz.instances.criteria import LOG2_E
 from lovasz.problems.lcl.edge_side import EdgeSide
+from lovasz.problems.lcl.local_view import Sight
 from lovasz.problems.lcl.node_side import NodeSide
-from lovasz.problems.lcl.sight import Sight
 from lovasz.problems.lcl.tabulation import TooLarge
 
 SIDES: dict[str, type[EdgeSide | NodeSide]] = {"edges": EdgeSide, "nodes": NodeSide}

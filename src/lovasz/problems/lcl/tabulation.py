@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lovasz.errors import Unsolved
-from lovasz.instances import Rows
 from lovasz.instances.rules import TABLE
-from lovasz.ranks import Ranks
-from lovasz.specs.lcl import LCL, Codes
+from lovasz.problems.lcl.definition import LCL, Codes
+from lovasz.runtime.ranks import Ranks
+from lovasz.runtime.rows import Rows
 
 #: For one side: the labelings that are tried, and the words of all events' tables.
 MAX_TRIALS, MAX_WORDS = 1 << 19, 1 << 27

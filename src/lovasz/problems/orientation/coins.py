@@ -13,15 +13,15 @@ from itertools import count
 import numpy as np
 
 from lovasz.engine import Id, Message, Network, Node, Ports, Public, program
-from lovasz.engine.overlay import virtual_network
-from lovasz.engine.relay import Routes
-from lovasz.instances import Rows
+from lovasz.engine.virtual.overlay import virtual_network
+from lovasz.engine.virtual.relay import Routes
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.rules import CLAUSE
 from lovasz.lll.algorithms import ALGORITHMS, run_algorithm
-from lovasz.problems.edge_events import events_on_edges
+from lovasz.lll.hosted.edge_events import events_on_edges
 from lovasz.problems.orientation.cells import NONE, cells_of_radius, drain
 from lovasz.problems.orientation.naming import Namer, join_routes, name_edges, open_exits
+from lovasz.runtime.rows import Rows
 
 #: This many edges meet every algorithm's criterion, and their clause fits one word.
 MOST_NAMED = 59

@@ -9,8 +9,8 @@ import numpy as np
 
 from lovasz.engine import Network
 from lovasz.graphs import Graph
-from lovasz.problems.leaders import leaders
-from lovasz.problems.obstruction import first_node, impossible
+from lovasz.harness.obstruction import first_node, impossible
+from lovasz.primitives.leaders import leaders
 from lovasz.problems.orientation.cells import NONE, cells_of_radius, drain, grow_cells
 
 

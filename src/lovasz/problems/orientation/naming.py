@@ -18,7 +18,7 @@ from lovasz.engine import (
     program,
     upto,
 )
-from lovasz.engine.relay import ARRIVED, Hop
+from lovasz.engine.virtual.relay import ARRIVED, Hop
 from lovasz.problems.orientation.cells import CHILD, LEAVING, NONE
 
 

@@ -1,0 +1,168 @@
+"""Two randomized carvings to compare with.
+
+Linial and Saks, "Low Diameter Graph Decompositions": each node draws a radius, and a node joins the
+largest ID whose ball holds it, unless it lies within k of that ball's rim.
+
+Elkin and Neiman, "Distributed Strong Diameter Network Decomposition": each node draws a head start,
+and a node joins the first ID to reach it, unless another comes within k steps.
+
+In both, a node that drew more starts sooner, so that all IDs under way have equally far left to go.
+A node is left out with probability about 1/x. At distance 1 only the subset passes IDs on, and
+Elkin and Neiman's trees then stay inside their clusters.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from lovasz.decomposition.trees.clusters import Clusters
+from lovasz.decomposition.trees.forest import (
+    NONE,
+    Attached,
+    Bounds,
+    Tree,
+    TreeNode,
+    adopt,
+    find_row,
+)
+from lovasz.engine import Id, Int32, Message, Network, Program, Public, Record, below, program
+
+
+class Claim(Message):
+    cluster: Id
+
+
+class Trace(Record):
+    """An ID that this node passed on, and the port that it came from."""
+
+    cluster: Id
+    port: Int32
+
+
+class Contender(TreeNode):
+    distance: Public[int]
+    #: A draw is geometric, exceeds i with probability exp(-rate * (i + 1)), and is cut off.
+    rate: Public[float]
+    longest: Public[int]
+    #: The last step in which an ID arrives.
+    horizon: Public[int]
+    candidate: bool
+    begins: int = NONE
+    traces: list[Trace]
+    #: The cluster that it would join, the step in which that ID came, and whether it does join.
+    cluster: Id
+    since: int
+    joins: bool
+
+
+def _draw(node: Any, unit: int) -> None:
+    if node.round == 0:
+        drawn = min(int(-math.log(1.0 - node.uniform()) / node.rate), node.longest)
+        node.begins = unit * (node.longest - drawn)
+        if node.begins:
+            node.sleep(node.begins)
+
+
+def _pass_on(node: Any, cluster: int, port: int) -> None:
+    node.traces.append(Trace(cluster, port))
+    if node.round < node.horizon:
+        node.broadcast(Claim(cluster))
+
+
+@program(Claim, lockstep=1, slot="horizon")
+def linial_saks(node: Contender) -> None:
+    _draw(node, node.distance)
+    found, largest, port = node.round == node.begins, node.id, NONE
+    for claim in node.inbox:
+        if not found or claim.cluster > largest:
+            found, largest, port = True, claim.cluster, claim.port
+    relays = node.candidate or node.distance > 1
+    if found and relays and (len(node.traces) == 0 or largest > node.cluster):
+        node.cluster = largest
+        node.joins = node.candidate and node.round + node.distance <= node.horizon
+        _pass_on(node, largest, port)
+
+
+@program(Claim, lockstep=2, slot="horizon")
+def elkin_neiman(node: Contender) -> None:
+    _draw(node, 1)
+    if node.round == node.begins:
+        _consider(node, node.id, NONE)
+    if node.candidate or node.distance > 1:
+        for claim in node.inbox:
+            _consider(node, claim.cluster, claim.port)
+
+
+def _consider(node: Any, cluster: int, port: int) -> None:
+    if len(node.traces) == 0:
+        node.cluster, node.since, node.joins = cluster, node.round, node.candidate
+    elif len(node.traces) > 1 or cluster == node.cluster or node.round > node.since + node.distance:
+        return
+    else:
+        node.joins = False
+    _pass_on(node, cluster, port)
+
+
+class Join(Message):
+    cluster: Id
+    slot: int = below("addresses")
+
+
+@program(Join, Attached)
+def retrace(node: Contender) -> None:
+    """The nodes that join start, and build the trees back along their IDs' ways."""
+    if node.round == 0:
+        node.own = _row_for(node, node.cluster)
+    for join in node.received(Join):
+        index = _row_for(node, join.cluster)
+        adopt(node, node.trees, node.branches, index, join.port, join.slot)
+    for attached in node.received(Attached):
+        node.trees[attached.slot].above = attached.branch
+
+
+def _row_for(node: Any, cluster: int) -> int:
+    index = find_row(node, cluster)
+    if index == NONE:
+        index, at = len(node.trees), 0
+        while node.traces[at].cluster != cluster:
+            at += 1
+        port = node.traces[at].port
+        node.trees.append(Tree(cluster, port))
+        if port == NONE:
+            node.root = index
+        else:
+            node.enqueue(port, Join(cluster, index))
+    return index
+
+
+def carve_linial_saks(network: Network, subset: np.ndarray, distance: int, x: float) -> Clusters:
+    rate = -math.log1p(-1 / x)
+    longest = _longest(network, rate)
+    horizon = distance * longest
+    # An edge carries one ID a step in each direction.
+    bounds = Bounds(horizon, 2 * horizon)
+    public = {"distance": distance, "rate": rate, "longest": longest, "horizon": horizon}
+    return _carve(network, subset, linial_saks, bounds, public)
+
+
+def carve_elkin_neiman(network: Network, subset: np.ndarray, distance: int, x: float) -> Clusters:
+    rate = -math.log1p(-1 / x) / (distance + 1)
+    longest = _longest(network, rate)
+    public = {"distance": distance, "rate": rate, "longest": longest, "horizon": longest + distance}
+    return _carve(network, subset, elkin_neiman, Bounds(longest, 1), public)
+
+
+def _longest(network: Network, rate: float) -> int:
+    """A draw that, with probability 3/4, none of the n nodes reaches."""
+    return math.ceil(math.log(4 * max(network.n, 1)) / rate)
+
+
+def _carve(
+    network: Network, subset: np.ndarray, claims: Program, bounds: Bounds, public: dict[str, Any]
+) -> Clusters:
+    addresses = bounds.addresses(network)
+    state = network.run(claims, start=subset, candidate=subset, addresses=addresses, **public)
+    slot = (bounds.radius + 1) * bounds.hop(network, network.id_bits, addresses=2, each=2)
+    network.run(retrace, state, start=state.joins, slot=slot)
+    return Clusters(network, state, bounds)

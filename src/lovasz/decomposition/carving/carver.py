@@ -1,0 +1,154 @@
+"""What both carvings do in a phase: survey the clusters, color them, tell the members, and grow."""
+
+from typing import Any
+
+import numpy as np
+
+from lovasz.decomposition.carving import growth
+from lovasz.decomposition.carving.census import (
+    DISSOLVE,
+    LABEL_BITS,
+    Counted,
+    Subject,
+    census,
+    decree,
+)
+from lovasz.decomposition.carving.parameters import Parameters
+from lovasz.decomposition.carving.path_selection import Walker, explore, link_bounds, select_paths
+from lovasz.decomposition.carving.red_blue import Linked, red_blue
+from lovasz.decomposition.trees.clusters import Clusters
+from lovasz.decomposition.trees.forest import FREE, IDLE, NONE, Branch, Tree, with_room
+from lovasz.engine import Lists, Network, Program
+
+#: The rows that a node has room for at first. Most nodes come to need twice as many branches.
+_ROOM = 2
+
+
+class CarvingNode(growth.Offerer, growth.Grafter, growth.Judge, Counted, Subject, Walker):
+    pass
+
+
+class Carver:
+    """A carving in progress. Each node of the subset starts as a cluster of its own.
+
+    Attributes
+    ----------
+    leaders
+        Those of the clusters that have not retired.
+    backdrop
+        For pictures only: the clusters of the nodes outside the subset.
+    """
+
+    def __init__(self, network: Network, subset: np.ndarray, parameters: Parameters) -> None:
+        self.network, self.subset, self.parameters = network, subset, parameters
+        self.bounds = parameters.bounds
+        self.link_bounds = link_bounds(self.bounds, parameters.distance)
+        self.leaders = np.flatnonzero(subset).astype(np.int32)
+        self.backdrop = network.ids
+        self._relays = self._linked = self.leaders[:0]
+        first_row = np.where(subset, np.int32(0), np.int32(NONE))
+        singletons = {
+            "cluster": np.repeat(network.ids[self.leaders], _ROOM),
+            "parent": NONE,
+            "status": np.tile(np.array([IDLE] + [FREE] * (_ROOM - 1), np.int8), len(self.leaders)),
+        }
+        self.state = state = network.state(
+            CarvingNode,
+            trees=Lists(Tree, subset * np.int32(_ROOM), singletons),
+            branches=with_room(Branch, subset, 2 * _ROOM),
+            links=with_room(Tree, subset, _ROOM),
+            link_branches=with_room(Branch, subset, _ROOM),
+            own=first_row,
+            root=first_row.copy(),
+            cluster=network.ids.copy(),
+            fresh=subset.copy(),
+            addresses=self.bounds.addresses(network),
+            distance=parameters.distance,
+            patience=parameters.patience,
+            price=parameters.price,
+            keys=2 * parameters.levels + 2,
+        )
+        self.links = network.state(
+            Linked,
+            trees=state.links,
+            branches=state.link_branches,
+            own=state.link_own,
+            root=state.link_root,
+            addresses=self.link_bounds.addresses(network),
+        )
+
+    def survey(self) -> np.ndarray:
+        """Prune the trees. For each leader: is its cluster fresh, with a fresh one in reach?"""
+        state = self.state
+        state.heard.clear(self._relays)
+        starters = state.fresh & (state.own != NONE)
+        self._relays = self.network.run(explore, state, start=starters).marked
+        self._census(~state.resting & (state.trees.sizes > 0))
+        self.leaders = self.leaders[state.root[self.leaders] != NONE]
+        return state.chosen_label[self.leaders] > 0
+
+    def color(self, leaders: np.ndarray) -> np.ndarray:
+        """BLUE or RED for the leaders for which the survey found a neighbor."""
+        network, state, links, stale = self.network, self.state, self.links, self._linked
+        links.trees.clear(stale)
+        links.branches.clear(stale)
+        links.own[stale] = links.root[stale] = NONE
+        bounds = self.link_bounds
+        slot = (bounds.radius + 1) * bounds.hop(network, 0, addresses=2, each=2)
+        network.run(select_paths, state, start=leaders, slot=slot, addresses=links.addresses)
+        self._linked, state.addresses = state.marked, self.bounds.addresses(network)
+        classes = state.chosen_label[leaders].astype(np.int64) - 1
+        return red_blue(network, links, bounds, self._linked, leaders, classes)
+
+    def decree(self, keys: Any, fates: Any) -> None:
+        """Each leader tells its members the cluster's key and fate."""
+        state = self.state
+        state.decreed_key[self.leaders], state.fate[self.leaders] = keys, fates
+        slot = self.bounds.sweep(self.network, state.keys.bit_length() + 2)
+        self.network.run(decree, state, start=self.leaders, slot=slot)
+
+    def grow(self, offers: Program, frontier: np.ndarray, caption: str) -> None:
+        """The steps of a phase, until all clusters stall. The frontier makes the first offers."""
+        network, state, parameters = self.network, self.state, self.parameters
+        counting = not parameters.always_accepts
+        state.accepted[self.leaders] = 0
+        for step in network.repeat(parameters.steps):
+            network.run(offers, state, start=frontier)
+            frontier = growth.settle_proposals(network, state, self.bounds, frontier, counting)
+            self.show(f"{caption}, step {step + 1}")
+            if not network.any(len(frontier)):
+                break
+
+    def finish(self, unfinished: np.ndarray) -> Clusters:
+        """The collection, without the clusters of the leaders for which `unfinished` holds."""
+        state = self.state
+        if self.network.any(unfinished):
+            self.leaders = self.leaders[unfinished]
+            self.decree(0, DISSOLVE)
+            self.prune()
+        # The links make room for copies of the trees that are no larger than they need be.
+        del self.links
+        state.links = state.link_branches = state.heard = None
+        state.trees = state.trees.take()
+        state.branches = state.branches.take()
+        self.show("the carving is done")
+        return Clusters(self.network, state, self.bounds)
+
+    def prune(self) -> None:
+        """A census of all trees, the retired ones too."""
+        self.state.with_retired = True
+        self._census(self.state.trees.sizes > 0)
+
+    def show(self, caption: str) -> None:
+        state = self.state
+
+        def columns() -> dict[str, np.ndarray]:
+            cluster = np.where(self.subset, state.cluster, self.backdrop)
+            dead = self.subset & (state.own == NONE)
+            return {"cluster": cluster, "dead": dead, "done": ~self.subset}
+
+        self.network.show(caption, columns)
+
+    def _census(self, nodes: np.ndarray) -> None:
+        slot = self.bounds.sweep(self.network, self.network.n.bit_length() + LABEL_BITS)
+        self.network.run(census, self.state, start=nodes, slot=slot)

@@ -1,0 +1,126 @@
+"""The two passes over whole trees in a phase of either carving.
+
+The census goes up. It tells each leader its cluster's size and whether some member heard of another
+cluster, and cuts off the branches that lead to no member. The decree goes down, with the cluster's
+level and color. A cluster that retires takes part in neither again.
+"""
+
+from typing import Any
+
+from lovasz.decomposition.carving.growth import OUTSIDE, Grower
+from lovasz.decomposition.trees.forest import FREE, IDLE, NONE, RETIRED, count_children
+from lovasz.engine import Int8, Int16, Int32, Message, Public, below, program, upto
+
+#: After a census, a branch's value is its members, shifted by this, and its label.
+LABEL_BITS = 8
+LABEL_MASK = (1 << LABEL_BITS) - 1
+#: A cluster keeps its color, is to get a new one, is done, or is given up.
+KEEP, RECOLOR, RETIRE, DISSOLVE = range(4)
+
+
+class Citizen(Grower):
+    #: Whether its cluster is to get a new color, and so looks for a neighbor.
+    fresh: bool
+    #: At a member that heard of another cluster, a positive number; see `path_selection.py`.
+    label: Int16
+    #: At a leader: the outcome of the census, and what it is going to decree.
+    size: Int32
+    chosen_label: Int16
+    decreed_key: Int16
+    fate: Int8
+
+
+class Count(Message):
+    branch: int = below("addresses")
+    members: int = upto("n")
+    label: int = upto(lambda p: 2 * p.id_bits)
+
+
+class Counted(Citizen):
+    with_retired: Public[bool] = False
+
+
+@program(Count)
+def census(node: Counted) -> None:
+    """All nodes of the trees start."""
+    if node.round == 0:
+        node.resting = True
+        for index in range(len(node.trees)):
+            row = node.trees[index]
+            if row.status != FREE and (row.status != RETIRED or node.with_retired):
+                node.resting = False
+                row.status, row.note, row.waiting = IDLE, NONE, count_children(node, row)
+                if row.waiting == 0:
+                    _count(node, index)
+    for count in node.inbox:
+        branch = node.branches[count.branch]
+        branch.value = count.members << LABEL_BITS | count.label
+        row = node.trees[branch.row]
+        row.waiting -= 1
+        if row.waiting == 0:
+            _count(node, branch.row)
+
+
+def _count(node: Any, index: int) -> None:
+    row = node.trees[index]
+    members = int(index == node.own)
+    label = node.label if members and node.fresh else 0
+    before, at = NONE, row.first
+    while at != NONE:
+        branch = node.branches[at]
+        following = branch.next
+        if branch.value:
+            members += branch.value >> LABEL_BITS
+            label = label if label else branch.value & LABEL_MASK
+            before = at
+        else:
+            if before == NONE:
+                row.first = following
+            else:
+                node.branches[before].next = following
+            branch.next, node.spare = node.spare, at
+        at = following
+    members = min(members, node.n)
+    if members == 0:
+        row.status = FREE
+    if row.parent != NONE:
+        node.enqueue(row.parent, Count(row.above, members, label))
+    else:
+        node.size, node.chosen_label = members, label
+        if members == 0:
+            node.root = NONE
+
+
+class Decree(Message):
+    slot: int = below("addresses")
+    key: int = below("keys")
+    fate: int = below(4)
+
+
+class Subject(Citizen):
+    keys: Public[int]
+
+
+@program(Decree)
+def decree(node: Subject) -> None:
+    """The leaders start. It leaves their trees ready to count proposals."""
+    if node.round == 0:
+        _proclaim(node, node.root, node.decreed_key, node.fate)
+    for message in node.inbox:
+        _proclaim(node, message.slot, message.key, message.fate)
+
+
+def _proclaim(node: Any, index: int, key: int, fate: int) -> None:
+    row = node.trees[index]
+    row.note = 0
+    if fate == RETIRE:
+        row.status = RETIRED
+    if index == node.own:
+        node.key, node.fresh = key, fate == RECOLOR
+        if fate == DISSOLVE:
+            node.own, node.key = NONE, OUTSIDE
+    at = row.first
+    while at != NONE:
+        branch = node.branches[at]
+        node.enqueue(branch.port, Decree(branch.slot, key, fate))
+        at = branch.next

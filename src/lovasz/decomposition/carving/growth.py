@@ -1,0 +1,256 @@
+"""One step of ball growing, for both carvings (Maus and Uitto, "One step" in app:RG).
+
+Growing clusters send offers to distance k. A node that takes one proposes: it grafts the offer's
+path onto that cluster's Steiner tree. The tree counts its proposals, and the leader accepts them
+all or kills them all. A step adds at most k to a radius (obs:steinerGrowth) and an edge to at most
+two trees (obs:steinerCongestion).
+
+A step leaves no possible proposer in reach of the nodes that made offers. So only the nodes that
+have just joined make the next ones, and only the ACTIVE part of a tree, above them, counts.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from lovasz.decomposition.trees.forest import (
+    ACTIVE,
+    FREE,
+    IDLE,
+    NONE,
+    Bounds,
+    Branch,
+    Tree,
+    TreeNode,
+    find_row,
+)
+from lovasz.engine import Id, Int16, Int32, Message, Network, Public, State, below, program, upto
+
+#: A node's key is its cluster's: twice the level, plus the color. Nodes move to lower keys.
+OUTSIDE, BLUE, RED = -1, 0, 1
+
+
+class Grower(TreeNode):
+    distance: Public[int]
+    cluster: Id
+    key: Int16 = OUTSIDE
+    #: The offer that this node took last: whose, with which key, and from which port.
+    offered: Id
+    offered_key: Int16 = BLUE
+    via: Int32 = NONE
+    #: The row of the cluster that it proposes to.
+    proposal: Int32 = NONE
+    #: The first of a chain of unused branches.
+    spare: Int32 = NONE
+    #: Whether all trees through this node have retired.
+    resting: bool
+
+
+class Offer(Message):
+    cluster: Id
+
+
+class Offerer(Grower):
+    #: Rises by more than `distance` with each phase, so that `nearness` never needs a reset.
+    epoch: Public[int] = 1
+    #: `epoch` plus the most hops that an offer had left here.
+    nearness: int
+
+
+@program(Offer, lockstep=1, slot="distance")
+def offers(node: Offerer) -> None:
+    """BFS from the nodes that start. It marks the red nodes that it reaches."""
+    if node.round == 0:
+        node.via = NONE
+        node.broadcast(Offer(node.cluster))
+        return
+    nearness = node.epoch + node.distance - node.round
+    # An offer that goes no farther than an earlier one of this phase would find no red node.
+    if node.key != BLUE and nearness > node.nearness:
+        for offer in node.inbox:
+            node.nearness, node.offered, node.via = nearness, offer.cluster, offer.port
+            break
+        if node.key == RED:
+            node.mark()
+        if node.round < node.distance:
+            node.broadcast(Offer(node.offered))
+
+
+class Attach(Message):
+    slot: int = below("addresses")
+
+
+class Grafted(Message):
+    slot: int = below("addresses")
+    branch: int = below("addresses")
+    row: int = below("addresses")
+
+
+class Wake(Message):
+    row: int = below("addresses")
+
+
+class Grafter(Grower):
+    #: Whether a count follows, for which the paths to the leaders must be made ACTIVE.
+    counting: Public[bool] = True
+
+
+@program(Attach, Grafted, Wake)
+def graft(node: Grafter) -> None:
+    """Extend the trees along the paths of the offers that were taken. The proposers start.
+
+    At distance 1, an `Attach` is its sender's whole tally too. The other proposers are marked.
+    """
+    if node.round == 0:
+        node.proposal = _enter(node)
+        row = node.trees[node.proposal]
+        if node.distance > 1 or row.parent == NONE or row.above != NONE:
+            row.note = 1
+            node.mark()
+        return
+    for attach in node.received(Attach):
+        index = node.own if node.distance == 1 or node.via == NONE else _enter(node)
+        row = node.trees[index]
+        branch = Branch(0, index, attach.port, attach.slot, row.first)
+        if node.spare == NONE:
+            row.first = len(node.branches)
+            node.branches.append(branch)
+        else:
+            row.first, node.spare = node.spare, node.branches[node.spare].next
+            node.branches[row.first] = branch
+        node.enqueue(attach.port, Grafted(attach.slot, row.first, index))
+        row.waiting += 1
+        if node.distance == 1:
+            row.note += 1
+            row.reported += 1
+        _activate(node, row)
+    for grafted in node.received(Grafted):
+        row = node.trees[grafted.slot]
+        row.above, row.upper = grafted.branch, grafted.row
+    for wake in node.received(Wake):
+        row = node.trees[wake.row]
+        row.waiting += 1
+        _activate(node, row)
+
+
+def _enter(node: Any) -> int:
+    """The row of the offering cluster. A node that is in that tree already keeps its place."""
+    index = find_row(node, node.offered)
+    if index != NONE:
+        _activate(node, node.trees[index])
+        return index
+    index, row = 0, Tree(node.offered, node.via, note=0, status=ACTIVE)
+    while index < len(node.trees) and node.trees[index].status != FREE:
+        index += 1
+    if index == len(node.trees):
+        node.trees.append(row)
+    else:
+        node.trees[index] = row
+    node.resting = False
+    node.enqueue(node.via, Attach(index))
+    return index
+
+
+def _activate(node: Any, row: Any) -> None:
+    if row.status == IDLE and node.counting:
+        row.status = ACTIVE
+        if row.parent != NONE:
+            node.enqueue(row.parent, Wake(row.upper))
+
+
+class Tally(Message):
+    row: int = below("addresses")
+    proposals: int = upto("n")
+
+
+class Reject(Message):
+    slot: int = below("addresses")
+
+
+class Judge(Grower):
+    #: A leader accepts q proposals if q * patience >= tokens; else it pays `price` for each.
+    patience: Public[int]
+    price: Public[int]
+    tokens: int
+    #: In how many steps of this phase it has accepted.
+    accepted: Int32
+
+
+@program(Tally, Reject)
+def count_proposals(node: Judge) -> None:
+    """Count the proposals up the active trees. A leader that accepts them says nothing.
+
+    A row's `note` sums them. This is a carving's busiest pass, so going up it touches no branch.
+    """
+    if node.round == 0:
+        if node.own != NONE and _is_tip(node.trees[node.own]):
+            _report(node, node.own)
+        index = node.proposal
+        if index != NONE and node.trees[index].note and _is_tip(node.trees[index]):
+            _report(node, index)
+    for tally in node.received(Tally):
+        row = node.trees[tally.row]
+        row.note += tally.proposals
+        # The children that have proposals are those that will report in the next step too.
+        row.reported += tally.proposals > 0
+        row.waiting -= tally.proposals == 0
+        if row.reported == row.waiting:
+            _report(node, tally.row)
+    for reject in node.received(Reject):
+        _reject(node, reject.slot)
+
+
+def _is_tip(row: Any) -> bool:
+    return row.status == ACTIVE and row.reported == row.waiting
+
+
+def _report(node: Any, index: int) -> None:
+    row = node.trees[index]
+    # The cap matters only where n is a guess that was too small.
+    proposals = min(row.note, node.n)
+    row.note, row.reported, row.status = 0, 0, ACTIVE if proposals else IDLE
+    if row.parent != NONE:
+        node.enqueue(row.parent, Tally(row.upper, proposals))
+    elif proposals > (node.tokens - 1) // node.patience:
+        node.tokens += proposals
+        node.accepted += 1
+    else:
+        node.tokens -= proposals * node.price
+        _reject(node, index)
+
+
+def _reject(node: Any, index: int) -> None:
+    row = node.trees[index]
+    at = row.first if row.waiting else NONE
+    row.waiting, row.status = 0, IDLE
+    while at != NONE:
+        branch = node.branches[at]
+        node.enqueue(branch.port, Reject(branch.slot))
+        at = branch.next
+    if index == node.proposal:
+        node.own, node.proposal, node.key = NONE, NONE, OUTSIDE
+
+
+def settle_proposals(
+    network: Network, state: State, bounds: Bounds, offerers: np.ndarray, counting: bool
+) -> np.ndarray:
+    """The rest of a step, after the offers of these nodes. Returns the nodes that joined.
+
+    Without `counting`, it is public knowledge that every leader would accept.
+    """
+    proposers = state.marked
+    hops = 1 + (bounds.radius if counting else state.distance)
+    slot = hops * bounds.hop(network, 0, addresses=3, each=2)
+    network.run(graft, state, start=proposers, slot=slot, counting=counting)
+    if counting:
+        slot = 2 * bounds.sweep(network, network.n.bit_length())
+        tips = np.concatenate([offerers, state.marked], dtype=np.int32)
+        network.run(count_proposals, state, start=tips, slot=slot)
+    # NumPy would widen these positions anew for each column.
+    joined = proposers.astype(np.intp)
+    joined = joined[state.proposal[joined] != NONE]
+    state.own[joined] = state.proposal[joined]
+    state.cluster[joined] = state.offered[joined]
+    state.key[joined] = state.offered_key[joined]
+    state.proposal[joined] = NONE
+    return joined

@@ -1,0 +1,147 @@
+"""Path selection (Maus and Uitto, lem:pathSelection): each cluster that has another within distance
+k selects one path of length at most k to one, and no edge is in more than four BFS trees of paths.
+
+Members send out their cluster's ID, and other nodes pass on the first two IDs that they hear. A
+census lets the leader choose one member that heard a foreign ID. Then a walk goes down to that
+member, back along the ID's way, and up to the other leader. The walks that end at one leader form
+a tree of *links*, whose members are the leaders that selected it. So the cluster graph's messages
+are tree aggregations too, and touch only the edges of the walks.
+"""
+
+from typing import Any
+
+from lovasz.decomposition.carving.census import LABEL_MASK, Citizen
+from lovasz.decomposition.trees.forest import NONE, Attached, Bounds, Branch, Tree, adopt
+from lovasz.engine import Id, Int8, Int32, Message, Record, below, program
+from lovasz.primitives.coloring.cole_vishkin_steps import top_bit_step
+
+#: How many different IDs a node passes on.
+FORWARDED = 2
+
+
+class Name(Message):
+    cluster: Id
+    #: Which of its sender's IDs this is.
+    index: int = below(lambda p: min(p.distance, FORWARDED))
+
+
+class Heard(Record):
+    cluster: Id
+    port: Int32
+    index: Int8
+    #: The link row for the selected paths that retrace this ID.
+    link: Int32 = NONE
+
+
+class Explorer(Citizen):
+    heard: list[Heard]
+    #: At a member: where its foreign ID came from.
+    exit_port: Int32
+    exit_index: Int8
+
+
+@program(Name, lockstep=lambda p: min(p.distance, FORWARDED), slot="distance")
+def explore(node: Explorer) -> None:
+    """The fresh members start. It marks the nodes that pass IDs on."""
+    if node.round == 0:
+        node.label = 0
+        node.broadcast(Name(node.cluster, 0))
+    elif node.own != NONE:
+        for name in node.inbox:
+            if name.cluster != node.cluster and node.label == 0:
+                # Cole and Vishkin's first step is taken here, so the IDs need not travel on.
+                node.label = 1 + top_bit_step(node.cluster, name.cluster, node.id_bits)
+                node.exit_port, node.exit_index = name.port, name.index
+    elif node.round < node.distance:
+        for name in node.inbox:
+            known = len(node.heard)
+            if known == 0 or (known < FORWARDED and name.cluster != node.heard[0].cluster):
+                node.heard.append(Heard(name.cluster, name.port, name.index))
+                node.mark()
+                node.broadcast(Name(name.cluster, known))
+
+
+class Descend(Message):
+    row: int = below("addresses")
+    link: int = below("addresses")
+
+
+class Cross(Message):
+    index: int = below(FORWARDED)
+    link: int = below("addresses")
+
+
+class Climb(Message):
+    branch: int = below("addresses")
+    link: int = below("addresses")
+
+
+class Walker(Explorer):
+    links: list[Tree]
+    link_branches: list[Branch]
+    #: At a leader: the link rows where its own walk starts, and where those to it end.
+    link_own: Int32 = NONE
+    link_root: Int32 = NONE
+
+
+def link_bounds(trees: Bounds, distance: int) -> Bounds:
+    """A walk takes a tree down, a BFS tree across and a tree up."""
+    return Bounds(2 * trees.radius + distance, 2 * trees.congestion + 2 * FORWARDED)
+
+
+@program(Descend, Cross, Climb, Attached)
+def select_paths(node: Walker) -> None:
+    """The leaders with a `chosen_label` start. It marks the nodes of the links."""
+    if node.round == 0:
+        node.link_own = _descend(node, node.root)
+    for descend in node.received(Descend):
+        link = _descend(node, descend.row)
+        adopt(node, node.links, node.link_branches, link, descend.port, descend.link)
+    for cross in node.received(Cross):
+        link = _cross(node, cross.index) if node.own == NONE else _climb(node, node.own)
+        adopt(node, node.links, node.link_branches, link, cross.port, cross.link)
+    for climb in node.received(Climb):
+        link = _climb(node, node.branches[climb.branch].row)
+        adopt(node, node.links, node.link_branches, link, climb.port, climb.link)
+    for attached in node.received(Attached):
+        node.links[attached.slot].above = attached.branch
+
+
+def _new_link(node: Any, parent: int) -> int:
+    node.mark()
+    node.links.append(Tree(0, parent))
+    return len(node.links) - 1
+
+
+def _descend(node: Any, index: int) -> int:
+    """Go on toward the member whose label the census chose."""
+    link = len(node.links)
+    if index == node.own and node.label:
+        port = node.exit_port
+        node.enqueue(port, Cross(node.exit_index, link))
+    else:
+        at = node.trees[index].first
+        while not node.branches[at].value & LABEL_MASK:
+            at = node.branches[at].next
+        port = node.branches[at].port
+        node.enqueue(port, Descend(node.branches[at].slot, link))
+    return _new_link(node, port)
+
+
+def _cross(node: Any, index: int) -> int:
+    heard = node.heard[index]
+    if heard.link == NONE:
+        heard.link = _new_link(node, heard.port)
+        node.enqueue(heard.port, Cross(heard.index, heard.link))
+    return heard.link
+
+
+def _climb(node: Any, index: int) -> int:
+    row = node.trees[index]
+    if row.note == NONE:
+        row.note = _new_link(node, row.parent)
+        if row.parent == NONE:
+            node.link_root = row.note
+        else:
+            node.enqueue(row.parent, Climb(row.above, row.note))
+    return row.note

@@ -1,0 +1,1 @@
+"""Clusters, and the operations on their Steiner trees."""

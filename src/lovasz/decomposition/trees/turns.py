@@ -1,0 +1,118 @@
+"""Trees that share an edge take turns on it, which makes token learning's bound a sum.
+
+Were an edge first come, first served, a token could wait on every edge for all tokens of the other
+trees. Here each tree has its own *lane* to an edge, and puts a token on the edge only in a round in
+which its previous one is through. So at most two tokens of each other tree get ahead of it: with
+tokens of s bits, one is through 2κs bits of the edge's time after it came or its predecessor left.
+
+Follow the last token back: from each edge, to the one that brought the token with which its lane
+was last busy without a break. That meets each token once, and one more on each of the β edges.
+"""
+
+from typing import Any
+
+from lovasz.decomposition.trees.forest import FREE, NONE, Bounds, TreeNode
+from lovasz.engine import Int32, Message, Network, Ports, Public, Record, below, bits
+
+#: A wider edge is used as if it had this many bits, so that times in bits do not overflow.
+_WIDEST = 1 << 30
+
+
+class Parcel(Message):
+    to: int = below("addresses")
+    member: int = below("members")
+    value: int = bits("width")
+
+
+class Lane(Record):
+    #: When its latest parcel is through the edge. Times are in bits: the round times the bandwidth.
+    through: int = 0
+    port: Int32 = NONE
+    to: Int32 = NONE
+    #: The ends of its chain in `parked`.
+    head: Int32 = NONE
+    tail: Int32 = NONE
+
+
+class Parked(Record):
+    value: int
+    member: Int32
+    next: Int32
+
+
+class Dispatcher(TreeNode):
+    width: Public[int]
+    members: Public[int]
+    #: How many trees pass through this node; 0 until it has counted them.
+    crowd: Int32
+    lanes: list[Lane]
+    #: The lanes that have parcels, the parcels, and the first of a chain of unused places.
+    turns: list[Int32]
+    parked: list[Parked]
+    vacant: Int32 = NONE
+    #: When each edge is through with what it was given, and the round of the latest timer.
+    drained: Ports[int]
+    alarm: int
+
+
+def slot_for(network: Network, bounds: Bounds, payload: int, tokens: int) -> int:
+    """The rounds in which each tree moves this many tokens, to its leader or from it."""
+    latency = bounds.radius * (1 + bounds.hop(network, payload, each=2))
+    return latency + bounds.hop(network, payload, each=2 * tokens)
+
+
+def dispatch(node: Any, index: int, port: int, to: int, member: int, value: int) -> None:
+    """Put a parcel in the lane of this index. A node's run must end with `take_turns`."""
+    if node.crowd == 0:
+        for row in node.trees:
+            node.crowd += row.status != FREE
+    if node.crowd == 1:
+        node.enqueue(port, Parcel(to, member, value))
+        return
+    while len(node.lanes) <= index:
+        node.lanes.append(Lane())
+    place = node.vacant
+    if place == NONE:
+        place = len(node.parked)
+        node.parked.append(Parked(value, member, NONE))
+    else:
+        node.vacant = node.parked[place].next
+        node.parked[place] = Parked(value, member, NONE)
+    lane = node.lanes[index]
+    if lane.head == NONE:
+        lane.port, lane.to, lane.head = port, to, place
+        node.turns.append(index)
+    else:
+        node.parked[lane.tail].next = place
+    lane.tail = place
+
+
+def take_turns(node: Any) -> None:
+    """Go round the lanes until none may send in this round, and wake when the next one may."""
+    bandwidth = min(node.bandwidth, _WIDEST)
+    now = soonest = node.round * bandwidth
+    while len(node.turns) and soonest < now + bandwidth:
+        kept = 0
+        for turn in range(len(node.turns)):
+            index = node.turns[turn]
+            lane = node.lanes[index]
+            if lane.through < now + bandwidth:
+                _send_first(node, lane, now)
+            if lane.head != NONE:
+                soonest = min(soonest, lane.through) if kept else lane.through
+                node.turns[kept] = index
+                kept += 1
+        while len(node.turns) > kept:
+            node.turns.pop()
+    if len(node.turns) and soonest // bandwidth != node.alarm:
+        node.alarm = soonest // bandwidth
+        node.sleep(node.alarm - node.round)
+
+
+def _send_first(node: Any, lane: Any, now: int) -> None:
+    place = lane.head
+    parked = node.parked[place]
+    node.enqueue(lane.port, Parcel(lane.to, parked.member, parked.value))
+    size = (node.addresses - 1).bit_length() + (node.members - 1).bit_length() + node.width
+    lane.through = node.drained[lane.port] = max(node.drained[lane.port], now) + size
+    lane.head, parked.next, node.vacant = parked.next, node.vacant, place

@@ -1,0 +1,1 @@
+"""The two ways to run a stage: interpreted and compiled."""

@@ -1,0 +1,233 @@
+"""The engine in plain Python: the model's rules, as simply as they can be said.
+
+It serves debugging, tracing and small inputs, and it is the reference that the compiled engine is
+tested against. The two share state, costs and error texts, and no logic.
+"""
+
+import functools
+import operator
+import time
+from collections import defaultdict
+from heapq import heappop, heappush
+from typing import Any
+
+import numpy as np
+
+from lovasz.engine import faults
+from lovasz.engine.core.structs import KIND_BITS, KIND_MASK, NEVER, PORT_MASK
+from lovasz.engine.executors.views import ArrayView, ListView, RecordListView
+from lovasz.engine.model.node import Field, fields_of
+from lovasz.engine.model.scalars import Scalar
+from lovasz.engine.model.state import as_word, from_word
+from lovasz.engine.observer import Sent
+from lovasz.engine.randomness import draw
+from lovasz.engine.settings import UNLIMITED
+from lovasz.engine.stage import Stage
+from lovasz.errors import ProgramError
+
+_BY_PORT = operator.attrgetter("_port")
+
+
+class Interpreter:
+    def __init__(self, stage: Stage) -> None:
+        self.stage = stage
+        wiring = stage.network.wiring
+        self.offsets, self.neighbors = wiring.offsets.data, wiring.neighbors.data
+        self.mirror = wiring.mirror.data
+        self.kinds = {kind: index for index, kind in enumerate(stage.program.messages)}
+        self.tracing = stage.network.observer.traces
+        #: Round -> node -> its inbox. A timer is an inbox that may stay empty.
+        self.future: dict[int, dict[int, list[Any]]] = {}
+        self.rounds: list[int] = []
+        #: Edge -> the moment, counted in bits, at which its queue is empty.
+        self.clocks: dict[int, int] = {}
+        self.marked: set[int] = set()
+        #: On a virtual network: round -> the records that the relay takes after it.
+        self.leaving: dict[int, list[list[int]]] = {}
+        self.node = _view_class(stage.program.node_class)(self)
+        starters = range(wiring.own) if stage.starters is None else stage.starters.tolist()
+        self._inboxes(0).update((node, []) for node in starters)
+
+    def run(self, seconds: float) -> bool:
+        """Run the stage to its end, or return False after a round that ends past the budget."""
+        stage, deadline = self.stage, time.thread_time() + seconds
+        while not stage.stops_before(self.rounds[0] if self.rounds else NEVER):
+            if stage.busy and not self.leaving and time.thread_time() > deadline:
+                return False
+            stage.round = heappop(self.rounds)
+            inboxes, before = self.future.pop(stage.round), stage.messages
+            for node in sorted(inboxes):
+                self.activate(node, sorted(inboxes[node], key=_BY_PORT))
+            if inboxes:
+                stage.busy += 1
+                stage.report(np.array([[stage.round, len(inboxes), stage.messages - before]]))
+            if stage.network.is_virtual:
+                self._relay()
+        return True
+
+    def _relay(self) -> None:
+        """Hand this round's mail to a virtual network's transport, and file what it delivers."""
+        stage, program = self.stage, self.stage.program
+        mail = np.array(self.leaving.pop(stage.round, []), np.int64).reshape(-1, program._words)
+        transport = stage.network._transport
+        batches, next_round = transport.exchange(stage, mail, mail[:0], NEVER, (0, 0, 0, 0), None)
+        inboxes = self._inboxes(next_round) if len(mail) else {}
+        for header, *words in (record for batch in batches for record in batch.tolist()):
+            kind = program.messages[header & KIND_MASK]
+            message = kind(*map(from_word, words, kind._fields.values()))
+            message._port = header >> KIND_BITS & PORT_MASK
+            inboxes[header >> 32].append(message)
+
+    def activate(self, node: int, inbox: list[Any]) -> None:
+        view = self.node
+        view._at, view._inbox, view._draws = node, inbox, 0
+        try:
+            self.stage.program.function(view)
+        except (ProgramError, MemoryError):
+            raise
+        except Exception as error:
+            raise self.stage.failed(node, error) from error
+
+    def post(self, node: int, ports: Any, message: Any, may_wait: bool, named_port: int) -> None:
+        stage, kind = self.stage, self.kind_of(type(message))
+        bits, capacity, values = stage.sizes.bits[kind], stage.sizes.capacity, message._values
+        for index, (value, width) in enumerate(zip(values, stage.sizes.widths[kind], strict=True)):
+            fits = 0 <= value < 1 << width if width < 64 else -(1 << 63) <= value < 1 << 63
+            if not fits and not isinstance(value, float):
+                raise stage.overflowed(node, named_port, kind, index, value)
+        now = stage.round * capacity
+        for port in ports:
+            edge = self.offsets[node] + port
+            self.clocks[edge] = max(self.clocks.get(edge, 0), now) + bits
+            load = self.clocks[edge] - now
+            if load > capacity and not may_wait:
+                raise stage.oversent(node, port, load)
+            arrival = stage.round + -(-load // capacity)
+            stage.messages += 1
+            stage.bits += bits
+            stage.peak = max(stage.peak, load)
+            copy = object.__new__(type(message))
+            copy._values, copy._port = values, self.mirror[edge]
+            if stage.network.is_virtual:
+                record = [node << 32 | port << KIND_BITS | kind, *map(as_word, values)]
+                record += [0] * (stage.program._words - len(record))
+                self.leaving.setdefault(arrival - 1, []).append(record)
+                if arrival - 1 > stage.round:
+                    self._inboxes(arrival - 1)
+            else:
+                self._inboxes(arrival)[self.neighbors[edge]].append(copy)
+            if self.tracing:
+                self._trace(node, port, arrival, bits, copy)
+
+    def kind_of(self, kind: Any) -> int:
+        if kind not in self.kinds:
+            raise TypeError(faults.undeclared(getattr(kind, "__name__", kind)))
+        return self.kinds[kind]
+
+    def _inboxes(self, round: int) -> dict[int, list[Any]]:
+        if round not in self.future:
+            self.future[round] = defaultdict(list)
+            heappush(self.rounds, round)
+        return self.future[round]
+
+    def _trace(self, node: int, port: int, arrival: int, bits: int, message: Any) -> None:
+        stage, numbers = self.stage, self.stage.network.wiring.numbers
+        rounds = (stage.first_round + r * stage.sizes.step for r in (stage.round, arrival))
+        sender, receiver = numbers[[node, self.neighbors[self.offsets[node] + port]]].tolist()
+        event = (stage.program.name, *rounds, sender, port, receiver, bits, message)
+        stage.network.observer.sent(Sent._make(event))
+
+
+class _View:
+    """`Node`'s interface, for the node that is running."""
+
+    __slots__ = ("_at", "_draws", "_inbox", "_run", "_values")
+    _fields: dict[str, Field] = {}
+    _at: int
+    _draws: int
+    _inbox: list[Any]
+
+    def __init__(self, run: Interpreter) -> None:
+        self._run = run
+        values = (getattr(run.stage.state, name) for name in self._fields)
+        self._values = [v.data if isinstance(v, np.ndarray) else v for v in values]
+
+    id = property(lambda self: int(self._run.stage.network.ids[self._at]))
+    degree = property(lambda self: self._run.offsets[self._at + 1] - self._run.offsets[self._at])
+    round = property(lambda self: self._run.stage.round)
+    n = property(lambda self: self._run.stage.network.n)
+    max_degree = property(lambda self: self._run.stage.network.max_degree)
+    id_bits = property(lambda self: self._run.stage.network.id_bits)
+    bandwidth = property(lambda self: self._run.stage.network.bandwidth or UNLIMITED)
+    inbox = property(lambda self: self._inbox)
+
+    def received(self, kind: Any, /) -> list[Any]:
+        self._run.kind_of(kind)
+        return [message for message in self._inbox if type(message) is kind]
+
+    def send(self, port: int, message: Any, /) -> None:
+        self._run.post(self._at, self._only(port), message, False, port)
+
+    def enqueue(self, port: int, message: Any, /) -> None:
+        self._run.post(self._at, self._only(port), message, True, port)
+
+    def broadcast(self, message: Any, /) -> None:
+        self._run.post(self._at, range(self.degree), message, False, -1)
+
+    def sleep(self, rounds: int, /) -> None:
+        if not 1 <= operator.index(rounds) < faults.MAX_ROUND - self.round:
+            raise ValueError(faults.BAD_SLEEP)
+        self._run._inboxes(self.round + rounds).setdefault(self._at, [])
+
+    def mark(self) -> None:
+        self._run.marked.add(self._at)
+
+    def random(self, bound: int, /) -> int:
+        stage, at = self._run.stage, self._at
+        if not 1 <= operator.index(bound) < 1 << 63:
+            raise ValueError(faults.BAD_BOUND)
+        if stage.tape_sizes is None:
+            self._draws += 1
+            return draw(stage.key, int(stage.streams[at]), stage.round, self._draws - 1, bound)
+        if stage.tape_sizes[at] % bound:
+            raise ValueError(faults.TAPE_SPENT)
+        stage.tape_sizes[at] //= bound
+        stage.streams[at], digit = divmod(int(stage.streams[at]), bound)
+        return digit
+
+    def uniform(self) -> float:
+        return self.random(1 << 53) / (1 << 53)
+
+    def _only(self, port: int) -> tuple[int]:
+        if not 0 <= operator.index(port) < self.degree:
+            raise IndexError(faults.no_such_port(port, self.degree))
+        return (port,)
+
+
+@functools.cache
+def _view_class(node_class: Any) -> type[_View]:
+    fields = fields_of(node_class)
+    members = {name: _property(i, name, f) for i, (name, f) in enumerate(fields.items())}
+    return type(node_class.__name__, (_View,), {"__slots__": (), "_fields": fields, **members})
+
+
+def _property(index: int, name: str, field: Field) -> property:
+    shape, item, _ = field
+
+    def store(view: _View, value: Any) -> None:
+        view._values[index][view._at] = item.convert(value, name)
+
+    def ports(view: _View) -> ArrayView:
+        offsets = view._run.offsets
+        return ArrayView(view._values[index][offsets[view._at] : offsets[view._at + 1]], item)
+
+    if shape == "column":
+        return property(lambda view: view._values[index][view._at], store)
+    if shape == "public":
+        return property(lambda view: view._values[index])
+    if shape == "table":
+        return property(lambda view: ArrayView(view._values[index].toreadonly(), item))
+    if shape == "ports":
+        return property(ports)
+    list_view = ListView if isinstance(item, Scalar) else RecordListView
+    return property(lambda view: list_view(view._values[index], view._at))

@@ -1,0 +1,332 @@
+"""Drive the compiled engine: own its memory, run large rounds on threads, explain its faults."""
+
+import ctypes
+import functools
+import time
+import weakref
+from typing import Any
+
+import numpy as np
+
+from lovasz.engine import faults
+from lovasz.engine.core import rounds, sending, services, structs, workers as crew
+from lovasz.engine.core.structs import BOXES, NEVER, Buffer, Engine, Shard, Worker
+from lovasz.engine.executors.interpreter import Interpreter
+from lovasz.engine.executors.loading import load_core, load_program
+from lovasz.engine.model.programs import BATCHED, IN_PLACE, IN_PLACE_NARROW, Program
+from lovasz.engine.model.state import as_word
+from lovasz.engine.randomness import signed
+from lovasz.engine.settings import UNLIMITED
+from lovasz.engine.stage import Stage
+from lovasz.engine.threads import in_parallel, is_crowded
+from lovasz.runtime.ranks import usable_cores
+
+_SMALLEST_SHARD_BITS = 11
+#: The records that make a round worth sharing, and those of such rounds that pay to wake threads.
+_SHARED_WORK, _WAKING_WORK = 96, 4096
+#: While other work has the cores, a round must outlast a time slice to be worth sharing.
+_CROWDED_WORK = 1 << 18
+#: From this size on, it pays to compile a program that only broadcasts a second time.
+_IN_PLACE_NODES = 50_000
+_SHARD_BUFFERS = 3 * BOXES
+#: Boxes that held more for or from other ranks give their memory back once they are read.
+_MANY_RECORDS = 1 << 17
+_NOBODY = np.zeros(0, np.int32)
+
+
+def _address(array: np.ndarray | None) -> int:
+    return 0 if array is None else array.__array_interface__["data"][0]
+
+
+class Machine:
+    """The compiled engine for one network. It is reused from stage to stage."""
+
+    def __init__(self, stage: Stage) -> None:
+        began = time.perf_counter()
+        self._obey, serve = load_core(rounds.obey), load_core(services.serve)
+        stage.seconds_compiling += time.perf_counter() - began
+        network = stage.network
+        wiring, transport = network.wiring, network._transport
+        threads = min(network.settings.threads or usable_cores(), structs.MAX_WORKERS)
+        most_shards = 32 if threads <= 8 else structs.MAX_SHARDS
+        shard_bits = max(_SMALLEST_SHARD_BITS, (max(wiring.own - 1, 0) // most_shards).bit_length())
+        shard_count = max(1, -(-wiring.own >> shard_bits))
+        self._arrays: dict[Any, Any] = {}
+        self._engine = engine = Engine.allocate()[0]
+        self._shards = Shard.allocate(shard_count)
+        self._workers = Worker.allocate(min(threads, shard_count))
+        self._buffers = Buffer.allocate(shard_count * _SHARD_BUFFERS + 3 * len(self._workers))
+        weakref.finalize(self, _free, self._buffers).atexit = False
+        self._log = np.zeros((rounds.LOG_ROUNDS, 3), np.int64)
+        self._signals = np.zeros(crew.SIGNAL_WORDS, np.int64)
+        self._is_marked = np.zeros(wiring.own, np.uint8)
+        self._set(
+            engine,
+            nodes=wiring.own,
+            offsets=wiring.offsets,
+            neighbors=transport.neighbors if transport else wiring.neighbors,
+            on_boundary=transport.on_boundary if transport else 0,
+            mirror=wiring.mirror,
+            ids=network.ids,
+            shards=ctypes.addressof(self._shards),
+            shard_count=shard_count,
+            shard_bits=shard_bits,
+            worker_count=len(self._workers),
+            waking_work=_WAKING_WORK,
+            services=serve.address,
+            is_marked=self._is_marked,
+            flags=np.zeros(2 * (wiring.own + 1), np.int32),
+            signals=self._signals,
+            log=self._log,
+        )
+        self._lay_out(wiring.max_degree)
+        self._widest = 0
+        self._loaded: set[tuple[Program, str]] = set()
+        self._command(rounds.SURVEY)
+
+    def run(self, stage: Stage, interpreter: Interpreter | None) -> np.ndarray:
+        """Run a stage from its start, or from where the interpreter left it."""
+        engine, transport = self._engine, stage.network._transport
+        self._prepare(stage, stage.starters if interpreter is None else _NOBODY)
+        if interpreter is not None:
+            self._take_over(stage, interpreter)
+        if transport is None:
+            engine.last_round = min(stage.last_round, stage.last_countable)
+            engine.busy_limit = stage.busy_limit
+            while not stage.stops_before(engine.next_round):
+                if stage.by_round:
+                    engine.last_round = engine.next_round
+                self._advance(stage)
+                stage.busy = engine.busy
+            stage.messages, stage.bits, stage.peak = engine.messages, engine.bits, engine.peak
+        else:
+            self._run_with(transport, stage)
+        if stage.queued:
+            engine.clock_base += (stage.round + 1) * stage.sizes.capacity
+        return self._marked(interpreter.marked if interpreter else set())
+
+    def _run_with(self, transport: Any, stage: Stage) -> None:
+        """Exchange mail after every round. The transport sets the stage's totals."""
+        engine, next_round = self._engine, self._engine.next_round
+        engine.busy_limit, accepted = NEVER, 0
+        while not stage.stops_before(next_round):
+            engine.next_round = engine.last_round = next_round
+            engine.busy, failure = 0, None
+            try:
+                self._advance(stage)
+            except Exception as error:
+                failure = error
+            stage.round = next_round
+            counts = engine.busy, engine.messages, engine.bits, engine.peak
+            mail = self._leaving(structs.LEAVING), self._leaving(structs.LEAVING_BROADCASTS)
+            if accepted > _MANY_RECORDS:
+                _release(self._buffers[~engine.round & 1 : 2 * len(self._shards) : 2])
+            batches, next_round = transport.exchange(
+                stage, *mail, engine.next_round, counts, failure
+            )
+            accepted = 0
+            for records in filter(len, batches):
+                self._accept(records, np.full(len(records), stage.round + 1))
+                accepted += len(records)
+            del mail
+
+    def _advance(self, stage: Stage) -> None:
+        engine = self._engine
+        shared_work = _CROWDED_WORK if is_crowded() else _SHARED_WORK
+        engine.shared_work = shared_work if len(self._workers) > 1 else NEVER
+        if self._command(rounds.ADVANCE, stage=stage):
+            self._signals[:] = 0
+            work = functools.partial(self._join_crew, stage)
+            try:
+                failures = in_parallel(work, len(self._workers))
+            finally:  # Ctrl-C may come before the leader has begun.
+                self._signals[crew.DISMISSED] = 1
+            if failures:
+                raise failures[min(failures, key=lambda index: self._workers[index].node)]
+        stage.round = engine.round
+        if engine.logged:
+            stage.report(self._log[: engine.logged].copy())
+            engine.logged = 0
+
+    def _join_crew(self, stage: Stage, index: int) -> None:
+        try:
+            self._command(rounds.HELP if index else rounds.LEAD, index, stage)
+        finally:
+            self._signals[crew.DISMISSED] = 1
+
+    def _command(self, command: int, index: int = 0, stage: Stage | None = None) -> int:
+        worker = self._workers[index]
+        worker.command = command
+        try:
+            return self._obey(ctypes.addressof(worker))
+        except MemoryError:
+            raise
+        except Exception as error:
+            if stage is None:
+                raise
+            stage.round = self._engine.round
+            raise _explain(stage, worker, error.with_traceback(None)) from None
+
+    def _set(self, struct: Any, **fields: Any) -> None:
+        """Set fields, and keep alive the arrays that they now point at."""
+        for name, value in fields.items():
+            if isinstance(value, np.ndarray):
+                self._arrays[ctypes.addressof(struct), name] = value
+                value = _address(value)
+            setattr(struct, name, value)
+
+    def _lay_out(self, max_degree: int) -> None:
+        engine = self._engine
+        size = min(1 << engine.shard_bits, engine.nodes)
+
+        def buffer(index: int) -> int:
+            return ctypes.addressof(self._buffers[index])
+
+        for index, shard in enumerate(self._shards):
+            shard.index, shard.first = index, index << engine.shard_bits
+            shard.stop = min(shard.first + size, engine.nodes)
+            shard.boxes = buffer(index * _SHARD_BUFFERS)
+            shard.calendar = buffer(index * _SHARD_BUFFERS + 2 * BOXES)
+        for index, worker in enumerate(self._workers):
+            # The padding keeps two workers' small arrays out of one cache line.
+            self._set(
+                worker,
+                engine=ctypes.addressof(engine),
+                index=index,
+                frontier=np.zeros(size + 16, np.int32),
+                broadcasters=np.zeros(size + 16, np.int32),
+                ends=np.zeros(size + 16, np.int64),
+                counts=np.zeros(size + 16, np.int64),
+                woken=np.zeros((size >> 6) + 16, np.int64),
+                woken_words=np.zeros((size >> 12) + 16, np.int64),
+                used=np.zeros(max_degree + 16, np.int64),
+                marked=buffer(-3 * index - 1),
+                inbox=buffer(-3 * index - 2),
+                scratch=buffer(-3 * index - 3),
+            )
+
+    def _prepare(self, stage: Stage, starters: np.ndarray | None) -> None:
+        engine, program, network = self._engine, stage.program, stage.network
+        if program._words > self._widest:
+            self._widest = program._words
+            self._set(engine, stored=np.empty(2 * engine.nodes * (self._widest - 1), np.int64))
+            for worker in self._workers:
+                self._set(worker, fields=np.zeros(2 * self._widest + 16, np.int64))
+        if stage.queued and ("clocks" not in self._arrays or engine.clock_base > 1 << 60):
+            self._arrays["clocks"], engine.clock_base = np.zeros(network.wiring.ports, np.int64), 0
+        words = [word for name in program.fields for word in stage.state._words[name]]
+        self._frame = (ctypes.c_int64 * len(words))(*words)
+        engine.frame, engine.program = ctypes.addressof(self._frame), self._code(stage, BATCHED)
+        engine.n, engine.max_degree, engine.id_bits = network.n, network.max_degree, network.id_bits
+        engine.bandwidth = network.bandwidth or UNLIMITED
+        engine.sizes, engine.capacity = _address(stage.sizes.table), stage.sizes.capacity
+        engine.width = program._words
+        narrow = engine.width == 2 and all(
+            sum(w) <= structs.NARROW_BITS for w in stage.sizes.widths
+        )
+        engine.stored_words = 0 if narrow else engine.width - 1
+        engine.stores = not stage.queued and max(stage.sizes.bits, default=0) <= engine.capacity
+        engine.in_place = 0
+        uses, large = program._uses, network.wiring.nodes >= _IN_PLACE_NODES
+        if large and engine.stores and "broadcast" in uses and "send" not in uses:
+            engine.in_place = self._code(stage, IN_PLACE_NARROW if narrow else IN_PLACE)
+        engine.clocks = _address(self._arrays["clocks"]) if stage.queued else 0
+        engine.key, engine.streams = signed(stage.key), _address(stage.streams)
+        engine.tape_sizes = _address(stage.tape_sizes)
+        engine.starters = _address(starters)
+        engine.starter_count = 0 if starters is None else len(starters)
+        engine.messages, engine.bits = stage.messages, stage.bits
+        engine.peak, engine.busy = stage.peak, stage.busy
+        self._command(rounds.START)
+
+    def _code(self, stage: Stage, variant: str) -> int:
+        """The address of the stage's compiled program.
+
+        Ranks meet here once per machine, not per load: one may have loaded the program alone.
+        """
+        program = stage.program
+        if (program, variant) not in self._loaded:
+            began = time.perf_counter()
+            with stage.network.wiring.ranks.together():
+                if variant not in program._entries:
+                    program._entries[variant] = load_program(program, variant)
+            self._loaded.add((program, variant))
+            stage.seconds_compiling += time.perf_counter() - began
+        return program._entries[variant].address
+
+    def _take_over(self, stage: Stage, interpreter: Interpreter) -> None:
+        engine, records, arrivals = self._engine, [], []
+        engine.round, engine.next_round = stage.round, NEVER
+        for arrival, inboxes in interpreter.future.items():
+            for node, inbox in inboxes.items():
+                mail = [[structs.TIMER_KIND]] + [
+                    [m._port << structs.KIND_BITS | interpreter.kinds[type(m)], *m._values]
+                    for m in inbox
+                ]
+                for header, *values in mail:
+                    padding = [0] * (engine.width - 1 - len(values))
+                    records.append([node << 32 | header, *map(as_word, values), *padding])
+                    arrivals.append(arrival)
+        if stage.queued:
+            for edge, clock in interpreter.clocks.items():
+                self._arrays["clocks"][edge] = engine.clock_base + clock
+        self._accept(np.array(records, np.int64), np.array(arrivals, np.int64))
+
+    def _accept(self, records: np.ndarray, arrivals: np.ndarray) -> None:
+        engine, records = self._engine, np.ascontiguousarray(records, np.int64)
+        engine.incoming, engine.arrivals = _address(records), _address(arrivals)
+        engine.incoming_count = len(records)
+        self._command(rounds.ACCEPT)
+
+    def _leaving(self, box: int) -> np.ndarray:
+        first = 2 * box + (self._engine.round & 1)
+        boxes = self._buffers[first : len(self._shards) * _SHARD_BUFFERS : _SHARD_BUFFERS]
+        records = _drain(boxes).reshape(-1, self._engine.width)
+        if len(records) > _MANY_RECORDS:
+            _release(boxes)
+        return records
+
+    def _marked(self, earlier: set[int]) -> np.ndarray:
+        marked = _drain([self._buffers[-3 * index - 1] for index in range(len(self._workers))])
+        if not len(marked) and not earlier:
+            return _NOBODY
+        self._is_marked[marked] = 0
+        marked = np.union1d(marked, list(earlier)) if earlier else marked
+        return np.sort(marked.astype(np.int32))
+
+
+def _drain(buffers: Any) -> np.ndarray:
+    words, at = np.empty(sum(buffer.size for buffer in buffers), np.int64), 0
+    for buffer in buffers:
+        if buffer.size:
+            ctypes.memmove(_address(words) + 8 * at, buffer.data, 8 * buffer.size)
+            at, buffer.size = at + buffer.size, 0
+    return words
+
+
+def _release(buffers: Any) -> None:
+    free = ctypes.CDLL(None).free
+    for buffer in buffers:
+        if not buffer.size:
+            free(ctypes.c_void_p(buffer.data))
+            buffer.data = buffer.capacity = 0
+
+
+def _explain(stage: Stage, worker: Any, error: Exception) -> Exception:
+    node, port, value = worker.node, worker.fault_port, worker.fault_value
+    if isinstance(error, sending.Oversent):
+        return stage.oversent(node, port, value)
+    if isinstance(error, sending.Overflowed):
+        sent = ctypes.c_int64.from_address(worker.fields + 8 * value).value
+        return stage.overflowed(node, port, worker.kind, value, sent)
+    if isinstance(error, sending.NoSuchPort):
+        degree = int(stage.network.degrees[node])
+        error = IndexError(faults.no_such_port(worker.argument, degree))
+    return stage.failed(node, error)
+
+
+def _free(buffers: Any) -> None:
+    addresses = np.frombuffer(buffers, np.int64)[:: Buffer.words()]
+    free = ctypes.CDLL(None).free
+    for address in addresses[addresses != 0].tolist():
+        free(ctypes.c_void_p(address))

@@ -1,0 +1,1 @@
+"""What a program sees and declares: nodes, messages and state."""

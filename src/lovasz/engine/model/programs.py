@@ -1,0 +1,119 @@
+"""A node program: one function, run at a node in each round in which it has mail or a timer."""
+
+import functools
+import types
+from collections.abc import Callable
+from typing import Any, get_type_hints
+
+from lovasz.engine.model.node import Node, fields_of
+from lovasz.engine.model.records import Formula, Message
+from lovasz.errors import ProgramError
+from lovasz.runtime.native.fingerprint import helpers, names_in
+
+MAX_KINDS = 63
+#: How compiled code finds its mail: copied into inboxes, or in the neighbors' stored broadcasts.
+BATCHED, IN_PLACE, IN_PLACE_NARROW = "batched", "in place", "in place, narrow"
+
+
+class Program:
+    """What `program` makes of a function. Run it with `Network.run` or `lovasz.run`."""
+
+    def __init__(
+        self,
+        function: Any,
+        messages: tuple[type[Message], ...],
+        slot: Formula | None,
+        lockstep: Formula,
+        output: str | None,
+        name: str | None,
+    ) -> None:
+        self.name: str = name or function.__name__.strip("_").replace("_", "-")
+        self.function = function
+        self.messages = messages
+        self.slot = slot
+        self.lockstep = lockstep
+        self.output = output
+        self.__doc__ = function.__doc__
+        self.node_class: Any = _node_class(function)
+        self.fields = fields_of(self.node_class)
+        if output is not None and output not in self.fields:
+            raise ProgramError(f"{self.name}: the output {output!r} is not in its node's state")
+        #: A message in transit is a header word and a word for each field.
+        self._words = 1 + max([1, *(len(kind._fields) for kind in messages)])
+        #: Compiled code, by variant.
+        self._entries: dict[str, Any] = {}
+        self._cached: bool | None = None
+        self._seconds_interpreted = 0.0
+
+    def __repr__(self) -> str:
+        return f"<node program {self.name}>"
+
+    @functools.cached_property
+    def _uses(self) -> frozenset[str]:
+        return frozenset(name for f in helpers(self.function) for name in names_in(f.__code__))
+
+    @property
+    def _is_built_in(self) -> bool:
+        return (self.function.__module__ or "").startswith("lovasz.")
+
+    @property
+    def _is_local(self) -> bool:
+        """Whether it is a local step, which takes no round and no barrier."""
+        return not self.messages and "sleep" not in self._uses
+
+
+def program(
+    *messages: type[Message],
+    slot: Formula | None = None,
+    lockstep: Formula = 0,
+    output: str | None = None,
+    name: str | None = None,
+) -> Callable[[Callable[[Any], None]], Program]:
+    """Make a node program of a function whose one argument is annotated with a `Node` class.
+
+    The function is compiled by Numba, with the plain functions that it calls.
+
+    Parameters
+    ----------
+    messages
+        The kinds that it sends. A program with none, and no timer, is a local step.
+    slot
+        The most rounds (steps, in lock step) that it can take, for `scheduled_rounds`: a number,
+        the name of a public parameter, or a function of the public parameters.
+    lockstep
+        How many of its widest message an edge must carry in one step. A step then takes as many
+        rounds as those bits need, so the program works at any bandwidth.
+    output
+        The field that `lovasz.run` reports.
+    name
+        Its name in costs and errors; by default the function's.
+
+    Examples
+    --------
+    >>> from lovasz import Id, Message, Network, Node, program
+    >>> class Hello(Message):
+    ...     id: Id
+    >>> class Listener(Node):
+    ...     largest: Id
+    >>> @program(Hello, slot=1)
+    ... def greet(node: Listener):
+    ...     if node.round == 0:
+    ...         node.broadcast(Hello(node.id))
+    ...     for message in node.inbox:
+    ...         node.largest = max(node.largest, message.id)
+    >>> Network([(0, 1), (1, 2)], mode="interpreted").run(greet).largest.tolist()
+    [1, 2, 1]
+    """
+    if not all(isinstance(kind, type) and issubclass(kind, Message) for kind in messages):
+        raise ProgramError("write @program(Kind, ...) with Message classes, or @program()")
+    if len(messages) > MAX_KINDS:
+        raise ProgramError(f"a program has at most {MAX_KINDS} kinds of message")
+    return lambda function: Program(function, messages, slot, lockstep, output, name)
+
+
+def _node_class(function: Any) -> type[Node]:
+    if isinstance(function, types.FunctionType) and function.__code__.co_argcount == 1:
+        found = get_type_hints(function).get(function.__code__.co_varnames[0], Node)
+        if isinstance(found, type) and issubclass(found, Node):
+            return found
+    raise ProgramError("a node program is a function of one argument, annotated with a Node class")

@@ -1,0 +1,107 @@
+"""The state of all of a process's nodes, a column for each field."""
+
+import ctypes
+import struct
+from typing import Any
+
+import numpy as np
+
+from lovasz.engine.model.lists import Lists, exactly
+from lovasz.engine.model.node import Field, Node, fields_of
+from lovasz.engine.model.scalars import Scalar
+from lovasz.engine.wiring import Wiring
+from lovasz.errors import ProgramError
+
+_NOBODY = np.zeros(0, np.int32)
+
+
+class State:
+    """The fields of a `Node` class as attributes. Made by `Network.state` and `Network.run`.
+
+    A value is an array with an entry per node, a `Ports` field an array with an entry per port
+    (node by node), and a list a `Lists`. An assigned array of exactly the declared type is shared,
+    not copied: that is how one stage hands a column to another. A number fills a new column.
+
+    >>> from lovasz import Network, Node
+    >>> class Counter(Node):
+    ...     count: int
+    >>> Network([(0, 1), (1, 2)]).state(Counter, count=7).count.tolist()
+    [7, 7, 7]
+    """
+
+    #: The nodes that called `mark` in the latest stage run on this state, in ascending order.
+    marked: np.ndarray
+    _fields: dict[str, Field]
+    _wiring: Wiring
+    #: The two words by which compiled code finds each field.
+    _words: dict[str, tuple[int, int]]
+
+    def __init__(self, node_class: type[Node], wiring: Wiring, given: dict[str, Any]) -> None:
+        fields = fields_of(node_class)
+        vars(self).update(_fields=fields, _wiring=wiring, _words={}, _suits=set(), marked=_NOBODY)
+        for name, value in ({name: f.default for name, f in fields.items()} | given).items():
+            if value is not None or fields[name].shape not in ("public", "table"):
+                setattr(self, name, value)
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"this state has no value for {name!r}")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name not in self._fields:
+            raise ProgramError(f"{name!r} is none of the fields {', '.join(self._fields)}")
+        if value is not None and value is vars(self).get(name):
+            return
+        shape, item, _ = self._fields[name]
+        if shape == "public":
+            value = item.convert(value, name)
+            self._words[name] = as_word(value), 0
+        elif shape == "list":
+            value = self._lists(name, item, value)
+            self._words[name] = value._headers.ctypes.data, ctypes.addressof(value._arenas)
+        else:
+            value = self._array(name, shape, np.dtype(item.dtype), value)
+            self._words[name] = value.ctypes.data, len(value)
+        vars(self)[name] = value
+
+    def _lists(self, name: str, item: Any, value: Any) -> Lists:
+        nodes = self._wiring.own
+        if value is None:
+            return Lists(item, np.broadcast_to(0, nodes))
+        if not isinstance(value, Lists) or value._item != item or len(value) != nodes:
+            raise ProgramError(f"{name} takes a Lists of its own item type, for {nodes} nodes")
+        return value
+
+    def _array(self, name: str, shape: str, dtype: np.dtype, value: Any) -> np.ndarray:
+        length = self._wiring.ports if shape == "ports" else self._wiring.own
+        if value is None:
+            return np.zeros(length, dtype)
+        value = exactly(value, dtype, name)
+        if value.ndim == 0 and shape != "table":
+            return np.full(length, value)
+        if value.ndim != 1 or (shape != "table" and len(value) != length):
+            raise ProgramError(f"{name} takes {length} values, not an array of shape {value.shape}")
+        return value
+
+    def _require(self, program: Any, wiring: Wiring) -> None:
+        """Compiled code trusts the columns' types and lengths, so they are checked here."""
+        if wiring is not self._wiring:
+            raise ProgramError(f"{program.name} was given the state of another network")
+        if program in self._suits:
+            return
+        for name, field in program.fields.items():
+            if name not in self._fields or self._fields[name][:2] != field[:2]:
+                raise ProgramError(f"{program.name} needs a state whose {name!r} is as it declares")
+            if name not in self._words:
+                raise ProgramError(f"{program.name} needs a value for its parameter {name!r}")
+        self._suits.add(program)
+
+
+def as_word(value: float) -> int:
+    """The 64 bits in which compiled code holds a value."""
+    return (
+        struct.unpack("q", struct.pack("d", value))[0] if isinstance(value, float) else int(value)
+    )
+
+
+def from_word(word: int, scalar: Scalar) -> float:
+    return struct.unpack("d", struct.pack("q", word))[0] if scalar.dtype == "float64" else word

@@ -1,0 +1,1 @@
+"""Virtual networks, whose mail is relayed over a real one."""

@@ -1,0 +1,272 @@
+"""Virtual networks: nodes hosted at real nodes, and edges that are routes between their hosts.
+
+A virtual program runs as any other, but all its mail leaves the engine. After each step the relay
+carries that mail over the real network, and the next step begins when the real network is quiet,
+which is a barrier. Only the real rounds, messages and bits are charged. A step takes at least the
+rounds that it would take on a real network, so waiting is never free.
+
+All packets of a program have one size: a label, the far port and the program's widest message.
+"""
+
+import time
+
+import numpy as np
+
+from lovasz.engine.core.structs import KIND_BITS, KIND_MASK, PORT_MASK
+from lovasz.engine.ledger import Cost
+from lovasz.engine.model.records import bits_below
+from lovasz.engine.network import Network
+from lovasz.engine.stage import Stage
+from lovasz.engine.virtual.packets import Shape
+from lovasz.engine.virtual.relay import Routes
+from lovasz.engine.wiring import Wiring
+from lovasz.errors import ProgramError
+
+
+class Embedding:
+    """How a virtual network lies in the real one. Ports are those of the whole virtual network."""
+
+    def __init__(
+        self,
+        routes: Routes,
+        hosts: np.ndarray,
+        labels: np.ndarray,
+        shifts: np.ndarray | None,
+        most_ports: int,
+        congestion: int,
+    ) -> None:
+        self.routes, self.congestion = routes, congestion
+        #: By virtual port: its host, its route's first label, and what is added to its last one.
+        self.hosts, self.labels, self.shifts = hosts, labels, shifts
+        self.shift_bits = 0 if shifts is None else bits_below(most_ports)
+        counts = np.bincount(hosts, minlength=routes.network.wiring.own)
+        self.first_ports = np.cumsum(counts) - counts
+
+    def head(self, ports: np.ndarray) -> list[np.ndarray]:
+        labels = self.labels[ports]
+        return [labels, labels if self.shifts is None else self.shifts[ports]]
+
+
+class RelayTransport:
+    """The transport of a virtual network; `ports` are a subnetwork's in the whole."""
+
+    def __init__(self, wiring: Wiring, embedding: Embedding, ports: np.ndarray | None) -> None:
+        self.embedding, self.ports = embedding, ports
+        self.neighbors = np.full(wiring.ports, wiring.own, np.int32)
+        self.on_boundary = np.ones(wiring.own, np.uint8)
+        self._wiring, self._tails = wiring, wiring.tails()
+        self._real = embedding.routes.network
+        self._stage: Stage | None = None
+        self._paid = 0
+
+    def exchange(
+        self,
+        stage: Stage,
+        mail: np.ndarray,
+        broadcasts: np.ndarray,
+        next_round: int,
+        counts: tuple[int, int, int, int],
+        failure: Exception | None,
+    ) -> tuple[list[np.ndarray], int]:
+        """As `RankTransport.exchange`."""
+        ranks, ledger = self._wiring.ranks, self._real.ledger
+        news = next_round, counts[0], len(mail) + len(broadcasts), failure is not None
+        heard = ranks.alltoall(np.array([news] * ranks.size, np.int64))
+        next_rounds, busy, sent, failed = heard.T.tolist()
+        if any(failed):
+            ranks.raise_first(failure)
+        stage.busy += any(busy)
+        self._wait(stage)
+        if any(sent):
+            next_rounds.append(stage.round + 1)
+        if stage.round >= stage.last_round:
+            return [], min(next_rounds)
+        if any(sent):
+            before = ledger.total.rounds
+            with self._real.stage(stage.program.name):
+                mail = self._carry(stage, mail, broadcasts)
+            self._credit = min(ledger.total.rounds - before, stage.sizes.step)
+            self._relayed += 1
+        most = self._real.settings.max_rounds
+        if most is not None:
+            left = (most - ledger.total.rounds + self._credit) // stage.sizes.step
+            if stage.round + left < stage.last_round:
+                stage.last_round, stage.cut_off = stage.round + left, False
+        return [mail], min(next_rounds)
+
+    def close(self, stage: Stage, seconds: float) -> Cost:
+        """What a finished stage costs beyond the relay's runs, which are charged already."""
+        self._wait(stage)
+        self._stage = None
+        scheduled = stage.round if stage.as_used else stage.slot
+        steps = max(stage.round, self._relayed)
+        if scheduled is not None:
+            scheduled = max(scheduled, steps) * max(self._slot, stage.sizes.step)
+            scheduled -= self._relayed * self._slot
+        return Cost(
+            barriers=steps - self._relayed + (not stage.program._is_local),
+            scheduled_rounds=scheduled,
+            seconds=max(seconds - self._seconds_relaying, 0.0),
+        )
+
+    def _wait(self, stage: Stage) -> None:
+        """Charge the steps up to this one, as far as the relay has not filled them."""
+        if stage is not self._stage:
+            self._begin(stage)
+        rounds = (stage.round - self._paid) * stage.sizes.step - self._credit
+        if rounds > 0:
+            self._real.ledger.charge(stage.program.name, Cost(rounds=rounds))
+        self._paid, self._credit = stage.round, 0
+
+    def _begin(self, stage: Stage) -> None:
+        embedding, sizes = self.embedding, stage.sizes
+        self._stage, self._seconds_relaying = stage, 0.0
+        self._paid = self._credit = self._relayed = 0
+        tag_bits = bits_below(len(sizes.bits))
+        self._head = [embedding.routes.label_bits, embedding.shift_bits, tag_bits]
+        self._shape = Shape.holding(sum(self._head[:2]) + max(sizes.bits, default=0))
+        # A queue may add a message that began in an earlier step.
+        most = sizes.capacity // min(sizes.bits, default=1) + stage.queued
+        self._slot = embedding.routes.slot(self._shape, embedding.congestion * most)
+        if self._real.bandwidth is None:
+            self._slot = embedding.routes.dilation
+
+    def _carry(self, stage: Stage, mail: np.ndarray, broadcasts: np.ndarray) -> np.ndarray:
+        embedding, shape, widths = self.embedding, self._shape, stage.sizes.widths
+        ports, mail = self._by_port(mail, broadcasts)
+        if self.ports is not None:
+            ports = self.ports[ports]
+        kinds = mail[:, 0] & KIND_MASK
+        words = np.empty((len(mail), shape.pieces), np.int64)
+        for kind, rows in _by_kind(kinds):
+            columns = [*embedding.head(ports[rows]), kinds[rows], *mail[rows, 1:].T]
+            words[rows] = shape.pack(columns, self._head + widths[kind])
+
+        began = time.perf_counter()
+        hosts, words = embedding.routes.carry_words(
+            embedding.hosts[ports], words, shape, self._slot
+        )
+        self._seconds_relaying += time.perf_counter() - began
+
+        labels, shifts, kinds = shape.unpack(words, self._head)
+        ports = embedding.first_ports[hosts] + labels + shifts
+        if self.ports is not None:
+            ports = np.searchsorted(self.ports, ports)
+        nodes = self._tails[ports].astype(np.int64)
+        records = np.zeros((len(words), mail.shape[1]), np.int64)
+        records[:, 0] = nodes << 32 | ports - self._wiring.offsets[nodes] << KIND_BITS | kinds
+        for kind, rows in _by_kind(kinds):
+            fields = shape.unpack(words[rows], [sum(self._head), *widths[kind]])
+            for index in range(1, len(fields)):
+                records[rows, index] = fields[index]
+        return records
+
+    def _by_port(self, mail: np.ndarray, broadcasts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A record for each message, in the order of the senders' ports, and those ports."""
+        offsets = self._wiring.offsets
+        ports = offsets[mail[:, 0] >> 32] + (mail[:, 0] >> KIND_BITS & PORT_MASK)
+        if len(broadcasts):
+            senders = broadcasts[:, 0] >> 32
+            degrees = offsets[senders + 1] - offsets[senders]
+            rows = np.repeat(np.arange(len(senders)), degrees)
+            spread = np.arange(len(rows)) + (offsets[senders + 1] - np.cumsum(degrees))[rows]
+            ports = np.concatenate([ports, spread])
+            mail = np.concatenate([mail, broadcasts.take(rows, axis=0)])
+        if (ports[1:] < ports[:-1]).any():
+            order = np.argsort(ports, kind="stable")
+            ports, mail = ports[order], mail.take(order, axis=0)
+        return ports, mail
+
+
+def _by_kind(kinds: np.ndarray) -> list[tuple[int, np.ndarray | slice]]:
+    present = np.flatnonzero(np.bincount(kinds)).tolist()
+    if len(present) == 1:
+        return [(present[0], slice(None))]
+    return [(kind, np.flatnonzero(kinds == kind)) for kind in present]
+
+
+class VirtualNetwork(Network):
+    """Made by `virtual_network`. Its subnetworks are virtual too."""
+
+    is_virtual = True
+
+    def induced(self, nodes: np.ndarray, *, ports: np.ndarray | None = None) -> Network:
+        subnetwork, whole = super().induced(nodes, ports=ports), self._transport
+        kept = subnetwork.parent_ports
+        kept = kept if whole.ports is None else whole.ports[kept]
+        subnetwork._transport = RelayTransport(subnetwork.wiring, whole.embedding, kept)
+        subnetwork._sites = self._sites[subnetwork.parent_nodes]
+        return subnetwork
+
+    def _cost(self, stage: Stage, seconds: float) -> Cost:
+        super()._cost(stage, seconds)
+        return self._transport.close(stage, seconds)
+
+
+def virtual_network(
+    routes: Routes,
+    hosts: np.ndarray,
+    degrees: np.ndarray,
+    labels: np.ndarray,
+    *,
+    congestion: int,
+    shifts: np.ndarray | None = None,
+    most_ports: int = 1,
+    ids: np.ndarray | None = None,
+    id_bits: int | None = None,
+    max_degree: int | None = None,
+) -> Network:
+    """A network on the real one's account. Collective.
+
+    Parameters
+    ----------
+    hosts, degrees
+        By virtual node: its real node, in ascending order, and its number of ports.
+    labels, shifts
+        By virtual port: the label at its own host with which its route begins. The route's last
+        label, plus the shift that a packet carries, is the far port's place among all the virtual
+        ports of the far host.
+    congestion, most_ports
+        Public bounds on the routes over one edge and direction, and on the shifts.
+    ids, id_bits
+        By default the hosts'.
+    """
+    real = routes.network
+    if real.is_virtual:
+        raise ProgramError("a virtual network must lie over a real one")
+    ranks, offsets = real.wiring.ranks, np.append(0, np.cumsum(degrees, dtype=np.int64))
+    if max_degree is None:
+        max_degree = ranks.max(int(np.max(degrees, initial=0)))
+    port_hosts = np.repeat(hosts.astype(np.int32), degrees)
+    embedding = Embedding(routes, port_hosts, labels, shifts, most_ports, congestion)
+    wiring = _wiring(embedding, offsets)
+
+    virtual = object.__new__(VirtualNetwork)
+    vars(virtual).update(vars(real))
+    virtual._connect(wiring, real.ids[hosts] if ids is None else ids)
+    virtual._transport = RelayTransport(wiring, embedding, None)
+    virtual._sites = real._sites[hosts]
+    virtual.n, virtual.max_degree = max(real.n, wiring.nodes), max_degree
+    virtual.id_bits = id_bits or real.id_bits
+    # The relay keeps the real bandwidth; programs may count on an ID fitting theirs.
+    virtual.bandwidth = real.bandwidth and max(real.bandwidth, virtual.id_bits)
+    return virtual
+
+
+def _wiring(embedding: Embedding, offsets: np.ndarray) -> Wiring:
+    """Which virtual port leads where, as the simulator finds by following the routes."""
+    real = embedding.routes.network.wiring
+    ranks, nodes = real.ranks, len(offsets) - 1
+    bounds, first_node = ranks.bounds(offsets[-1]), ranks.bounds(nodes)[ranks.rank]
+    far_hosts, places = embedding.routes.ends(embedding.hosts, embedding.labels)
+    far = ranks.fetch(real.bounds, embedding.first_ports + bounds[ranks.rank], far_hosts) + places
+    if embedding.shifts is not None:
+        far += embedding.shifts
+    own = np.arange(offsets[-1])
+    if ranks.any((far >= bounds[-1]).any()) or ranks.any(
+        (ranks.fetch(bounds, far, far) != own + bounds[ranks.rank]).any()
+    ):
+        raise ProgramError("the routes of a virtual network must pair up its ports")
+    tails = np.repeat(np.arange(nodes, dtype=np.int32), np.diff(offsets))
+    mirror = ranks.fetch(bounds, (own - offsets[tails]).astype(np.int32), far)
+    return Wiring(offsets, ranks.fetch(bounds, tails + first_node, far), ranks=ranks, mirror=mirror)

@@ -1,0 +1,147 @@
+"""GML, after Himsolt's "GML: A portable Graph File Format": nested lists of keys and values.
+
+Nodes are named by their labels if each has a different one, and otherwise by their ids.
+"""
+
+import re
+from typing import BinaryIO
+
+import numpy as np
+
+from lovasz.formats.graphs.declared import EDGE, MAX_DEPTH, NODE, declared_graph
+from lovasz.formats.graphs.labeled import line_chunks, spelled
+from lovasz.formats.text.decoded import Text
+from lovasz.formats.text.fields import line_end
+from lovasz.formats.text.output import row_chunks
+from lovasz.formats.text.source import Source
+from lovasz.graphs import Graph, Labels
+from lovasz.graphs.labels import Texts
+from lovasz.runtime.native import kernel
+
+_GRAPH, _NODE, _EDGE, _ID, _LABEL, _SOURCE, _TARGET, _DIRECTED = (
+    int.from_bytes(key)
+    for key in (b"graph", b"node", b"edge", b"id", b"label", b"source", b"target", b"directed")
+)
+_FAULTS = (
+    "",
+    "this string is never closed",
+    "expected a key and its value; the brackets or quotes before this may not match",
+    f"lists are nested more than {MAX_DEPTH} deep",
+    "the file ends inside a list; is it whole?",
+    "this is a second graph; keep one in the file",
+    "this node has no id",
+    "this edge needs a source and a target",
+    "there is no `graph [ ... ]`; for another format, use --format",
+)
+_OPEN_STRING, _SYNTAX, _DEEP, _CUT, _SECOND, _NO_ID, _NO_END, _NO_GRAPH = range(1, 9)
+
+
+def read(source: Source) -> Graph:
+    return source.on_rank_zero(_parse)
+
+
+def _parse(text: Text) -> Graph:
+    lists = text.raw.count(b"[")
+    room = min(lists, len(text.raw) // 10)  # `node[id 1]` is the shortest entry
+    ids, labels, ends = (np.empty(width * room, np.int64) for width in (2, 2, 4))
+    counts = np.zeros(4, np.int64)
+    fault = _scan(text.data, ids, labels, ends, counts)
+    nodes, edges, directed, position = counts.tolist()
+    if fault:
+        raise text.error(_FAULTS[fault], position)
+    ids, labels, ends = ids[: 2 * nodes], labels[: 2 * nodes], ends[: 4 * edges]
+    return declared_graph(text, ids, ends, labels if labels.all() else None, arcs=edges * directed)
+
+
+@kernel
+def _scan(
+    data: np.ndarray, ids: np.ndarray, labels: np.ndarray, ends: np.ndarray, counts: np.ndarray
+) -> int:
+    """Fill the spans and return 0, or return a fault and leave its position in `counts[3]`."""
+    at = depth = graphs = key = top = entry = opened = 0
+    one = one_end = other = other_end = 0
+    while at < len(data):
+        byte = data[at]
+        if byte <= 32:
+            at += 1
+            continue
+        counts[3] = start = at
+        if byte == 35:
+            at = line_end(data, at)
+        elif byte == 91:  # [
+            if key == 0:
+                return _SYNTAX
+            depth += 1
+            if depth > MAX_DEPTH:
+                return _DEEP
+            if depth == 1:
+                top = key
+                graphs += int(key == _GRAPH)
+                if graphs > 1:
+                    return _SECOND
+            elif depth == 2:
+                entry = key if top == _GRAPH else 0
+                opened, one, one_end, other, other_end = at, 0, 0, 0, 0
+            key, at = 0, at + 1
+        elif byte == 93:  # ]
+            if key != 0 or depth == 0:
+                return _SYNTAX
+            counts[3] = opened
+            if depth == 2 and entry == _NODE:
+                if one == 0:
+                    return _NO_ID
+                i = 2 * counts[NODE]
+                ids[i], ids[i + 1], labels[i], labels[i + 1] = one, one_end, other, other_end
+                counts[NODE] += 1
+            elif depth == 2 and entry == _EDGE:
+                if one == 0 or other == 0:
+                    return _NO_END
+                i = 4 * counts[EDGE]
+                ends[i], ends[i + 1], ends[i + 2], ends[i + 3] = one, one_end, other, other_end
+                counts[EDGE] += 1
+            depth, at = depth - 1, at + 1
+        elif key == 0:
+            if not (97 <= byte | 32 <= 122 or byte == 95 or byte > 127):
+                return _SYNTAX
+            while not _ends_word(data[at]):
+                # A key is its letters, in lower case, as one number; -1 if it is too long.
+                key = (key << 8) | data[at] | 32 if 0 <= key < 1 << 55 else -1
+                at += 1
+        else:
+            if byte == 34:
+                start = at = at + 1
+                while at < len(data) and data[at] != 34:
+                    at += 1
+                if at == len(data):
+                    return _OPEN_STRING
+            else:
+                while not _ends_word(data[at]):
+                    at += 1
+            if depth == 2 and key == (_ID if entry == _NODE else _SOURCE):
+                one, one_end = start, at
+            elif depth == 2 and key == (_LABEL if entry == _NODE else _TARGET):
+                other, other_end = start, at
+            elif depth == 1 and top == _GRAPH and key == _DIRECTED:
+                counts[2] = int(data[start] == 49)
+            key, at = 0, at + int(byte == 34)
+    return _CUT if depth > 0 else _NO_GRAPH if graphs == 0 else 0
+
+
+def _ends_word(byte: int) -> bool:
+    return byte <= 32 or byte == 91 or byte == 93 or byte == 34
+
+
+def write(graph: Graph, stream: BinaryIO) -> None:
+    def escape(name: str) -> str:
+        return re.sub(r'[^ -~]|["&]', lambda found: f"&#{ord(found[0])};", name)
+
+    ids = Texts(*Labels.of(range(graph.nodes)).encoded())
+    words = Labels.joined([ids, spelled(graph.labels, escape)])
+    rows = np.arange(2 * graph.nodes).reshape(2, -1).T
+    stream.write(b"graph [\n")
+    stream.writelines(line_chunks(rows, words, b"  node [ id ", b' label "', b'" ]\n'))
+    edges = graph.edge_array()
+    stream.writelines(
+        row_chunks(edges, prefix=b"  edge [ source ", separator=b" target ", suffix=b" ]\n")
+    )
+    stream.write(b"]\n")

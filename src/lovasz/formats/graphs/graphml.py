@@ -1,0 +1,207 @@
+"""GraphML. Expat checks that the XML is well formed, and a compiled loop picks out the graph.
+
+Nested graphs are flattened. Declaring entities is refused, so nothing expands or is fetched.
+"""
+
+import re
+from typing import BinaryIO, NoReturn
+from xml.parsers import expat
+
+import numpy as np
+
+from lovasz.errors import InputError
+from lovasz.formats.graphs.declared import EDGE, MAX_DEPTH, NODE, declared_graph
+from lovasz.formats.graphs.labeled import line_chunks, spelled
+from lovasz.formats.text.decoded import Text, quoted
+from lovasz.formats.text.source import Source
+from lovasz.graphs import Graph
+from lovasz.runtime.native import kernel
+
+
+def _code(word: bytes) -> int:
+    """A name as the scanner holds it: its length and its last seven letters."""
+    return len(word) << 56 | int.from_bytes(word[-7:])
+
+
+_GRAPH, _NODE, _EDGE, _HYPEREDGE, _DATA, _KEY = map(
+    _code, (b"graph", b"node", b"edge", b"hyperedge", b"data", b"key")
+)
+_ID, _SOURCE, _TARGET, _DIRECTED, _DEFAULT = map(
+    _code, (b"id", b"source", b"target", b"directed", b"edgedefault")
+)
+_FAULTS = (
+    "",
+    f"elements are nested more than {MAX_DEPTH} deep",
+    "this is a second graph; keep one in the file",
+    "this node has no id",
+    "this edge needs a source and a target",
+    "a hyperedge is not an edge; save a hypergraph as hMETIS (.hgr)",
+    "there is no GraphML <graph> element; export the graph as GraphML",
+)
+_DEEP, _SECOND, _NO_ID, _NO_END, _HYPER, _NO_GRAPH = range(1, 7)
+
+
+def read(source: Source) -> Graph:
+    return source.on_rank_zero(_parse)
+
+
+def _parse(text: Text) -> Graph:
+    room = min(text.raw.count(b"<"), len(text.raw) // 10)  # `<node id=""` is the shortest
+    ids, ends = np.empty(2 * room, np.int64), np.empty(4 * room, np.int64)
+    counts = np.zeros(4, np.int64)
+    fault = _scan(text.data, np.zeros(MAX_DEPTH + 2, np.int8), ids, ends, counts)
+    nodes, edges, arcs, position = counts.tolist()
+    if fault != _DEEP:
+        _check_xml(text)
+    if b"<gexf" in text.raw[:1024]:
+        fault, position = _NO_GRAPH, 0
+    if fault:
+        raise text.error(_FAULTS[fault], position)
+    return declared_graph(text, ids[: 2 * nodes], ends[: 4 * edges], None, arcs=arcs)
+
+
+def _check_xml(text: Text) -> None:
+    start = len(text.raw[:4096]) - len(text.raw[:4096].lstrip())  # XML forbids this space
+    parser = expat.ParserCreate("utf-8")
+
+    def refuse(message: str) -> NoReturn:
+        line = text.line_at(start) + parser.CurrentLineNumber - 1
+        raise InputError(message, file=text.name, line=line)
+
+    def doctype(name: str, system: str | None, public: str | None, declares: int) -> None:
+        if declares:
+            refuse("XML entities and other declarations are not read; remove the DOCTYPE")
+
+    parser.StartDoctypeDeclHandler = doctype
+    try:
+        for at in range(start, len(text.raw), 1 << 26):
+            parser.Parse(text.data[at : at + (1 << 26)].data, False)
+        parser.Parse(b"", True)
+    except expat.ExpatError as error:
+        refuse(f"this is not well-formed XML: {expat.ErrorString(error.code)}; export it again")
+
+
+@kernel
+def _scan(
+    data: np.ndarray, directed: np.ndarray, ids: np.ndarray, ends: np.ndarray, counts: np.ndarray
+) -> int:
+    """Fill the spans and return 0, or return a fault and leave its position in `counts[3]`.
+
+    `directed` holds the default at each depth. Malformed XML is safe here, and found by Expat.
+    """
+    at = depth = graphs = foreign = 0
+    last = len(data) - 1  # a line feed
+    while at < last:
+        at += 1
+        if data[at - 1] != 60:  # <
+            continue
+        counts[3] = at
+        if data[at] == 33 or data[at] == 63:  # <! and <?
+            at = _skip_markup(data, at)
+            continue
+        if data[at] == 47:  # </
+            foreign = 0 if foreign >= depth else foreign
+            depth = max(depth - 1, 0)
+            continue
+        element, at = _name(data, at, 1)
+        one = one_end = other = other_end = 0
+        arc = int(directed[depth])
+        while at < last and data[at] != 62:  # >
+            if data[at] <= 32 or data[at] == 47:
+                at += 1
+                continue
+            key, at = _name(data, at, 0)
+            while at < last and data[at] != 34 and data[at] != 39:
+                at += 1
+            start = at + 1
+            at = _find(data, start, data[at])
+            if key == (_ID if element == _NODE else _SOURCE):
+                one, one_end = start, at
+            elif key == _TARGET:
+                other, other_end = start, at
+            elif key == (_DEFAULT if element == _GRAPH else _DIRECTED) and start < last:
+                arc = int(data[start] == 100 or data[start] == 116 or data[start] == 49)
+            at = min(at + 1, last)
+        if foreign or at == last:
+            pass  # inside <data>, any XML may stand
+        elif element == _NODE:
+            if one == 0:
+                return _NO_ID
+            ids[2 * counts[NODE]], ids[2 * counts[NODE] + 1] = one, one_end
+            counts[NODE] += 1
+        elif element == _EDGE:
+            if one == 0 or other == 0:
+                return _NO_END
+            i = 4 * counts[EDGE]
+            ends[i], ends[i + 1], ends[i + 2], ends[i + 3] = one, one_end, other, other_end
+            counts[EDGE] += 1
+            counts[2] += arc
+        elif element == _HYPEREDGE:
+            return _HYPER
+        elif element == _GRAPH and depth <= 1:
+            graphs += 1
+            if graphs > 1:
+                return _SECOND
+        if data[at - 1] != 47:
+            depth += 1
+            if depth > MAX_DEPTH:
+                return _DEEP
+            directed[depth] = arc
+            if foreign == 0 and element in (_DATA, _KEY):
+                foreign = depth
+    counts[3] = 0
+    return 0 if graphs else _NO_GRAPH
+
+
+def _name(data: np.ndarray, at: int, local: int) -> tuple[int, int]:
+    """The code of the name at `at`, with `local` without its prefix, and where it ends."""
+    length = letters = 0
+    while data[at] > 32 and data[at] != 47 and data[at] != 61 and data[at] != 62:
+        length, letters = min(length + 1, 99), (letters & 0xFFFFFFFFFFFF) << 8 | data[at]
+        if local and data[at] == 58:
+            length = letters = 0
+        at += 1
+    return length << 56 | letters, at
+
+
+def _find(data: np.ndarray, at: int, byte: int) -> int:
+    """The next position of a byte, or else the last position."""
+    while at < len(data) and data[at] != byte:
+        at += 1
+    return min(at, len(data) - 1)
+
+
+def _skip_markup(data: np.ndarray, at: int) -> int:
+    """The end of a comment, CDATA section, processing instruction or DOCTYPE."""
+    last = len(data) - 1
+    if data[at] == 63:
+        closer, run = 63, 1
+    elif data[at + 1] == 45 or data[at + 1] == 91:
+        closer, run, at = 45 if data[at + 1] == 45 else 93, 2, at + 4
+    else:
+        while at < last and data[at] != 62:
+            at = _find(data, at + 1, data[at]) + 1 if data[at] == 34 or data[at] == 39 else at + 1
+        return at
+    at = _find(data, at, 62)
+    while at < last and not (data[at - 1] == closer and data[at - run] == closer):
+        at = _find(data, at + 1, 62)
+    return at
+
+
+def write(graph: Graph, stream: BinaryIO) -> None:
+    def escape(name: str) -> str:
+        if re.search("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", name):
+            raise InputError(f"XML cannot hold the name {quoted(name)}; write GML")
+        return re.sub('[&<>"\t\n\r\xa0\u202f\ufeff]', lambda found: f"&#{ord(found[0])};", name)
+
+    names = spelled(graph.labels, escape)
+    stream.write(
+        b'<?xml version="1.0" encoding="UTF-8"?>\n'
+        b'<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+        b'<graph edgedefault="undirected">\n'
+    )
+    stream.writelines(line_chunks(np.arange(graph.nodes)[:, None], names, b'<node id="', b'"/>\n'))
+    stream.writelines(
+        line_chunks(graph.edge_array(), names, b'<edge source="', b'" target="', b'"/>\n')
+    )
+    stream.write(b"</graph>\n</graphml>\n")

@@ -1,0 +1,57 @@
+"""Lines that hold nodes' names, for the writers of formats that have names."""
+
+import re
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from lovasz.errors import InputError
+from lovasz.formats.text.output import put_bytes
+from lovasz.graphs import Labels
+from lovasz.graphs.labels import Numbers, Objects, Texts
+from lovasz.runtime.native import kernel
+
+_CHUNK = 1 << 17
+
+
+def spelled(labels: Labels, escape: Callable[[str], str]) -> Texts:
+    """The names as a format writes them. Numbers and plain words need no `escape`."""
+    if isinstance(labels, Objects) and len(set(labels.strings())) < len(labels):
+        raise InputError("two nodes have the same name as text; rename one")
+    blob, offsets = labels.encoded()
+    plain = np.diff(offsets).all() and not re.search(rb"[^\w.]", blob.tobytes())
+    if not plain and not isinstance(labels, Numbers):
+        blob, offsets = Objects([escape(name) for name in labels.strings()]).encoded()
+    return Texts(blob, offsets)
+
+
+def line_chunks(rows: np.ndarray, names: Labels, *marks: bytes) -> Iterator[bytes]:
+    """Each row of a matrix of nodes as their names, with one of the marks on each side of each."""
+    blob, offsets = names.encoded()
+    between = np.frombuffer(b"".join(marks), np.uint8)
+    cuts = np.cumsum([0, *map(len, marks)])
+    for start in range(0, len(rows), _CHUNK):
+        chunk = rows[start : start + _CHUNK]
+        nodes = chunk.astype(np.int32).ravel()
+        size = (offsets[nodes + 1] - offsets[nodes]).sum() + len(chunk) * len(between)
+        text = np.empty(size, np.uint8)
+        _spell(nodes, blob, offsets, between, cuts, text)
+        yield text.tobytes()
+
+
+@kernel
+def _spell(
+    nodes: np.ndarray,
+    blob: np.ndarray,
+    offsets: np.ndarray,
+    marks: np.ndarray,
+    cuts: np.ndarray,
+    text: np.ndarray,
+) -> None:
+    at, width = 0, len(cuts) - 2
+    for row in range(0, len(nodes), width):
+        for column in range(width):
+            node = nodes[row + column]
+            at = put_bytes(text, at, marks, cuts[column], cuts[column + 1])
+            at = put_bytes(text, at, blob, offsets[node], offsets[node + 1])
+        at = put_bytes(text, at, marks, cuts[width], cuts[width + 1])

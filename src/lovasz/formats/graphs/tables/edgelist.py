@@ -1,0 +1,245 @@
+"""Edge lists: SNAP, KONECT, CSV, TSV, and what people type.
+
+Nodes that are all integers are numbered in ascending order, and ranks read their own parts.
+Other names are numbered in order of appearance, by rank 0.
+"""
+
+import re
+import unicodedata
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from lovasz.errors import InputError
+from lovasz.formats.graphs.labeled import line_chunks, spelled
+from lovasz.formats.graphs.tables.layout import NO_HEADER, Layout, find_layout
+from lovasz.formats.text import fields
+from lovasz.formats.text.decoded import Text, quoted
+from lovasz.formats.text.names import NameTable, spans_of
+from lovasz.formats.text.scanner import block_end, map_blocks
+from lovasz.formats.text.source import Source
+from lovasz.graphs import Graph, Labels
+from lovasz.graphs.numbering import number_integers
+from lovasz.graphs.simple import simplified
+from lovasz.runtime.ranks import SINGLE, Ranks
+
+_DIRECTED = re.compile(rb"\s*(?:# Directed graph|% *asym\b)", re.IGNORECASE)
+_BIPARTITE = re.compile(rb"% *bip\b")
+_GROUPED = re.compile(r"0|-?[1-9][0-9]{0,2}(?:(?:[,.' ’][0-9]{3}){1,5}|[0-9]{0,15})")
+_TOTALS = re.compile(
+    r"[\s,;\"]*(?:(?:grand )?totals?|sum|summe|gesamt|итого|合计|合計)\b[\s\d,;:.\"+-]*"
+    r"|\(\d+ rows?(?: affected)?\)",
+    re.IGNORECASE,
+)
+
+
+class _NotNumeric(Exception):
+    """The text cannot be read as independent blocks of integers."""
+
+
+def read(source: Source, **options: Any) -> Graph:
+    layout = find_layout(source.head, source.suffix, **options)
+    graph = _read_in_parts(source, layout)
+    if graph is None:
+        graph = source.on_rank_zero(lambda text: _read_names(source, text, layout))
+    return graph
+
+
+def _read_in_parts(source: Source, layout: Layout) -> Graph | None:
+    """The graph, if all names are integers."""
+    ranks = source.ranks
+    text = _rewritten(source.own(), layout)
+
+    def scan(start: int, stop: int) -> tuple[np.ndarray, int, int]:
+        found = fields.split(text, start, stop, layout.dialect)
+        names = fields.integers(text.data, found.spans)
+        low, high = names.min(initial=0), names.max(initial=0)
+        if found.end != stop or low == fields.NO_INTEGER:
+            raise _NotNumeric
+        narrow = np.int32 if low >= -(2**31) and high < 2**31 else np.int64
+        return names.astype(narrow), found.lone, found.incomplete
+
+    try:
+        with ranks.together():
+            parts, lone, incomplete = zip(*map_blocks(scan, text, _body(text, layout)), strict=True)
+    except _NotNumeric:
+        return None
+    text = source.head
+    source.release()
+    names = np.concatenate(parts)
+    del parts
+    notes = _count_line(names, ranks) if not layout.skip else []
+    ends, labels, bounds = number_integers(_two_sided(source, names, notes, ranks), ranks)
+    del names
+    counts = sum(lone), sum(incomplete)
+    return _graph(source, layout, ends, counts, notes, labels=labels, ranks=ranks, bounds=bounds)
+
+
+def _read_names(source: Source, text: Text, layout: Layout) -> Graph:
+    notes = text.encoding_notes()
+    text = _tidied(_rewritten(text, layout), layout, notes)
+    table, parts, lone, incomplete = NameTable(csv=True), [np.zeros(0, np.int32)], 0, 0
+    at = _body(text, layout)
+    while at < len(text.raw):
+        found = fields.split(text, at, block_end(text, at, len(text.raw)), layout.dialect)
+        if found.open_quote is not None:
+            raise text.error("this quote is never closed; close or remove it", found.open_quote)
+        parts.append(table.add(text.data, found.spans))
+        at, lone, incomplete = found.end, lone + found.lone, incomplete + found.incomplete
+    ends, labels = np.concatenate(parts), table.labels()
+    del parts, table
+    values = fields.integers(labels.blob, spans_of(labels.offsets))
+    words = np.flatnonzero(values == fields.NO_INTEGER)
+    if layout.numeric and 0 < len(words) < len(values) and _regrouped(labels, words, values):
+        notes.append(f"read {quoted(labels[words[0]])} as the number {values[words[0]]}")
+        words = words[:0]
+    if not len(words):
+        ends, numbers, _ = number_integers(_two_sided(source, values[ends], notes, SINGLE))
+        return _graph(source, layout, ends, (lone, incomplete), notes, labels=numbers)
+    if layout.numeric and not labels[words[0]].isdigit():
+        notes.append(f"most nodes are numbers, but {quoted(labels[words[0]])} is a node too")
+    if layout.may_be_headed and _first_edge_stands_apart(ends, labels):
+        notes.append(
+            f"read {quoted(labels[0])} and {quoted(labels[1])} as an edge, though no other row "
+            "names them (--header if they name the columns, else --no-header)"
+        )
+    return _graph(source, layout, ends, (lone, incomplete), notes, labels=labels)
+
+
+def _first_edge_stands_apart(ends: np.ndarray, labels: Labels) -> bool:
+    """Whether it joins two words, and is the only one of several edges that touches no other."""
+    if len(ends) < 6 or ends[1] != 1 or (ends[2:] < 2).any():
+        return False
+    is_leaf = np.bincount(ends)[ends[2:]] == 1
+    are_words = all(re.search(r"[^\W\d]", labels[node]) for node in (0, 1))
+    return are_words and not (is_leaf[::2] & is_leaf[1::2]).any()
+
+
+def _regrouped(labels: Labels, words: np.ndarray, values: np.ndarray) -> bool:
+    """Fill in the values of these words, if all are numbers in a spreadsheet's display format."""
+    for word in words:
+        name = unicodedata.normalize("NFKC", labels[word])
+        if not _GROUPED.fullmatch(name):
+            return False
+        values[word] = int(re.sub("[^-0-9]", "", name))
+    return True
+
+
+def _graph(
+    source: Source,
+    layout: Layout,
+    ends: np.ndarray,
+    counts: tuple[int, int],
+    notes: list[str],
+    **placement: Any,
+) -> Graph:
+    ranks = placement.get("ranks", SINGLE)
+    nodes = ranks.sum(len(placement["labels"]))
+    lone, incomplete = counts[0], ranks.sum(counts[1])
+    if incomplete:
+        notes.append(f"{incomplete:,} of the rows lack one end, and only add a node")
+    if not nodes:
+        notes.append("there are no edges and no nodes in it")
+    elif ranks.sum(len(ends) // 2 - lone) == 0 and not layout.exact:
+        notes.append(
+            "no row names two nodes, so there are no edges (--separator if there should be)"
+        )
+    arcs = len(ends) // 2 - lone if _DIRECTED.match(source.head.raw) else 0
+    notes = layout.notes + notes
+    tails, heads = ends[::2], ends[1::2]
+    return simplified(
+        nodes, tails, heads, name=source.name, arcs=arcs, lone=lone, notes=notes, **placement
+    )
+
+
+def _body(text: Text, layout: Layout) -> int:
+    """Where the edges start in this part of the file."""
+    at = 0
+    for _ in range(layout.skip + 1 - text.first_line):
+        at = text.raw.find(b"\n", at) + 1 or len(text.raw)
+    return at
+
+
+def _rewritten(text: Text, layout: Layout) -> Text:
+    for old, new in layout.rewrites:
+        text = text.with_raw(text.raw.replace(old.encode(), new.encode()))
+    return text
+
+
+def _tidied(text: Text, layout: Layout, notes: list[str]) -> Text:
+    """Without repeated headers and a row of totals, and with accents in one form."""
+    raw = text.raw
+    header = b"\n%s\n" % (layout.header or "").encode()
+    if layout.header and raw.find(header, max(_body(text, layout) - 1, 0)) >= 0:
+        notes.append("skipped later copies of the header")
+        raw = raw.replace(header, b"\n\n")
+    tail = max(len(raw) - 4096, _body(text.with_raw(raw), layout))
+    last = raw[tail:].rstrip(b"\n \t,;").rpartition(b"\n")[2]
+    line = last.decode(errors="replace")
+    if _TOTALS.fullmatch(line) and raw.count(line.split(layout.dialect.separator)[0].encode()) == 1:
+        # Where nodes are words, "Total,3" may be an edge; "Total,,3" is not.
+        gap = layout.dialect.separator * 2 in line.replace('""', "")
+        if layout.numeric or gap or line[0] == "(":
+            notes.append(f"skipped the last row, {quoted(line)}")
+            raw = raw[: raw.rindex(last)]
+    if not raw.isascii():
+        raw = unicodedata.normalize("NFC", raw.decode()).encode()
+    return text.with_raw(raw)
+
+
+def _two_sided(source: Source, names: np.ndarray, notes: list[str], ranks: Ranks) -> np.ndarray:
+    """KONECT numbers each side of a bipartite graph from 1, so the second side is moved up."""
+    if not _BIPARTITE.match(source.head.raw):
+        return names
+    low, high = ranks.min(int(names.min(initial=1))), ranks.max(int(names.max(initial=0)))
+    if low < 1 or high >= 2**62:
+        raise InputError("a bipartite KONECT file numbers its nodes from 1", file=source.name)
+    shift = ranks.max(int(names[::2].max(initial=0)))
+    names = names.astype(np.int64)
+    names[1::2] += shift
+    notes.append(f"it is bipartite, so node i of the second column is named {shift} + i")
+    return names
+
+
+def _count_line(names: np.ndarray, ranks: Ranks) -> list[str]:
+    """A note if the first row could be the counts of nodes and edges."""
+    first = next((pair for pair in ranks.allgather(names[:2].tolist()) if pair), None)
+    rows, high = ranks.sum(len(names) // 2), ranks.max(int(names.max(initial=0)))
+    if first and rows > 3 and first[1] == rows - 1 and high == max(first):
+        return [f"read `{first[0]} {first[1]}` as an edge (--header if it counts nodes and edges)"]
+    return []
+
+
+def write(graph: Graph, stream: BinaryIO) -> None:
+    stream.write(f"# Undirected graph: {graph.nodes} nodes, {graph.edges} {NO_HEADER}\n".encode())
+    _write_rows(graph, stream, b" ", r"[\s,;\"#%/`]")
+
+
+def write_csv(graph: Graph, stream: BinaryIO) -> None:
+    stream.write(b"source,target\n")
+    _write_rows(graph, stream, b",", r"[\t\n,;\"#%/`]")
+
+
+def write_tsv(graph: Graph, stream: BinaryIO) -> None:
+    stream.write(b"source\ttarget\n")
+    _write_rows(graph, stream, b"\t", r"[\s,;\"#%/`]")
+
+
+def _write_rows(graph: Graph, stream: BinaryIO, separator: bytes, special: str) -> None:
+    def escape(name: str) -> str:
+        if (
+            not name
+            or name != name.strip()
+            or re.search("[\0\r]" if separator != b" " else "[\0\r\n]", name)
+        ):
+            raise InputError(f"an edge list cannot hold the name {quoted(name)}; write GraphML")
+        if separator != b" " and re.match(r"[=@]|[-+](?![\d.]*$)", name):
+            raise InputError(
+                f"a spreadsheet would run the name {quoted(name)} as a formula; "
+                "write a plain edge list or GraphML"
+            )
+        return '"' + name.replace('"', '""') + '"' if re.search(special, name) else name
+
+    names = spelled(graph.labels, escape)
+    stream.writelines(line_chunks(graph.edge_array(), names, b"", separator, b"\n"))
+    stream.writelines(line_chunks(np.argwhere(graph.degrees == 0), names, b"", b"\n"))

@@ -1,0 +1,1 @@
+"""What all problems share: the declaration, the way from input to result, and `verify`."""

@@ -1,0 +1,99 @@
+"""Graphs and instances, from files or from the caller's objects."""
+
+import os
+from typing import Any
+
+from lovasz import formats
+from lovasz.errors import InputError
+from lovasz.graphs.adapters import as_graph, is_graph
+from lovasz.instances.adapters import as_instance, is_instance
+from lovasz.runtime.ranks import SINGLE, Ranks
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    separator: str | None = None,
+    columns: str | None = None,
+    colors: int | None = None,
+    accept_truncated: bool | None = None,
+    comm: Any = None,
+) -> Any:
+    """Read a `Graph` or an `Instance` from a file, which may be compressed; `-` is standard input.
+
+    Parameters
+    ----------
+    format, encoding
+        Override what is detected.
+    header, separator, columns
+        For an edge list: whether its first row is a header, what stands between two fields, and
+        which two columns hold the nodes ("2,3" or "source,target").
+    colors
+        For a hypergraph: how many colors it gets; 2 by default.
+    accept_truncated
+        For a CNF: accept fewer clauses than its header declares.
+    comm
+        An mpi4py communicator. All its ranks call `read`, and each gets its own part.
+
+    >>> path = getfixture("tmp_path") / "triangle.csv"
+    >>> _ = path.write_text("a,b\\nb,c\\nc,a\\n")
+    >>> read(path)
+    Graph(nodes=3, edges=3, max_degree=2)
+    """
+    if not is_path(path):
+        raise InputError(f"read takes the path of a file, not a {type(path).__name__}")
+    return formats.read(
+        path,
+        format=format,
+        ranks=ranks_of(comm),
+        encoding=encoding,
+        header=header,
+        separator=separator,
+        columns=columns,
+        colors=colors,
+        accept_truncated=accept_truncated or None,
+    )
+
+
+def write(value: Any, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+    """Write a graph or an instance in the named format, or in the one that the suffix picks.
+
+    >>> path = getfixture("tmp_path") / "edge.col"
+    >>> write([(0, 1)], path)
+    >>> read(path)
+    Graph(nodes=2, edges=1, max_degree=1)
+    """
+    formats.write(as_instance(value) if is_instance(value) else as_graph(value), path, format)
+
+
+def is_path(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def ranks_of(comm: Any) -> Ranks:
+    if comm is not None and not hasattr(comm, "Get_rank"):
+        raise InputError("comm must be an mpi4py communicator, such as MPI.COMM_WORLD")
+    return SINGLE if comm is None else Ranks(comm)
+
+
+def obtain(source: Any, kind: str | None, ranks: Ranks, reading: dict[str, Any]) -> Any:
+    """This rank's part of a "graph", an "instance" or (None) either, given a path or an object."""
+    file = source if is_path(source) else None
+    if file is not None:
+        source = formats.read(file, ranks=ranks, expected=kind, **reading)
+    elif named := [name for name, value in reading.items() if value is not None]:
+        raise InputError(f"`{named[0]}` says how to read a file, and this input is not a path")
+    if kind == "graph" and is_instance(source):
+        raise InputError("this is an LLL instance, not a graph; `solve` takes it", file=file)
+    if kind == "instance" and is_graph(source):
+        raise InputError(
+            "this is a graph, not an LLL instance; `color`, `mis`, `orient` and `decompose` take "
+            "graphs, and --format overrides what was detected",
+            file=file,
+        )
+    if kind == "instance" or is_instance(source):
+        return as_instance(source, ranks)
+    return as_graph(source, ranks)

@@ -1,0 +1,77 @@
+"""What a graph or an instance is, and which guarantees it has."""
+
+import math
+from collections.abc import Sized
+from typing import Any
+
+import numpy as np
+
+from lovasz.errors import InputError
+from lovasz.graphs import Graph
+from lovasz.harness.inputs import obtain, ranks_of
+from lovasz.instances import Instance
+
+_LONGEST_FRACTION = 256
+
+
+def inspect(
+    input: Any, *, kind: str | None = None, comm: Any = None, **reading: Any
+) -> dict[str, Any]:
+    """Describe a graph, or an instance with its criteria and the algorithms sure to solve it.
+
+    Parameters
+    ----------
+    input
+        A path or an object. A plain list counts as edges if all its items are pairs, and
+        otherwise as clauses; `kind` ("graph" or "instance") settles it.
+    comm, reading
+        As for `read`.
+
+    >>> facts = inspect([[1, 2, 3], [-3, 4, 5]])
+    >>> facts["p"], facts["d"], facts["criteria"]
+    (0.125, 1, {'epd': True, 'epd2': True, 'p(ed)^8': False})
+    """
+    if kind not in (None, "graph", "instance"):
+        raise InputError(f"kind is {kind!r}; it must be 'graph' or 'instance'")
+    if kind is None and isinstance(input, list):
+        all_pairs = all(len(item) == 2 for item in input if isinstance(item, Sized))
+        kind = "graph" if all_pairs else "instance"
+    subject = obtain(input, kind, ranks_of(comm), reading)
+    return _graph(subject) if isinstance(subject, Graph) else _instance(subject)
+
+
+def _graph(graph: Graph) -> dict[str, Any]:
+    degrees = graph.degrees
+    return {
+        "kind": "graph",
+        "nodes": graph.nodes,
+        "edges": graph.edges,
+        "max_degree": graph.max_degree,
+        "min_degree": graph.ranks.min(int(degrees.min(initial=graph.max_degree))),
+        "isolated_nodes": graph.ranks.sum(int(np.count_nonzero(degrees == 0))),
+        "fingerprint": graph.fingerprint,
+    }
+
+
+def _instance(instance: Instance) -> dict[str, Any]:
+    from lovasz.lll.algorithms import ALGORITHMS
+
+    criteria = instance.criteria
+    is_short = criteria.p.denominator.bit_length() <= _LONGEST_FRACTION
+    return {
+        "kind": "lll",
+        "family": instance.family,
+        "variables": instance.variables,
+        "events": instance.events,
+        "width": criteria.width,
+        "p": float(criteria.p),
+        "p_exact": str(criteria.p) if is_short else None,
+        "log2_p": criteria.log2_p if math.isfinite(criteria.log2_p) else None,
+        "d": criteria.d,
+        "d_is_exact": criteria.d_is_exact,
+        "criteria": criteria.met,
+        "exponent": criteria.exponent,
+        "range_bounded": criteria.range_bounded,
+        "guaranteed": [name for name, entry in ALGORITHMS.items() if entry.guaranteed(criteria)],
+        "fingerprint": instance.fingerprint,
+    }

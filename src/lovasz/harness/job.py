@@ -1,0 +1,210 @@
+"""The one way from an input to a result: read, run, check, and only then return."""
+
+import contextlib
+import os
+import platform
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from importlib import import_module
+from typing import Any
+
+import lovasz
+from lovasz.engine import Network
+from lovasz.engine.settings import Options, Settings
+from lovasz.errors import CheckFailed, Impossible, Unsolved
+from lovasz.formats.text.output import check_writable
+from lovasz.graphs import Graph
+from lovasz.harness.inputs import obtain, ranks_of
+from lovasz.harness.problem import Claim, Problem
+from lovasz.instances import Instance
+from lovasz.results.columns import gathered
+from lovasz.results.result import Result
+from lovasz.runtime.ranks import Ranks, usable_cores
+
+AS_USED_NOTE = "scheduled_rounds counts randomized and retry loops as often as they ran"
+#: A result lists these among its parameters, if the caller gave them.
+RECORDED_OPTIONS = ("id_bits", "id_seed", "max_rounds")
+
+
+class RunOptions(Options, total=False):
+    """The keyword arguments of every function that runs an algorithm."""
+
+    comm: Any
+    #: Short for `comm=MPI.COMM_WORLD`.
+    mpi: bool
+    #: Short for `mode="interpreted"`.
+    interpreted: bool
+    #: Where to save the result, and a page about the run.
+    output: str | os.PathLike[str] | None
+    report: str | os.PathLike[str] | None
+    #: Taken because the commands take it; the functions print no progress and no summary.
+    quiet: bool
+    format: str | None
+    encoding: str | None
+    header: bool | None
+    separator: str | None
+    columns: str | None
+
+
+_READING = ("format", "encoding", "header", "separator", "columns")
+
+
+class Job:
+    """One call of a public function.
+
+    The function takes its input through `graph` or `instance`, makes its network through
+    `network`, names the `algorithm`, and returns what `finish` gives. `algorithm`, `parameters`,
+    `given` and `notes` may change until the algorithm ends.
+    """
+
+    def __init__(self, problem: Problem, options: RunOptions) -> None:
+        given: dict[str, Any] = dict(options)
+        for name in given.keys() - RunOptions.__optional_keys__:
+            raise TypeError(f"unexpected keyword argument {name!r}")
+        self.problem = problem
+        comm, on_all_ranks = given.pop("comm", None), given.pop("mpi", False)
+        if comm is None and on_all_ranks:
+            comm = import_module("mpi4py.MPI").COMM_WORLD
+        self.ranks = ranks_of(comm)
+        given.pop("quiet", None)
+        if given.pop("interpreted", False):
+            given["mode"] = "interpreted"
+        self._output, self._report = given.pop("output", None), given.pop("report", None)
+        for path in filter(None, (self._output, self._report)):
+            with self.ranks.together():
+                if self.ranks.rank == 0:
+                    check_writable(path)
+        if self._report and given.get("observer") is None:
+            given["observer"] = lovasz.Recorder()
+        self._reading = {name: given.pop(name, None) for name in _READING}
+        #: The options of `Network` that the caller gave.
+        self.options = {name: value for name, value in given.items() if value is not None}
+        self.settings = Settings(**self.options)
+        self.algorithm = ""
+        #: What was asked for, as JSON values; the checker reads them.
+        self.parameters: dict[str, Any] = {}
+        #: What the checker needs and the result does not hold; see `Claim.given`.
+        self.given: dict[str, Any] = {}
+        self.notes: list[str] = []
+        self.input: Any = None
+        self._network: Network | None = None
+
+    def graph(self, source: Any) -> Graph:
+        """This rank's part of a graph, given as a path or as an object."""
+        return self._take(source, "graph", {})
+
+    def instance(self, source: Any, **reading: Any) -> Instance:
+        """Like `graph`. `reading` holds more options of the reader; None is not given."""
+        return self._take(source, "instance", reading)
+
+    def network(self, graph: Any, **defaults: Any) -> Network:
+        """The network whose cost the result reports. The caller's options win over `defaults`."""
+        options = {"threads": threads_per_rank(self.ranks), **defaults, **self.options}
+        self._network = Network(graph, **options)
+        return self._network
+
+    def finish(self, compute: Callable[[], Any]) -> Result:
+        """Run the algorithm, which returns this rank's part of the answer as a column."""
+        outcome: dict[str, Any] = {"status": "solved"}
+        answer = None
+        try:
+            answer = compute()
+        except Unsolved as limit:
+            outcome = {"status": "unknown", "reason": str(limit)}
+        except Impossible as proof:
+            outcome = {"status": "impossible", "reason": str(proof), "witness": proof.witness}
+        for name in RECORDED_OPTIONS:
+            if name in self.options:
+                self.parameters[name] = getattr(self.settings, name)
+        if self._network is not None:
+            # Mailboxes and routing tables make room for the checker.
+            self._network._machine = self._network._transport = None
+        if outcome["status"] != "unknown":
+            witness = outcome.get("witness")
+            self._check(
+                Claim(self.input, answer, self.algorithm, self.parameters, witness, self.given)
+            )
+        labels = {"labels": self.input.labels} if isinstance(self.input, Graph) else {}
+        columns = None if answer is None else {**labels, self.problem.answer: answer}
+        result = Result({**outcome, **self._fields()}, columns, self.input)
+        result._given = self.given
+        if self._output:
+            result.save(self._output)
+        if self._report:
+            observer = self.settings.observer
+            recorder = observer if isinstance(observer, lovasz.Recorder) else None
+            lovasz.report(result, self._report, recorder=recorder)
+        return result
+
+    def _take(self, source: Any, kind: str, reading: dict[str, Any]) -> Any:
+        if isinstance(source, Graph | Instance) and source.ranks.size > 1:
+            self.ranks = source.ranks
+        self.input = obtain(source, kind, self.ranks, {**self._reading, **reading})
+        return self.input
+
+    def _check(self, claim: Claim) -> None:
+        problem, ranks = self.problem, self.ranks
+        check = problem.check if claim.answer is not None else problem.check_impossible
+        parts = problem.checks_parts
+        try:
+            if check is None:
+                raise CheckFailed("it found no solution, and there always is one")
+            if ranks.size == 1 or (parts(claim) if callable(parts) else parts):
+                check(claim)
+                return
+            answer = None if claim.answer is None else gathered(claim.answer, ranks)
+            claim = replace(claim, input=claim.input.gathered(), answer=answer)
+            with ranks.together():
+                if ranks.rank == 0:
+                    check(claim)
+        except CheckFailed as fault:
+            raise CheckFailed(
+                f"the answer of {self.algorithm} failed its check and is withheld: {fault}. "
+                "This is a bug; please report it with the input and the seed"
+            ) from None
+
+    def _fields(self) -> dict[str, Any]:
+        network = self._network
+        if network is None:  # the verdict came before any round
+            empty = Graph.from_edges(0, [], [], ranks=self.ranks)
+            network = self.network(self.input if isinstance(self.input, Graph) else empty)
+        ledger, ranks = network.ledger, self.ranks
+        stages = [
+            {"name": stage.name, "cost": asdict(stage.cost), "facts": stage.facts}
+            for stage in ledger.stages
+        ]
+        as_used = ledger.as_used and ledger.total.scheduled_rounds is not None
+        return {
+            "problem": self.problem.name,
+            "algorithm": self.algorithm,
+            "seed": self.settings.seed,
+            "parameters": self.parameters,
+            "fingerprint": self.input.fingerprint,
+            "network": {
+                "nodes": network.wiring.nodes,
+                "edges": ranks.sum(len(network.wiring.neighbors)) // 2,
+                "max_degree": network.wiring.max_degree,
+                "bandwidth": network.bandwidth,
+            },
+            "cost": asdict(ledger.total),
+            "notes": [*self.notes, AS_USED_NOTE] if as_used else self.notes,
+            "stages": stages,
+            "environment": {
+                "lovasz": lovasz.__version__,
+                "ranks": ranks.size,
+                "threads": network.settings.threads,
+            },
+        }
+
+
+def threads_per_rank(ranks: Ranks) -> int:
+    """This rank's share of its cores, which other ranks of the machine may use too. Collective."""
+    if ranks.size == 1:
+        return usable_cores()
+    cores = set(range(usable_cores()))
+    with contextlib.suppress(AttributeError):
+        cores = os.sched_getaffinity(0)
+    machine = platform.node()
+    everyone = ranks.allgather((machine, cores))
+    sharing = sum(name == machine and not cores.isdisjoint(others) for name, others in everyone)
+    return max(1, len(cores) // sharing)

@@ -1,0 +1,207 @@
+"""Check a stored result against its input, running no algorithm."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from lovasz import formats
+from lovasz.checkers.costs import check_costs
+from lovasz.errors import CheckFailed, InputError
+from lovasz.formats.text.output import replacing
+from lovasz.graphs import Graph
+from lovasz.graphs.adapters import is_graph
+from lovasz.harness.inputs import is_path, obtain
+from lovasz.harness.problem import PROBLEMS, Claim, Problem, problem_named
+from lovasz.instances import Instance
+from lovasz.instances.adapters import is_instance
+from lovasz.instances.build import monochromatic
+from lovasz.results.parsing import parsed_answer
+from lovasz.results.result import Result
+from lovasz.results.stored import check_version, load_document, well_formed
+from lovasz.runtime.ranks import SINGLE
+
+_OTHER_INPUT = "the result belongs to another input"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What `verify` found. It is true if the result is valid."""
+
+    valid: bool
+    #: What was checked, or the first fault.
+    reason: str
+
+    @property
+    def status(self) -> str:
+        return "valid" if self.valid else "invalid"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"status": self.status, **asdict(self)}
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write what `to_dict` gives as JSON."""
+        with replacing(path) as stream:
+            stream.write(json.dumps(self.to_dict()).encode() + b"\n")
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def __str__(self) -> str:
+        return f"{self.status}: {self.reason}"
+
+
+def verify(
+    input: Any,
+    result: Any,
+    *,
+    colors: int | None = None,
+    lists: Any = None,
+    problem: Any = None,
+    inputs: Any = None,
+    **reading: Any,
+) -> Verdict:
+    """Check that a result solves the problem that it states, or rightly calls it impossible.
+
+    The result is read as data only. Its costs are checked for consistency, not measured again.
+
+    Parameters
+    ----------
+    input
+        The graph or instance, as a path or an object.
+    result
+        A `Result`, the path of its file, or what `to_dict` gave.
+    colors
+        The number of colors to hold the result to, in place of the one that it states.
+    lists, problem, inputs
+        The lists of a list coloring, an LCL problem written in Python, and its input labels:
+        result files hold none of these.
+    reading
+        The options of `read`.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, or is no result of a version that this one knows.
+
+    >>> import lovasz
+    >>> clauses = [[1, 2, 3], [-1, 4, 5]]
+    >>> stored = lovasz.solve(clauses).to_dict()
+    >>> verify(clauses, stored).valid
+    True
+    >>> stored["solution"]["assignment"] = [0, 0, 0, 0, 0]
+    >>> print(verify(clauses, stored))
+    invalid: clause 1 is false
+    """
+    named = {"lists": lists, "problem": problem, "inputs": inputs}
+    given = getattr(result, "_given", {}) | {k: v for k, v in named.items() if v is not None}
+    try:
+        fields = well_formed(_document(result))
+        if fields["problem"] not in PROBLEMS:
+            raise CheckFailed(f"there is no problem {fields['problem']!r:.40}")
+        if colors is not None:
+            fields["parameters"] = {**fields["parameters"], "colors": colors}
+        if is_path(input):
+            subject = formats.read(input, expected=_kind(fields), **reading)
+        else:
+            kind = None if is_graph(input) or is_instance(input) else _kind(fields)
+            subject = obtain(input, kind, SINGLE, reading).gathered()
+        subject = with_stated_colors(subject, fields)
+        return Verdict(True, check_stored(subject, fields, given))
+    except CheckFailed as fault:
+        return Verdict(False, str(fault))
+
+
+def _document(result: Any) -> dict[str, Any]:
+    if is_path(result):
+        return load_document(result)
+    if not isinstance(result, Result | Mapping):
+        raise InputError("verify takes the input first, and then a Result, its dict or its path")
+    document = result.to_dict() if isinstance(result, Result) else dict(result)
+    check_version(document)
+    return document
+
+
+def _kind(fields: dict[str, Any]) -> str:
+    return "instance" if fields["problem"] == "lll" else "graph"
+
+
+def with_stated_colors(subject: Any, fields: dict[str, Any]) -> Any:
+    """A hypergraph's file does not say how many colors it gets."""
+    if getattr(subject, "family", None) != "hypergraph" or "colors" not in fields["parameters"]:
+        return subject
+    colors = Claim(subject, None, "", fields["parameters"]).integer("colors", 2, least=1)
+    try:
+        return monochromatic(subject.scopes, subject.variables, colors)
+    except InputError as error:
+        raise CheckFailed(str(error)) from None
+
+
+def check_stored(subject: Any, fields: dict[str, Any], given: dict[str, Any]) -> str:
+    """Returns what was checked."""
+    problem, solution = problem_named(fields["problem"]), fields["solution"]
+    of_graph = isinstance(subject, Graph)
+    if of_graph != (_kind(fields) == "graph"):
+        raise CheckFailed(f"{_OTHER_INPUT}: this one is {'a graph' if of_graph else 'an instance'}")
+    if fields["status"] == "unknown":
+        raise CheckFailed("the status is unknown, so there is no solution to check")
+    if solution and of_graph:
+        subject = in_order(subject, solution.get("labels"))
+    if "fingerprint" in fields:
+        _check_origin(subject, fields, problem)
+    if of_graph:
+        for name in fields["network"].keys() & {"nodes", "edges", "max_degree"}:
+            if fields["network"][name] != getattr(subject, name):
+                raise CheckFailed(
+                    f"{_OTHER_INPUT}: this one has {getattr(subject, name)} for {name}"
+                )
+    check_costs(fields["cost"], fields["stages"], fields["network"])
+    answer = _answer(subject, solution, problem) if solution else None
+    stated = fields["algorithm"], fields["parameters"], fields.get("witness")
+    claim = Claim(subject, answer, *stated, given, fields["stages"])
+    if solution:
+        return problem.check(claim) or "the solution passes its check"
+    if problem.check_impossible is None:
+        raise CheckFailed("the status is impossible, but this problem always has a solution")
+    problem.check_impossible(claim)
+    return "the input has no solution, as the result says"
+
+
+def _check_origin(subject: Any, fields: dict[str, Any], problem: Problem) -> None:
+    """What must hold in a result that lovasz wrote."""
+    if fields["fingerprint"] != subject.fingerprint:
+        raise CheckFailed(f"{_OTHER_INPUT}: the fingerprints differ")
+    if problem.name != "program" and fields["algorithm"] not in problem.algorithms:
+        raise CheckFailed(f"there is no algorithm {fields['algorithm']!r:.40} for {problem.name}")
+    if not fields["stages"] and (fields["cost"]["rounds"] or fields["cost"]["messages"]):
+        raise CheckFailed("the run has a cost, and no stages")
+    is_hosted = fields["parameters"].get("network") == "graph"
+    if isinstance(subject, Instance) and fields["solution"] and not is_hosted:
+        nodes = fields["network"]["nodes"]
+        if not subject.events <= nodes <= subject.events + subject.variables:
+            raise CheckFailed(f"no network of this instance has {nodes} nodes")
+
+
+def _answer(subject: Any, solution: dict[str, Any], problem: Problem) -> Any:
+    if problem.answer not in solution:
+        raise CheckFailed(f"the solution has no {problem.answer}")
+    count = subject.nodes if isinstance(subject, Graph) else subject.variables
+    return parsed_answer(problem.answer, solution[problem.answer], count)
+
+
+def in_order(graph: Graph, labels: Any) -> Graph:
+    """The graph numbered as in the result, whose run may have met the nodes in another order."""
+    own = graph.labels.strings()
+    if labels == own:
+        return graph
+    if labels is None or not set(map(type, labels)) <= {str}:
+        raise CheckFailed("the solution needs the nodes' labels, as strings")
+    positions = {label: position for position, label in enumerate(labels)}
+    if not len(positions) == len(labels) == len(own) or positions.keys() != set(own):
+        raise CheckFailed(f"{_OTHER_INPUT}: its labels are not this graph's nodes")
+    moved = np.array([positions[label] for label in own], np.int32)
+    tails, heads = moved[graph.edge_array()].T
+    return Graph.from_edges(graph.nodes, tails, heads, labels=labels)

@@ -1,0 +1,135 @@
+"""A cluster's surroundings W, and how its leader learns them.
+
+From the proof of the derandomization lemma: extend each Steiner tree by a BFS, give the nodes of W
+short IDs, let each node learn those of its neighbors, and move everything to the leader by token
+learning. Clusters of one color must be more than twice the radius apart, so that their W are
+disjoint. Two W may still touch, rim to rim; an edge between rim nodes therefore counts as leaving.
+"""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from lovasz.decomposition import Clusters, Decomposition, Token
+from lovasz.engine import Cost, Int32, Lists, Message, Network, Node, Ports, below, program
+from lovasz.lll.derandomization.token_code import TOKEN_BITS, Part, Reader, encode, most_tokens
+from lovasz.runtime.native import cache
+from lovasz.runtime.rows import Rows, starts_of
+
+#: In place of a neighbor's short ID, at a port that leaves W.
+OUTSIDE = -1
+
+
+class Introduction(Message):
+    short_id: int = below("n")
+    own_port: int = below("max_degree")
+    on_rim: bool
+
+
+class Introduced(Node):
+    short_id: Int32
+    on_rim: bool
+    neighbors: Ports[Int32] = OUTSIDE  # type: ignore[assignment]
+    mirrors: Ports[Int32]
+
+
+@program(Introduction, lockstep=1, slot=1)
+def introduce(node: Introduced) -> None:
+    if node.round == 0:
+        for port in range(node.degree):
+            node.send(port, Introduction(node.short_id, port, node.on_rim))
+    for message in node.inbox:
+        if not (node.on_rim and message.on_rim):
+            node.neighbors[message.port] = message.short_id
+            node.mirrors[message.port] = message.own_port
+
+
+@dataclass(frozen=True)
+class Topology:
+    """What this process's leaders learned of the graph: a row a node, by leader and short ID."""
+
+    #: For each leader, the numbers of its rows.
+    members: Rows
+    #: From the leader's cluster.
+    distance: np.ndarray
+    #: By port: the neighbor's short ID, and the number of the port that leads back.
+    neighbors: Rows
+    mirrors: Rows
+
+    @property
+    def leaders(self) -> np.ndarray:
+        """Each row's leader, counted from 0."""
+        return self.members.row_of_entries().astype(np.int64)
+
+
+class Surroundings:
+    """The nodes within `radius` of each cluster of one color."""
+
+    def __init__(self, clusters: Clusters, radius: int) -> None:
+        self.network = network = clusters.network
+        self.grown, self.distance = clusters.grown(radius)
+        self.short_id, sizes = self.grown.number()
+        #: Own nodes: those in some W, and those that lead one.
+        self.nodes, self.leaders = np.flatnonzero(self.grown.member), np.flatnonzero(sizes > 0)
+        on_rim, offsets = self.distance == radius, network.wiring.offsets
+        state = network.run(introduce, start=self.nodes, short_id=self.short_id, on_rim=on_rim)
+        self._ports = [Rows(offsets, row) for row in (state.neighbors, state.mirrors)]
+
+    def learn(self, parts: Sequence[Part]) -> tuple[Topology, Reader]:
+        """Each of `nodes` sends its place in the graph and its row of each part to the leader.
+
+        The parts cover all own nodes, since the slot cannot depend on who is in a W.
+        """
+        network = self.network
+        parts = [self.distance, *self._ports, *parts]
+        tokens = encode([part.take(self.nodes) for part in parts])
+        sizes = np.zeros(network.wiring.own, np.int64)
+        sizes[self.nodes] = tokens.lengths
+        most = most_tokens(parts, network.wiring.ranks, network.max_degree)
+        heard = self.grown.learn(Lists(int, sizes, tokens.data), TOKEN_BITS, most=most)
+
+        rows, ends = heard.rows(self.leaders), starts_of(heard.sizes[self.leaders])
+        begins_report = np.diff(rows["member"], prepend=-1) != 0
+        begins_report[ends[:-1]] = True
+        starts = np.append(np.flatnonzero(begins_report), len(rows))
+        reader = Reader(Rows(starts, rows["value"]))
+        members = Rows(np.searchsorted(starts, ends), np.arange(len(starts) - 1))
+        return Topology(members, reader.column(), reader.rows(), reader.rows()), reader
+
+    def tell(self, topology: Topology, answers: Part, like: Part) -> Reader:
+        """Each leader sends every learned node its row of `answers`; `nodes` read theirs.
+
+        `like` has the type and the row lengths that all own nodes would expect.
+        """
+        tokens, starts = encode([answers]), topology.members.starts
+        sizes = np.zeros(self.network.wiring.own, np.int64)
+        sizes[self.leaders] = np.diff(tokens.starts[starts])
+        short_ids = topology.members.data - starts[topology.leaders]
+        rows = {"member": np.repeat(short_ids, tokens.lengths), "value": tokens.data}
+        most = most_tokens([like], self.network.wiring.ranks, self.network.max_degree)
+        heard = self.grown.disseminate(Lists(Token, sizes, rows), TOKEN_BITS, most=most)
+        return Reader(Rows.of_lengths(heard.sizes[self.nodes], heard.rows(self.nodes)))
+
+
+def colors_in_turn(network: Network, decomposition: Decomposition) -> Iterator[int]:
+    """Its colors, scheduled as all those that it might have had."""
+    colors = len(decomposition.collections)
+    # An empty network has no turn whose slot could stand for the others, and the result says so.
+    network.ledger.as_used |= not colors
+    for color in network.repeat(colors and (decomposition.most_colors or colors)):
+        yield color
+        if color + 1 == colors:
+            break
+
+
+@contextmanager
+def private_computation(network: Network) -> Iterator[None]:
+    """The leaders' local step. It costs no round, but its time counts as the engine's."""
+    began = time.perf_counter() - cache.seconds_loading
+    with network.wiring.ranks.together():
+        yield
+    seconds = time.perf_counter() - cache.seconds_loading - began
+    network.ledger.charge("derandomization", Cost(seconds=seconds))

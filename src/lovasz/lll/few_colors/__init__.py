@@ -1,0 +1,1 @@
+"""The deterministic LOCAL algorithm on a decomposition with few colors."""

@@ -1,0 +1,121 @@
+"""What the hosts know at the start, and how each variable learns who reads it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lovasz.engine import Network, Node, Public, program
+from lovasz.engine.model.records import bits_below
+from lovasz.errors import InputError
+from lovasz.instances.criteria import Criteria
+from lovasz.instances.rules import MONOCHROMATIC, WORD
+from lovasz.primitives.ball_routes import Balls
+from lovasz.primitives.local_steps import places, sorted_order
+from lovasz.runtime.rows import Rows
+
+
+def uniform_variables(sizes: np.ndarray) -> Rows:
+    return Rows.of_matrix(np.column_stack([np.full(len(sizes), MONOCHROMATIC), sizes]))
+
+
+@dataclass(frozen=True, eq=False)
+class HostedEvents:
+    """The own nodes' events and variables. A variable's name is its host's ID and its place."""
+
+    #: By event, in ascending order of hosts.
+    hosts: np.ndarray
+    rules: Rows
+    #: By event and slot: the names of its variables.
+    homes: Rows
+    places: np.ndarray
+    #: By variable, in ascending order of hosts; a distribution is a rule with one slot.
+    variable_hosts: np.ndarray
+    distributions: Rows
+    #: Public parameters. `d` may be a bound.
+    radius: int
+    criteria: Criteria
+
+
+class Readers(NamedTuple):
+    """An entry for each own variable and each event that reads it, in the order of their names."""
+
+    variables: np.ndarray
+    hosts: np.ndarray
+    #: The ID and label of the event's host, the event's place there, and the slot's among all of
+    #: that host's slots.
+    ids: np.ndarray
+    labels: np.ndarray
+    events: np.ndarray
+    slots: np.ndarray
+
+
+class Namer(Node):
+    name_bits: Public[int]
+    name: int
+
+
+@program()
+def draw_name(node: Namer) -> None:
+    node.name = node.random(1 << node.name_bits)
+
+
+class Hosts:
+    """The hosts once they know their balls. The most events and variables of one are public."""
+
+    def __init__(self, network: Network, events: HostedEvents, balls: Balls) -> None:
+        self.network, self.events, self.balls = network, events, balls
+        own, ranks = network.wiring.own, network.wiring.ranks
+        self.event_counts = np.bincount(events.hosts, minlength=own)
+        self.variable_counts = np.bincount(events.variable_hosts, minlength=own)
+        self.first_slot = events.homes.starts[np.cumsum(np.append(0, self.event_counts))]
+        self.first_variable = np.cumsum(self.variable_counts) - self.variable_counts
+        self.most_events = ranks.max(int(self.event_counts.max(initial=1)))
+        self.most_variables = ranks.max(int(self.variable_counts.max(initial=1)))
+        self.most_slots = self.most_events * events.criteria.width
+        self.most_readers = self.most_events * balls.bound(events.radius)
+        self.event_bits = bits_below(self.most_events)
+        self.slot_bits = bits_below(self.most_slots)
+        self.event_places = places(events.hosts)
+        self.event_of_slot = events.homes.row_of_entries()
+        self.host_of_slot = events.hosts[self.event_of_slot]
+
+    @cached_property
+    def home_labels(self) -> np.ndarray:
+        return self.balls.labels_of(self.host_of_slot, self.events.homes.data, self.events.radius)
+
+    def register(self) -> Readers:
+        """Each event announces itself to its variables."""
+        network, events, event = self.network, self.events, self.event_of_slot
+        fields = [
+            (events.places, bits_below(self.most_variables)),
+            (network.ids[self.host_of_slot], network.id_bits),
+            (self.event_places[event], self.event_bits),
+            (places(self.host_of_slot), self.slot_bits),
+        ]
+        hosts, place, ids, event, slot = self.balls.send(
+            self.host_of_slot, self.home_labels, fields, most=self.most_slots
+        )
+        variables = self.first_variable[hosts] + place
+        order = sorted_order(variables, ids, event)
+        hosts, ids = hosts[order], ids[order]
+        labels = self.balls.labels_of(hosts, ids, events.radius)
+        return Readers(variables[order], hosts, ids, labels, event[order], slot[order])
+
+    def event_ids(self, may_draw: bool) -> tuple[np.ndarray, int]:
+        """An event's ID is its host's, followed by its place there. Returns them and their width.
+
+        Where that passes 64 bits, a randomized algorithm's hosts draw shorter IDs.
+        """
+        network, extra = self.network, self.event_bits
+        ids, width = network.ids, network.id_bits
+        if extra and width + extra > 63:
+            if not may_draw:
+                raise InputError(
+                    f"a node hosts {self.most_events} events, so a deterministic algorithm needs "
+                    f"IDs of at most {63 - extra} bits; lower --id-bits"
+                )
+            width = WORD - extra
+            ids = network.run(draw_name, name_bits=width).name
+        return ids[self.events.hosts] << extra | self.event_places, width + extra

@@ -1,0 +1,78 @@
+"""The incidence network of hosted events: an edge from each event to each of its variables.
+
+It needs balls of the radius only, and no more messages than there are slots, so it serves graphs
+with hubs. A host's virtual nodes are its events and then its variables.
+"""
+
+import numpy as np
+
+from lovasz.engine import Lists, Network
+from lovasz.engine.model.records import bits_below
+from lovasz.engine.virtual.overlay import virtual_network
+from lovasz.lll.algorithms import warn_outside_criterion
+from lovasz.lll.hosted.events import HostedEvents, Hosts
+from lovasz.lll.resampling.on_incidence import moser_tardos
+from lovasz.primitives.ball_routes import explore_balls
+from lovasz.primitives.local_steps import places
+
+#: What "auto" runs here. It has the widest criterion, and so needs the fewest colors or bits.
+AUTO = "moser-tardos"
+
+
+class IncidenceOverlay:
+    def __init__(self, network: Network, events: HostedEvents) -> None:
+        self.criteria = events.criteria
+        with network.stage("incidence-network") as facts:
+            balls = explore_balls(network, events.radius, "Use a smaller radius")
+            self._connect(Hosts(network, events, balls))
+            ranks = network.wiring.ranks
+            facts |= {"events": ranks.sum(len(events.hosts)), "edges": self.virtual.wiring.edges}
+
+    def solve(self) -> np.ndarray:
+        if self.virtual.wiring.ranks.rank == 0:
+            warn_outside_criterion(AUTO, self.criteria)
+        is_variable = np.asarray(self._fields["is_variable"])
+        return moser_tardos(self.virtual, self._fields)[is_variable]
+
+    def _connect(self, hosts: Hosts) -> None:
+        network, events, balls = hosts.network, hosts.events, hosts.balls
+        readers = hosts.register()
+        counts = np.bincount(readers.variables, minlength=len(events.variable_hosts))
+        max_degree = max(events.criteria.width, network.max(counts))
+        most_ports = hosts.most_slots + hosts.most_variables * max_degree
+
+        # A reader's slot is its port, and the variable answers with its own.
+        slot_counts = np.diff(hosts.first_slot)
+        fields = [
+            (readers.slots, hosts.slot_bits),
+            (slot_counts[readers.hosts] + places(readers.hosts), bits_below(most_ports)),
+        ]
+        receivers, slots, answers = balls.send(
+            readers.hosts, readers.labels, fields, most=most_ports
+        )
+        shifts = np.empty(len(answers), np.int64)
+        shifts[hosts.first_slot[receivers] + slots] = answers
+
+        all_hosts = np.concatenate([events.hosts, events.variable_hosts])
+        nodes = np.argsort(all_hosts, kind="stable")
+        ports = np.argsort(np.concatenate([hosts.host_of_slot, readers.hosts]), kind="stable")
+        event_ids, id_bits = hosts.event_ids(True)
+        self.virtual = virtual_network(
+            balls.routes,
+            all_hosts[nodes],
+            np.concatenate([events.homes.lengths, counts])[nodes],
+            np.concatenate([hosts.home_labels, readers.labels])[ports],
+            shifts=np.concatenate([shifts, readers.slots])[ports],
+            congestion=most_ports * balls.bound(events.radius - 1),
+            most_ports=most_ports,
+            # Variables never use an ID.
+            ids=np.concatenate([event_ids, np.zeros(len(counts), np.int64)])[nodes],
+            id_bits=id_bits,
+            max_degree=max_degree,
+        )
+        rules = events.rules.followed_by(events.distributions).take(nodes)
+        self._fields = {
+            "is_variable": nodes >= len(events.hosts),
+            "rule": Lists(int, rules.lengths, rules.data),
+            "value_bits": events.criteria.value_bits,
+        }

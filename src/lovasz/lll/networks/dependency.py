@@ -1,0 +1,106 @@
+"""The paper's network: a node for each event, and an edge where two events share a variable."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lovasz.engine import Network
+from lovasz.graphs import Graph
+from lovasz.instances import Instance
+from lovasz.instances.criteria import Criteria
+from lovasz.instances.rules import UNSET
+from lovasz.lll.networks.links import ports_of
+from lovasz.runtime.native import kernel
+from lovasz.runtime.rows import Rows, spans, starts_of
+
+
+@dataclass(frozen=True, eq=False)
+class EventNetwork:
+    """Events with their variables on a dependency network: all the input of an LLL algorithm.
+
+    Row i of each column is the input of own node i. No column names a node or a variable.
+    """
+
+    graph: Graph
+    #: Public parameters: p, d, the most variables of an event, and the bits of a value.
+    criteria: Criteria
+    #: Public too: the most variables that two events share.
+    most_shared: int
+    rules: Rows
+    #: By slot: `UNSET`, or a value that is fixed for good. Events agree on a variable they share.
+    values: Rows
+    #: By slot: 1 at exactly one of a variable's events, which draws its first value.
+    owned: Rows
+    #: The slots shared with port 0, then those with port 1, and so on. The two ends of an edge
+    #: list its variables in the same order.
+    shared: Rows
+    #: By port: where its part of the node's `shared` row ends.
+    shared_ends: Rows
+
+    def with_values(self, values: np.ndarray) -> "EventNetwork":
+        """The same events, with other values fixed; `values` is flat, by slot."""
+        return replace(self, values=self.values.holding(values))
+
+    def on(self, subnetwork: Network) -> "EventNetwork":
+        """The events of a network made by `induced`; each node drops its ports that are gone.
+
+        All events of a variable that is still unset must be inside. Collective.
+        """
+        nodes, ports, wiring = subnetwork.parent_nodes, subnetwork.parent_ports, subnetwork.wiring
+        tails = nodes[wiring.tails()]
+        ends = self.shared_ends.data[ports]
+        is_first = ports == self.shared_ends.starts[tails]
+        begins = np.where(is_first, 0, self.shared_ends.data[ports - 1])
+        starts = starts_of(ends - begins)
+        kept = spans(self.shared.starts[tails] + begins, ends - begins)
+        shared = Rows(starts[wiring.offsets], self.shared.data[kept])
+        return replace(
+            self,
+            graph=Graph(wiring.offsets, wiring.neighbors, ranks=wiring.ranks, _trusted=True),
+            rules=self.rules.take(nodes),
+            values=self.values.take(nodes),
+            owned=self.owned.take(nodes),
+            shared=shared,
+            shared_ends=Rows(
+                wiring.offsets, (starts[1:] - shared.starts[wiring.tails()]).astype(np.int32)
+            ),
+        )
+
+
+def event_network(instance: Instance) -> EventNetwork:
+    """Node i is event i, and a variable belongs to its first event. Collective."""
+    ranks, scopes = instance.ranks, instance.scopes
+    shared, owned, neighbors, ends, most_shared = ports_of(instance)
+    graph = Graph(neighbors.starts, neighbors.data, ranks=ranks, _trusted=True)
+    criteria = Criteria(instance.p, graph.max_degree, instance.width, instance.value_bits)
+    unset = scopes.holding(np.broadcast_to(np.int64(UNSET), len(scopes.data)))
+    return EventNetwork(graph, criteria, most_shared, instance.rules, unset, owned, shared, ends)
+
+
+def assignment(instance: Instance, events: EventNetwork, values: np.ndarray) -> np.ndarray:
+    """The own variables' values, from the events' values by slot. Collective."""
+    ranks, variables = instance.ranks, instance.scopes.data
+    if ranks.size > 1:
+        owned = events.owned.data == 1
+        variables, values = variables[owned], values[owned].astype(instance.value_dtype)
+        to = ranks.owners(instance.variable_bounds, variables)
+        variables, values = ranks.exchange(to, variables, values)
+        variables -= instance.first_variable
+    result = first_values(instance)
+    _scatter(variables, values, result)
+    return result
+
+
+def first_values(instance: Instance) -> np.ndarray:
+    """For a variable that no event reads: its first value of positive weight."""
+    values = np.zeros(len(instance.sizes), instance.value_dtype)
+    if instance.weights is not None:
+        weights = instance.weights
+        values[:] = np.diff(starts_of(weights.data == 0)[weights.starts])
+    return values
+
+
+@kernel
+def _scatter(variables: np.ndarray, values: np.ndarray, result: np.ndarray) -> None:
+    for slot in range(len(variables)):
+        result[variables[slot]] = values[slot]

@@ -1,0 +1,1 @@
+"""Moser-Tardos and CPS."""

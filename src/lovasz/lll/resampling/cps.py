@@ -1,0 +1,86 @@
+"""Resample the local minima of the violated events, until none is left.
+
+Algorithm 1 of the paper, by Chung, Pettie and Su ("Distributed Algorithms for the Lovász Local
+Lemma and Graph Coloring"). If epd² < 1, then O(log n) iterations suffice with high probability. As
+the lemma on range-bounded instances says, it needs no IDs, only an acyclic orientation.
+
+Invariant: after every odd step, the events of a variable agree on its value. An iteration takes
+two steps, and the events that resample in it share no variable.
+"""
+
+import numpy as np
+
+from lovasz.engine import AS_USED, Id, Message, Network, Node, Ports, Public, program
+from lovasz.lll.events import holds
+from lovasz.lll.networks.dependency import EventNetwork
+from lovasz.lll.networks.shared_values import (
+    EventNode,
+    Values,
+    event_fields,
+    resample,
+    sample,
+    take_values,
+)
+from lovasz.lll.resampling.budget import Patience
+
+
+class Violated(Message):
+    pass
+
+
+class Oriented(Node):
+    #: The acyclic orientation: whether the neighbor comes before this node.
+    precedes: Ports[bool]
+
+
+class CpsNode(EventNode, Oriented):
+    iterations: Public[int]
+
+
+@program(Values, Violated, lockstep="words", slot=lambda p: 2 * p.iterations + 1, name="resampling")
+def resample_minima(node: CpsNode) -> None:
+    """Draw what is unset, then iterate. Events that are violated at the end are marked."""
+    if node.round == 0:
+        sample(node)
+        node.sleep(1)
+    elif node.round % 2 == 1:
+        take_values(node, node.round == 1)
+        node.violated = holds(node.rule, node.values)
+        if node.violated and node.round > 2 * node.iterations:
+            node.mark()
+        elif node.violated:
+            node.broadcast(Violated())
+            node.sleep(1)
+    elif node.violated:
+        is_minimum = True
+        for message in node.inbox:
+            is_minimum &= not node.precedes[message.port]
+        if is_minimum:
+            resample(node)
+        node.sleep(1)
+
+
+class Hello(Message):
+    id: Id
+
+
+@program(Hello, lockstep=1, slot=1, name="orientation")
+def orient_by_ids(node: Oriented) -> None:
+    if node.round == 0:
+        node.broadcast(Hello(node.id))
+    for message in node.inbox:
+        node.precedes[message.port] = message.id < node.id
+
+
+def cps(network: Network, events: EventNetwork) -> np.ndarray:
+    """The values by slot, under which no event holds."""
+    fields, values = event_fields(events)
+    state = network.state(CpsNode, **fields)
+    network.run(orient_by_ids, state)
+    patience, start = Patience(network), None
+    for iterations in patience.batches():
+        network.run(resample_minima, state, start=start, iterations=iterations, slot=AS_USED)
+        start = state.marked
+        if not patience.goes_on(start, iterations):
+            break
+    return values

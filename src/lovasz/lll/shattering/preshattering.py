@@ -1,0 +1,227 @@
+"""Pre-shattering: set most variables at random, and freeze those of endangered events.
+
+The first half of the paper's main theorem, after Fischer and Ghaffari ("Sublogarithmic Distributed
+Algorithms for Lovász Local Lemma, and the Complexity Hierarchy"). The classes of a distance-2
+coloring take turns, so an event hears from one sampler at a time. A sampler draws its free
+variables in slot order. A draw that lifts an event's conditional probability to √p is taken back,
+and that event freezes its unset variables.
+
+Invariant: between turns, the events of a variable agree on it, and each is less likely than √p.
+
+To save rounds, a sampler proposes all its draws at once, and silence is consent. The earliest
+objection voids that draw and the later ones, on which nothing has depended, and the sampler starts
+over with what is still free. Each time one more neighbor freezes, so at most d times.
+"""
+
+import numpy as np
+
+from lovasz.engine import (
+    Int8,
+    Int32,
+    Lists,
+    Message,
+    Network,
+    Node,
+    Ports,
+    Public,
+    below,
+    bits,
+    program,
+)
+from lovasz.instances.rules import NEVER, UNSET, total_weight, value_at
+from lovasz.lll.events import log2_probability
+from lovasz.lll.networks.dependency import EventNetwork
+from lovasz.runtime.native.memory import seldom
+
+#: What a slot is to its event, beside set or unset. `PROPOSED`: in the latest batch of draws.
+PLAIN, PROPOSED, FROZEN = range(3)
+#: Logarithms are rounded, so one this close to the threshold counts as having reached it.
+ROUNDING = 1e-9
+
+
+class Proposal(Message):
+    #: Among the variables that the edge's two events share.
+    position: int = below("most_shared")
+    value: int = bits("value_bits")
+    #: The sampler's slot, which orders its draws.
+    turn: int = below("width")
+
+
+class Objection(Message):
+    turn: int = below("width")
+
+
+class Retraction(Message):
+    position: int = below("most_shared")
+    freeze: bool
+
+
+class Frozen(Message):
+    pass
+
+
+class Sampler(Node):
+    rule: list[int]
+    values: list[int]
+    status: list[Int8]
+    shared: list[Int32]
+    shared_ends: Ports[Int32]
+    width: Public[int]
+    most_shared: Public[int]
+    value_bits: Public[int]
+    threshold: Public[float]
+    #: Whether it waits for an objector to freeze, to start over then.
+    waiting: bool
+    frozen: bool
+
+
+@program(
+    Proposal,
+    Objection,
+    Retraction,
+    Frozen,
+    lockstep="most_shared",
+    slot=lambda p: 4 * p.max_degree + 3,
+    name="pre-shattering",
+)
+def take_turn(node: Sampler) -> None:
+    """One color class, the starters, samples its variables."""
+    if node.round % 4 == 1:
+        _weigh_proposals(node)
+    elif node.round % 4 == 2:
+        _settle_objections(node)
+    else:
+        _hear_verdicts(node)
+        if node.round == 0 or node.waiting:
+            _propose(node)
+
+
+def _propose(node: Sampler) -> None:
+    rule, values, status, shared = node.rule, node.values, node.status, node.shared
+    risk, drawn = 0.0, False
+    for slot in range(len(values)):
+        if values[slot] == UNSET and status[slot] != FROZEN:
+            values[slot] = value_at(rule, slot, node.random(total_weight(rule, slot)))
+            if risk > NEVER:
+                risk = _risk(node)
+                if risk > node.threshold:
+                    # The event objects to its own draw, but waits for earlier objections.
+                    values[slot] = UNSET
+                    node.sleep(2)
+                    break
+            status[slot], drawn = PROPOSED, True
+    node.waiting = False
+    for port in range(node.degree if drawn else 0):
+        begin = _begin(node, port)
+        for at in range(begin, node.shared_ends[port]):
+            slot = shared[at]
+            if status[slot] == PROPOSED:
+                node.send(port, Proposal(at - begin, values[slot], slot))
+
+
+def _weigh_proposals(node: Sampler) -> None:
+    """Take the draws in the sampler's order, up to the first that is too risky."""
+    risk, done = 0.0, -1
+    while risk > NEVER:
+        turn, port, position, value = node.width, 0, 0, 0
+        for proposal in node.received(Proposal):
+            if done < proposal.turn < turn:
+                turn, port = proposal.turn, proposal.port
+                position, value = proposal.position, proposal.value
+        if turn == node.width:
+            return
+        node.values[_slot(node, port, position)], done = value, turn
+        risk = _risk(node)
+        if risk > node.threshold:
+            node.send(port, Objection(turn))
+            return
+    # The event can no longer hold, so the order of the others does not matter.
+    values, shared, port, begin = node.values, node.shared, -1, 0
+    for proposal in node.received(Proposal):
+        if proposal.port != port:
+            port, begin = proposal.port, _begin(node, proposal.port)
+        values[shared[begin + proposal.position]] = proposal.value
+
+
+def _settle_objections(node: Sampler) -> None:
+    first, objector = len(node.values), -1
+    for objection in node.received(Objection):
+        if objection.turn < first:
+            first, objector = objection.turn, objection.port
+    if objector < 0:
+        _freeze(node)
+        return
+    for port in range(node.degree):
+        begin = _begin(node, port)
+        for at in range(begin, node.shared_ends[port]):
+            slot = node.shared[at]
+            if slot >= first and node.status[slot] == PROPOSED:
+                node.send(port, Retraction(at - begin, port == objector))
+    for slot in range(len(node.values)):
+        if node.status[slot] == PROPOSED:
+            node.status[slot] = PLAIN
+            if slot >= first:
+                node.values[slot] = UNSET
+    node.waiting = True
+
+
+def _hear_verdicts(node: Sampler) -> None:
+    must_freeze = False
+    for retraction in node.received(Retraction):
+        node.values[_slot(node, retraction.port, retraction.position)] = UNSET
+        must_freeze |= retraction.freeze
+    for notice in node.received(Frozen):
+        for at in range(_begin(node, notice.port), node.shared_ends[notice.port]):
+            node.status[node.shared[at]] = FROZEN
+    if must_freeze:
+        _freeze(node)
+
+
+def _freeze(node: Sampler) -> None:
+    node.frozen = True
+    for slot in range(len(node.status)):
+        node.status[slot] = FROZEN
+    node.broadcast(Frozen())
+
+
+@seldom
+def _risk(node: Sampler) -> float:
+    return log2_probability(node.rule, node.values)
+
+
+def _begin(node: Sampler, port: int) -> int:
+    return node.shared_ends[port - 1] if port else 0
+
+
+def _slot(node: Sampler, port: int, position: int) -> int:
+    return node.shared[_begin(node, port) + position]
+
+
+def preshatter(network: Network, events: EventNetwork, colors: np.ndarray) -> np.ndarray:
+    """The values by slot, `UNSET` where frozen. `colors` is a coloring at distance 2."""
+    values, widths = np.array(events.values.data, np.int64), events.values.lengths
+    state = network.state(
+        Sampler,
+        rule=Lists(int, events.rules.lengths, events.rules.data),
+        values=Lists(int, widths, values),
+        status=Lists(Int8, widths, np.zeros(len(values), np.int8)),
+        shared=Lists(Int32, events.shared.lengths, events.shared.data),
+        shared_ends=events.shared_ends.data,
+        width=events.criteria.width,
+        most_shared=max(events.most_shared, 1),
+        value_bits=events.criteria.value_bits,
+        threshold=events.criteria.log2_p / 2 - ROUNDING,
+    )
+    last = network.max(colors)
+    order = np.argsort(colors.astype(np.min_scalar_type(last)), kind="stable")
+    ends = np.searchsorted(colors[order], np.arange(last + 2))
+    for color in network.repeat(max(network.max_degree**2, last) + 1):
+        turn = order[ends[color] : ends[color + 1]]
+        network.run(take_turn, state, start=turn)
+        network.show(
+            f"color class {color} has sampled; endangered events freeze their variables",
+            lambda now=color: {"active": colors == now, "frozen": state.frozen},  # type: ignore[misc]
+        )
+        if color == last:
+            break
+    return values

@@ -1,5 +1,0 @@
-"""Machine code from Numba, cached on disk and loaded without importing Numba again."""
-
-from lovasz.native.kernels import kernel
-
-__all__ = ["kernel"]

@@ -1,0 +1,1 @@
+"""Proper colorings, at distance 1 and beyond."""

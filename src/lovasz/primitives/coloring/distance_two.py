@@ -1,0 +1,132 @@
+"""A coloring with Δ² + 1 colors in which nodes within distance 2 differ, in O(Δ² + log* n) rounds.
+
+After Halldórsson, Kuhn and Maus, "Distance-2 Coloring in the CONGEST Model". No node learns the Δ²
+colors around it. It tries one, and a neighbor that sees the same color on itself or on another port
+objects. Invariant: colors that drew no objection differ within distance 2.
+
+First each node tries the values of its polynomial, of degree t, point by point. Each of Δ² rivals
+is in the way at most t times while it moves and t times after, so a field above 2tΔ² suffices. Then
+the colors come down a block of Δ² + 1 at a time: a block's nodes all try c, c + 1, ... modulo
+Δ² + 1, so they never meet, and each settled rival is in the way once.
+"""
+
+import numpy as np
+
+from lovasz.engine import Id, Int32, Message, Network, Node, Ports, Public, below, program
+from lovasz.errors import InputError
+from lovasz.primitives.coloring.palette import Coloring, id_coloring
+from lovasz.primitives.coloring.polynomials import family_for, value_at
+from lovasz.primitives.coloring.power import linial_on_balls, power_coloring
+from lovasz.primitives.coloring.reduction import deterministic_coloring
+
+#: Limits on Δ, which keeps colors within 31 bits, and on the sum of the squared degrees, which is
+#: the number of comparisons when every node tries once.
+MAX_DEGREE, MAX_COMPARISONS = 10_000, 20_000_000_000
+#: IDs that need a higher degree are first shortened by Linial's steps, which keeps t a constant.
+_MAX_POWER = 8
+
+
+class Try(Message):
+    color: int = below("field")
+
+
+class Objection(Message):
+    pass
+
+
+class Name(Message):
+    id: Id
+
+
+class Acquainted(Node):
+    #: Whether an earlier port leads to the same neighbor, which must not count as its own rival.
+    repeated: Ports[bool]
+
+
+@program(Name, slot=1, lockstep=1)
+def find_parallel_edges(node: Acquainted) -> None:
+    if node.round == 0:
+        node.broadcast(Name(node.id))
+    for name in node.inbox:
+        for other in node.inbox:
+            node.repeated[name.port] |= other.port < name.port and other.id == name.id
+
+
+class Arbiter(Acquainted):
+    power: Public[int]
+    field: Public[int]
+    #: The node's polynomial, as a number.
+    key: int
+    color: Int32
+    held: Ports[Int32] = -1  # type: ignore[assignment]
+
+
+@program(Try, Objection, lockstep=1, name="distance-2-coloring")
+def try_and_object(node: Arbiter) -> None:
+    if node.round % 2 == 0:
+        node.color = value_at(node.key, node.round // 2, node.power, node.field)
+        node.broadcast(Try(node.color))
+        return
+    for attempt in node.received(Try):
+        if not node.repeated[attempt.port]:
+            node.held[attempt.port] = attempt.color
+    for attempt in node.received(Try):
+        holders = int(node.color == attempt.color)
+        for color in node.held:
+            holders += color == attempt.color
+        if holders > 1:
+            node.send(attempt.port, Objection())
+
+
+def distance_two_coloring(network: Network) -> Coloring:
+    rivals = network.max_degree**2
+    palette = rivals + 1
+    keys, count = id_coloring(network)
+    if count <= palette:
+        return Coloring(keys, count)
+    if rivals == 0:
+        return Coloring(np.zeros_like(keys), 1)
+    _refuse_dense(network)
+    if family_for(count, 2 * rivals).degree > _MAX_POWER:
+        shortened, count = linial_on_balls(network, 2)
+        keys = shortened.color
+    power, field = family_for(count, 2 * rivals)
+    tries = 2 * power * rivals + 1
+    state = network.state(Arbiter, key=keys, power=power, field=field)
+    if network.is_virtual:
+        network.run(find_parallel_edges, state)
+    network.run(try_and_object, state, slot=2 * tries)
+    blocks, offsets = np.divmod(state.color, palette)
+    state.key, state.power, state.field = offsets + palette, 1, palette
+    for block in range(1, -(-min(field, count) // palette)):
+        network.run(try_and_object, state, start=blocks == block, slot=2 * palette)
+    return Coloring(state.color.astype(np.int64), palette)
+
+
+def distance_coloring(network: Network, distance: int) -> Coloring:
+    """A deterministic coloring in which nodes within `distance` differ: at most Δ^distance + 1.
+
+    Raises `InputError` if the graph is too dense for that distance; the manual states the limits.
+
+    >>> from lovasz import Network
+    >>> distance_coloring(Network([(v, v + 1) for v in range(5)]), 3).colors.tolist()
+    [0, 1, 2, 3, 0, 1]
+    """
+    if distance < 1:
+        raise InputError(f"the distance is {distance}; it must be at least 1")
+    if distance == 1:
+        return deterministic_coloring(network)
+    with network.stage(f"distance-{distance}-coloring"):
+        if distance == 2:
+            return distance_two_coloring(network)
+        return power_coloring(network, distance)
+
+
+def _refuse_dense(network: Network) -> None:
+    comparisons = network.wiring.ranks.sum(int(network.degrees @ network.degrees))
+    if network.max_degree > MAX_DEGREE or comparisons > MAX_COMPARISONS:
+        raise InputError(
+            f"this graph is too dense for a distance-2 coloring: its largest degree is "
+            f"{network.max_degree:,} (limit {MAX_DEGREE:,}) and its squared degrees add up to "
+            f"{comparisons:,} (limit {MAX_COMPARISONS:,})"
+        )

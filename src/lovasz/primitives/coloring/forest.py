@@ -1,0 +1,73 @@
+"""Three colors for a graph in which each node points at one parent at most, in O(log* n) rounds.
+
+Bit steps lead to six colors (Cole and Vishkin, "Deterministic Coin Tossing with Applications to
+Optimal Parallel List Ranking"). Then, three times, each node takes its parent's color, so that
+siblings agree, and one class moves below 3 (Goldberg, Plotkin and Shannon, "Parallel
+Symmetry-Breaking in Sparse Graphs"). Invariant: a node's color differs from its parent's.
+"""
+
+import numpy as np
+
+from lovasz.engine import Int8, Int32, Message, Network, Node, Public, bits, program
+from lovasz.primitives.coloring.cole_vishkin_steps import (
+    bit_step,
+    bit_steps,
+    bits_after,
+    least_other,
+)
+
+#: The moves. Any other number is the color that is given up.
+_BIT_STEP, _SHIFT_DOWN = -1, -2
+
+
+class Color(Message):
+    color: int = bits("width")
+
+
+class Child(Node):
+    width: Public[int]
+    move: Public[int]
+    parent: Int32
+    color: int
+    childrens_color: Int8
+
+
+def _follow(node: Child, parents: int) -> None:
+    if node.move == _BIT_STEP:
+        node.color = bit_step(node.color, parents)
+    elif node.move == _SHIFT_DOWN:
+        node.childrens_color, node.color = node.color, parents
+    elif node.color == node.move:
+        node.color = least_other(parents, node.childrens_color)
+
+
+@program(Color, slot=1, lockstep=1, name="cole-vishkin")
+def follow_parent(node: Child) -> None:
+    if node.round == 0:
+        node.broadcast(Color(node.color))
+        if node.parent < 0:
+            imagined = node.color ^ 1 if node.move == _BIT_STEP else int(node.color == 0)
+            _follow(node, imagined)
+    for message in node.inbox:
+        if message.port == node.parent:
+            _follow(node, message.color)
+
+
+def cole_vishkin(network: Network, parent: np.ndarray) -> np.ndarray:
+    """Colors 0, 1 and 2 such that no node has its parent's, in at most ten steps.
+
+    `parent` is a port for each node, or -1 at a root. The pointers may form cycles.
+
+    >>> from lovasz import Network
+    >>> colors = cole_vishkin(Network([(0, 1), (1, 2)]), [-1, 0, 0])
+    >>> bool(colors[0] != colors[1] != colors[2])
+    True
+    """
+    state = network.state(Child, parent=parent, color=network.ids)
+    steps = bit_steps(network.id_bits)
+    for step in range(steps):
+        network.run(follow_parent, state, move=_BIT_STEP, width=bits_after(network.id_bits, step))
+    for given_up in (5, 4, 3):
+        network.run(follow_parent, state, move=_SHIFT_DOWN, width=3)
+        network.run(follow_parent, state, move=given_up)
+    return state.color.astype(np.int8)

@@ -1,0 +1,61 @@
+"""The greedy coloring, largest degree first, with ties in random order.
+
+A node takes its least free color once all neighbors ahead of it have theirs (Jones and Plassmann,
+"A Parallel Graph Coloring Heuristic"). It tends to need far fewer than Δ + 1 colors, but takes as
+many rounds as the longest path that descends in the order.
+"""
+
+import numpy as np
+
+from lovasz.engine import AS_USED, Id, Int32, Message, Network, below, program, upto
+from lovasz.primitives.coloring.palette import Chooser, Coloring, least_free, strike
+
+_LOTS = 1 << 10
+
+
+class Rank(Message):
+    degree: int = upto("max_degree")
+    lot: int = below(_LOTS)
+    id: Id
+
+
+class Chosen(Message):
+    color: int = upto("max_degree")
+
+
+class Waiter(Chooser):
+    lot: Int32
+    ahead: Int32
+
+
+@program(Rank, slot=1, lockstep=1, name="greedy-order")
+def count_ahead(node: Waiter) -> None:
+    if node.round == 0:
+        node.lot = node.random(_LOTS)
+        node.broadcast(Rank(node.degree, node.lot, node.id))
+    for rank in node.inbox:
+        node.ahead += (rank.degree, rank.lot, rank.id) > (node.degree, node.lot, node.id)
+
+
+@program(Chosen, slot=AS_USED, lockstep=1, name="greedy-coloring")
+def choose_in_order(node: Waiter) -> None:
+    if node.ahead < 0:
+        return
+    for chosen in node.inbox:
+        strike(node, chosen.color)
+    node.ahead -= len(node.inbox)
+    if node.ahead == 0:
+        node.color, node.ahead = least_free(node, 0), -1
+        node.broadcast(Chosen(node.color))
+
+
+def greedy_coloring(network: Network) -> Coloring:
+    """A proper coloring in which each node has the least color that its neighbors leave free.
+
+    >>> from lovasz import Network
+    >>> greedy_coloring(Network([(0, 1), (0, 2), (0, 3)])).colors.tolist()
+    [0, 1, 1, 1]
+    """
+    state = network.run(count_ahead)
+    network.run(choose_in_order, state, start=state.ahead == 0)
+    return Coloring(state.color.astype(np.int64), network.max_degree + 1)

@@ -1,0 +1,95 @@
+"""From O(Δ²) colors to Δ + 1 in O(Δ) rounds, with few messages.
+
+First the additive-group method (Barenboim, Elkin and Goldenberg, "Locally-Iterative Distributed
+(Δ+1)-Coloring below Szegedy-Vishwanathan Barrier"). For a prime q > 2Δ, the node of color a·q + b
+tries b, b + a, b + 2a, ... modulo q, and keeps the first value that no neighbor holds. A neighbor
+is in the way at most once while it moves and once after, so 2Δ + 1 tries suffice. Then, one class a
+step, the nodes whose color exceeds their degree take their least free color. A node that keeps its
+color stays silent.
+"""
+
+import math
+
+import numpy as np
+
+from lovasz.engine import Int32, Message, Network, Ports, Public, below, program
+from lovasz.errors import InputError
+from lovasz.primitives.coloring.linial import linial
+from lovasz.primitives.coloring.palette import Chooser, Coloring, least_free, strike
+from lovasz.primitives.coloring.polynomials import prime_from
+
+_MOST_COLORS = 1 << 60
+
+
+class Hold(Message):
+    color: int = below("field")
+
+
+class Mover(Chooser):
+    field: Public[int]
+    #: The step by which all nodes have stopped moving.
+    tries: Public[int]
+    stride: Int32
+    held: Ports[Int32]
+
+
+def _turn(node: Mover) -> int:
+    """The step of the node's class. Those above Δ come first, as often no others have work."""
+    return node.tries + (node.color - node.max_degree - 1) % node.field
+
+
+@program(Hold, slot=lambda p: p.tries + p.field, lockstep=1, name="color-reduction")
+def reduce_by_strides(node: Mover) -> None:
+    if node.degree == 0:
+        node.color = 0
+        return
+    for message in node.inbox:
+        node.held[message.port] = message.color
+    if node.round == 0:
+        node.broadcast(Hold(node.color))
+        return
+    if node.stride >= 0:
+        if node.stride and node.color in node.held:
+            node.color = (node.color + node.stride) % node.field
+            node.broadcast(Hold(node.color))
+            node.sleep(1)
+            return
+        node.stride = -1
+        if node.color > node.degree and _turn(node) > node.round:
+            node.sleep(_turn(node) - node.round)
+    if node.color > node.degree and _turn(node) == node.round:
+        for color in node.held:
+            strike(node, color)
+        node.color = least_free(node, 0)
+        node.broadcast(Hold(node.color))
+
+
+def reduce_colors(network: Network, coloring: Coloring) -> Coloring:
+    """Turn a proper coloring with m colors into one with Δ + 1, in O(Δ + √m) rounds.
+
+    No color of the result exceeds its node's degree.
+
+    >>> from lovasz import Network
+    >>> path = Network([(0, 1), (1, 2)])
+    >>> reduce_colors(path, Coloring([24, 3, 9], 25)).colors.tolist()
+    [1, 0, 1]
+    """
+    colors, count = np.asarray(coloring.colors, np.int64), coloring.count
+    degree = network.max_degree
+    if count > _MOST_COLORS:
+        raise InputError(f"{count} colors are too many to reduce; start with linial")
+    field = prime_from(max(2 * degree + 1, math.isqrt(count - 1) + 1))
+    tries = 1 if count <= field else 2 * degree + 1
+    stride, color = np.divmod(colors, field)
+    state = network.run(reduce_by_strides, field=field, tries=tries, stride=stride, color=color)
+    return Coloring(state.color.astype(np.int64), degree + 1)
+
+
+def deterministic_coloring(network: Network) -> Coloring:
+    """A proper coloring with at most Δ + 1 colors, in O(Δ + log* n) rounds.
+
+    >>> from lovasz import Network
+    >>> sorted(deterministic_coloring(Network([(0, 1), (1, 2), (2, 0)])).colors.tolist())
+    [0, 1, 2]
+    """
+    return reduce_colors(network, linial(network))

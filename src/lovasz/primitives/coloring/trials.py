@@ -1,0 +1,70 @@
+"""Δ + 1 colors in O(log n) rounds with high probability, whatever Δ is.
+
+An uncolored node tries a random one of the colors 0, ..., degree that no neighbor has kept, and
+keeps it unless a neighbor tried it too. Each try succeeds with constant probability (Johansson,
+"Simple Distributed Δ+1-Coloring of Graphs"). A node that keeps its color stays silent.
+"""
+
+import numpy as np
+
+from lovasz.engine import AS_USED, Int32, Message, Network, Ports, program, upto
+from lovasz.primitives.coloring.palette import Chooser, Coloring, strike
+
+
+class Try(Message):
+    color: int = upto("max_degree")
+
+
+class Withdraw(Message):
+    pass
+
+
+class Trier(Chooser):
+    kept: bool
+    held: Ports[Int32]
+
+
+def _draw_free(node: Trier) -> int:
+    """Call it once tries have been withdrawn: what neighbors then hold, they keep."""
+    for color in node.held:
+        strike(node, color)
+    free = int(node.degree not in node.held)
+    for is_taken in node.taken:
+        free += not is_taken
+    skipped = node.random(free)
+    for color in range(node.degree):
+        skipped -= not node.taken[color]
+        if skipped < 0:
+            return color
+    return node.degree
+
+
+@program(Try, Withdraw, slot=AS_USED, lockstep=1, name="color-trials")
+def try_colors(node: Trier) -> None:
+    if node.kept:
+        return
+    if node.round % 2 == 0:
+        for withdrawal in node.inbox:
+            node.held[withdrawal.port] = -1
+        node.color = _draw_free(node) if node.round else node.random(node.degree + 1)
+        node.broadcast(Try(node.color))
+        return
+    contested = False
+    for attempt in node.received(Try):
+        node.held[attempt.port] = attempt.color
+        contested |= attempt.color == node.color
+    if contested:
+        # The rival withdraws too, which wakes this node for its next try.
+        node.broadcast(Withdraw())
+    else:
+        node.kept = True
+
+
+def randomized_coloring(network: Network) -> Coloring:
+    """A proper coloring in O(log n) rounds with high probability; no color exceeds its degree.
+
+    >>> from lovasz import Network
+    >>> sorted(randomized_coloring(Network([(0, 1), (1, 2), (2, 0)])).colors.tolist())
+    [0, 1, 2]
+    """
+    return Coloring(network.run(try_colors).color.astype(np.int64), network.max_degree + 1)

@@ -1,0 +1,197 @@
+"""Colorings of a graph."""
+
+from collections.abc import Callable
+from typing import Any, Unpack
+
+import numpy as np
+
+from lovasz import primitives
+from lovasz.engine import Network
+from lovasz.errors import CheckFailed, InputError, Unsolved
+from lovasz.graphs import Graph
+from lovasz.harness.job import Job, RunOptions
+from lovasz.harness.problem import Claim, Problem
+from lovasz.instances.build import whole_number
+from lovasz.lll.algorithms import ALGORITHMS as LLL_ALGORITHMS
+from lovasz.primitives.coloring.power import power_coloring
+from lovasz.problems.coloring.check import check_obstruction, check_palette, check_proper
+from lovasz.results.result import Result
+
+_PROPER = ("linial", "randomized", "greedy", "brooks")
+#: The parameters that ask for a coloring through the LLL; see `color_variants.py`.
+_VARIANTS = ("defect", "frugal", "lists")
+#: Up to this degree Linial's coloring is as fast as random trials, in fewer rounds.
+_LOW_DEGREE = 4
+#: The greedy coloring at distance 2 is quick on a graph with this many paths of two edges.
+_FEW_PATHS = 3_000_000
+_LARGEST = (1 << 62) - 1
+
+
+def _is_variant(claim: Claim) -> bool:
+    asked = [*map(claim.parameters.get, _VARIANTS), claim.given.get("lists")]
+    return any(value is not None for value in asked)
+
+
+def _check(claim: Claim) -> None:
+    if _is_variant(claim):
+        from lovasz.problems.coloring import variants as color_variants
+
+        return color_variants.check(claim)
+    graph, distance = claim.input, claim.integer("distance", 1, least=1)
+    check_palette(graph, claim.answer, claim.integer("colors", _enough(graph, distance)))
+    return check_proper(graph, claim.answer, distance)
+
+
+def _check_impossible(claim: Claim) -> None:
+    if _is_variant(claim):
+        from lovasz.problems.coloring import variants as color_variants
+
+        return color_variants.check_impossible(claim)
+    degree = claim.input.max_degree
+    if (count := claim.integer("colors", degree)) > degree:
+        raise CheckFailed(f"{count} colors always suffice when the largest degree is {degree}")
+    return check_obstruction(claim.input, claim.witness)
+
+
+PROBLEM = Problem(
+    "coloring",
+    "colors",
+    (*_PROPER, *LLL_ALGORITHMS),
+    _check,
+    check_impossible=_check_impossible,
+    checks_parts=lambda claim: not _is_variant(claim) and claim.integer("distance", 1) <= 2,
+)
+
+
+def color(
+    graph: Any,
+    *,
+    colors: int | str | None = None,
+    distance: int = 1,
+    defect: int | None = None,
+    frugal: int | None = None,
+    lists: Any = None,
+    algorithm: str = "auto",
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Color the nodes, from 0, so that neighbors differ.
+
+    Parameters
+    ----------
+    graph
+        A path, a `Graph`, a NetworkX graph, a SciPy sparse matrix or an edge array.
+    colors
+        The most colors: "delta+1", "delta" or a number. By default Δ^distance + 1, which always
+        works. With Δ, the result is `impossible` where Brooks' theorem says so. With fewer, the
+        greedy coloring is tried, and the result is `unknown` if that needs more.
+    distance
+        Nodes within this distance must differ.
+    defect
+        Allow each node this many neighbors of its own color.
+    frugal
+        Allow no color more than this many times among a node's neighbors.
+    lists
+        The colors that each node may take: a path, or a mapping from nodes to lists.
+    algorithm
+        "linial" is deterministic. "randomized" takes O(log n) rounds, whatever Δ is. "greedy"
+        tends to use the fewest colors. "brooks" needs only Δ. "auto" takes the fastest that fits.
+        With `defect`, `frugal` or `lists`, it is an LLL algorithm of `solve`.
+    options
+        The options of every run, such as `seed` and `bandwidth`.
+
+    Examples
+    --------
+    >>> color([("a", "b"), ("b", "c"), ("c", "a")]).colors
+    {'a': 0, 'b': 1, 'c': 2}
+    >>> color([("a", "b"), ("b", "c"), ("c", "a")], colors="delta").status
+    'impossible'
+    """
+    job = Job(PROBLEM, options)
+    distance = whole_number("distance", distance, 1, _LARGEST)
+    asked = _parse_colors(colors)
+    is_variant = not (defect is None and frugal is None and lists is None)
+    if is_variant and distance > 1:
+        raise InputError("defective, frugal and list colorings are at distance 1; leave it out")
+    name = PROBLEM.choose(algorithm, tuple(LLL_ALGORITHMS) if is_variant else _PROPER)
+    if distance > 1 and name in ("randomized", "brooks"):
+        raise InputError(f"{name} colors at distance 1 only; choose linial or greedy")
+    graph = job.graph(graph)
+    count = graph.max_degree + (asked == "delta+1") if isinstance(asked, str) else asked
+    if not is_variant:
+        return job.finish(_prepare(job, graph, name, count, distance))
+    from lovasz.problems.coloring import variants as color_variants
+
+    variant = {"defect": defect, "frugal": frugal, "lists": lists}
+    return job.finish(color_variants.prepare(job, graph, name, colors=count, **variant))
+
+
+def _parse_colors(colors: Any) -> int | str | None:
+    if not isinstance(colors, str):
+        return None if colors is None else whole_number("colors", colors, 1, _LARGEST)
+    word = "".join(colors.lower().replace("δ", "delta").split())
+    if word in ("delta", "delta+1"):
+        return word
+    if not (word.isdecimal() and len(word) < 30):
+        raise InputError(f"colors is {colors!r:.40}; it must be delta+1, delta or a whole number")
+    return _parse_colors(int(word))
+
+
+def _enough(graph: Graph, distance: int) -> int:
+    """Δ^distance + 1, cut off where it exceeds any color."""
+    return min(graph.max_degree ** min(distance, 64) + 1, _LARGEST)
+
+
+def _prepare(
+    job: Job, graph: Graph, name: str, count: int | None, distance: int
+) -> Callable[[], np.ndarray]:
+    enough = _enough(graph, distance)
+    if count is None:
+        count = graph.max_degree if name == "brooks" else enough
+    job.algorithm = _fastest(graph, count, distance) if name == "auto" else name
+    job.parameters = {"colors": count, "distance": distance}
+    if count == _LARGEST:
+        del job.parameters["colors"]
+    if job.algorithm == "brooks" and count != graph.max_degree:
+        raise InputError(f"brooks uses Δ = {graph.max_degree} colors, not {count}")
+    network = job.network(graph)
+
+    def compute() -> np.ndarray:
+        colors = _run(job.algorithm, network, graph, distance)
+        network.show("the coloring", lambda: {"color": colors})
+        if graph.edges and not network.cost.rounds:
+            job.notes.append("the IDs already are such a coloring; greedy may use fewer colors")
+        needed = job.ranks.max(int(colors.max(initial=-1))) + 1
+        if needed > count and count < enough:
+            raise Unsolved(
+                f"{job.algorithm} needed {needed:,} colors, not {count:,}; "
+                f"only {enough:,} are sure to suffice"
+            )
+        return colors
+
+    return compute
+
+
+def _fastest(graph: Graph, count: int, distance: int) -> str:
+    if distance == 1 and count == graph.max_degree:
+        return "brooks"
+    if count < _enough(graph, distance) or distance > 2:
+        return "greedy"
+    if distance == 1:
+        return "linial" if graph.max_degree <= _LOW_DEGREE else "randomized"
+    # Where Δ² + 1 colors give every node its own, only the greedy coloring is worth having.
+    is_small = graph.ranks.sum(int(graph.degrees @ graph.degrees)) <= _FEW_PATHS
+    return "greedy" if is_small and graph.max_degree**2 + 1 >= graph.nodes else "linial"
+
+
+def _run(algorithm: str, network: Network, graph: Graph, distance: int) -> np.ndarray:
+    if algorithm == "brooks":
+        from lovasz.problems.coloring.brooks.coloring import delta_coloring
+
+        return delta_coloring(network, graph)
+    if algorithm == "linial":
+        return primitives.distance_coloring(network, distance).colors
+    if algorithm == "randomized":
+        return primitives.randomized_coloring(network).colors
+    if distance == 1:
+        return primitives.greedy_coloring(network).colors
+    return power_coloring(network, distance).colors

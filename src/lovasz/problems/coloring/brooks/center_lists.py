@@ -1,0 +1,82 @@
+"""Each flexible subgraph sends its edges and lists to its center, and gets its colors back.
+
+A member has full degree, so it has as many free colors as neighbors in the subgraph. One message
+names one such neighbor and one such color, whatever Δ is. The subgraph is four tree paths at most:
+up to 4R + 1 members, four to a level, each with at most 11 neighbors among them.
+"""
+
+from lovasz.engine import Id, Int32, Message, Public, below, program
+from lovasz.primitives.coloring.palette import least_free
+from lovasz.problems.coloring.brooks.choosable import Arc, Member
+from lovasz.problems.coloring.brooks.layers import Painter
+from lovasz.problems.coloring.brooks.search import NONE
+
+MOST_NEIGHBORS = 11
+
+
+def most_members(n: int, radius: int) -> int:
+    return min(n, 4 * radius + 1)
+
+
+class Fact(Message):
+    owner: Id
+    neighbor: Id
+    color: int = below("max_degree")
+
+
+class Paint(Message):
+    owner: Id
+    color: int = below("max_degree")
+
+
+class Sender(Painter):
+    radius: Public[int]
+    parent: Int32
+    member: bool
+    children: list[Int32]
+    #: Arcs on their way up. They pile up at the center.
+    arcs: list[Arc]
+    members: list[Member]
+
+
+@program(Fact, lockstep=1, slot=lambda p: MOST_NEIGHBORS * most_members(p.n, p.radius) + p.radius)
+def send_lists(node: Sender) -> None:
+    """Start at the members."""
+    if not node.member:
+        return
+    if node.round == 0:
+        node.broadcast(Fact(node.id, node.id, 0))
+    color = -1
+    for fact in node.inbox:
+        if node.round == 1:
+            color = least_free(node, color + 1)
+            node.arcs.append(Arc(node.id, fact.owner, color))
+        else:
+            node.arcs.append(Arc(fact.owner, fact.neighbor, fact.color))
+            if fact.port not in node.children:
+                node.children.append(fact.port)
+    if node.parent != NONE and len(node.arcs):
+        arc = node.arcs.pop()
+        node.send(node.parent, Fact(arc.owner, arc.neighbor, arc.color))
+        if len(node.arcs):
+            node.sleep(1)
+
+
+@program(Paint, lockstep=1, slot=lambda p: most_members(p.n, p.radius) + p.radius)
+def return_colors(node: Sender) -> None:
+    """Start at the centers, once they have colored their `members`."""
+    for paint in node.inbox:
+        _deliver(node, paint.owner, paint.color)
+    if node.parent == NONE:
+        member = node.members.pop()
+        _deliver(node, member.id, member.color)
+        if len(node.members):
+            node.sleep(1)
+
+
+def _deliver(node: Sender, owner: int, color: int) -> None:
+    if owner == node.id:
+        node.color = color
+    else:
+        for port in node.children:
+            node.send(port, Paint(owner, color))

@@ -1,0 +1,104 @@
+"""Color a graph of maximum degree Δ with Δ colors, deterministically.
+
+Theorem (Brooks). That is possible unless a component is a clique of Δ + 1 nodes or, at Δ = 2, an
+odd cycle. For Δ >= 3 every node is near a node of degree below Δ or near a flexible subgraph, which
+can be colored whatever its neighbors chose (`search.py`). So color everything else toward those
+(`layers.py`), and them last (`exchange.py`, `choosable.py`). The outline is that of Ghaffari,
+Hirvonen, Kuhn and Maus, "Improved Distributed Δ-Coloring". At constant Δ it takes O(log² n) rounds.
+"""
+
+import numpy as np
+
+from lovasz.engine import Network, State
+from lovasz.errors import Impossible
+from lovasz.graphs import Graph
+from lovasz.harness.obstruction import first_node, impossible
+from lovasz.primitives import bfs, deterministic_coloring, ruling_set
+from lovasz.problems.coloring.brooks.center_lists import Sender, return_colors, send_lists
+from lovasz.problems.coloring.brooks.choosable import Solver, color_from_lists
+from lovasz.problems.coloring.brooks.layers import color_layers
+from lovasz.problems.coloring.brooks.parity import color_by_parity
+from lovasz.problems.coloring.brooks.search import search_balls, search_radius, trace_cycles
+
+
+class Center(Sender, Solver):
+    """A state for the exchange and for the center's own step in its middle."""
+
+
+def delta_coloring(network: Network, graph: Graph) -> np.ndarray:
+    """The own nodes' colors. `graph` serves only to name the nodes of an `Impossible`."""
+    if network.n == 0:
+        return np.zeros(0, np.int32)
+    if network.max_degree < 2:
+        full = np.flatnonzero(network.degrees == network.max_degree)
+        raise _clique(graph, first_node(graph, full))
+    if network.max_degree == 2:
+        return color_by_parity(network, graph)
+
+    radius = search_radius(network.n, network.max_degree)
+    slack = network.degrees < network.max_degree
+    centers, reach = _centers(network, slack, radius)
+    with network.stage("flexible-subgraphs") as facts:
+        found = network.run(search_balls, start=centers, radius=radius)
+        in_cliques = np.flatnonzero(centers & ~found.found)
+        if network.any(len(in_cliques)):
+            raise _clique(graph, first_node(graph, in_cliques))
+        network.run(trace_cycles, found, start=centers)
+        total = network.wiring.ranks.sum
+        facts.update(radius=radius, subgraphs=total(int(centers.sum())))
+        facts.update(members=total(int(found.member.sum())))
+    network.show("flexible subgraphs", lambda: {"active": found.member})
+
+    painted = _color_outside(network, slack, found.member, layers=reach + radius + 1)
+    network.show("all but the flexible subgraphs", lambda: {"color": painted.color})
+    with network.stage("list-coloring"):
+        state = network.state(
+            Center,
+            radius=radius,
+            parent=found.parent,
+            member=found.member,
+            color=painted.color,
+            taken=painted.taken,
+        )
+        network.run(send_lists, state, start=found.member)
+        network.run(color_from_lists, state, start=centers)
+        network.run(return_colors, state, start=centers)
+    return state.color
+
+
+def _centers(network: Network, slack: np.ndarray, radius: int) -> tuple[np.ndarray, int]:
+    """Nodes whose balls have no slack and do not touch; and how far a ruling node can be."""
+    with network.stage("ruling-set"):
+        full = network.induced(~slack)
+        ruling = ruling_set(full, 2 * radius + 1)
+        centers = np.zeros_like(slack)
+        centers[full.parent_nodes] = ruling.centers
+        return centers & (bfs(network, slack, depth=radius).distance < 0), ruling.radius
+
+
+def _color_outside(network: Network, slack: np.ndarray, member: np.ndarray, layers: int) -> State:
+    with network.stage("schedule"):
+        schedule = deterministic_coloring(network)
+    with network.stage("layers") as facts:
+        layer = bfs(network, slack | member, depth=min(layers, network.n)).distance
+        facts["layers"] = network.wiring.ranks.max(int(layer.max(initial=0))) + 1
+        return network.run(
+            color_layers,
+            layers=layers,
+            classes=schedule.count,
+            layer=layer,
+            color_class=schedule.colors,
+            member=member,
+        )
+
+
+def _clique(graph: Graph, node: int) -> Impossible:
+    row, degree = node - graph.first, graph.max_degree
+    neighbors = graph.neighbors[:0]
+    if 0 <= row < len(graph.labels):
+        neighbors = graph.neighbors[graph.offsets[row] : graph.offsets[row + 1]]
+    nodes = np.sort(np.concatenate([[node], *graph.ranks.allgather(neighbors)]))
+    reason = f"the nodes {{}} form a clique, which needs {degree + 1} colors; Δ is {degree}"
+    if degree == 0:
+        reason = "node {} needs a color; Δ is 0"
+    return impossible(graph, "clique", nodes, reason)

@@ -1,0 +1,58 @@
+"""Color all nodes outside the flexible subgraphs, farthest layer first.
+
+Layer 0 is the flexible subgraphs and the nodes of degree below Δ; layer i is at distance i from it.
+A node chooses after its neighbors in the next layer, and after those of a greater class in its own.
+
+Invariant: when a node chooses, it has degree below Δ or an uncolored neighbor one layer down, so
+one of the colors 0, ..., Δ - 1 is free.
+"""
+
+from lovasz.engine import Int32, Message, Public, below, bits, program
+from lovasz.primitives.coloring.palette import Chooser, least_free, strike
+
+UNCOLORED = -1
+
+
+class Turn(Message):
+    #: Modulo 3, which tells apart the three layers that neighbors can be in.
+    layer: int = bits(2)
+    color_class: int = below("classes")
+
+
+class Chosen(Message):
+    color: int = below("max_degree")
+
+
+class Painter(Chooser):
+    color: Int32 = UNCOLORED
+
+
+class Layered(Painter):
+    layers: Public[int]
+    classes: Public[int]
+    layer: Int32
+    color_class: int
+    #: Members of flexible subgraphs only listen.
+    member: bool
+    waiting: Int32
+
+
+@program(Turn, Chosen, lockstep=1, slot=lambda p: min(p.n, p.layers * p.classes) + 1)
+def color_layers(node: Layered) -> None:
+    for chosen in node.received(Chosen):
+        node.waiting -= 1
+        strike(node, chosen.color)
+    if node.member or node.color != UNCOLORED:
+        return
+    if node.round == 0:
+        node.broadcast(Turn(node.layer % 3, node.color_class))
+        node.sleep(1)
+        return
+    for turn in node.received(Turn):
+        if turn.layer == node.layer % 3:
+            node.waiting += turn.color_class > node.color_class
+        else:
+            node.waiting += turn.layer == (node.layer + 1) % 3
+    if node.waiting == 0:
+        node.color = least_free(node, 0)
+        node.broadcast(Chosen(node.color))

@@ -1,0 +1,61 @@
+"""Δ = 2: paths and cycles are colored by the parity of the distance to one node of each.
+
+This takes Ω(n) rounds, as any algorithm must. Two neighbors of one parity close an odd cycle.
+"""
+
+import numpy as np
+
+from lovasz.engine import Message, Network, Node, program
+from lovasz.errors import Impossible
+from lovasz.graphs import Graph
+from lovasz.harness.obstruction import first_node, impossible
+from lovasz.primitives import bfs
+from lovasz.primitives.leaders import leaders
+from lovasz.runtime.native import kernel
+
+
+class Odd(Message):
+    odd: bool
+
+
+class Sided(Node):
+    odd: bool
+
+
+@program(Odd, slot=1)
+def compare_parities(node: Sided) -> None:
+    if node.round == 0:
+        node.broadcast(Odd(node.odd))
+    for message in node.inbox:
+        if message.odd == node.odd:
+            node.mark()
+
+
+def color_by_parity(network: Network, graph: Graph) -> np.ndarray:
+    centers = leaders(network)
+    with network.stage("parity"):
+        colors = bfs(network, centers).distance % 2
+        clashing = network.run(compare_parities, odd=colors == 1).marked
+        if network.any(len(clashing)):
+            raise _odd_cycle(graph, first_node(graph, clashing))
+    return colors
+
+
+def _odd_cycle(graph: Graph, start: int) -> Impossible:
+    whole = graph.gathered()
+    cycle = np.empty(whole.nodes, np.int32)
+    length = _walk(whole.offsets, whole.neighbors, start, cycle) if whole.nodes else 0
+    nodes = graph.ranks.allgather(cycle[:length])[0]
+    nodes = np.roll(nodes, -int(nodes.argmin()))
+    reason = "the nodes {} form an odd cycle, which needs 3 colors; Δ is 2"
+    return impossible(graph, "odd cycle", nodes, reason)
+
+
+@kernel
+def _walk(offsets: np.ndarray, neighbors: np.ndarray, start: int, cycle: np.ndarray) -> int:
+    cycle[0], length, at = start, 1, neighbors[offsets[start]]
+    while at != start:
+        cycle[length] = at
+        onward = neighbors[offsets[at]] == cycle[length - 1]
+        at, length = neighbors[offsets[at] + onward], length + 1
+    return length

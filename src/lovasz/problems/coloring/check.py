@@ -1,0 +1,210 @@
+"""A coloring is proper at distance k if no two nodes within k have the same color."""
+
+from typing import Any
+
+import numpy as np
+
+from lovasz.checkers.neighborhood import at_ports, first_fault, first_true, one_per_node
+from lovasz.checkers.witness import node_name, witness_nodes
+from lovasz.errors import CheckFailed, InputError
+from lovasz.graphs import Graph
+from lovasz.runtime.native import kernel
+from lovasz.runtime.rows import Rows
+
+#: The most ports that the searches around all nodes may look at, from distance 3 on.
+MAX_SEARCH = 4_000_000_000
+#: Searches that may look at more ports than this are worth compiling.
+_LONG_SEARCH = 1 << 20
+
+
+def check_palette(graph: Graph, colors: np.ndarray, count: int) -> None:
+    """Raise `CheckFailed` unless each node has one of the colors 0, ..., count - 1. Collective."""
+    colors = one_per_node(graph, colors, "color")
+    row = first_true((colors < 0) | (colors >= count))
+    if fault := first_fault(graph, row, int(colors[row]) if row >= 0 else 0):
+        raise CheckFailed(
+            f"{node_name(graph, fault[0])} has color {fault[1]}; the colors are 0 to {count - 1}"
+        )
+
+
+def check_proper(graph: Graph, colors: np.ndarray, distance: int = 1) -> None:
+    """Raise `CheckFailed` unless nodes within this distance differ.
+
+    Collective up to distance 2; beyond that it takes the whole graph.
+    """
+    colors = one_per_node(graph, colors, "color").astype(np.int64, copy=False)
+    pair = np.full(2, -1, np.int64)
+    if distance > 2:
+        _search_balls(graph, colors, min(distance, graph.nodes), pair)
+    else:
+        table, places = at_ports(graph, colors)
+        port = _first_like_port(graph.offsets, places, table, colors)
+        if port >= 0:
+            row = np.searchsorted(graph.offsets, port, side="right") - 1
+            pair[:] = graph.first + row, graph.neighbors[port]
+        elif distance == 2:
+            table = _compact(table)
+            latest = np.full(int(table.max(initial=0)) + 1, -1, np.int64)
+            _like_neighbors(graph.offsets, graph.neighbors, places, table, latest, pair)
+    for one, other in graph.ranks.allgather(pair.tolist()):
+        if one >= 0:
+            near = "adjacent" if distance == 1 else f"within distance {distance}"
+            names = node_name(graph, one), node_name(graph, other)
+            raise CheckFailed(f"{names[0]} and {names[1]} are {near} and have the same color")
+
+
+def _compact(colors: np.ndarray) -> np.ndarray:
+    """The same classes, numbered so that they can index an array."""
+    if colors.min(initial=0) >= 0 and colors.max(initial=0) <= 4 * len(colors):
+        return colors
+    return np.unique(colors, return_inverse=True)[1]
+
+
+def _search_balls(graph: Graph, colors: np.ndarray, distance: int, pair: np.ndarray) -> None:
+    colors = _compact(colors)
+    sources = np.flatnonzero(np.bincount(colors)[colors] > 1)
+    seen, queue = np.full(graph.nodes, -1, np.int32), np.empty(graph.nodes, np.int32)
+    is_long = len(sources) * len(graph.neighbors) > _LONG_SEARCH
+    search = _like_in_ball.compiled if is_long else _like_in_ball  # type: ignore[attr-defined]
+    arrays = graph.offsets, graph.neighbors, colors, sources, seen, queue, pair
+    if search(*arrays, distance, MAX_SEARCH) > MAX_SEARCH:
+        raise InputError(f"checking distance {distance} here takes over {MAX_SEARCH:,} steps")
+
+
+@kernel
+def _first_like_port(
+    offsets: np.ndarray, places: np.ndarray, table: np.ndarray, colors: np.ndarray
+) -> int:
+    for node in range(len(colors)):
+        for port in range(offsets[node], offsets[node + 1]):
+            if table[places[port]] == colors[node]:
+                return port
+    return -1
+
+
+@kernel
+def _like_neighbors(
+    offsets: np.ndarray,
+    neighbors: np.ndarray,
+    places: np.ndarray,
+    table: np.ndarray,
+    latest: np.ndarray,
+    pair: np.ndarray,
+) -> None:
+    """Find two neighbors of one node that agree. `latest` is the last port seen with each color."""
+    for node in range(len(offsets) - 1):
+        for port in range(offsets[node], offsets[node + 1]):
+            color = table[places[port]]
+            if latest[color] >= offsets[node]:
+                pair[0], pair[1] = neighbors[latest[color]], neighbors[port]
+                return
+            latest[color] = port
+
+
+@kernel
+def _like_in_ball(
+    offsets: np.ndarray,
+    neighbors: np.ndarray,
+    colors: np.ndarray,
+    sources: np.ndarray,
+    seen: np.ndarray,
+    queue: np.ndarray,
+    pair: np.ndarray,
+    distance: int,
+    limit: int,
+) -> int:
+    """Search around each source for its own color; returns the number of ports looked at."""
+    steps = 0
+    for index in range(len(sources)):
+        source = sources[index]
+        queue[0] = seen[source] = source
+        begin, end, depth = 0, 1, 0
+        while begin < end and depth < distance:
+            layer_end = end
+            for at in range(begin, layer_end):
+                for port in range(offsets[queue[at]], offsets[queue[at] + 1]):
+                    steps += 1
+                    other = neighbors[port]
+                    if seen[other] != source:
+                        if colors[other] == colors[source]:
+                            pair[0], pair[1] = source, other
+                            return 0
+                        seen[other], queue[end] = source, other
+                        end += 1
+            begin, depth = layer_end, depth + 1
+        if steps > limit:
+            break
+    return steps
+
+
+def check_obstruction(graph: Graph, witness: Any) -> None:
+    """Raise `CheckFailed` unless the witness is that clique, or that cycle in order. Collective."""
+    nodes = witness_nodes(graph, witness, ("clique", "odd cycle"))
+    count, degree = len(nodes), graph.max_degree
+    # For each own port: the places in the witness of its two ends, or -1.
+    here, there = _places(nodes, graph.tails()), _places(nodes, graph.neighbors)
+    linked = (here >= 0) & (there >= 0)
+    if witness["kind"] == "clique":
+        if count <= degree:
+            raise CheckFailed(f"a clique of {count} nodes does not rule out {degree} colors")
+        needed, fault = count - 1, "is not adjacent to all other nodes of the clique"
+    else:
+        if degree != 2 or count % 2 == 0:
+            raise CheckFailed(f"a cycle of {count} nodes does not rule out {degree} colors")
+        linked &= there == (here + 1) % count
+        needed, fault = 1, "is not adjacent to the next node of the cycle"
+    own = (nodes >= graph.first) & (nodes < graph.first + len(graph.labels))
+    lacking = own & (np.bincount(here[linked], minlength=count) != needed)
+    first = graph.ranks.min(int(nodes[lacking].min(initial=graph.nodes)))
+    if first < graph.nodes:
+        raise CheckFailed(f"{node_name(graph, first)} {fault}")
+
+
+def _places(nodes: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    order = np.argsort(nodes)
+    places = order[np.searchsorted(nodes[order], wanted).clip(max=len(nodes) - 1)]
+    return np.where(nodes[places] == wanted, places, -1)
+
+
+def check_defect(graph: Graph, colors: np.ndarray, defect: int) -> None:
+    """No node has more than `defect` neighbors of its own color."""
+    tails = graph.tails()
+    alike = np.bincount(tails[colors[tails] == colors[graph.neighbors]], minlength=1)
+    node = int(alike.argmax())
+    if int(alike[node]) > defect:
+        raise CheckFailed(
+            f"{node_name(graph, node)} shares its color with {alike[node]} of its neighbors, "
+            f"and the defect is {defect}"
+        )
+
+
+def check_frugal(graph: Graph, colors: np.ndarray, most: int) -> None:
+    """No node sees one color on more than `most` of its neighbors."""
+    if most >= graph.max_degree:
+        return
+    palette, classes = np.unique(colors, return_inverse=True)
+    seen = np.sort(graph.tails().astype(np.int64) << 32 | classes[graph.neighbors])
+    for pair in seen[most:][seen[most:] == seen[: len(seen) - most]][:1].tolist():
+        raise CheckFailed(
+            f"more than {most} of the neighbors of {node_name(graph, pair >> 32)} have the color "
+            f"{palette[pair & 0xFFFFFFFF]}"
+        )
+
+
+def check_lists(graph: Graph, colors: np.ndarray, lists: Rows) -> None:
+    """Every node's color is on its list."""
+    nodes = lists.row_of_entries()
+    is_listed = np.zeros(graph.nodes, bool)
+    is_listed[nodes[lists.data == colors[nodes]]] = True
+    for node in np.flatnonzero(~is_listed)[:1].tolist():
+        raise CheckFailed(
+            f"the color {colors[node]} is not on the list of {node_name(graph, node)}"
+        )
+
+
+def check_clash(graph: Graph, lists: Rows) -> None:
+    """There is no list coloring, because two neighbors may take only one color, the same."""
+    forced = np.where(lists.lengths == 1, lists.data[lists.starts[:-1]], -1)
+    own = forced[graph.tails()]
+    if not ((own >= 0) & (own == forced[graph.neighbors])).any():
+        raise CheckFailed("no two neighbors have the same single color on their lists")

@@ -1,0 +1,56 @@
+"""List coloring: each node draws from its list, and an edge's event is that its ends agree.
+
+The event of an edge whose lists share s colors has probability s / (|L(u)| |L(v)|), and d ≤ 2Δ - 2.
+The end with the smaller ID hosts it, and learns the other end's list first.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+
+from lovasz.engine import Network
+from lovasz.instances.criteria import Criteria
+from lovasz.instances.rules import TABLE
+from lovasz.instances.tables import side_by_side
+from lovasz.lll.hosted import HostedEvents, uniform_variables
+from lovasz.primitives.ball_routes import require_affordable
+from lovasz.primitives.local_steps import distinct_rows, lookup
+from lovasz.primitives.neighbors import neighbor_ids, neighbor_lists
+from lovasz.runtime.rows import Rows
+
+
+def list_events(network: Network, lists: Rows) -> HostedEvents:
+    """`lists` are the own nodes', each ascending. A variable's value is a place in its list."""
+    ranks, tails, sizes = network.wiring.ranks, network.wiring.tails(), lists.lengths
+    longest = ranks.max(int(sizes.max(initial=2)))
+    color_bits = ranks.max(int(lists.data.max(initial=1))).bit_length()
+    far_ids = neighbor_ids(network)
+    told = far_ids < network.ids[tails]
+    require_affordable(network, sizes[tails[told]], "comparing the lists", "Shorten the lists")
+    far = neighbor_lists(network, lists, told, color_bits, longest)
+
+    ports = far.row_of_entries()
+    found = lookup((lists.row_of_entries(), lists.data), (tails[ports], far.data))
+    common = np.flatnonzero(found >= 0)
+    ports = ports[common]
+    pairs = [found[common] - lists.starts[tails[ports]], common - far.starts[ports]]
+    shared = np.bincount(ports, minlength=len(tails))
+    edges = np.flatnonzero(shared)
+    hosts, shared = tails[edges], shared[edges]
+
+    head = np.zeros((len(edges), 6), np.int64)
+    head[:, 0], head[:, 1], head[:, 2], head[:, 4] = TABLE, shared, sizes[hosts], far.lengths[edges]
+    forbidden = Rows.of_lengths(2 * shared, np.column_stack(pairs).ravel())
+    shapes, _ = distinct_rows(Rows.of_matrix(head[:, [1, 2, 4]]))
+    p = ranks.max(max((Fraction(s, a * b) for s, a, b in shapes), default=Fraction(0)))
+    d = max(2 * network.max_degree - 2, 0)
+    return HostedEvents(
+        hosts,
+        side_by_side(Rows.of_matrix(head), forbidden),
+        Rows.of_matrix(np.column_stack([network.ids[hosts], far_ids[edges]])),
+        np.zeros(2 * len(edges), np.int8),
+        np.arange(len(lists)),
+        uniform_variables(sizes),
+        1,
+        Criteria(p, d, 2, (longest - 1).bit_length(), False),
+    )

@@ -1,0 +1,154 @@
+"""`color` with `defect`, `frugal` or `lists`: the colorings that go through an LLL algorithm."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from lovasz.errors import CheckFailed, Impossible, InputError, Unsolved
+from lovasz.formats.color_lists import color_lists
+from lovasz.graphs import Graph
+from lovasz.harness.hosting import network_for, on_rank_zero, solve_hosted
+from lovasz.harness.job import Job
+from lovasz.harness.problem import Claim
+from lovasz.instances.build import MAX_COUNT, whole_number
+from lovasz.instances.rules import DEFECT, FRUGAL, MAX_VALUES
+from lovasz.lll.algorithms import ALGORITHMS
+from lovasz.lll.hosted.dependency import DETERMINISTIC
+from lovasz.primitives import deterministic_coloring, randomized_coloring
+from lovasz.problems.coloring.check import (
+    check_clash,
+    check_defect,
+    check_frugal,
+    check_lists,
+    check_palette,
+    check_proper,
+)
+from lovasz.problems.coloring.lists import list_events
+from lovasz.problems.coloring.thresholds import Threshold
+from lovasz.runtime.rows import Rows
+
+Compute = Callable[[], np.ndarray]
+
+
+def prepare(
+    job: Job,
+    graph: Graph,
+    algorithm: str,
+    *,
+    colors: int | None,
+    defect: Any,
+    frugal: Any,
+    lists: Any,
+) -> Compute:
+    if sum(option is not None for option in (defect, frugal, lists)) > 1:
+        raise InputError("defect, frugal and lists are three problems; give one of them")
+    if lists is not None:
+        if colors is not None:
+            raise InputError("the lists say which colors there are; leave out colors")
+        return _from_lists(job, graph, algorithm, lists)
+    if defect is not None:
+        return _defective(
+            job, graph, algorithm, colors, whole_number("defect", defect, 0, MAX_COUNT)
+        )
+    return _frugal(job, graph, algorithm, colors, whole_number("frugal", frugal, 1, MAX_COUNT))
+
+
+def check(claim: Claim) -> None:
+    graph, colors = claim.input, claim.answer
+    defect, frugal = claim.integer("defect"), claim.integer("frugal", least=1)
+    check_palette(graph, colors, claim.integer("colors", MAX_VALUES))
+    if defect is None:
+        check_proper(graph, colors)
+    else:
+        check_defect(graph, colors, defect)
+    if frugal is not None:
+        check_frugal(graph, colors, frugal)
+    if (lists := _claimed_lists(claim)) is not None:
+        check_lists(graph, colors, lists)
+
+
+def check_impossible(claim: Claim) -> None:
+    defect = claim.integer("defect")
+    if defect is None and (lists := _claimed_lists(claim)) is not None:
+        check_clash(claim.input, lists)
+    elif defect is None or claim.integer("colors") != 1 or claim.input.max_degree <= defect:
+        raise CheckFailed("nothing shows that there is no such coloring")
+
+
+def _claimed_lists(claim: Claim) -> Rows | None:
+    lists = claim.given.get("lists")
+    if lists is None and claim.parameters.get("lists") is not None:
+        raise InputError("this is a list coloring; name its lists with --lists FILE")
+    return lists if lists is None or isinstance(lists, Rows) else color_lists(lists, claim.input)
+
+
+def _fewest(job: Job, threshold: Threshold, factor: int) -> int:
+    count = threshold.fewest_colors(ALGORITHMS[job.algorithm], MAX_VALUES // factor)
+    job.notes.append(
+        f"colors: {count * factor:,}, the fewest that {job.algorithm} guarantees at degree "
+        f"{threshold.max_degree:,}"
+    )
+    return count
+
+
+def _defective(job: Job, graph: Graph, algorithm: str, colors: int | None, defect: int) -> Compute:
+    network = network_for(job, graph, algorithm)
+    threshold = Threshold(DEFECT, defect, graph.nodes, graph.max_degree)
+    # A graph without edges has Δ = 0 colors for "delta".
+    count = _fewest(job, threshold, 1) if colors is None else max(colors, 1)
+    job.parameters |= {"colors": count, "defect": defect}
+
+    def compute() -> np.ndarray:
+        if count == 1 and graph.max_degree > defect:
+            raise Impossible(f"with one color, a node has the defect {graph.max_degree}")
+        with network.stage("neighborhoods"):
+            events = threshold.events(network, count)
+        return solve_hosted(job, network, events, algorithm)
+
+    return compute
+
+
+def _frugal(job: Job, graph: Graph, algorithm: str, colors: int | None, most: int) -> Compute:
+    network, degree = network_for(job, graph, algorithm), graph.max_degree
+    threshold = Threshold(FRUGAL, most, graph.nodes, degree)
+    if colors is not None and colors <= degree:
+        raise InputError(
+            f"a frugal coloring refines a proper one of Δ + 1 = {degree + 1} colors; give a "
+            "multiple of that, or leave out colors"
+        )
+    count = _fewest(job, threshold, degree + 1) if colors is None else colors // (degree + 1)
+    job.parameters |= {"colors": colors or count * (degree + 1), "frugal": most}
+    if not threshold.p_is_exact:
+        job.notes.append("p is an upper bound: the sum over the colors")
+
+    def compute() -> np.ndarray:
+        if count * most < degree:
+            raise Unsolved(
+                f"this method needs at least {-(-degree // most) * (degree + 1):,} colors here; "
+                "leave out colors for a number that is sure to work"
+            )
+        with network.stage("neighborhoods"):
+            events = threshold.events(network, count)
+        drawn = solve_hosted(job, network, events, algorithm)
+        color = deterministic_coloring if algorithm in DETERMINISTIC else randomized_coloring
+        with network.stage("proper-coloring"):
+            return drawn * (degree + 1) + color(network).colors
+
+    return compute
+
+
+def _from_lists(job: Job, graph: Graph, algorithm: str, source: Any) -> Compute:
+    whole = job.given["lists"] = on_rank_zero(graph, lambda whole: color_lists(source, whole))
+    lists = (Rows.of_lists([]) if whole is None else whole).moved(job.ranks, graph.bounds)
+    network = network_for(job, graph, algorithm)
+    job.parameters["lists"] = True
+
+    def compute() -> np.ndarray:
+        with network.stage("neighborhoods"):
+            events = list_events(network, lists)
+        if events.criteria.p == 1:
+            raise Impossible("two neighbors have the same single color on their lists")
+        return lists.data[lists.starts[:-1] + solve_hosted(job, network, events, algorithm)]
+
+    return compute

@@ -1,0 +1,133 @@
+"""The speedup of a randomized node program for an LCL."""
+
+from collections.abc import Callable
+from typing import Any, Unpack
+
+from lovasz.engine.model.programs import Program
+from lovasz.errors import InputError, Unsolved
+from lovasz.harness.hosting import network_for, note_guarantee, solve_hosted
+from lovasz.harness.job import Job, RunOptions
+from lovasz.instances.build import whole_number
+from lovasz.instances.rules import WORD
+from lovasz.lll.algorithms import ALGORITHMS, warn_outside_criterion
+from lovasz.problems.lcl.api import PROBLEM, half_edges, loaded_problem, take_problem
+from lovasz.problems.lcl.local_view import Sight
+from lovasz.problems.lcl.speedup import lemma
+from lovasz.problems.lcl.speedup.resampling import resample
+from lovasz.results.columns import HalfEdges
+from lovasz.results.result import Result
+
+
+def speedup(
+    program: Program,
+    problem: Any,
+    graph: Any,
+    *,
+    rounds: int | Callable[[int], int],
+    bits: int | Callable[[int], int],
+    error: float | Callable[[int], float] | None = None,
+    distinct_within: int | None = None,
+    n0: int | None = None,
+    inputs: Any = None,
+    algorithm: str = "auto",
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Solve an LCL by a randomized program that is told n = n₀, on bits that the LLL chose.
+
+    Parameters
+    ----------
+    program
+        Its `output` is a field of type `int` or `Ports[int]` that holds places in the problem's
+        `outputs`. A field `inputs: Ports[int]` gets the places of the input labels. It draws by
+        `node.random(2**k)`, and reads n₀ as `node.n`.
+    problem, graph, inputs
+        As for `lcl`.
+    rounds, bits
+        Its rounds (steps, in lock step) and the random bits of a node, as functions of n.
+    error
+        A bound on the probability that the check fails at one node; by default 1/n.
+    distinct_within
+        In place of `error`: a promise that the program succeeds if no two nodes within this
+        distance have the same bits. Those events have exact probabilities, which every algorithm
+        but "moser-tardos" and "cps" needs.
+    n0
+        By default the least power of two at which the algorithm is guaranteed.
+    algorithm
+        As for `solve`.
+    options
+        The options of every run, such as `seed` and `bandwidth`.
+
+    >>> import lovasz
+    >>> class Painter(lovasz.Node):
+    ...     color: int
+    >>> @lovasz.program(output="color")
+    ... def guess(node: Painter):
+    ...     node.color = node.random(32)
+    >>> proper = lovasz.LCL(range(32), on_nodes=True, edge=lambda a, b: a.output != b.output)
+    >>> cycle = lovasz.generators.cycle(100)
+    >>> speedup(guess, proper, cycle, rounds=0, bits=5, error=2 / 32, mode="interpreted").status
+    'solved'
+    """
+    job = Job(PROBLEM, options)
+    name = PROBLEM.choose(algorithm)
+    lemma.require_labeling_program(program)
+    if distinct_within is not None:
+        distinct_within = whole_number("distinct_within", distinct_within, 1, lemma.MAX_ROUNDS)
+        if error is not None:
+            raise InputError("distinct_within replaces error; give one of them")
+    elif name not in ("auto", "moser-tardos", "cps"):
+        raise InputError(
+            f"{name} needs the probability that a check fails given some of the bits, which a "
+            "program does not tell. Give distinct_within, or choose moser-tardos or cps"
+        )
+    promise = lemma.Promise(rounds, bits, _inverse if error is None else error, distinct_within)
+    with loaded_problem(problem, job.ranks) as problem:
+        graph = job.graph(graph)
+        codes = take_problem(job, graph, problem, inputs)
+        network = network_for(job, graph, name)
+        plan = _plan(job, promise, n0, graph.max_degree, problem.radius)
+
+        def compute() -> HalfEdges:
+            with network.stage("neighborhoods"):
+                deceived = lemma.Deceived(program, Sight(network, problem, codes), plan)
+            if distinct_within is None:
+                note_guarantee(job, plan.criteria)
+                if job.ranks.rank == 0:
+                    warn_outside_criterion(job.algorithm, plan.criteria)
+                outputs = resample(deceived, maximal=job.algorithm == "moser-tardos")
+                return half_edges(graph, problem, outputs)
+            events = lemma.equal_bits(network, plan, distinct_within)
+            outputs, failed = deceived.run(solve_hosted(job, network, events, job.algorithm))
+            if count := network.sum(failed):
+                raise Unsolved(
+                    f"no two nodes within distance {distinct_within} have the same bits, yet the "
+                    f"check fails at {count:,} nodes; the promise of distinct_within or of rounds "
+                    "is wrong"
+                )
+            return half_edges(graph, problem, outputs)
+
+        return job.finish(compute)
+
+
+def _inverse(n: int) -> float:
+    return 1 / n
+
+
+def _plan(job: Job, promise: lemma.Promise, n0: Any, max_degree: int, radius: int) -> lemma.Plan:
+    if n0 is None:
+        plan = promise.least_plan(ALGORITHMS[job.algorithm], max_degree, radius)
+    else:
+        plan = promise.plan(whole_number("n0", n0, 1, lemma.MAX_N0), max_degree, radius)
+        whole_number(f"bits at n = {n0}", plan.bits, 0, WORD)
+    job.parameters |= {"n0": plan.n0, "rounds": plan.rounds, "bits": plan.bits}
+    if promise.distinct_within is not None:
+        job.parameters |= {"distinct_within": promise.distinct_within, "p_is": "exact"}
+        note = "p is exact for equal bits; that distinct bits suffice is the caller's promise"
+    elif promise.error is _inverse:
+        job.parameters["p_is"] = "assumed"
+        note = "p is the bound 1/n0 that is assumed of a randomized algorithm, not a computed value"
+    else:
+        job.parameters["p_is"] = "given"
+        note = "p is the bound that the caller gave, not a computed value"
+    job.notes.append(note)
+    return plan

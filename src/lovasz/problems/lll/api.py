@@ -1,0 +1,183 @@
+"""Solve an LLL instance: choose the network and the algorithm, run, and check."""
+
+from collections.abc import Callable
+from typing import Any, Unpack
+
+import numpy as np
+
+from lovasz.errors import Impossible, InputError
+from lovasz.harness.inputs import is_path
+from lovasz.harness.job import Job, RunOptions
+from lovasz.harness.problem import Claim, Problem
+from lovasz.instances import Instance
+from lovasz.instances.build import monochromatic
+from lovasz.instances.criteria import Criteria
+from lovasz.lll import algorithms
+from lovasz.lll.algorithms import ALGORITHMS
+from lovasz.lll.networks.dependency import assignment, event_network
+from lovasz.lll.networks.links import link_count
+from lovasz.problems.lll.check import check_assignment, check_unavoidable, stored_values
+from lovasz.results.result import Result
+from lovasz.runtime import threads as parallel
+
+NETWORKS = ("dependency", "incidence")
+#: `auto` takes the dependency network up to this many links for a slot. Its nodes are fewer, but
+#: its edges grow with the square of a variable's occurrences.
+AUTO_LINKS_PER_SLOT = 3
+
+
+def _check(claim: Claim) -> None:
+    values = claim.answer
+    if not isinstance(values, np.ndarray) or claim.input.spellings is not None:
+        values = stored_values(claim.input, values)
+    check_assignment(claim.input, values)
+
+
+PROBLEM = Problem(
+    "lll",
+    "assignment",
+    tuple(ALGORITHMS),
+    _check,
+    check_impossible=lambda claim: check_unavoidable(claim.input, claim.witness),
+    checks_parts=lambda claim: claim.answer is not None,
+)
+
+
+def solve(
+    instance: Any,
+    *,
+    algorithm: str = "auto",
+    network: str | None = None,
+    colors: int | None = None,
+    accept_truncated: bool = False,
+    decomposition_colors: int | None = None,
+    tapes: int | None = None,
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Find values for an instance's variables under which none of its bad events holds.
+
+    Outside the algorithm's criterion this warns and tries anyway; the status is then "solved" or
+    "unknown". It is "impossible" only if one event always holds, such as an empty clause.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, the path of a CNF, hMETIS or instance file, a list of clauses, or a PySAT
+        `CNF`.
+    algorithm
+        "moser-tardos", "cps", "shattering", "deterministic", "few-colors", or "auto" for the
+        fastest.
+    network
+        "dependency" or, for the first two algorithms, "incidence". A named algorithm defaults to
+        the dependency graph, and "auto" to whichever is faster.
+    colors
+        For a hypergraph: how many colors it gets.
+    accept_truncated
+        For a CNF file: accept fewer clauses than its header declares.
+    decomposition_colors
+        For "few-colors": by default the largest λ with p(ed)^λ < 1.
+    tapes
+        For "shattering" and "deterministic": how many tapes a cluster chooses from at first.
+    options
+        `seed`, `bandwidth`, `id_bits`, `id_seed`, `threads`, `max_rounds`, `mode`, `comm`, and
+        `format` and `encoding` for a file.
+
+    >>> result = solve([[1, 2, 3], [-1, 4, 5]], seed=1)
+    >>> result.status, result.algorithm
+    ('solved', 'moser-tardos')
+    >>> 1 in (result.assignment[1], result.assignment[2], result.assignment[3])
+    True
+    """
+    job = Job(PROBLEM, options)
+    name = PROBLEM.choose(algorithm)
+    own_options = algorithms.given_options(
+        name, {"decomposition_colors": decomposition_colors, "tapes": tapes}
+    )
+    network = _known_network(network, name)
+    with parallel.at_most(job.settings.threads):
+        instance = _obtain(job, instance, colors, accept_truncated)
+        network = network or (_faster_network(instance) if name == "auto" else "dependency")
+        job.parameters |= {"network": network, **own_options}
+        prepare = _on_dependency if network == "dependency" else _on_incidence
+        criteria, run = prepare(job, instance, name, own_options)
+
+        def compute() -> Any:
+            refuse_unavoidable(instance)
+            if job.ranks.rank == 0:
+                algorithms.warn_outside_criterion(job.algorithm, criteria)
+            values = run()
+            return values if instance.spellings is None else instance.spell(values)
+
+        entry = ALGORITHMS[job.algorithm]
+        verdict = "holds" if entry.guaranteed(criteria) else "does not hold"
+        job.notes.append(f"{criteria}: {entry.criterion} {verdict}")
+        return job.finish(compute)
+
+
+def _known_network(network: str | None, algorithm: str) -> str | None:
+    name = "auto" if network is None else str(network).strip().lower()
+    if name not in ("auto", *NETWORKS):
+        raise InputError(f"there is no network {network!r}; choose {' or '.join(NETWORKS)}")
+    if name == "incidence" and algorithm != "auto" and not ALGORITHMS[algorithm].on_incidence:
+        raise InputError(f"{algorithm} runs on the dependency network only; leave out --network")
+    return None if name == "auto" else name
+
+
+def _obtain(job: Job, source: Any, colors: int | None, accept_truncated: bool) -> Instance:
+    reading = {"colors": colors} if is_path(source) else {}
+    instance = job.instance(source, accept_truncated=accept_truncated or None, **reading)
+    if colors is not None and not reading:
+        if instance.family != "hypergraph":
+            raise InputError("`colors` applies to a hypergraph only")
+        instance = monochromatic(instance.scopes, instance.variable_bounds, colors, job.ranks)
+        job.input = instance
+    record_colors(job, instance)
+    if accept_truncated:
+        job.parameters["accept_truncated"] = True
+    return instance
+
+
+def _faster_network(instance: Instance) -> str:
+    slots = instance.ranks.sum(len(instance.scopes.data))
+    return "dependency" if link_count(instance) <= AUTO_LINKS_PER_SLOT * slots else "incidence"
+
+
+Prepared = tuple[Criteria, Callable[[], np.ndarray]]
+
+
+def _on_dependency(job: Job, instance: Instance, name: str, options: dict[str, Any]) -> Prepared:
+    events = event_network(instance)
+    job.algorithm = algorithms.chosen(name, events.criteria)
+    entry = ALGORITHMS[job.algorithm]
+    instance.forget_occurrences()
+    network = job.network(events.graph, **({"bandwidth": "local"} if entry.local else {}))
+
+    def run() -> np.ndarray:
+        return assignment(instance, events, entry.load()(network, events, **options))
+
+    return events.criteria, run
+
+
+def _on_incidence(job: Job, instance: Instance, name: str, options: dict[str, Any]) -> Prepared:
+    from lovasz.lll.networks.incidence import incidence_fields, incidence_wiring
+    from lovasz.lll.resampling import on_incidence as incidence_resampling
+
+    criteria, network = instance.criteria, job.network(incidence_wiring(instance))
+    instance.forget_occurrences()
+    job.algorithm = algorithms.chosen(name, criteria, "incidence")
+    algorithm = getattr(incidence_resampling, ALGORITHMS[job.algorithm].function)
+    return criteria, lambda: algorithm(network, incidence_fields(instance))[len(instance.scopes) :]
+
+
+def record_colors(job: Job, instance: Instance) -> None:
+    """A hypergraph's file does not say how many colors it gets, so the result does."""
+    if instance.family == "hypergraph" and instance.variables:
+        job.parameters["colors"] = job.ranks.max(int(instance.sizes[:1].max(initial=1)))
+
+
+def refuse_unavoidable(instance: Instance) -> None:
+    p, event = instance.likeliest
+    if p == 1:
+        reasons = {"cnf": "clause {} is empty", "hypergraph": "hyperedge {} cannot have two colors"}
+        reason = reasons.get(instance.family, "event {} holds whatever values are drawn")
+        raise Impossible(reason.format(event + 1), {"event": event})

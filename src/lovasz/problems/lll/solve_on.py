@@ -1,0 +1,120 @@
+"""Solve an LLL instance whose events and variables are hosted at the nodes of a graph."""
+
+from collections.abc import Iterable
+from typing import Any, Unpack
+
+import numpy as np
+
+from lovasz.engine import Network
+from lovasz.errors import InputError
+from lovasz.formats.node_names import positions
+from lovasz.graphs import Graph
+from lovasz.harness.hosting import network_for, on_rank_zero, solve_hosted
+from lovasz.harness.inputs import obtain
+from lovasz.harness.job import Job, RunOptions
+from lovasz.instances import Instance
+from lovasz.instances.build import whole_number
+from lovasz.lll.hosted import HostedEvents
+from lovasz.lll.networks.dependency import first_values
+from lovasz.lll.networks.incidence import distributions
+from lovasz.primitives.local_steps import places
+from lovasz.problems.lll.api import PROBLEM, record_colors, refuse_unavoidable
+from lovasz.results.result import Result
+
+
+def solve_on(
+    graph: Any,
+    instance: Any,
+    *,
+    event_hosts: Iterable[Any],
+    variable_hosts: Iterable[Any],
+    radius: int = 1,
+    algorithm: str = "auto",
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Like `solve`, but the network is this graph, and the cost is that of its rounds and bits.
+
+    The hosts find out by messages which events share a variable, and relay the algorithm's mail.
+
+    Parameters
+    ----------
+    graph, instance
+        As for `color` and `solve`. Options for reading a file apply to the instance.
+    event_hosts, variable_hosts
+        The node that holds each event, and each variable, in the instance's order.
+    radius
+        No event reads a variable whose host is farther from its own.
+    algorithm
+        As for `solve`.
+    options
+        The options of every run, such as `seed` and `bandwidth`.
+
+    >>> path = [("a", "b"), ("b", "c")]
+    >>> clauses = [[1, 2, 3], [-3, 4, 5]]
+    >>> result = solve_on(path, clauses, event_hosts="ac", variable_hosts="aabcc")
+    >>> result.status, result.network["nodes"]
+    ('solved', 3)
+    """
+    job = Job(PROBLEM, options)
+    name, radius = PROBLEM.choose(algorithm), whole_number("radius", radius, 0, 1 << 20)
+    if isinstance(graph, Graph) and graph.ranks.size > 1:
+        job.ranks = graph.ranks
+    instance = job.instance(instance)
+    graph = obtain(graph, "graph", job.ranks, {})
+    event_nodes = _hosts(graph, event_hosts, instance.events, "event")
+    variable_nodes = _hosts(graph, variable_hosts, instance.variables, "variable")
+    network = network_for(job, graph, name)
+    job.parameters |= {"network": "graph", "radius": radius}
+    record_colors(job, instance)
+
+    def compute() -> Any:
+        refuse_unavoidable(instance)
+        events, variables = _hand_out(network, instance, event_nodes, variable_nodes, radius)
+        found = solve_hosted(job, network, events, name)
+        to = job.ranks.owners(instance.variable_bounds, variables)
+        variables, found = job.ranks.exchange(to, variables, found)
+        # A variable that no event reads has 0, which may have no weight.
+        values = first_values(instance)
+        np.maximum.at(values, variables - instance.first_variable, found.astype(values.dtype))
+        return values if instance.spellings is None else instance.spell(values)
+
+    return job.finish(compute)
+
+
+def _hosts(graph: Graph, names: Iterable[Any], count: int, kind: str) -> np.ndarray:
+    found = on_rank_zero(graph, lambda whole: positions(whole, names, f"{kind}_hosts"))
+    found = graph.ranks.allgather(found)[0]
+    if len(found) != count:
+        raise InputError(f"{kind}_hosts names {len(found):,} nodes, for {count:,} {kind}s")
+    return found
+
+
+def _hand_out(
+    network: Network,
+    instance: Instance,
+    event_nodes: np.ndarray,
+    variable_nodes: np.ndarray,
+    radius: int,
+) -> tuple[HostedEvents, np.ndarray]:
+    """The own nodes' input, and the numbers of their variables."""
+    wiring, ranks = network.wiring, network.wiring.ranks
+
+    def own(nodes: np.ndarray, bounds: np.ndarray, *columns: Any) -> list[Any]:
+        numbers = np.flatnonzero((nodes >= wiring.first) & (nodes < wiring.first + wiring.own))
+        order = np.argsort(nodes[numbers], kind="stable")
+        rows = [column.fetch(ranks, bounds, numbers).take(order) for column in columns]
+        return [numbers[order], nodes[numbers[order]] - wiring.first, *rows]
+
+    _, hosts, rules, scopes = own(
+        event_nodes, instance.event_bounds, instance.rules, instance.scopes
+    )
+    variables, variable_hosts, weights = own(
+        variable_nodes, instance.variable_bounds, distributions(instance)
+    )
+    order, place = np.argsort(variable_nodes, kind="stable"), np.empty_like(variable_nodes)
+    place[order] = places(variable_nodes[order])
+    homes = scopes.holding(ranks.fetch(wiring.bounds, network.ids, variable_nodes[scopes.data]))
+    events = HostedEvents(
+        hosts, rules, homes, place[scopes.data], variable_hosts, weights, radius, instance.criteria
+    )
+    return events, variables

@@ -1,0 +1,47 @@
+"""Maximal independent sets."""
+
+from typing import Any, Unpack
+
+import numpy as np
+
+from lovasz.harness.job import Job, RunOptions
+from lovasz.harness.problem import Problem
+from lovasz.primitives import deterministic_mis, luby_mis
+from lovasz.problems.mis.check import check_mis
+from lovasz.results.result import Result
+
+_ALGORITHMS = {"luby": luby_mis, "deterministic": deterministic_mis}
+
+PROBLEM = Problem(
+    "mis",
+    "members",
+    tuple(_ALGORITHMS),
+    lambda claim: check_mis(claim.input, claim.answer),
+    checks_parts=True,
+)
+
+
+def mis(graph: Any, *, algorithm: str = "auto", **options: Unpack[RunOptions]) -> Result:
+    """Find a set of nodes with no edge among them, to which no node can be added.
+
+    Parameters
+    ----------
+    graph
+        A path, a `Graph`, a NetworkX graph, a SciPy sparse matrix or an edge array.
+    algorithm
+        "luby" is randomized and takes O(log n) rounds; "deterministic" takes O(Δ + log* n).
+        "auto" is "luby", the faster.
+    options
+        The options of every run, such as `seed` and `bandwidth`.
+
+    Examples
+    --------
+    >>> sorted(mis([("a", "b"), ("b", "c")], algorithm="deterministic").members)
+    ['a', 'c']
+    """
+    job = Job(PROBLEM, options)
+    name = PROBLEM.choose(algorithm)
+    job.algorithm = "luby" if name == "auto" else name
+    graph = job.graph(graph)
+    network = job.network(graph)
+    return job.finish(lambda: graph.first + np.flatnonzero(_ALGORITHMS[job.algorithm](network)))

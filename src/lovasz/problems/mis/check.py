@@ -1,0 +1,41 @@
+"""An independent set is maximal if a node is a member exactly when none of its neighbors is."""
+
+import numpy as np
+
+from lovasz.checkers.neighborhood import at_ports, first_fault
+from lovasz.checkers.witness import node_name
+from lovasz.errors import CheckFailed
+from lovasz.graphs import Graph
+from lovasz.runtime.native import kernel
+
+
+def check_mis(graph: Graph, members: np.ndarray) -> None:
+    """Raise `CheckFailed` at the first fault. Collective: a rank lists its own members."""
+    inside, rows = np.zeros(len(graph.labels), np.uint8), members - graph.first
+    with graph.ranks.together():
+        if len(rows) and not 0 <= rows.min() <= rows.max() < len(inside):
+            raise CheckFailed("a member is no node of the graph")
+        inside[rows] = 1
+        if np.count_nonzero(inside) < len(rows):
+            raise CheckFailed("a member is listed twice")
+    table, places = at_ports(graph, inside)
+    row = _first_wrong(graph.offsets, places, table, inside)
+    if fault := first_fault(graph, row, int(row >= 0 and inside[row])):
+        node, is_member = fault
+        text = "and one of its neighbors are both members"
+        if not is_member:
+            text = "could be added, so the set is not maximal"
+        raise CheckFailed(f"{node_name(graph, node)} {text}")
+
+
+@kernel
+def _first_wrong(
+    offsets: np.ndarray, places: np.ndarray, table: np.ndarray, inside: np.ndarray
+) -> int:
+    for node in range(len(inside)):
+        covered = False
+        for port in range(offsets[node], offsets[node + 1]):
+            covered |= table[places[port]] != 0
+        if covered == (inside[node] != 0):
+            return node
+    return -1

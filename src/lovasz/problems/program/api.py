@@ -1,0 +1,274 @@
+"""Node programs, built in or the user's own."""
+
+import inspect
+import os
+import re
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any, Unpack
+
+import numpy as np
+
+from lovasz.engine import Network, Program
+from lovasz.errors import CheckFailed, InputError, ProgramError, Unsolved
+from lovasz.graphs import Graph
+from lovasz.harness.job import RECORDED_OPTIONS, Job, RunOptions
+from lovasz.harness.problem import Claim, Problem
+from lovasz.harness.user_code import entry_of, explained, loaded, located
+from lovasz.primitives import bfs
+from lovasz.primitives.flooding import flood
+from lovasz.problems.program.check import check_distances, check_flood
+from lovasz.problems.program.outputs import field_outputs, output_field, returned_outputs
+from lovasz.problems.program.tracing import Tracer, with_line
+from lovasz.results.columns import gathered, unsigned_ids
+from lovasz.results.result import Result
+from lovasz.runtime.rows import Rows
+
+UNCHECKED = "the outputs are unchecked; a function check(graph, outputs) would check them"
+CHECKED = "the outputs passed the program's own check"
+_BUILT_IN = {"flood": (), "bfs": ("source",)}
+
+
+def _check(claim: Claim) -> str | None:
+    """A user's check is part of the run, since `verify` never executes a user's code."""
+    if claim.algorithm == "flood":
+        check_flood(claim.input, claim.answer, claim.ids())
+    elif claim.algorithm == "bfs":
+        source = _position(claim.input, claim.parameters.get("source"))
+        if source is None:
+            raise CheckFailed("the source is no node of the graph")
+        check_distances(claim.input, claim.answer, source)
+    else:
+        return "each node has an output; what a user's program outputs cannot be checked here"
+    return None
+
+
+PROBLEM = Problem(
+    "program",
+    "outputs",
+    tuple(_BUILT_IN),
+    _check,
+    checks_parts=True,
+)
+
+
+def run(
+    program: Any,
+    graph: Any,
+    *,
+    parameters: Mapping[str, Any] | None = None,
+    check: Callable[..., Any] | None = None,
+    trace: bool = False,
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Run a node program, and return each node's output.
+
+    Parameters
+    ----------
+    program
+        What `@program` made; a function of a `Network` that runs stages and returns an array with
+        an entry for each node; the path of a file that holds either; or a built-in: "flood" (the
+        least ID in each component) or "bfs" (the distance from the node `source`, or -1).
+    graph
+        A path, a `Graph`, a NetworkX graph, a SciPy sparse matrix or an edge array.
+    parameters
+        Values for the program's fields, or keyword arguments for the function.
+    check
+        `check(graph, outputs)` gets the whole `Graph` and an array in the order of its nodes, and
+        the nodes' IDs too if it has a parameter `ids`. If it returns False or an assertion fails,
+        the result is `unknown`. By default it is the file's function of that name. Without one,
+        the result's `notes` say that the outputs are unchecked.
+    trace
+        Print every message, round by round. The program then runs as plain Python.
+    options
+        The options of every run, such as `seed` and `bandwidth`.
+
+    Examples
+    --------
+    >>> run("bfs", [("a", "b"), ("b", "c")], parameters={"source": "c"}).outputs
+    {'a': 2, 'b': 1, 'c': 0}
+    """
+    job, given = Job(PROBLEM, options), dict(parameters or {})
+    if not isinstance(program, str | os.PathLike):
+        return _run_own(job, program, graph, given, check, trace)
+    if isinstance(program, str) and program.lower() in _BUILT_IN:
+        return _run_built_in(job, program.lower(), graph, given, check, trace)
+    named = re.fullmatch(r"(.*\.py)(?::(\w+))?", os.fspath(program), re.IGNORECASE | re.DOTALL)
+    if named is None:
+        raise InputError(
+            f"there is no program {os.fspath(program)!r}; before the graph comes "
+            f"{', '.join(_BUILT_IN)} or a file whose name ends in .py"
+        )
+    with loaded(named[1]) as module:
+        check = check or vars(module).get("check")
+        return _run_own(job, entry_of(module, named[2]), graph, given, check, trace)
+
+
+def _run_built_in(
+    job: Job, name: str, source: Any, given: dict[str, Any], check: Any, trace: bool
+) -> Result:
+    _refuse_unknown(name, given, _BUILT_IN[name])
+    graph, network = _connect(job, source, trace)
+    job.algorithm = name
+    start = _position(graph, given.get("source"))
+    if start is None:
+        raise InputError(f"the source {given['source']!r:.40} is no node of the graph")
+    job.parameters = {key: str(value) for key, value in given.items() if value is not None}
+
+    def compute() -> Any:
+        if name == "flood":
+            outputs = field_outputs(network, flood, network.run(flood))
+        else:
+            outputs = bfs(network, network.wiring.numbers == start).distance
+        if check is not None:
+            _apply(check, graph, network, outputs)
+        return outputs
+
+    return job.finish(compute)
+
+
+def _run_own(
+    job: Job, entry: Any, source: Any, given: dict[str, Any], check: Any, trace: bool
+) -> Result:
+    name = _vet(entry, given)
+    graph, network = _connect(job, source, trace)
+    # The prefix keeps a program that is named like a built-in from passing for it.
+    job.algorithm = f"user:{name}"
+    job.parameters = {key: _recorded(value) for key, value in given.items()}
+
+    def run_on(network: Network) -> Any:
+        with explained():
+            if not isinstance(entry, Program):
+                return returned_outputs(network, entry(network, **given), name)
+            state = _initial_state(network, entry, given)
+            return field_outputs(network, entry, network.run(entry, state))
+
+    def compute() -> Any:
+        try:
+            outputs = run_on(network)
+        except ProgramError as error:
+            text = with_line(str(error), run_on, graph, job.options)
+            error.args = (_with_label(text, graph),)
+            raise
+        if check is not None:
+            _apply(check, graph, network, outputs)
+        job.notes.append(UNCHECKED if check is None else CHECKED)
+        return outputs
+
+    return job.finish(compute)
+
+
+def _connect(job: Job, source: Any, trace: bool) -> tuple[Graph, Network]:
+    graph = job.graph(source)
+    if trace:
+        job.options["observer"] = Tracer(graph, sys.stdout, job.options.get("observer"))
+    return graph, job.network(graph)
+
+
+def _vet(entry: Any, given: dict[str, Any]) -> str:
+    """Refuse what cannot run before the graph is read; returns its name."""
+    if isinstance(entry, Program):
+        output_field(entry)
+        name, known = entry.name, list(entry.fields)
+        public = {key: f for key, f in entry.fields.items() if f.shape in ("public", "table")}
+        needed = [key for key, field in public.items() if field.default is None]
+    elif callable(entry) and not isinstance(entry, type):
+        name = getattr(entry, "__name__", "algorithm")
+        listed = list(inspect.signature(entry).parameters.values())
+        if not listed or listed[0].name == "node":
+            raise ProgramError(
+                f"{name} must take a network, or be a node program with @program(...) above it"
+            )
+        named = [p for p in listed[1:] if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+        takes_any = any(p.kind == p.VAR_KEYWORD for p in listed)
+        known = list(given) if takes_any else [p.name for p in named]
+        needed = [p.name for p in named if p.default is p.empty]
+    else:
+        raise InputError(f"run takes a program, a function, a path or a name, not {entry!r:.40}")
+    _refuse_unknown(name, given, [key for key in known if key not in RECORDED_OPTIONS])
+    for key in needed:
+        if key not in given:
+            raise InputError(
+                f"{name} needs a value for {key}: pass --param {key}=VALUE, "
+                f'or in Python parameters={{"{key}": ...}}'
+            )
+    return name
+
+
+def _refuse_unknown(name: str, given: dict[str, Any], known: Any) -> None:
+    for key in given:
+        if key not in known:
+            raise InputError(
+                f"{name} has no parameter {key!r:.40}; it takes {', '.join(known) or 'none'}"
+            )
+
+
+def _initial_state(network: Network, program: Program, given: dict[str, Any]) -> Any:
+    state = network.state(program.node_class)
+    for key, value in given.items():
+        try:
+            if isinstance(value, str):
+                raise TypeError
+            setattr(state, key, value)
+        except (TypeError, ValueError, OverflowError):
+            kind = getattr(program.fields[key].item, "dtype", "list")
+            raise InputError(f"{key} holds {kind} values, so it cannot be {value!r:.40}") from None
+    return state
+
+
+def _recorded(value: Any) -> Any:
+    """A parameter as a result shows it. Columns and other large things are only named."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float) and not np.isfinite(value):
+        return str(value)
+    if isinstance(value, list | tuple) and len(value) <= 100:
+        return [_recorded(item) for item in value]
+    return value if isinstance(value, int | float | str | None) else f"<{type(value).__name__}>"
+
+
+def _apply(check: Any, graph: Graph, network: Network, outputs: Any) -> None:
+    """Run a user's check, on rank 0, on a copy of the outputs."""
+    ranks, whole = graph.ranks, graph.gathered()
+    outputs = gathered(outputs, ranks)
+    ids = ranks.gather(unsigned_ids(network.ids, network.id_bits))
+    with ranks.together(), explained():
+        if ranks.rank > 0:
+            return
+        more = {"ids": ids} if "ids" in inspect.signature(check).parameters else {}
+        if len(inspect.signature(check).parameters) < 2:
+            raise ProgramError("check takes two arguments: write `def check(graph, outputs)`")
+        copy = outputs.tolist() if isinstance(outputs, Rows) else outputs.copy()
+        try:
+            verdict = check(whole, copy, **more)
+        except AssertionError as failure:
+            text = located(failure, str(failure) or "an assertion failed").partition("\n")[0]
+            raise Unsolved(f"the outputs failed the program's own check: {text}") from None
+        if not isinstance(verdict, bool | np.bool_ | None):
+            raise ProgramError(f"check must return True or False, not {verdict!r:.40}")
+        if verdict is not None and not verdict:
+            raise Unsolved("the outputs failed the program's own check")
+
+
+def _with_label(text: str, graph: Graph) -> str:
+    """The engine knows a node by its position; the user knows it by name."""
+
+    def named(match: re.Match[str]) -> str:
+        row = int(match[1]) - graph.first
+        if not 0 <= row < len(graph.labels):
+            return match[0]
+        return f", node {str(graph.labels[row])!r:.40}, round"
+
+    return re.sub(r", node (\d+), round", named, text, count=1)
+
+
+def _position(graph: Graph, name: Any) -> int | None:
+    """The node of this name, by default the first; None if there is none. Collective."""
+    if name is None:
+        return 0
+    wanted = str(name).encode(errors="backslashreplace")
+    text, starts = graph.labels.encoded()
+    rows = np.flatnonzero(np.diff(starts) == len(wanted))
+    for offset, byte in enumerate(wanted):
+        rows = rows[text[starts[rows] + offset] == byte]
+    found = graph.ranks.min(graph.first + int(rows[0]) if len(rows) else graph.nodes)
+    return found if found < graph.nodes else None

@@ -1,0 +1,105 @@
+"""The outputs of flooding and of breadth-first search."""
+
+from typing import Any
+
+import numpy as np
+
+from lovasz.checkers.neighborhood import at_ports, first_fault, first_true, one_per_node
+from lovasz.checkers.witness import node_name
+from lovasz.errors import CheckFailed
+from lovasz.graphs import Graph
+from lovasz.runtime.native import kernel
+from lovasz.runtime.rows import Rows
+
+
+def check_flood(graph: Graph, outputs: Any, ids: np.ndarray) -> None:
+    """Raise `CheckFailed` unless each output is its component's least ID. Collective."""
+    if isinstance(outputs, list) and all(type(v) is int and 0 <= v < 1 << 64 for v in outputs):
+        outputs = np.array(outputs, np.uint64)
+    outputs = one_per_node(graph, outputs, "output")
+    expected = _least_in_component(graph, ids)
+    row = first_true(outputs != expected)
+    details = (int(outputs[row]), int(expected[row])) if row >= 0 else ()
+    if fault := first_fault(graph, row, *details):
+        raise CheckFailed(
+            f"{node_name(graph, fault[0])} has the output {fault[1]}, "
+            f"but the least ID in its component is {fault[2]}"
+        )
+
+
+def check_distances(graph: Graph, outputs: Any, source: int) -> None:
+    """Raise `CheckFailed` unless these are the distances from the source, or -1. Collective."""
+    outputs = one_per_node(graph, outputs, "distance").astype(np.int64, copy=False)
+    table, places = at_ports(graph, outputs)
+    row = _first_wrong_distance(graph.offsets, places, table, outputs, source - graph.first)
+    if fault := first_fault(graph, row, int(outputs[row]) if row >= 0 else 0):
+        raise CheckFailed(
+            f"the distance {fault[1]} of {node_name(graph, fault[0])} is not 0 at the source, "
+            "one more than its nearest neighbor's, or -1 out of reach"
+        )
+
+
+def _least_in_component(graph: Graph, ids: np.ndarray) -> np.ndarray:
+    """Each rank joins its own nodes into pieces; then pieces tell each other what they know."""
+    ranks, roots = graph.ranks, np.arange(len(ids), dtype=np.int32)
+    _join_components(graph.offsets, graph.neighbors, graph.first, roots)
+    least = ids.copy()
+    np.minimum.at(least, roots, ids)
+    if ranks.size > 1:
+        is_cut = (graph.neighbors < graph.first) | (graph.neighbors >= graph.first + len(ids))
+        pieces = np.repeat(roots, graph.degrees)[is_cut]
+        heads = graph.neighbors[is_cut][np.argsort(pieces, kind="stable")]
+        beyond = Rows.of_lengths(np.bincount(pieces, minlength=len(ids)), heads)
+        del is_cut, pieces
+        news = np.flatnonzero(beyond.lengths)
+        while ranks.any(len(news)):
+            told = beyond.take(news)
+            values = np.repeat(least[news], told.lengths)
+            nodes, values = ranks.exchange(ranks.owners(graph.bounds, told.data), told.data, values)
+            pieces = roots[nodes - graph.first]
+            news = np.unique(pieces[values < least[pieces]])
+            np.minimum.at(least, pieces, values)
+    return least[roots]
+
+
+@kernel
+def _join_components(
+    offsets: np.ndarray, neighbors: np.ndarray, first: int, roots: np.ndarray
+) -> None:
+    """Union-find in which a node points at a lower one, so one ascending pass flattens it."""
+    for node in range(len(roots)):
+        own = node
+        for port in range(offsets[node], offsets[node + 1]):
+            other = neighbors[port] - first
+            if other > node:
+                break
+            if other < 0:
+                continue
+            while roots[other] != other:
+                roots[other] = roots[roots[other]]
+                other = roots[other]
+            roots[max(own, other)] = min(own, other)
+            own = min(own, other)
+    for node in range(len(roots)):
+        roots[node] = roots[roots[node]]
+
+
+@kernel
+def _first_wrong_distance(
+    offsets: np.ndarray, places: np.ndarray, table: np.ndarray, distances: np.ndarray, source: int
+) -> int:
+    for node in range(len(distances)):
+        nearest = -1
+        for port in range(offsets[node], offsets[node + 1]):
+            far = table[places[port]]
+            if far >= 0 and (nearest < 0 or far < nearest):
+                nearest = far
+        if node == source:
+            right = distances[node] == 0
+        elif nearest < 0:
+            right = distances[node] == -1
+        else:
+            right = distances[node] > 0 and distances[node] - 1 == nearest
+        if not right:
+            return node
+    return -1

@@ -1,0 +1,1 @@
+"""Drawing a graph and what is known of its nodes."""

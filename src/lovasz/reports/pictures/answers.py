@@ -1,0 +1,150 @@
+"""An answer as a picture of the excerpt. Collective: each rank adds what it holds of that part."""
+
+from typing import Any
+
+import numpy as np
+
+from lovasz.reports.excerpt import Excerpt
+from lovasz.reports.markup import clipped
+from lovasz.reports.pictures import scenes, styles
+from lovasz.reports.pictures.styles import INK, PLAIN, Key, Lines, Look, Style, clustered, hue
+from lovasz.results.columns import Clusters, HalfEdges, as_list, dumps, whole_list
+from lovasz.runtime.ranks import Ranks
+from lovasz.runtime.rows import Rows
+
+_MOST_TREE_EDGES = 12_000
+
+
+def look_of_answer(name: str, answer: Any, excerpt: Excerpt, ranks: Ranks) -> Look:
+    return _LOOKS[name](answer, excerpt, ranks)
+
+
+def spelled(value: Any) -> str:
+    return clipped(value if isinstance(value, str) else dumps(value).decode(), 40)
+
+
+def _all(ranks: Ranks, own: np.ndarray) -> np.ndarray:
+    return np.concatenate(ranks.allgather(own))
+
+
+def _entries(column: Any, excerpt: Excerpt, ranks: Ranks) -> list[Any]:
+    """Of a column with an entry for each own node."""
+    own = excerpt.nodes - ranks.bounds(len(column))[ranks.rank]
+    own = own[(own >= 0) & (own < len(column))]
+    if isinstance(column, list):
+        items = [column[i] for i in own]
+    else:
+        items = as_list(column.take(own) if isinstance(column, Rows) else column[own])
+    return whole_list(items, ranks)
+
+
+def _inside(pairs: np.ndarray, excerpt: Excerpt) -> tuple[np.ndarray, np.ndarray]:
+    """The rows with both ends in the excerpt, and their ends as places."""
+    rows = np.flatnonzero(excerpt.places(pairs[:, 0]) >= 0)
+    ends = excerpt.places(pairs[rows])
+    return rows[ends[:, 1] >= 0], ends[ends[:, 1] >= 0]
+
+
+def _colors(colors: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
+    entries = _entries(colors, excerpt, ranks)
+    look = scenes.colored(np.array([color % 2**63 for color in entries], np.int64))
+    look.caption = "the coloring"
+    look.details, look.inscriptions = [f"color {c}" for c in entries], [*map(str, entries)]
+    return look
+
+
+def _members(members: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
+    places = excerpt.places(members)
+    inside = set(_all(ranks, places[places >= 0]).tolist())
+    keys = [scenes.MEMBER if n in inside else scenes.OUTSIDER for n in range(len(excerpt.nodes))]
+    return Look(
+        [key.sample for key in keys],  # type: ignore[misc]
+        [scenes.MEMBER, scenes.OUTSIDER],
+        "the maximal independent set",
+        details=[key.text for key in keys],
+    )
+
+
+def _arcs(arcs: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
+    tails = excerpt.places(arcs[:, 0])
+    counts = np.bincount(_all(ranks, tails[tails >= 0]), minlength=len(excerpt.nodes)).tolist()
+    keys = [
+        Key(styles.OPEN, "no outgoing edge"),
+        Key(Style(styles.ORANGE), "one outgoing edge"),
+        Key(Style(styles.BLUE), "several"),
+    ]
+    ends = _all(ranks, _inside(arcs, excerpt)[1])
+    return Look(
+        [keys[min(count, 2)].sample for count in counts],  # type: ignore[misc]
+        [keys[kind] for kind in sorted({min(count, 2) for count in counts})],
+        "the orientation",
+        details=[f"{count} outgoing" for count in counts],
+        lines=Lines("arc", ends, ["#566172"] * len(ends)),
+    )
+
+
+def _half_edges(answer: HalfEdges, excerpt: Excerpt, ranks: Ranks) -> Look:
+    rows, ends = _inside(answer.ends, excerpt)
+    own = [spelled(answer.alphabet[code]) for code in answer.codes[rows].tolist()]
+    labels = whole_list(own, ranks)
+    hues = {label: hue(index) for index, label in enumerate(sorted(set(labels)))}
+    return Look(
+        [Style(INK, size=0.7)] * len(excerpt.nodes),
+        [Key(color, f"label {label}") for label, color in hues.items()][: styles.MOST_KEYS],
+        "a label on each half of each edge",
+        lines=Lines("half", _all(ranks, ends), [hues[label] for label in labels], labels),
+    )
+
+
+def _clusters(answer: Clusters, excerpt: Excerpt, ranks: Ranks) -> Look:
+    first = ranks.bounds(len(answer))[ranks.rank]
+    places = excerpt.places(answer.members.data)
+    entries = np.flatnonzero(places >= 0)
+    own = np.searchsorted(answer.members.starts, entries, side="right") - 1
+    lengths = answer.members.lengths[own]
+    leads = (answer.leaders[own] == answer.members.data[entries]) & (lengths > 1)
+    facts = places[entries], first + own, answer.colors[own], lengths, leads
+    rows = _all(ranks, np.column_stack(facts))
+    _, groups, colors, sizes, leaders = rows[np.argsort(rows[:, 0])].T.tolist()
+
+    edges, ends = _inside(answer.trees.data.reshape(-1, 2), excerpt)
+    trees = np.searchsorted(answer.trees.starts, edges, side="right") - 1
+    tree_hues = [hue(color) for color in _all(ranks, answer.colors[trees]).tolist()]
+    ends = _all(ranks, ends)[:_MOST_TREE_EDGES]
+    legend = [Key(clustered(hue(c)), f"color {c}") for c in sorted(set(colors))[: styles.MOST_KEYS]]
+    return Look(
+        [clustered(hue(c), bool(leads)) for c, leads in zip(colors, leaders, strict=True)],
+        [*legend, Key(clustered(styles.GRAY, True), "leader"), Key(styles.GRAY, "Steiner tree")],
+        "the clusters and their Steiner trees",
+        groups,
+        [f"color {c}, in a cluster of {size:,}" for c, size in zip(colors, sizes, strict=True)],
+        lines=Lines("tree", ends, tree_hues[: len(ends)]),
+    )
+
+
+def _outputs(outputs: Any, excerpt: Excerpt, ranks: Ranks) -> Look:
+    values = _entries(outputs, excerpt, ranks)
+    texts = [spelled(value) for value in values]
+    are_numbers = all(type(value) in (int, float) and abs(value) < 1e300 for value in values)
+    kinds = sorted(set(texts), key=float if are_numbers else str)
+    if are_numbers and len(kinds) > 6:
+        column = np.array(values)
+        look = scenes.shaded(column.astype(float) if column.dtype == object else column, None)
+    elif len(kinds) <= styles.DISTINCT_HUES:
+        found = {text: Style(hue(index), size=1.2) for index, text in enumerate(kinds)}
+        legend = [Key(style, text) for text, style in found.items()]
+        look = Look([found[text] for text in texts], legend[: styles.MOST_KEYS])
+    else:
+        look = Look([PLAIN] * len(texts), [Key(PLAIN, "point at a node to see its output")])
+    look.caption, look.details, look.inscriptions = "the outputs", texts, texts
+    return look
+
+
+_LOOKS: dict[str, Any] = {
+    "colors": _colors,
+    "members": _members,
+    "arcs": _arcs,
+    "half_edges": _half_edges,
+    "clusters": _clusters,
+    "outputs": _outputs,
+}

@@ -1,0 +1,97 @@
+"""The observer behind a report."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from lovasz.engine.observer import Observer
+from lovasz.reports.excerpt import MOST_NODES
+from lovasz.reports.recording.activity import Activity, Timeline
+from lovasz.reports.recording.frames import Film, Frame, snapshot
+from lovasz.reports.recording.probes import Watch, watch_for
+
+#: The caption of the one frame that is kept at any size. It covers the unfinished events only.
+SHATTERED = "the shattered components"
+#: An incidence network is larger than the dependency graph that is drawn for it.
+_MOST_INCIDENCE_NODES = 16 * MOST_NODES
+
+
+class Recorder(Observer):
+    """Pass it as `observer=` to a run, and then as `recorder=` to `report`.
+
+    It keeps the stages' rounds, the activity by round and, for a small run in one process, the
+    frames of a replay. It never changes a result, and holds the last run that it watched.
+
+    >>> import lovasz
+    >>> recorder = lovasz.Recorder()
+    >>> result = lovasz.mis(lovasz.generators.cycle(12), observer=recorder)
+    >>> 'type="range"' in lovasz.report(result, recorder=recorder).html
+    True
+    """
+
+    _shattered: Frame | None
+    _watched: tuple[Any, str, Watch] | None
+
+    def __init__(self) -> None:
+        self._begin(None, 0)
+
+    def started(self, stage: Any) -> None:
+        network = stage.network
+        is_incidence = "is_variable" in stage.program.fields
+        self._follow(network, _MOST_INCIDENCE_NODES if is_incidence else MOST_NODES)
+        self._close_span()
+        self._name = network.ledger.name_for(stage.program.name)
+        watch = watch_for(stage) if self._films else None
+        if watch is not None:
+            stage.by_round = True
+            self._watched = stage, self._name, watch
+        elif self._watched is not None and not self._watched[0].network.is_virtual:
+            self._watched = None  # the watched stage failed; only a relay runs inside another
+
+    def advanced(self, name: str, activity: np.ndarray) -> None:
+        self._activity.add(activity)
+        if self._watched is not None and not self._watched[0].network.is_virtual:
+            self._look(*self._watched, int(activity[-1, 0]))
+
+    def finished(self, stage: Any) -> None:
+        if self._watched is not None and self._watched[0] is stage:
+            self._look(*self._watched, stage.network.cost.rounds)
+            self._watched = None
+
+    def shown(self, network: Any, caption: str, columns: Callable[[], dict[str, Any]]) -> None:
+        self._follow(network, MOST_NODES)
+        name = network.ledger.name_for(self._name)
+
+        def take() -> Frame:
+            return snapshot(network, name, caption, network.cost.rounds, columns())
+
+        if caption == SHATTERED:
+            self._shattered = take()
+        if self._films:
+            self._film.offer(caption if caption == SHATTERED else name, take)
+
+    def _begin(self, network: Any, most_filmed: int) -> None:
+        self._ledger = network and network.ledger
+        self._films = bool(
+            network and network.wiring.ranks.size == 1 and network.wiring.nodes <= most_filmed
+        )
+        self._activity, self._timeline, self._film = Activity(), Timeline(), Film()
+        self._shattered = self._watched = None
+        self._name = ""
+
+    def _follow(self, network: Any, most_filmed: int) -> None:
+        if network.ledger is not self._ledger:
+            self._begin(network, most_filmed)
+
+    def _close_span(self) -> None:
+        self._timeline.extend(self._name, self._ledger.total.rounds if self._ledger else 0)
+
+    def _look(self, stage: Any, name: str, watch: Watch, round: int) -> None:
+        def take() -> Frame:
+            caption, columns = watch()
+            return snapshot(stage.network, name, caption, round, columns)
+
+        # Before the first test, no event knows yet whether it is violated.
+        if stage.round or "violated" not in stage.program.fields:
+            self._film.offer(name, take)

@@ -1,0 +1,5 @@
+"""Machine code from Numba, cached on disk and loaded without importing Numba again."""
+
+from lovasz.runtime.native.kernels import kernel
+
+__all__ = ["kernel"]

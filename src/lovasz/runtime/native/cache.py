@@ -1,0 +1,163 @@
+"""The disk cache of machine code, and its loader.
+
+An entry is an object file. Loading one takes llvmlite alone, which starts several times faster
+than Numba. Entries are checksummed and renamed into place, so that a cache that is damaged,
+shared by many processes or read-only costs a compilation and nothing else.
+"""
+
+import contextlib
+import ctypes
+import functools
+import hashlib
+import os
+import pickle
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lovasz.runtime.native.fingerprint import fingerprint
+
+#: Wraps each compilation, given its name. The command line shows a notice through it.
+announce: Callable[[str], AbstractContextManager[Any]] = contextlib.nullcontext
+
+#: The time that this process has spent on compiling and loading, which no cost includes.
+seconds_loading = 0.0
+
+_lock = threading.RLock()
+_CALL = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
+
+
+class Compiled(NamedTuple):
+    symbol: str
+    #: The Numba version whose runtime the code calls (to allocate an array, say), or "".
+    runtime: str
+    code: bytes
+
+
+class _Raised(ctypes.Structure):
+    _fields_ = (("pickled", ctypes.c_void_p), ("size", ctypes.c_int32))
+
+
+class Entry:
+    """A loaded function of one pointer, in Numba's calling convention."""
+
+    def __init__(self, compiled: Compiled) -> None:
+        llvm = _llvm()
+        machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
+        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+        self._engine.add_object_file(llvm.ObjectFileRef.from_data(compiled.code))
+        self._engine.finalize_object()
+        self.address: int = self._engine.get_function_address(compiled.symbol)
+        self._call = _CALL(self.address)
+
+    def __call__(self, argument: Any) -> int:
+        returned = (ctypes.c_int64 * 2)()
+        place = ctypes.addressof(returned)
+        if self._call(place, place + 8, argument) in (0, -2):  # returned a value, or None
+            return returned[0]
+        if not returned[1]:
+            raise RuntimeError("compiled code failed without saying why")
+        raised = _Raised.from_address(returned[1])
+        kind, arguments, _ = pickle.loads(ctypes.string_at(raised.pickled, raised.size))
+        # Arguments that were computed at run time stay behind in the compiled code.
+        raise kind(*(a for a in arguments or () if isinstance(a, str | int | float)))
+
+
+def is_cached(name: str, depends_on: Any) -> bool:
+    return os.path.exists(_path(name, depends_on))
+
+
+def load(name: str, depends_on: Any, build: Callable[[], Compiled]) -> Entry:
+    """The cached code for `depends_on`, built first if need be."""
+    global seconds_loading
+    with _lock:
+        began = time.perf_counter()
+        path = _path(name, depends_on)
+        compiled = _read(path)
+        if compiled is None:
+            with announce(name), _exclusive(path):
+                compiled = _read(path) or _write(path, build())
+        entry = Entry(compiled)
+        seconds_loading += time.perf_counter() - began
+        return entry
+
+
+@functools.cache
+def sources(folder: str, pattern: str = "*.py") -> str:
+    """A digest of source files that generate code, and so shape it without being called by it."""
+    files = sorted(Path(folder).glob(pattern))
+    return hashlib.blake2b(b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
+def _path(name: str, depends_on: Any) -> Path:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    folder = os.environ.get("LOVASZ_CACHE") or os.path.join(home, "lovasz")
+    label = "".join(c for c in name if c.isascii() and c.isalnum())[:40]
+    return Path(folder, f"{label}-{fingerprint(_platform(), depends_on)}.o")
+
+
+@functools.cache
+def _llvm() -> Any:
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    return llvm
+
+
+@functools.cache
+def _platform() -> tuple[Any, ...]:
+    llvm = _llvm()
+    processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    switches = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
+    own = sources(os.path.dirname(__file__))
+    return sys.version, llvm.llvm_version_info, processor, switches, own
+
+
+def _read(path: Path) -> Compiled | None:
+    try:
+        checksum, _, body = path.read_bytes().partition(b"\n")
+    except OSError:
+        return None
+    if checksum != hashlib.blake2b(body).hexdigest().encode():
+        return None
+    symbol, runtime, code = body.split(b"\n", 2)
+    if runtime:
+        from lovasz.runtime.native.compiler import start_runtime
+
+        if start_runtime() != runtime.decode():
+            return None
+    return Compiled(symbol.decode(), runtime.decode(), code)
+
+
+def _write(path: Path, compiled: Compiled) -> Compiled:
+    body = f"{compiled.symbol}\n{compiled.runtime}\n".encode() + compiled.code
+    draft = path.with_suffix(f".{os.urandom(8).hex()}")
+    try:
+        draft.write_bytes(hashlib.blake2b(body).hexdigest().encode() + b"\n" + body)
+        os.replace(draft, path)
+    except OSError:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+    return compiled
+
+
+@contextlib.contextmanager
+def _exclusive(path: Path) -> Iterator[None]:
+    """Let one process compile while the others wait. Only time is lost where locks fail."""
+    lock = path.with_suffix(".lock")
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError, ImportError):
+            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            import fcntl
+
+            fcntl.flock(stack.enter_context(lock.open("w")), fcntl.LOCK_EX)
+        try:
+            yield
+        finally:
+            with contextlib.suppress(OSError):
+                lock.unlink()

@@ -1,1 +1,0 @@
-"""Definitions of problems, which algorithms and checkers both read."""

@@ -1,0 +1,1 @@
+"""Many runs, into a table and a figure."""

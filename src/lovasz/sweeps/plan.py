@@ -1,0 +1,187 @@
+"""The runs of a sweep: every combination of its settings, checked before the first one starts."""
+
+import hashlib
+import itertools
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from importlib import import_module
+from inspect import signature
+from numbers import Integral, Real
+from typing import Any
+
+from lovasz import generators
+from lovasz.engine.settings import Settings
+from lovasz.errors import InputError
+from lovasz.harness.generate import DEFAULT_SIZE, FAMILIES
+from lovasz.harness.problem import PROBLEMS, problem_named
+
+MAX_RUNS = 100_000
+INSTANCE_FAMILIES = ("ksat", "clause-ring", "hypergraph")
+#: The column of a node program's parameter starts with this.
+PARAMETER = "param."
+
+_PROBLEM_OF = {command: problem for problem, command in PROBLEMS.items()}
+_RUN_OPTIONS = ("bandwidth", "id_bits", "id_seed", "max_rounds", "threads", "mode")
+_OF_A_FAMILY = ("degree", "width", "occurrences", "rings", "p", "radius", "rows", "columns")
+_OF_A_COMMAND = {
+    "solve": ("algorithm", "network", "colors", "decomposition_colors", "tapes"),
+    "color": ("algorithm", "colors", "distance", "defect", "frugal"),
+    "mis": ("algorithm",),
+    "decompose": ("algorithm", "colors", "distance", "patience"),
+    "orient": ("algorithm", "cell_radius"),
+    "lcl": ("problem", "algorithm", "side"),
+    "run": ("program",),
+}
+_CODE = {"lcl": "problem", "run": "program"}
+_EVERY_SETTING = {"n", *_RUN_OPTIONS, *_OF_A_FAMILY, *itertools.chain(*_OF_A_COMMAND.values())}
+
+Row = dict[str, Any]
+
+
+def is_setting(column: str) -> bool:
+    return column in _EVERY_SETTING or column.startswith(PARAMETER)
+
+
+def spelling(value: Any) -> str:
+    """A setting's value, such that it compares equal after a trip through a spreadsheet."""
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() else f"{value:.12g}"
+    return str(value).strip().casefold()
+
+
+class Plan:
+    """`values` has each setting's values, in the order of the columns."""
+
+    def __init__(self, command: str, family: str, seeds: Any, settings: dict[str, Any]) -> None:
+        self.command = _among("command", command, _OF_A_COMMAND)
+        self.family = _among("family", family, FAMILIES)
+        if (self.command == "solve") != (self.family in INSTANCE_FAMILIES):
+            fitting = [f for f in FAMILIES if (f in INSTANCE_FAMILIES) == (self.command == "solve")]
+            raise InputError(f"{self.command} takes {', '.join(fitting)}, not {self.family}")
+        taken = signature(getattr(generators, self.family.replace("-", "_"))).parameters
+        self._of_input = ["n", *(name for name in _OF_A_FAMILY if name in taken)]
+        self._objects: dict[str, Any] = {}
+        self.values = self._expanded({k: v for k, v in settings.items() if v is not None})
+        self.seeds = _listed("seeds", range(seeds) if hasattr(seeds, "__index__") else seeds)
+        self.size = len(self.seeds) * math.prod(map(len, self.values.values()))
+        if self.size > MAX_RUNS:
+            raise InputError(f"a sweep has at most {MAX_RUNS:,} runs, not {self.size:,}; split it")
+        self._refuse_slips()
+        #: By a program's or problem's file: a digest of its content.
+        self.digests = {name: _digest(name) for name in self.values.get(self.code, ())}
+
+    @property
+    def code(self) -> str:
+        """The setting that names the user's code, if the command has one."""
+        return _CODE.get(self.command, "")
+
+    def runs(self) -> Iterator[Row]:
+        """The first cells of each row. Runs on one input follow each other."""
+        of_input = {name: self.values[name] for name in self._of_input if name in self.values}
+        others = {name: values for name, values in self.values.items() if name not in of_input}
+        axes = {**of_input, "seed": self.seeds, **others}
+        for combination in itertools.product(*axes.values()):
+            run = dict(zip(axes, combination, strict=True))
+            digest = self.digests.get(run.get(self.code))
+            yield {
+                **{"command": self.command, "family": self.family},
+                **{name: run[name] for name in (*self.values, "seed")},
+                **({"digest": digest} if digest else {}),
+            }
+
+    def key(self, row: Row) -> tuple[str, ...]:
+        return tuple(spelling(row.get(name)) for name in (*self.values, "seed"))
+
+    def input_of(self, run: Row) -> dict[str, Any]:
+        """The arguments of `generate`."""
+        return {name: run[name] for name in ("family", *self._of_input, "seed") if name in run}
+
+    def call_of(self, run: Row) -> Callable[[Any], Any]:
+        """What turns the input into a result."""
+        function = getattr(
+            import_module(f"lovasz.problems.{_PROBLEM_OF[self.command]}.api"), self.command
+        )
+        options = {name: run[name] for name in self.values if name not in self._of_input}
+        for name in [name for name in options if name.startswith(PARAMETER)]:
+            options.setdefault("parameters", {})[name.removeprefix(PARAMETER)] = options.pop(name)
+        code = [options.pop(self.code)] if self.code else []
+        code = [self._objects.get(name, name) for name in code]
+        return lambda input: function(*code, input, seed=run["seed"], **options)
+
+    def _expanded(self, given: dict[str, Any]) -> dict[str, list[Any]]:
+        own = _OF_A_COMMAND[self.command]
+        if self.code and self.code not in given:
+            raise InputError(f"a sweep of {self.command} needs --{self.code}")
+        given = {"n": DEFAULT_SIZE, **({"algorithm": "auto"} if "algorithm" in own else {})} | given
+        parameters: Any = given.pop("parameters", {}) if self.command == "run" else {}
+        names = [*self._of_input, *own, *_RUN_OPTIONS]
+        for name in given.keys() - set(names):
+            raise InputError(
+                f"{name} does not apply to {self.command} on {self.family}; "
+                f"choose from {', '.join(names)}".replace("_", "-")
+            )
+        if self.code:
+            given[self.code] = self._named(given[self.code])
+        given = {name: given[name] for name in names if name in given}
+        given |= {PARAMETER + name: value for name, value in parameters.items()}
+        return {name: _listed(name, value) for name, value in given.items()}
+
+    def _named(self, code: Any) -> list[str]:
+        """Files and built-ins go by their own names, objects by the keys of a dict."""
+        if isinstance(code, Mapping):
+            self._objects = {str(name): value for name, value in code.items()}
+            return list(self._objects)
+        names = code if isinstance(code, list | tuple) else [code]
+        if not all(isinstance(name, str | os.PathLike) for name in names):
+            raise InputError(f"an object needs a name for its rows: {self.code}={{'name': it}}")
+        return [os.fspath(name) for name in names]
+
+    def _refuse_slips(self) -> None:
+        """What would fail in every run is a mistake in the command, and no finding."""
+        if "algorithm" in self.values:
+            choose = problem_named(_PROBLEM_OF[self.command]).choose
+            self.values["algorithm"] = _listed("algorithm", map(choose, self.values["algorithm"]))
+        for name in _RUN_OPTIONS:
+            for value in self.values.get(name, ()):
+                Settings(**{name: value})
+        for name, values in ("n", self.values["n"]), ("a seed", self.seeds):
+            for value in values:
+                if type(value) is not int or not 0 <= value < 2**63:
+                    raise InputError(f"{name} is {value!r:.40}; it must be a whole number from 0")
+
+
+def _among(what: str, given: str, names: Iterable[str]) -> str:
+    name = str(given).strip().lower().replace("_", "-")
+    if name not in names:
+        raise InputError(f"there is no {what} {given!r:.40}; choose from {', '.join(names)}")
+    return name
+
+
+def _listed(name: str, given: Any) -> list[Any]:
+    """Distinct plain numbers and strings."""
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    distinct: dict[str, Any] = {}
+    for value in itertools.islice(given if several else [given], MAX_RUNS + 1):
+        if isinstance(value, str | bool):
+            plain: Any = value
+        elif isinstance(value, Real):
+            plain = int(value) if isinstance(value, Integral) else float(value)
+            plain = int(plain) if name == "n" and float(plain).is_integer() else plain
+        else:
+            raise InputError(f"{name} has {value!r:.40}; a sweep takes numbers and words")
+        distinct.setdefault(spelling(plain), plain)
+    if not distinct:
+        raise InputError(f"{name} has no values; give at least one")
+    if len(distinct) > MAX_RUNS:
+        raise InputError(f"a sweep has at most {MAX_RUNS:,} runs; give {name} fewer values")
+    return list(distinct.values())
+
+
+def _digest(name: str) -> str | None:
+    """It starts with letters, so that no spreadsheet takes it for a number."""
+    for path in name, name.rpartition(":")[0]:
+        if os.path.isfile(path):
+            with open(path, "rb") as stream:
+                return "sha-" + hashlib.file_digest(stream, "sha256").hexdigest()[:12]
+    return None

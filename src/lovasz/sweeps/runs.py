@@ -1,0 +1,181 @@
+"""Run a command over a family's sizes, its settings and seeds."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from lovasz.errors import LovaszError, LovaszWarning
+from lovasz.harness.generate import generate
+from lovasz.instances import Instance
+from lovasz.instances.criteria import LOG2_E
+from lovasz.results.result import Result
+from lovasz.sweeps.plan import Plan, Row
+from lovasz.sweeps.table import Table
+
+Path = str | os.PathLike[str]
+
+
+class Sweep:
+    """What `sweep` returns.
+
+    Attributes
+    ----------
+    rows
+        A dict for each run, ready for `pandas.DataFrame`. It lacks what the run did not measure.
+    columns
+        The names in the rows, in the order of the CSV.
+    settings
+        By name, the values that were asked for.
+    """
+
+    def __init__(self, rows: list[Row], columns: list[str], settings: dict[str, list[Any]]) -> None:
+        self.rows, self.columns, self.settings = rows, columns, settings
+
+    def plot(
+        self,
+        *paths: Path,
+        x: str | None = None,
+        y: str | Sequence[str] = "rounds",
+        along: str | None = None,
+        x_scale: str | None = None,
+        y_scale: str | None = None,
+        title: str | None = None,
+    ) -> Any:
+        """Draw medians over the seeds, with their range, and return the Matplotlib figure.
+
+        Parameters
+        ----------
+        paths
+            Files to write: `.svg`, `.pdf` or `.png`.
+        x, y
+            Columns; several for `y` give a panel each. A stage's fact needs no stage name where
+            that is clear. "solved" is the share of runs that were.
+        along
+            The setting that changes along a curve, if `x` is not one. Each combination of the
+            other settings is a curve.
+        x_scale, y_scale
+            "linear" or "log"; by default "log" where the values are far apart.
+        """
+        from lovasz.sweeps.curves import panels
+        from lovasz.sweeps.figure import check_figure, draw
+
+        check_figure(paths, x_scale, y_scale)
+        names = [y] if isinstance(y, str) else list(y)
+        drawn = panels(self.rows, self.columns, self.settings, x, names, along)
+        return draw(drawn, paths, x_scale, y_scale, title)
+
+    def __repr__(self) -> str:
+        solved = sum(row["status"] == "solved" for row in self.rows)
+        return f"<Sweep: {len(self.rows)} runs, {solved} solved>"
+
+
+def sweep(
+    command: str,
+    family: str,
+    *,
+    seeds: int | Iterable[int] = 3,
+    output: Path | None = None,
+    progress: Callable[[int, int, Row], None] | None = None,
+    **settings: Any,
+) -> Sweep:
+    """Run every combination of the settings with every seed. A run that fails is a row too.
+
+    Parameters
+    ----------
+    command
+        "solve", "color", "mis", "decompose", "orient", "lcl" or "run".
+    family
+        As for `generate`.
+    seeds
+        How many, from 0, or which. A seed makes both the input and the run's randomness.
+    output
+        A CSV file that gets each row as it finishes. Runs that it already has are not repeated,
+        unless their status is "error".
+    progress
+        Called before each run with the number of finished runs, of all runs, and its settings.
+    settings
+        A value or a list for `n`, for parameters of the family, and for keyword arguments of the
+        command. "run" takes `program` and `parameters`, a dict of values or lists; "lcl" takes
+        `problem`. Objects in place of files go in a dict, by a name for the rows.
+
+    >>> done = sweep("mis", "cycle", n=[10, 100], algorithm=["luby", "deterministic"], seeds=2)
+    >>> done
+    <Sweep: 8 runs, 8 solved>
+    >>> [done.rows[-1][column] for column in ("n", "algorithm", "seed", "edges")]
+    [100, 'deterministic', 1, 100]
+    """
+    return run_plan(Plan(command, family, seeds, settings), output, progress)
+
+
+def run_plan(
+    plan: Plan,
+    output: Path | None,
+    progress: Callable[[int, int, Row], None] | None,
+    preview: Callable[[list[str]], None] | None = None,
+) -> Sweep:
+    """`preview` is shown the columns once: after the first run that measures, if more follow."""
+    table = Table(plan, output)
+    runs = list(plan.runs())
+    left = [r for r in runs if table.rows.get(plan.key(r), {}).get("status", "error") == "error"]
+    runner = _Runner(plan)
+    for finished, run in enumerate(left, len(runs) - len(left)):
+        if progress is not None:
+            progress(finished, len(runs), dict(run))
+        table.add(row := run | runner.outcome(run))
+        if preview is not None and row["status"] != "error" and finished + 1 < len(runs):
+            preview(table.columns())
+            preview = None
+    rows = [table.rows[plan.key(run)] | run for run in runs]
+    return Sweep(rows, table.columns(), plan.values)
+
+
+class _Runner:
+    """Keeps the last input for the next run."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.arguments: dict[str, Any] | None = None
+        self.input: Any = None
+
+    def outcome(self, run: Row) -> Row:
+        try:
+            with warnings.catch_warnings():
+                # Sweeps leave the criteria on purpose; the columns say where.
+                warnings.simplefilter("ignore", LovaszWarning)
+                if (arguments := self.plan.input_of(run)) != self.arguments:
+                    self.arguments = self.input = None
+                    self.input, self.arguments = generate(**arguments), arguments
+                return _measured(self.plan.call_of(run)(self.input))
+        except Exception as fault:
+            kind = "" if isinstance(fault, LovaszError) else f"{type(fault).__name__}: "
+            if not kind or not os.environ.get("LOVASZ_DEBUG"):
+                return {"reason": " ".join(f"{kind}{fault}".split())[:500], "status": "error"}
+            raise
+
+
+def _measured(result: Result) -> Row:
+    row: Row = {"ran": result.algorithm, **result.network, **result.cost}
+    row["bandwidth_used"] = row.pop("bandwidth")
+    row["seconds"] = round(row.pop("seconds"), 6)
+    if isinstance(result.input, Instance):
+        criteria = result.input.criteria
+        log2_d = np.log2(max(criteria.d, 1))
+        row |= {"log2_p": round(criteria.log2_p, 6), "d": criteria.d}
+        for name, power in ("epd", 1), ("epd2", 2):
+            row[name] = float(f"{2 ** (criteria.log2_p + LOG2_E + power * log2_d):.6g}")
+    answer = result._columns or {}
+    if "colors" in answer:
+        row["colors_used"] = len(np.unique(answer["colors"]))
+    if "members" in answer:
+        row["members"] = len(answer["members"])
+    for stage in result.stages:
+        name = "_".join(stage.name.lower().split())
+        row[f"{name}.rounds"] = row.get(f"{name}.rounds", 0) + stage.cost.rounds
+        for fact, value in stage.facts.items():
+            if isinstance(value, int | float) and fact != "rounds":
+                row.setdefault(f"{name}.{fact.lower()}", +value)
+    row |= {"reason": result.reason, "status": result.status}
+    return {name: value for name, value in row.items() if value is not None}

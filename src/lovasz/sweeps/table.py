@@ -1,0 +1,196 @@
+"""A sweep's rows, kept in a CSV file as they finish.
+
+`status` is the last column, so a line that has its status is whole. The file is changed in two ways
+only: a line is appended, or a complete new file replaces it.
+"""
+
+import csv
+import io
+import os
+from collections.abc import Iterator
+from typing import Any
+
+from lovasz.errors import InputError
+from lovasz.formats.text.output import check_writable, replacing
+from lovasz.formats.text.source import COMPRESSORS, Source
+from lovasz.sweeps.cells import decimal_mark, line, text_of, value_of
+from lovasz.sweeps.plan import PARAMETER, Plan, Row, is_setting, spelling
+
+STATUSES = ("solved", "unknown", "impossible", "error")
+COUNTS = (
+    *("nodes", "edges", "max_degree", "bandwidth_used"),
+    *("rounds", "barriers", "scheduled_rounds", "messages", "bits", "max_edge_bits"),
+)
+_WHOLE = {"n", "seed", "d", "colors_used", "members", *COUNTS}
+_NUMBERS = {*_WHOLE, "seconds", "log2_p", "epd", "epd2"}
+_WORDS = {"command", "family", "algorithm", "ran", "status"}
+_TEXTS = {"program", "problem", "digest", "reason"}
+_KNOWN = _NUMBERS | _WORDS | _TEXTS
+_REQUIRED = {"command", "family", "n", "seed", "status"}
+_ELSEWHERE = "it is left as it is; write to another file"
+#: How many lines may stand above the header, and the size of a file that can be a sweep's.
+_MOST_ABOVE, _MOST_BYTES = 20, 256 << 20
+
+
+class Table:
+    """Every row of the file, also those outside the plan, by the plan's key."""
+
+    def __init__(self, plan: Plan, path: str | os.PathLike[str] | None) -> None:
+        self.plan, self.path = plan, None if path is None else os.fspath(path)
+        self.rows: dict[tuple[str, ...], Row] = {}
+        #: What someone wrote above the header.
+        self._above: list[list[str]] = []
+        self._columns: dict[str, None] = {}
+        #: Whether the file is as `_rewrite` makes it, and its state when we last saw it.
+        self._is_ours = False
+        self._seen: tuple[int, ...] | None = None
+        if self.path is not None:
+            if os.path.splitext(self.path)[1].lower() in COMPRESSORS or self.path == "-":
+                raise InputError("a sweep appends to a plain file; name a .csv", file=self.path)
+            check_writable(self.path)
+            self._load()
+
+    def add(self, row: Row) -> None:
+        if self.path is not None and self._state() != self._seen:
+            self._load()  # someone saved it meanwhile
+        key = self.plan.key(row)
+        fits = self._is_ours and key not in self.rows and row.keys() <= self._columns.keys()
+        self.rows[key] = row
+        self._columns |= dict.fromkeys(row)
+        if self.path is None:
+            return
+        if fits:
+            with open(self.path, "ab") as stream:
+                stream.write(line(map(row.get, self.columns())))
+        else:
+            self._rewrite(self.path)
+        self._is_ours, self._seen = True, self._state()
+
+    def columns(self) -> list[str]:
+        last = ("reason", "status")
+        return [*(name for name in self._columns if name not in last), *last]
+
+    def _rewrite(self, path: str) -> None:
+        columns = self.columns()
+        with replacing(path) as stream:
+            stream.writelines(map(line, [*self._above, columns]))
+            stream.writelines(line(map(row.get, columns)) for row in self.rows.values())
+
+    def _state(self) -> tuple[int, ...] | None:
+        if self.path is None or not os.path.isfile(self.path):
+            return None
+        status = os.stat(self.path)
+        return status.st_ino, status.st_size, status.st_mtime_ns
+
+    def _load(self) -> None:
+        self._is_ours, self._seen = False, self._state()
+        if self.path is None or self._seen is None:
+            return
+        if self._seen[1] > _MOST_BYTES:
+            raise self._error(f"this is too large to be a sweep's table; {_ELSEWHERE}")
+        text = Source(self.path).whole().raw.decode()
+        if not text.strip():
+            return
+        separator = self._separator(text)
+        records = list(self._records(text, separator))
+        start = next(i for i, (_, cells) in enumerate(records) if _is_header(cells))
+        above = [[*map(text_of, cells)] for _, cells in records[:start]]
+        self._above = [cells for cells in above if not cells[0].lower().startswith("sep=")]
+        body = [record for record in records[start:] if not _is_header(record[1])]
+        header = self._header(*records[start], body)
+        if body and self._is_torn(dict(zip(header, body[-1][1], strict=False))):
+            body.pop()
+        measured = [i for i, name in enumerate(header) if name in _NUMBERS or is_setting(name)]
+        figures = (cells[i] for _, cells in body for i in measured if i < len(cells))
+        decimal = decimal_mark(figures, separator)
+        for number, cells in body:
+            row = self._row(dict(zip(header, cells, strict=False)), decimal, number)
+            self.rows[self.plan.key(row)] = row
+        self._columns = dict.fromkeys([*filter(None, header), *self._columns])
+
+    def _separator(self, text: str) -> str:
+        head = "\n".join(text.lstrip().split("\n", _MOST_ABOVE)[:_MOST_ABOVE])
+        for separator in ",;\t|":
+            if any(_is_header(cells) for _, cells in self._records(head, separator)):
+                return separator
+        raise self._error(
+            f"this is not a sweep's table, which has the columns {', '.join(sorted(_REQUIRED))}; "
+            + _ELSEWHERE
+        )
+
+    def _records(self, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        try:
+            yield from ((reader.line_num, row) for row in reader if any(map(str.strip, row)))
+        except csv.Error as fault:
+            raise self._error(f"this is not CSV ({fault}); {_ELSEWHERE}", reader.line_num) from None
+
+    def _header(
+        self, number: int, cells: list[str], body: list[tuple[int, list[str]]]
+    ) -> list[str]:
+        """The columns' names; "" for an empty column. Those that a user added keep theirs."""
+        own = {_plain(name): name for name in self.plan.values}
+        header = []
+        for cell in cells:
+            name = _plain(cell)
+            header.append(own.get(name, name) if _is_known(name) else text_of(cell))
+        for at, row in body:
+            for place, cell in enumerate(row):
+                if place == 0 and cell.isdecimal():
+                    continue  # pandas and R number the rows, in a column with no name
+                if cell.strip() and not any(header[place : place + 1]):
+                    raise self._error(f"column {place + 1} has no name; name or empty it", at)
+        named = [name for name in header if name]
+        if len(set(named)) < len(named):
+            raise self._error("two columns have the same name; rename one", number)
+        theirs, ours = set(filter(is_setting, named)), set(self.plan.values)
+        if theirs != ours:
+            raise self._error(
+                f"this is another sweep: it sets {', '.join(sorted(theirs))}, and this one "
+                f"{', '.join(sorted(ours))}; {_ELSEWHERE}"
+            )
+        return header
+
+    def _is_torn(self, cells: dict[str, str]) -> bool:
+        status, command = (spelling(cells.get(name, "")) for name in ("status", "command"))
+        is_begun = any(whole.startswith(status) for whole in STATUSES)
+        is_ours = bool(command) and self.plan.command.startswith(command)
+        return is_ours and is_begun and status not in STATUSES
+
+    def _row(self, cells: dict[str, str], decimal: str, number: int) -> Row:
+        row: Row = {}
+        for name, cell in cells.items():
+            value: Any = text_of(cell).lower() if name in _WORDS else text_of(cell)
+            if name not in _WORDS | _TEXTS and _is_known(name):
+                value = value_of(cell, decimal, whole=name in _WHOLE)
+                if name in _NUMBERS and isinstance(value, str):
+                    raise self._error(f"{name} is {value!r:.30}, not a number; mend it", number)
+            if name and value not in ("", "NA", None):
+                row[name] = value
+        if row.get("status") not in STATUSES or not row.keys() >= {*_REQUIRED, *self.plan.values}:
+            raise self._error("this row lacks a setting or its status; mend or delete it", number)
+        if (row["command"], row["family"]) != (self.plan.command, self.plan.family):
+            what = f"{row['command']:.20} on {row['family']:.20}"
+            raise self._error(f"this is another sweep, of {what}; {_ELSEWHERE}", number)
+        code = row.get(self.plan.code)
+        digest = self.plan.digests.get(code)
+        if digest and row["status"] != "error" and spelling(row.get("digest")) != digest:
+            raise self._error(f"{code} has changed since this row; {_ELSEWHERE}", number)
+        return row
+
+    def _error(self, message: str, number: int | None = None) -> InputError:
+        return InputError(message, file=self.path, line=number)
+
+
+def _plain(cell: str) -> str:
+    name = "_".join(text_of(cell).lower().split())
+    return name if "." in name and not name.startswith(PARAMETER) else name.replace("-", "_")
+
+
+def _is_known(column: str) -> bool:
+    """Whether a sweep writes such a column. Those of a stage have a dot."""
+    return column in _KNOWN or is_setting(column) or "." in column
+
+
+def _is_header(cells: list[str]) -> bool:
+    return set(map(_plain, cells)) >= _REQUIRED
