@@ -21,7 +21,7 @@ from lovasz.engine.randomness import Tapes
 from lovasz.engine.settings import Options, Settings
 from lovasz.engine.stage import Stage
 from lovasz.engine.wiring import Wiring
-from lovasz.errors import InputError, SlotOverrun, Unsolved
+from lovasz.errors import InputError, LovaszWarning, SlotOverrun, Unsolved
 
 MAX_DEGREE = 1 << 26
 
@@ -154,6 +154,19 @@ class Network:
         self.ledger.barrier()
         return self.wiring.ranks.max(int(np.max(values, initial=0)))
 
+    def observed_sum(self, value: int) -> int:
+        """The sum of all processes' values. It is free, so it must never reach a node."""
+        return self.wiring.ranks.sum(int(value))
+
+    def observed_max(self, value: int) -> int:
+        """Like `observed_sum`, for the largest value."""
+        return self.wiring.ranks.max(int(value))
+
+    def warn(self, message: str) -> None:
+        """Warn the user once, however many processes there are."""
+        if self.wiring.ranks.rank == 0:
+            warnings.warn(message, LovaszWarning, stacklevel=3)
+
     def stage(self, name: str, *, separate: bool = False) -> AbstractContextManager[dict[str, Any]]:
         """Sum the cost of a block under one name; gives the dict of that stage's facts.
 
@@ -192,6 +205,10 @@ class Network:
     def show(self, caption: str, columns: Callable[[], dict[str, Any]]) -> None:
         """Offer observers a picture of this moment. `columns` is called only if one is drawing."""
         self.observer.shown(self, caption, columns)
+
+    def release(self) -> None:
+        """Free the mailboxes and routing tables, after the last stage."""
+        self._machine = self._transport = None
 
     def _derive(self, wiring: Wiring, ids: np.ndarray) -> "Network":
         """Another network with the same settings, public parameters and account."""
