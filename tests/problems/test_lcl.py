@@ -15,7 +15,7 @@ from lovasz.cli import invoke
 from lovasz.formats.input_labels import input_codes
 from lovasz.graphs.adapters import as_graph
 from lovasz.problems.lcl.check import check_labeling
-from lovasz.problems.lcl.local_view import Sight
+from lovasz.problems.lcl.local_view import LocalView
 from lovasz.problems.lcl.round_eliminator import parse
 from lovasz.problems.lcl.sides import SIDES
 
@@ -87,7 +87,7 @@ def test_the_nodes_check_agrees_with_the_central_one(radius):
     for seed in range(25):
         graph = generators.gnp(12, 0.25, seed=seed)
         inputs, outputs = random.integers(2, size=(2, len(graph.neighbors)))
-        failed = Sight(Network(graph, id_seed=seed), problem, inputs).failures(outputs)
+        failed = LocalView(Network(graph, id_seed=seed), problem, inputs).failures(outputs)
         verdicts.add(bool(failed.any()))
         if failed.any():
             with pytest.raises(CheckFailed, match=f"fails at node '{failed.argmax()}'"):
@@ -108,8 +108,10 @@ def test_the_nodes_check_agrees_with_the_central_one(radius):
 )
 def test_the_probability_of_each_side(text, degree, side, p, d):
     graph = as_graph(nx.complete_graph(degree + 1))
-    sight = Sight(Network(graph, id_seed=1), parse(text), np.zeros(len(graph.neighbors), np.int64))
-    criteria = SIDES[side](sight).criteria
+    view = LocalView(
+        Network(graph, id_seed=1), parse(text), np.zeros(len(graph.neighbors), np.int64)
+    )
+    criteria = SIDES[side](view).criteria
     assert (criteria.p, criteria.d) == (p, d)
 
 

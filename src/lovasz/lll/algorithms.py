@@ -1,21 +1,28 @@
-"""The LLL algorithms by name. Each is a function of a `Network` and an `EventNetwork` alone."""
+"""The LLL algorithms by name. Each is a function of a `Network` and an `EventNetwork` alone.
+
+`--help` reads this table, so an algorithm, NumPy and the engine are imported only when one runs.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from lovasz.engine import Network
 from lovasz.errors import InputError, warn
-from lovasz.instances.criteria import Criteria
-from lovasz.lll.networks.dependency import EventNetwork
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from lovasz.engine import Network
+    from lovasz.instances.criteria import Criteria
+    from lovasz.lll.networks.dependency import EventNetwork
 
 
 @dataclass(frozen=True)
 class Algorithm:
-    """`function(network, events, **options)` of `lovasz.lll.<module>` returns the values by slot."""
+    """`function(network, events, **options)` in `lll.<module>` returns the values by slot."""
 
     module: str
     function: str

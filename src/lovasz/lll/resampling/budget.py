@@ -15,7 +15,7 @@ ITERATIONS, STAGES = 100_000, 10_000
 RELAY_FACTOR = 16
 
 
-class Patience:
+class Budget:
     """Counts the work of one algorithm. `max_rounds` replaces its limits."""
 
     def __init__(self, network: Network) -> None:

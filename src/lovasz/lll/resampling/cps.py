@@ -21,7 +21,7 @@ from lovasz.lll.networks.shared_values import (
     sample,
     take_values,
 )
-from lovasz.lll.resampling.budget import Patience
+from lovasz.lll.resampling.budget import Budget
 
 
 class Violated(Message):
@@ -77,10 +77,10 @@ def cps(network: Network, events: EventNetwork) -> np.ndarray:
     fields, values = event_fields(events)
     state = network.state(CpsNode, **fields)
     network.run(orient_by_ids, state)
-    patience, start = Patience(network), None
-    for iterations in patience.batches():
+    budget, start = Budget(network), None
+    for iterations in budget.batches():
         network.run(resample_minima, state, start=start, iterations=iterations, slot=AS_USED)
         start = state.marked
-        if not patience.goes_on(start, iterations):
+        if not budget.goes_on(start, iterations):
             break
     return values

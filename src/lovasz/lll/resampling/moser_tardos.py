@@ -21,7 +21,7 @@ from lovasz.lll.networks.shared_values import (
     sample,
     take_values,
 )
-from lovasz.lll.resampling.budget import Patience
+from lovasz.lll.resampling.budget import Budget
 
 #: Priorities are drawn below this many times n, so that ties are rare.
 SPREAD = 16
@@ -83,10 +83,10 @@ def moser_tardos(network: Network, events: EventNetwork) -> np.ndarray:
     """The values by slot, under which no event holds."""
     fields, values = event_fields(events)
     state = network.run(redraw, **fields)
-    patience = Patience(network)
+    budget = Budget(network)
     for iteration in network.retry():
         violated = state.marked
-        if not patience.goes_on(violated, min(iteration, 1)):
+        if not budget.goes_on(violated, min(iteration, 1)):
             break
         network.run(choose, state, start=violated)
         network.run(redraw, state, start=violated)

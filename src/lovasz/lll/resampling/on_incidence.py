@@ -12,7 +12,7 @@ from lovasz.engine import AS_USED, Id, Message, Network, Public, below, bits, pr
 from lovasz.instances.rules import total_weight, value_at
 from lovasz.lll.events import holds
 from lovasz.lll.networks.incidence import IncidenceNode
-from lovasz.lll.resampling.budget import Patience
+from lovasz.lll.resampling.budget import Budget
 from lovasz.lll.resampling.moser_tardos import SPREAD
 
 
@@ -129,10 +129,10 @@ def choose(node: Bidder) -> None:
 def cps(network: Network, fields: dict[str, Any]) -> np.ndarray:
     """From the fields of `IncidenceNode`: each own node's value, under which no event holds."""
     state = network.state(Resampler, **fields)
-    patience, start = Patience(network), None
-    for iterations in patience.batches():
+    budget, start = Budget(network), None
+    for iterations in budget.batches():
         start = network.run(resample_minima, state, start=start, iterations=iterations).marked
-        if not patience.goes_on(start, iterations):
+        if not budget.goes_on(start, iterations):
             break
     return state.value
 
@@ -140,9 +140,9 @@ def cps(network: Network, fields: dict[str, Any]) -> np.ndarray:
 def moser_tardos(network: Network, fields: dict[str, Any]) -> np.ndarray:
     """From the fields of `IncidenceNode`: each own node's value, under which no event holds."""
     state = network.run(redraw, **fields)
-    patience = Patience(network)
+    budget = Budget(network)
     for iteration in network.retry():
-        if not patience.goes_on(state.marked, min(iteration, 1)):
+        if not budget.goes_on(state.marked, min(iteration, 1)):
             break
         network.run(choose, state, start=state.marked)
         network.run(redraw, state, start=state.marked)

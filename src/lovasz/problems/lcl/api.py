@@ -19,7 +19,7 @@ from lovasz.lll.algorithms import ALGORITHMS
 from lovasz.problems.lcl import round_eliminator
 from lovasz.problems.lcl.check import check_labeling, output_codes
 from lovasz.problems.lcl.definition import LCL
-from lovasz.problems.lcl.local_view import Sight
+from lovasz.problems.lcl.local_view import LocalView
 from lovasz.problems.lcl.sides import SIDES, better_side
 from lovasz.results.columns import HalfEdges
 from lovasz.results.result import Result
@@ -87,15 +87,15 @@ def lcl(
 
         def compute() -> HalfEdges:
             with network.stage("neighborhoods"):
-                sight = Sight(network, problem, codes)
-                chosen = better_side(sight, tuple(SIDES) if side == "auto" else (side,))
+                view = LocalView(network, problem, codes)
+                chosen = better_side(view, tuple(SIDES) if side == "auto" else (side,))
             job.parameters["side"] = chosen.name
             try:
                 outputs = chosen.solve(name)
             finally:
                 note_guarantee(job, chosen.criteria)
             with network.stage("check"):
-                if network.any(sight.failures(outputs)):
+                if network.any(view.failures(outputs)):
                     raise CheckFailed(
                         "the labeling fails the nodes' own check and is withheld. A predicate "
                         "must depend only on what it is shown, and not on the order of edges"

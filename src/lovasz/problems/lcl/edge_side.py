@@ -17,7 +17,7 @@ from lovasz.primitives.balls import ball_bound
 from lovasz.primitives.local_steps import distinct_rows
 from lovasz.primitives.neighbors import across
 from lovasz.problems.lcl.definition import Codes
-from lovasz.problems.lcl.local_view import Sight, allows_view, entries
+from lovasz.problems.lcl.local_view import LocalView, allows_view, entries
 from lovasz.problems.lcl.tabulation import Table, Tabulator
 from lovasz.runtime.rows import Rows, spans
 
@@ -25,18 +25,18 @@ from lovasz.runtime.rows import Rows, spans
 class EdgeSide:
     name = "edges"
 
-    def __init__(self, sight: Sight) -> None:
-        network, problem = sight.network, sight.problem
-        self.sight, self.tabulator = sight, Tabulator(problem, network.wiring.ranks)
+    def __init__(self, view: LocalView) -> None:
+        network, problem = view.network, view.problem
+        self.view, self.tabulator = view, Tabulator(problem, network.wiring.ranks)
         self._unturned = functools.cache(self._tabulate_unturned)
         self._pairs = functools.cache(self._list_pairs)
-        (ids, _), (far_ids, _) = sight.ids
+        (ids, _), (far_ids, _) = view.ids
         self.is_home = ids < far_ids
-        self.seen = seen = sight.gather([*sight.inputs, (self.is_home, 1)])
+        self.seen = seen = view.gather([*view.inputs, (self.is_home, 1)])
         self.events = self.tabulator.events(
-            *sight.kinds(seen.nodes, seen.near, seen.far, *seen.columns), self._tabulate
+            *view.kinds(seen.nodes, seen.near, seen.far, *seen.columns), self._tabulate
         )
-        ends = np.column_stack([*(column for column, _ in sight.inputs), self.is_home])
+        ends = np.column_stack([*(column for column, _ in view.inputs), self.is_home])
         kinds, self.kind_of_port = distinct_rows(Rows.of_matrix(ends))
         self.labels = Rows.of_lists(self._own_labels(*kind) for kind in kinds)
         most = network.wiring.ranks.max(int(self.labels.lengths.max(initial=2)))
@@ -47,19 +47,19 @@ class EdgeSide:
 
     def solve(self, algorithm: str) -> np.ndarray:
         """The output of each own port."""
-        sight = self.sight
-        solve = self._solve_on_edges if sight.problem.radius == 1 else self._solve_hosted
+        view = self.view
+        solve = self._solve_on_edges if view.problem.radius == 1 else self._solve_hosted
         values = solve(algorithm)
-        with sight.network.stage("values-home"):
+        with view.network.stage("values-home"):
             # An end that does not know the value holds 0.
-            values |= across(sight.network, values, self.criteria.value_bits)
+            values |= across(view.network, values, self.criteria.value_bits)
         return self.labels.data[self.labels.starts[self.kind_of_port] + values]
 
     def _solve_on_edges(self, algorithm: str) -> np.ndarray:
-        network, kept, criteria = self.sight.network, self.events.kept, self.criteria
+        network, kept, criteria = self.view.network, self.events.kept, self.criteria
         has_event = np.zeros(network.wiring.own, bool)
         has_event[kept] = True
-        ports = Rows(network.wiring.offsets, self.sight.ports).take(kept)
+        ports = Rows(network.wiring.offsets, self.view.ports).take(kept)
         subnetwork, events = events_on_edges(
             network, has_event, self.events.rules, ports, criteria.p, criteria.value_bits
         )
@@ -70,14 +70,14 @@ class EdgeSide:
         return values
 
     def _solve_hosted(self, algorithm: str) -> np.ndarray:
-        sight, network, kept = self.sight, self.sight.network, self.events.kept
+        view, network, kept = self.view, self.view.network, self.events.kept
         with network.stage("neighborhoods"):
-            ports = sight.both_ends(sight.ports, sight.port_bits)
+            ports = view.both_ends(view.ports, view.port_bits)
             names = [
                 (np.where(self.is_home, own, far), bits)
-                for (own, bits), (far, _) in (sight.ids, ports)
+                for (own, bits), (far, _) in (view.ids, ports)
             ]
-            seen = sight.gather(names)
+            seen = view.gather(names)
         is_slot = (seen.near < seen.far) & np.isin(seen.nodes, kept)
         homes, places = (column[is_slot] for column in seen.columns)
         widths = np.bincount(seen.nodes[is_slot], minlength=network.wiring.own)[kept]
@@ -87,9 +87,9 @@ class EdgeSide:
             self.events.rules,
             Rows.of_lengths(widths, homes),
             places,
-            sight.tails,
+            view.tails,
             uniform_variables(sizes),
-            sight.problem.radius,
+            view.problem.radius,
             self.criteria,
         )
         overlay = embed(network, events, algorithm)
@@ -117,7 +117,7 @@ class EdgeSide:
 
     def _tabulate_unturned(self, edges: tuple[Codes, ...]) -> Table:
         """The table if every edge's pairs were numbered as its nearer end sees them."""
-        problem, slots = self.sight.problem, [edge for edge in edges if edge[0] < edge[1]]
+        problem, slots = self.view.problem, [edge for edge in edges if edge[0] < edge[1]]
         sizes = [len(self._pairs(*edge[2:])) for edge in slots]
         self.tabulator.spend(sum(sizes) // 4)
         pairs = [self._pairs(*edge[2:]).tolist() for edge in slots]

@@ -36,7 +36,7 @@ class Seen(NamedTuple):
     columns: list[np.ndarray]
 
 
-class Sight:
+class LocalView:
     def __init__(self, network: Network, problem: LCL, inputs: np.ndarray) -> None:
         self.network, self.problem, self.tails = network, problem, network.wiring.tails()
         self.ports = np.arange(len(inputs)) - network.wiring.offsets[self.tails]

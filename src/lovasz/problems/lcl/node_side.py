@@ -16,7 +16,7 @@ from lovasz.lll.hosted import HostedEvents, embed, uniform_variables
 from lovasz.primitives.balls import ball_bound
 from lovasz.primitives.local_steps import distinct_rows, run_starts, sorted_order
 from lovasz.problems.lcl.definition import Codes
-from lovasz.problems.lcl.local_view import Sight, allows_view, entries
+from lovasz.problems.lcl.local_view import LocalView, allows_view, entries
 from lovasz.problems.lcl.tabulation import Events, Table, Tabulator, TooLarge
 from lovasz.runtime.rows import Rows, starts_of
 
@@ -24,9 +24,9 @@ from lovasz.runtime.rows import Rows, starts_of
 class NodeSide:
     name = "nodes"
 
-    def __init__(self, sight: Sight) -> None:
-        network, problem = sight.network, sight.problem
-        self.sight, self.tabulator = sight, Tabulator(problem, network.wiring.ranks)
+    def __init__(self, view: LocalView) -> None:
+        network, problem = view.network, view.problem
+        self.view, self.tabulator = view, Tabulator(problem, network.wiring.ranks)
         self.labelings = functools.cache(self._labelings)
         self._learn_types()
         kinds = self.tabulator.everywhere([(kind,) for kind in np.unique(self.types).tolist()])
@@ -34,17 +34,17 @@ class NodeSide:
 
         # The ports matter only where a node's half-edges can differ.
         self.fields = [
-            *sight.inputs,
-            *sight.both_ends(self.types[sight.tails], self.type_bits),
-            *sight.both_ends(*self._ports()),
+            *view.inputs,
+            *view.both_ends(self.types[view.tails], self.type_bits),
+            *view.both_ends(*self._ports()),
         ]
-        (ids, _), (far_ids, _) = sight.ids
+        (ids, _), (far_ids, _) = view.ids
         homes = np.flatnonzero(ids < far_ids)
         ends = np.column_stack([column[homes] for column, _ in self.fields])
         events = self.tabulator.events(*distinct_rows(Rows.of_matrix(ends)), self._tabulate_edge)
         homes = homes[events.kept]
         scopes = Rows.of_matrix(np.column_stack([ids[homes], far_ids[homes]]))
-        self.parts = [(sight.tails[homes], events, scopes)]
+        self.parts = [(view.tails[homes], events, scopes)]
 
         degree, d, width = network.max_degree, max(2 * network.max_degree - 2, 0), 2
         if problem._check:
@@ -57,7 +57,7 @@ class NodeSide:
 
     def solve(self, algorithm: str) -> np.ndarray:
         """The output of each own port."""
-        sight, network = self.sight, self.sight.network
+        view, network = self.view, self.view.network
         kinds, which = np.unique(self.types, return_inverse=True)
         tables = [self.labelings(kind) for kind in kinds.tolist()]
         hosts = np.concatenate([hosts for hosts, _, _ in self.parts])
@@ -71,39 +71,39 @@ class NodeSide:
             np.zeros(len(homes.data), np.int8),
             np.arange(network.wiring.own),
             uniform_variables(np.array([len(table) for table in tables], np.int64)[which]),
-            sight.problem.radius,
+            view.problem.radius,
             self.criteria,
         )
         overlay = embed(network, events, algorithm)
         self.criteria = overlay.criteria
         flat = Rows.of_lists(table.ravel() for table in tables)
         firsts = flat.starts[which] + overlay.solve() * network.degrees
-        return flat.data[firsts[sight.tails] + sight.ports]
+        return flat.data[firsts[view.tails] + view.ports]
 
     def _learn_types(self) -> None:
         """A type is the inputs, port by port, followed by the degree."""
-        sight, network = self.sight, self.sight.network
+        view, network = self.view, self.view.network
         (inputs, self.input_bits), self.degree_bits = (
-            sight.inputs[0],
+            view.inputs[0],
             network.max_degree.bit_length(),
         )
-        if sight.problem._node is None:
+        if view.problem._node is None:
             self.input_bits = 0
         self.type_bits = self.degree_bits + self.input_bits * network.max_degree
         if self.type_bits > 62:
             raise TooLarge("a node's inputs take more than 62 bits")
         self.types = network.degrees.copy()
         if self.input_bits:
-            shifted = inputs << sight.ports * self.input_bits + self.degree_bits
-            np.bitwise_or.at(self.types, sight.tails, shifted)
+            shifted = inputs << view.ports * self.input_bits + self.degree_bits
+            np.bitwise_or.at(self.types, view.tails, shifted)
 
     def _ports(self) -> tuple[np.ndarray, int]:
-        sight = self.sight
-        return (sight.ports * 0, 0) if sight.problem._on_nodes else (sight.ports, sight.port_bits)
+        view = self.view
+        return (view.ports * 0, 0) if view.problem._on_nodes else (view.ports, view.port_bits)
 
     def _labelings(self, kind: int) -> np.ndarray:
         """A row of outputs by port for each value of such a node's variable."""
-        problem, degree = self.sight.problem, kind & (1 << self.degree_bits) - 1
+        problem, degree = self.view.problem, kind & (1 << self.degree_bits) - 1
         shifts = (self.degree_bits + port * self.input_bits for port in range(degree))
         inputs = tuple(kind >> shift & (1 << self.input_bits) - 1 for shift in shifts)
         codes = list(range(len(problem.outputs)))
@@ -125,10 +125,10 @@ class NodeSide:
 
     def _check_events(self) -> tuple[np.ndarray, Events, Rows]:
         """Slot i of a node's event is the node that it numbers i."""
-        sight, network = self.sight, self.sight.network
-        seen = sight.gather([*self.fields, sight.ids[1]])
+        view, network = self.view, self.view.network
+        seen = view.gather([*self.fields, view.ids[1]])
         *columns, far_ids = seen.columns
-        kinds = sight.kinds(seen.nodes, seen.near, seen.far, *columns)
+        kinds = view.kinds(seen.nodes, seen.near, seen.far, *columns)
         events = self.tabulator.events(*kinds, self._tabulate_check)
         own = np.arange(network.wiring.own)
         nodes, slots = np.append(own, seen.nodes), np.append(own * 0, seen.far)
@@ -148,6 +148,6 @@ class NodeSide:
         def is_allowed(picks: Codes) -> bool:
             rows = [rows[pick] for rows, pick in zip(choices, picks, strict=True)]
             labeled = ((*e[:4], rows[e[0]][e[6]], rows[e[1]][e[7]]) for e in edges)
-            return allows_view(self.sight.problem, labeled)
+            return allows_view(self.view.problem, labeled)
 
         return Table.of(sizes, [p for p in self.tabulator.all_picks(sizes) if not is_allowed(p)])

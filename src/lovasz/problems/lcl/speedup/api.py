@@ -11,7 +11,7 @@ from lovasz.instances.build import whole_number
 from lovasz.instances.rules import WORD
 from lovasz.lll.algorithms import ALGORITHMS, warn_outside_criterion
 from lovasz.problems.lcl.api import PROBLEM, half_edges, loaded_problem, take_problem
-from lovasz.problems.lcl.local_view import Sight
+from lovasz.problems.lcl.local_view import LocalView
 from lovasz.problems.lcl.speedup import lemma
 from lovasz.problems.lcl.speedup.resampling import resample
 from lovasz.results.columns import HalfEdges
@@ -89,15 +89,15 @@ def speedup(
 
         def compute() -> HalfEdges:
             with network.stage("neighborhoods"):
-                deceived = lemma.Deceived(program, Sight(network, problem, codes), plan)
+                told = lemma.ToldSmallerN(program, LocalView(network, problem, codes), plan)
             if distinct_within is None:
                 note_guarantee(job, plan.criteria)
                 if job.ranks.rank == 0:
                     warn_outside_criterion(job.algorithm, plan.criteria)
-                outputs = resample(deceived, maximal=job.algorithm == "moser-tardos")
+                outputs = resample(told, maximal=job.algorithm == "moser-tardos")
                 return half_edges(graph, problem, outputs)
             events = lemma.equal_bits(network, plan, distinct_within)
-            outputs, failed = deceived.run(solve_hosted(job, network, events, job.algorithm))
+            outputs, failed = told.run(solve_hosted(job, network, events, job.algorithm))
             if count := network.sum(failed):
                 raise Unsolved(
                     f"no two nodes within distance {distinct_within} have the same bits, yet the "

@@ -28,7 +28,7 @@ from lovasz.lll.algorithms import Algorithm
 from lovasz.lll.hosted import HostedEvents, uniform_variables
 from lovasz.primitives.ball_routes import explore_balls
 from lovasz.primitives.balls import ball_bound
-from lovasz.problems.lcl.local_view import Sight
+from lovasz.problems.lcl.local_view import LocalView
 from lovasz.runtime.rows import Rows
 
 MAX_N0 = 1 << WORD
@@ -87,32 +87,32 @@ def _at(value: Any, n: int) -> Any:
     return value(n) if callable(value) else value
 
 
-class Deceived:
+class ToldSmallerN:
     """The program on a network that tells it n₀."""
 
-    def __init__(self, program: Program, sight: Sight, plan: Plan) -> None:
-        self.program, self.sight, self.plan = program, sight, plan
-        real = sight.network
+    def __init__(self, program: Program, view: LocalView, plan: Plan) -> None:
+        self.program, self.view, self.plan = program, view, plan
+        real = view.network
         self.network = real._derive(real.wiring, real.ids)
         self.network.n = plan.n0
 
     def run(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The outputs by port under these bits, and the nodes whose check fails then."""
-        program, sight, network = self.program, self.sight, self.network
+        program, view, network = self.program, self.view, self.network
         given: dict[str, Any] = {}
         if "inputs" in program.fields:
-            given["inputs"] = sight.inputs[0][0].copy()
+            given["inputs"] = view.inputs[0][0].copy()
         tapes = Tapes(bits.copy(), 1 << self.plan.bits)
         with network.stage("program"):
             state = network.run(program, tapes=tapes, cutoff=self.plan.rounds, **given)
         outputs = getattr(state, str(program.output)).astype(np.int64)
         if program.fields[str(program.output)].shape == "column":
-            outputs = outputs[sight.tails]
-        is_no_label = (outputs < 0) | (outputs >= len(sight.problem.outputs))
+            outputs = outputs[view.tails]
+        is_no_label = (outputs < 0) | (outputs >= len(view.problem.outputs))
         outputs[is_no_label] = 0
         with network.stage("check"):
-            failed = sight.failures(outputs)
-        failed[sight.tails[is_no_label]] = True
+            failed = view.failures(outputs)
+        failed[view.tails[is_no_label]] = True
         return outputs, failed
 
 

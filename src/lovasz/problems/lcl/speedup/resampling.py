@@ -11,7 +11,7 @@ import numpy as np
 
 from lovasz.engine import Id, Message, Network, Node, Public, below, program
 from lovasz.errors import Unsolved
-from lovasz.problems.lcl.speedup.lemma import Deceived
+from lovasz.problems.lcl.speedup.lemma import ToldSmallerN
 
 #: Without `max_rounds`, resampling stops after this many iterations.
 ITERATIONS = 200
@@ -72,14 +72,14 @@ def independent_events(
     return chosen
 
 
-def resample(deceived: Deceived, *, maximal: bool) -> np.ndarray:
+def resample(told: ToldSmallerN, *, maximal: bool) -> np.ndarray:
     """The outputs by port, once the check fails nowhere."""
-    network, plan = deceived.sight.network, deceived.plan
-    reach = min(plan.rounds + deceived.sight.problem.radius, network.n)
+    network, plan = told.view.network, told.plan
+    reach = min(plan.rounds + told.view.problem.radius, network.n)
     with network.stage("resampling") as facts:
         holder = network.run(draw_tape, tapes_to_choose=1 << plan.bits)
     for iteration in network.retry():
-        outputs, failed = deceived.run(holder.tape)
+        outputs, failed = told.run(holder.tape)
         count = network.sum(failed)
         facts.setdefault("failed_at_first", count)
         facts["iterations"] = iteration
