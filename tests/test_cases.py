@@ -12,8 +12,8 @@ from processes import TESTS, mpiexec, run
 
 import lovasz
 from lovasz.engine.executors import machine
-from lovasz.engine.threads import in_parallel
 from lovasz.harness.problem import PROBLEMS, problem_named
+from lovasz.runtime.threads import in_parallel
 
 each_case = pytest.mark.parametrize("name", CASES)
 

@@ -6,7 +6,8 @@ import pytest
 from cases import CASES
 from locality import Collector, is_indistinguishable, replays
 
-from lovasz.engine import Message, Network, Node, Program, program
+from lovasz import program
+from lovasz.engine import Message, Network, Node, Program
 from lovasz.graphs import generators
 
 
@@ -29,8 +30,7 @@ def test_the_cases_reach_every_built_in_program(stages):
         return program.function.__module__, program.function.__qualname__
 
     # Programs that a factory made count as one.
-    built_in = {source(p) for p in gc.get_objects() if type(p) is Program}
-    built_in = {each for each in built_in if (each[0] or "").startswith("lovasz.")}
+    built_in = {source(p) for p in gc.get_objects() if type(p) is Program and p.is_built_in}
     assert built_in - {source(p) for p, some in stages.items() if some} == set()
 
 

@@ -29,9 +29,9 @@ if TYPE_CHECKING:
         Tapes as Tapes,
         below as below,
         bits as bits,
-        program as program,
         upto as upto,
     )
+    from lovasz.engine.model.programs import program as program
     from lovasz.engine.observer import Observer as Observer
     from lovasz.errors import (
         BandwidthError as BandwidthError,
@@ -83,7 +83,8 @@ _MODULES = {
     "problems.lcl.speedup.api": "speedup",
     "harness.verify": "Verdict verify",
     "engine": "AS_USED Id Int8 Int16 Int32 Lists Message Network Node Ports Program Public Record "
-    "State Table Tapes below bits program upto",
+    "State Table Tapes below bits upto",
+    "engine.model.programs": "program",
     "engine.observer": "Observer",
     "errors": "BandwidthError CheckFailed InputError LovaszError LovaszWarning ProgramError "
     "Unsolved",

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+from lovasz import program
 from lovasz.engine import (
     Id,
     Int8,
@@ -14,7 +15,6 @@ from lovasz.engine import (
     Table,
     below,
     bits,
-    program,
 )
 
 

@@ -5,7 +5,7 @@ import pytest
 from chaos import outcome
 
 from lovasz.engine import Network
-from lovasz.engine.executors import choice as execution, machine
+from lovasz.engine.executors import choice, machine
 from lovasz.engine.wiring import Wiring
 from lovasz.graphs import generators
 from lovasz.primitives.flooding import flood
@@ -53,10 +53,10 @@ def test_threads_change_nothing(monkeypatch, share):
 @pytest.mark.parametrize("rounds", [1, 2, 9])
 def test_moving_to_compiled_code_within_a_stage_changes_nothing(monkeypatch, tiny_shards, rounds):
     expected = outcome(Network(GRAPHS["sparse"], mode="interpreted"), 0.5)
-    step = execution.Interpreter.run
-    monkeypatch.setattr(execution, "_budget", lambda stage: 1)
+    step = choice.Interpreter.run
+    monkeypatch.setattr(choice, "_budget", lambda stage: 1)
     monkeypatch.setattr(
-        execution.Interpreter,
+        choice.Interpreter,
         "run",
         lambda self, _: any(
             self.stage.busy < rounds and _one_more(step, self) for _ in range(rounds)

@@ -5,6 +5,7 @@ import time
 import numpy as np
 import pytest
 
+from lovasz import program
 from lovasz.engine import (
     AS_USED,
     Id,
@@ -19,8 +20,8 @@ from lovasz.engine import (
     Tapes,
     below,
     bits,
-    program,
 )
+from lovasz.engine.model import built_in
 from lovasz.errors import BandwidthError, InputError, ProgramError, SlotOverrun, Unsolved
 from lovasz.graphs import generators
 from lovasz.primitives.flooding import flood
@@ -403,3 +404,12 @@ def test_lists_take_exactly_one_row_for_each_item(rows):
     for sizes in ([1, 1], [0, 0]):
         with pytest.raises(ProgramError, match="sizes add up to"):
             Lists(int, sizes, rows)
+
+
+def test_only_the_packages_own_programs_are_built_in():
+    def step(node: Node):
+        pass
+
+    step.__module__ = "lovasz.primitives.flooding"
+    assert not program()(step).is_built_in
+    assert built_in.program()(step).is_built_in

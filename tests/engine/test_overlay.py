@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from chaos import outcome
 
-from lovasz.engine import Id, Message, Network, Node, program
+from lovasz import program
+from lovasz.engine import Id, Message, Network, Node
 from lovasz.engine.observer import Observer
 from lovasz.engine.virtual.overlay import virtual_network
 from lovasz.engine.virtual.packets import Shape

@@ -15,7 +15,7 @@ from lovasz.instances.rules import DEFECT, FRUGAL, MONOCHROMATIC, UNSET, total_w
 from lovasz.lll.events import holds, log2_probability
 from lovasz.lll.networks import dependency
 from lovasz.problems.lll.check import check_assignment, stored_values
-from lovasz.runtime import threads as parallel
+from lovasz.runtime import threads
 from lovasz.runtime.native import kernel, kernels
 
 
@@ -137,7 +137,7 @@ def test_a_quadratic_dependency_network_is_refused():
 @pytest.mark.parametrize("small", [kernels.SMALL, 0], ids=["interpreted", "compiled"])
 def test_threads_and_the_shortcut_for_pairs_build_the_same_network(monkeypatch, small):
     monkeypatch.setattr(kernels, "SMALL", small)
-    monkeypatch.setattr(parallel, "ENTRIES_PER_THREAD", 1)
+    monkeypatch.setattr(threads, "ENTRIES_PER_THREAD", 1)
 
     def columns(instance):
         events = dependency.event_network(instance)
@@ -148,9 +148,9 @@ def test_threads_and_the_shortcut_for_pairs_build_the_same_network(monkeypatch, 
     for seed in range(40):
         plain, quick = (small_instance("clauses", seed, 25, 9)[0] for _ in range(2))
         vars(plain)["pairs"] = None
-        with parallel.at_most(1):
+        with threads.at_most(1):
             expected = columns(plain)
-        with parallel.at_most(3):
+        with threads.at_most(3):
             assert columns(quick) == expected
         assert (quick.pairs is None) == (np.bincount(quick.scopes.data).max() > 2)
         taken.add(quick.pairs is None)

@@ -10,6 +10,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from lovasz.engine.executors.choice import execute
+from lovasz.engine.executors.machine import Machine
 from lovasz.engine.ledger import Cost, Ledger
 from lovasz.engine.membership import announce_membership
 from lovasz.engine.model.node import Node
@@ -51,7 +52,10 @@ class Network:
 
     parent_nodes: np.ndarray
     parent_ports: np.ndarray
-    #: Whether its mail is relayed over another network; see `overlay.py`.
+    #: What carries mail that leaves this process's nodes; see `transport.py`.
+    transport: Any
+    _machine: Machine | None
+    #: Whether its mail is relayed over another network; see `virtual/overlay.py`.
     is_virtual = False
 
     def __init__(self, graph: Any, **options: Unpack[Options]) -> None:
@@ -125,10 +129,12 @@ class Network:
             for name, value in given.items():
                 setattr(state, name, value)
         state._require(program, self.wiring)
-        stage = Stage(self, program, state, start, tapes, slot, limit, cutoff)
+        stage = Stage(self, program, state, start, tapes, slot, limit, cutoff, self._sizes)
         self.ledger.runs += 1
         self.observer.started(stage)
-        vars(state)["marked"] = execute(stage)
+        # A stage that fails or is stopped leaves mail behind, so its machine is not used again.
+        machine, self._machine = self._machine, None
+        vars(state)["marked"], self._machine = execute(stage, machine)
         seconds = time.perf_counter() - began - stage.seconds_compiling
         self.ledger.charge(program.name, self._cost(stage, seconds))
         if stage.stopped and not stage.cut_off:
@@ -202,13 +208,19 @@ class Network:
         subnetwork.parent_nodes, subnetwork.parent_ports = inside, edges
         return subnetwork
 
+    def claiming_size(self, n: int) -> "Network":
+        """The same network on the same account, except that its nodes are told this n."""
+        twin = self._derive(self.wiring, self.ids)
+        twin.n = n
+        return twin
+
     def show(self, caption: str, columns: Callable[[], dict[str, Any]]) -> None:
         """Offer observers a picture of this moment. `columns` is called only if one is drawing."""
         self.observer.shown(self, caption, columns)
 
     def release(self) -> None:
         """Free the mailboxes and routing tables, after the last stage."""
-        self._machine = self._transport = None
+        self._machine = self.transport = None
 
     def _derive(self, wiring: Wiring, ids: np.ndarray) -> "Network":
         """Another network with the same settings, public parameters and account."""
@@ -220,17 +232,15 @@ class Network:
     def _connect(self, wiring: Wiring, ids: np.ndarray) -> None:
         self.wiring = wiring
         #: For observers: the number of the real node at which each own node runs.
-        self._sites = wiring.numbers
+        self.sites = wiring.numbers
         self.ids = np.ascontiguousarray(ids, np.int64).view()
         self.ids.flags.writeable = False
         self._sizes: dict[Program, Any] = {}
-        self._machine: Any = None
-        #: What carries mail that leaves this process's nodes; see `transport.py`.
-        self._transport: Any = None
+        self._machine = self.transport = None
         if wiring.ranks.size > 1:
             from lovasz.engine.transport import RankTransport
 
-            self._transport = RankTransport(wiring)
+            self.transport = RankTransport(wiring)
 
     def _cost(self, stage: Stage, seconds: float) -> Cost:
         program, step = stage.program, stage.sizes.step

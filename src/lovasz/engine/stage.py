@@ -2,21 +2,21 @@
 
 import traceback
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from lovasz.engine.core.structs import NEVER
+from lovasz.engine.ledger import Ledger
 from lovasz.engine.model.lists import exactly
 from lovasz.engine.model.programs import Program
 from lovasz.engine.model.records import Formula, bits_below, evaluate
 from lovasz.engine.model.state import State
+from lovasz.engine.observer import Observer
 from lovasz.engine.randomness import Tapes, stage_key
-from lovasz.engine.settings import UNLIMITED
+from lovasz.engine.settings import UNLIMITED, Settings
+from lovasz.engine.wiring import Wiring
 from lovasz.errors import BandwidthError, ProgramError
-
-if TYPE_CHECKING:
-    from lovasz.engine.network import Network
 
 #: `slot=AS_USED` schedules a randomized stage at the rounds that it took; the result says so.
 AS_USED = "as used"
@@ -36,6 +36,22 @@ class Sizes(NamedTuple):
     table: np.ndarray
 
 
+class NetworkView(Protocol):
+    """What a stage and its executors read of their `Network`."""
+
+    wiring: Wiring
+    settings: Settings
+    ledger: Ledger
+    observer: Observer
+    transport: Any
+    is_virtual: bool
+    ids: np.ndarray
+    n: int
+    max_degree: int
+    id_bits: int
+    bandwidth: int | None
+
+
 class Stage:
     """Executors count in steps; they add to `messages`, `bits`, `peak` and `busy`."""
 
@@ -46,18 +62,19 @@ class Stage:
 
     def __init__(
         self,
-        network: "Network",
+        network: NetworkView,
         program: Program,
         state: State,
         start: Any,
         tapes: Tapes | None,
         slot: Formula | None,
         limit: int | None,
-        cutoff: int | None = None,
+        cutoff: int | None,
+        known_sizes: dict[Program, Any],
     ) -> None:
         self.network, self.program, self.state = network, program, state
         self.starters = _starters(start, network.wiring.own)
-        self.sizes = self._sizes()
+        self.sizes = self._sizes(known_sizes)
         self.queued = "enqueue" in program._uses and network.bandwidth is not None
         #: A queue counts time in bits, which must fit a machine word.
         self.last_countable = NEVER // self.sizes.capacity if self.queued else NEVER
@@ -140,13 +157,13 @@ class Stage:
             **own,
         )
 
-    def _sizes(self) -> Sizes:
+    def _sizes(self, known_sizes: dict[Program, Any]) -> Sizes:
         public = self._public()
         key = [v.tobytes() if isinstance(v, np.ndarray) else v for v in vars(public).values()]
-        known = self.network._sizes.get(self.program)
+        known = known_sizes.get(self.program)
         if known is None or known[0] != key:
             try:
-                known = self.network._sizes[self.program] = key, _measure(self.program, public)
+                known = known_sizes[self.program] = key, _measure(self.program, public)
             except AttributeError as error:
                 raise ProgramError(
                     f"{self.program.name}: a width or slot uses {error.name!r}, "
@@ -177,7 +194,7 @@ class Stage:
             self.busy_limit = min(limit, NEVER - 1)
         elif self.slot is None:
             self.busy_limit = 10_000 + 4 * self.network.n
-        elif not self.program._is_built_in:
+        elif not self.program.is_built_in:
             # A user's slot is a claim, not a proof.
             self.busy_limit = min(self.slot + 10_000 + 4 * self.network.n, NEVER - 1)
 

@@ -118,7 +118,7 @@ class Job:
                 self.parameters[name] = getattr(self.settings, name)
         if self._network is not None:
             # Mailboxes and routing tables make room for the checker.
-            self._network._machine = self._network._transport = None
+            self._network.release()
         if outcome["status"] != "unknown":
             witness = outcome.get("witness")
             self._check(

@@ -10,9 +10,16 @@ from typing import Any
 import numpy as np
 
 from lovasz.errors import InputError
-from lovasz.instances import rules
 from lovasz.instances.instance import Instance
-from lovasz.instances.rules import CLAUSE, TAUTOLOGY, WORD
+from lovasz.instances.rules import (
+    CLAUSE,
+    DEFECT,
+    FRUGAL,
+    MAX_VALUES,
+    MONOCHROMATIC,
+    TAUTOLOGY,
+    WORD,
+)
 from lovasz.runtime.native import kernel
 from lovasz.runtime.ranks import SINGLE, Ranks
 from lovasz.runtime.rows import Rows, starts_of
@@ -54,9 +61,9 @@ def monochromatic(
 ) -> Instance:
     """One event for each set: that all its variables take the same of `colors` values."""
     bounds = variable_bounds(variables, ranks)
-    colors = whole_number("the number of colors", colors, 1, rules.MAX_VALUES)
+    colors = whole_number("the number of colors", colors, 1, MAX_VALUES)
     scopes, _ = without_repeats(_in_range(scopes, bounds, ranks), ranks)
-    rule = _same_rule(scopes, rules.MONOCHROMATIC, colors)
+    rule = _same_rule(scopes, MONOCHROMATIC, colors)
     return _uniform("hypergraph", scopes, rule, bounds, colors, ranks)
 
 
@@ -66,14 +73,14 @@ def defective(
     """One event for each row: that more than `defect` of the others equal its first variable."""
     if ranks.any(scopes.lengths.min(initial=1) == 0):
         raise InputError("an event about a defect needs a first variable")
-    return _threshold(rules.DEFECT, scopes, variables, colors, defect, ranks)
+    return _threshold(DEFECT, scopes, variables, colors, defect, ranks)
 
 
 def frugal(
     scopes: Rows, variables: Variables, colors: int, most: int, ranks: Ranks = SINGLE
 ) -> Instance:
     """One event for each set: that some value occurs more than `most` times in it."""
-    return _threshold(rules.FRUGAL, scopes, variables, colors, most, ranks)
+    return _threshold(FRUGAL, scopes, variables, colors, most, ranks)
 
 
 def whole_number(name: str, value: Any, least: int, most: int) -> int:
@@ -138,7 +145,7 @@ def _threshold(
     kind: int, scopes: Rows, variables: Variables, colors: int, limit: int, ranks: Ranks
 ) -> Instance:
     bounds = variable_bounds(variables, ranks)
-    colors = whole_number("the number of colors", colors, 1, rules.MAX_VALUES)
+    colors = whole_number("the number of colors", colors, 1, MAX_VALUES)
     rule = _same_rule(scopes, kind, colors, whole_number("the threshold", limit, 0, MAX_COUNT))
     scopes = distinct_scopes(scopes, bounds, ranks)
     return _uniform("thresholds", scopes, rule, bounds, colors, ranks)

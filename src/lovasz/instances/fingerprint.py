@@ -1,10 +1,9 @@
-"""A digest that ties a stored result to its instance."""
+"""The digests that tie a stored result to its instance."""
 
 import hashlib
 
 import numpy as np
 
-from lovasz.instances.instance import Instance
 from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows
 
@@ -12,21 +11,8 @@ from lovasz.runtime.rows import Rows
 BLOCK = 1 << 16
 
 
-def fingerprint(instance: Instance) -> str:
-    """SHA-256 of the events, their rules and the variables' spellings. Collective."""
-    ranks = instance.ranks
-    digest = hashlib.sha256(f"{instance.variables} {instance.events}".encode())
-    digest.update(_digests(instance.scopes, "<i4", ranks))
-    digest.update(_digests(instance.rules, "<i8", ranks))
-    if instance.family == "tables":
-        digest.update(_digests(Rows.of_matrix(instance.sizes[:, None]), "<i8", ranks))
-    if instance.spellings is not None:
-        spelled = Rows.of_lists((ascii(words).encode() for words in instance.spellings), np.uint8)
-        digest.update(_digests(spelled, "u1", ranks))
-    return digest.hexdigest()
-
-
-def _digests(rows: Rows, dtype: str, ranks: Ranks) -> bytes:
+def row_digests(rows: Rows, dtype: str, ranks: Ranks) -> bytes:
+    """The same on any number of ranks. Collective."""
     count = ranks.sum(len(rows))
     rows = rows.moved(ranks, np.minimum(ranks.share(-(-count // BLOCK)) * BLOCK, count))
     own = []

@@ -3,8 +3,7 @@
 import numpy as np
 
 from lovasz.errors import InputError
-from lovasz.instances import build
-from lovasz.instances.build import MAX_COUNT, whole_number
+from lovasz.instances.build import MAX_COUNT, clauses, monochromatic, whole_number
 from lovasz.instances.instance import Instance
 from lovasz.runtime.rows import Rows
 
@@ -42,7 +41,7 @@ def hypergraph(
     Fraction(1, 6561)
     """
     scopes, vertices = _blocks(edges, width, occurrences, degree, _random(seed))
-    return build.monochromatic(Rows.of_matrix(scopes), vertices, colors)
+    return monochromatic(Rows.of_matrix(scopes), vertices, colors)
 
 
 def clause_ring(clauses: int, width: int, *, rings: int = 1, seed: int = 0) -> Instance:
@@ -90,7 +89,7 @@ def _blocks(
 def _signed(scopes: np.ndarray, variables: int, random: np.random.Generator) -> Instance:
     scopes += 1
     scopes *= 2 * random.integers(0, 2, scopes.shape, np.int8) - 1
-    return build.clauses(Rows.of_matrix(scopes), variables)
+    return clauses(Rows.of_matrix(scopes), variables)
 
 
 def _random(seed: int) -> np.random.Generator:

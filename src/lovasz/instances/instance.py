@@ -1,20 +1,21 @@
 """The one type for every kind of instance."""
 
+import hashlib
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from lovasz.instances.criteria import Criteria
+from lovasz.instances.fingerprint import row_digests
+from lovasz.instances.occurrences import Occurrences, dependency_degree, occurrences_of
+from lovasz.instances.pairs import Pairs, pairs_of
+from lovasz.instances.probability import likeliest_event
 from lovasz.runtime.ranks import SINGLE, Ranks
 from lovasz.runtime.rows import Rows
-
-if TYPE_CHECKING:
-    from lovasz.instances.criteria import Criteria
-    from lovasz.instances.occurrences import Occurrences
-    from lovasz.instances.pairs import Pairs
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,36 +92,33 @@ class Instance:
     @cached_property
     def likeliest(self) -> tuple[Fraction, int]:
         """p, and the first event with that probability (-1 without events)."""
-        from lovasz.instances.probability import likeliest_event
-
-        return likeliest_event(self)
+        return likeliest_event(self.ranks, self.family, self.rules, self.scopes, self.first_event)
 
     @cached_property
-    def occurrences(self) -> "Occurrences":
-        from lovasz.instances.occurrences import occurrences_of
-
-        return occurrences_of(self)
+    def occurrences(self) -> Occurrences:
+        return occurrences_of(self.ranks, self.scopes, self.first_event, self.variable_bounds)
 
     @cached_property
-    def pairs(self) -> "Pairs | None":
-        from lovasz.instances.pairs import pairs_of
-
-        return pairs_of(self)
+    def pairs(self) -> Pairs | None:
+        return pairs_of(self.ranks, self.scopes, self.event_bounds, self.variable_bounds)
 
     @cached_property
-    def criteria(self) -> "Criteria":
-        from lovasz.instances.criteria import Criteria
-        from lovasz.instances.occurrences import dependency_degree
-
-        d, exact = dependency_degree(self)
+    def criteria(self) -> Criteria:
+        d, exact = dependency_degree(self.ranks, self.scopes, self.occurrences, self.events)
         return Criteria(self.p, d, self.width, self.value_bits, exact)
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of variables and events, the same on any number of ranks."""
-        from lovasz.instances.fingerprint import fingerprint
-
-        return fingerprint(self)
+        """SHA-256 of the events, their rules and the variables' spellings."""
+        digest = hashlib.sha256(f"{self.variables} {self.events}".encode())
+        digest.update(row_digests(self.scopes, "<i4", self.ranks))
+        digest.update(row_digests(self.rules, "<i8", self.ranks))
+        if self.family == "tables":
+            digest.update(row_digests(Rows.of_matrix(self.sizes[:, None]), "<i8", self.ranks))
+        if self.spellings is not None:
+            spelled = Rows.of_lists((ascii(words).encode() for words in self.spellings), np.uint8)
+            digest.update(row_digests(spelled, "u1", self.ranks))
+        return digest.hexdigest()
 
     def forget_occurrences(self) -> None:
         """Free the tables from which networks are built."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lovasz.instances.instance import Instance
 from lovasz.runtime.native import kernel
 from lovasz.runtime.native.kernels import SMALL
+from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows
 from lovasz.runtime.threads import over_rows
 
@@ -28,16 +28,15 @@ class Occurrences:
     most: int
 
 
-def occurrences_of(instance: Instance) -> Occurrences:
-    """Collective, and linear in the size of the instance."""
-    ranks, scopes, bounds = instance.ranks, instance.scopes, instance.variable_bounds
-    starts = np.zeros(len(instance.sizes) + 2, np.int64)
+def occurrences_of(ranks: Ranks, scopes: Rows, first_event: int, bounds: np.ndarray) -> Occurrences:
+    """Collective, and linear in the size of the instance. `bounds` are the variables'."""
+    starts = np.zeros(bounds[ranks.rank + 1] - bounds[ranks.rank] + 2, np.int64)
     if ranks.size == 1:
         variables, events, event_starts = scopes.data, np.zeros(0, np.int32), scopes.starts
     else:
-        events = scopes.row_of_entries(instance.first_event)
+        events = scopes.row_of_entries(first_event)
         variables, events = ranks.exchange(ranks.owners(bounds, scopes.data), scopes.data, events)
-        variables -= instance.first_variable
+        variables -= int(bounds[ranks.rank])
         event_starts = np.zeros(1, np.int64)
     links_and_most = np.zeros(2, np.int64)
     _count(variables, starts, links_and_most)
@@ -51,29 +50,29 @@ def occurrences_of(instance: Instance) -> Occurrences:
     return Occurrences(own, own.fetch(ranks, bounds, numbers), rows.astype(np.int32), links, most)
 
 
-def links_by_event(instance: Instance) -> np.ndarray:
-    found, scopes = instance.occurrences, instance.scopes
+def links_by_event(ranks: Ranks, scopes: Rows, found: Occurrences) -> np.ndarray:
     links = np.empty(len(scopes), np.int64)
     arrays = scopes.starts, found.row_of_slot, found.of_read.starts, links
-    over_rows(instance.ranks, scopes.starts, lambda *rows: _count_links(*arrays, *rows))
+    over_rows(ranks, scopes.starts, lambda *rows: _count_links(*arrays, *rows))
     return links
 
 
-def dependency_degree(instance: Instance) -> tuple[int, bool]:
-    """d, and whether it is exact. Past the budget it is an upper bound. Collective."""
-    ranks, found = instance.ranks, instance.occurrences
-    ceilings = np.minimum(links_by_event(instance), instance.events - 1)
+def dependency_degree(
+    ranks: Ranks, scopes: Rows, found: Occurrences, count: int
+) -> tuple[int, bool]:
+    """d among `count` events, and whether it is exact; past the budget, a bound. Collective."""
+    ceilings = np.minimum(links_by_event(ranks, scopes, found), count - 1)
     lower, upper = max(found.most - 1, 0), ranks.max(int(ceilings.max(initial=0)))
     slots = ranks.sum(len(found.row_of_slot))
     if lower == upper or found.links > DEGREE_BUDGET + DEGREE_BUDGET_PER_SLOT * slots:
         return upper, lower == upper
-    events, count = found.of_read.data, instance.events
+    events = found.of_read.data
     if ranks.size > 1:
         numbers, events = np.unique(events, return_inverse=True)
         events, count = events.astype(np.int32), len(numbers)
     # Few variables can make much work, which the length of no array shows.
     widest = _widest.compiled if found.links > 16 * SMALL else _widest  # type: ignore[attr-defined]
-    arrays = instance.scopes.starts, found.row_of_slot, found.of_read.starts, events
+    arrays = scopes.starts, found.row_of_slot, found.of_read.starts, events
     return ranks.max(widest(*arrays, ceilings, np.full(count, -1, np.int32), lower)), True
 
 

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lovasz.instances.instance import Instance
 from lovasz.runtime.native import kernel
+from lovasz.runtime.ranks import Ranks
+from lovasz.runtime.rows import Rows
 from lovasz.runtime.threads import over_rows
 
 #: A summary has 30 bits for an event.
@@ -25,48 +26,53 @@ class Pairs:
     links: int
 
 
-def pairs_of(instance: Instance) -> Pairs | None:
+def pairs_of(
+    ranks: Ranks, scopes: Rows, event_bounds: np.ndarray, variable_bounds: np.ndarray
+) -> Pairs | None:
     """None if some variable occurs three times. Collective."""
-    ranks, scopes = instance.ranks, instance.scopes
-    if ranks.sum(len(scopes.data)) > 2 * instance.variables or instance.events > _MOST_EVENTS:
+    variables, first_event = int(variable_bounds[-1]), int(event_bounds[ranks.rank])
+    if ranks.sum(len(scopes.data)) > 2 * variables or event_bounds[-1] > _MOST_EVENTS:
         return None
-    summaries = _summaries(instance) if ranks.size == 1 else _spread_summaries(instance)
+    if ranks.size == 1:
+        summaries = _summaries(ranks, scopes, variables)
+    else:
+        summaries = _spread_summaries(ranks, scopes, first_event, variable_bounds)
     if summaries is None:
         return None
     places = scopes.data
     if ranks.size > 1:
-        summaries = ranks.fetch(instance.variable_bounds, summaries, places)
+        summaries = ranks.fetch(variable_bounds, summaries, places)
         places = np.arange(len(places), dtype=np.int32)
     partners, links = np.empty_like(scopes.data), np.empty(len(scopes), np.int64)
-    arrays = scopes.starts, places, summaries, partners, links, instance.first_event
+    arrays = scopes.starts, places, summaries, partners, links, first_event
     over_rows(ranks, scopes.starts, lambda *rows: _find_partners(*arrays, *rows))
     return Pairs(partners, links, ranks.sum(int(links.sum())))
 
 
-def _summaries(instance: Instance) -> np.ndarray | None:
-    scopes = instance.scopes
-
+def _summaries(ranks: Ranks, scopes: Rows, variables: int) -> np.ndarray | None:
     def summarize(begin: int, end: int) -> np.ndarray | None:
-        own = np.zeros(instance.variables, np.uint32)
+        own = np.zeros(variables, np.uint32)
         return own if _summarize(scopes.starts, scopes.data, own, begin, end) else None
 
     # Each thread fills a table of all variables, so more threads would only cost memory.
-    summaries, *others = over_rows(instance.ranks, scopes.starts, summarize, most=2)
+    summaries, *others = over_rows(ranks, scopes.starts, summarize, most=2)
     if summaries is None or any(other is None or not _merge(summaries, other) for other in others):
         return None
     return summaries
 
 
-def _spread_summaries(instance: Instance) -> np.ndarray | None:
+def _spread_summaries(
+    ranks: Ranks, scopes: Rows, first_event: int, bounds: np.ndarray
+) -> np.ndarray | None:
     """Those of the own variables."""
-    ranks, slots = instance.ranks, instance.scopes.data
-    summaries, fits = np.zeros(len(instance.sizes), np.uint32), True
-    readers = instance.scopes.row_of_entries(instance.first_event)
+    slots, first = scopes.data, int(bounds[ranks.rank])
+    summaries, fits = np.zeros(bounds[ranks.rank + 1] - first, np.uint32), True
+    readers = scopes.row_of_entries(first_event)
     for at in range(0, ranks.max(len(slots)), _SLOTS_AT_ONCE):
         variables, events = slots[at : at + _SLOTS_AT_ONCE], readers[at : at + _SLOTS_AT_ONCE]
-        owners = ranks.owners(instance.variable_bounds, variables)
+        owners = ranks.owners(bounds, variables)
         variables, events = ranks.exchange(owners, variables, events)
-        fits &= bool(_add_readers(variables - instance.first_variable, events, summaries))
+        fits &= bool(_add_readers(variables - first, events, summaries))
     return None if ranks.any(not fits) else summaries
 
 

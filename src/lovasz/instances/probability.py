@@ -6,7 +6,6 @@ from fractions import Fraction
 import numpy as np
 
 from lovasz.errors import InputError
-from lovasz.instances.instance import Instance
 from lovasz.instances.rules import (
     CLAUSE,
     DEFECT,
@@ -19,21 +18,25 @@ from lovasz.instances.rules import (
     weight,
 )
 from lovasz.runtime.native import kernel
+from lovasz.runtime.ranks import Ranks
+from lovasz.runtime.rows import Rows
 
 #: The exact probability of a counting event takes more than linear time in its variables.
 MAX_THRESHOLD_WIDTH = 4096
 
 
-def likeliest_event(instance: Instance) -> tuple[Fraction, int]:
+def likeliest_event(
+    ranks: Ranks, family: str, rules: Rows, scopes: Rows, first_event: int
+) -> tuple[Fraction, int]:
     """p, and the first event that has this probability. Collective."""
-    widths = instance.scopes.lengths
-    with instance.ranks.together():
+    widths = scopes.lengths
+    with ranks.together():
         found = [
-            (probability(instance.rules[event].tolist(), int(widths[event])), -event)
-            for event in _candidates(instance, widths)
+            (probability(rules[event].tolist(), int(widths[event])), -event)
+            for event in _candidates(family, rules, widths)
         ]
     p, negated = max(found, default=(Fraction(-1), 0))
-    p, negated = instance.ranks.max((p, negated - instance.first_event))
+    p, negated = ranks.max((p, negated - first_event))
     return (Fraction(0), -1) if p < 0 else (p, -negated)
 
 
@@ -79,17 +82,16 @@ def _frugal_words(length: int, colors: int, most: int) -> int:
     return words[length]
 
 
-def _candidates(instance: Instance, widths: np.ndarray) -> list[int]:
+def _candidates(family: str, rules: Rows, widths: np.ndarray) -> list[int]:
     """A few own events, among them the first with the largest probability."""
-    rules = instance.rules
     if len(rules) == 0:
         return []
-    if instance.family == "cnf":
+    if family == "cnf":
         never = rules.data[rules.starts[:-1]] == TAUTOLOGY
         return [int(np.argmin(np.where(never, np.iinfo(np.int64).max, widths)))]
-    if instance.family == "hypergraph":
+    if family == "hypergraph":
         return [0, int(np.argmin(np.maximum(widths, 1)))]
-    if instance.family == "thresholds":
+    if family == "thresholds":
         # One rule serves all events, and more variables only make it likelier.
         return [0, int(np.argmax(widths))]
     logs, shapes = np.empty(len(rules)), np.empty(len(rules), np.int64)

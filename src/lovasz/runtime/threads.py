@@ -1,6 +1,9 @@
-"""Kernels on several threads, each over its own range of rows."""
+"""The one thread pool. Compiled code releases the GIL, so its threads run side by side."""
 
+import os
+import queue
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -13,6 +16,11 @@ from lovasz.runtime.ranks import Ranks, usable_cores
 #: Less work than this, in array entries, is not worth a thread.
 ENTRIES_PER_THREAD = 1 << 19
 _limit: ContextVar[int | None] = ContextVar("threads", default=None)
+_jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
+_threads: list[threading.Thread] = []
+_crowded_until = 0.0
+#: Waking and joining the threads may take this many seconds even on free cores.
+_WAKING_SECONDS = 5e-4
 
 
 @contextmanager
@@ -35,26 +43,81 @@ def over_rows(
     count = min(thread_count(ranks, int(starts[-1])), most)
     inner = np.searchsorted(starts, np.arange(1, count) * int(starts[-1]) // count).tolist()
     cuts = [0, *inner, len(starts) - 1]
-    return _at_once(count, lambda part: work(cuts[part], cuts[part + 1]))
+    return map_ranges(work, cuts, count)
 
 
-def _at_once(count: int, work: Callable[[int], Any]) -> list[Any]:
-    """`work(0)`, ..., `work(count - 1)`, each on a thread."""
-    results: list[Any] = [None] * count
-    failures: list[Exception] = []
+def map_ranges(work: Callable[[int, int], Any], cuts: list[int], threads: int) -> list[Any]:
+    """`work(begin, end)` between consecutive cuts, in order. The first range's error wins."""
+    results: list[Any] = [None] * (len(cuts) - 1)
+    failures: dict[int, Exception] = {}
+    unclaimed, interrupted = iter(range(len(results))), False
 
-    def run(part: int) -> None:
-        try:
-            results[part] = work(part)
-        except Exception as error:
-            failures.append(error)
+    def claim_ranges(_: int) -> None:
+        while not (failures or interrupted) and (index := next(unclaimed, None)) is not None:
+            try:
+                results[index] = work(cuts[index], cuts[index + 1])
+            except Exception as error:
+                failures[index] = error
 
-    others = [threading.Thread(target=run, args=(part,), daemon=True) for part in range(1, count)]
-    for thread in others:
-        thread.start()
-    run(0)
-    for thread in others:
-        thread.join()
+    try:
+        in_parallel(claim_ranges, threads, stays_busy=False)
+    finally:
+        interrupted = True
     if failures:
-        raise failures[0]
+        raise failures[min(failures)]
     return results
+
+
+def is_crowded() -> bool:
+    """Whether threads lately waited for a core. Each such wait costs milliseconds."""
+    return time.perf_counter() < _crowded_until
+
+
+def in_parallel(
+    work: Callable[[int], Any], count: int, stays_busy: bool = True
+) -> dict[int, Exception]:
+    """Call `work(0)`, ..., `work(count - 1)`; returns the exceptions that they raised.
+
+    If each call `stays_busy` until all end, idle time shows that the cores are crowded.
+    `work` must not use the pool itself.
+    """
+    global _crowded_until
+    while len(_threads) < count - 1:
+        _threads.append(threading.Thread(target=_serve, args=(_jobs,), name="lovasz", daemon=True))
+        _threads[-1].start()
+    outcomes: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    began, used = time.perf_counter(), time.process_time()
+    for index in range(1, count):
+        # The job holds `work`, and so the memory in use, even if this thread is interrupted.
+        _jobs.put((work, index, outcomes))
+    _attempt(work, 0, outcomes)
+    finished = [outcomes.get() for _ in range(count)]
+    now = time.perf_counter()
+    lost = now - began - (time.process_time() - used) / count - _WAKING_SECONDS
+    if stays_busy and lost > (now - began) / 5:
+        _crowded_until = now + min(30 * lost, 1.0)
+    return {index: error for index, error in finished if error is not None}
+
+
+def _attempt(work: Callable[[int], Any], index: int, outcomes: Any) -> None:
+    try:
+        work(index)
+    except Exception as error:
+        outcomes.put((index, error))
+    else:
+        outcomes.put((index, None))
+
+
+def _serve(jobs: Any) -> None:
+    while True:
+        _attempt(*jobs.get())
+
+
+def _forget_threads() -> None:
+    global _jobs
+    _jobs = queue.SimpleQueue()
+    _threads.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_threads)

@@ -16,12 +16,12 @@ from lovasz.engine.core.structs import (
 from lovasz.engine.core.workers import FAILED, STALLED, help_leader, share_round
 from lovasz.runtime.native.memory import address_of, lowest_bit, seldom
 
-SURVEY, START, ADVANCE, LEAD, HELP, ACCEPT = range(6)
+LINK_SHARDS, START, ADVANCE, LEAD, HELP, ACCEPT = range(6)
 #: The most rounds and records of one call, which bound the wait for Ctrl-C.
 LOG_ROUNDS, _CALL_WORK = 1024, 1 << 22
 
 
-def obey(worker: Worker) -> int:
+def run_command(worker: Worker) -> int:
     """Returns 1 to be called again as LEAD, with other threads called to HELP."""
     engine, command = worker.engine, worker.command
     if command in (ADVANCE, LEAD):
@@ -33,7 +33,7 @@ def obey(worker: Worker) -> int:
     elif command == ACCEPT:
         _accept(engine)
     else:
-        _survey(engine)
+        _link_shards(engine)
     return 0
 
 
@@ -63,11 +63,11 @@ def _advance(worker: Worker, has_helpers: bool) -> int:
             while due:
                 run_shard(worker, engine.shards[lowest_bit(due)])
                 due &= due - 1
-        _settle(worker)
+        _end_round(worker)
     return 0
 
 
-def _survey(engine: Engine) -> None:
+def _link_shards(engine: Engine) -> None:
     neighbors, nodes, shard_bits = engine.neighbors, engine.nodes, engine.shard_bits
     for index in range(engine.shard_count):
         shard, touches = engine.shards[index], 0
@@ -101,7 +101,7 @@ def _begin_round(engine: Engine) -> None:
 
 
 @seldom
-def _settle(workers: Worker) -> None:
+def _end_round(workers: Worker) -> None:
     engine = workers.engine
     awake = messages = 0
     for index in range(engine.worker_count):

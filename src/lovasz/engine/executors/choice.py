@@ -21,22 +21,18 @@ _FROM_DISK = 0.03, 5_000
 _FROM_NUMBA = 1.5, 200_000
 
 
-def execute(stage: Stage) -> np.ndarray:
-    """Run a stage; returns the marked nodes."""
-    network, program = stage.network, stage.program
+def execute(stage: Stage, machine: Machine | None) -> tuple[np.ndarray, Machine | None]:
+    """Run a stage; returns the marked nodes, and the machine for the network's next stage."""
     interpreter, budget = None, _budget(stage)
     if budget > 0:
         interpreter, began = Interpreter(stage), time.thread_time()
         finished = interpreter.run(budget)
-        program._seconds_interpreted += time.thread_time() - began
+        stage.program._seconds_interpreted += time.thread_time() - began
         if finished:
-            return np.array(sorted(interpreter.marked), np.int32)
-    # A stage that fails or is stopped leaves mail behind, so its machine is not used again.
-    machine, network._machine = network._machine, None
+            return np.array(sorted(interpreter.marked), np.int32), machine
     machine = machine or Machine(stage)
     marked = machine.run(stage, interpreter)
-    network._machine = None if stage.stopped else machine
-    return marked
+    return marked, None if stage.stopped else machine
 
 
 def _budget(stage: Stage) -> float:
@@ -47,7 +43,7 @@ def _budget(stage: Stage) -> float:
             raise InputError("tracing and the interpreted mode run in one process; leave out MPI")
         return math.inf
     size = network.wiring.own + network.wiring.ports
-    if network.settings.mode != "auto" or not program._is_built_in or program._entries:
+    if network.settings.mode != "auto" or not program.is_built_in or program._entries:
         return 0
     if network.wiring.ranks.size > 1:
         return 0

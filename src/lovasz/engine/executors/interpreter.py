@@ -69,7 +69,7 @@ class Interpreter:
         """Hand this round's mail to a virtual network's transport, and file what it delivers."""
         stage, program = self.stage, self.stage.program
         mail = np.array(self.leaving.pop(stage.round, []), np.int64).reshape(-1, program._words)
-        transport = stage.network._transport
+        transport = stage.network.transport
         batches, next_round = transport.exchange(stage, mail, mail[:0], NEVER, (0, 0, 0, 0), None)
         inboxes = self._inboxes(next_round) if len(mail) else {}
         for header, *words in (record for batch in batches for record in batch.tolist()):

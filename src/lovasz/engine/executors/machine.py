@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lovasz.engine import faults
-from lovasz.engine.core import rounds, sending, services, structs, workers as crew
+from lovasz.engine.core import rounds, sending, services, structs, workers
 from lovasz.engine.core.structs import BOXES, NEVER, Buffer, Engine, Shard, Worker
 from lovasz.engine.executors.interpreter import Interpreter
 from lovasz.engine.executors.loading import load_core, load_program
@@ -18,8 +18,8 @@ from lovasz.engine.model.state import as_word
 from lovasz.engine.randomness import signed
 from lovasz.engine.settings import UNLIMITED
 from lovasz.engine.stage import Stage
-from lovasz.engine.threads import in_parallel, is_crowded
 from lovasz.runtime.ranks import usable_cores
+from lovasz.runtime.threads import in_parallel, is_crowded
 
 _SMALLEST_SHARD_BITS = 11
 #: The records that make a round worth sharing, and those of such rounds that pay to wake threads.
@@ -43,10 +43,10 @@ class Machine:
 
     def __init__(self, stage: Stage) -> None:
         began = time.perf_counter()
-        self._obey, serve = load_core(rounds.obey), load_core(services.serve)
+        self._run_command, serve = load_core(rounds.run_command), load_core(services.serve)
         stage.seconds_compiling += time.perf_counter() - began
         network = stage.network
-        wiring, transport = network.wiring, network._transport
+        wiring, transport = network.wiring, network.transport
         threads = min(network.settings.threads or usable_cores(), structs.MAX_WORKERS)
         most_shards = 32 if threads <= 8 else structs.MAX_SHARDS
         shard_bits = max(_SMALLEST_SHARD_BITS, (max(wiring.own - 1, 0) // most_shards).bit_length())
@@ -58,7 +58,7 @@ class Machine:
         self._buffers = Buffer.allocate(shard_count * _SHARD_BUFFERS + 3 * len(self._workers))
         weakref.finalize(self, _free, self._buffers).atexit = False
         self._log = np.zeros((rounds.LOG_ROUNDS, 3), np.int64)
-        self._signals = np.zeros(crew.SIGNAL_WORDS, np.int64)
+        self._signals = np.zeros(workers.SIGNAL_WORDS, np.int64)
         self._is_marked = np.zeros(wiring.own, np.uint8)
         self._set(
             engine,
@@ -82,11 +82,11 @@ class Machine:
         self._lay_out(wiring.max_degree)
         self._widest = 0
         self._loaded: set[tuple[Program, str]] = set()
-        self._command(rounds.SURVEY)
+        self._command(rounds.LINK_SHARDS)
 
     def run(self, stage: Stage, interpreter: Interpreter | None) -> np.ndarray:
         """Run a stage from its start, or from where the interpreter left it."""
-        engine, transport = self._engine, stage.network._transport
+        engine, transport = self._engine, stage.network.transport
         self._prepare(stage, stage.starters if interpreter is None else _NOBODY)
         if interpreter is not None:
             self._take_over(stage, interpreter)
@@ -136,11 +136,11 @@ class Machine:
         engine.shared_work = shared_work if len(self._workers) > 1 else NEVER
         if self._command(rounds.ADVANCE, stage=stage):
             self._signals[:] = 0
-            work = functools.partial(self._join_crew, stage)
+            work = functools.partial(self._run_worker, stage)
             try:
                 failures = in_parallel(work, len(self._workers))
             finally:  # Ctrl-C may come before the leader has begun.
-                self._signals[crew.DISMISSED] = 1
+                self._signals[workers.DISMISSED] = 1
             if failures:
                 raise failures[min(failures, key=lambda index: self._workers[index].node)]
         stage.round = engine.round
@@ -148,17 +148,17 @@ class Machine:
             stage.report(self._log[: engine.logged].copy())
             engine.logged = 0
 
-    def _join_crew(self, stage: Stage, index: int) -> None:
+    def _run_worker(self, stage: Stage, index: int) -> None:
         try:
             self._command(rounds.HELP if index else rounds.LEAD, index, stage)
         finally:
-            self._signals[crew.DISMISSED] = 1
+            self._signals[workers.DISMISSED] = 1
 
     def _command(self, command: int, index: int = 0, stage: Stage | None = None) -> int:
         worker = self._workers[index]
         worker.command = command
         try:
-            return self._obey(ctypes.addressof(worker))
+            return self._run_command(ctypes.addressof(worker))
         except MemoryError:
             raise
         except Exception as error:
@@ -320,7 +320,7 @@ def _explain(stage: Stage, worker: Any, error: Exception) -> Exception:
         sent = ctypes.c_int64.from_address(worker.fields + 8 * value).value
         return stage.overflowed(node, port, worker.kind, value, sent)
     if isinstance(error, sending.NoSuchPort):
-        degree = int(stage.network.degrees[node])
+        degree = int(stage.network.wiring.degrees[node])
         error = IndexError(faults.no_such_port(worker.argument, degree))
     return stage.failed(node, error)
 

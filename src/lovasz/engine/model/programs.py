@@ -18,6 +18,9 @@ BATCHED, IN_PLACE, IN_PLACE_NARROW = "batched", "in place", "in place, narrow"
 class Program:
     """What `program` makes of a function. Run it with `Network.run` or `lovasz.run`."""
 
+    #: Whether it is one of the package's own; see `built_in.py`.
+    is_built_in = False
+
     def __init__(
         self,
         function: Any,
@@ -51,10 +54,6 @@ class Program:
     @functools.cached_property
     def _uses(self) -> frozenset[str]:
         return frozenset(name for f in helpers(self.function) for name in names_in(f.__code__))
-
-    @property
-    def _is_built_in(self) -> bool:
-        return (self.function.__module__ or "").startswith("lovasz.")
 
     @property
     def _is_local(self) -> bool:

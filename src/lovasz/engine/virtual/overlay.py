@@ -190,17 +190,25 @@ class VirtualNetwork(Network):
 
     is_virtual = True
 
+    def __init__(
+        self, embedding: Embedding, wiring: Wiring, hosts: np.ndarray, ids: np.ndarray | None
+    ) -> None:
+        real = embedding.routes.network
+        vars(self).update(vars(real))
+        self._connect(wiring, real.ids[hosts] if ids is None else ids)
+        self.transport, self.sites = RelayTransport(wiring, embedding, None), real.sites[hosts]
+
     def induced(self, nodes: np.ndarray, *, ports: np.ndarray | None = None) -> Network:
-        subnetwork, whole = super().induced(nodes, ports=ports), self._transport
+        subnetwork, whole = super().induced(nodes, ports=ports), self.transport
         kept = subnetwork.parent_ports
         kept = kept if whole.ports is None else whole.ports[kept]
-        subnetwork._transport = RelayTransport(subnetwork.wiring, whole.embedding, kept)
-        subnetwork._sites = self._sites[subnetwork.parent_nodes]
+        subnetwork.transport = RelayTransport(subnetwork.wiring, whole.embedding, kept)
+        subnetwork.sites = self.sites[subnetwork.parent_nodes]
         return subnetwork
 
     def _cost(self, stage: Stage, seconds: float) -> Cost:
         super()._cost(stage, seconds)
-        return self._transport.close(stage, seconds)
+        return self.transport.close(stage, seconds)
 
 
 def virtual_network(
@@ -241,11 +249,7 @@ def virtual_network(
     embedding = Embedding(routes, port_hosts, labels, shifts, most_ports, congestion)
     wiring = _wiring(embedding, offsets)
 
-    virtual = object.__new__(VirtualNetwork)
-    vars(virtual).update(vars(real))
-    virtual._connect(wiring, real.ids[hosts] if ids is None else ids)
-    virtual._transport = RelayTransport(wiring, embedding, None)
-    virtual._sites = real._sites[hosts]
+    virtual = VirtualNetwork(embedding, wiring, hosts, ids)
     virtual.n, virtual.max_degree = max(real.n, wiring.nodes), max_degree
     virtual.id_bits = id_bits or real.id_bits
     # The relay keeps the real bandwidth; programs may count on an ID fitting theirs.

@@ -9,7 +9,7 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.formats.text.decoded import Text
 from lovasz.runtime.native import kernel
-from lovasz.runtime.threads import thread_count
+from lovasz.runtime.threads import map_ranges, thread_count
 
 T = TypeVar("T")
 
@@ -100,13 +100,7 @@ def map_blocks(
     # The first block goes alone, so that a kernel is compiled once and a wrong format fails early.
     results = [work(cuts[0], cuts[1])]
     threads = thread_count(text.ranks, stop - cuts[1])
-    if threads == 1:
-        return results + list(map(work, cuts[1:-1], cuts[2:]))
-    from concurrent.futures import ThreadPoolExecutor
-
-    with ThreadPoolExecutor(threads) as pool:
-        results += pool.map(work, cuts[1:-1], cuts[2:])
-    return results
+    return results + map_ranges(work, cuts[1:], threads)
 
 
 @kernel

@@ -83,8 +83,8 @@ def _bounded(original: Program) -> Program:
             step(node)
 
     within_horizon.__annotations__["node"] = _joint_class(original.node_class, Bounded)
-    # The engine tells a built-in program from a user's by its module.
     within_horizon.__module__, within_horizon.__qualname__ = step.__module__, step.__qualname__
-    return program(*original.messages, lockstep=original.lockstep, name=original.name)(
-        within_horizon
-    )
+    declare = program(*original.messages, lockstep=original.lockstep, name=original.name)
+    bounded = declare(within_horizon)
+    bounded.is_built_in = original.is_built_in
+    return bounded

@@ -53,7 +53,7 @@ def _links(instance: Instance) -> tuple[Rows, np.ndarray, np.ndarray]:
             f"pairs of events share variables {found.links // 2:,} times. Use moser-tardos or cps "
             "with --network incidence"
         )
-    shared, others, owned = _room(links_by_event(instance), len(scopes.data))
+    shared, others, owned = _room(links_by_event(ranks, scopes, found), len(scopes.data))
     source: tuple[Any, ...] = (
         scopes.starts,
         found.row_of_slot,

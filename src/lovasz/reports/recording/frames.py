@@ -43,7 +43,7 @@ def snapshot(network: Any, stage: str, caption: str, round: int, given: dict[str
             )
     if "cluster" in columns:
         columns["leads"] = columns["cluster"] == network.ids
-    return Frame(stage, str(caption), round, network._sites, columns)
+    return Frame(stage, str(caption), round, network.sites, columns)
 
 
 class Film:

@@ -16,14 +16,13 @@ Watch = Callable[[], tuple[str, dict[str, Any]]]
 def watch_for(stage: Any) -> Watch | None:
     program, state = stage.program, stage.state
     is_a_step = stage.network.ledger.name_for(program.name) != program.name
-    module = program.function.__module__ or ""
-    if module.startswith("lovasz.lll") and program.name in ("resampling", "independent-set"):
+    if program.is_built_in and program.name in ("resampling", "independent-set"):
         return _events(stage) if "violated" in program.fields else None
-    if is_a_step and module.startswith("lovasz."):
+    if is_a_step and program.is_built_in:
         return None
     if program.output is not None:
         return lambda: (f"the field {program.output}", {"value": _output(stage)})
-    if module.startswith("lovasz.primitives") and program.name in _PRIMITIVES:
+    if program.is_built_in and program.name in _PRIMITIVES:
         caption, columns = _PRIMITIVES[program.name]
         return lambda: (caption, columns(state))
     return None

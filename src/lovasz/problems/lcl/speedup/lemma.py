@@ -92,9 +92,7 @@ class ToldSmallerN:
 
     def __init__(self, program: Program, view: LocalView, plan: Plan) -> None:
         self.program, self.view, self.plan = program, view, plan
-        real = view.network
-        self.network = real._derive(real.wiring, real.ids)
-        self.network.n = plan.n0
+        self.network = view.network.claiming_size(plan.n0)
 
     def run(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The outputs by port under these bits, and the nodes whose check fails then."""
