@@ -109,6 +109,6 @@ class Watched(Carver):
 
     def moment(self):
         state = self.state
-        names = "cluster", "key", "tokens", "accepted", "decreed_key"
+        names = "cluster", "key", "tokens", "accepted", "announced_key"
         columns = {name: getattr(state, name).copy() for name in names}
         return SimpleNamespace(member=state.own != NONE, **columns)

@@ -20,10 +20,10 @@ from carvings import (
 from lovasz import Network, Observer, generators
 from lovasz.decomposition import carve
 from lovasz.decomposition.carving.balanced import carve_balanced
-from lovasz.decomposition.carving.growth import BLUE, RED
 from lovasz.decomposition.carving.parameters import for_balanced
 from lovasz.decomposition.carving.path_selection import Cross
 from lovasz.decomposition.trees.forest import NONE
+from lovasz.decomposition.trees.growth import BLUE, RED
 
 everywhere = pytest.mark.parametrize("name, k", [(name, k) for name in GRAPHS for k in (1, 2, 5)])
 X = 1.25

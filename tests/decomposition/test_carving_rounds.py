@@ -61,14 +61,14 @@ def timed(name, k):
 
 @everywhere
 def test_the_rounds_of_a_step(name, k):
-    """obs:runtimeStep"""
+    """Observation E.10"""
     for phase in timed(name, k):
         assert 0 < phase.steps.max() <= 4 * phase.term
 
 
 @everywhere
 def test_the_rounds_of_a_phase(name, k):
-    """lem:runtimePerPhase, with the steps that ran in place of the far more that are allowed."""
+    """Lemma E.11, with the steps that ran in place of the far more that are allowed."""
     for phase in timed(name, k):
         coloring = (k + phase.beta + phase.kappa) * LOG_STAR
         assert phase.steps.sum() < phase.rounds <= 4 * (coloring + len(phase.steps) * phase.term)

@@ -42,7 +42,7 @@ def carved(name, price):
 
 def test_the_inputs_have_clusters_on_different_levels_and_kills():
     runs = [carved(name, 1) for name in GRAPHS]
-    keys = (phase.before.decreed_key[phase.leaders] for run, _ in runs for phase in run.phases)
+    keys = (phase.before.announced_key[phase.leaders] for run, _ in runs for phase in run.phases)
     assert max(len(set(phase // 2)) for phase in keys) >= 2
     assert all((run.subset & ~clusters.member).any() for run, clusters in runs)
     assert all(clusters.leads.sum() >= 5 for _, clusters in runs)
@@ -55,7 +55,7 @@ def test_a_cluster_doubles_its_tokens_or_goes_up_and_keeps_half(name, price):
         before, after = phase.before.tokens, phase.after.tokens
         assert (after[phase.leaders] >= 1).all()
         leaders = following.leaders
-        rise = (following.before.decreed_key // 2 - phase.before.decreed_key // 2)[leaders]
+        rise = (following.before.announced_key // 2 - phase.before.announced_key // 2)[leaders]
         assert set(rise) <= {0, 1}
         assert (after[leaders] >= np.where(rise, 0.5, 2) * before[leaders]).all()
 
@@ -69,7 +69,7 @@ def test_of_two_adjacent_clusters_one_list_of_colors_starts_the_other(name, pric
     for phase in carver.phases:
         after = phase.after
         for leader in phase.leaders[after.accepted[phase.leaders] < carver.parameters.steps]:
-            lists[ids[leader]] += str(after.decreed_key[leader] % 2)
+            lists[ids[leader]] += str(after.announced_key[leader] % 2)
         for one, other in after.cluster[edges[after.member[edges].all(axis=1)]].tolist():
             assert lists[one].startswith(lists[other]) or lists[other].startswith(lists[one])
 

@@ -10,7 +10,7 @@ from carvings import GRAPHS, distances, loads, network_of, parents_in, radii
 
 from lovasz import InputError, Lists, Network, generators
 from lovasz.decomposition import Token, carve
-from lovasz.decomposition.trees.token_learning import Courier, token_learning
+from lovasz.decomposition.trees.token_learning import TokenHolder, token_learning
 
 #: At a bandwidth of 10 bits, which is the width of an ID.
 CASES = [("grid", 2, 10), ("geometric", 3, 32), ("grid", 1, 200), ("tree", 2, 10)]
@@ -116,7 +116,7 @@ def test_no_tree_waits_for_all_the_tokens_of_another(case):
         sizes = clusters.member.astype(int)
         sizes[nodes] = bound
         held = Lists(int, sizes, np.zeros(sizes.sum(), int))
-        state = clusters._state(Courier, width=20, members=1, held=held)
+        state = clusters._state(TokenHolder, width=20, members=1, held=held)
         arrived = network.run(token_learning, state, start=sizes > 0, cutoff=bound).gathered.sizes
         assert all(arrived[leader] == len(members[leader]) for leader in members.keys() - {heavy})
 

@@ -1,4 +1,4 @@
-"""From carvings to decompositions (Maus and Uitto, thm:mainCongest and thm:constantColors).
+"""From carvings to decompositions (Maus and Uitto, Theorems 3.4 and 3.6).
 
 Each color is a carving of the nodes that are left. It leaves fewer than a 1/x share of them, so
 x = 2 needs at most log2 n colors, and x = n^(1/L) at most L.
@@ -50,7 +50,7 @@ class _Method(NamedTuple):
         """How often to try what a randomized algorithm fails at with probability about 1/2."""
         return 64 if self.algorithm in _RANDOMIZED else 1
 
-    def carve(self, network: Network, subset: np.ndarray, backdrop: np.ndarray) -> Clusters:
+    def carve(self, network: Network, subset: np.ndarray, earlier_clusters: np.ndarray) -> Clusters:
         if self.algorithm in _RANDOMIZED:
             return _RANDOMIZED[self.algorithm](network, subset, self.distance, max(self.x, 1.01))
         if self.algorithm == "levels":
@@ -60,7 +60,7 @@ class _Method(NamedTuple):
             chosen = parameters.for_balanced(network.n, self.distance, self.x, self.patience)
             run = carve_balanced
         carver = Carver(network, subset, chosen)
-        carver.backdrop = backdrop
+        carver.earlier_clusters = earlier_clusters
         return run(carver)
 
 

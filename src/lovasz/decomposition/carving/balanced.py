@@ -1,18 +1,17 @@
-"""Distance-k carving (Maus and Uitto, thm:ballCarvingSlow): all but a 1/x share of a subset ends in
-clusters that are more than k apart.
+"""Distance-k carving (Maus and Uitto, Lemma 3.3): all but a 1/x share of a subset ends in clusters
+that are more than k apart.
 
 In each phase the clusters are colored red and blue, and the blue ones grow until they stall. Then
-no red node is within k of a blue one (lem:stallingSeparation), so each distance-k component keeps
-at most 3/4 of its clusters (lem:connectedDecrease). A cluster that is alone in its component stays
-so, and retires.
+no red node is within k of a blue one (Lemma E.3), so each distance-k component keeps at most 3/4 of
+its clusters (Lemma E.6). A cluster that is alone in its component stays so, and retires.
 """
 
 import numpy as np
 
 from lovasz.decomposition.carving.carver import Carver
 from lovasz.decomposition.carving.census import RECOLOR, RETIRE
-from lovasz.decomposition.carving.growth import BLUE, RED, offers
 from lovasz.decomposition.trees.clusters import Clusters
+from lovasz.decomposition.trees.growth import BLUE, RED, offers
 
 
 def carve_balanced(carver: Carver) -> Clusters:
@@ -22,7 +21,7 @@ def carve_balanced(carver: Carver) -> Clusters:
         leaders = carver.leaders
         colors = np.full(len(leaders), RED)
         colors[has_neighbor] = carver.color(leaders[has_neighbor])
-        carver.decree(colors, np.where(has_neighbor, RECOLOR, RETIRE))
+        carver.announce(colors, np.where(has_neighbor, RECOLOR, RETIRE))
         carver.leaders = leaders = leaders[has_neighbor]
         state.tokens[leaders] = state.size[leaders]
         state.epoch += state.distance + 1

@@ -40,7 +40,7 @@ class Trace(Record):
     port: Int32
 
 
-class Contender(TreeNode):
+class Claimant(TreeNode):
     distance: Public[int]
     #: A draw is geometric, exceeds i with probability exp(-rate * (i + 1)), and is cut off.
     rate: Public[float]
@@ -56,7 +56,7 @@ class Contender(TreeNode):
     joins: bool
 
 
-def _draw(node: Any, unit: int) -> None:
+def _draw(node: Claimant, unit: int) -> None:
     if node.round == 0:
         drawn = min(int(-math.log(1.0 - node.uniform()) / node.rate), node.longest)
         node.begins = unit * (node.longest - drawn)
@@ -64,14 +64,14 @@ def _draw(node: Any, unit: int) -> None:
             node.sleep(node.begins)
 
 
-def _pass_on(node: Any, cluster: int, port: int) -> None:
+def _pass_on(node: Claimant, cluster: int, port: int) -> None:
     node.traces.append(Trace(cluster, port))
     if node.round < node.horizon:
         node.broadcast(Claim(cluster))
 
 
 @program(Claim, lockstep=1, slot="horizon")
-def linial_saks(node: Contender) -> None:
+def linial_saks(node: Claimant) -> None:
     _draw(node, node.distance)
     found, largest, port = node.round == node.begins, node.id, NONE
     for claim in node.inbox:
@@ -85,7 +85,7 @@ def linial_saks(node: Contender) -> None:
 
 
 @program(Claim, lockstep=2, slot="horizon")
-def elkin_neiman(node: Contender) -> None:
+def elkin_neiman(node: Claimant) -> None:
     _draw(node, 1)
     if node.round == node.begins:
         _consider(node, node.id, NONE)
@@ -94,7 +94,7 @@ def elkin_neiman(node: Contender) -> None:
             _consider(node, claim.cluster, claim.port)
 
 
-def _consider(node: Any, cluster: int, port: int) -> None:
+def _consider(node: Claimant, cluster: int, port: int) -> None:
     if len(node.traces) == 0:
         node.cluster, node.since, node.joins = cluster, node.round, node.candidate
     elif len(node.traces) > 1 or cluster == node.cluster or node.round > node.since + node.distance:
@@ -110,7 +110,7 @@ class Join(Message):
 
 
 @program(Join, Attached)
-def retrace(node: Contender) -> None:
+def retrace(node: Claimant) -> None:
     """The nodes that join start, and build the trees back along their IDs' ways."""
     if node.round == 0:
         node.own = _row_for(node, node.cluster)
@@ -121,7 +121,7 @@ def retrace(node: Contender) -> None:
         node.trees[attached.slot].above = attached.branch
 
 
-def _row_for(node: Any, cluster: int) -> int:
+def _row_for(node: Claimant, cluster: int) -> int:
     index = find_row(node, cluster)
     if index == NONE:
         index, at = len(node.trees), 0

@@ -1,21 +1,12 @@
 """What both carvings do in a phase: survey the clusters, color them, tell the members, and grow."""
 
-from typing import Any
-
 import numpy as np
 
-from lovasz.decomposition.carving import growth
-from lovasz.decomposition.carving.census import (
-    DISSOLVE,
-    LABEL_BITS,
-    Counted,
-    Subject,
-    census,
-    decree,
-)
+from lovasz.decomposition.carving.census import DISSOLVE, LABEL_BITS, Recipient, announce, census
 from lovasz.decomposition.carving.parameters import Parameters
 from lovasz.decomposition.carving.path_selection import Walker, explore, link_bounds, select_paths
 from lovasz.decomposition.carving.red_blue import Linked, red_blue
+from lovasz.decomposition.trees import growth
 from lovasz.decomposition.trees.clusters import Clusters
 from lovasz.decomposition.trees.forest import FREE, IDLE, NONE, Branch, Tree, with_room
 from lovasz.engine import Lists, Network, Program
@@ -24,7 +15,7 @@ from lovasz.engine import Lists, Network, Program
 _ROOM = 2
 
 
-class CarvingNode(growth.Offerer, growth.Grafter, growth.Judge, Counted, Subject, Walker):
+class CarvingNode(growth.ProposalCounter, Recipient, Walker):
     pass
 
 
@@ -35,7 +26,7 @@ class Carver:
     ----------
     leaders
         Those of the clusters that have not retired.
-    backdrop
+    earlier_clusters
         For pictures only: the clusters of the nodes outside the subset.
     """
 
@@ -44,7 +35,7 @@ class Carver:
         self.bounds = parameters.bounds
         self.link_bounds = link_bounds(self.bounds, parameters.distance)
         self.leaders = np.flatnonzero(subset).astype(np.int32)
-        self.backdrop = network.ids
+        self.earlier_clusters = network.ids
         self._relays = self._linked = self.leaders[:0]
         first_row = np.where(subset, np.int32(0), np.int32(NONE))
         singletons = {
@@ -100,12 +91,12 @@ class Carver:
         classes = state.chosen_label[leaders].astype(np.int64) - 1
         return red_blue(network, links, bounds, self._linked, leaders, classes)
 
-    def decree(self, keys: Any, fates: Any) -> None:
-        """Each leader tells its members the cluster's key and fate."""
+    def announce(self, keys: np.ndarray | int, actions: np.ndarray | int) -> None:
+        """Each leader tells its members the cluster's key and action."""
         state = self.state
-        state.decreed_key[self.leaders], state.fate[self.leaders] = keys, fates
+        state.announced_key[self.leaders], state.action[self.leaders] = keys, actions
         slot = self.bounds.sweep(self.network, state.keys.bit_length() + 2)
-        self.network.run(decree, state, start=self.leaders, slot=slot)
+        self.network.run(announce, state, start=self.leaders, slot=slot)
 
     def grow(self, offers: Program, frontier: np.ndarray, caption: str) -> None:
         """The steps of a phase, until all clusters stall. The frontier makes the first offers."""
@@ -124,7 +115,7 @@ class Carver:
         state = self.state
         if self.network.any(unfinished):
             self.leaders = self.leaders[unfinished]
-            self.decree(0, DISSOLVE)
+            self.announce(0, DISSOLVE)
             self.prune()
         # The links make room for copies of the trees that are no larger than they need be.
         del self.links
@@ -143,7 +134,7 @@ class Carver:
         state = self.state
 
         def columns() -> dict[str, np.ndarray]:
-            cluster = np.where(self.subset, state.cluster, self.backdrop)
+            cluster = np.where(self.subset, state.cluster, self.earlier_clusters)
             dead = self.subset & (state.own == NONE)
             return {"cluster": cluster, "dead": dead, "done": ~self.subset}
 

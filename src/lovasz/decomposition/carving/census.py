@@ -1,14 +1,20 @@
 """The two passes over whole trees in a phase of either carving.
 
 The census goes up. It tells each leader its cluster's size and whether some member heard of another
-cluster, and cuts off the branches that lead to no member. The decree goes down, with the cluster's
-level and color. A cluster that retires takes part in neither again.
+cluster, and cuts off the branches that lead to no member. The announcement goes down, with the
+cluster's level and color. A cluster that retires takes part in neither again.
 """
 
-from typing import Any
-
-from lovasz.decomposition.carving.growth import OUTSIDE, Grower
-from lovasz.decomposition.trees.forest import FREE, IDLE, NONE, RETIRED, count_children
+from lovasz.decomposition.trees.forest import (
+    FREE,
+    IDLE,
+    NONE,
+    RETIRED,
+    Tree,
+    children,
+    count_children,
+)
+from lovasz.decomposition.trees.growth import OUTSIDE, Grower
 from lovasz.engine import Int8, Int16, Int32, Message, Public, below, program, upto
 
 #: After a census, a branch's value is its members, shifted by this, and its label.
@@ -18,16 +24,18 @@ LABEL_MASK = (1 << LABEL_BITS) - 1
 KEEP, RECOLOR, RETIRE, DISSOLVE = range(4)
 
 
-class Citizen(Grower):
+class Member(Grower):
+    #: Whether a census takes in the trees that have retired.
+    with_retired: Public[bool] = False
     #: Whether its cluster is to get a new color, and so looks for a neighbor.
     fresh: bool
     #: At a member that heard of another cluster, a positive number; see `path_selection.py`.
     label: Int16
-    #: At a leader: the outcome of the census, and what it is going to decree.
+    #: At a leader: the outcome of the census, and what it is going to announce.
     size: Int32
     chosen_label: Int16
-    decreed_key: Int16
-    fate: Int8
+    announced_key: Int16
+    action: Int8
 
 
 class Count(Message):
@@ -36,12 +44,8 @@ class Count(Message):
     label: int = upto(lambda p: 2 * p.id_bits)
 
 
-class Counted(Citizen):
-    with_retired: Public[bool] = False
-
-
 @program(Count)
-def census(node: Counted) -> None:
+def census(node: Member) -> None:
     """All nodes of the trees start."""
     if node.round == 0:
         node.resting = True
@@ -61,25 +65,14 @@ def census(node: Counted) -> None:
             _count(node, branch.row)
 
 
-def _count(node: Any, index: int) -> None:
+def _count(node: Member, index: int) -> None:
     row = node.trees[index]
     members = int(index == node.own)
     label = node.label if members and node.fresh else 0
-    before, at = NONE, row.first
-    while at != NONE:
-        branch = node.branches[at]
-        following = branch.next
-        if branch.value:
-            members += branch.value >> LABEL_BITS
-            label = label if label else branch.value & LABEL_MASK
-            before = at
-        else:
-            if before == NONE:
-                row.first = following
-            else:
-                node.branches[before].next = following
-            branch.next, node.spare = node.spare, at
-        at = following
+    for branch in children(node, row):
+        members += branch.value >> LABEL_BITS
+        label = label if label else branch.value & LABEL_MASK
+    _cut_empty_branches(node, row)
     members = min(members, node.n)
     if members == 0:
         row.status = FREE
@@ -91,36 +84,49 @@ def _count(node: Any, index: int) -> None:
             node.root = NONE
 
 
-class Decree(Message):
+def _cut_empty_branches(node: Member, row: Tree) -> None:
+    """Move the branches that lead to no member from the row's chain to the spare ones."""
+    kept, at = NONE, row.first
+    for branch in children(node, row):
+        following = branch.next
+        if branch.value:
+            kept = at
+        else:
+            if kept == NONE:
+                row.first = following
+            else:
+                node.branches[kept].next = following
+            branch.next, node.spare = node.spare, at
+        at = following
+
+
+class Announcement(Message):
     slot: int = below("addresses")
     key: int = below("keys")
-    fate: int = below(4)
+    action: int = below(4)
 
 
-class Subject(Citizen):
+class Recipient(Member):
     keys: Public[int]
 
 
-@program(Decree)
-def decree(node: Subject) -> None:
+@program(Announcement, name="decree")
+def announce(node: Recipient) -> None:
     """The leaders start. It leaves their trees ready to count proposals."""
     if node.round == 0:
-        _proclaim(node, node.root, node.decreed_key, node.fate)
+        _pass_down(node, node.root, node.announced_key, node.action)
     for message in node.inbox:
-        _proclaim(node, message.slot, message.key, message.fate)
+        _pass_down(node, message.slot, message.key, message.action)
 
 
-def _proclaim(node: Any, index: int, key: int, fate: int) -> None:
+def _pass_down(node: Recipient, index: int, key: int, action: int) -> None:
     row = node.trees[index]
     row.note = 0
-    if fate == RETIRE:
+    if action == RETIRE:
         row.status = RETIRED
     if index == node.own:
-        node.key, node.fresh = key, fate == RECOLOR
-        if fate == DISSOLVE:
+        node.key, node.fresh = key, action == RECOLOR
+        if action == DISSOLVE:
             node.own, node.key = NONE, OUTSIDE
-    at = row.first
-    while at != NONE:
-        branch = node.branches[at]
-        node.enqueue(branch.port, Decree(branch.slot, key, fate))
-        at = branch.next
+    for branch in children(node, row):
+        node.enqueue(branch.port, Announcement(branch.slot, key, action))

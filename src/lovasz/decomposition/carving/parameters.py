@@ -1,4 +1,4 @@
-"""The parameters of both carvings, as the paper sets them (app:RG and app:levels), rounded up."""
+"""The parameters of both carvings, as the paper sets them (appendices E and C), rounded up."""
 
 import math
 from typing import NamedTuple
@@ -45,6 +45,6 @@ def for_levels(n: int, x: float, price: int | None = None) -> Parameters:
     phases = 2 * levels + 2 * math.ceil(math.log2(max(n, 2)))
     price = price or math.ceil(4 * phases * x)
     steps = patience = 2 * price
-    # Each end of an edge proposes at most 3 * phases + 1 times (obs:totalNumber).
+    # Each end of an edge proposes at most 3 * phases + 1 times (Observation C.1).
     bounds = Bounds(phases * steps, 2 * (3 * phases + 1))
     return Parameters(1, phases, steps, patience, price, levels, bounds, patience >= 4 * phases * n)

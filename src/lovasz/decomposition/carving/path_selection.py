@@ -1,5 +1,5 @@
-"""Path selection (Maus and Uitto, lem:pathSelection): each cluster that has another within distance
-k selects one path of length at most k to one, and no edge is in more than four BFS trees of paths.
+"""Path selection (Maus and Uitto, Lemma D.3): each cluster that has another within distance k
+selects one path of length at most k to one, and no edge is in more than four BFS trees of paths.
 
 Members send out their cluster's ID, and other nodes pass on the first two IDs that they hear. A
 census lets the leader choose one member that heard a foreign ID. Then a walk goes down to that
@@ -8,10 +8,8 @@ a tree of *links*, whose members are the leaders that selected it. So the cluste
 are tree aggregations too, and touch only the edges of the walks.
 """
 
-from typing import Any
-
-from lovasz.decomposition.carving.census import LABEL_MASK, Citizen
-from lovasz.decomposition.trees.forest import NONE, Attached, Bounds, Branch, Tree, adopt
+from lovasz.decomposition.carving.census import LABEL_MASK, Member
+from lovasz.decomposition.trees.forest import NONE, Attached, Bounds, Branch, Tree, adopt, children
 from lovasz.engine import Id, Int8, Int32, Message, Record, below, program
 from lovasz.primitives.coloring.cole_vishkin_steps import top_bit_step
 
@@ -33,7 +31,7 @@ class Heard(Record):
     link: Int32 = NONE
 
 
-class Explorer(Citizen):
+class Explorer(Member):
     heard: list[Heard]
     #: At a member: where its foreign ID came from.
     exit_port: Int32
@@ -107,28 +105,28 @@ def select_paths(node: Walker) -> None:
         node.links[attached.slot].above = attached.branch
 
 
-def _new_link(node: Any, parent: int) -> int:
+def _new_link(node: Walker, parent: int) -> int:
     node.mark()
     node.links.append(Tree(0, parent))
     return len(node.links) - 1
 
 
-def _descend(node: Any, index: int) -> int:
+def _descend(node: Walker, index: int) -> int:
     """Go on toward the member whose label the census chose."""
     link = len(node.links)
     if index == node.own and node.label:
         port = node.exit_port
         node.enqueue(port, Cross(node.exit_index, link))
     else:
-        at = node.trees[index].first
-        while not node.branches[at].value & LABEL_MASK:
-            at = node.branches[at].next
-        port = node.branches[at].port
-        node.enqueue(port, Descend(node.branches[at].slot, link))
+        for branch in children(node, node.trees[index]):
+            if branch.value & LABEL_MASK:
+                port = branch.port
+                node.enqueue(port, Descend(branch.slot, link))
+                break
     return _new_link(node, port)
 
 
-def _cross(node: Any, index: int) -> int:
+def _cross(node: Walker, index: int) -> int:
     heard = node.heard[index]
     if heard.link == NONE:
         heard.link = _new_link(node, heard.port)
@@ -136,7 +134,7 @@ def _cross(node: Any, index: int) -> int:
     return heard.link
 
 
-def _climb(node: Any, index: int) -> int:
+def _climb(node: Walker, index: int) -> int:
     row = node.trees[index]
     if row.note == NONE:
         row.note = _new_link(node, row.parent)

@@ -1,4 +1,4 @@
-"""The balanced coloring (Maus and Uitto, lem:redBlue): in each distance-k component of two or more
+"""The balanced coloring (Maus and Uitto, Lemma D.1): in each distance-k component of two or more
 clusters, between 1/2 and 3/4 of the clusters are blue.
 
 Each cluster has selected a neighbor, its parent. Cole and Vishkin's steps give six classes with no
@@ -10,14 +10,12 @@ least half blue, and at most 3/4: when each of the two has one child.
 This replaces the paper's heavy and light clusters, whose steps can leave a cluster with no star.
 """
 
-from typing import Any
-
 import numpy as np
 
-from lovasz.decomposition.carving.growth import BLUE, RED
 from lovasz.decomposition.trees import aggregation
 from lovasz.decomposition.trees.aggregation import COUNT, Aggregator
-from lovasz.decomposition.trees.forest import NONE, Bounds, TreeNode
+from lovasz.decomposition.trees.forest import NONE, Bounds, Tree
+from lovasz.decomposition.trees.growth import BLUE, RED
 from lovasz.engine import Int8, Message, Network, State, below, program
 
 CLASSES = 6
@@ -32,16 +30,14 @@ class Accept(Message):
     slot: int = below("addresses")
 
 
-class Suitor(TreeNode):
+class Linked(Aggregator):
+    """A node of the links. The leaders that selected a cluster are the members of its tree."""
+
     color: Int8
 
 
-class Linked(Suitor, Aggregator):
-    """A node of the links. The leaders that selected a cluster are the members of its tree."""
-
-
 @program(Propose, Accept)
-def match_clusters(node: Suitor) -> None:
+def match_clusters(node: Linked) -> None:
     """The unmatched leaders of one class start."""
     if node.round == 0:
         row = node.trees[node.own]
@@ -63,7 +59,7 @@ def match_clusters(node: Suitor) -> None:
             _accept(node, node.trees[accept.slot])
 
 
-def _accept(node: Any, row: Any) -> None:
+def _accept(node: Linked, row: Tree) -> None:
     branch = node.branches[row.note]
     node.enqueue(branch.port, Accept(branch.slot))
 
@@ -91,9 +87,9 @@ def red_blue(
 
     links.color[leaders] = UNMATCHED
     for turn in range(count):
-        suitors = leaders[classes == turn]
-        suitors = suitors[links.color[suitors] == UNMATCHED]
-        network.run(match_clusters, links, start=suitors, slot=2 * bounds.sweep(network, 0))
+        proposers = leaders[classes == turn]
+        proposers = proposers[links.color[proposers] == UNMATCHED]
+        network.run(match_clusters, links, start=proposers, slot=2 * bounds.sweep(network, 0))
 
     colors = links.color[leaders]
     unmatched = colors == UNMATCHED

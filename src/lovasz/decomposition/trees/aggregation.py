@@ -1,13 +1,11 @@
-"""Tree aggregation (Maus and Uitto, cor:treeAggregationBetter): broadcast, minimum and sum on all
-trees at once, and the numbering of a cluster's members that subtree sums give.
+"""Tree aggregation (Maus and Uitto, Corollary A.1): broadcast, minimum and sum on all trees at
+once, and the numbering of a cluster's members that subtree sums give.
 
 Each operation puts one message on each edge of each tree. Trees that share an edge queue for it,
 so a pass takes at most radius * ceil(congestion * message size / bandwidth) rounds.
 """
 
-from typing import Any
-
-from lovasz.decomposition.trees.forest import FREE, NONE, TreeNode, count_children
+from lovasz.decomposition.trees.forest import FREE, NONE, TreeNode, children, count_children
 from lovasz.engine import Int32, Message, Public, below, bits, program, upto
 
 #: A sum modulo 2**width, a minimum, or a sum that stops at n + 1.
@@ -42,14 +40,11 @@ def tree_broadcast(node: Aggregator) -> None:
         _pass_down(node, message.to, message.value)
 
 
-def _pass_down(node: Any, index: int, value: int) -> None:
+def _pass_down(node: Aggregator, index: int, value: int) -> None:
     if index == node.own:
         node.value = value
-    at = node.trees[index].first
-    while at != NONE:
-        branch = node.branches[at]
+    for branch in children(node, node.trees[index]):
         node.enqueue(branch.port, Value(branch.slot, value))
-        at = branch.next
 
 
 @program(Value)
@@ -70,19 +65,16 @@ def tree_aggregate(node: Aggregator) -> None:
             _pass_up(node, branch.row)
 
 
-def _pass_up(node: Any, index: int) -> None:
+def _pass_up(node: Aggregator, index: int) -> None:
     row = node.trees[index]
     value = node.given if index == node.own else _LARGEST if node.rule == MINIMUM else 0
-    at = row.first
-    while at != NONE:
-        branch = node.branches[at]
+    for branch in children(node, row):
         if node.rule == MINIMUM:
             value = min(value, branch.value)
         elif node.rule == COUNT:
             value = min(value + branch.value, node.n + 1)
         else:
             value = (value + branch.value) & ((1 << node.width) - 1)
-        at = branch.next
     if row.parent == NONE:
         node.value = value
     else:
@@ -101,16 +93,14 @@ def tree_numbering(node: Aggregator) -> None:
         _share_range(node, message.slot, message.first)
 
 
-def _share_range(node: Any, index: int, first: int) -> None:
+def _share_range(node: Aggregator, index: int, first: int) -> None:
     if index == node.own and node.given:
         node.number = first
         first += 1
     row = node.trees[index]
-    at = row.note = row.first
-    while at != NONE:
-        branch = node.branches[at]
+    row.note = row.first
+    for branch in children(node, row):
         if branch.value:
             node.enqueue(branch.port, Range(branch.slot, first))
         first += branch.value
         branch.value = first
-        at = branch.next

@@ -1,20 +1,15 @@
-"""A cluster collection (Maus and Uitto, the definition before def:nd), and what runs on it."""
+"""A cluster collection (Maus and Uitto, Definition 3.1), and what runs on it."""
 
 from typing import Any
 
 import numpy as np
 
-from lovasz.decomposition.carving import growth
-from lovasz.decomposition.trees import aggregation, token_learning as tokens, turns
+from lovasz.decomposition.trees import aggregation, growth, token_learning as tokens, turns
 from lovasz.decomposition.trees.aggregation import COUNT, MINIMUM, SUM, Aggregator
-from lovasz.decomposition.trees.forest import NONE, Bounds
-from lovasz.decomposition.trees.token_learning import Courier, Token
+from lovasz.decomposition.trees.forest import NONE, Bounds, TreeNode
+from lovasz.decomposition.trees.token_learning import Token, TokenHolder
 from lovasz.engine import Lists, Network, State
 from lovasz.errors import InputError
-
-
-class _Ball(growth.Offerer, growth.Grafter):
-    pass
 
 
 class Clusters:
@@ -109,7 +104,11 @@ class Clusters:
                 raise InputError("a token is addressed to a number that its cluster does not have")
         gathered = Lists(Token, counts, rows[_by_member(counts, rows)])
         state = self._state(
-            Courier, width=_width(bits, 64), members=network.n, number=numbers, gathered=gathered
+            TokenHolder,
+            width=_width(bits, 64),
+            members=network.n,
+            number=numbers,
+            gathered=gathered,
         )
         slot = self._token_slot(network.n, bits, most)
         return network.run(tokens.token_dissemination, state, start=sending, slot=slot).held
@@ -124,7 +123,7 @@ class Clusters:
         network, forest = self.network, self._forest
         bounds = Bounds(self.radius + radius, self.congestion + 1)
         state = network.state(
-            _Ball,
+            growth.Grower,
             trees=forest["trees"].take(),
             branches=forest["branches"].take(),
             own=forest["own"].copy(),
@@ -142,7 +141,7 @@ class Clusters:
             depth[joined] = state.epoch + radius - state.nearness[joined]
         return Clusters(network, state, bounds), depth
 
-    def _state(self, node_class: Any, **given: Any) -> State:
+    def _state(self, node_class: type[TreeNode], **given: Any) -> State:
         return self.network.state(node_class, **self._forest, **given)
 
     def _aggregate(self, rule: int, values: Any, bits: int) -> State:
@@ -161,7 +160,7 @@ class Clusters:
 
     def _gather(self, held: Lists, number: Any, members: int, bits: int, most: int) -> Lists:
         width = _width(bits, 64)
-        state = self._state(Courier, width=width, members=members, number=number, held=held)
+        state = self._state(TokenHolder, width=width, members=members, number=number, held=held)
         start = (number != NONE) & (held.sizes > 0)
         slot = self._token_slot(members, bits, most)
         return self.network.run(tokens.token_learning, state, start=start, slot=slot).gathered

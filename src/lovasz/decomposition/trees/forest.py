@@ -6,11 +6,13 @@ the way up (a row, where it does not matter which child speaks). So no message a
 an ID, and a node finds the tree in constant time.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from lovasz.engine import Id, Int8, Int32, Lists, Message, Network, Node, Public, Record, below
+from lovasz.engine.lowering.diagnosis import iterator
 
 NONE = -1
 #: A row is unused, at rest, waiting for a count of proposals, or in a tree that is final.
@@ -88,7 +90,9 @@ def with_room(item: type[Record], nodes: np.ndarray, room: int) -> Lists:
     return lists
 
 
-def adopt(node: Any, trees: Any, branches: Any, index: int, port: int, slot: int) -> None:
+def adopt(
+    node: Node, trees: list[Tree], branches: list[Branch], index: int, port: int, slot: int
+) -> None:
     """Make the neighbor on this port a child in the tree of row `index`."""
     row = trees[index]
     branches.append(Branch(0, index, port, slot, row.first))
@@ -96,16 +100,28 @@ def adopt(node: Any, trees: Any, branches: Any, index: int, port: int, slot: int
     node.enqueue(port, Attached(slot, row.first))
 
 
-def find_row(node: Any, cluster: int) -> int:
+def find_row(node: TreeNode, cluster: int) -> int:
     for index in range(len(node.trees)):
         if node.trees[index].cluster == cluster and node.trees[index].status != FREE:
             return index
     return NONE
 
 
-def count_children(node: Any, row: Any) -> int:
-    children, at = 0, row.first
+@iterator
+def children(node: TreeNode, row: Tree) -> Iterator[Branch]:
+    """The branches to the node's children in the tree of this row, the newest first.
+
+    The loop's body may unlink the branch that it was given.
+    """
+    at = row.first
     while at != NONE:
-        children += 1
-        at = node.branches[at].next
-    return children
+        branch = node.branches[at]
+        at = branch.next
+        yield branch
+
+
+def count_children(node: TreeNode, row: Tree) -> int:
+    count = 0
+    for _ in children(node, row):
+        count += 1
+    return count

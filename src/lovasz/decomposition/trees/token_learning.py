@@ -1,14 +1,12 @@
-"""Token learning (Maus and Uitto, lem:learningTokens): a leader learns all that its members hold,
-or sends each of them something of its own, in O(congestion * (radius + bits / bandwidth)) rounds.
+"""Token learning (Maus and Uitto, Lemma 4.4): a leader learns all that its members hold, or sends
+each of them something of its own, in O(congestion * (radius + bits / bandwidth)) rounds.
 
 A node forwards a token as soon as it is its tree's turn on the edge; `turns.py` proves the bound.
 A member's tokens take one path through lanes that are first in, first out, and keep their order.
 """
 
-from typing import Any
-
 from lovasz.decomposition.trees.forest import NONE
-from lovasz.decomposition.trees.turns import Dispatcher, Parcel, dispatch, take_turns
+from lovasz.decomposition.trees.turns import Dispatcher, Packet, dispatch, take_turns
 from lovasz.engine import Int32, Record, program
 
 
@@ -19,24 +17,24 @@ class Token(Record):
     value: int
 
 
-class Courier(Dispatcher):
+class TokenHolder(Dispatcher):
     number: Int32
     held: list[int]
     gathered: list[Token]
 
 
-@program(Parcel)
-def token_learning(node: Courier) -> None:
+@program(Packet)
+def token_learning(node: TokenHolder) -> None:
     """Members' `held` tokens reach their leaders' `gathered`. Numbered members start."""
     if node.round == 0:
         for value in node.held:
             _forward_up(node, node.own, node.number, value)
-    for parcel in node.inbox:
-        _forward_up(node, node.branches[parcel.to].row, parcel.member, parcel.value)
+    for packet in node.inbox:
+        _forward_up(node, node.branches[packet.to].row, packet.member, packet.value)
     take_turns(node)
 
 
-def _forward_up(node: Any, index: int, member: int, value: int) -> None:
+def _forward_up(node: TokenHolder, index: int, member: int, value: int) -> None:
     row = node.trees[index]
     if row.parent == NONE:
         node.gathered.append(Token(member, value))
@@ -44,18 +42,18 @@ def _forward_up(node: Any, index: int, member: int, value: int) -> None:
         dispatch(node, index, row.parent, row.above, member, value)
 
 
-@program(Parcel)
-def token_dissemination(node: Courier) -> None:
+@program(Packet)
+def token_dissemination(node: TokenHolder) -> None:
     """The reverse, straight after a numbering. The leaders start, their tokens sorted by member."""
     if node.round == 0:
         for token in node.gathered:
             _forward_down(node, node.root, token.member, token.value)
-    for parcel in node.inbox:
-        _forward_down(node, parcel.to, parcel.member, parcel.value)
+    for packet in node.inbox:
+        _forward_down(node, packet.to, packet.member, packet.value)
     take_turns(node)
 
 
-def _forward_down(node: Any, index: int, member: int, value: int) -> None:
+def _forward_down(node: TokenHolder, index: int, member: int, value: int) -> None:
     if index == node.own and member == node.number:
         node.held.append(value)
         return

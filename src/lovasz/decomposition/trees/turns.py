@@ -9,8 +9,6 @@ Follow the last token back: from each edge, to the one that brought the token wi
 was last busy without a break. That meets each token once, and one more on each of the β edges.
 """
 
-from typing import Any
-
 from lovasz.decomposition.trees.forest import FREE, NONE, Bounds, TreeNode
 from lovasz.engine import Int32, Message, Network, Ports, Public, Record, below, bits
 
@@ -18,23 +16,23 @@ from lovasz.engine import Int32, Message, Network, Ports, Public, Record, below,
 _WIDEST = 1 << 30
 
 
-class Parcel(Message):
+class Packet(Message):
     to: int = below("addresses")
     member: int = below("members")
     value: int = bits("width")
 
 
 class Lane(Record):
-    #: When its latest parcel is through the edge. Times are in bits: the round times the bandwidth.
+    #: When its latest packet is through the edge. Times are in bits: the round times the bandwidth.
     through: int = 0
     port: Int32 = NONE
     to: Int32 = NONE
-    #: The ends of its chain in `parked`.
+    #: The ends of its chain in `buffer`.
     head: Int32 = NONE
     tail: Int32 = NONE
 
 
-class Parked(Record):
+class Buffered(Record):
     value: int
     member: Int32
     next: Int32
@@ -44,15 +42,15 @@ class Dispatcher(TreeNode):
     width: Public[int]
     members: Public[int]
     #: How many trees pass through this node; 0 until it has counted them.
-    crowd: Int32
+    tree_count: Int32
     lanes: list[Lane]
-    #: The lanes that have parcels, the parcels, and the first of a chain of unused places.
+    #: The lanes that have packets, the packets, and the first of a chain of unused places.
     turns: list[Int32]
-    parked: list[Parked]
+    buffer: list[Buffered]
     vacant: Int32 = NONE
     #: When each edge is through with what it was given, and the round of the latest timer.
     drained: Ports[int]
-    alarm: int
+    timer: int
 
 
 def slot_for(network: Network, bounds: Bounds, payload: int, tokens: int) -> int:
@@ -61,33 +59,33 @@ def slot_for(network: Network, bounds: Bounds, payload: int, tokens: int) -> int
     return latency + bounds.hop(network, payload, each=2 * tokens)
 
 
-def dispatch(node: Any, index: int, port: int, to: int, member: int, value: int) -> None:
-    """Put a parcel in the lane of this index. A node's run must end with `take_turns`."""
-    if node.crowd == 0:
+def dispatch(node: Dispatcher, index: int, port: int, to: int, member: int, value: int) -> None:
+    """Put a packet in the lane of this index. A node's run must end with `take_turns`."""
+    if node.tree_count == 0:
         for row in node.trees:
-            node.crowd += row.status != FREE
-    if node.crowd == 1:
-        node.enqueue(port, Parcel(to, member, value))
+            node.tree_count += row.status != FREE
+    if node.tree_count == 1:
+        node.enqueue(port, Packet(to, member, value))
         return
     while len(node.lanes) <= index:
         node.lanes.append(Lane())
     place = node.vacant
     if place == NONE:
-        place = len(node.parked)
-        node.parked.append(Parked(value, member, NONE))
+        place = len(node.buffer)
+        node.buffer.append(Buffered(value, member, NONE))
     else:
-        node.vacant = node.parked[place].next
-        node.parked[place] = Parked(value, member, NONE)
+        node.vacant = node.buffer[place].next
+        node.buffer[place] = Buffered(value, member, NONE)
     lane = node.lanes[index]
     if lane.head == NONE:
         lane.port, lane.to, lane.head = port, to, place
         node.turns.append(index)
     else:
-        node.parked[lane.tail].next = place
+        node.buffer[lane.tail].next = place
     lane.tail = place
 
 
-def take_turns(node: Any) -> None:
+def take_turns(node: Dispatcher) -> None:
     """Go round the lanes until none may send in this round, and wake when the next one may."""
     bandwidth = min(node.bandwidth, _WIDEST)
     now = soonest = node.round * bandwidth
@@ -104,15 +102,15 @@ def take_turns(node: Any) -> None:
                 kept += 1
         while len(node.turns) > kept:
             node.turns.pop()
-    if len(node.turns) and soonest // bandwidth != node.alarm:
-        node.alarm = soonest // bandwidth
-        node.sleep(node.alarm - node.round)
+    if len(node.turns) and soonest // bandwidth != node.timer:
+        node.timer = soonest // bandwidth
+        node.sleep(node.timer - node.round)
 
 
-def _send_first(node: Any, lane: Any, now: int) -> None:
+def _send_first(node: Dispatcher, lane: Lane, now: int) -> None:
     place = lane.head
-    parked = node.parked[place]
-    node.enqueue(lane.port, Parcel(lane.to, parked.member, parked.value))
+    first = node.buffer[place]
+    node.enqueue(lane.port, Packet(lane.to, first.member, first.value))
     size = (node.addresses - 1).bit_length() + (node.members - 1).bit_length() + node.width
     lane.through = node.drained[lane.port] = max(node.drained[lane.port], now) + size
-    lane.head, parked.next, node.vacant = parked.next, node.vacant, place
+    lane.head, first.next, node.vacant = first.next, node.vacant, place

@@ -7,11 +7,13 @@ import linecache
 import re
 import types
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from lovasz.engine.model.programs import Program
 from lovasz.errors import ProgramError
 from lovasz.runtime.native.fingerprint import helpers
+
+F = TypeVar("F")
 
 _PLACE = re.compile(r'File "([^"\n]+)", line (\d+)| at ([^\n]+?) \((\d+)\)')
 _FRAMING = re.compile(
@@ -44,13 +46,20 @@ _TRANSLATIONS = {
 }
 
 
+def iterator(generator: F) -> F:
+    """Let programs loop over this generator. It must not yield from within a `for` over a list or
+    an inbox, whose position lies on the stack and would be lost."""
+    cast(Any, generator).iterator = True
+    return generator
+
+
 def refuse_unsound(program: Program) -> None:
     """Refuse what Numba would accept, but what would then hang, crash or ignore the seed."""
     kinds = (*program.messages, *(field.item for field in program.fields.values()))
     unchecked = _UNCHECKED.difference(program.fields, *(getattr(k, "_fields", ()) for k in kinds))
     for function in helpers(program.function):
         file = function.__code__.co_filename
-        if function.__code__.co_flags & inspect.CO_GENERATOR:
+        if inspect.isgeneratorfunction(function) and not hasattr(function, "iterator"):
             reason = "`yield` does not compile; the function is called anew in each round"
             raise _error(program, file, function.__code__.co_firstlineno, reason, "")
         cells = inspect.getclosurevars(function).nonlocals

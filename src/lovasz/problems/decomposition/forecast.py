@@ -6,7 +6,6 @@ at the end of the graph. Each step is counted at the leader, which takes about n
 
 from lovasz.decomposition.carving import parameters
 from lovasz.engine import Network
-from lovasz.errors import warn
 from lovasz.primitives.breadth_first import bfs
 
 #: A run is announced from this many steps in a phase on, if it takes this many messages.
@@ -28,7 +27,7 @@ def warn_if_slow(network: Network, algorithm: str, distance: int, colors: int) -
         depth = probe.max(bfs(probe, wiring.numbers == n // 2, depth=steps * distance).distance)
         steps = depth // distance
     if _is_slow(n, steps):
-        warn(
+        network.warn(
             f"with {colors} color{'s' * (colors > 1)}, clusters on this long graph may grow for "
             f"{steps:,} steps a phase; expect on the order of {n * steps // 2_000_000:,} million "
             "messages. More colors or a randomized algorithm are much faster"

@@ -1,15 +1,13 @@
-"""One step of ball growing, for both carvings (Maus and Uitto, "One step" in app:RG).
+"""One step of ball growing, for both carvings (Maus and Uitto, "One step" in appendix E).
 
 Growing clusters send offers to distance k. A node that takes one proposes: it grafts the offer's
 path onto that cluster's Steiner tree. The tree counts its proposals, and the leader accepts them
-all or kills them all. A step adds at most k to a radius (obs:steinerGrowth) and an edge to at most
-two trees (obs:steinerCongestion).
+all or kills them all. A step adds at most k to a radius (Observation E.7) and an edge to at most
+two trees (Observation E.8).
 
 A step leaves no possible proposer in reach of the nodes that made offers. So only the nodes that
 have just joined make the next ones, and only the ACTIVE part of a tree, above them, counts.
 """
-
-from typing import Any
 
 import numpy as np
 
@@ -22,6 +20,7 @@ from lovasz.decomposition.trees.forest import (
     Branch,
     Tree,
     TreeNode,
+    children,
     find_row,
 )
 from lovasz.engine import Id, Int16, Int32, Message, Network, Public, State, below, program, upto
@@ -32,12 +31,18 @@ OUTSIDE, BLUE, RED = -1, 0, 1
 
 class Grower(TreeNode):
     distance: Public[int]
+    #: Rises by more than `distance` with each phase, so that `nearness` never needs a reset.
+    epoch: Public[int] = 1
+    #: Whether a count follows, for which the paths to the leaders must be made ACTIVE.
+    counting: Public[bool] = True
     cluster: Id
     key: Int16 = OUTSIDE
     #: The offer that this node took last: whose, with which key, and from which port.
     offered: Id
     offered_key: Int16 = BLUE
     via: Int32 = NONE
+    #: `epoch` plus the most hops that an offer had left here.
+    nearness: int
     #: The row of the cluster that it proposes to.
     proposal: Int32 = NONE
     #: The first of a chain of unused branches.
@@ -50,15 +55,8 @@ class Offer(Message):
     cluster: Id
 
 
-class Offerer(Grower):
-    #: Rises by more than `distance` with each phase, so that `nearness` never needs a reset.
-    epoch: Public[int] = 1
-    #: `epoch` plus the most hops that an offer had left here.
-    nearness: int
-
-
 @program(Offer, lockstep=1, slot="distance")
-def offers(node: Offerer) -> None:
+def offers(node: Grower) -> None:
     """BFS from the nodes that start. It marks the red nodes that it reaches."""
     if node.round == 0:
         node.via = NONE
@@ -90,13 +88,8 @@ class Wake(Message):
     row: int = below("addresses")
 
 
-class Grafter(Grower):
-    #: Whether a count follows, for which the paths to the leaders must be made ACTIVE.
-    counting: Public[bool] = True
-
-
 @program(Attach, Grafted, Wake)
-def graft(node: Grafter) -> None:
+def graft(node: Grower) -> None:
     """Extend the trees along the paths of the offers that were taken. The proposers start.
 
     At distance 1, an `Attach` is its sender's whole tally too. The other proposers are marked.
@@ -133,7 +126,7 @@ def graft(node: Grafter) -> None:
         _activate(node, row)
 
 
-def _enter(node: Any) -> int:
+def _enter(node: Grower) -> int:
     """The row of the offering cluster. A node that is in that tree already keeps its place."""
     index = find_row(node, node.offered)
     if index != NONE:
@@ -151,7 +144,7 @@ def _enter(node: Any) -> int:
     return index
 
 
-def _activate(node: Any, row: Any) -> None:
+def _activate(node: Grower, row: Tree) -> None:
     if row.status == IDLE and node.counting:
         row.status = ACTIVE
         if row.parent != NONE:
@@ -167,7 +160,7 @@ class Reject(Message):
     slot: int = below("addresses")
 
 
-class Judge(Grower):
+class ProposalCounter(Grower):
     #: A leader accepts q proposals if q * patience >= tokens; else it pays `price` for each.
     patience: Public[int]
     price: Public[int]
@@ -177,7 +170,7 @@ class Judge(Grower):
 
 
 @program(Tally, Reject)
-def count_proposals(node: Judge) -> None:
+def count_proposals(node: ProposalCounter) -> None:
     """Count the proposals up the active trees. A leader that accepts them says nothing.
 
     A row's `note` sums them. This is a carving's busiest pass, so going up it touches no branch.
@@ -200,11 +193,11 @@ def count_proposals(node: Judge) -> None:
         _reject(node, reject.slot)
 
 
-def _is_tip(row: Any) -> bool:
+def _is_tip(row: Tree) -> bool:
     return row.status == ACTIVE and row.reported == row.waiting
 
 
-def _report(node: Any, index: int) -> None:
+def _report(node: ProposalCounter, index: int) -> None:
     row = node.trees[index]
     # The cap matters only where n is a guess that was too small.
     proposals = min(row.note, node.n)
@@ -219,14 +212,12 @@ def _report(node: Any, index: int) -> None:
         _reject(node, index)
 
 
-def _reject(node: Any, index: int) -> None:
+def _reject(node: ProposalCounter, index: int) -> None:
     row = node.trees[index]
-    at = row.first if row.waiting else NONE
+    if row.waiting:
+        for branch in children(node, row):
+            node.enqueue(branch.port, Reject(branch.slot))
     row.waiting, row.status = 0, IDLE
-    while at != NONE:
-        branch = node.branches[at]
-        node.enqueue(branch.port, Reject(branch.slot))
-        at = branch.next
     if index == node.proposal:
         node.own, node.proposal, node.key = NONE, NONE, OUTSIDE
 

@@ -1,0 +1,31 @@
+"""A collection's members and tree edges, cluster by cluster, for an observer."""
+
+import numpy as np
+
+from lovasz.decomposition.trees.clusters import Clusters
+from lovasz.decomposition.trees.forest import FREE, NONE
+
+
+def gather_clusters(color: int, clusters: Clusters) -> tuple[np.ndarray, ...]:
+    """Colors, leaders, member counts, members, edge counts and edges, on rank 0. Collective."""
+    wiring, trees = clusters.network.wiring, clusters._forest["trees"]
+    gather = wiring.ranks.gather
+    positions = np.arange(wiring.first, wiring.first + wiring.own, dtype=np.int32)
+    leaders, names = gather(positions[clusters.leads]), gather(clusters.network.ids[clusters.leads])
+    by_name = np.argsort(names)
+
+    def grouped(cluster: np.ndarray, items: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        index = by_name[np.searchsorted(names[by_name], gather(cluster))]
+        order = np.argsort(index.astype(np.min_scalar_type(len(names))), kind="stable")
+        return np.bincount(index, minlength=len(names)), gather(items)[order]
+
+    rows = trees.rows()
+    is_edge = (rows["status"] != FREE) & (rows["parent"] != NONE)
+    children = np.repeat(positions, trees.sizes)[is_edge]
+    parents = wiring.neighbors[wiring.offsets[children - wiring.first] + rows["parent"][is_edge]]
+    return (
+        np.full(len(leaders), color, np.int32),
+        leaders,
+        *grouped(clusters.cluster[clusters.member], positions[clusters.member]),
+        *grouped(rows["cluster"][is_edge], np.column_stack([children, parents])),
+    )
