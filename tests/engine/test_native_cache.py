@@ -7,8 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from lovasz.engine import faults
-from lovasz.engine.core import sending, services, structs
+from lovasz.engine.core import faults, sending, services, structs
 from lovasz.engine.executors import loading
 from lovasz.engine.model.programs import BATCHED
 from lovasz.primitives.flooding import flood
@@ -18,7 +17,7 @@ from lovasz.runtime.native.fingerprint import fingerprint
 SCRIPT = """
 import sys, numpy as np, helper
 from lovasz.engine.executors import loading
-from lovasz.engine import faults
+from lovasz.engine.core import faults
 from lovasz.engine.core import sending, services, structs
 from lovasz.engine.model.programs import BATCHED
 from lovasz.runtime.native import kernel

@@ -1,9 +1,9 @@
 """What a compiled program asks of the engine. Keeping it here keeps programs quick to compile."""
 
 from lovasz.engine.core.calendar import record_for
+from lovasz.engine.core.faults import BAD_BOUND, BAD_SLEEP, MAX_ROUND, TAPE_SPENT
 from lovasz.engine.core.sending import broadcast, send
 from lovasz.engine.core.structs import TIMER_KIND, TIMERS, Worker, extend
-from lovasz.engine.faults import BAD_BOUND, BAD_SLEEP, MAX_ROUND, TAPE_SPENT
 from lovasz.engine.randomness import MIXERS, STRIDES, signed
 from lovasz.runtime.native.memory import (
     address_of,

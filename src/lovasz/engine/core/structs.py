@@ -119,7 +119,7 @@ class Engine(Struct):
     dense: int
     waiting: int
     work: int
-    #: What threads share while they run; see `crew.py`.
+    #: What threads share while they run; see `workers.py`.
     signals: Words
     messages: int
     bits: int

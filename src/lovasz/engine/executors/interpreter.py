@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine import faults
+from lovasz.engine.core import faults
 from lovasz.engine.core.structs import KIND_BITS, KIND_MASK, NEVER, PORT_MASK
 from lovasz.engine.executors.views import ArrayView, ListView, RecordListView
 from lovasz.engine.model.node import Field, fields_of

@@ -4,8 +4,7 @@ import functools
 import os
 from typing import Any
 
-from lovasz.engine import faults
-from lovasz.engine.core import sending, services, structs
+from lovasz.engine.core import faults, sending, services, structs
 from lovasz.engine.core.structs import Worker
 from lovasz.engine.model.programs import BATCHED, Program
 from lovasz.runtime.native import cache

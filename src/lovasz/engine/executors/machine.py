@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine import faults
-from lovasz.engine.core import rounds, sending, services, structs, workers
+from lovasz.engine.core import faults, rounds, sending, services, structs, workers
 from lovasz.engine.core.structs import BOXES, NEVER, Buffer, Engine, Shard, Worker
 from lovasz.engine.executors.interpreter import Interpreter
 from lovasz.engine.executors.loading import load_core, load_program

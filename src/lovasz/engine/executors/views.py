@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine.faults import EMPTY_LIST, NO_SUCH_INDEX
+from lovasz.engine.core.faults import EMPTY_LIST, NO_SUCH_INDEX
 from lovasz.engine.model.lists import Lists, row_dtype
 from lovasz.engine.model.scalars import Scalar
 

@@ -14,7 +14,7 @@ from numba.core.imputils import (
 )
 from numba.extending import overload
 
-from lovasz.engine import faults
+from lovasz.engine.core import faults
 from lovasz.engine.core.services import GROW
 from lovasz.engine.lowering.support import (
     Handle,

@@ -9,8 +9,7 @@ from llvmlite import ir
 from numba.core import types
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 
-from lovasz.engine import faults
-from lovasz.engine.core import services
+from lovasz.engine.core import faults, services
 from lovasz.engine.core.sending import ONE_BROADCAST
 from lovasz.engine.core.structs import NARROW_SHIFT, STORED, Worker
 from lovasz.engine.lowering.inboxes import InboxType, InPlaceInboxType

@@ -126,12 +126,20 @@ def _read(path: Path) -> Compiled | None:
     if checksum != hashlib.blake2b(body).hexdigest().encode():
         return None
     symbol, runtime, code = body.split(b"\n", 2)
-    if runtime:
-        from lovasz.runtime.native.compiler import start_runtime
-
-        if start_runtime() != runtime.decode():
-            return None
+    if runtime and _start_runtime() != runtime.decode():
+        return None
     return Compiled(symbol.decode(), runtime.decode(), code)
+
+
+def _start_runtime() -> str:
+    """Make Numba's allocator and helpers visible to loaded code; returns its version."""
+    import numba
+    from numba.core.registry import cpu_target
+    from numba.core.runtime import rtsys
+
+    cpu_target.target_context.refresh()
+    rtsys.initialize(cpu_target.target_context)
+    return numba.__version__
 
 
 def _write(path: Path, compiled: Compiled) -> Compiled:

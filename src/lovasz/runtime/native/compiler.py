@@ -13,7 +13,6 @@ import numpy as np
 from numba.core import cgutils, config, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
-from numba.core.runtime import rtsys
 from numba.extending import intrinsic, overload, overload_method
 from numba.np.arrayobj import populate_array
 
@@ -68,13 +67,6 @@ def build_kernel(function: Any, kinds: tuple[str, ...]) -> Compiled:
         return _as_integer(function(*unpack(words)))
 
     return build(entry, memory.Words, long_loops=True)
-
-
-def start_runtime() -> str:
-    """Make Numba's allocator and helpers visible to loaded code; returns its version."""
-    cpu_target.target_context.refresh()
-    rtsys.initialize(cpu_target.target_context)
-    return numba.__version__
 
 
 @contextlib.contextmanager

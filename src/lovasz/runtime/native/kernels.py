@@ -26,11 +26,11 @@ def kernel(function: F) -> F:
     entries: dict[tuple[str, ...], Any] = {}
 
     def compiled(*arguments: Any) -> int:
-        from lovasz.runtime.native import cache
+        from lovasz.runtime.native.cache import load
 
         kinds = tuple(_kind(argument) for argument in arguments)
         if kinds not in entries:
-            entries[kinds] = cache.load(
+            entries[kinds] = load(
                 function.__name__, (function, kinds), lambda: _build(function, kinds)
             )
         words = np.zeros(2 * len(arguments), np.int64)
