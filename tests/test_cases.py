@@ -12,7 +12,7 @@ from processes import TESTS, mpiexec, run
 
 import lovasz
 from lovasz.engine.executors import machine
-from lovasz.harness.problem import PROBLEMS, problem_named
+from lovasz.harness.problem import problems
 from lovasz.runtime.threads import in_parallel
 
 each_case = pytest.mark.parametrize("name", CASES)
@@ -25,7 +25,8 @@ def reference(name):
 
 def test_every_algorithm_has_a_case_and_one_with_fewer_nodes_than_ranks():
     results = [reference(name) for name in CASES]
-    catalog = {(name, each) for name in PROBLEMS for each in problem_named(name).algorithms}
+    catalog = {(name, each) for name, problem in problems().items() for each in problem.algorithms}
+    catalog |= {("program", "flood"), ("program", "bfs")}
     assert catalog <= {(result.problem, result.algorithm) for result in results}
     algorithms = {algorithm for _, algorithm in catalog}
     assert algorithms <= {r.algorithm for r in results if r.status == "solved" and r.cost.messages}

@@ -69,16 +69,9 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that importing the package, and `lovasz --help`, cost next to nothing.
 _MODULES = {
-    "problems.coloring.api": "color",
-    "problems.decomposition.api": "decompose",
     "harness.inputs": "read write",
     "harness.generate": "generate",
     "harness.inspect": "inspect",
-    "problems.lcl.api": "lcl",
-    "problems.mis.api": "mis",
-    "problems.orientation.api": "orient",
-    "problems.program.api": "run",
-    "problems.lll.api": "solve",
     "problems.lll.solve_on": "solve_on",
     "problems.lcl.speedup.api": "speedup",
     "harness.verify": "Verdict verify",
@@ -101,17 +94,25 @@ _MODULES = {
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 _SUBPACKAGES = ("decomposition", "generators", "primitives")
 
-__all__ = ["generators", *_HOMES]
-
 
 def __getattr__(name: str) -> Any:
     if name in _SUBPACKAGES:
         return import_module(f"lovasz.{name}")
-    if name not in _HOMES:
+    if name in _HOMES:
+        value = getattr(import_module(f"lovasz.{_HOMES[name]}"), name)
+    elif name == "__all__":
+        value = ["generators", *_HOMES, *_commands()]
+    elif name in _commands():
+        value = _commands()[name].function
+    else:
         raise AttributeError(f"module 'lovasz' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(f"lovasz.{_HOMES[name]}"), name)
-    return globals()[name]
+    return globals().setdefault(name, value)
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, "__version__"])
+    return sorted([*__getattr__("__all__"), "__version__"])
+
+
+def _commands() -> dict[str, Any]:
+    """Each declared problem has a function of its command's name."""
+    return import_module("lovasz.harness.problem").commands()

@@ -4,7 +4,7 @@ from functools import partial
 from itertools import combinations
 
 import lovasz
-from lovasz.harness.problem import problem_named
+from lovasz.harness.problem import problems
 
 EDGE = [("a", "b")]
 #: The least graph that has the degrees for an orientation through the LLL.
@@ -13,7 +13,7 @@ TWO_CLAUSES = [[1, 2], [-2, 3]]
 
 
 def coloring(algorithm):
-    if algorithm in problem_named("lll").algorithms:
+    if algorithm in problems()["lll"].algorithms:
         return partial(lovasz.color, EDGE, colors=4, defect=0)
     return partial(lovasz.color, EDGE)
 
@@ -29,7 +29,7 @@ RUNS = {
 CASES = {
     f"{problem}/{algorithm}/tiny": partial(run(algorithm), algorithm=algorithm)
     for problem, run in RUNS.items()
-    for algorithm in problem_named(problem).algorithms
+    for algorithm in problems()[problem].algorithms
 } | {
     "lll/cps/tiny-incidence": partial(lovasz.solve, [[1]], algorithm="cps", network="incidence"),
     "program/flood/tiny": partial(lovasz.run, "flood", EDGE),

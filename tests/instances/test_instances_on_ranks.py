@@ -60,7 +60,7 @@ def outcome(path, comm):
         result = lovasz.solve(instance, network=network, max_rounds=100, comm=comm)
         found += [result.status, result.solution, result.cost.messages]
         if instance.family == "cnf" and result.solution:
-            lines = b"".join(value_lines(instance, result._columns["assignment"]))
+            lines = b"".join(value_lines(instance, result.own_answer))
             found.append(b"".join(instance.ranks.allgather(lines)))
     return found
 

@@ -62,7 +62,7 @@ def test_compiled_code_gives_the_same_frames():
 def test_shattered_components_lie_around_the_frozen_events():
     instance = lovasz.generate("clause-ring", 60, width=5)
     result, recorder, _ = recorded(lambda **o: lovasz.solve(instance, algorithm="shattering", **o))
-    frames = recorder._film.frames
+    frames = recorder.recording().frames.frames
     at = [frame.caption for frame in frames].index(SHATTERED)
     frozen, unfinished = np.flatnonzero(frames[at - 1].columns["frozen"]), set(frames[at].sites)
     assert len(unfinished) == result.stages[1].facts.unfinished_events < 60
@@ -72,14 +72,14 @@ def test_shattered_components_lie_around_the_frozen_events():
 
 def test_virtual_nodes_are_shown_at_their_hosts():
     _, recorder, _ = recorded(CASES["orientation/moser-tardos/cells"])
-    cells, *tosses = recorder._film.frames
+    cells, *tosses = recorder.recording().frames.frames
     centers = set(np.flatnonzero(cells.columns["leads"]))
     assert tosses and all(len(f.sites) > 0 and set(f.sites) <= centers for f in tosses)
 
 
 def test_a_long_replay_is_thinned_evenly():
     _, recorder, report = recorded(lambda **o: lovasz.run("bfs", generators.path(700), **o))
-    rounds = [frame.round for frame in recorder._film.frames]
+    rounds = [frame.round for frame in recorder.recording().frames.frames]
     assert MOST_FRAMES // 2 <= len(rounds) <= MOST_FRAMES
     assert np.diff([0, *rounds, 700]).max() <= 16 and "skips steps" in report.html
 

@@ -29,7 +29,7 @@ module.json_runs = lambda column: (b",0" * 99999 if i == 0 else stall() for i in
 """
 PHASES = {
     "reading": "import lovasz.formats.text.source as module; module.Source.own = stall",
-    "checking": "import lovasz.problems.lll.api as module; module.check_assignment = stall",
+    "checking": "import lovasz.problems.lll.check as module; module.check_assignment = stall",
     "writing": HALF_WRITTEN,
     "writing without nameless files": f"import os; vars(os).pop('O_TMPFILE', 0){HALF_WRITTEN}",
 }

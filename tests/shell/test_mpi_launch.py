@@ -124,7 +124,7 @@ def test_a_program_that_fails_on_one_rank(folder, fault, words, monkeypatch):
     [(0, "1 / 0", 70, "ZeroDivisionError"), (2, "bytearray(1 << 60)", 2, "not enough memory")],
 )
 def test_an_error_that_the_others_never_hear_of_ends_them_too(folder, rank, fault, status, words):
-    code = f"    import lovasz.problems.lll.api as m; m.check_assignment = lambda *_: {fault}"
+    code = f"    import lovasz.problems.lll.check as m; m.check_assignment = lambda *_: {fault}"
     command = *mpiexec(3), *patched(ON_RANK.format(rank) + code), "solve", "in.cnf", "--mpi"
     fails_once((*command, "-o", "out.json"), status, words, folder)
 

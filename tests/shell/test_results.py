@@ -12,7 +12,7 @@ from lovasz import generators
 from lovasz.errors import Impossible
 from lovasz.graphs import Labels
 from lovasz.harness.job import AS_USED_NOTE, Job
-from lovasz.harness.problem import Problem
+from lovasz.problems import coloring
 from lovasz.results.columns import Clusters, HalfEdges, as_list, json_runs, unsigned_ids
 from lovasz.runtime.rows import Rows
 
@@ -91,17 +91,13 @@ def test_the_flags_for_output_are_keywords_too(tmp_path):
     assert "<svg" in files["report"].read_text()
 
 
-def refuse(claim):
-    raise lovasz.CheckFailed("node 3 is wrong")
-
-
 def give_up():
     raise Impossible("no way")
 
 
 @pytest.mark.parametrize("compute", [lambda: np.zeros(4, int), give_up])
 def test_what_fails_its_check_is_withheld(compute):
-    job = Job(Problem("coloring", "colors", ("wrong",), refuse), {})
+    job = Job(coloring.PROBLEM, {})
     job.network(job.graph(generators.cycle(4)))
     with pytest.raises(lovasz.CheckFailed, match="withheld"):
         job.finish(compute)

@@ -11,14 +11,14 @@ from cases import CASES
 import lovasz
 from lovasz import generators
 from lovasz.cli import invoke
-from lovasz.harness.problem import PROBLEMS
+from lovasz.harness.problem import problems
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 INTERFACE = "format version problem algorithm status seed parameters network cost stages solution"
 JUNK = [None, True, -1, 1.5, 2**63, 2**70, "1", [], [[]], {}, {"a": 1}]
 
 
-@pytest.fixture(scope="module", params=PROBLEMS)
+@pytest.fixture(scope="module", params=problems())
 def solved(request):
     """A solved input and its stored result, for each problem."""
     names = (name for name in CASES if name.startswith(f"{request.param}/"))

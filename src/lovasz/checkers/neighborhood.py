@@ -38,3 +38,15 @@ def first_fault(graph: Graph, row: int, *details: int) -> tuple[int, ...] | None
 
 def first_true(wrong: np.ndarray) -> int:
     return int(np.argmax(wrong)) if wrong.any() else -1
+
+
+def membership(graph: Graph, members: np.ndarray) -> np.ndarray:
+    """1 at each own node that is listed. Collective: a rank lists its own members."""
+    inside, rows = np.zeros(len(graph.labels), np.uint8), members - graph.first
+    with graph.ranks.together():
+        if len(rows) and not 0 <= rows.min() <= rows.max() < len(inside):
+            raise CheckFailed("a member is no node of the graph")
+        inside[rows] = 1
+        if np.count_nonzero(inside) < len(rows):
+            raise CheckFailed("a member is listed twice")
+    return inside

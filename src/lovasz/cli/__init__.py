@@ -1,4 +1,4 @@
-"""The command line: one thin file per command, each with a function `command`.
+"""The command line. A problem's command follows from its declaration; each other has a file here.
 
 These files import nothing heavy at the top, so that `--help` and usage errors are instant.
 """
@@ -10,11 +10,9 @@ from typing import Annotated, Any, NoReturn
 from lovasz import __version__
 from lovasz.cli import mpi, process
 from lovasz.errors import InputError
+from lovasz.harness.problem import commands
 
-COMMANDS = (
-    *("solve", "color", "mis", "decompose", "orient", "lcl", "run"),
-    *("inspect", "verify", "generate", "sweep", "report"),
-)
+COMMANDS = (*commands(), "inspect", "verify", "generate", "sweep", "report")
 
 
 def main() -> NoReturn:
@@ -29,6 +27,8 @@ def invoke(arguments: list[str]) -> int:
 
 def _dispatch(arguments: list[str]) -> Any:
     import typer
+
+    from lovasz.cli.problem import command_of
 
     def show_version(asked: bool) -> None:
         if asked:
@@ -54,10 +54,9 @@ def _dispatch(arguments: list[str]) -> Any:
         """
 
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
-        own = {"solve": "lll", "decompose": "decomposition", "run": "program"}.get(name)
-        app.command(name)(
-            import_module(f"lovasz.problems.{own}.command" if own else f"lovasz.cli.{name}").command
-        )
+        problem = commands().get(name)
+        command = command_of(problem) if problem else import_module(f"lovasz.cli.{name}").command
+        app.command(name)(command)
     program: Any = typer.main.get_command(app)
     if arguments and arguments[0] in program.commands:
         flags = [parameter.name for parameter in program.commands[arguments[0]].params]
@@ -68,7 +67,7 @@ def _dispatch(arguments: list[str]) -> Any:
     except typer.Exit as done:
         return done.exit_code
     except typer.TyperException as error:
-        command = " ".join(["lovasz", *(name for name in arguments[:1] if name in COMMANDS)])
+        typed = " ".join(["lovasz", *(name for name in arguments[:1] if name in COMMANDS)])
         reason = error.format_message().rstrip(".")  # type: ignore[attr-defined]
         reason += "" if reason.endswith("?") else "."
-        raise InputError(f"{reason} `{command} --help` tells more") from None
+        raise InputError(f"{reason} `{typed} --help` tells more") from None

@@ -1,15 +1,15 @@
-"""The flags that several commands share, each declared once."""
+"""Flags: those that several commands share, and those made from a problem's options."""
 
-import functools
 import inspect
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-GraphFile = Annotated[
-    str, Argument(metavar="GRAPH", help="A graph file, maybe compressed; - is standard input.")
-]
+from lovasz.errors import InputError
+from lovasz.harness import problem
+
 InputFile = Annotated[
     str, Argument(metavar="FILE", help="The input, maybe compressed; - is standard input.")
 ]
@@ -17,18 +17,24 @@ Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on s
 Quiet = Annotated[bool, Option("--quiet", "-q", help="No progress and no summary.")]
 Seed = Annotated[int, Option(metavar="N", help="The source of all randomness.")]
 Mpi = Annotated[bool, Option("--mpi", help="Run on all the ranks that mpiexec started.")]
-LllAlgorithm = Annotated[
-    str,
-    Option(
-        metavar="NAME", help="auto, moser-tardos, cps, shattering, deterministic or few-colors."
-    ),
-]
-HypergraphColors = Annotated[
-    int | None, Option("--colors", metavar="Q", help="The colors of a hypergraph.  [default: 2]")
-]
-AcceptTruncated = Annotated[
-    bool, Option("--accept-truncated", help="Accept a CNF with fewer clauses than it declares.")
-]
+
+
+def flag(option: problem.Option) -> tuple[Any, Any]:
+    """The annotation and the default of a declared option."""
+    declared = Option(
+        f"--{option.name.replace('_', '-')}", metavar=option.metavar, help=option.help
+    )
+    kind = option.kind | None if option.default is None else option.kind
+    return Annotated[kind, declared], option.default
+
+
+def argument(option: problem.Option) -> tuple[Any, Any]:
+    declared = Argument(metavar=option.name.upper(), help=option.help)
+    return Annotated[str, declared], inspect.Parameter.empty
+
+
+HypergraphColors = flag(problem.HYPERGRAPH_COLORS)[0]
+AcceptTruncated = flag(problem.ACCEPT_TRUNCATED)[0]
 
 
 def text(metavar: str, help: str, *names: str) -> Any:
@@ -79,23 +85,37 @@ RUNNING: dict[str, tuple[Any, Any]] = {
 
 
 def with_flags(
-    flags: dict[str, tuple[Any, Any]], like: Callable[..., Any] | None = None
+    flags: dict[str, tuple[Any, Any]], before: str | None = None
 ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Give a command more flags, which arrive in its `**` parameter.
+    """Give a command more flags, which arrive in its `**` parameter; by default after its own."""
 
-    With `like`, the command takes its name, help and own parameters from that function.
-    """
-
-    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
-        model = like or command
-        own = inspect.signature(model).parameters.values()
-        parameters = [p for p in own if p.kind != p.VAR_KEYWORD] + [
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=value, annotation=kind)
+    def decorate(command: Any) -> Callable[..., Any]:
+        named = inspect.Parameter.KEYWORD_ONLY
+        own = inspect.signature(command).parameters
+        parameters = [p.replace(kind=named) for p in own.values() if p.kind != p.VAR_KEYWORD]
+        at = list(own).index(before) if before else len(parameters)
+        parameters[at:at] = [
+            inspect.Parameter(name, named, default=value, annotation=kind)
             for name, (kind, value) in flags.items()
         ]
-        extended: Any = functools.wraps(model)(lambda **given: command(**given))
-        extended.__signature__ = inspect.Signature(parameters)
-        extended.__annotations__ = {p.name: p.annotation for p in parameters}
-        return extended
+        command.__signature__ = inspect.Signature(parameters)
+        command.__annotations__ = {p.name: p.annotation for p in parameters}
+        return command
 
     return decorate
+
+
+def check_outputs(paths: Iterable[str | None], inputs: Iterable[Any] = ()) -> None:
+    """Refuse, before the work, a file that cannot be written or that the command needs."""
+    from lovasz.formats.text.output import check_writable
+
+    taken = {
+        os.path.realpath(name) for name in inputs if isinstance(name, str) and os.path.isfile(name)
+    }
+    for path in paths:
+        if path is None:
+            continue
+        check_writable(path)
+        if os.path.realpath(path) in taken and path not in ("-", os.devnull):
+            raise InputError("this command already uses the file; write to another", file=path)
+        taken.add(os.path.realpath(path))

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import lovasz
-from lovasz.cli.flags import Quiet, Seed, number, text, with_flags
+from lovasz.cli.flags import Quiet, Seed, check_outputs, number, text, with_flags
 
 _FAMILIES = (
     "A graph: path, cycle, star, grid, torus, strip, regular-tree, random-tree, random-regular, "
@@ -44,7 +44,6 @@ def command(
     **parameters: Any,
 ) -> None:
     """Write a graph or an instance; the suffix picks the format."""
-    from lovasz.cli.problem import check_outputs
     from lovasz.formats.text.source import plain_suffix
 
     check_outputs([output])

@@ -1,69 +1,77 @@
-"""What every command that runs an algorithm does around the run."""
+"""The command of any problem, made from its declaration."""
 
+import contextlib
 import os
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+import lovasz
 from lovasz.cli import mpi as launch
-from lovasz.cli.flags import RUNNING, with_flags
+from lovasz.cli.flags import RUNNING, argument, check_outputs, flag, with_flags
 from lovasz.errors import InputError
+from lovasz.harness.problem import Option, Problem
 
 if TYPE_CHECKING:
-    from lovasz.results.result import Result
+    from lovasz.harness.shown import Shown
+
+_INPUTS = {
+    "graph": Option("graph", str, "A graph file, maybe compressed; - is standard input."),
+    "instance": Option("file", str, "The input, maybe compressed; - is standard input."),
+}
 
 
-@dataclass
-class Shown:
-    """A result, for a command that shows more than the usual summary."""
+def command_of(problem: Problem) -> Callable[..., int]:
+    arguments = {o.name: argument(o) for o in (problem.argument, _INPUTS[problem.takes]) if o}
 
-    result: "Result"
-    #: More lines of the summary.
-    lines: Sequence[str] = ()
-    #: What each line of the summary starts with.
-    prefix: str = ""
-    #: A last line that `--quiet` keeps.
-    verdict: str | None = None
-    #: This rank's text of the answer, printed last unless `-o` takes the answer.
-    answer: Callable[[], Iterable[bytes]] | None = None
-    #: By default 0 if solved, else 1.
-    status: int | None = None
+    def command(**flags: Any) -> int:
+        return _run(problem, [flags.pop(name) for name in arguments], **flags)
+
+    command.__doc__ = problem.help
+    return with_flags(arguments | {o.name: flag(o) for o in problem.options} | RUNNING)(command)
 
 
-def runs_algorithm(command: "Callable[..., Result | Shown]") -> Callable[..., int]:
-    """Add the common flags to a command, which gets them as `**options` for its API function."""
+def _run(
+    problem: Problem,
+    arguments: list[str],
+    /,
+    output: str | None,
+    json: bool,
+    report: str | None,
+    quiet: bool,
+    mpi: bool,
+    **flags: Any,
+) -> int:
+    from lovasz.cli.progress import watching
+    from lovasz.harness.inputs import ranks_of
+    from lovasz.harness.shown import Shown
 
-    @with_flags(RUNNING, like=command)
-    def run(
-        *, output: str | None, json: bool, report: str | None, quiet: bool, mpi: bool, **flags: Any
-    ) -> int:
-        from lovasz.cli.progress import watching
-        from lovasz.harness.inputs import ranks_of
-
-        if report == "-":
-            raise InputError("--report takes a file; standard output has the summary")
-        ranks = ranks_of(launch.world)
-        with ranks.together():
-            if ranks.rank == 0:
-                check_outputs([output, report], inputs=flags.values())
-        flags["bandwidth"] = _parse_bandwidth(flags["bandwidth"])
-        recorder = None if report is None else _recorder()
-        with watching(
-            recorder, show=not quiet and ranks.rank == 0 and not flags["interpreted"]
-        ) as observer:
-            outcome = command(**flags, comm=launch.world, observer=observer)
-        shown = outcome if isinstance(outcome, Shown) else Shown(outcome)
-        if output not in (None, "-"):
-            shown.result.save(output)
-        if recorder is not None:
-            _write_report(shown.result, report, recorder, flags.get("graph") or flags.get("file"))
-        if json or output == "-":
-            shown.result.save("-")
-        else:
-            _print(shown, quiet, answer_is_taken=output is not None)
-        return int(shown.result.status != "solved") if shown.status is None else shown.status
-
-    return run
+    if report == "-":
+        raise InputError("--report takes a file; standard output has the summary")
+    ranks, prints_json = ranks_of(launch.world), json or output == "-"
+    with ranks.together():
+        if ranks.rank == 0:
+            check_outputs([output, report], inputs=[*arguments, *flags.values()])
+    flags |= {"bandwidth": _parse_bandwidth(flags["bandwidth"]), "comm": launch.world}
+    recorder = None if report is None else lovasz.Recorder()
+    own = problem.part("command")
+    with (
+        watching(recorder, not quiet and ranks.rank == 0 and not flags["interpreted"]) as observer,
+        # A trace, and whatever a user's code prints, must not end up in the JSON.
+        contextlib.redirect_stdout(sys.stderr if prints_json else sys.stdout),
+    ):
+        outcome = (own.command if own else problem.function)(*arguments, **flags, observer=observer)
+    shown = outcome if own else Shown(outcome)
+    if output not in (None, "-"):
+        shown.result.save(output)
+    if report is not None:
+        title = None if arguments[-1] == "-" else os.path.basename(arguments[-1])
+        lovasz.report(shown.result, report, recorder=recorder, title=title)
+    if prints_json:
+        shown.result.save("-")
+    else:
+        _print(shown, quiet, answer_is_taken=output is not None)
+    return int(shown.result.status != "solved") if shown.status is None else shown.status
 
 
 def _parse_bandwidth(text: str | None) -> int | str | None:
@@ -74,43 +82,17 @@ def _parse_bandwidth(text: str | None) -> int | str | None:
         return str(text).lower()
 
 
-def check_outputs(paths: Iterable[str | None], inputs: Iterable[Any] = ()) -> None:
-    """Refuse, before the work, a file that cannot be written or that the command needs."""
-    from lovasz.formats.text.output import check_writable
-
-    taken = {
-        os.path.realpath(name) for name in inputs if isinstance(name, str) and os.path.isfile(name)
-    }
-    for path in paths:
-        if path is None:
-            continue
-        check_writable(path)
-        if os.path.realpath(path) in taken and path not in ("-", os.devnull):
-            raise InputError("this command already uses the file; write to another", file=path)
-        taken.add(os.path.realpath(path))
-
-
-def _recorder() -> Any:
-    from lovasz.reports.recording.recorder import Recorder
-
-    return Recorder()
-
-
-def _write_report(result: "Result", path: str | None, recorder: Any, input: str | None) -> None:
-    from lovasz.reports.report import report
-
-    title = None if input in (None, "-") else os.path.basename(str(input))
-    report(result, path, recorder=recorder, title=title)
-
-
-def _print(shown: Shown, quiet: bool, answer_is_taken: bool) -> None:
+def _print(shown: "Shown", quiet: bool, answer_is_taken: bool) -> None:
     from lovasz.results.joined_output import relayed, write_relayed
     from lovasz.results.summary import printable
 
     result, ranks = shown.result, shown.result.input.ranks
+    lines = (
+        result.shape.lines(result.input, result.own_answer) if result.shape and not quiet else []
+    )
     if ranks.rank == 0:
         if not quiet:
-            for line in (*str(result).split("\n"), *shown.lines):
+            for line in (*str(result).split("\n"), *lines, *shown.lines):
                 print(shown.prefix + printable(line))
         if shown.verdict is not None:
             print(shown.verdict)

@@ -5,8 +5,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import lovasz
-from lovasz.cli.flags import READING, AcceptTruncated, Quiet, with_flags
-from lovasz.cli.problem import check_outputs
+from lovasz.cli.flags import READING, AcceptTruncated, Quiet, check_outputs, with_flags
 
 
 @with_flags(READING)

@@ -11,13 +11,14 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from lovasz.cli import terminal
-from lovasz.cli.flags import Quiet, text, with_flags
+from lovasz.cli.flags import Quiet, check_outputs, text, with_flags
 from lovasz.errors import InputError
+from lovasz.harness.problem import commands, listed, swept_options
 
 _SETTINGS = {
     "As for `generate`.": "degree width occurrences rings p radius rows columns",
-    "As for the command.": "algorithm network colors decomposition_colors tapes distance defect "
-    "frugal patience cell_radius side bandwidth id_bits id_seed max_rounds threads",
+    "As for the command.": " ".join(swept_options(commands().values()))
+    + " bandwidth id_bits id_seed max_rounds threads",
     "auto, compiled or interpreted.": "mode",
 }
 _FIGURE = {
@@ -43,9 +44,7 @@ def _several(metavar: str, help: str) -> Any:
 
 @with_flags({name: (annotation, None) for name, annotation in _FLAGS.items()})
 def command(
-    command: Annotated[
-        str, Argument(metavar="COMMAND", help="solve, color, mis, decompose, orient, lcl or run.")
-    ],
+    command: Annotated[str, Argument(metavar="COMMAND", help=f"{listed(commands())}.")],
     family: Annotated[str, Argument(metavar="FAMILY", help="As for `generate`.")],
     output: Annotated[
         str, Option("--output", "-o", metavar="FILE.csv", help="The table to write or continue.")
@@ -66,7 +65,6 @@ def command(
     A LIST is like 8 or cps,shattering or 1e3,1e4,10^5 or 2..6. Every combination runs. The same
     command again continues an interrupted sweep. Exit status 1: some run ended in an error.
     """
-    from lovasz.cli.problem import check_outputs
     from lovasz.sweeps.curves import column_named
     from lovasz.sweeps.plan import Plan
     from lovasz.sweeps.runs import run_plan
@@ -119,7 +117,7 @@ def _check_axes(look: dict[str, str], columns: list[str]) -> None:
                 )
 
 
-def parse_list(name: str, listed: str) -> list[Any]:
+def parse_list(name: str, words: str) -> list[Any]:
     """
     >>> parse_list("n", "2..4, 1e3,10^4, 0.5,local")
     [2, 3, 4, 1000, 10000, 0.5, 'local']
@@ -127,7 +125,7 @@ def parse_list(name: str, listed: str) -> list[Any]:
     from lovasz.sweeps.plan import MAX_RUNS
 
     flag, values = f"--{name.replace('_', '-')}", list[Any]()
-    for word in filter(None, map(str.strip, listed.split(","))):
+    for word in filter(None, map(str.strip, words.split(","))):
         if re.fullmatch(r"0\d\d", word) and values:
             raise InputError(f"commas separate the values of {flag}; write 1000 or 1e3, not 1,000")
         if ends := re.fullmatch(r"(\d{1,18})\.\.(\d{1,18})", word):
@@ -150,10 +148,10 @@ def _value(word: str) -> Any:
 
 
 def _parameter(setting: str) -> tuple[str, list[Any]]:
-    name, equals, listed = (part.strip() for part in setting.partition("="))
+    name, equals, words = (part.strip() for part in setting.partition("="))
     if not name or not equals:
         raise InputError(f"--param takes NAME=LIST, not {setting!r:.40}")
-    return name.replace("-", "_"), parse_list("param", listed)
+    return name.replace("-", "_"), parse_list("param", words)
 
 
 class _Progress:

@@ -6,23 +6,21 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import lovasz
-from lovasz.cli.flags import READING, AcceptTruncated, Json, Quiet, with_flags
+from lovasz.cli.flags import READING, AcceptTruncated, Json, Quiet, text, with_flags
+from lovasz.harness.problem import options_to_verify
 
 
 @with_flags(READING)
+@with_flags(
+    {each.name: (text("FILE", each.to_verify), None) for each in options_to_verify()},
+    before="accept_truncated",
+)
 def command(
     input: Annotated[str, Argument(metavar="INPUT", help="The graph or instance.")],
     result: Annotated[str, Argument(metavar="RESULT", help="What -o or --json wrote.")],
     colors: Annotated[
         int | None, Option(metavar="N", help="Hold the result to N colors, whatever it states.")
     ] = None,
-    lists: Annotated[
-        str | None, Option(metavar="FILE", help="The lists of a list coloring.")
-    ] = None,
-    problem: Annotated[
-        str | None, Option(metavar="FILE", help="The LCL problem, if the result lacks its text.")
-    ] = None,
-    inputs: Annotated[str | None, Option(metavar="FILE", help="An LCL's input labels.")] = None,
     accept_truncated: AcceptTruncated = False,
     json: Json = False,
     quiet: Quiet = False,
@@ -35,9 +33,7 @@ def command(
     if input == result == "-":
         raise lovasz.InputError("only one of INPUT and RESULT can be standard input")
     reading["accept_truncated"] = accept_truncated or None
-    verdict = lovasz.verify(
-        input, result, colors=colors, lists=lists, problem=problem, inputs=inputs, **reading
-    )
+    verdict = lovasz.verify(input, result, colors=colors, **reading)
     if json:
         print(dumps(verdict.to_dict()))
     elif not quiet:

@@ -55,3 +55,16 @@ def positions(graph: Graph, names: Iterable[Any], what: str) -> np.ndarray:
         raise InputError(f"{what}: the graph has no node {missing.args[0]!r:.40}") from None
     except TypeError:
         raise InputError(f"{what} must name nodes of the graph") from None
+
+
+def position(graph: Graph, name: Any) -> int | None:
+    """The node of this name, by default the first; None if there is none. Collective."""
+    if name is None:
+        return 0
+    wanted = str(name).encode(errors="backslashreplace")
+    text, starts = graph.labels.encoded()
+    rows = np.flatnonzero(np.diff(starts) == len(wanted))
+    for offset, byte in enumerate(wanted):
+        rows = rows[text[starts[rows] + offset] == byte]
+    found = graph.ranks.min(graph.first + int(rows[0]) if len(rows) else graph.nodes)
+    return found if found < graph.nodes else None

@@ -109,6 +109,11 @@ class Graph:
         """The degree of each of this rank's nodes."""
         return np.diff(self.offsets)
 
+    @property
+    def min_degree(self) -> int:
+        """Collective."""
+        return self.ranks.min(int(self.degrees.min(initial=self.max_degree)))
+
     def tails(self) -> np.ndarray:
         """For each entry of `neighbors`, the node in whose row it stands."""
         own = np.arange(self.first, self.first + len(self.offsets) - 1, dtype=np.int32)

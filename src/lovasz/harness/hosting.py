@@ -1,8 +1,5 @@
 """What the functions that solve an LLL instance on a graph have in common."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from lovasz.engine import Network
@@ -36,10 +33,3 @@ def solve_hosted(job: Job, network: Network, events: HostedEvents, algorithm: st
     overlay = embed(network, events, algorithm)
     note_guarantee(job, overlay.criteria)
     return overlay.solve()
-
-
-def on_rank_zero(graph: Graph, read: Callable[[Graph], Any]) -> Any:
-    """Read what names the nodes of the whole graph; None on the other ranks. Collective."""
-    whole = graph.gathered()
-    with graph.ranks.together():
-        return read(whole) if graph.ranks.rank == 0 else None

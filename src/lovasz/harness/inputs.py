@@ -1,10 +1,12 @@
 """Graphs and instances, from files or from the caller's objects."""
 
 import os
+from collections.abc import Callable
 from typing import Any
 
 from lovasz import formats
 from lovasz.errors import InputError
+from lovasz.graphs import Graph
 from lovasz.graphs.adapters import as_graph, is_graph
 from lovasz.instances.adapters import as_instance, is_instance
 from lovasz.runtime.ranks import SINGLE, Ranks
@@ -97,3 +99,10 @@ def obtain(source: Any, kind: str | None, ranks: Ranks, reading: dict[str, Any])
     if kind == "instance" or is_instance(source):
         return as_instance(source, ranks)
     return as_graph(source, ranks)
+
+
+def on_rank_zero(graph: Graph, read: Callable[[Graph], Any]) -> Any:
+    """Read what names the nodes of the whole graph; None on the other ranks. Collective."""
+    whole = graph.gathered()
+    with graph.ranks.together():
+        return read(whole) if graph.ranks.rank == 0 else None

@@ -41,14 +41,13 @@ def inspect(
 
 
 def _graph(graph: Graph) -> dict[str, Any]:
-    degrees = graph.degrees
     return {
         "kind": "graph",
         "nodes": graph.nodes,
         "edges": graph.edges,
         "max_degree": graph.max_degree,
-        "min_degree": graph.ranks.min(int(degrees.min(initial=graph.max_degree))),
-        "isolated_nodes": graph.ranks.sum(int(np.count_nonzero(degrees == 0))),
+        "min_degree": graph.min_degree,
+        "isolated_nodes": graph.ranks.sum(int(np.count_nonzero(graph.degrees == 0))),
         "fingerprint": graph.fingerprint,
     }
 

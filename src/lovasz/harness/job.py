@@ -8,14 +8,15 @@ from dataclasses import asdict, replace
 from importlib import import_module
 from typing import Any
 
-import lovasz
+from lovasz import __version__
+from lovasz.checkers.claim import Claim
 from lovasz.engine import Network
 from lovasz.engine.settings import Options, Settings
 from lovasz.errors import CheckFailed, Impossible, Unsolved
 from lovasz.formats.text.output import check_writable
 from lovasz.graphs import Graph
 from lovasz.harness.inputs import obtain, ranks_of
-from lovasz.harness.problem import Claim, Problem
+from lovasz.harness.problem import Problem
 from lovasz.instances import Instance
 from lovasz.results.columns import gathered
 from lovasz.results.result import Result
@@ -75,7 +76,7 @@ class Job:
                 if self.ranks.rank == 0:
                     check_writable(path)
         if self._report and given.get("observer") is None:
-            given["observer"] = lovasz.Recorder()
+            given["observer"] = _reports().Recorder()
         self._reading = {name: given.pop(name, None) for name in _READING}
         #: The options of `Network` that the caller gave.
         self.options = {name: value for name, value in given.items() if value is not None}
@@ -97,6 +98,11 @@ class Job:
         """Like `graph`. `reading` holds more options of the reader; None is not given."""
         return self._take(source, "instance", reading)
 
+    def hosted_instance(self, source: Any, graph: Any) -> tuple[Instance, Graph]:
+        """An instance as the input, and the graph that hosts it, spread over the same ranks."""
+        self._spread_like(graph)
+        return self.instance(source), obtain(graph, "graph", self.ranks, {})
+
     def network(self, graph: Any, **defaults: Any) -> Network:
         """The network whose cost the result reports. The caller's options win over `defaults`."""
         options = {"threads": threads_per_rank(self.ranks), **defaults, **self.options}
@@ -104,11 +110,11 @@ class Job:
         return self._network
 
     def finish(self, compute: Callable[[], Any]) -> Result:
-        """Run the algorithm, which returns this rank's part of the answer as a column."""
+        """Run the algorithm, which returns the answer as the problem's shape takes it."""
         outcome: dict[str, Any] = {"status": "solved"}
         answer = None
         try:
-            answer = compute()
+            answer = self.problem.answer.column(self.input, compute())
         except Unsolved as limit:
             outcome = {"status": "unknown", "reason": str(limit)}
         except Impossible as proof:
@@ -125,27 +131,29 @@ class Job:
                 Claim(self.input, answer, self.algorithm, self.parameters, witness, self.given)
             )
         labels = {"labels": self.input.labels} if isinstance(self.input, Graph) else {}
-        columns = None if answer is None else {**labels, self.problem.answer: answer}
-        result = Result({**outcome, **self._fields()}, columns, self.input)
-        result._given = self.given
+        columns = None if answer is None else {**labels, self.problem.answer.name: answer}
+        result = Result({**outcome, **self._fields()}, columns, self.input, self.given)
         if self._output:
             result.save(self._output)
         if self._report:
-            observer = self.settings.observer
-            recorder = observer if isinstance(observer, lovasz.Recorder) else None
-            lovasz.report(result, self._report, recorder=recorder)
+            reports, observer = _reports(), self.settings.observer
+            recorder = observer if isinstance(observer, reports.Recorder) else None
+            reports.report(result, self._report, recorder=recorder)
         return result
 
-    def _take(self, source: Any, kind: str, reading: dict[str, Any]) -> Any:
+    def _spread_like(self, source: Any) -> None:
         if isinstance(source, Graph | Instance) and source.ranks.size > 1:
             self.ranks = source.ranks
+
+    def _take(self, source: Any, kind: str, reading: dict[str, Any]) -> Any:
+        self._spread_like(source)
         self.input = obtain(source, kind, self.ranks, {**self._reading, **reading})
         return self.input
 
     def _check(self, claim: Claim) -> None:
-        problem, ranks = self.problem, self.ranks
-        check = problem.check if claim.answer is not None else problem.check_impossible
-        parts = problem.checks_parts
+        checker, ranks = self.problem.part("check"), self.ranks
+        check = getattr(checker, "check_impossible" if claim.answer is None else "check", None)
+        parts = getattr(checker, "checks_parts", False)
         try:
             if check is None:
                 raise CheckFailed("it found no solution, and there always is one")
@@ -190,11 +198,16 @@ class Job:
             "notes": [*self.notes, AS_USED_NOTE] if as_used else self.notes,
             "stages": stages,
             "environment": {
-                "lovasz": lovasz.__version__,
+                "lovasz": __version__,
                 "ranks": ranks.size,
                 "threads": network.settings.threads,
             },
         }
+
+
+def _reports() -> Any:
+    """This looks down the layers, for `report=` alone."""
+    return import_module("lovasz.reports.report")
 
 
 def threads_per_rank(ranks: Ranks) -> int:

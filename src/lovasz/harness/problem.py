@@ -1,80 +1,88 @@
-"""The problems: their algorithms, and how an answer to each is checked."""
+"""How a problem is declared, and how the declared ones are found. It imports nothing heavy."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import functools
+import pkgutil
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
-
-import numpy as np
+from importlib.util import find_spec
+from typing import Any, Literal
 
 from lovasz.errors import InputError
-
-#: By the name in a result: the module of `lovasz.api` whose `PROBLEM` describes it.
-PROBLEMS = {
-    "lll": "solve",
-    "coloring": "color",
-    "mis": "mis",
-    "decomposition": "decompose",
-    "orientation": "orient",
-    "lcl": "lcl",
-    "program": "run",
-}
+from lovasz.lll.algorithms import ALGORITHMS
+from lovasz.results.shapes import Shape
 
 
 @dataclass(frozen=True)
-class Claim:
-    """What a checker is shown, be it fresh from a run or read from a file."""
+class Option:
+    """A keyword of a problem's function, and so a flag of its command and a setting of a sweep."""
 
-    #: The graph or instance.
-    input: Any
-    #: The solution's column; None if the claim is that there is no solution.
-    answer: Any
-    algorithm: str
-    #: A stored result may lack any of them; read them through `integer` or with equal care.
-    parameters: dict[str, Any]
-    witness: dict[str, Any] | None = None
-    #: Inputs that a result does not hold: `lists`, `problem`.
-    given: dict[str, Any] = field(default_factory=dict)
-    #: Those of a stored result, whose facts may be anything.
-    stages: list[dict[str, Any]] = field(default_factory=list)
+    name: str
+    kind: Any
+    help: str
+    metavar: str | None = None
+    default: Any = None
+    #: Whether a sweep can vary it.
+    swept: bool = True
+    #: For an input that a result does not hold: the help of the flag that gives it to `verify`.
+    to_verify: str = ""
+    #: Whether it is a flag alone, which the problem's `command.py` takes.
+    flag_only: bool = False
 
-    def integer(self, name: str, default: Any = None, *, least: int = 0) -> Any:
-        """A whole-number parameter, or the default where it is missing or null."""
-        from lovasz.errors import CheckFailed
 
-        value = self.parameters.get(name)
-        if value is None:
-            return default
-        if type(value) is not int or not least <= value < 1 << 64:
-            raise CheckFailed(f"the parameter {name} cannot be {value!r:.40}")
-        return value
+def algorithm_option(help: str) -> Option:
+    return Option("algorithm", str, help, "NAME", "auto")
 
-    def ids(self) -> np.ndarray:
-        """The IDs of the graph's own nodes, as a result shows them."""
-        from lovasz.engine.settings import Settings
-        from lovasz.results.columns import unsigned_ids
 
-        graph, get = self.input, self.parameters.get
-        settings = Settings(id_bits=get("id_bits"), id_seed=get("id_seed"))
-        numbers = graph.first + np.arange(len(graph.offsets) - 1)
-        return unsigned_ids(settings.ids(numbers, graph.nodes), settings.id_width(graph.nodes))
+def listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} or {last}"
+
+
+LLL_ALGORITHM = algorithm_option(f"auto, {listed(ALGORITHMS)}.")
+HYPERGRAPH_COLORS = Option("colors", int, "The colors of a hypergraph.  [default: 2]", "Q")
+ACCEPT_TRUNCATED = Option(
+    "accept_truncated",
+    bool,
+    "Accept a CNF with fewer clauses than it declares.",
+    None,
+    False,
+    swept=False,
+)
 
 
 @dataclass(frozen=True)
 class Problem:
+    """The `PROBLEM` of a folder of `lovasz.problems`, as docs/architecture.md describes."""
+
+    #: The folder's `__name__`.
+    package: str
+    #: Its name in a result, that of its function and command, and the heading of its report.
     name: str
-    #: The name of the answer in a solution: one of `results.answers.ANSWERS`.
-    answer: str
-    #: Every name that a result's `algorithm` can have, users' programs aside.
+    command: str
+    title: str
+    help: str
+    takes: Literal["graph", "instance"]
+    answer: Shape
+    #: Every name that a result's `algorithm` can have; none if users name their own.
     algorithms: tuple[str, ...]
-    #: Raises `CheckFailed` unless the answer is right. Where it can check only a part, it returns
-    #: a phrase that says which.
-    check: Callable[[Claim], str | None]
-    #: Raises `CheckFailed` unless the input has no solution. None where there always is one.
-    check_impossible: Callable[[Claim], None] | None = None
-    #: Whether the check of a claim is collective and works on each rank's part. Otherwise input
-    #: and answer are gathered, and rank 0 checks them.
-    checks_parts: bool | Callable[[Claim], bool] = False
+    options: tuple[Option, ...] = ()
+    #: The user's code, if the function takes some before its input.
+    argument: Option | None = None
+    #: For a report: rows (what, measured, relation, bound, source) beside the general ones, from
+    #: the result's fields and the answer's figures.
+    bounds: Callable[[dict[str, Any], dict[str, int]], Iterable[tuple[Any, ...]]] | None = None
+    #: Its place in the list of commands.
+    position: int = 100
+
+    @property
+    def function(self) -> Callable[..., Any]:
+        return getattr(self.part("api"), self.command)
+
+    def part(self, name: str) -> Any:
+        """A module of the folder, or None."""
+        module = f"{self.package}.{name}"
+        return find_spec(module) and import_module(module)
 
     def choose(self, algorithm: str, among: tuple[str, ...] | None = None) -> str:
         """The algorithm's name as results spell it, or "auto"."""
@@ -85,5 +93,27 @@ class Problem:
         return name
 
 
-def problem_named(name: str) -> Problem:
-    return import_module(f"lovasz.problems.{name}.api").PROBLEM
+@functools.cache
+def problems() -> dict[str, Problem]:
+    """By name. This looks down the layers, so that a new problem is a new folder and no more."""
+    folders = pkgutil.iter_modules(import_module("lovasz.problems").__path__, "lovasz.problems.")
+    found = [import_module(folder.name).PROBLEM for folder in folders]
+    return {problem.name: problem for problem in sorted(found, key=lambda each: each.position)}
+
+
+def commands() -> dict[str, Problem]:
+    return {problem.command: problem for problem in problems().values()}
+
+
+def swept_options(among: Iterable[Problem]) -> list[str]:
+    """The options that a sweep of these problems can vary, in the order of its columns."""
+    own = {option.name for problem in among for option in problem.options if option.swept}
+    every = [option.name for problem in problems().values() for option in problem.options]
+    return sorted(own, key=every.index)
+
+
+def options_to_verify() -> list[Option]:
+    declared = (option for each in problems().values() for option in (each.argument, *each.options))
+    return list(
+        {option.name: option for option in declared if option and option.to_verify}.values()
+    )

@@ -9,13 +9,11 @@ import tokenize
 import traceback
 import types
 from collections.abc import Iterator
-from typing import Any
 
 import lovasz
-from lovasz.engine import Program
 from lovasz.errors import InputError, ProgramError, Unsolved
 
-_MODULE = "_lovasz_user_file"
+MODULE = "_lovasz_user_file"
 _LIBRARY_FOLDERS = (
     os.path.dirname(lovasz.__file__) + os.sep,
     *(sysconfig.get_path(name) + os.sep for name in ("stdlib", "purelib", "platlib")),
@@ -26,11 +24,11 @@ _LIBRARY_FOLDERS = (
 @contextlib.contextmanager
 def loaded(path: str) -> Iterator[types.ModuleType]:
     """The file as a module. While it is in use, it can import the files beside it."""
-    module, folder = types.ModuleType(_MODULE), os.path.dirname(os.path.abspath(path))
+    module, folder = types.ModuleType(MODULE), os.path.dirname(os.path.abspath(path))
     module.__file__ = path
     source = _source(path)
     linecache.checkcache(path)
-    sys.modules[_MODULE] = module
+    sys.modules[MODULE] = module
     # Last, so that a file named like a library cannot stand in for it.
     sys.path.append(folder)
     try:
@@ -38,33 +36,10 @@ def loaded(path: str) -> Iterator[types.ModuleType]:
             exec(compile(source, path, "exec", dont_inherit=True), vars(module))
         yield module
     finally:
-        sys.modules.pop(_MODULE, None)
+        sys.modules.pop(MODULE, None)
         sys.path.reverse()
         sys.path.remove(folder)
         sys.path.reverse()
-
-
-def entry_of(module: types.ModuleType, name: str | None) -> Any:
-    """The named program or function; by default `algorithm`, or else the file's only program."""
-    names = vars(module)
-    programs = {key: value for key, value in names.items() if isinstance(value, Program)}
-    written = {key: p for key, p in programs.items() if p.function.__module__ == _MODULE}
-    if name is None and "algorithm" not in names:
-        candidates = written or programs
-        if len(set(candidates.values())) == 1:
-            return next(iter(candidates.values()))
-        raise InputError(
-            f"there are several programs ({', '.join(candidates)}); pick one as "
-            f"{module.__file__}:{next(iter(candidates))}, or run them from `def algorithm(network)`"
-            if candidates
-            else "there is nothing to run; put @program(...) above your node's function, "
-            "or define `algorithm(network)`",
-            file=module.__file__,
-        )
-    entry = names.get(name or "algorithm")
-    if not isinstance(entry, Program | types.FunctionType):
-        raise InputError(f"{name or 'algorithm'!r} is no program or function", file=module.__file__)
-    return entry
 
 
 @contextlib.contextmanager

@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 
 from lovasz import formats
+from lovasz.checkers.claim import Claim
 from lovasz.checkers.costs import check_costs
 from lovasz.errors import CheckFailed, InputError
 from lovasz.formats.text.output import replacing
 from lovasz.graphs import Graph
 from lovasz.graphs.adapters import is_graph
 from lovasz.harness.inputs import is_path, obtain
-from lovasz.harness.problem import PROBLEMS, Claim, Problem, problem_named
+from lovasz.harness.problem import Problem, options_to_verify, problems
 from lovasz.instances import Instance
 from lovasz.instances.adapters import is_instance
 from lovasz.instances.build import monochromatic
-from lovasz.results.parsing import parsed_answer
 from lovasz.results.result import Result
 from lovasz.results.stored import check_version, load_document, well_formed
 from lovasz.runtime.ranks import SINGLE
@@ -97,17 +97,17 @@ def verify(
     invalid: clause 1 is false
     """
     named = {"lists": lists, "problem": problem, "inputs": inputs}
-    given = getattr(result, "_given", {}) | {k: v for k, v in named.items() if v is not None}
+    named |= {o.name: reading.pop(o.name) for o in options_to_verify() if o.name in reading}
+    given = getattr(result, "given", {}) | {k: v for k, v in named.items() if v is not None}
     try:
         fields = well_formed(_document(result))
-        if fields["problem"] not in PROBLEMS:
-            raise CheckFailed(f"there is no problem {fields['problem']!r:.40}")
+        takes = problem_of(fields).takes
         if colors is not None:
             fields["parameters"] = {**fields["parameters"], "colors": colors}
         if is_path(input):
-            subject = formats.read(input, expected=_kind(fields), **reading)
+            subject = formats.read(input, expected=takes, **reading)
         else:
-            kind = None if is_graph(input) or is_instance(input) else _kind(fields)
+            kind = None if is_graph(input) or is_instance(input) else takes
             subject = obtain(input, kind, SINGLE, reading).gathered()
         subject = with_stated_colors(subject, fields)
         return Verdict(True, check_stored(subject, fields, given))
@@ -125,8 +125,10 @@ def _document(result: Any) -> dict[str, Any]:
     return document
 
 
-def _kind(fields: dict[str, Any]) -> str:
-    return "instance" if fields["problem"] == "lll" else "graph"
+def problem_of(fields: dict[str, Any]) -> Problem:
+    if fields["problem"] not in problems():
+        raise CheckFailed(f"there is no problem {fields['problem']!r:.40}")
+    return problems()[fields["problem"]]
 
 
 def with_stated_colors(subject: Any, fields: dict[str, Any]) -> Any:
@@ -142,9 +144,9 @@ def with_stated_colors(subject: Any, fields: dict[str, Any]) -> Any:
 
 def check_stored(subject: Any, fields: dict[str, Any], given: dict[str, Any]) -> str:
     """Returns what was checked."""
-    problem, solution = problem_named(fields["problem"]), fields["solution"]
+    problem, solution = problem_of(fields), fields["solution"]
     of_graph = isinstance(subject, Graph)
-    if of_graph != (_kind(fields) == "graph"):
+    if of_graph != (problem.takes == "graph"):
         raise CheckFailed(f"{_OTHER_INPUT}: this one is {'a graph' if of_graph else 'an instance'}")
     if fields["status"] == "unknown":
         raise CheckFailed("the status is unknown, so there is no solution to check")
@@ -162,11 +164,12 @@ def check_stored(subject: Any, fields: dict[str, Any], given: dict[str, Any]) ->
     answer = _answer(subject, solution, problem) if solution else None
     stated = fields["algorithm"], fields["parameters"], fields.get("witness")
     claim = Claim(subject, answer, *stated, given, fields["stages"])
+    checker = problem.part("check")
     if solution:
-        return problem.check(claim) or "the solution passes its check"
-    if problem.check_impossible is None:
+        return checker.check(claim) or "the solution passes its check"
+    if not hasattr(checker, "check_impossible"):
         raise CheckFailed("the status is impossible, but this problem always has a solution")
-    problem.check_impossible(claim)
+    checker.check_impossible(claim)
     return "the input has no solution, as the result says"
 
 
@@ -174,7 +177,7 @@ def _check_origin(subject: Any, fields: dict[str, Any], problem: Problem) -> Non
     """What must hold in a result that lovasz wrote."""
     if fields["fingerprint"] != subject.fingerprint:
         raise CheckFailed(f"{_OTHER_INPUT}: the fingerprints differ")
-    if problem.name != "program" and fields["algorithm"] not in problem.algorithms:
+    if problem.algorithms and fields["algorithm"] not in problem.algorithms:
         raise CheckFailed(f"there is no algorithm {fields['algorithm']!r:.40} for {problem.name}")
     if not fields["stages"] and (fields["cost"]["rounds"] or fields["cost"]["messages"]):
         raise CheckFailed("the run has a cost, and no stages")
@@ -186,10 +189,10 @@ def _check_origin(subject: Any, fields: dict[str, Any], problem: Problem) -> Non
 
 
 def _answer(subject: Any, solution: dict[str, Any], problem: Problem) -> Any:
-    if problem.answer not in solution:
-        raise CheckFailed(f"the solution has no {problem.answer}")
+    if (name := problem.answer.name) not in solution:
+        raise CheckFailed(f"the solution has no {name}")
     count = subject.nodes if isinstance(subject, Graph) else subject.variables
-    return parsed_answer(problem.answer, solution[problem.answer], count)
+    return problem.answer.parsed(solution[name], count)
 
 
 def in_order(graph: Graph, labels: Any) -> Graph:

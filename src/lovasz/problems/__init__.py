@@ -1,1 +1,1 @@
-"""Graph problems that the primitives and the Local Lemma solve."""
+"""A folder for each problem; `harness.problem` says how one is declared."""

@@ -42,15 +42,13 @@ def by_color(fields: dict[str, Any]) -> list[dict[str, Any]]:
 def _candidates(content: Content) -> Iterator[Bound]:
     fields, figures = content.subject.fields, content.figures
     cost, network = fields["cost"], fields["network"]
-    nodes, degree = network.get("nodes"), network.get("max_degree")
     if content.criteria is not None:
         yield from _criteria(content.criteria)
     if "colors" in figures:
         allowed = fields["parameters"].get("colors")
         yield Bound("Colors used", figures["colors"], "≤", allowed, "the palette")
-    if "members" in figures and nodes is not None and degree is not None:
-        least, source = -(-nodes // (degree + 1)), "n/(Δ + 1), as for any maximal set"
-        yield Bound("Nodes in the set", figures["members"], "≥", least, source)
+    if (own := content.subject.problem.bounds) is not None:
+        yield from (Bound(*row) for row in own(fields, figures))
     for stage in [stage for stage in fields["stages"] if stage.get("facts")][:_MOST_STAGES]:
         yield from _of_stage(stage["facts"], content)
     yield from _of_colors(by_color(fields))

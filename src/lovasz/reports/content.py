@@ -14,9 +14,10 @@ from lovasz.reports.pictures.answers import look_of_answer
 from lovasz.reports.pictures.styles import Key, Look, Style
 from lovasz.reports.recording.activity import Span
 from lovasz.reports.recording.frames import Frame
-from lovasz.reports.recording.recorder import Recorder
+from lovasz.reports.recording.recorder import Recorder, Recording
 from lovasz.reports.subject import Subject
 from lovasz.reports.tallies import Tally, by_size, summarize
+from lovasz.results.shapes import Clustering
 
 _MOST_WITNESSES = 10_000
 
@@ -41,9 +42,10 @@ class Content:
 
 def content_of(subject: Subject, recorder: Recorder | None, title: str) -> Content:
     content, ranks, input = Content(subject, title), subject.ranks, subject.input
-    shattered = None if recorder is None else _take_recording(content, recorder)
+    shape = subject.problem.answer
+    shattered = None if recorder is None else _take_recording(content, recorder.recording())
     if subject.answer is not None:
-        tallies, content.figures = summarize(subject.name, subject.answer, subject.nodes, ranks)
+        tallies, content.figures = summarize(shape.name, subject.answer, subject.nodes, ranks)
         content.tallies += tallies
     if input is None:
         return content
@@ -62,7 +64,7 @@ def content_of(subject: Subject, recorder: Recorder | None, title: str) -> Conte
     if subject.answer is None:
         content.look = _unsolved(excerpt, witnesses, content.frames)
     elif is_graph:
-        content.look = look_of_answer(subject.name, subject.answer, excerpt, ranks)
+        content.look = look_of_answer(shape, subject.answer, excerpt, ranks)
     elif shattered is not None and len(shattered.sites):
         content.look = scenes.look_of(shattered, excerpt)
         content.look.caption = "no event holds; shown are the components that pre-shattering left"
@@ -73,21 +75,21 @@ def content_of(subject: Subject, recorder: Recorder | None, title: str) -> Conte
     return content
 
 
-def _take_recording(content: Content, recorder: Recorder) -> Frame | None:
+def _take_recording(content: Content, recording: Recording) -> Frame | None:
     """Returns the shattered components of all ranks."""
     cost, ranks = content.subject.fields["cost"], content.subject.ranks
-    seen = recorder._ledger.total if recorder._ledger else None
-    counts = (seen.rounds, seen.messages) if seen else (0, 0)
-    if counts != (cost.get("rounds"), cost.get("messages")):
+    if (recording.cost.rounds, recording.cost.messages) != (
+        cost.get("rounds"),
+        cost.get("messages"),
+    ):
         raise InputError("the recorder has not watched this run; pass it as `observer=` to the run")
-    recorder._close_span()
-    content.spans = recorder._timeline.spans
-    content.activity = recorder._activity.totals(cost["rounds"], ranks)
-    content.bin_width = recorder._activity.width
-    content.frames, content.is_thinned = recorder._film.frames, recorder._film.is_thinned
-    if recorder._shattered is None:
+    content.spans = recording.spans
+    content.activity = recording.activity.totals(cost["rounds"], ranks)
+    content.bin_width = recording.activity.width
+    content.frames, content.is_thinned = recording.frames.frames, recording.frames.is_thinned
+    if recording.shattered is None:
         return None
-    parts = ranks.allgather(recorder._shattered)
+    parts = ranks.allgather(recording.shattered)
     columns = {name: np.concatenate([p.columns[name] for p in parts]) for name in parts[0].columns}
     sizes = np.unique(columns["cluster"], return_counts=True)[1]
     if len(sizes):
@@ -112,7 +114,7 @@ def _seed(subject: Subject, witnesses: list[int], shattered: Frame | None) -> in
             shattered.columns["cluster"], return_index=True, return_counts=True
         )
         return int(shattered.sites[first[sizes.argmax()]])
-    if subject.name == "clusters":
+    if subject.answer is not None and isinstance(subject.problem.answer, Clustering):
         # The last color lies between clusters of all the others.
         last = np.flatnonzero(subject.answer.colors == subject.answer.colors.max(initial=0))
         members = subject.answer.members.take(last[len(last) // 2 :][:1]).data[:1].tolist()

@@ -13,21 +13,12 @@ from lovasz.reports.pictures.styles import BLUE, ORANGE, hue
 from lovasz.reports.recording.activity import Span
 from lovasz.results.summary import count, facts_text, network_text
 
-_PROBLEMS = {
-    "lll": "Lovász Local Lemma",
-    "coloring": "Coloring",
-    "mis": "Maximal independent set",
-    "decomposition": "Network decomposition",
-    "orientation": "Sinkless orientation",
-    "lcl": "Locally checkable labeling",
-    "program": "Node program",
-}
 _COSTS = ("rounds", "scheduled_rounds", "barriers", "messages", "bits", "seconds")
 _MOST_ROWS, _MOST_FACTS = 24, 16
 
 
 def heading(content: Content) -> str:
-    problem = _PROBLEMS[content.subject.fields["problem"]]
+    problem = content.subject.problem.title
     return f"{problem}: {clipped(content.title, 120)}" if content.title else problem
 
 

@@ -6,10 +6,8 @@ from typing import Any
 from lovasz.errors import CheckFailed, InputError
 from lovasz.graphs import Graph
 from lovasz.harness.inputs import is_path, obtain
-from lovasz.harness.problem import PROBLEMS, problem_named
-from lovasz.harness.verify import check_stored, in_order, with_stated_colors
-from lovasz.results.answers import ANSWERS
-from lovasz.results.parsing import parsed_answer
+from lovasz.harness.problem import Problem
+from lovasz.harness.verify import check_stored, in_order, problem_of, with_stated_colors
 from lovasz.results.result import Result
 from lovasz.results.stored import load_document, well_formed
 from lovasz.runtime.ranks import SINGLE, Ranks
@@ -22,13 +20,16 @@ class Subject:
     #: Those of the result file, but for the solution. Any may hold junk of the right JSON type.
     fields: dict[str, Any]
     input: Any
-    #: The answer's name and this rank's column of it, or "" and None.
-    name: str
+    #: This rank's column of the answer, or None.
     answer: Any
     #: The nodes of a graph problem.
     nodes: int
     #: Who has checked the answer, as a sentence.
     assurance: str
+
+    @property
+    def problem(self) -> Problem:
+        return problem_of(self.fields)
 
     @property
     def ranks(self) -> Ranks:
@@ -52,40 +53,36 @@ def subject_of(result: Any, input: Any, reading: dict[str, Any]) -> Subject:
 
 def _fresh(result: Result) -> Subject:
     fields = {name: getattr(result, name) for name in (*_FIELDS.split(), "environment")}
-    columns = result._columns or {}
-    name = next((name for name in columns if name in ANSWERS), "")
     assurance = "A central checker, which shares no code with the algorithm, has confirmed this."
     if result.status == "unknown":
         assurance = ""
     elif result.algorithm.startswith("user:"):
         assurance = "The outputs have passed only the program's own check, if it has one."
     nodes = getattr(result.input, "nodes", 0)
-    return Subject(fields, result.input, name, columns.get(name), nodes, assurance)
+    return Subject(fields, result.input, result.own_answer, nodes, assurance)
 
 
 def _stored(fields: dict[str, Any], source: Any, reading: dict[str, Any]) -> Subject:
-    if fields["problem"] not in PROBLEMS:
-        raise CheckFailed(f"there is no problem {fields['problem']!r:.40}")
-    solution, is_graph = fields["solution"], fields["problem"] != "lll"
+    problem = problem_of(fields)
+    solution, is_graph = fields["solution"], problem.takes == "graph"
     input, assurance = (
         None,
         "This is what the stored result says; without its input it is unchecked.",
     )
     if source is not None:
-        input = obtain(source, "graph" if is_graph else "instance", SINGLE, reading).gathered()
+        input = obtain(source, problem.takes, SINGLE, reading).gathered()
         input = with_stated_colors(input, fields)
         if solution and is_graph:
             input = in_order(input, solution.get("labels"))
         assurance = _checked(input, fields)
-    name, answer, nodes = "", None, 0
+    name, answer, nodes = problem.answer.name, None, 0
     if solution:
-        name = problem_named(fields["problem"]).answer
         if name not in solution or (is_graph and "labels" not in solution):
             raise CheckFailed(f"the solution lacks its {'labels' if name in solution else name}")
         nodes = len(solution["labels" if is_graph else name])
-        answer = parsed_answer(name, solution[name], nodes)
+        answer = problem.answer.parsed(solution[name], nodes)
     rest = {key: value for key, value in fields.items() if key != "solution"}
-    return Subject(rest, input, name, answer, nodes, assurance)
+    return Subject(rest, input, answer, nodes, assurance)
 
 
 def _checked(input: Any, fields: dict[str, Any]) -> str:

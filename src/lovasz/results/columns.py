@@ -120,3 +120,9 @@ def dumps(value: Any, **options: Any) -> bytes:
 
 def _is_int64(array: np.ndarray) -> bool:
     return array.dtype.kind in "iu" and array.dtype != np.uint64
+
+
+def first_values(column: Any, most: int) -> list[Any]:
+    if isinstance(column, Rows):
+        return [column[row].tolist() for row in range(min(most, len(column)))]
+    return as_list(column[:most])

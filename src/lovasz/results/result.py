@@ -7,9 +7,10 @@ from functools import cached_property
 from typing import Any
 
 from lovasz.errors import CheckFailed, InputError
-from lovasz.results.answers import ANSWERS, keyed_answer, own_keys
+from lovasz.graphs import Labels
 from lovasz.results.columns import as_list, dumps, json_runs, whole_list
 from lovasz.results.joined_output import relayed, write_relayed
+from lovasz.results.shapes import SHAPES
 from lovasz.results.stored import FORMAT, VERSION, load_document, well_formed
 from lovasz.runtime.ranks import SINGLE, Ranks
 
@@ -53,7 +54,11 @@ class Result:
     """
 
     def __init__(
-        self, fields: dict[str, Any], columns: dict[str, Any] | None, input: Any = None
+        self,
+        fields: dict[str, Any],
+        columns: dict[str, Any] | None,
+        input: Any = None,
+        given: Any = None,
     ) -> None:
         # The trip through JSON leaves plain Python values, as after `load`.
         fields = json.loads(dumps(fields), object_hook=Figures)
@@ -73,8 +78,11 @@ class Result:
         self.environment: Figures | None = fields.get("environment")
         self.input = input
         self._columns = columns
+        #: The answer's shape and this rank's column of it; None if unsolved.
+        self.shape = next((SHAPES[name] for name in columns or () if name in SHAPES), None)
+        self.own_answer: Any = columns and self.shape and columns[self.shape.name]
         #: The inputs beside the graph that the file does not hold, which `verify` needs again.
-        self._given: dict[str, Any] = {}
+        self.given: dict[str, Any] = given or {}
         self._ranks: Ranks = getattr(input, "ranks", SINGLE)
 
     @classmethod
@@ -95,20 +103,21 @@ class Result:
 
     @cached_property
     def answer(self) -> Any:
-        if self._columns is None:
+        if self._columns is None or self.shape is None:
             return None
-        name = next(name for name in self._columns if name in ANSWERS)
-        items = whole_list(as_list(self._columns[name]), self._ranks)
-        keys = whole_list(own_keys(self.input, self._columns), self._ranks)
-        return keyed_answer(name, items, keys)
+        # Variables that go by number have no keys.
+        keys = self._columns.get("labels", getattr(self.input, "names", None) or [])
+        keys = keys.objects() if isinstance(keys, Labels) else keys
+        items = whole_list(as_list(self.own_answer), self._ranks)
+        return self.shape.keyed(items, whole_list(keys, self._ranks))
 
     def __getattr__(self, name: str) -> Any:
-        if name in ANSWERS and (self._columns is None or name in self._columns):
+        if name in SHAPES and (self._columns is None or name in self._columns):
             return self.answer
         raise AttributeError(f"this result has no attribute {name!r}")
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_given": {}}  # a problem's functions may not be picklable
+        return vars(self) | {"given": {}}  # a problem's functions may not be picklable
 
     def to_dict(self) -> dict[str, Any]:
         """The content of the result file, as new plain dicts and lists."""

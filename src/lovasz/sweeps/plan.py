@@ -5,7 +5,6 @@ import itertools
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from importlib import import_module
 from inspect import signature
 from numbers import Integral, Real
 from typing import Any
@@ -14,27 +13,19 @@ from lovasz import generators
 from lovasz.engine.settings import Settings
 from lovasz.errors import InputError
 from lovasz.harness.generate import DEFAULT_SIZE, FAMILIES
-from lovasz.harness.problem import PROBLEMS, problem_named
+from lovasz.harness.problem import commands, swept_options
 
 MAX_RUNS = 100_000
 INSTANCE_FAMILIES = ("ksat", "clause-ring", "hypergraph")
 #: The column of a node program's parameter starts with this.
 PARAMETER = "param."
 
-_PROBLEM_OF = {command: problem for problem, command in PROBLEMS.items()}
 _RUN_OPTIONS = ("bandwidth", "id_bits", "id_seed", "max_rounds", "threads", "mode")
 _OF_A_FAMILY = ("degree", "width", "occurrences", "rings", "p", "radius", "rows", "columns")
-_OF_A_COMMAND = {
-    "solve": ("algorithm", "network", "colors", "decomposition_colors", "tapes"),
-    "color": ("algorithm", "colors", "distance", "defect", "frugal"),
-    "mis": ("algorithm",),
-    "decompose": ("algorithm", "colors", "distance", "patience"),
-    "orient": ("algorithm", "cell_radius"),
-    "lcl": ("problem", "algorithm", "side"),
-    "run": ("program",),
+_EVERY_SETTING = {
+    *("n", *_RUN_OPTIONS, *_OF_A_FAMILY, *swept_options(commands().values())),
+    *(problem.argument.name for problem in commands().values() if problem.argument),
 }
-_CODE = {"lcl": "problem", "run": "program"}
-_EVERY_SETTING = {"n", *_RUN_OPTIONS, *_OF_A_FAMILY, *itertools.chain(*_OF_A_COMMAND.values())}
 
 Row = dict[str, Any]
 
@@ -54,10 +45,14 @@ class Plan:
     """`values` has each setting's values, in the order of the columns."""
 
     def __init__(self, command: str, family: str, seeds: Any, settings: dict[str, Any]) -> None:
-        self.command = _among("command", command, _OF_A_COMMAND)
+        self.command = _among("command", command, commands())
+        self.problem = commands()[self.command]
+        #: The setting that names the user's code, if the command has one.
+        self.code = self.problem.argument.name if self.problem.argument else ""
         self.family = _among("family", family, FAMILIES)
-        if (self.command == "solve") != (self.family in INSTANCE_FAMILIES):
-            fitting = [f for f in FAMILIES if (f in INSTANCE_FAMILIES) == (self.command == "solve")]
+        of_instances = self.problem.takes == "instance"
+        if of_instances != (self.family in INSTANCE_FAMILIES):
+            fitting = [f for f in FAMILIES if (f in INSTANCE_FAMILIES) == of_instances]
             raise InputError(f"{self.command} takes {', '.join(fitting)}, not {self.family}")
         taken = signature(getattr(generators, self.family.replace("-", "_"))).parameters
         self._of_input = ["n", *(name for name in _OF_A_FAMILY if name in taken)]
@@ -70,11 +65,6 @@ class Plan:
         self._refuse_slips()
         #: By a program's or problem's file: a digest of its content.
         self.digests = {name: _digest(name) for name in self.values.get(self.code, ())}
-
-    @property
-    def code(self) -> str:
-        """The setting that names the user's code, if the command has one."""
-        return _CODE.get(self.command, "")
 
     def runs(self) -> Iterator[Row]:
         """The first cells of each row. Runs on one input follow each other."""
@@ -99,22 +89,19 @@ class Plan:
 
     def call_of(self, run: Row) -> Callable[[Any], Any]:
         """What turns the input into a result."""
-        function = getattr(
-            import_module(f"lovasz.problems.{_PROBLEM_OF[self.command]}.api"), self.command
-        )
         options = {name: run[name] for name in self.values if name not in self._of_input}
         for name in [name for name in options if name.startswith(PARAMETER)]:
             options.setdefault("parameters", {})[name.removeprefix(PARAMETER)] = options.pop(name)
         code = [options.pop(self.code)] if self.code else []
         code = [self._objects.get(name, name) for name in code]
-        return lambda input: function(*code, input, seed=run["seed"], **options)
+        return lambda input: self.problem.function(*code, input, seed=run["seed"], **options)
 
     def _expanded(self, given: dict[str, Any]) -> dict[str, list[Any]]:
-        own = _OF_A_COMMAND[self.command]
+        own = [*filter(None, [self.code]), *swept_options([self.problem])]
         if self.code and self.code not in given:
             raise InputError(f"a sweep of {self.command} needs --{self.code}")
         given = {"n": DEFAULT_SIZE, **({"algorithm": "auto"} if "algorithm" in own else {})} | given
-        parameters: Any = given.pop("parameters", {}) if self.command == "run" else {}
+        parameters: Any = given.pop("parameters", {}) if self.code == "program" else {}
         names = [*self._of_input, *own, *_RUN_OPTIONS]
         for name in given.keys() - set(names):
             raise InputError(
@@ -140,7 +127,7 @@ class Plan:
     def _refuse_slips(self) -> None:
         """What would fail in every run is a mistake in the command, and no finding."""
         if "algorithm" in self.values:
-            choose = problem_named(_PROBLEM_OF[self.command]).choose
+            choose = self.problem.choose
             self.values["algorithm"] = _listed("algorithm", map(choose, self.values["algorithm"]))
         for name in _RUN_OPTIONS:
             for value in self.values.get(name, ()):

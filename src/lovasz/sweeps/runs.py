@@ -166,11 +166,8 @@ def _measured(result: Result) -> Row:
         row |= {"log2_p": round(criteria.log2_p, 6), "d": criteria.d}
         for name, power in ("epd", 1), ("epd2", 2):
             row[name] = float(f"{2 ** (criteria.log2_p + LOG2_E + power * log2_d):.6g}")
-    answer = result._columns or {}
-    if "colors" in answer:
-        row["colors_used"] = len(np.unique(answer["colors"]))
-    if "members" in answer:
-        row["members"] = len(answer["members"])
+    if result.shape and result.shape.size_name:
+        row[result.shape.size_name] = result.shape.size(result.input, result.own_answer)
     for stage in result.stages:
         name = "_".join(stage.name.lower().split())
         row[f"{name}.rounds"] = row.get(f"{name}.rounds", 0) + stage.cost.rounds

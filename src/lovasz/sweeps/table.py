@@ -13,6 +13,7 @@ from typing import Any
 from lovasz.errors import InputError
 from lovasz.formats.text.output import check_writable, replacing
 from lovasz.formats.text.source import COMPRESSORS, Source
+from lovasz.results.shapes import SHAPES
 from lovasz.sweeps.cells import decimal_mark, line, text_of, value_of
 from lovasz.sweeps.plan import PARAMETER, Plan, Row, is_setting, spelling
 
@@ -21,7 +22,13 @@ COUNTS = (
     *("nodes", "edges", "max_degree", "bandwidth_used"),
     *("rounds", "barriers", "scheduled_rounds", "messages", "bits", "max_edge_bits"),
 )
-_WHOLE = {"n", "seed", "d", "colors_used", "members", *COUNTS}
+_WHOLE = {
+    "n",
+    "seed",
+    "d",
+    *COUNTS,
+    *(shape.size_name for shape in SHAPES.values() if shape.size_name),
+}
 _NUMBERS = {*_WHOLE, "seconds", "log2_p", "epd", "epd2"}
 _WORDS = {"command", "family", "algorithm", "ran", "status"}
 _TEXTS = {"program", "problem", "digest", "reason"}

@@ -1,1 +1,42 @@
-"""Defective, frugal and list coloring, each as an LLL instance on the graph."""
+"""Colorings: proper ones at any distance, Δ-coloring, and the variants that go through the LLL."""
+
+from lovasz.harness.problem import Option, Problem, algorithm_option
+from lovasz.lll.algorithms import ALGORITHMS
+from lovasz.results.shapes import Colors
+
+PROPER = ("linial", "randomized", "greedy", "brooks")
+
+PROBLEM = Problem(
+    __name__,
+    name="coloring",
+    command="color",
+    title="Coloring",
+    help="Color the nodes so that neighbors differ.",
+    takes="graph",
+    answer=Colors("the coloring"),
+    algorithms=(*PROPER, *ALGORITHMS),
+    options=(
+        Option(
+            "colors",
+            str,
+            "The most colors; delta is the largest degree.  [default: delta^K + 1]",
+            "delta+1|delta|N",
+        ),
+        Option("distance", int, "Nodes within this distance must differ.", "K", 1),
+        Option("defect", int, "Allow a node F neighbors of its own color.", "F"),
+        Option("frugal", int, "Allow a color at most B times around a node.", "B"),
+        Option(
+            "lists",
+            str,
+            "The colors that each node may take.",
+            "FILE",
+            swept=False,
+            to_verify="The lists of a list coloring.",
+        ),
+        algorithm_option(
+            "auto (the fastest), linial (deterministic), randomized, greedy (few colors) or "
+            "brooks (delta colors). With --defect, --frugal or --lists: an algorithm of solve."
+        ),
+    ),
+    position=2,
+)

@@ -1,4 +1,4 @@
-"""Colorings of a graph."""
+"""`lovasz.color`."""
 
 from collections.abc import Callable
 from typing import Any, Unpack
@@ -7,60 +7,20 @@ import numpy as np
 
 from lovasz import primitives
 from lovasz.engine import Network
-from lovasz.errors import CheckFailed, InputError, Unsolved
+from lovasz.errors import InputError, Unsolved
 from lovasz.graphs import Graph
 from lovasz.harness.job import Job, RunOptions
-from lovasz.harness.problem import Claim, Problem
 from lovasz.instances.build import whole_number
 from lovasz.lll.algorithms import ALGORITHMS as LLL_ALGORITHMS
 from lovasz.primitives.coloring.power import power_coloring
-from lovasz.problems.coloring.check import check_obstruction, check_palette, check_proper
+from lovasz.problems.coloring import PROBLEM, PROPER
 from lovasz.results.result import Result
 
-_PROPER = ("linial", "randomized", "greedy", "brooks")
-#: The parameters that ask for a coloring through the LLL; see `color_variants.py`.
-_VARIANTS = ("defect", "frugal", "lists")
 #: Up to this degree Linial's coloring is as fast as random trials, in fewer rounds.
 _LOW_DEGREE = 4
 #: The greedy coloring at distance 2 is quick on a graph with this many paths of two edges.
 _FEW_PATHS = 3_000_000
 _LARGEST = (1 << 62) - 1
-
-
-def _is_variant(claim: Claim) -> bool:
-    asked = [*map(claim.parameters.get, _VARIANTS), claim.given.get("lists")]
-    return any(value is not None for value in asked)
-
-
-def _check(claim: Claim) -> None:
-    if _is_variant(claim):
-        from lovasz.problems.coloring import variants as color_variants
-
-        return color_variants.check(claim)
-    graph, distance = claim.input, claim.integer("distance", 1, least=1)
-    check_palette(graph, claim.answer, claim.integer("colors", _enough(graph, distance)))
-    return check_proper(graph, claim.answer, distance)
-
-
-def _check_impossible(claim: Claim) -> None:
-    if _is_variant(claim):
-        from lovasz.problems.coloring import variants as color_variants
-
-        return color_variants.check_impossible(claim)
-    degree = claim.input.max_degree
-    if (count := claim.integer("colors", degree)) > degree:
-        raise CheckFailed(f"{count} colors always suffice when the largest degree is {degree}")
-    return check_obstruction(claim.input, claim.witness)
-
-
-PROBLEM = Problem(
-    "coloring",
-    "colors",
-    (*_PROPER, *LLL_ALGORITHMS),
-    _check,
-    check_impossible=_check_impossible,
-    checks_parts=lambda claim: not _is_variant(claim) and claim.integer("distance", 1) <= 2,
-)
 
 
 def color(
@@ -112,17 +72,17 @@ def color(
     is_variant = not (defect is None and frugal is None and lists is None)
     if is_variant and distance > 1:
         raise InputError("defective, frugal and list colorings are at distance 1; leave it out")
-    name = PROBLEM.choose(algorithm, tuple(LLL_ALGORITHMS) if is_variant else _PROPER)
+    name = PROBLEM.choose(algorithm, tuple(LLL_ALGORITHMS) if is_variant else PROPER)
     if distance > 1 and name in ("randomized", "brooks"):
         raise InputError(f"{name} colors at distance 1 only; choose linial or greedy")
     graph = job.graph(graph)
     count = graph.max_degree + (asked == "delta+1") if isinstance(asked, str) else asked
     if not is_variant:
         return job.finish(_prepare(job, graph, name, count, distance))
-    from lovasz.problems.coloring import variants as color_variants
+    from lovasz.problems.coloring import variants
 
     variant = {"defect": defect, "frugal": frugal, "lists": lists}
-    return job.finish(color_variants.prepare(job, graph, name, colors=count, **variant))
+    return job.finish(variants.prepare(job, graph, name, colors=count, **variant))
 
 
 def _parse_colors(colors: Any) -> int | str | None:
@@ -160,7 +120,7 @@ def _prepare(
         network.show("the coloring", lambda: {"color": colors})
         if graph.edges and not network.cost.rounds:
             job.notes.append("the IDs already are such a coloring; greedy may use fewer colors")
-        needed = job.ranks.max(int(colors.max(initial=-1))) + 1
+        needed = network.observed_max(int(colors.max(initial=-1))) + 1
         if needed > count and count < enough:
             raise Unsolved(
                 f"{job.algorithm} needed {needed:,} colors, not {count:,}; "

@@ -1,13 +1,21 @@
-"""A coloring is proper at distance k if no two nodes within k have the same color."""
+"""Check a coloring, or the reason why there is none.
+
+A coloring is proper at distance k if no two nodes within k have the same color. No Δ-coloring
+exists if there is a clique of Δ + 1 nodes or, at Δ = 2, an odd cycle. Defective, frugal and list
+colorings are checked on the whole graph.
+"""
 
 from typing import Any
 
 import numpy as np
 
+from lovasz.checkers.claim import Claim
 from lovasz.checkers.neighborhood import at_ports, first_fault, first_true, one_per_node
 from lovasz.checkers.witness import node_name, witness_nodes
 from lovasz.errors import CheckFailed, InputError
+from lovasz.formats.color_lists import color_lists
 from lovasz.graphs import Graph
+from lovasz.instances.rules import MAX_VALUES
 from lovasz.runtime.native import kernel
 from lovasz.runtime.rows import Rows
 
@@ -15,6 +23,54 @@ from lovasz.runtime.rows import Rows
 MAX_SEARCH = 4_000_000_000
 #: Searches that may look at more ports than this are worth compiling.
 _LONG_SEARCH = 1 << 20
+
+
+def checks_parts(claim: Claim) -> bool:
+    return not _is_variant(claim) and claim.integer("distance", 1) <= 2
+
+
+def check(claim: Claim) -> None:
+    graph, colors = claim.input, claim.answer
+    if not _is_variant(claim):
+        distance = claim.integer("distance", 1, least=1)
+        enough = min(graph.max_degree ** min(distance, 64) + 1, (1 << 62) - 1)
+        check_palette(graph, colors, claim.integer("colors", enough))
+        return check_proper(graph, colors, distance)
+    defect, frugal = claim.integer("defect"), claim.integer("frugal", least=1)
+    check_palette(graph, colors, claim.integer("colors", MAX_VALUES))
+    if defect is None:
+        check_proper(graph, colors)
+    else:
+        check_defect(graph, colors, defect)
+    if frugal is not None:
+        check_frugal(graph, colors, frugal)
+    if (lists := _claimed_lists(claim)) is not None:
+        check_lists(graph, colors, lists)
+
+
+def check_impossible(claim: Claim) -> None:
+    degree = claim.input.max_degree
+    if not _is_variant(claim):
+        if (count := claim.integer("colors", degree)) > degree:
+            raise CheckFailed(f"{count} colors always suffice when the largest degree is {degree}")
+        return check_obstruction(claim.input, claim.witness)
+    defect = claim.integer("defect")
+    if defect is None and (lists := _claimed_lists(claim)) is not None:
+        check_clash(claim.input, lists)
+    elif defect is None or claim.integer("colors") != 1 or degree <= defect:
+        raise CheckFailed("nothing shows that there is no such coloring")
+
+
+def _is_variant(claim: Claim) -> bool:
+    asked = [*map(claim.parameters.get, ("defect", "frugal", "lists")), claim.given.get("lists")]
+    return any(value is not None for value in asked)
+
+
+def _claimed_lists(claim: Claim) -> Rows | None:
+    lists = claim.given.get("lists")
+    if lists is None and claim.parameters.get("lists") is not None:
+        raise InputError("this is a list coloring; name its lists with --lists FILE")
+    return lists if lists is None or isinstance(lists, Rows) else color_lists(lists, claim.input)
 
 
 def check_palette(graph: Graph, colors: np.ndarray, count: int) -> None:

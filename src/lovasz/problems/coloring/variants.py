@@ -5,25 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.errors import CheckFailed, Impossible, InputError, Unsolved
+from lovasz.errors import Impossible, InputError, Unsolved
 from lovasz.formats.color_lists import color_lists
 from lovasz.graphs import Graph
-from lovasz.harness.hosting import network_for, on_rank_zero, solve_hosted
+from lovasz.harness.hosting import network_for, solve_hosted
+from lovasz.harness.inputs import on_rank_zero
 from lovasz.harness.job import Job
-from lovasz.harness.problem import Claim
 from lovasz.instances.build import MAX_COUNT, whole_number
 from lovasz.instances.rules import DEFECT, FRUGAL, MAX_VALUES
 from lovasz.lll.algorithms import ALGORITHMS
 from lovasz.lll.hosted.dependency import DETERMINISTIC
 from lovasz.primitives import deterministic_coloring, randomized_coloring
-from lovasz.problems.coloring.check import (
-    check_clash,
-    check_defect,
-    check_frugal,
-    check_lists,
-    check_palette,
-    check_proper,
-)
 from lovasz.problems.coloring.lists import list_events
 from lovasz.problems.coloring.thresholds import Threshold
 from lovasz.runtime.rows import Rows
@@ -52,35 +44,6 @@ def prepare(
             job, graph, algorithm, colors, whole_number("defect", defect, 0, MAX_COUNT)
         )
     return _frugal(job, graph, algorithm, colors, whole_number("frugal", frugal, 1, MAX_COUNT))
-
-
-def check(claim: Claim) -> None:
-    graph, colors = claim.input, claim.answer
-    defect, frugal = claim.integer("defect"), claim.integer("frugal", least=1)
-    check_palette(graph, colors, claim.integer("colors", MAX_VALUES))
-    if defect is None:
-        check_proper(graph, colors)
-    else:
-        check_defect(graph, colors, defect)
-    if frugal is not None:
-        check_frugal(graph, colors, frugal)
-    if (lists := _claimed_lists(claim)) is not None:
-        check_lists(graph, colors, lists)
-
-
-def check_impossible(claim: Claim) -> None:
-    defect = claim.integer("defect")
-    if defect is None and (lists := _claimed_lists(claim)) is not None:
-        check_clash(claim.input, lists)
-    elif defect is None or claim.integer("colors") != 1 or claim.input.max_degree <= defect:
-        raise CheckFailed("nothing shows that there is no such coloring")
-
-
-def _claimed_lists(claim: Claim) -> Rows | None:
-    lists = claim.given.get("lists")
-    if lists is None and claim.parameters.get("lists") is not None:
-        raise InputError("this is a list coloring; name its lists with --lists FILE")
-    return lists if lists is None or isinstance(lists, Rows) else color_lists(lists, claim.input)
 
 
 def _fewest(job: Job, threshold: Threshold, factor: int) -> int:
@@ -140,7 +103,7 @@ def _frugal(job: Job, graph: Graph, algorithm: str, colors: int | None, most: in
 
 def _from_lists(job: Job, graph: Graph, algorithm: str, source: Any) -> Compute:
     whole = job.given["lists"] = on_rank_zero(graph, lambda whole: color_lists(source, whole))
-    lists = (Rows.of_lists([]) if whole is None else whole).moved(job.ranks, graph.bounds)
+    lists = (Rows.of_lists([]) if whole is None else whole).moved(graph.ranks, graph.bounds)
     network = network_for(job, graph, algorithm)
     job.parameters["lists"] = True
 

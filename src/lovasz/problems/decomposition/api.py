@@ -1,29 +1,17 @@
-"""Network decomposition."""
+"""`lovasz.decompose`."""
 
 from typing import Any, Unpack
 
-from lovasz import decomposition, results
-from lovasz.decomposition.color_classes import ALGORITHMS, check_options
+from lovasz import decomposition
+from lovasz.decomposition.color_classes import check_options
 from lovasz.graphs import Graph
 from lovasz.harness.job import Job, RunOptions
-from lovasz.harness.problem import Claim, Problem
-from lovasz.problems.decomposition.check import check_decomposition, check_facts, measure_facts
+from lovasz.problems.decomposition import PROBLEM
+from lovasz.problems.decomposition.check import measure_facts
 from lovasz.problems.decomposition.forecast import warn_if_slow
 from lovasz.problems.decomposition.listing import list_clusters
+from lovasz.results.columns import Clusters
 from lovasz.results.result import Result
-
-
-def _check(claim: Claim) -> None:
-    distance = claim.integer("distance", 1, least=1)
-    check_decomposition(claim.input, claim.answer, distance, claim.integer("colors", least=1))
-    stated = [stage.get("facts") for stage in claim.stages if stage["name"] == "decomposition"]
-    if any(stated):
-        measured = measure_facts(claim.input, claim.answer)
-        for facts in filter(None, stated):
-            check_facts(facts, measured)
-
-
-PROBLEM = Problem("decomposition", "clusters", ALGORITHMS, _check)
 
 
 def decompose(
@@ -73,10 +61,10 @@ def decompose(
     if colors is not None and patience is None:
         warn_if_slow(network, job.algorithm, asked["distance"], asked["colors"])
 
-    def compute() -> results.Clusters:
+    def compute() -> Clusters:
         with network.stage("decomposition") as facts:
             found = decomposition.decompose(network, algorithm=job.algorithm, **asked)
-        answer = results.Clusters(*list_clusters(found.collections))
+        answer = Clusters(*list_clusters(found.collections))
         facts.update(_facts(graph, found, answer))
         return answer
 

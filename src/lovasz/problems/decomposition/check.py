@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lovasz.checkers.claim import Claim
 from lovasz.checkers.witness import node_name
 from lovasz.errors import CheckFailed
 from lovasz.graphs import Graph
@@ -24,6 +25,16 @@ class Shapes(NamedTuple):
 
     radius: np.ndarray
     congestion: np.ndarray
+
+
+def check(claim: Claim) -> None:
+    distance = claim.integer("distance", 1, least=1)
+    check_decomposition(claim.input, claim.answer, distance, claim.integer("colors", least=1))
+    stated = [stage.get("facts") for stage in claim.stages if stage["name"] == "decomposition"]
+    if any(stated):
+        measured = measure_facts(claim.input, claim.answer)
+        for facts in filter(None, stated):
+            check_facts(facts, measured)
 
 
 def check_decomposition(

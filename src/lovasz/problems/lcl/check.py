@@ -5,10 +5,22 @@ from typing import Any
 
 import numpy as np
 
+from lovasz.checkers.claim import Claim
 from lovasz.checkers.witness import node_name
-from lovasz.errors import CheckFailed
+from lovasz.errors import CheckFailed, InputError
 from lovasz.graphs import Graph
 from lovasz.problems.lcl.definition import LCL, View
+from lovasz.problems.lcl.loading import codes_of, loaded_problem, stored_problem
+
+
+def check(claim: Claim) -> None:
+    graph, answer, source = claim.input, claim.answer, claim.given.get("problem")
+    with loaded_problem(stored_problem(claim) if source is None else source) as problem:
+        inputs = claim.given.get("inputs")
+        if inputs is None and claim.parameters.get("inputs"):
+            raise InputError("this labeling had input labels; name them with --inputs FILE")
+        outputs = output_codes(graph, problem, answer.ends, answer.codes, answer.alphabet)
+        check_labeling(graph, problem, codes_of(inputs, graph, problem), outputs)
 
 
 def output_codes(

@@ -1,1 +1,51 @@
-"""The problem `lll`."""
+"""LLL instances: values for the variables under which no bad event holds."""
+
+from lovasz.harness.problem import (
+    ACCEPT_TRUNCATED,
+    HYPERGRAPH_COLORS,
+    LLL_ALGORITHM,
+    Option,
+    Problem,
+)
+from lovasz.lll.algorithms import ALGORITHMS
+from lovasz.results.shapes import Assignment
+
+PROBLEM = Problem(
+    __name__,
+    name="lll",
+    command="solve",
+    title="Lovász Local Lemma",
+    help="Solve an LLL instance: a CNF, a hypergraph to color, or an instance file.",
+    takes="instance",
+    answer=Assignment(),
+    algorithms=tuple(ALGORITHMS),
+    options=(
+        LLL_ALGORITHM,
+        Option(
+            "network",
+            str,
+            "dependency or incidence.  [default: dependency; with auto, the faster]",
+            "NAME",
+        ),
+        HYPERGRAPH_COLORS,
+        Option(
+            "decomposition_colors",
+            int,
+            "For few-colors.  [default: the largest L with p(ed)^L < 1]",
+            "L",
+        ),
+        Option(
+            "tapes", int, "For shattering and deterministic: tapes at first.  [default: 4]", "S"
+        ),
+        ACCEPT_TRUNCATED,
+        Option(
+            "sat_exit_codes",
+            bool,
+            "Exit with 10 if solved, 20 if impossible, else 0.",
+            default=False,
+            swept=False,
+            flag_only=True,
+        ),
+    ),
+    position=1,
+)

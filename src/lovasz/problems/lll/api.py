@@ -8,7 +8,6 @@ import numpy as np
 from lovasz.errors import Impossible, InputError
 from lovasz.harness.inputs import is_path
 from lovasz.harness.job import Job, RunOptions
-from lovasz.harness.problem import Claim, Problem
 from lovasz.instances import Instance
 from lovasz.instances.build import monochromatic
 from lovasz.instances.criteria import Criteria
@@ -16,31 +15,14 @@ from lovasz.lll import algorithms
 from lovasz.lll.algorithms import ALGORITHMS
 from lovasz.lll.networks.dependency import assignment, event_network
 from lovasz.lll.networks.links import link_count
-from lovasz.problems.lll.check import check_assignment, check_unavoidable, stored_values
+from lovasz.problems.lll import PROBLEM
 from lovasz.results.result import Result
-from lovasz.runtime import threads as parallel
+from lovasz.runtime import threads
 
 NETWORKS = ("dependency", "incidence")
 #: `auto` takes the dependency network up to this many links for a slot. Its nodes are fewer, but
 #: its edges grow with the square of a variable's occurrences.
 AUTO_LINKS_PER_SLOT = 3
-
-
-def _check(claim: Claim) -> None:
-    values = claim.answer
-    if not isinstance(values, np.ndarray) or claim.input.spellings is not None:
-        values = stored_values(claim.input, values)
-    check_assignment(claim.input, values)
-
-
-PROBLEM = Problem(
-    "lll",
-    "assignment",
-    tuple(ALGORITHMS),
-    _check,
-    check_impossible=lambda claim: check_unavoidable(claim.input, claim.witness),
-    checks_parts=lambda claim: claim.answer is not None,
-)
 
 
 def solve(
@@ -94,7 +76,7 @@ def solve(
         name, {"decomposition_colors": decomposition_colors, "tapes": tapes}
     )
     network = _known_network(network, name)
-    with parallel.at_most(job.settings.threads):
+    with threads.at_most(job.settings.threads):
         instance = _obtain(job, instance, colors, accept_truncated)
         network = network or (_faster_network(instance) if name == "auto" else "dependency")
         job.parameters |= {"network": network, **own_options}
@@ -105,8 +87,7 @@ def solve(
             refuse_unavoidable(instance)
             if job.ranks.rank == 0:
                 algorithms.warn_outside_criterion(job.algorithm, criteria)
-            values = run()
-            return values if instance.spellings is None else instance.spell(values)
+            return run()
 
         entry = ALGORITHMS[job.algorithm]
         verdict = "holds" if entry.guaranteed(criteria) else "does not hold"
@@ -129,7 +110,7 @@ def _obtain(job: Job, source: Any, colors: int | None, accept_truncated: bool) -
     if colors is not None and not reading:
         if instance.family != "hypergraph":
             raise InputError("`colors` applies to a hypergraph only")
-        instance = monochromatic(instance.scopes, instance.variable_bounds, colors, job.ranks)
+        instance = monochromatic(instance.scopes, instance.variable_bounds, colors, instance.ranks)
         job.input = instance
     record_colors(job, instance)
     if accept_truncated:
@@ -160,19 +141,19 @@ def _on_dependency(job: Job, instance: Instance, name: str, options: dict[str, A
 
 def _on_incidence(job: Job, instance: Instance, name: str, options: dict[str, Any]) -> Prepared:
     from lovasz.lll.networks.incidence import incidence_fields, incidence_wiring
-    from lovasz.lll.resampling import on_incidence as incidence_resampling
+    from lovasz.lll.resampling import on_incidence
 
     criteria, network = instance.criteria, job.network(incidence_wiring(instance))
     instance.forget_occurrences()
     job.algorithm = algorithms.chosen(name, criteria, "incidence")
-    algorithm = getattr(incidence_resampling, ALGORITHMS[job.algorithm].function)
+    algorithm = getattr(on_incidence, ALGORITHMS[job.algorithm].function)
     return criteria, lambda: algorithm(network, incidence_fields(instance))[len(instance.scopes) :]
 
 
 def record_colors(job: Job, instance: Instance) -> None:
     """A hypergraph's file does not say how many colors it gets, so the result does."""
     if instance.family == "hypergraph" and instance.variables:
-        job.parameters["colors"] = job.ranks.max(int(instance.sizes[:1].max(initial=1)))
+        job.parameters["colors"] = instance.ranks.max(int(instance.sizes[:1].max(initial=1)))
 
 
 def refuse_unavoidable(instance: Instance) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from lovasz.checkers.claim import Claim
 from lovasz.errors import CheckFailed
 from lovasz.instances import Instance
 from lovasz.instances.described import value_key, value_number
@@ -12,6 +13,21 @@ from lovasz.runtime.native import kernel
 from lovasz.runtime.threads import over_rows
 
 _NAMES = {"cnf": "clause {} is false", "hypergraph": "hyperedge {} has only one color"}
+
+
+def checks_parts(claim: Claim) -> bool:
+    return claim.answer is not None
+
+
+def check(claim: Claim) -> None:
+    values = claim.answer
+    if not isinstance(values, np.ndarray) or claim.input.spellings is not None:
+        values = stored_values(claim.input, values)
+    check_assignment(claim.input, values)
+
+
+def check_impossible(claim: Claim) -> None:
+    check_unavoidable(claim.input, claim.witness)
 
 
 def check_assignment(instance: Instance, values: np.ndarray) -> None:

@@ -9,8 +9,8 @@ from lovasz.engine import Network
 from lovasz.errors import InputError
 from lovasz.formats.node_names import positions
 from lovasz.graphs import Graph
-from lovasz.harness.hosting import network_for, on_rank_zero, solve_hosted
-from lovasz.harness.inputs import obtain
+from lovasz.harness.hosting import network_for, solve_hosted
+from lovasz.harness.inputs import on_rank_zero
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances import Instance
 from lovasz.instances.build import whole_number
@@ -18,7 +18,8 @@ from lovasz.lll.hosted import HostedEvents
 from lovasz.lll.networks.dependency import first_values
 from lovasz.lll.networks.incidence import distributions
 from lovasz.primitives.local_steps import places
-from lovasz.problems.lll.api import PROBLEM, record_colors, refuse_unavoidable
+from lovasz.problems.lll import PROBLEM
+from lovasz.problems.lll.api import record_colors, refuse_unavoidable
 from lovasz.results.result import Result
 
 
@@ -57,10 +58,7 @@ def solve_on(
     """
     job = Job(PROBLEM, options)
     name, radius = PROBLEM.choose(algorithm), whole_number("radius", radius, 0, 1 << 20)
-    if isinstance(graph, Graph) and graph.ranks.size > 1:
-        job.ranks = graph.ranks
-    instance = job.instance(instance)
-    graph = obtain(graph, "graph", job.ranks, {})
+    instance, graph = job.hosted_instance(instance, graph)
     event_nodes = _hosts(graph, event_hosts, instance.events, "event")
     variable_nodes = _hosts(graph, variable_hosts, instance.variables, "variable")
     network = network_for(job, graph, name)
@@ -71,12 +69,12 @@ def solve_on(
         refuse_unavoidable(instance)
         events, variables = _hand_out(network, instance, event_nodes, variable_nodes, radius)
         found = solve_hosted(job, network, events, name)
-        to = job.ranks.owners(instance.variable_bounds, variables)
-        variables, found = job.ranks.exchange(to, variables, found)
+        to = instance.ranks.owners(instance.variable_bounds, variables)
+        variables, found = instance.ranks.exchange(to, variables, found)
         # A variable that no event reads has 0, which may have no weight.
         values = first_values(instance)
         np.maximum.at(values, variables - instance.first_variable, found.astype(values.dtype))
-        return values if instance.spellings is None else instance.spell(values)
+        return values
 
     return job.finish(compute)
 

@@ -1,24 +1,13 @@
-"""Maximal independent sets."""
+"""`lovasz.mis`."""
 
 from typing import Any, Unpack
 
-import numpy as np
-
 from lovasz.harness.job import Job, RunOptions
-from lovasz.harness.problem import Problem
 from lovasz.primitives import deterministic_mis, luby_mis
-from lovasz.problems.mis.check import check_mis
+from lovasz.problems.mis import PROBLEM
 from lovasz.results.result import Result
 
 _ALGORITHMS = {"luby": luby_mis, "deterministic": deterministic_mis}
-
-PROBLEM = Problem(
-    "mis",
-    "members",
-    tuple(_ALGORITHMS),
-    lambda claim: check_mis(claim.input, claim.answer),
-    checks_parts=True,
-)
 
 
 def mis(graph: Any, *, algorithm: str = "auto", **options: Unpack[RunOptions]) -> Result:
@@ -42,6 +31,5 @@ def mis(graph: Any, *, algorithm: str = "auto", **options: Unpack[RunOptions]) -
     job = Job(PROBLEM, options)
     name = PROBLEM.choose(algorithm)
     job.algorithm = "luby" if name == "auto" else name
-    graph = job.graph(graph)
-    network = job.network(graph)
-    return job.finish(lambda: graph.first + np.flatnonzero(_ALGORITHMS[job.algorithm](network)))
+    network = job.network(job.graph(graph))
+    return job.finish(lambda: _ALGORITHMS[job.algorithm](network))

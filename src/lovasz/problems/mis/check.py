@@ -2,22 +2,22 @@
 
 import numpy as np
 
-from lovasz.checkers.neighborhood import at_ports, first_fault
+from lovasz.checkers.claim import Claim
+from lovasz.checkers.neighborhood import at_ports, first_fault, membership
 from lovasz.checkers.witness import node_name
 from lovasz.errors import CheckFailed
 from lovasz.graphs import Graph
 from lovasz.runtime.native import kernel
 
+checks_parts = True
+
+
+def check(claim: Claim) -> None:
+    check_mis(claim.input, claim.answer)
+
 
 def check_mis(graph: Graph, members: np.ndarray) -> None:
-    """Raise `CheckFailed` at the first fault. Collective: a rank lists its own members."""
-    inside, rows = np.zeros(len(graph.labels), np.uint8), members - graph.first
-    with graph.ranks.together():
-        if len(rows) and not 0 <= rows.min() <= rows.max() < len(inside):
-            raise CheckFailed("a member is no node of the graph")
-        inside[rows] = 1
-        if np.count_nonzero(inside) < len(rows):
-            raise CheckFailed("a member is listed twice")
+    inside = membership(graph, members)
     table, places = at_ports(graph, inside)
     row = _first_wrong(graph.offsets, places, table, inside)
     if fault := first_fault(graph, row, int(row >= 0 and inside[row])):

@@ -1,31 +1,16 @@
-"""Sinkless orientation."""
+"""`lovasz.orient`."""
 
 from typing import Any, Unpack
 
-import numpy as np
-
-from lovasz.engine import Network
 from lovasz.errors import InputError
-from lovasz.graphs import Graph
 from lovasz.harness.job import Job, RunOptions
-from lovasz.harness.problem import Problem
 from lovasz.instances.build import whole_number
 from lovasz.lll.algorithms import ALGORITHMS
+from lovasz.problems.orientation import DRAIN, PROBLEM
 from lovasz.problems.orientation.arcs import orient_all
-from lovasz.problems.orientation.check import check_orientation, check_tree_component
 from lovasz.results.result import Result
 
-DRAIN = "drain"
 MAX_CELL_RADIUS = 64
-
-PROBLEM = Problem(
-    "orientation",
-    "arcs",
-    (DRAIN, *ALGORITHMS),
-    lambda claim: check_orientation(claim.input, claim.answer),
-    check_impossible=lambda claim: check_tree_component(claim.input, claim.witness),
-    checks_parts=True,
-)
 
 
 def orient(
@@ -71,14 +56,14 @@ def orient(
             )
     graph = job.graph(graph)
     # Like Δ, it is a public parameter.
-    min_degree = job.ranks.min(int(graph.degrees.min(initial=graph.max_degree)))
+    min_degree = graph.min_degree
     job.algorithm = DRAIN if name == "auto" else name
     if job.algorithm == DRAIN:
         from lovasz.problems.orientation.draining import drain_into_cycles
 
         network = job.network(graph)
         return job.finish(
-            lambda: _arcs(graph, network, drain_into_cycles(network, graph, min_degree))
+            lambda: orient_all(network, drain_into_cycles(network, graph, min_degree))
         )
 
     from lovasz.problems.orientation.coins import plan_cells, toss_coins
@@ -92,10 +77,5 @@ def orient(
     job.parameters = {"cell_radius": radius, "named_edges": named}
     network = job.network(graph, bandwidth="local" if ALGORITHMS[job.algorithm].local else None)
     return job.finish(
-        lambda: _arcs(graph, network, toss_coins(network, radius, named, job.algorithm))
+        lambda: orient_all(network, toss_coins(network, radius, named, job.algorithm))
     )
-
-
-def _arcs(graph: Graph, network: Network, out: np.ndarray) -> np.ndarray:
-    ports = np.flatnonzero(orient_all(network, out))
-    return np.column_stack([graph.tails()[ports], graph.neighbors[ports]])

@@ -4,10 +4,21 @@ from typing import Any
 
 import numpy as np
 
+from lovasz.checkers.claim import Claim
 from lovasz.checkers.witness import node_name, witness_nodes
 from lovasz.errors import CheckFailed
 from lovasz.graphs import Graph
 from lovasz.runtime.native import kernel
+
+checks_parts = True
+
+
+def check(claim: Claim) -> None:
+    check_orientation(claim.input, claim.answer)
+
+
+def check_impossible(claim: Claim) -> None:
+    check_tree_component(claim.input, claim.witness)
 
 
 def check_orientation(graph: Graph, arcs: np.ndarray) -> None:

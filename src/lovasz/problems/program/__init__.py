@@ -1,1 +1,34 @@
-"""The problem `program`."""
+"""Node programs, built in or the user's own."""
+
+from lovasz.harness.problem import Option, Problem
+from lovasz.results.shapes import Outputs
+
+PROBLEM = Problem(
+    __name__,
+    name="program",
+    command="run",
+    title="Node program",
+    help="Run a node program: a built-in one or your own.",
+    takes="graph",
+    answer=Outputs("the outputs"),
+    algorithms=(),
+    argument=Option("program", str, "flood, bfs, your file.py, or file.py:NAME for one part."),
+    options=(
+        Option(
+            "param",
+            list[str],
+            "A parameter of the program; bfs takes source=NODE.",
+            "NAME=VALUE",
+            swept=False,
+            flag_only=True,
+        ),
+        Option(
+            "trace",
+            bool,
+            "Show, round by round, who sent what. Runs as plain Python.",
+            default=False,
+            swept=False,
+        ),
+    ),
+    position=7,
+)

@@ -1,23 +1,24 @@
-"""Node programs, built in or the user's own."""
+"""`lovasz.run`."""
 
 import inspect
 import os
 import re
 import sys
+import types
 from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
 import numpy as np
 
 from lovasz.engine import Network, Program
-from lovasz.errors import CheckFailed, InputError, ProgramError, Unsolved
+from lovasz.errors import InputError, ProgramError, Unsolved
+from lovasz.formats.node_names import position
 from lovasz.graphs import Graph
 from lovasz.harness.job import RECORDED_OPTIONS, Job, RunOptions
-from lovasz.harness.problem import Claim, Problem
-from lovasz.harness.user_code import entry_of, explained, loaded, located
+from lovasz.harness.user_code import MODULE, explained, loaded, located
 from lovasz.primitives import bfs
 from lovasz.primitives.flooding import flood
-from lovasz.problems.program.check import check_distances, check_flood
+from lovasz.problems.program import PROBLEM
 from lovasz.problems.program.outputs import field_outputs, output_field, returned_outputs
 from lovasz.problems.program.tracing import Tracer, with_line
 from lovasz.results.columns import gathered, unsigned_ids
@@ -27,29 +28,6 @@ from lovasz.runtime.rows import Rows
 UNCHECKED = "the outputs are unchecked; a function check(graph, outputs) would check them"
 CHECKED = "the outputs passed the program's own check"
 _BUILT_IN = {"flood": (), "bfs": ("source",)}
-
-
-def _check(claim: Claim) -> str | None:
-    """A user's check is part of the run, since `verify` never executes a user's code."""
-    if claim.algorithm == "flood":
-        check_flood(claim.input, claim.answer, claim.ids())
-    elif claim.algorithm == "bfs":
-        source = _position(claim.input, claim.parameters.get("source"))
-        if source is None:
-            raise CheckFailed("the source is no node of the graph")
-        check_distances(claim.input, claim.answer, source)
-    else:
-        return "each node has an output; what a user's program outputs cannot be checked here"
-    return None
-
-
-PROBLEM = Problem(
-    "program",
-    "outputs",
-    tuple(_BUILT_IN),
-    _check,
-    checks_parts=True,
-)
 
 
 def run(
@@ -101,7 +79,30 @@ def run(
         )
     with loaded(named[1]) as module:
         check = check or vars(module).get("check")
-        return _run_own(job, entry_of(module, named[2]), graph, given, check, trace)
+        return _run_own(job, _entry_of(module, named[2]), graph, given, check, trace)
+
+
+def _entry_of(module: types.ModuleType, name: str | None) -> Any:
+    """The named program or function; by default `algorithm`, or else the file's only program."""
+    names = vars(module)
+    programs = {key: value for key, value in names.items() if isinstance(value, Program)}
+    written = {key: p for key, p in programs.items() if p.function.__module__ == MODULE}
+    if name is None and "algorithm" not in names:
+        candidates = written or programs
+        if len(set(candidates.values())) == 1:
+            return next(iter(candidates.values()))
+        raise InputError(
+            f"there are several programs ({', '.join(candidates)}); pick one as "
+            f"{module.__file__}:{next(iter(candidates))}, or run them from `def algorithm(network)`"
+            if candidates
+            else "there is nothing to run; put @program(...) above your node's function, "
+            "or define `algorithm(network)`",
+            file=module.__file__,
+        )
+    entry = names.get(name or "algorithm")
+    if not isinstance(entry, Program | types.FunctionType):
+        raise InputError(f"{name or 'algorithm'!r} is no program or function", file=module.__file__)
+    return entry
 
 
 def _run_built_in(
@@ -110,7 +111,7 @@ def _run_built_in(
     _refuse_unknown(name, given, _BUILT_IN[name])
     graph, network = _connect(job, source, trace)
     job.algorithm = name
-    start = _position(graph, given.get("source"))
+    start = position(graph, given.get("source"))
     if start is None:
         raise InputError(f"the source {given['source']!r:.40} is no node of the graph")
     job.parameters = {key: str(value) for key, value in given.items() if value is not None}
@@ -259,16 +260,3 @@ def _with_label(text: str, graph: Graph) -> str:
         return f", node {str(graph.labels[row])!r:.40}, round"
 
     return re.sub(r", node (\d+), round", named, text, count=1)
-
-
-def _position(graph: Graph, name: Any) -> int | None:
-    """The node of this name, by default the first; None if there is none. Collective."""
-    if name is None:
-        return 0
-    wanted = str(name).encode(errors="backslashreplace")
-    text, starts = graph.labels.encoded()
-    rows = np.flatnonzero(np.diff(starts) == len(wanted))
-    for offset, byte in enumerate(wanted):
-        rows = rows[text[starts[rows] + offset] == byte]
-    found = graph.ranks.min(graph.first + int(rows[0]) if len(rows) else graph.nodes)
-    return found if found < graph.nodes else None

@@ -4,12 +4,40 @@ from typing import Any
 
 import numpy as np
 
+from lovasz.checkers.claim import Claim
 from lovasz.checkers.neighborhood import at_ports, first_fault, first_true, one_per_node
 from lovasz.checkers.witness import node_name
+from lovasz.engine.settings import Settings
 from lovasz.errors import CheckFailed
+from lovasz.formats.node_names import position
 from lovasz.graphs import Graph
+from lovasz.results.columns import unsigned_ids
 from lovasz.runtime.native import kernel
 from lovasz.runtime.rows import Rows
+
+checks_parts = True
+
+
+def check(claim: Claim) -> str | None:
+    """A user's check is part of the run, since `verify` never executes a user's code."""
+    if claim.algorithm == "flood":
+        check_flood(claim.input, claim.answer, _ids(claim))
+    elif claim.algorithm == "bfs":
+        source = position(claim.input, claim.parameters.get("source"))
+        if source is None:
+            raise CheckFailed("the source is no node of the graph")
+        check_distances(claim.input, claim.answer, source)
+    else:
+        return "each node has an output; what a user's program outputs cannot be checked here"
+    return None
+
+
+def _ids(claim: Claim) -> np.ndarray:
+    """The IDs that the own nodes were given, as a result shows them."""
+    graph, get = claim.input, claim.parameters.get
+    settings = Settings(id_bits=get("id_bits"), id_seed=get("id_seed"))
+    numbers = graph.first + np.arange(len(graph.labels))
+    return unsigned_ids(settings.ids(numbers, graph.nodes), settings.id_width(graph.nodes))
 
 
 def check_flood(graph: Graph, outputs: Any, ids: np.ndarray) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from lovasz.engine import Lists, Network, Program, State
 from lovasz.errors import ProgramError
-from lovasz.results.columns import as_list, unsigned_ids
+from lovasz.results.columns import unsigned_ids
 from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows
 
@@ -67,9 +67,3 @@ def _alike(values: np.ndarray, ranks: Ranks, name: str) -> np.ndarray:
     if len(set(shapes)) > 1:
         raise ProgramError(f"{name} must return rows of one length on all ranks")
     return values.astype(np.result_type(*dtypes), copy=False).reshape(len(values), *shapes[0])
-
-
-def first_values(outputs: Any, most: int) -> list[Any]:
-    if isinstance(outputs, Rows):
-        return [outputs[row].tolist() for row in range(min(most, len(outputs)))]
-    return as_list(outputs[:most])

@@ -1,5 +1,6 @@
 """An answer as a picture of the excerpt. Collective: each rank adds what it holds of that part."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,15 @@ from lovasz.reports.markup import clipped
 from lovasz.reports.pictures import scenes, styles
 from lovasz.reports.pictures.styles import INK, PLAIN, Key, Lines, Look, Style, clustered, hue
 from lovasz.results.columns import Clusters, HalfEdges, as_list, dumps, whole_list
+from lovasz.results.shapes import Shape
 from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows
 
 _MOST_TREE_EDGES = 12_000
 
 
-def look_of_answer(name: str, answer: Any, excerpt: Excerpt, ranks: Ranks) -> Look:
-    return _LOOKS[name](answer, excerpt, ranks)
+def look_of_answer(shape: Shape, answer: Any, excerpt: Excerpt, ranks: Ranks) -> Look:
+    return replace(_LOOKS[shape.name](answer, excerpt, ranks), caption=shape.caption)
 
 
 def spelled(value: Any) -> str:
@@ -48,7 +50,6 @@ def _inside(pairs: np.ndarray, excerpt: Excerpt) -> tuple[np.ndarray, np.ndarray
 def _colors(colors: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
     entries = _entries(colors, excerpt, ranks)
     look = scenes.colored(np.array([color % 2**63 for color in entries], np.int64))
-    look.caption = "the coloring"
     look.details, look.inscriptions = [f"color {c}" for c in entries], [*map(str, entries)]
     return look
 
@@ -60,7 +61,6 @@ def _members(members: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
     return Look(
         [key.sample for key in keys],  # type: ignore[misc]
         [scenes.MEMBER, scenes.OUTSIDER],
-        "the maximal independent set",
         details=[key.text for key in keys],
     )
 
@@ -77,7 +77,6 @@ def _arcs(arcs: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
     return Look(
         [keys[min(count, 2)].sample for count in counts],  # type: ignore[misc]
         [keys[kind] for kind in sorted({min(count, 2) for count in counts})],
-        "the orientation",
         details=[f"{count} outgoing" for count in counts],
         lines=Lines("arc", ends, ["#566172"] * len(ends)),
     )
@@ -91,7 +90,6 @@ def _half_edges(answer: HalfEdges, excerpt: Excerpt, ranks: Ranks) -> Look:
     return Look(
         [Style(INK, size=0.7)] * len(excerpt.nodes),
         [Key(color, f"label {label}") for label, color in hues.items()][: styles.MOST_KEYS],
-        "a label on each half of each edge",
         lines=Lines("half", _all(ranks, ends), [hues[label] for label in labels], labels),
     )
 
@@ -115,9 +113,10 @@ def _clusters(answer: Clusters, excerpt: Excerpt, ranks: Ranks) -> Look:
     return Look(
         [clustered(hue(c), bool(leads)) for c, leads in zip(colors, leaders, strict=True)],
         [*legend, Key(clustered(styles.GRAY, True), "leader"), Key(styles.GRAY, "Steiner tree")],
-        "the clusters and their Steiner trees",
-        groups,
-        [f"color {c}, in a cluster of {size:,}" for c, size in zip(colors, sizes, strict=True)],
+        groups=groups,
+        details=[
+            f"color {c}, in a cluster of {size:,}" for c, size in zip(colors, sizes, strict=True)
+        ],
         lines=Lines("tree", ends, tree_hues[: len(ends)]),
     )
 
@@ -136,7 +135,7 @@ def _outputs(outputs: Any, excerpt: Excerpt, ranks: Ranks) -> Look:
         look = Look([found[text] for text in texts], legend[: styles.MOST_KEYS])
     else:
         look = Look([PLAIN] * len(texts), [Key(PLAIN, "point at a node to see its output")])
-    look.caption, look.details, look.inscriptions = "the outputs", texts, texts
+    look.details = look.inscriptions = texts
     return look
 
 

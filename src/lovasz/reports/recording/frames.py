@@ -46,7 +46,7 @@ def snapshot(network: Any, stage: str, caption: str, round: int, given: dict[str
     return Frame(stage, str(caption), round, network.sites, columns)
 
 
-class Film:
+class Frames:
     """At most `MOST_FRAMES` frames: when it is full, its longest stage keeps every second one."""
 
     def __init__(self) -> None:

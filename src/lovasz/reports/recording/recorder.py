@@ -1,20 +1,29 @@
 """The observer behind a report."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from lovasz.engine import Cost
 from lovasz.engine.observer import Observer
 from lovasz.reports.excerpt import MOST_NODES
-from lovasz.reports.recording.activity import Activity, Timeline
-from lovasz.reports.recording.frames import Film, Frame, snapshot
+from lovasz.reports.recording.activity import Activity, Span, Timeline
+from lovasz.reports.recording.frames import Frame, Frames, snapshot
 from lovasz.reports.recording.probes import Watch, watch_for
 
 #: The caption of the one frame that is kept at any size. It covers the unfinished events only.
 SHATTERED = "the shattered components"
 #: An incidence network is larger than the dependency graph that is drawn for it.
 _MOST_INCIDENCE_NODES = 16 * MOST_NODES
+
+
+class Recording(NamedTuple):
+    cost: Cost
+    spans: list[Span]
+    activity: Activity
+    frames: Frames
+    shattered: Frame | None
 
 
 class Recorder(Observer):
@@ -42,7 +51,7 @@ class Recorder(Observer):
         self._follow(network, _MOST_INCIDENCE_NODES if is_incidence else MOST_NODES)
         self._close_span()
         self._name = network.ledger.name_for(stage.program.name)
-        watch = watch_for(stage) if self._films else None
+        watch = watch_for(stage) if self._keeps_frames else None
         if watch is not None:
             stage.by_round = True
             self._watched = stage, self._name, watch
@@ -68,21 +77,27 @@ class Recorder(Observer):
 
         if caption == SHATTERED:
             self._shattered = take()
-        if self._films:
-            self._film.offer(caption if caption == SHATTERED else name, take)
+        if self._keeps_frames:
+            self._frames.offer(caption if caption == SHATTERED else name, take)
 
-    def _begin(self, network: Any, most_filmed: int) -> None:
+    def recording(self) -> Recording:
+        """What `report` needs of the last run."""
+        self._close_span()
+        cost = self._ledger.total if self._ledger else Cost()
+        return Recording(cost, self._timeline.spans, self._activity, self._frames, self._shattered)
+
+    def _begin(self, network: Any, most_nodes: int) -> None:
         self._ledger = network and network.ledger
-        self._films = bool(
-            network and network.wiring.ranks.size == 1 and network.wiring.nodes <= most_filmed
+        self._keeps_frames = bool(
+            network and network.wiring.ranks.size == 1 and network.wiring.nodes <= most_nodes
         )
-        self._activity, self._timeline, self._film = Activity(), Timeline(), Film()
+        self._activity, self._timeline, self._frames = Activity(), Timeline(), Frames()
         self._shattered = self._watched = None
         self._name = ""
 
-    def _follow(self, network: Any, most_filmed: int) -> None:
+    def _follow(self, network: Any, most_nodes: int) -> None:
         if network.ledger is not self._ledger:
-            self._begin(network, most_filmed)
+            self._begin(network, most_nodes)
 
     def _close_span(self) -> None:
         self._timeline.extend(self._name, self._ledger.total.rounds if self._ledger else 0)
@@ -94,4 +109,4 @@ class Recorder(Observer):
 
         # Before the first test, no event knows yet whether it is violated.
         if stage.round or "violated" not in stage.program.fields:
-            self._film.offer(name, take)
+            self._frames.offer(name, take)

@@ -10,7 +10,9 @@ from lovasz.harness.job import Job, RunOptions
 from lovasz.instances.build import whole_number
 from lovasz.instances.rules import WORD
 from lovasz.lll.algorithms import ALGORITHMS, warn_outside_criterion
-from lovasz.problems.lcl.api import PROBLEM, half_edges, loaded_problem, take_problem
+from lovasz.problems.lcl import PROBLEM
+from lovasz.problems.lcl.api import half_edges, take_problem
+from lovasz.problems.lcl.loading import loaded_problem
 from lovasz.problems.lcl.local_view import LocalView
 from lovasz.problems.lcl.speedup import lemma
 from lovasz.problems.lcl.speedup.resampling import resample

@@ -1,0 +1,159 @@
+"""A class for each shape of answer. Declarations name these, so heavy imports wait for a call.
+
+In a result file the answer's name tells its shape, so a file is read without its problem.
+"""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+_FIRST_OUTPUTS = 8
+
+
+@dataclass(frozen=True)
+class Shape:
+    """By default, a value for each node or variable."""
+
+    #: What a picture of the answer shows.
+    caption: str = ""
+    #: The answer's name in a solution, and that of `size` in a sweep's table.
+    name: ClassVar[str]
+    size_name: ClassVar[str] = ""
+
+    def column(self, input: Any, found: Any) -> Any:
+        """This rank's column of the solution, from what an algorithm returned."""
+        return found
+
+    def parsed(self, items: list[Any], count: int) -> Any:
+        """The column from a file's list, for an input of `count` nodes or variables."""
+        from lovasz.results import parsing
+
+        return parsing.values(items, count, self.name)
+
+    def keyed(self, items: list[Any], keys: list[Any]) -> Any:
+        """The answer in the user's own terms: nodes and variables in place of positions."""
+        return dict(zip(keys or range(1, len(items) + 1), items, strict=True))
+
+    def size(self, input: Any, column: Any) -> int:
+        """The one number by which answers are compared, if there is a `size_name`. Collective."""
+        return input.ranks.sum(len(column))
+
+    def lines(self, input: Any, column: Any) -> list[str]:
+        """What a command adds to its summary. Collective."""
+        return []
+
+
+class Assignment(Shape):
+    name = "assignment"
+
+    def column(self, input: Any, found: Any) -> Any:
+        return found if input.spellings is None else input.spell(found)
+
+
+class Outputs(Shape):
+    name = "outputs"
+
+    def lines(self, input: Any, column: Any) -> list[str]:
+        from lovasz.results.columns import first_values
+
+        values = first_values(column, _FIRST_OUTPUTS)
+        shown = [f"{input.labels[row]!s:.20}: {value!s:.40}" for row, value in enumerate(values)]
+        rest = ["... (-o FILE or --json gives all)"] if input.nodes > len(shown) else []
+        return ["  outputs    " + ", ".join(shown + rest)] if shown else []
+
+
+class Colors(Shape):
+    name, size_name = "colors", "colors_used"
+
+    def parsed(self, items: list[Any], count: int) -> Any:
+        from lovasz.results import parsing
+
+        return parsing.integers(parsing.one_each(items, count, self.name), self.name)
+
+    def size(self, input: Any, column: Any) -> int:
+        import numpy as np
+
+        is_small = len(column) and 0 <= column.min() <= column.max() < len(column)
+        used = np.flatnonzero(np.bincount(column)) if is_small else np.unique(column)
+        return len(set().union(*input.ranks.allgather(used.tolist())))
+
+    def lines(self, input: Any, column: Any) -> list[str]:
+        return [f"  colors     {self.size(input, column):,} used, checked"]
+
+
+class NodeSet(Shape):
+    """An algorithm returns a truth value for each node."""
+
+    name = size_name = "members"
+
+    def column(self, input: Any, found: Any) -> Any:
+        return input.first + found.nonzero()[0]
+
+    def parsed(self, items: list[Any], count: int) -> Any:
+        from lovasz.results import parsing
+
+        return parsing.positions(items, count, self.name)
+
+    def keyed(self, items: list[Any], keys: list[Any]) -> Any:
+        return {keys[node] for node in items}
+
+    def lines(self, input: Any, column: Any) -> list[str]:
+        return [f"  members    {self.size(input, column):,}, checked"]
+
+
+class Arcs(Shape):
+    """An algorithm returns a truth value for each port."""
+
+    name = "arcs"
+
+    def column(self, input: Any, found: Any) -> Any:
+        import numpy as np
+
+        ports = np.flatnonzero(found)
+        return np.column_stack([input.tails()[ports], input.neighbors[ports]])
+
+    def parsed(self, items: list[Any], count: int) -> Any:
+        from lovasz.results import parsing
+
+        return parsing.pairs(items, count, self.name)
+
+    def keyed(self, items: list[Any], keys: list[Any]) -> Any:
+        return [(keys[tail], keys[head]) for tail, head in items]
+
+
+class Labeling(Shape):
+    """An algorithm returns `columns.HalfEdges`."""
+
+    name = "half_edges"
+
+    def parsed(self, items: list[Any], count: int) -> Any:
+        from lovasz.results import parsing
+
+        return parsing.half_edges(items, count)
+
+    def keyed(self, items: list[Any], keys: list[Any]) -> Any:
+        return {(keys[node], keys[neighbor]): label for node, neighbor, label in items}
+
+
+class Clustering(Shape):
+    """An algorithm returns `columns.Clusters`."""
+
+    name = "clusters"
+
+    def parsed(self, items: list[Any], count: int) -> Any:
+        from lovasz.results import parsing
+
+        return parsing.clusters(items, count)
+
+    def keyed(self, items: list[Any], keys: list[Any]) -> Any:
+        return [
+            {
+                "color": cluster["color"],
+                "leader": keys[cluster["leader"]],
+                "members": [keys[node] for node in cluster["members"]],
+                "tree": Arcs().keyed(cluster["tree"], keys),
+            }
+            for cluster in items
+        ]
+
+
+SHAPES = {shape.name: shape() for shape in Shape.__subclasses__()}
