@@ -12,6 +12,7 @@ from lovasz.results.columns import as_list, dumps, json_runs, whole_list
 from lovasz.results.joined_output import relayed, write_relayed
 from lovasz.results.shapes import SHAPES
 from lovasz.results.stored import FORMAT, VERSION, load_document, well_formed
+from lovasz.results.summary import summary, summary_html
 from lovasz.runtime.ranks import SINGLE, Ranks
 
 
@@ -129,14 +130,10 @@ class Result:
         write_relayed(self._text(), path, self._ranks)
 
     def __str__(self) -> str:
-        from lovasz.results.summary import summary
-
-        return "\n".join(summary(self))
+        return "\n".join(summary(vars(self)))
 
     def _repr_html_(self) -> str:
-        from lovasz.results.summary import summary_html
-
-        return summary_html(self)
+        return summary_html(vars(self))
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))

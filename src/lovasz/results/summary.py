@@ -1,27 +1,24 @@
-"""A result in a few lines, for a person."""
+"""A result's fields in a few lines, for a person."""
 
 import html
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from lovasz.results.result import Result
+from typing import Any
 
 _MOST_STAGES = 12
 
 
-def summary(result: "Result") -> list[str]:
-    lines = [f"  {name:<11}{text}" for name, text in _rows(result)]
-    return [printable(line) for line in (_verdict(result), *lines)]
+def summary(fields: dict[str, Any]) -> list[str]:
+    lines = [f"  {name:<11}{text}" for name, text in _rows(fields)]
+    return [printable(line) for line in (_verdict(fields), *lines)]
 
 
-def summary_html(result: "Result") -> str:
+def summary_html(fields: dict[str, Any]) -> str:
     """The same as a table, in the notebook's own style."""
 
     def cell(name: str, text: str, more: str = "") -> str:
         return f'<{name}{more} style="text-align:left">{html.escape(printable(text))}</{name}>'
 
-    head = cell("th", _verdict(result), ' colspan="2"')
-    body = "".join(f"<tr>{cell('th', name)}{cell('td', text)}</tr>" for name, text in _rows(result))
+    head = cell("th", _verdict(fields), ' colspan="2"')
+    body = "".join(f"<tr>{cell('th', name)}{cell('td', text)}</tr>" for name, text in _rows(fields))
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
@@ -36,21 +33,21 @@ def network_text(network: dict[str, Any]) -> str:
     return ", ".join(parts)
 
 
-def _verdict(result: "Result") -> str:
-    reason = f": {result.reason}" if result.reason else ""
-    return f"{result.problem} by {result.algorithm}: {result.status}{reason}"
+def _verdict(fields: dict[str, Any]) -> str:
+    reason = f": {fields['reason']}" if fields["reason"] else ""
+    return f"{fields['problem']} by {fields['algorithm']}: {fields['status']}{reason}"
 
 
-def _rows(result: "Result") -> list[tuple[str, str]]:
+def _rows(fields: dict[str, Any]) -> list[tuple[str, str]]:
     rows = [
-        ("parameters", facts_text(result.parameters)),
-        ("network", network_text(result.network)),
-        ("cost", _cost_text(result.cost)),
-        *(("stage", _stage(stage)) for stage in result.stages[:_MOST_STAGES]),
+        ("parameters", facts_text(fields["parameters"])),
+        ("network", network_text(fields["network"])),
+        ("cost", _cost_text(fields["cost"])),
+        *(("stage", _stage(stage)) for stage in fields["stages"][:_MOST_STAGES]),
     ]
-    if len(result.stages) > _MOST_STAGES:
-        rows.append(("stage", f"and {len(result.stages) - _MOST_STAGES} more"))
-    rows += [("note", note) for note in result.notes]
+    if len(fields["stages"]) > _MOST_STAGES:
+        rows.append(("stage", f"and {len(fields['stages']) - _MOST_STAGES} more"))
+    rows += [("note", note) for note in fields["notes"]]
     return [(name, text) for name, text in rows if text]
 
 
