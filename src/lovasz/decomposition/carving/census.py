@@ -10,7 +10,6 @@ from lovasz.decomposition.trees.forest import (
     IDLE,
     NONE,
     RETIRED,
-    Tree,
     children,
     count_children,
 )
@@ -69,10 +68,21 @@ def _count(node: Member, index: int) -> None:
     row = node.trees[index]
     members = int(index == node.own)
     label = node.label if members and node.fresh else 0
+    kept, at = NONE, row.first
     for branch in children(node, row):
-        members += branch.value >> LABEL_BITS
-        label = label if label else branch.value & LABEL_MASK
-    _cut_empty_branches(node, row)
+        following = branch.next
+        if branch.value:
+            members += branch.value >> LABEL_BITS
+            label = label if label else branch.value & LABEL_MASK
+            kept = at
+        else:
+            # No member lies below: the branch leaves the chain and becomes a spare.
+            if kept == NONE:
+                row.first = following
+            else:
+                node.branches[kept].next = following
+            branch.next, node.spare = node.spare, at
+        at = following
     members = min(members, node.n)
     if members == 0:
         row.status = FREE
@@ -82,22 +92,6 @@ def _count(node: Member, index: int) -> None:
         node.size, node.chosen_label = members, label
         if members == 0:
             node.root = NONE
-
-
-def _cut_empty_branches(node: Member, row: Tree) -> None:
-    """Move the branches that lead to no member from the row's chain to the spare ones."""
-    kept, at = NONE, row.first
-    for branch in children(node, row):
-        following = branch.next
-        if branch.value:
-            kept = at
-        else:
-            if kept == NONE:
-                row.first = following
-            else:
-                node.branches[kept].next = following
-            branch.next, node.spare = node.spare, at
-        at = following
 
 
 class Announcement(Message):
