@@ -30,10 +30,10 @@ from lovasz import (
 from lovasz.decomposition import decompose
 from lovasz.engine import Tapes
 from lovasz.graphs import generators
-from lovasz.lll.derandomization import fixing, token_code as tokens
+from lovasz.lll.derandomization import fixing, token_code
 from lovasz.lll.derandomization.expectation import Enumeration
 from lovasz.lll.derandomization.surroundings import OUTSIDE, Surroundings
-from lovasz.primitives.independent_sets import Drawer, join_by_lot
+from lovasz.primitives.independent_sets import Prioritized, join_by_priority
 from lovasz.runtime.ranks import SINGLE
 from lovasz.runtime.rows import Rows
 
@@ -211,7 +211,7 @@ class Member(Message):
     pass
 
 
-class Judge(Drawer):
+class Judge(Prioritized):
     failed: bool
 
 
@@ -227,11 +227,11 @@ def is_maximal_and_independent(node: Judge):
 
 def test_lubys_algorithm_becomes_deterministic():
     graph, found = generators.strip(150, 2), []
-    luby = derandomize(join_by_lot, is_maximal_and_independent, rounds=4)
+    luby = derandomize(join_by_priority, is_maximal_and_independent, rounds=4)
     for seed in (0, 1):
         network = Network(graph, seed=seed, mode="compiled")
         with small_clusters():
-            found.append(set(np.flatnonzero(luby(network, lots=1000).member).tolist()))
+            found.append(set(np.flatnonzero(luby(network, priorities=1000).member).tolist()))
     whole = nx.Graph(graph.edge_array().tolist())
     assert found[0] == found[1] and passes(network)[0]["colors"] > 1
     assert nx.is_dominating_set(whole, found[0]) and not whole.subgraph(found[0]).edges
@@ -313,10 +313,12 @@ def test_any_integers_survive_the_tokens():
     ]
     rows = Rows.of_lists([[], edges, [-(1 << 63), (1 << 63) - 1], [0] * 14])
     parts = [np.array([5, -5, 0, 1]), rows]
-    encoded = tokens.encode(parts)
-    assert 0 <= encoded.data.min() <= encoded.data.max() < 1 << tokens.TOKEN_BITS
-    assert encoded.lengths[0] == 1 and encoded.lengths.max() <= tokens.most_tokens(parts, SINGLE, 0)
-    reader = tokens.Reader(encoded)
+    encoded = token_code.encode(parts)
+    assert 0 <= encoded.data.min() <= encoded.data.max() < 1 << token_code.TOKEN_BITS
+    assert encoded.lengths[0] == 1 and encoded.lengths.max() <= token_code.most_tokens(
+        parts, SINGLE, 0
+    )
+    reader = token_code.Reader(encoded)
     assert (reader.column().tolist(), reader.rows().tolist()) == ([5, -5, 0, 1], rows.tolist())
 
 

@@ -40,7 +40,7 @@ def left_unfinished(events, tape):
 
 
 def test_randomness_reaches_two_hops_a_class_and_so_farther_than_the_paper_says():
-    """obs:smallProb. An event's variables are drawn within one hop, and a sampler depends on the
+    """Observation 4.8. An event's variables are drawn within one hop, and a sampler depends on the
     earlier samplers within two. So with C classes, only the randomness within 2C - 1 matters."""
     n, spacing = 34_000, 17
     events, tape = ring(n, 4), np.arange(n)
@@ -65,7 +65,7 @@ def largest_in_z(n, width):
 
 @pytest.mark.parametrize(("width", "least"), [(28, 1), (16, 2)])
 def test_unfinished_events_that_are_far_apart_form_no_long_chain(width, least):
-    """P1 of lem:shattering, with the paper's c2 = 2. Width 28 meets its condition on c1, with
+    """P1 of Lemma B.1, with the paper's c2 = 2. Width 28 meets its condition on c1, with
     c3 = 2. Width 16 does not, and leaves enough events for Z[B] to have edges."""
     n = 60_000
     assert least <= largest_in_z(n, width) < math.log2(n)

@@ -9,7 +9,7 @@ from lovasz import InputError, Network, generators
 from lovasz.instances.adapters import as_instance
 from lovasz.lll.hosted import embed
 from lovasz.lll.networks.dependency import event_network
-from lovasz.primitives import ball_routes as balls
+from lovasz.primitives import ball_routes
 from lovasz.primitives.local_steps import joint_key
 from lovasz.problems.lll.solve_on import _hand_out
 
@@ -31,7 +31,7 @@ def scattered_clauses(seed, radius):
 def test_balls_hold_the_distances_and_their_routes_lead_there(radius):
     graph = nx.gnp_random_graph(30, 0.1, seed=radius)
     network = Network(graph, id_seed=3, id_bits=64)
-    found = balls.explore_balls(network, radius, "")
+    found = ball_routes.explore_balls(network, radius, "")
     ends, _ = found.routes.ends(found.nodes, found.labels)
     assert (network.ids[ends] == found.ids).all()
     expected = nx.all_pairs_shortest_path_length(graph, radius)
@@ -43,7 +43,7 @@ def test_balls_hold_the_distances_and_their_routes_lead_there(radius):
 def test_the_schedule_of_exploring_follows_the_public_parameters_alone():
     networks = Network(nx.cycle_graph(48)), Network(nx.disjoint_union_all([nx.cycle_graph(4)] * 12))
     for network in networks:
-        balls.explore_balls(network, 6, "")
+        ball_routes.explore_balls(network, 6, "")
     assert networks[0].cost.scheduled_rounds == networks[1].cost.scheduled_rounds
 
 
@@ -105,7 +105,7 @@ def test_bad_hosts_are_refused():
 
 
 def test_a_hub_is_refused_before_the_work_and_auto_takes_it(monkeypatch):
-    monkeypatch.setattr(balls, "MESSAGES", 1000)
+    monkeypatch.setattr(ball_routes, "MESSAGES", 1000)
     star = generators.star(200)
     with pytest.raises(InputError, match="--algorithm auto"):
         lovasz.color(star, defect=150, colors=2, algorithm="cps")

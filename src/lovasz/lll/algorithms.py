@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lovasz.errors import InputError, warn
+from lovasz.errors import InputError
 
 if TYPE_CHECKING:
     import numpy as np
@@ -96,18 +96,17 @@ def given_options(name: str, options: dict[str, Any]) -> dict[str, Any]:
     return given
 
 
-def warn_outside_criterion(name: str, criteria: Criteria) -> None:
+def warn_outside_criterion(network: Network, name: str, criteria: Criteria) -> None:
     if not ALGORITHMS[name].guaranteed(criteria):
-        warn(
+        network.warn(
             f"{name} is guaranteed for {ALGORITHMS[name].criterion}, but here {criteria}; "
             "trying anyway, and checking the answer"
         )
 
 
 def run_algorithm(name: str, network: Network, events: EventNetwork, **options: Any) -> np.ndarray:
-    """The values by slot. Outside the algorithm's criterion it warns, on rank 0, and tries."""
+    """The values by slot. Outside the algorithm's criterion it warns and tries."""
     name = chosen(name, events.criteria)
     given = given_options(name, options)
-    if network.wiring.ranks.rank == 0:
-        warn_outside_criterion(name, events.criteria)
+    warn_outside_criterion(network, name, events.criteria)
     return ALGORITHMS[name].load()(network, events, **given)

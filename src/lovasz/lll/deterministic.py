@@ -1,4 +1,4 @@
-"""The deterministic LLL algorithm: the derandomization lemma, applied to CPS.
+"""The deterministic LLL algorithm (Lemma 4.7): derandomization, applied to CPS.
 
 For range-bounded instances with epd² < 1. CPS reads an acyclic orientation and no ID, so leaders
 learn one bit a port in place of the long IDs. Its check takes one round.
@@ -16,7 +16,8 @@ from lovasz.lll.derandomization import derandomize
 from lovasz.lll.derandomization.algorithm import FEW
 from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.lll.networks.shared_values import check_values, event_fields
-from lovasz.lll.resampling.cps import CpsNode, orient_by_ids, resample_minima
+from lovasz.lll.resampling.cps import CpsNode, resample_minima
+from lovasz.primitives.neighbors import orient_by_ids
 
 #: The most iterations of CPS in the first pass; later passes double them.
 MOST_AT_FIRST = 8
@@ -41,7 +42,7 @@ def derandomized_cps(
     algorithm = derandomize(
         resample_minima, check_values, rounds=2 * iterations + 1, failed="violated", tapes=tapes
     )
-    precedes = network.run(orient_by_ids).precedes
+    precedes = orient_by_ids(network)
     far_outside = iterations == MOST_AT_FIRST and log2_p + LOG2_E + 2 * math.log2(d) >= 0
     if far_outside and network.settings.max_rounds is None:
         _stop_if_cps_is_stuck(network, events, precedes)

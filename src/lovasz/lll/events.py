@@ -24,6 +24,9 @@ from lovasz.instances.rules import (
 from lovasz.lll.thresholds import count_of, log2_defect, log2_frugal
 from lovasz.runtime.native.memory import seldom
 
+#: Logarithms are rounded, so one this close to a threshold counts as having reached it.
+ROUNDING = 1e-9
+
 
 def holds(rule: Row, values: Row) -> bool:
     """Whether the bad event occurs. All its variables must be set."""

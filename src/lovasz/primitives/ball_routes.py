@@ -1,4 +1,4 @@
-"""Every node learns the nodes within a radius, and a shortest route to each of them.
+"""Every node learns a shortest route to each node within a radius, to send it packets of its own.
 
 In step k a node tells its neighbors of the nodes at distance k - 1, each with the label under which
 it lists it. A neighbor to whom one is new lists it too, with that port and that label.
@@ -72,9 +72,8 @@ class Balls:
     def labels_of(self, nodes: np.ndarray, ids: np.ndarray, within: int) -> np.ndarray:
         """The labels under which these nodes list these IDs. Collective."""
         found = lookup((self.nodes, self.ids), (nodes, ids))
-        if self.routes.network.wiring.ranks.any(
-            ((found < 0) | (self.distances[found] > within)).any()
-        ):
+        too_far = (found < 0) | (self.distances[found] > within)
+        if self.routes.network.observed_sum(too_far.sum()):
             raise InputError(
                 f"an event reads a variable whose host is more than {within} edges from its own; "
                 "give a larger radius"

@@ -1,8 +1,9 @@
-"""Each node learns the nodes within distance k, and can then tell all of them something.
+"""Each node learns the nodes within distance k, and can then broadcast to all of them.
 
 The balls grow a layer a stage. A node records the port on which it first heard of each member, and
 later accepts and passes on that member's news from this port alone, so news travels down a
 breadth-first tree. Messages queue on the edges, which is what the power graph costs in CONGEST.
+For packets to single members of a ball, see `ball_routes.py`.
 """
 
 from typing import Any
@@ -35,9 +36,9 @@ class Name(Message):
     id: Id
 
 
-class Surveyor(Node):
+class BallNode(Node):
     #: A bound on the size of a ball.
-    crowd: Public[int]
+    ball_size: Public[int]
     #: The node itself, then the others by distance.
     ball: list[Member]
     #: A hash table of indices into `ball`, with -1 for none.
@@ -56,10 +57,10 @@ def ball_bound(max_degree: int, radius: int, most: int) -> int:
 
 def queue_rounds(public: Any, bits: int) -> int:
     """The rounds in which an edge carries a message of this size for each member of a ball."""
-    return -(-public.crowd * bits // public.bandwidth)
+    return -(-public.ball_size * bits // public.bandwidth)
 
 
-def place_of(node: Surveyor, name: int) -> int:
+def place_of(node: BallNode, name: int) -> int:
     """Where in `index` this ID is, or would go."""
     mask = len(node.index) - 1
     place = name % _HASH_PRIME * _HASH_FACTOR >> 20 & mask
@@ -69,7 +70,7 @@ def place_of(node: Surveyor, name: int) -> int:
 
 
 @seldom
-def _learn(node: Surveyor, name: int, port: int) -> None:
+def _learn(node: BallNode, name: int, port: int) -> None:
     if 3 * len(node.ball) >= 2 * len(node.index):
         size = max(8, 2 * len(node.index))
         node.index.clear()
@@ -84,7 +85,7 @@ def _learn(node: Surveyor, name: int, port: int) -> None:
 
 
 @program(Name, slot=lambda p: queue_rounds(p, p.id_bits), name="balls")
-def add_layer(node: Surveyor) -> None:
+def add_layer(node: BallNode) -> None:
     if node.round == 0:
         if len(node.ball) == 0:
             _learn(node, node.id, -1)
@@ -99,16 +100,16 @@ def add_layer(node: Surveyor) -> None:
         _learn(node, message.id, message.port)
 
 
-def learn_balls(network: Network, node_class: type[Surveyor], distance: int) -> State:
+def learn_balls(network: Network, node_class: type[BallNode], distance: int) -> State:
     """A state whose balls have this radius, and in which each member's color is its ID."""
-    crowd = ball_bound(network.max_degree, distance, network.n)
-    if crowd * network.wiring.edges > MAX_MESSAGES:
+    ball_size = ball_bound(network.max_degree, distance, network.n)
+    if ball_size * network.wiring.edges > MAX_MESSAGES:
         _refuse_by_sample(network, distance)
-    state = network.state(node_class, crowd=crowd)
-    ranks, onward = network.wiring.ranks, np.maximum(network.degrees - 1, 0)
+    state = network.state(node_class, ball_size=ball_size)
+    onward = np.maximum(network.degrees - 1, 0)
     messages = 2 * network.wiring.edges
     for radius in network.repeat(min(distance, max(network.n, 1))):
-        messages += ranks.sum(int((state.ball.sizes - state.passed) @ onward))
+        messages += network.observed_sum((state.ball.sizes - state.passed) @ onward)
         if messages > MAX_MESSAGES:
             raise _too_many(radius + 1, f"{messages:,}")
         network.run(add_layer, state)
@@ -126,7 +127,7 @@ def _refuse_by_sample(network: Network, distance: int) -> None:
         position = (2 * sample + 1) * wiring.nodes // (2 * _SAMPLES) - wiring.first
         sources = np.arange(wiring.own) == position
         inner = bfs(probe, sources, depth=distance - 1).distance >= 0
-        costs.append(wiring.ranks.sum(int(onward[inner].sum())))
+        costs.append(network.observed_sum(onward[inner].sum()))
     estimate = sorted(costs)[_SAMPLES // 2] * wiring.nodes
     if estimate > 2 * MAX_MESSAGES:
         raise _too_many(distance, f"about {estimate:,}")

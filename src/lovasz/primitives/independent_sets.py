@@ -13,11 +13,11 @@ from lovasz.engine import AS_USED, Int32, Message, Network, Node, Public, below,
 from lovasz.primitives.coloring.reduction import deterministic_coloring
 
 #: A tie only costs its nodes a phase, so draws need not be distinct.
-_MOST_LOTS = 1 << 30
+_MOST_PRIORITIES = 1 << 30
 
 
 class Draw(Message):
-    lot: int = below("lots")
+    priority: int = below("priorities")
 
 
 class Joined(Message):
@@ -29,9 +29,9 @@ class Candidate(Node):
     member: bool
 
 
-class Drawer(Candidate):
-    lots: Public[int]
-    lot: Int32
+class Prioritized(Candidate):
+    priorities: Public[int]
+    priority: Int32
 
 
 class Colored(Candidate):
@@ -44,14 +44,14 @@ def _join(node: Candidate) -> None:
 
 
 @program(Draw, Joined, slot=AS_USED, lockstep=1, name="luby")
-def join_by_lot(node: Drawer) -> None:
+def join_by_priority(node: Prioritized) -> None:
     if node.decided:
         return
     if node.round % 2:
         highest = -1
         for draw in node.received(Draw):
-            highest = max(highest, draw.lot)
-        if node.lot > highest:
+            highest = max(highest, draw.priority)
+        if node.priority > highest:
             _join(node)
         else:
             node.sleep(1)
@@ -60,8 +60,8 @@ def join_by_lot(node: Drawer) -> None:
     elif node.degree == 0:
         _join(node)
     else:
-        node.lot = node.random(node.lots)
-        node.broadcast(Draw(node.lot))
+        node.priority = node.random(node.priorities)
+        node.broadcast(Draw(node.priority))
         # In the first phase, the neighbors' draws are sure to wake it.
         if node.round:
             node.sleep(1)
@@ -84,7 +84,9 @@ def luby_mis(network: Network) -> np.ndarray:
     >>> int(luby_mis(Network([(0, 1), (1, 2), (2, 0)])).sum())
     1
     """
-    return network.run(join_by_lot, lots=min((network.n + 2) ** 2, _MOST_LOTS)).member
+    return network.run(
+        join_by_priority, priorities=min((network.n + 2) ** 2, _MOST_PRIORITIES)
+    ).member
 
 
 def deterministic_mis(network: Network) -> np.ndarray:

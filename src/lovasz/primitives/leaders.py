@@ -6,29 +6,22 @@ each flood the rest of it, which takes Θ(n²) messages; this order needs O(n lo
 
 import numpy as np
 
-from lovasz.engine import Id, Message, Network, Node, program
+from lovasz.engine import Network, program
+from lovasz.primitives.flooding import Flooder, Least
 
 
-class Nominee(Message):
-    id: Id
-
-
-class Voter(Node):
-    best: Id
-
-
-@program(Nominee, lockstep=1, slot="n")
-def elect_leaders(node: Voter) -> None:
-    best = node.id if node.round == 0 else node.best
-    for nominee in node.inbox:
-        differing = nominee.id ^ best
-        if best & differing & -differing:
-            best = nominee.id
-    if node.round == 0 or best != node.best:
-        node.best = best
-        node.broadcast(Nominee(best))
+@program(Least, lockstep=1, slot="n")
+def elect_leaders(node: Flooder) -> None:
+    least = node.id if node.round == 0 else node.least
+    for message in node.inbox:
+        differing = message.id ^ least
+        if least & differing & -differing:
+            least = message.id
+    if node.round == 0 or least != node.least:
+        node.least = least
+        node.broadcast(Least(least))
 
 
 def leaders(network: Network) -> np.ndarray:
     """Whether each own node leads its component."""
-    return network.run(elect_leaders).best == network.ids
+    return network.run(elect_leaders).least == network.ids

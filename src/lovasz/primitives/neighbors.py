@@ -1,8 +1,20 @@
-"""Tell the neighbors a value for each port, or a whole list."""
+"""Tell the neighbors the own ID, a value for each port, or a whole list."""
 
 import numpy as np
 
-from lovasz.engine import Int32, Lists, Message, Network, Node, Ports, Public, Record, bits, program
+from lovasz.engine import (
+    Id,
+    Int32,
+    Lists,
+    Message,
+    Network,
+    Node,
+    Ports,
+    Public,
+    Record,
+    bits,
+    program,
+)
 from lovasz.runtime.rows import Rows
 
 
@@ -23,6 +35,22 @@ def swap_values(node: Swapper) -> None:
             node.send(port, Told(node.outgoing[port]))
     for told in node.inbox:
         node.incoming[told.port] = told.value
+
+
+class Name(Message):
+    id: Id
+
+
+class Comparer(Node):
+    precedes: Ports[bool]
+
+
+@program(Name, lockstep=1, slot=1, name="orientation")
+def compare_ids(node: Comparer) -> None:
+    if node.round == 0:
+        node.broadcast(Name(node.id))
+    for name in node.inbox:
+        node.precedes[name.port] = name.id < node.id
 
 
 class Item(Record):
@@ -56,6 +84,11 @@ def across(network: Network, by_port: np.ndarray, value_bits: int) -> np.ndarray
 
 def neighbor_ids(network: Network) -> np.ndarray:
     return across(network, np.repeat(network.ids, network.degrees), network.id_bits)
+
+
+def orient_by_ids(network: Network) -> np.ndarray:
+    """For each port, whether the far ID is smaller. It stores far less than `neighbor_ids`."""
+    return network.run(compare_ids).precedes
 
 
 def neighbor_lists(

@@ -32,7 +32,7 @@ class Claim(Message):
     pass
 
 
-class Ruler(Node):
+class Candidate(Node):
     spacing: Public[int]
     shift: Public[int]
     candidate: bool = True
@@ -41,7 +41,7 @@ class Ruler(Node):
 
 
 @program(Claim, slot=lambda p: _LAST_DIGIT * p.spacing, name="ruling-set")
-def claim_by_digit(node: Ruler) -> None:
+def claim_by_digit(node: Candidate) -> None:
     digit = node.id >> node.shift & _LAST_DIGIT
     turn, reach = digit * node.spacing, 0
     if len(node.inbox):
@@ -69,7 +69,7 @@ def ruling_set(network: Network, spacing: int) -> RulingSet:
     """
     if spacing < 0:
         raise InputError(f"the spacing is {spacing}; it cannot be negative")
-    state = network.state(Ruler, spacing=spacing)
+    state = network.state(Candidate, spacing=spacing)
     shifts = range(0, network.id_bits if spacing else 0, _DIGIT_BITS)
     for shift in shifts:
         network.run(claim_by_digit, state, start=state.candidate, shift=shift, reach=0)

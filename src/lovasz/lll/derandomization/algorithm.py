@@ -1,4 +1,4 @@
-"""The deterministic algorithm of the derandomization lemma, and its repetitions.
+"""The deterministic algorithm of the derandomization lemma (Lemma 4.5), and its repetitions.
 
 The lemma takes an algorithm that fails at fewer than one node in expectation over all random bits.
 Tapes keep its structure and shrink the space to S choices a cluster. Over that space the

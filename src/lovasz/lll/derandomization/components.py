@@ -3,11 +3,7 @@
 import numpy as np
 
 from lovasz.engine import Id, Int32, Message, Network, Node, Public, program, upto
-from lovasz.primitives.flooding import flood
-
-
-class Least(Message):
-    id: Id
+from lovasz.primitives.flooding import Least, flood
 
 
 class Tie(Message):
@@ -74,20 +70,20 @@ def at_most(network: Network, guess: int) -> np.ndarray:
     return network.run(count_nodes, state, slot=2 * guess + 1).fits
 
 
-class Alarmed(Node):
-    alarmed: bool
+class Reached(Node):
+    reached: bool
 
 
 @program(Signal, slot="n", name="repetition")
-def spread_alarm(node: Alarmed) -> None:
-    if not node.alarmed:
-        node.alarmed = True
+def spread_signal(node: Reached) -> None:
+    if not node.reached:
+        node.reached = True
         node.broadcast(Signal())
 
 
 def components_of(network: Network, nodes: np.ndarray) -> np.ndarray:
     """Whether each node's component holds one of these nodes."""
-    return network.run(spread_alarm, start=nodes).alarmed
+    return network.run(spread_signal, start=nodes).reached
 
 
 def observed_components(network: Network) -> tuple[np.ndarray, int, int]:
@@ -99,4 +95,4 @@ def observed_components(network: Network) -> tuple[np.ndarray, int, int]:
     labels = observer.run(flood).least
     (mine,) = ranks.exchange(labels % ranks.size, labels)
     sizes = np.unique(mine, return_counts=True)[1]
-    return labels, ranks.sum(len(sizes)), ranks.max(int(sizes.max(initial=0)))
+    return labels, network.observed_sum(len(sizes)), network.observed_max(sizes.max(initial=0))

@@ -1,10 +1,10 @@
-"""One pass of the derandomization lemma: fix the randomness color by color, then really run.
+"""One pass of derandomization (Lemma 4.5): fix the randomness color by color, then really run.
 
 With R = T + r, decompose the network so that clusters of one color are more than 4R apart. In its
 color's turn, a leader learns all nodes within 2R of its cluster, chooses the cluster's randomness
 (`expectation.py`), and sends the choice out.
 
-Invariant: the expected number of failing nodes, given the choices so far, never rises. At the end
+Claim 4.6: the expected number of failing nodes, given the choices so far, never rises. At the end
 nothing is left to chance, so it is the number of nodes that fail in the real run.
 """
 
@@ -36,7 +36,7 @@ def fix_and_run(network: Network, task: Task, inputs: Inputs) -> State:
     decomposition = decompose(network, distance=max(min(4 * task.radius, network.n), 1))
     collections, ranks = decomposition.collections, network.wiring.ranks
     with network.stage("derandomization", separate=True) as facts:
-        clusters = ranks.sum(sum(int(each.leads.sum()) for each in collections))
+        clusters = network.observed_sum(sum(each.leads.sum() for each in collections))
         facts.update(colors=len(collections), clusters=clusters)
         facts.update({"random_values" if task.literal else "tapes": task.choices})
         facts.update(program_rounds=task.rounds, size_bound=network.n)
@@ -53,7 +53,7 @@ def fix_and_run(network: Network, task: Task, inputs: Inputs) -> State:
 
     tapes = task.tapes(fixing.choice, fixing.color, fixing.index)
     state = task.execute(network, inputs.fields(), tapes)
-    failures = ranks.sum(int(getattr(state, task.failed).sum()))
+    failures = network.observed_sum(getattr(state, task.failed).sum())
     if failures != expected[-1]:
         raise ProgramError(
             f"the leaders foresaw {expected[-1]} failures of {task.program.name}, but there are "

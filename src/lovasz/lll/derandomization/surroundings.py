@@ -1,6 +1,6 @@
 """A cluster's surroundings W, and how its leader learns them.
 
-From the proof of the derandomization lemma: extend each Steiner tree by a BFS, give the nodes of W
+From the proof of Lemma 4.5: extend each Steiner tree by a BFS, give the nodes of W
 short IDs, let each node learn those of its neighbors, and move everything to the leader by token
 learning. Clusters of one color must be more than twice the radius apart, so that their W are
 disjoint. Two W may still touch, rim to rim; an edge between rim nodes therefore counts as leaving.

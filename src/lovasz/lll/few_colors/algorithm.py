@@ -1,8 +1,8 @@
 """A deterministic LOCAL algorithm for p(ed)^λ < 1, in n^(2/λ) poly log n rounds.
 
-The last theorem of the paper's section on the LLL, with Fischer and Ghaffari's method. Decompose
+The paper's Theorem 4.12, proved with Fischer and Ghaffari's method. Decompose
 the square of the dependency graph into λ colors. In its color's turn, a leader learns its cluster
-and the events next to it, sets the cluster's unset variables (`local_search.py`), and sends the
+and the events next to it, sets the cluster's unset variables (`leader_search.py`), and sends the
 values out. Clusters of one color are more than 2 apart, so no event hears from two leaders.
 
 Invariant: after color i, counted from 1, every event's conditional probability is at most p(ed)^i.
@@ -16,7 +16,7 @@ import numpy as np
 
 from lovasz.decomposition import decompose
 from lovasz.engine import Network
-from lovasz.errors import Unsolved, warn
+from lovasz.errors import Unsolved
 from lovasz.instances.build import whole_number
 from lovasz.instances.criteria import LOG2_E, MOST_COLORS, Criteria
 from lovasz.lll.derandomization.surroundings import (
@@ -24,9 +24,9 @@ from lovasz.lll.derandomization.surroundings import (
     colors_in_turn,
     private_computation,
 )
+from lovasz.lll.events import ROUNDING
 from lovasz.lll.few_colors.leader_search import LearnedEvents, search
 from lovasz.lll.networks.dependency import EventNetwork
-from lovasz.lll.shattering.preshattering import ROUNDING
 from lovasz.runtime.rows import Rows
 
 
@@ -35,8 +35,8 @@ def few_colors(
 ) -> np.ndarray:
     """The values by slot, under which no event holds."""
     colors = colors_for(events.criteria, decomposition_colors)
-    if colors > events.criteria.exponent > 0 and network.wiring.ranks.rank == 0:
-        warn(
+    if colors > events.criteria.exponent > 0:
+        network.warn(
             f"few-colors is guaranteed for at most {events.criteria.exponent} colors here, where "
             f"{events.criteria}; trying {colors} anyway, and checking the answer"
         )
@@ -61,7 +61,7 @@ def set_by_color(
     collections, criteria = decomposition.collections, events.criteria
     growth = LOG2_E + math.log2(max(criteria.d, 1))
     with network.stage("derandomization", separate=True) as facts:
-        clusters = network.wiring.ranks.sum(sum(int(each.leads.sum()) for each in collections))
+        clusters = network.observed_sum(sum(each.leads.sum() for each in collections))
         facts.update(colors=len(collections), clusters=clusters)
         for color in colors_in_turn(network, decomposition):
             log2_bound = min(criteria.log2_p + (color + 1) * growth, -ROUNDING)

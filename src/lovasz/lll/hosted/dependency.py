@@ -15,11 +15,10 @@ import numpy as np
 from lovasz.engine import Network
 from lovasz.engine.model.records import bits_below
 from lovasz.engine.virtual.overlay import virtual_network
-from lovasz.graphs import Graph
 from lovasz.instances.rules import UNSET
 from lovasz.lll.algorithms import run_algorithm
 from lovasz.lll.hosted.events import HostedEvents, Hosts, Readers
-from lovasz.lll.networks.dependency import EventNetwork
+from lovasz.lll.networks.dependency import EventNetwork, graph_of
 from lovasz.primitives.ball_routes import explore_balls, require_affordable
 from lovasz.primitives.local_steps import places, run_starts, sorted_order
 from lovasz.runtime.rows import Rows, spans
@@ -98,7 +97,7 @@ class DependencyOverlay:
         wiring = self.virtual.wiring
         self.criteria = replace(events.criteria, d=wiring.max_degree, d_is_exact=True)
         self.events = EventNetwork(
-            Graph(wiring.offsets, wiring.neighbors, ranks=ranks, _trusted=True),
+            graph_of(self.virtual),
             self.criteria,
             ranks.max(int((ends - ports).max(initial=0))),
             events.rules,

@@ -5,11 +5,10 @@ from fractions import Fraction
 import numpy as np
 
 from lovasz.engine import Network
-from lovasz.graphs import Graph
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.rules import UNSET
-from lovasz.lll.networks.dependency import EventNetwork
-from lovasz.lll.resampling.cps import orient_by_ids
+from lovasz.lll.networks.dependency import EventNetwork, graph_of
+from lovasz.primitives.neighbors import orient_by_ids
 from lovasz.runtime.rows import Rows
 
 #: The port of a slot whose variable no other event reads.
@@ -30,7 +29,7 @@ def events_on_edges(
     slot_of_port[(np.repeat(firsts, ports.lengths) + ports.data)[slots]] = slots
     with network.stage("dependency-network"):
         subnetwork = network.induced(has_event, ports=slot_of_port >= 0)
-        precedes = subnetwork.run(orient_by_ids).precedes
+        precedes = orient_by_ids(subnetwork)
     wiring, slots = subnetwork.wiring, slot_of_port[subnetwork.parent_ports]
     subnetwork.max_degree = wiring.max_degree
     owned = np.ones(len(ports.data), np.int8)
@@ -39,7 +38,7 @@ def events_on_edges(
     ends = np.arange(1, wiring.ports + 1) - wiring.offsets[tails]
     width = ranks.max(int(ports.lengths.max(initial=0)))
     return subnetwork, EventNetwork(
-        Graph(wiring.offsets, wiring.neighbors, ranks=ranks, _trusted=True),
+        graph_of(subnetwork),
         Criteria(p, wiring.max_degree, width, value_bits),
         1,
         rules,

@@ -25,12 +25,11 @@ class IncidenceOverlay:
         with network.stage("incidence-network") as facts:
             balls = explore_balls(network, events.radius, "Use a smaller radius")
             self._connect(Hosts(network, events, balls))
-            ranks = network.wiring.ranks
-            facts |= {"events": ranks.sum(len(events.hosts)), "edges": self.virtual.wiring.edges}
+            facts["events"] = network.observed_sum(len(events.hosts))
+            facts["edges"] = self.virtual.wiring.edges
 
     def solve(self) -> np.ndarray:
-        if self.virtual.wiring.ranks.rank == 0:
-            warn_outside_criterion(AUTO, self.criteria)
+        warn_outside_criterion(self.virtual, AUTO, self.criteria)
         is_variable = np.asarray(self._fields["is_variable"])
         return moser_tardos(self.virtual, self._fields)[is_variable]
 

@@ -56,7 +56,7 @@ class EventNetwork:
         shared = Rows(starts[wiring.offsets], self.shared.data[kept])
         return replace(
             self,
-            graph=Graph(wiring.offsets, wiring.neighbors, ranks=wiring.ranks, _trusted=True),
+            graph=graph_of(subnetwork),
             rules=self.rules.take(nodes),
             values=self.values.take(nodes),
             owned=self.owned.take(nodes),
@@ -65,6 +65,11 @@ class EventNetwork:
                 wiring.offsets, (starts[1:] - shared.starts[wiring.tails()]).astype(np.int32)
             ),
         )
+
+
+def graph_of(network: Network) -> Graph:
+    wiring = network.wiring
+    return Graph(wiring.offsets, wiring.neighbors, ranks=wiring.ranks, _trusted=True)
 
 
 def event_network(instance: Instance) -> EventNetwork:

@@ -1,10 +1,8 @@
 """When resampling gives up. It is never sure to end, and on some inputs it cannot."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from lovasz.engine import Network
+from lovasz.engine import AS_USED, Network, Program, State
 from lovasz.errors import Unsolved
 
 #: Resampling stops after this many messages, plus this many for each port and each node.
@@ -26,11 +24,6 @@ class Budget:
         allowed = MESSAGES // self.factor + MESSAGES_PER_PORT * size
         self.last_message = network.cost.messages + allowed
 
-    def batches(self) -> Iterator[int]:
-        """For a program that iterates by itself: how many iterations each of its runs may take."""
-        for _ in self.network.retry():
-            yield min(max(32, self.iterations // 4), 1000)
-
     def goes_on(self, violated: np.ndarray, iterations: int) -> bool:
         """Whether any event is violated after these further iterations; `Unsolved` at a limit."""
         network = self.network
@@ -47,3 +40,13 @@ class Budget:
                 "--max-rounds sets a longer limit"
             )
         return count > 0
+
+
+def resample_in_batches(network: Network, program: Program, state: State) -> None:
+    """Repeat a program that runs a number of `iterations` and marks the events that still hold."""
+    budget, start = Budget(network), None
+    for _ in network.retry():
+        iterations = min(max(32, budget.iterations // 4), 1000)
+        start = network.run(program, state, start=start, iterations=iterations, slot=AS_USED).marked
+        if not budget.goes_on(start, iterations):
+            break

@@ -1,8 +1,8 @@
 """Resample the local minima of the violated events, until none is left.
 
-Algorithm 1 of the paper, by Chung, Pettie and Su ("Distributed Algorithms for the Lovász Local
+Theorem 4.1, by Chung, Pettie and Su ("Distributed Algorithms for the Lovász Local
 Lemma and Graph Coloring"). If epd² < 1, then O(log n) iterations suffice with high probability. As
-the lemma on range-bounded instances says, it needs no IDs, only an acyclic orientation.
+Lemma 4.3 says, it needs no IDs, only an acyclic orientation.
 
 Invariant: after every odd step, the events of a variable agree on its value. An iteration takes
 two steps, and the events that resample in it share no variable.
@@ -10,7 +10,7 @@ two steps, and the events that resample in it share no variable.
 
 import numpy as np
 
-from lovasz.engine import AS_USED, Id, Message, Network, Node, Ports, Public, program
+from lovasz.engine import Message, Network, Ports, Public, program
 from lovasz.lll.events import holds
 from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.lll.networks.shared_values import (
@@ -21,19 +21,17 @@ from lovasz.lll.networks.shared_values import (
     sample,
     take_values,
 )
-from lovasz.lll.resampling.budget import Budget
+from lovasz.lll.resampling.budget import resample_in_batches
+from lovasz.primitives.neighbors import orient_by_ids
 
 
 class Violated(Message):
     pass
 
 
-class Oriented(Node):
+class CpsNode(EventNode):
     #: The acyclic orientation: whether the neighbor comes before this node.
     precedes: Ports[bool]
-
-
-class CpsNode(EventNode, Oriented):
     iterations: Public[int]
 
 
@@ -60,27 +58,9 @@ def resample_minima(node: CpsNode) -> None:
         node.sleep(1)
 
 
-class Hello(Message):
-    id: Id
-
-
-@program(Hello, lockstep=1, slot=1, name="orientation")
-def orient_by_ids(node: Oriented) -> None:
-    if node.round == 0:
-        node.broadcast(Hello(node.id))
-    for message in node.inbox:
-        node.precedes[message.port] = message.id < node.id
-
-
 def cps(network: Network, events: EventNetwork) -> np.ndarray:
     """The values by slot, under which no event holds."""
     fields, values = event_fields(events)
-    state = network.state(CpsNode, **fields)
-    network.run(orient_by_ids, state)
-    budget, start = Budget(network), None
-    for iterations in budget.batches():
-        network.run(resample_minima, state, start=start, iterations=iterations, slot=AS_USED)
-        start = state.marked
-        if not budget.goes_on(start, iterations):
-            break
+    state = network.state(CpsNode, precedes=orient_by_ids(network), **fields)
+    resample_in_batches(network, resample_minima, state)
     return values

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine import AS_USED, Id, Message, Network, Public, below, bits, program
+from lovasz.engine import AS_USED, Id, Message, Network, Public, bits, program
 from lovasz.instances.rules import total_weight, value_at
 from lovasz.lll.events import holds
 from lovasz.lll.networks.incidence import IncidenceNode
-from lovasz.lll.resampling.budget import Budget
-from lovasz.lll.resampling.moser_tardos import SPREAD
+from lovasz.lll.resampling.budget import Budget, resample_in_batches
+from lovasz.lll.resampling.moser_tardos import SPREAD, Bid
 
 
 class Value(Message):
@@ -22,10 +22,6 @@ class Value(Message):
 
 class Claim(Message):
     id: Id
-
-
-class Bid(Message):
-    priority: int = below(lambda p: SPREAD * p.n)
 
 
 class Grant(Message):
@@ -129,11 +125,7 @@ def choose(node: Bidder) -> None:
 def cps(network: Network, fields: dict[str, Any]) -> np.ndarray:
     """From the fields of `IncidenceNode`: each own node's value, under which no event holds."""
     state = network.state(Resampler, **fields)
-    budget, start = Budget(network), None
-    for iterations in budget.batches():
-        start = network.run(resample_minima, state, start=start, iterations=iterations).marked
-        if not budget.goes_on(start, iterations):
-            break
+    resample_in_batches(network, resample_minima, state)
     return state.value
 
 

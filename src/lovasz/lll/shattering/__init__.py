@@ -1,1 +1,1 @@
-"""The paper's main theorem."""
+"""Shattering: the paper's main result, Theorem 1.1."""

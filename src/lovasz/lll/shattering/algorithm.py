@@ -1,4 +1,4 @@
-"""The paper's main theorem: range-bounded instances with p(ed)^8 < 1, in poly log log n rounds.
+"""The paper's Theorem 1.1: range-bounded instances with p(ed)^8 < 1, in poly log log n rounds.
 
 Pre-shattering leaves components of O(log n) events with high probability, each an instance whose
 events are less likely than √p. The deterministic algorithm solves them all at once, under their

@@ -1,6 +1,6 @@
 """Pre-shattering: set most variables at random, and freeze those of endangered events.
 
-The first half of the paper's main theorem, after Fischer and Ghaffari ("Sublogarithmic Distributed
+The first half of the paper's Theorem 1.1, after Fischer and Ghaffari ("Sublogarithmic Distributed
 Algorithms for Lovász Local Lemma, and the Complexity Hierarchy"). The classes of a distance-2
 coloring take turns, so an event hears from one sampler at a time. A sampler draws its free
 variables in slot order. A draw that lifts an event's conditional probability to √p is taken back,
@@ -29,14 +29,12 @@ from lovasz.engine import (
     program,
 )
 from lovasz.instances.rules import NEVER, UNSET, total_weight, value_at
-from lovasz.lll.events import log2_probability
+from lovasz.lll.events import ROUNDING, log2_probability
 from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.runtime.native.memory import seldom
 
 #: What a slot is to its event, beside set or unset. `PROPOSED`: in the latest batch of draws.
 PLAIN, PROPOSED, FROZEN = range(3)
-#: Logarithms are rounded, so one this close to the threshold counts as having reached it.
-ROUNDING = 1e-9
 
 
 class Proposal(Message):

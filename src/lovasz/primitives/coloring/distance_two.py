@@ -12,12 +12,14 @@ the colors come down a block of Δ² + 1 at a time: a block's nodes all try c, c
 
 import numpy as np
 
-from lovasz.engine import Id, Int32, Message, Network, Node, Ports, Public, below, program
+from lovasz.engine import Int32, Message, Network, Node, Ports, Public, below, program
 from lovasz.errors import InputError
 from lovasz.primitives.coloring.palette import Coloring, id_coloring
 from lovasz.primitives.coloring.polynomials import family_for, value_at
 from lovasz.primitives.coloring.power import linial_on_balls, power_coloring
 from lovasz.primitives.coloring.reduction import deterministic_coloring
+from lovasz.primitives.local_steps import run_starts, sorted_order
+from lovasz.primitives.neighbors import neighbor_ids
 
 #: Limits on Δ, which keeps colors within 31 bits, and on the sum of the squared degrees, which is
 #: the number of comparisons when every node tries once.
@@ -34,25 +36,9 @@ class Objection(Message):
     pass
 
 
-class Name(Message):
-    id: Id
-
-
-class Acquainted(Node):
+class Trier(Node):
     #: Whether an earlier port leads to the same neighbor, which must not count as its own rival.
     repeated: Ports[bool]
-
-
-@program(Name, slot=1, lockstep=1)
-def find_parallel_edges(node: Acquainted) -> None:
-    if node.round == 0:
-        node.broadcast(Name(node.id))
-    for name in node.inbox:
-        for other in node.inbox:
-            node.repeated[name.port] |= other.port < name.port and other.id == name.id
-
-
-class Arbiter(Acquainted):
     power: Public[int]
     field: Public[int]
     #: The node's polynomial, as a number.
@@ -62,7 +48,7 @@ class Arbiter(Acquainted):
 
 
 @program(Try, Objection, lockstep=1, name="distance-2-coloring")
-def try_and_object(node: Arbiter) -> None:
+def try_and_object(node: Trier) -> None:
     if node.round % 2 == 0:
         node.color = value_at(node.key, node.round // 2, node.power, node.field)
         node.broadcast(Try(node.color))
@@ -92,9 +78,9 @@ def distance_two_coloring(network: Network) -> Coloring:
         keys = shortened.color
     power, field = family_for(count, 2 * rivals)
     tries = 2 * power * rivals + 1
-    state = network.state(Arbiter, key=keys, power=power, field=field)
+    state = network.state(Trier, key=keys, power=power, field=field)
     if network.is_virtual:
-        network.run(find_parallel_edges, state)
+        state.repeated = _repeated_ports(network)
     network.run(try_and_object, state, slot=2 * tries)
     blocks, offsets = np.divmod(state.color, palette)
     state.key, state.power, state.field = offsets + palette, 1, palette
@@ -122,8 +108,15 @@ def distance_coloring(network: Network, distance: int) -> Coloring:
         return power_coloring(network, distance)
 
 
+def _repeated_ports(network: Network) -> np.ndarray:
+    tails, ids = network.wiring.tails(), neighbor_ids(network)
+    order, repeated = sorted_order(tails, ids), np.ones(len(ids), bool)
+    repeated[order[run_starts(tails[order], ids[order])]] = False
+    return repeated
+
+
 def _refuse_dense(network: Network) -> None:
-    comparisons = network.wiring.ranks.sum(int(network.degrees @ network.degrees))
+    comparisons = network.observed_sum(network.degrees @ network.degrees)
     if network.max_degree > MAX_DEGREE or comparisons > MAX_COMPARISONS:
         raise InputError(
             f"this graph is too dense for a distance-2 coloring: its largest degree is "

@@ -10,12 +10,12 @@ import numpy as np
 from lovasz.engine import AS_USED, Id, Int32, Message, Network, below, program, upto
 from lovasz.primitives.coloring.palette import Chooser, Coloring, least_free, strike
 
-_LOTS = 1 << 10
+_PRIORITIES = 1 << 10
 
 
 class Rank(Message):
     degree: int = upto("max_degree")
-    lot: int = below(_LOTS)
+    priority: int = below(_PRIORITIES)
     id: Id
 
 
@@ -23,22 +23,22 @@ class Chosen(Message):
     color: int = upto("max_degree")
 
 
-class Waiter(Chooser):
-    lot: Int32
+class Ordered(Chooser):
+    priority: Int32
     ahead: Int32
 
 
 @program(Rank, slot=1, lockstep=1, name="greedy-order")
-def count_ahead(node: Waiter) -> None:
+def count_ahead(node: Ordered) -> None:
     if node.round == 0:
-        node.lot = node.random(_LOTS)
-        node.broadcast(Rank(node.degree, node.lot, node.id))
+        node.priority = node.random(_PRIORITIES)
+        node.broadcast(Rank(node.degree, node.priority, node.id))
     for rank in node.inbox:
-        node.ahead += (rank.degree, rank.lot, rank.id) > (node.degree, node.lot, node.id)
+        node.ahead += (rank.degree, rank.priority, rank.id) > (node.degree, node.priority, node.id)
 
 
 @program(Chosen, slot=AS_USED, lockstep=1, name="greedy-coloring")
-def choose_in_order(node: Waiter) -> None:
+def choose_in_order(node: Ordered) -> None:
     if node.ahead < 0:
         return
     for chosen in node.inbox:

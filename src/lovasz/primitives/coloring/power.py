@@ -8,7 +8,7 @@ free. That is O(log* n + D²) announcements one after another, each of O(k·D) r
 import numpy as np
 
 from lovasz.engine import Id, Int32, Message, Network, Public, State, bits, program
-from lovasz.primitives.balls import Surveyor, ball_bound, learn_balls, place_of, queue_rounds
+from lovasz.primitives.balls import BallNode, ball_bound, learn_balls, place_of, queue_rounds
 from lovasz.primitives.coloring.palette import Coloring
 from lovasz.primitives.coloring.polynomials import linial_schedule, value_at
 
@@ -18,7 +18,7 @@ class News(Message):
     color: int = bits("width")
 
 
-class Announcer(Surveyor):
+class Announcer(BallNode):
     width: Public[int]
     #: The most edges that news crosses one after another.
     hops: Public[int]

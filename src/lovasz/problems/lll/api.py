@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from lovasz.engine import Network
 from lovasz.errors import Impossible, InputError
 from lovasz.harness.inputs import is_path
 from lovasz.harness.job import Job, RunOptions
@@ -81,12 +82,11 @@ def solve(
         network = network or (_faster_network(instance) if name == "auto" else "dependency")
         job.parameters |= {"network": network, **own_options}
         prepare = _on_dependency if network == "dependency" else _on_incidence
-        criteria, run = prepare(job, instance, name, own_options)
+        criteria, built, run = prepare(job, instance, name, own_options)
 
         def compute() -> Any:
             refuse_unavoidable(instance)
-            if job.ranks.rank == 0:
-                algorithms.warn_outside_criterion(job.algorithm, criteria)
+            algorithms.warn_outside_criterion(built, job.algorithm, criteria)
             return run()
 
         entry = ALGORITHMS[job.algorithm]
@@ -123,7 +123,7 @@ def _faster_network(instance: Instance) -> str:
     return "dependency" if link_count(instance) <= AUTO_LINKS_PER_SLOT * slots else "incidence"
 
 
-Prepared = tuple[Criteria, Callable[[], np.ndarray]]
+Prepared = tuple[Criteria, Network, Callable[[], np.ndarray]]
 
 
 def _on_dependency(job: Job, instance: Instance, name: str, options: dict[str, Any]) -> Prepared:
@@ -136,7 +136,7 @@ def _on_dependency(job: Job, instance: Instance, name: str, options: dict[str, A
     def run() -> np.ndarray:
         return assignment(instance, events, entry.load()(network, events, **options))
 
-    return events.criteria, run
+    return events.criteria, network, run
 
 
 def _on_incidence(job: Job, instance: Instance, name: str, options: dict[str, Any]) -> Prepared:
@@ -147,7 +147,8 @@ def _on_incidence(job: Job, instance: Instance, name: str, options: dict[str, An
     instance.forget_occurrences()
     job.algorithm = algorithms.chosen(name, criteria, "incidence")
     algorithm = getattr(on_incidence, ALGORITHMS[job.algorithm].function)
-    return criteria, lambda: algorithm(network, incidence_fields(instance))[len(instance.scopes) :]
+    events = len(instance.scopes)
+    return criteria, network, lambda: algorithm(network, incidence_fields(instance))[events:]
 
 
 def record_colors(job: Job, instance: Instance) -> None:

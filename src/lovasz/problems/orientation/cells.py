@@ -36,7 +36,7 @@ class Home(Message):
     from_child: bool
 
 
-class Surveyor(Node):
+class CellNode(Node):
     center: Id
     parent: Int32
     inner: Int32 = NONE
@@ -44,7 +44,7 @@ class Surveyor(Node):
 
 
 @program(Home, lockstep=1, slot=1)
-def survey_cells(node: Surveyor) -> None:
+def survey_cells(node: CellNode) -> None:
     if node.round == 0:
         for port in range(node.degree):
             node.send(port, Home(node.center, port == node.parent))
@@ -68,7 +68,7 @@ def grow_cells(network: Network, centers: np.ndarray, depth: int) -> Cells:
     with network.stage("cells") as facts:
         forest = bfs(network, centers, depth=depth)
         state = network.run(survey_cells, center=forest.root, parent=forest.parent)
-        facts["cells"] = network.wiring.ranks.sum(int(centers.sum()))
+        facts["cells"] = network.observed_sum(centers.sum())
     network.show("cells", lambda: {"cluster": forest.root})
     return Cells(depth, forest.parent, state.inner, state.role)
 

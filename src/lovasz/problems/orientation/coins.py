@@ -12,13 +12,14 @@ from itertools import count
 
 import numpy as np
 
-from lovasz.engine import Id, Message, Network, Node, Ports, Public, program
+from lovasz.engine import Network, Node, Ports, Public, program
 from lovasz.engine.virtual.overlay import virtual_network
 from lovasz.engine.virtual.relay import Routes
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.rules import CLAUSE
 from lovasz.lll.algorithms import ALGORITHMS, run_algorithm
 from lovasz.lll.hosted.edge_events import events_on_edges
+from lovasz.primitives.neighbors import Name
 from lovasz.problems.orientation.cells import NONE, cells_of_radius, drain
 from lovasz.problems.orientation.naming import Namer, join_routes, name_edges, open_exits
 from lovasz.runtime.rows import Rows
@@ -60,10 +61,6 @@ def toss_coins(network: Network, radius: int, named: int, algorithm: str) -> np.
     return _toss_at_nodes(network, named, algorithm)
 
 
-class Name(Message):
-    sender: Id
-
-
 class Tosser(Node):
     named: Public[int]
     greater: Ports[bool]
@@ -71,11 +68,12 @@ class Tosser(Node):
 
 @program(Name, lockstep=1, slot=1)
 def compare_ids(node: Tosser) -> None:
+    """Unlike `orient_by_ids`, it uses the named edges only."""
     if node.round == 0:
         for port in range(node.named):
             node.send(port, Name(node.id))
     for name in node.inbox:
-        node.greater[name.port] = node.id > name.sender
+        node.greater[name.port] = node.id > name.id
 
 
 def _toss_at_nodes(network: Network, named: int, algorithm: str) -> np.ndarray:
@@ -104,8 +102,8 @@ def _toss_at_cells(network: Network, radius: int, named: int, algorithm: str) ->
         hosts = np.flatnonzero(state.slots.sizes)
         slots = state.slots.rows(hosts).reshape(-1, named)
         shared = slots["shared"]
-        total = network.wiring.ranks.sum
-        facts.update(events=total(len(hosts)), shared_edges=total(int(shared.sum())) // 2)
+        facts["events"] = network.observed_sum(len(hosts))
+        facts["shared_edges"] = network.observed_sum(shared.sum()) // 2
 
     routes = Routes(network, state.hops, labels=2 * named, dilation=2 * cells.depth + 1)
     labels = 2 * np.nonzero(shared)[1]

@@ -8,7 +8,7 @@ up to 4R + 1 members, four to a level, each with at most 11 neighbors among them
 from lovasz.engine import Id, Int32, Message, Public, below, program
 from lovasz.primitives.coloring.palette import least_free
 from lovasz.problems.coloring.brooks.choosable import Arc, Member
-from lovasz.problems.coloring.brooks.layers import Painter
+from lovasz.problems.coloring.brooks.layers import Colorable
 from lovasz.problems.coloring.brooks.search import NONE
 
 MOST_NEIGHBORS = 11
@@ -18,18 +18,18 @@ def most_members(n: int, radius: int) -> int:
     return min(n, 4 * radius + 1)
 
 
-class Fact(Message):
+class ListEntry(Message):
     owner: Id
     neighbor: Id
     color: int = below("max_degree")
 
 
-class Paint(Message):
+class Assignment(Message):
     owner: Id
     color: int = below("max_degree")
 
 
-class Sender(Painter):
+class Sender(Colorable):
     radius: Public[int]
     parent: Int32
     member: bool
@@ -39,34 +39,36 @@ class Sender(Painter):
     members: list[Member]
 
 
-@program(Fact, lockstep=1, slot=lambda p: MOST_NEIGHBORS * most_members(p.n, p.radius) + p.radius)
+@program(
+    ListEntry, lockstep=1, slot=lambda p: MOST_NEIGHBORS * most_members(p.n, p.radius) + p.radius
+)
 def send_lists(node: Sender) -> None:
     """Start at the members."""
     if not node.member:
         return
     if node.round == 0:
-        node.broadcast(Fact(node.id, node.id, 0))
+        node.broadcast(ListEntry(node.id, node.id, 0))
     color = -1
-    for fact in node.inbox:
+    for entry in node.inbox:
         if node.round == 1:
             color = least_free(node, color + 1)
-            node.arcs.append(Arc(node.id, fact.owner, color))
+            node.arcs.append(Arc(node.id, entry.owner, color))
         else:
-            node.arcs.append(Arc(fact.owner, fact.neighbor, fact.color))
-            if fact.port not in node.children:
-                node.children.append(fact.port)
+            node.arcs.append(Arc(entry.owner, entry.neighbor, entry.color))
+            if entry.port not in node.children:
+                node.children.append(entry.port)
     if node.parent != NONE and len(node.arcs):
         arc = node.arcs.pop()
-        node.send(node.parent, Fact(arc.owner, arc.neighbor, arc.color))
+        node.send(node.parent, ListEntry(arc.owner, arc.neighbor, arc.color))
         if len(node.arcs):
             node.sleep(1)
 
 
-@program(Paint, lockstep=1, slot=lambda p: most_members(p.n, p.radius) + p.radius)
+@program(Assignment, lockstep=1, slot=lambda p: most_members(p.n, p.radius) + p.radius)
 def return_colors(node: Sender) -> None:
     """Start at the centers, once they have colored their `members`."""
-    for paint in node.inbox:
-        _deliver(node, paint.owner, paint.color)
+    for assignment in node.inbox:
+        _deliver(node, assignment.owner, assignment.color)
     if node.parent == NONE:
         member = node.members.pop()
         _deliver(node, member.id, member.color)
@@ -79,4 +81,4 @@ def _deliver(node: Sender, owner: int, color: int) -> None:
         node.color = color
     else:
         for port in node.children:
-            node.send(port, Paint(owner, color))
+            node.send(port, Assignment(owner, color))

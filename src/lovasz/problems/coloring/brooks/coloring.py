@@ -3,7 +3,7 @@
 Theorem (Brooks). That is possible unless a component is a clique of Δ + 1 nodes or, at Δ = 2, an
 odd cycle. For Δ >= 3 every node is near a node of degree below Δ or near a flexible subgraph, which
 can be colored whatever its neighbors chose (`search.py`). So color everything else toward those
-(`layers.py`), and them last (`exchange.py`, `choosable.py`). The outline is that of Ghaffari,
+(`layers.py`), and them last (`center_lists.py`, `choosable.py`). The outline follows Ghaffari,
 Hirvonen, Kuhn and Maus, "Improved Distributed Δ-Coloring". At constant Δ it takes O(log² n) rounds.
 """
 
@@ -22,7 +22,7 @@ from lovasz.problems.coloring.brooks.search import search_balls, search_radius, 
 
 
 class Center(Sender, Solver):
-    """A state for the exchange and for the center's own step in its middle."""
+    """A state for the lists' transport and for the center's own step in its middle."""
 
 
 def delta_coloring(network: Network, graph: Graph) -> np.ndarray:
@@ -44,21 +44,20 @@ def delta_coloring(network: Network, graph: Graph) -> np.ndarray:
         if network.any(len(in_cliques)):
             raise _clique(graph, first_node(graph, in_cliques))
         network.run(trace_cycles, found, start=centers)
-        total = network.wiring.ranks.sum
-        facts.update(radius=radius, subgraphs=total(int(centers.sum())))
-        facts.update(members=total(int(found.member.sum())))
+        facts.update(radius=radius, subgraphs=network.observed_sum(centers.sum()))
+        facts.update(members=network.observed_sum(found.member.sum()))
     network.show("flexible subgraphs", lambda: {"active": found.member})
 
-    painted = _color_outside(network, slack, found.member, layers=reach + radius + 1)
-    network.show("all but the flexible subgraphs", lambda: {"color": painted.color})
+    outside = _color_outside(network, slack, found.member, layers=reach + radius + 1)
+    network.show("all but the flexible subgraphs", lambda: {"color": outside.color})
     with network.stage("list-coloring"):
         state = network.state(
             Center,
             radius=radius,
             parent=found.parent,
             member=found.member,
-            color=painted.color,
-            taken=painted.taken,
+            color=outside.color,
+            taken=outside.taken,
         )
         network.run(send_lists, state, start=found.member)
         network.run(color_from_lists, state, start=centers)
@@ -81,7 +80,7 @@ def _color_outside(network: Network, slack: np.ndarray, member: np.ndarray, laye
         schedule = deterministic_coloring(network)
     with network.stage("layers") as facts:
         layer = bfs(network, slack | member, depth=min(layers, network.n)).distance
-        facts["layers"] = network.wiring.ranks.max(int(layer.max(initial=0))) + 1
+        facts["layers"] = network.observed_max(layer.max(initial=0)) + 1
         return network.run(
             color_layers,
             layers=layers,

@@ -23,11 +23,11 @@ class Chosen(Message):
     color: int = below("max_degree")
 
 
-class Painter(Chooser):
+class Colorable(Chooser):
     color: Int32 = UNCOLORED
 
 
-class Layered(Painter):
+class Layered(Colorable):
     layers: Public[int]
     classes: Public[int]
     layer: Int32

@@ -94,8 +94,7 @@ def speedup(
                 told = lemma.ToldSmallerN(program, LocalView(network, problem, codes), plan)
             if distinct_within is None:
                 note_guarantee(job, plan.criteria)
-                if job.ranks.rank == 0:
-                    warn_outside_criterion(job.algorithm, plan.criteria)
+                warn_outside_criterion(network, job.algorithm, plan.criteria)
                 outputs = resample(told, maximal=job.algorithm == "moser-tardos")
                 return half_edges(graph, problem, outputs)
             events = lemma.equal_bits(network, plan, distinct_within)

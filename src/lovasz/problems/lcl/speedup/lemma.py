@@ -1,6 +1,6 @@
 """Tell a randomized program that there are only n₀ nodes, and choose bits on which it succeeds.
 
-The paper's lemma on the speedup, after Chang and Pettie ("A Time Hierarchy Theorem for the LOCAL
+The paper's Lemma 4.11, the speedup, after Chang and Pettie ("A Time Hierarchy Theorem for the LOCAL
 Model"). The variables are the nodes' random bits. A node's event is that its check fails; it reads
 the bits within t(n₀) + r, so d is the size of a ball of twice that radius. If the program's error
 falls faster than that ball grows, some constant n₀ meets any polynomial criterion.
