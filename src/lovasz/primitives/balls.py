@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine import Id, Int32, Message, Network, Node, Public, Record, State, program
+from lovasz.engine import Id, Int32, Network, Node, Public, Record, State, program
 from lovasz.errors import InputError
 from lovasz.primitives.breadth_first import bfs
+from lovasz.primitives.neighbors import Name
 from lovasz.runtime.native.memory import seldom
 
 #: The most messages that learning the balls may take. Time and memory follow this number.
@@ -30,10 +31,6 @@ class Member(Record):
     inner: bool = False
     #: Scratch space: whether the color that equals this row's index is taken.
     taken: bool = False
-
-
-class Name(Message):
-    id: Id
 
 
 class BallNode(Node):

@@ -6,8 +6,9 @@ Set-up by messages gives a virtual network, on which any LLL algorithm runs at i
 
 from lovasz.engine import Network
 from lovasz.lll.hosted.dependency import DependencyOverlay
-from lovasz.lll.hosted.events import HostedEvents, uniform_variables
+from lovasz.lll.hosted.events import HostedEvents
 from lovasz.lll.hosted.incidence import IncidenceOverlay
+from lovasz.lll.networks.incidence import uniform_variables
 
 __all__ = ["HostedEvents", "embed", "uniform_variables"]
 

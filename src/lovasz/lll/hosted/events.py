@@ -10,14 +10,10 @@ from lovasz.engine import Network, Node, Public, program
 from lovasz.engine.model.records import bits_below
 from lovasz.errors import InputError
 from lovasz.instances.criteria import Criteria
-from lovasz.instances.rules import MONOCHROMATIC, WORD
+from lovasz.instances.rules import WORD
 from lovasz.primitives.ball_routes import Balls
 from lovasz.primitives.local_steps import places, sorted_order
 from lovasz.runtime.rows import Rows
-
-
-def uniform_variables(sizes: np.ndarray) -> Rows:
-    return Rows.of_matrix(np.column_stack([np.full(len(sizes), MONOCHROMATIC), sizes]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -60,11 +60,15 @@ def incidence_fields(instance: Instance) -> dict[str, Any]:
     }
 
 
+def uniform_variables(sizes: np.ndarray) -> Rows:
+    return Rows.of_matrix(np.column_stack([np.full(len(sizes), MONOCHROMATIC), sizes]))
+
+
 def distributions(instance: Instance) -> Rows:
     """For each own variable, a rule with one slot that has its distribution."""
     sizes, weights = instance.sizes, instance.weights
     if weights is None:
-        return Rows.of_matrix(np.column_stack([np.full(len(sizes), MONOCHROMATIC), sizes]))
+        return uniform_variables(sizes)
     head = np.tile(np.array([TABLE, 0, 0, 4]), (len(sizes), 1))
     head[:, 2] = sizes
     head[weights.lengths == 0, 3] = 0

@@ -8,20 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine import AS_USED, Id, Message, Network, Public, bits, program
+from lovasz.engine import AS_USED, Message, Network, Public, bits, program
 from lovasz.instances.rules import total_weight, value_at
 from lovasz.lll.events import holds
 from lovasz.lll.networks.incidence import IncidenceNode
 from lovasz.lll.resampling.budget import Budget, resample_in_batches
 from lovasz.lll.resampling.moser_tardos import SPREAD, Bid
+from lovasz.primitives.neighbors import Name
 
 
 class Value(Message):
     value: int = bits("value_bits")
-
-
-class Claim(Message):
-    id: Id
 
 
 class Grant(Message):
@@ -58,7 +55,7 @@ def evaluate_event(node: IncidenceNode) -> None:
     node.violated = holds(node.rule, node.values)
 
 
-@program(Value, Claim, Grant, Take, lockstep=1, slot=AS_USED, name="resampling")
+@program(Value, Name, Grant, Take, lockstep=1, slot=AS_USED, name="resampling")
 def resample_minima(node: Resampler) -> None:
     """An iteration has four steps: variables draw, events claim, variables grant, events take."""
     step = node.round % 4
@@ -66,7 +63,7 @@ def resample_minima(node: Resampler) -> None:
         draw_variable(node)
     elif node.is_variable:
         port, least = -1, node.id
-        for claim in node.received(Claim):
+        for claim in node.received(Name):
             if port < 0 or claim.id < least:
                 port, least = claim.port, claim.id
         node.send(port, Grant())
@@ -77,7 +74,7 @@ def resample_minima(node: Resampler) -> None:
         if node.violated and node.round > 4 * node.iterations:
             node.mark()
         elif node.violated:
-            node.broadcast(Claim(node.id))
+            node.broadcast(Name(node.id))
             node.sleep(4)
     elif len(node.inbox) == node.degree:
         node.broadcast(Take())

@@ -8,20 +8,17 @@ Symmetry-Breaking in Sparse Graphs"). Invariant: a node's color differs from its
 
 import numpy as np
 
-from lovasz.engine import Int8, Int32, Message, Network, Node, Public, bits, program
+from lovasz.engine import Int8, Int32, Network, Node, Public, program
 from lovasz.primitives.coloring.cole_vishkin_steps import (
     bit_step,
     bit_steps,
     bits_after,
     least_other,
 )
+from lovasz.primitives.coloring.linial import Color
 
 #: The moves. Any other number is the color that is given up.
 _BIT_STEP, _SHIFT_DOWN = -1, -2
-
-
-class Color(Message):
-    color: int = bits("width")
 
 
 class Child(Node):
