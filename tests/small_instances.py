@@ -3,11 +3,13 @@
 import math
 import random
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
 
-from lovasz.instances import build
+import numpy as np
+
+from lovasz.instances import build, rules
 from lovasz.instances.described import instance
 from lovasz.runtime.rows import Rows
 
@@ -59,10 +61,10 @@ def small_instance(kind, seed, variables=9, events=6, widths=(1, 4)):
         built = build.monochromatic(Rows.of_lists(scopes), variables, colors)
         tests = [lambda x, s=s: len({x[v] for v in s}) == 1 for s in scopes]
     elif kind == "defective":
-        built = build.defective(Rows.of_lists(scopes), variables, colors, limit)
+        built = threshold(rules.DEFECT, Rows.of_lists(scopes), variables, colors, limit)
         tests = [lambda x, s=s: sum(x[v] == x[s[0]] for v in s[1:]) > limit for s in scopes]
     elif kind == "frugal":
-        built = build.frugal(Rows.of_lists(scopes), variables, colors, limit)
+        built = threshold(rules.FRUGAL, Rows.of_lists(scopes), variables, colors, limit)
         tests = [lambda x, s=s: max(Counter(x[v] for v in s).values()) > limit for s in scopes]
     else:
         weights = [[rng.randint(0, 3) for _ in range(rng.randint(1, 3))] + [2] for _ in weights]
@@ -79,3 +81,10 @@ def small_instance(kind, seed, variables=9, events=6, widths=(1, 4)):
         domains = {v: dict(enumerate(shares)) for v, shares in enumerate(weights)}
         built = instance(domains, zip(scopes, rows, strict=True))
     return built, Plain(weights, scopes, tests)
+
+
+def threshold(kind, scopes, variables, colors, limit):
+    """Defect or frugal events, which the product builds only on a graph."""
+    plain = build.monochromatic(scopes, variables, colors)
+    rule = Rows.of_matrix(np.tile([kind, colors, limit], (len(scopes), 1)))
+    return replace(plain, family="thresholds", rules=rule)

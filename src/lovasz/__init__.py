@@ -5,6 +5,7 @@
 5
 """
 
+import functools
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -67,52 +68,29 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
-# Names load on first use, so that importing the package, and `lovasz --help`, cost next to nothing.
-_MODULES = {
-    "harness.inputs": "read write",
-    "harness.generate": "generate",
-    "harness.inspect": "inspect",
-    "problems.lll.solve_on": "solve_on",
-    "problems.lcl.speedup.api": "speedup",
-    "harness.verify": "Verdict verify",
-    "engine": "AS_USED Id Int8 Int16 Int32 Lists Message Network Node Ports Program Public Record "
-    "State Table Tapes below bits upto",
-    "engine.model.programs": "program",
-    "engine.observer": "Observer",
-    "errors": "BandwidthError CheckFailed InputError LovaszError LovaszWarning ProgramError "
-    "Unsolved",
-    "graphs": "Graph",
-    "instances": "Instance",
-    "instances.described": "instance",
-    "lll.derandomization": "Derandomized derandomize",
-    "reports.recording.recorder": "Recorder",
-    "reports.report": "Report report",
-    "sweeps.runs": "Sweep sweep",
-    "results.result": "Result",
-    "problems.lcl.definition": "LCL",
-}
-_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
-_SUBPACKAGES = ("decomposition", "generators", "primitives")
+
+@functools.cache
+def _homes() -> dict[str, str]:
+    """The module of each name above. Importing them on first use keeps `--help` instant."""
+    import ast
+
+    with open(__file__, encoding="utf-8") as source:
+        (block,) = (each for each in ast.parse(source.read()).body if isinstance(each, ast.If))
+    imports = (line for line in block.body if isinstance(line, ast.ImportFrom))
+    return {alias.name: str(line.module) for line in imports for alias in line.names}
 
 
 def __getattr__(name: str) -> Any:
-    if name in _SUBPACKAGES:
+    if name in ("decomposition", "generators", "primitives"):
         return import_module(f"lovasz.{name}")
-    if name in _HOMES:
-        value = getattr(import_module(f"lovasz.{_HOMES[name]}"), name)
-    elif name == "__all__":
-        value = ["generators", *_HOMES, *_commands()]
-    elif name in _commands():
-        value = _commands()[name].function
-    else:
-        raise AttributeError(f"module 'lovasz' has no attribute {name!r}")
-    return globals().setdefault(name, value)
+    if name == "__all__":
+        return list(_homes())
+    if name in _homes():
+        return globals().setdefault(name, getattr(import_module(_homes()[name]), name))
+    if problem := import_module("lovasz.harness.problem").commands().get(name):
+        return problem.function
+    raise AttributeError(f"module 'lovasz' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted([*__getattr__("__all__"), "__version__"])
-
-
-def _commands() -> dict[str, Any]:
-    """Each declared problem has a function of its command's name."""
-    return import_module("lovasz.harness.problem").commands()
+    return sorted([*_homes(), "__version__"])

@@ -3,12 +3,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from small_instances import threshold
 
 import lovasz
 from lovasz.cli import invoke
 from lovasz.errors import CheckFailed, InputError
 from lovasz.formats.instances.cnf import value_lines
-from lovasz.instances import build
+from lovasz.instances import build, rules
 from lovasz.instances.generators import hypergraph, ksat
 from lovasz.lll.resampling import moser_tardos
 from lovasz.problems.lll.check import check_unavoidable
@@ -127,8 +128,8 @@ def test_impossible_needs_an_event_that_always_holds():
     for instance in (
         build.clauses(Rows.of_lists([[1], []]), 1),
         build.monochromatic(Rows.of_lists([[0, 1], [1, 1]]), 2, 5),
-        build.defective(sets, 3, 1, 1),
-        build.frugal(sets, 3, 2, 1),
+        threshold(rules.DEFECT, sets, 3, 1, 1),
+        threshold(rules.FRUGAL, sets, 3, 2, 1),
         lovasz.instance(weighted, [(["x"], [["a"], ["b"]]), (["x"], [["a"], ["c"]])]),
     ):
         result = lovasz.solve(instance)

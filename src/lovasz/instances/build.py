@@ -11,15 +11,7 @@ import numpy as np
 
 from lovasz.errors import InputError
 from lovasz.instances.instance import Instance
-from lovasz.instances.rules import (
-    CLAUSE,
-    DEFECT,
-    FRUGAL,
-    MAX_VALUES,
-    MONOCHROMATIC,
-    TAUTOLOGY,
-    WORD,
-)
+from lovasz.instances.rules import CLAUSE, MAX_VALUES, MONOCHROMATIC, TAUTOLOGY, WORD
 from lovasz.runtime.native import kernel
 from lovasz.runtime.ranks import SINGLE, Ranks
 from lovasz.runtime.rows import Rows, starts_of
@@ -65,22 +57,6 @@ def monochromatic(
     scopes, _ = without_repeats(_in_range(scopes, bounds, ranks), ranks)
     rule = _same_rule(scopes, MONOCHROMATIC, colors)
     return _uniform("hypergraph", scopes, rule, bounds, colors, ranks)
-
-
-def defective(
-    scopes: Rows, variables: Variables, colors: int, defect: int, ranks: Ranks = SINGLE
-) -> Instance:
-    """One event for each row: that more than `defect` of the others equal its first variable."""
-    if ranks.any(scopes.lengths.min(initial=1) == 0):
-        raise InputError("an event about a defect needs a first variable")
-    return _threshold(DEFECT, scopes, variables, colors, defect, ranks)
-
-
-def frugal(
-    scopes: Rows, variables: Variables, colors: int, most: int, ranks: Ranks = SINGLE
-) -> Instance:
-    """One event for each set: that some value occurs more than `most` times in it."""
-    return _threshold(FRUGAL, scopes, variables, colors, most, ranks)
 
 
 def whole_number(name: str, value: Any, least: int, most: int) -> int:
@@ -139,16 +115,6 @@ def without_repeats(rows: Rows, ranks: Ranks) -> tuple[Rows, np.ndarray]:
     kept = np.delete(rows.data, rows.starts[where] + repeats - suspects.starts[row[repeats]])
     lengths = rows.lengths - np.bincount(where, minlength=len(rows))
     return Rows.of_lengths(lengths, kept), where[suspects.data[earlier] != suspects.data[repeats]]
-
-
-def _threshold(
-    kind: int, scopes: Rows, variables: Variables, colors: int, limit: int, ranks: Ranks
-) -> Instance:
-    bounds = variable_bounds(variables, ranks)
-    colors = whole_number("the number of colors", colors, 1, MAX_VALUES)
-    rule = _same_rule(scopes, kind, colors, whole_number("the threshold", limit, 0, MAX_COUNT))
-    scopes = distinct_scopes(scopes, bounds, ranks)
-    return _uniform("thresholds", scopes, rule, bounds, colors, ranks)
 
 
 def _in_range(scopes: Rows, bounds: np.ndarray, ranks: Ranks) -> Rows:
