@@ -11,27 +11,3 @@ from lovasz.engine.model.state import State
 from lovasz.engine.network import Network
 from lovasz.engine.randomness import Tapes
 from lovasz.engine.stage import AS_USED
-
-__all__ = [
-    "AS_USED",
-    "Cost",
-    "Id",
-    "Int8",
-    "Int16",
-    "Int32",
-    "Lists",
-    "Message",
-    "Network",
-    "Node",
-    "Ports",
-    "Program",
-    "Public",
-    "Record",
-    "State",
-    "Table",
-    "Tapes",
-    "below",
-    "bits",
-    "program",
-    "upto",
-]

@@ -13,7 +13,7 @@ from lovasz.engine.core.structs import KIND_BITS, KIND_MASK, PORT_MASK
 from lovasz.engine.stage import Stage
 from lovasz.engine.wiring import Wiring
 from lovasz.errors import InputError
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 
 #: The most records of each sort that a rank packs at once, which bounds an exchange's memory.
 BATCH = 1 << 16
@@ -120,11 +120,7 @@ class RankTransport:
 
 @kernel
 def _list_cut(
-    offsets: np.ndarray,
-    neighbors: np.ndarray,
-    is_cut: np.ndarray,
-    on_boundary: np.ndarray,
-    cut: np.ndarray,
+    offsets: Array, neighbors: Array, is_cut: Array, on_boundary: Array, cut: Array
 ) -> None:
     count = 0
     for node in range(len(on_boundary)):
@@ -137,13 +133,13 @@ def _list_cut(
 
 @kernel
 def _list_audiences(
-    offsets: np.ndarray,
-    neighbors: np.ndarray,
-    bounds: np.ndarray,
+    offsets: Array,
+    neighbors: Array,
+    bounds: Array,
     own_rank: int,
-    senders: np.ndarray,
-    seen: np.ndarray,
-    pairs: np.ndarray,
+    senders: Array,
+    seen: Array,
+    pairs: Array,
 ) -> int:
     """List `i << 16 | rank` for each other rank that holds a neighbor of sender i."""
     count = 0
@@ -159,7 +155,7 @@ def _list_audiences(
 
 
 @kernel
-def _to_headers(offsets: np.ndarray, block_nodes: np.ndarray, edges: np.ndarray) -> None:
+def _to_headers(offsets: Array, block_nodes: Array, edges: Array) -> None:
     """Replace each edge by its node and port."""
     for i in range(len(edges)):
         block = edges[i] >> _BLOCK_BITS

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lovasz.graphs.graph import Graph
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.ranks import SINGLE, Ranks
 
 #: Ports exchanged between ranks at once, which bounds the memory that building takes.
@@ -118,7 +118,7 @@ class Wiring:
 
 
 @kernel
-def _ascending(offsets: np.ndarray, neighbors: np.ndarray) -> bool:
+def _ascending(offsets: Array, neighbors: Array) -> bool:
     for node in range(len(offsets) - 1):
         for edge in range(offsets[node] + 1, offsets[node + 1]):
             if neighbors[edge - 1] > neighbors[edge]:
@@ -127,7 +127,7 @@ def _ascending(offsets: np.ndarray, neighbors: np.ndarray) -> bool:
 
 
 @kernel
-def _count_arrivals(neighbors: np.ndarray, seen: np.ndarray, mirror: np.ndarray) -> None:
+def _count_arrivals(neighbors: Array, seen: Array, mirror: Array) -> None:
     # Rows ascend, so the i-th time that a node is named, it is by the neighbor on its port i.
     for edge in range(len(neighbors)):
         mirror[edge] = seen[neighbors[edge]]
@@ -135,9 +135,7 @@ def _count_arrivals(neighbors: np.ndarray, seen: np.ndarray, mirror: np.ndarray)
 
 
 @kernel
-def _search_rows(
-    offsets: np.ndarray, rows: np.ndarray, nodes: np.ndarray, wanted: np.ndarray, found: np.ndarray
-) -> None:
+def _search_rows(offsets: Array, rows: Array, nodes: Array, wanted: Array, found: Array) -> None:
     for i in range(len(nodes)):
         low, high = offsets[nodes[i]], offsets[nodes[i] + 1] - 1
         while low < high:

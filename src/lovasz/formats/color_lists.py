@@ -18,7 +18,7 @@ from lovasz.formats.text.fields import integers, line_end
 from lovasz.formats.text.source import Source
 from lovasz.formats.text.strict_json import parse_json
 from lovasz.graphs import Graph
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows
 
 MAX_COLOR = 2**31 - 1
@@ -136,7 +136,7 @@ def _table(members: bytes) -> np.ndarray:
 
 
 @kernel
-def _name_spans(data: np.ndarray, starts: np.ndarray, ends: np.ndarray, spans: np.ndarray) -> None:
+def _name_spans(data: Array, starts: Array, ends: Array, spans: Array) -> None:
     """Each line's first cell: what is in quotes, or else up to one of the `ends`."""
     for line in range(len(starts)):
         start = starts[line]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 
 #: Rows up to this length are sorted by insertion, longer ones by NumPy.
 _SHORT = 48
@@ -44,7 +44,7 @@ def _pieces(arcs: Sequence[tuple[np.ndarray, ...]]) -> Iterator[list[np.ndarray]
 
 
 @kernel
-def _count(tails: np.ndarray, heads: np.ndarray, first: int, mirror: int, to: np.ndarray) -> None:
+def _count(tails: Array, heads: Array, first: int, mirror: int, to: Array) -> None:
     for i in range(len(tails)):
         if tails[i] != heads[i]:
             to[tails[i] - first + 2] += 1
@@ -54,12 +54,7 @@ def _count(tails: np.ndarray, heads: np.ndarray, first: int, mirror: int, to: np
 
 @kernel
 def _place(
-    tails: np.ndarray,
-    heads: np.ndarray,
-    first: int,
-    mirror: int,
-    cursors: np.ndarray,
-    neighbors: np.ndarray,
+    tails: Array, heads: Array, first: int, mirror: int, cursors: Array, neighbors: Array
 ) -> None:
     for i in range(len(tails)):
         tail, head = tails[i], heads[i]
@@ -72,7 +67,7 @@ def _place(
 
 
 @kernel
-def _tidy(offsets: np.ndarray, neighbors: np.ndarray) -> None:
+def _tidy(offsets: Array, neighbors: Array) -> None:
     start = kept = 0
     for row in range(1, len(offsets)):
         stop = offsets[row]

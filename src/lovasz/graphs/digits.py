@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 
 
 def decimal(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -38,6 +38,6 @@ def put_integer(text: np.ndarray, at: int, value: int) -> int:
 
 
 @kernel
-def _spell(values: np.ndarray, text: np.ndarray, offsets: np.ndarray) -> None:
+def _spell(values: Array, text: Array, offsets: Array) -> None:
     for i in range(len(values)):
         offsets[i + 1] = put_integer(text, offsets[i], values[i])

@@ -7,7 +7,7 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.graphs.adjacency import adjacency
 from lovasz.graphs.labels import Labels, mix
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.ranks import SINGLE, Ranks
 
 #: Node numbers are 32-bit.
@@ -184,7 +184,7 @@ def _node_numbers(values: Any, nodes: int) -> np.ndarray:
 
 
 @kernel
-def _hash(offsets: np.ndarray, neighbors: np.ndarray, first: int) -> int:
+def _hash(offsets: Array, neighbors: Array, first: int) -> int:
     total = 0
     for row in range(len(offsets) - 1):
         state = mix(0x2545F4914F6CDD1D, first + row)

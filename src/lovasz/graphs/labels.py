@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lovasz.graphs.digits import decimal
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 
 _CHUNK = 1 << 18
 
@@ -146,7 +146,7 @@ def mix(state: int, value: int) -> int:
 
 
 @kernel
-def _hash(blob: np.ndarray, offsets: np.ndarray, first: int) -> int:
+def _hash(blob: Array, offsets: Array, first: int) -> int:
     total = 0
     for i in range(len(offsets) - 1):
         state = mix(0x5851F42D4C957F2D, first + i)
@@ -157,7 +157,7 @@ def _hash(blob: np.ndarray, offsets: np.ndarray, first: int) -> int:
 
 
 @kernel
-def _quote(blob: np.ndarray, offsets: np.ndarray, text: np.ndarray) -> int:
+def _quote(blob: Array, offsets: Array, text: Array) -> int:
     end = 0
     for i in range(len(offsets) - 1):
         text[end] = 34

@@ -4,7 +4,7 @@ import numpy as np
 
 from lovasz.errors import InputError
 from lovasz.graphs.graph import MAX_NODES
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.ranks import SINGLE, Ranks
 
 _SAMPLES = 256
@@ -68,15 +68,13 @@ def _check(nodes: int) -> None:
 
 
 @kernel
-def _mark(names: np.ndarray, low: int, table: np.ndarray) -> None:
+def _mark(names: Array, low: int, table: Array) -> None:
     for i in range(len(names)):
         table[names[i] - low] = 1
 
 
 @kernel
-def _search(
-    names: np.ndarray, distinct: np.ndarray, starts: np.ndarray, shift: int, numbers: np.ndarray
-) -> None:
+def _search(names: Array, distinct: Array, starts: Array, shift: int, numbers: Array) -> None:
     base = distinct[0] >> shift
     for i in range(len(names)):
         bucket = (names[i] >> shift) - base
@@ -89,6 +87,6 @@ def _search(
 
 
 @kernel
-def _look_up(names: np.ndarray, table: np.ndarray, low: int, numbers: np.ndarray) -> None:
+def _look_up(names: Array, table: Array, low: int, numbers: Array) -> None:
     for i in range(len(names)):
         numbers[i] = table[names[i] - low]

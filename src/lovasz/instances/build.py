@@ -12,7 +12,7 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.instances.instance import Instance
 from lovasz.instances.rules import CLAUSE, MAX_VALUES, MONOCHROMATIC, TAUTOLOGY, WORD
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.ranks import SINGLE, Ranks
 from lovasz.runtime.rows import Rows, starts_of
 from lovasz.runtime.threads import over_rows
@@ -137,7 +137,7 @@ def _uniform(
 
 @kernel
 def _mark_suspects(
-    starts: np.ndarray, data: np.ndarray, seen: np.ndarray, out: np.ndarray, begin: int, end: int
+    starts: Array, data: Array, seen: Array, out: Array, begin: int, end: int
 ) -> None:
     """Mark the rows in which two entries fall into one bucket. No other row has a repeat."""
     mask = len(seen) - 1
@@ -152,12 +152,7 @@ def _mark_suspects(
 
 @kernel
 def _split_signs(
-    starts: np.ndarray,
-    literals: np.ndarray,
-    rule_starts: np.ndarray,
-    words: np.ndarray,
-    begin: int,
-    end: int,
+    starts: Array, literals: Array, rule_starts: Array, words: Array, begin: int, end: int
 ) -> None:
     for clause in range(begin, end):
         at, stop = starts[clause], starts[clause + 1]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.native.kernels import SMALL
 from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows
@@ -77,7 +77,7 @@ def dependency_degree(
 
 
 @kernel
-def _count(variables: np.ndarray, starts: np.ndarray, links_and_most: np.ndarray) -> None:
+def _count(variables: Array, starts: Array, links_and_most: Array) -> None:
     """Leave the start of row v in `starts[v + 1]`, which `_place` advances to the row's end."""
     for slot in range(len(variables)):
         starts[variables[slot] + 2] += 1
@@ -93,12 +93,12 @@ def _count(variables: np.ndarray, starts: np.ndarray, links_and_most: np.ndarray
 
 @kernel
 def _place(
-    event_starts: np.ndarray,
-    variables: np.ndarray,
-    events: np.ndarray,
-    starts: np.ndarray,
-    placed: np.ndarray,
-    places: np.ndarray,
+    event_starts: Array,
+    variables: Array,
+    events: Array,
+    starts: Array,
+    placed: Array,
+    places: Array,
 ) -> None:
     """The slots' events are given either by `event_starts` or one by one."""
     event = 0
@@ -115,9 +115,7 @@ def _place(
 
 
 @kernel
-def _count_links(
-    starts: np.ndarray, rows: np.ndarray, row_starts: np.ndarray, out: np.ndarray, a: int, b: int
-) -> None:
+def _count_links(starts: Array, rows: Array, row_starts: Array, out: Array, a: int, b: int) -> None:
     for event in range(a, b):
         links = 0
         for slot in range(starts[event], starts[event + 1]):
@@ -127,12 +125,12 @@ def _count_links(
 
 @kernel
 def _widest(
-    starts: np.ndarray,
-    rows: np.ndarray,
-    row_starts: np.ndarray,
-    events: np.ndarray,
-    ceilings: np.ndarray,
-    seen: np.ndarray,
+    starts: Array,
+    rows: Array,
+    row_starts: Array,
+    events: Array,
+    ceilings: Array,
+    seen: Array,
     best: int,
 ) -> int:
     for event in range(len(ceilings)):

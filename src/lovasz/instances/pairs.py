@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows
 from lovasz.runtime.threads import over_rows
@@ -77,7 +77,7 @@ def _spread_summaries(
 
 
 @kernel
-def _add_readers(variables: np.ndarray, events: np.ndarray, summaries: np.ndarray) -> bool:
+def _add_readers(variables: Array, events: Array, summaries: Array) -> bool:
     for i in range(len(variables)):
         summary = int(summaries[variables[i]])
         if summary & 2:
@@ -87,9 +87,7 @@ def _add_readers(variables: np.ndarray, events: np.ndarray, summaries: np.ndarra
 
 
 @kernel
-def _summarize(
-    starts: np.ndarray, variables: np.ndarray, summaries: np.ndarray, begin: int, end: int
-) -> bool:
+def _summarize(starts: Array, variables: Array, summaries: Array, begin: int, end: int) -> bool:
     """A summary counts the events in its low two bits, and has their exclusive or above those."""
     for event in range(begin, end):
         seen = 0
@@ -103,7 +101,7 @@ def _summarize(
 
 
 @kernel
-def _merge(summaries: np.ndarray, others: np.ndarray) -> bool:
+def _merge(summaries: Array, others: Array) -> bool:
     most = 0
     for variable in range(len(summaries)):
         own, other = int(summaries[variable]), int(others[variable])
@@ -115,11 +113,11 @@ def _merge(summaries: np.ndarray, others: np.ndarray) -> bool:
 
 @kernel
 def _find_partners(
-    starts: np.ndarray,
-    variables: np.ndarray,
-    summaries: np.ndarray,
-    partners: np.ndarray,
-    links: np.ndarray,
+    starts: Array,
+    variables: Array,
+    summaries: Array,
+    partners: Array,
+    links: Array,
     first: int,
     begin: int,
     end: int,

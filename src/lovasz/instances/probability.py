@@ -17,7 +17,7 @@ from lovasz.instances.rules import (
     total_weight,
     weight,
 )
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows
 
@@ -102,7 +102,7 @@ def _candidates(family: str, rules: Rows, widths: np.ndarray) -> list[int]:
 
 @kernel
 def _estimate_tables(
-    starts: np.ndarray, words: np.ndarray, widths: np.ndarray, logs: np.ndarray, shapes: np.ndarray
+    starts: Array, words: Array, widths: Array, logs: Array, shapes: Array
 ) -> None:
     """Each table's log2 probability in floats, and a hash of all that the exact value uses."""
     for event in range(len(widths)):

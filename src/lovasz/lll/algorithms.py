@@ -71,18 +71,10 @@ def chosen(name: str, criteria: Criteria, network: str = "dependency") -> str:
     On the dependency network Moser-Tardos is the fastest, since CPS first orients every edge. On
     the incidence network CPS is, and `auto` takes it unless only Moser-Tardos is guaranteed.
     """
-    if known(name) != "auto":
+    if name != "auto":
         return name
     only_moser_tardos = criteria.met["epd"] and not criteria.met["epd2"]
     return "moser-tardos" if network == "dependency" or only_moser_tardos else "cps"
-
-
-def known(name: str) -> str:
-    if name != "auto" and name not in ALGORITHMS:
-        raise InputError(
-            f"there is no algorithm {name!r}; choose from auto, {', '.join(ALGORITHMS)}"
-        )
-    return name
 
 
 def given_options(name: str, options: dict[str, Any]) -> dict[str, Any]:

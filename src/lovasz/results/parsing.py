@@ -12,15 +12,19 @@ from lovasz.runtime.rows import Rows, starts_of
 _CLUSTER = {"color", "leader", "members", "tree"}
 
 
-def one_each(items: list[Any], count: int, what: str) -> list[Any]:
+def _one_each(items: list[Any], count: int, what: str) -> list[Any]:
     if len(items) != count:
         raise CheckFailed(f"there are {len(items)} entries in {what}, and there must be {count}")
     return items
 
 
+def colors(items: list[Any], count: int, what: str) -> np.ndarray:
+    return _integers(_one_each(items, count, what), what)
+
+
 def values(items: list[Any], count: int, what: str) -> Any:
     """An array if they are all integers of one type, and else the list."""
-    if set(map(type, one_each(items, count, what))) <= {int}:
+    if set(map(type, _one_each(items, count, what))) <= {int}:
         least, most = min(items, default=0), max(items, default=0)
         if least >= -(2**63) and most < 2**63:
             return np.array(items, np.int64)
@@ -29,7 +33,7 @@ def values(items: list[Any], count: int, what: str) -> Any:
     return items
 
 
-def integers(items: list[Any], what: str) -> np.ndarray:
+def _integers(items: list[Any], what: str) -> np.ndarray:
     if not set(map(type, items)) <= {int}:
         wrong = next(item for item in items if type(item) is not int)
         raise CheckFailed(f"{wrong!r:.40} in {what} is not a whole number")
@@ -39,8 +43,8 @@ def integers(items: list[Any], what: str) -> np.ndarray:
         raise CheckFailed(f"a number in {what} has more than 64 bits") from None
 
 
-def positions(items: list[Any], nodes: int, what: str) -> np.ndarray:
-    numbers = integers(items, what)
+def members(items: list[Any], nodes: int, what: str) -> np.ndarray:
+    numbers = _integers(items, what)
     outside = numbers[(numbers < 0) | (numbers >= nodes)]
     if len(outside):
         raise CheckFailed(f"{outside[0]} in {what} is not a position among the {nodes} labels")
@@ -53,11 +57,11 @@ def _lists(items: list[Any], what: str, length: int | None = None) -> list[list[
     return items
 
 
-def pairs(items: list[Any], nodes: int, what: str) -> np.ndarray:
-    return positions(list(chain.from_iterable(_lists(items, what, 2))), nodes, what).reshape(-1, 2)
+def arcs(items: list[Any], nodes: int, what: str) -> np.ndarray:
+    return members(list(chain.from_iterable(_lists(items, what, 2))), nodes, what).reshape(-1, 2)
 
 
-def clusters(items: list[Any], nodes: int) -> Clusters:
+def clusters(items: list[Any], nodes: int, _: str) -> Clusters:
     if not all(type(item) is dict and item.keys() >= _CLUSTER for item in items):
         raise CheckFailed("each cluster needs a color, a leader, members and a tree")
 
@@ -67,15 +71,15 @@ def clusters(items: list[Any], nodes: int) -> Clusters:
         return Rows(starts, parse(list(chain.from_iterable(lists)), nodes, what))
 
     return Clusters(
-        integers([item["color"] for item in items], "the clusters' colors"),
-        positions([item["leader"] for item in items], nodes, "the leaders"),
-        rows("members", positions, "a cluster's members"),
-        rows("tree", pairs, "edges of trees"),
+        _integers([item["color"] for item in items], "the clusters' colors"),
+        members([item["leader"] for item in items], nodes, "the leaders"),
+        rows("members", members, "a cluster's members"),
+        rows("tree", arcs, "edges of trees"),
     )
 
 
-def half_edges(items: list[Any], nodes: int) -> HalfEdges:
-    ends = pairs([item[:2] for item in _lists(items, "half-edges", 3)], nodes, "half-edges")
+def half_edges(items: list[Any], nodes: int, _: str) -> HalfEdges:
+    ends = arcs([item[:2] for item in _lists(items, "half-edges", 3)], nodes, "half-edges")
     # 1, 1.0 and true are equal in Python, and three labels here.
     found: dict[Any, tuple[int, Any]] = {}
     keys = ((label if type(label) in (str, int) else dumps(label), label) for _, _, label in items)

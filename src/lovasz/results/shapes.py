@@ -24,10 +24,13 @@ class Shape:
         return found
 
     def parsed(self, items: list[Any], count: int) -> Any:
-        """The column from a file's list, for an input of `count` nodes or variables."""
+        """The column from a file's list, for an input of `count` nodes or variables.
+
+        `parsing` has a function of each answer's name, unless any values will do.
+        """
         from lovasz.results import parsing
 
-        return parsing.values(items, count, self.name)
+        return getattr(parsing, self.name, parsing.values)(items, count, self.name)
 
     def keyed(self, items: list[Any], keys: list[Any]) -> Any:
         """The answer in the user's own terms: nodes and variables in place of positions."""
@@ -64,11 +67,6 @@ class Outputs(Shape):
 class Colors(Shape):
     name, size_name = "colors", "colors_used"
 
-    def parsed(self, items: list[Any], count: int) -> Any:
-        from lovasz.results import parsing
-
-        return parsing.integers(parsing.one_each(items, count, self.name), self.name)
-
     def size(self, input: Any, column: Any) -> int:
         import numpy as np
 
@@ -88,11 +86,6 @@ class NodeSet(Shape):
     def column(self, input: Any, found: Any) -> Any:
         return input.first + found.nonzero()[0]
 
-    def parsed(self, items: list[Any], count: int) -> Any:
-        from lovasz.results import parsing
-
-        return parsing.positions(items, count, self.name)
-
     def keyed(self, items: list[Any], keys: list[Any]) -> Any:
         return {keys[node] for node in items}
 
@@ -111,11 +104,6 @@ class Arcs(Shape):
         ports = np.flatnonzero(found)
         return np.column_stack([input.tails()[ports], input.neighbors[ports]])
 
-    def parsed(self, items: list[Any], count: int) -> Any:
-        from lovasz.results import parsing
-
-        return parsing.pairs(items, count, self.name)
-
     def keyed(self, items: list[Any], keys: list[Any]) -> Any:
         return [(keys[tail], keys[head]) for tail, head in items]
 
@@ -125,11 +113,6 @@ class Labeling(Shape):
 
     name = "half_edges"
 
-    def parsed(self, items: list[Any], count: int) -> Any:
-        from lovasz.results import parsing
-
-        return parsing.half_edges(items, count)
-
     def keyed(self, items: list[Any], keys: list[Any]) -> Any:
         return {(keys[node], keys[neighbor]): label for node, neighbor, label in items}
 
@@ -138,11 +121,6 @@ class Clustering(Shape):
     """An algorithm returns `columns.Clusters`."""
 
     name = "clusters"
-
-    def parsed(self, items: list[Any], count: int) -> Any:
-        from lovasz.results import parsing
-
-        return parsing.clusters(items, count)
 
     def keyed(self, items: list[Any], keys: list[Any]) -> Any:
         return [

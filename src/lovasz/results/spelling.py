@@ -9,7 +9,7 @@ import numpy as np
 
 from lovasz.formats.text.output import put_bytes
 from lovasz.graphs.digits import put_integer, widest
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows
 
 _NO_NUMBER = -1
@@ -73,9 +73,7 @@ def _text(words: Sequence[bytes], chosen: np.ndarray, numbers: np.ndarray) -> by
 
 
 @kernel
-def _spell(
-    words: np.ndarray, ends: np.ndarray, chosen: np.ndarray, numbers: np.ndarray, text: np.ndarray
-) -> int:
+def _spell(words: Array, ends: Array, chosen: Array, numbers: Array, text: Array) -> int:
     at = 0
     for i in range(len(chosen)):
         at = put_bytes(text, at, words, ends[chosen[i]], ends[chosen[i] + 1])

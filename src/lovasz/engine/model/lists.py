@@ -16,7 +16,7 @@ from lovasz.engine.core.structs import MAX_WORKERS, Arena
 from lovasz.engine.model.node import item_of
 from lovasz.engine.model.scalars import Scalar
 from lovasz.errors import ProgramError
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.native.memory import bytes_at
 
 HEADER = np.dtype([("address", "i8"), ("size", "i4"), ("capacity", "i4")])
@@ -132,7 +132,7 @@ def exactly(values: Any, dtype: np.dtype, name: str) -> np.ndarray:
 
 
 @kernel
-def _point(sizes: np.ndarray, address: int, row_bytes: int, headers: np.ndarray) -> None:
+def _point(sizes: Array, address: int, row_bytes: int, headers: Array) -> None:
     """Write the headers of full lists that lie end to end: size and capacity share a word."""
     for node in range(len(sizes)):
         size = sizes[node]
@@ -141,7 +141,7 @@ def _point(sizes: np.ndarray, address: int, row_bytes: int, headers: np.ndarray)
 
 
 @kernel
-def _join(addresses: np.ndarray, lengths: np.ndarray, joined: np.ndarray) -> None:
+def _join(addresses: Array, lengths: Array, joined: Array) -> None:
     at = 0
     for node in range(len(addresses)):
         source = bytes_at(addresses[node])

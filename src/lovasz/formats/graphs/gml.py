@@ -16,7 +16,7 @@ from lovasz.formats.text.output import row_chunks
 from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph, Labels
 from lovasz.graphs.labels import Texts
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 
 _GRAPH, _NODE, _EDGE, _ID, _LABEL, _SOURCE, _TARGET, _DIRECTED = (
     int.from_bytes(key)
@@ -54,9 +54,7 @@ def _parse(text: Text) -> Graph:
 
 
 @kernel
-def _scan(
-    data: np.ndarray, ids: np.ndarray, labels: np.ndarray, ends: np.ndarray, counts: np.ndarray
-) -> int:
+def _scan(data: Array, ids: Array, labels: Array, ends: Array, counts: Array) -> int:
     """Fill the spans and return 0, or return a fault and leave its position in `counts[3]`."""
     at = depth = graphs = key = top = entry = opened = 0
     one = one_end = other = other_end = 0

@@ -14,7 +14,7 @@ from lovasz.formats.text.decoded import Text
 from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph
 from lovasz.graphs.simple import simplified
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 
 #: graph6 spends a bit on every pair of nodes, so larger graphs are not written in it.
 MAX_DENSE_NODES = 50_000
@@ -96,7 +96,7 @@ def write_sparse(graph: Graph, stream: BinaryIO) -> None:
 
 
 @kernel
-def _unpack(body: np.ndarray, nodes: int, width: int, tails: np.ndarray, heads: np.ndarray) -> int:
+def _unpack(body: Array, nodes: int, width: int, tails: Array, heads: Array) -> int:
     """Each group is a bit that advances the current node, then a node to jump or to join to."""
     count = current = bits = held = 0
     for i in range(len(body)):
@@ -116,7 +116,7 @@ def _unpack(body: np.ndarray, nodes: int, width: int, tails: np.ndarray, heads: 
 
 
 @kernel
-def _pack(offsets: np.ndarray, neighbors: np.ndarray, width: int, body: np.ndarray) -> int:
+def _pack(offsets: Array, neighbors: Array, width: int, body: Array) -> int:
     nodes = len(offsets) - 1
     length = current = bits = held = 0
     for node in range(nodes):

@@ -15,7 +15,7 @@ from lovasz.formats.graphs.labeled import line_chunks, spelled
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 
 
 def _code(word: bytes) -> int:
@@ -82,9 +82,7 @@ def _check_xml(text: Text) -> None:
 
 
 @kernel
-def _scan(
-    data: np.ndarray, directed: np.ndarray, ids: np.ndarray, ends: np.ndarray, counts: np.ndarray
-) -> int:
+def _scan(data: Array, directed: Array, ids: Array, ends: Array, counts: Array) -> int:
     """Fill the spans and return 0, or return a fault and leave its position in `counts[3]`.
 
     `directed` holds the default at each depth. Malformed XML is safe here, and found by Expat.

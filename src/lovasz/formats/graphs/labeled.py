@@ -9,7 +9,7 @@ from lovasz.errors import InputError
 from lovasz.formats.text.output import put_bytes
 from lovasz.graphs import Labels
 from lovasz.graphs.labels import Numbers, Objects, Texts
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 
 _CHUNK = 1 << 17
 
@@ -41,12 +41,7 @@ def line_chunks(rows: np.ndarray, names: Labels, *marks: bytes) -> Iterator[byte
 
 @kernel
 def _spell(
-    nodes: np.ndarray,
-    blob: np.ndarray,
-    offsets: np.ndarray,
-    marks: np.ndarray,
-    cuts: np.ndarray,
-    text: np.ndarray,
+    nodes: Array, blob: Array, offsets: Array, marks: Array, cuts: Array, text: Array
 ) -> None:
     at, width = 0, len(cuts) - 2
     for row in range(0, len(nodes), width):

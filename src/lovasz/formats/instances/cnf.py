@@ -15,7 +15,7 @@ from lovasz.graphs.digits import put_integer
 from lovasz.instances import Instance
 from lovasz.instances.build import MAX_COUNT, check_declared, checked_clauses
 from lovasz.instances.rules import TAUTOLOGY, WORD
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows, moved
 
@@ -196,7 +196,7 @@ def _compare_counts(found: int, declared: int, cut: bool, accept: bool, source: 
 
 
 @kernel
-def _drop_zeros(numbers: np.ndarray, starts: np.ndarray) -> int:
+def _drop_zeros(numbers: Array, starts: Array) -> int:
     kept = clauses = 0
     for at in range(len(numbers)):
         if numbers[at] == 0:
@@ -209,7 +209,7 @@ def _drop_zeros(numbers: np.ndarray, starts: np.ndarray) -> int:
 
 
 @kernel
-def _spell_values(values: np.ndarray, first: int, tens: np.ndarray, text: np.ndarray) -> int:
+def _spell_values(values: Array, first: int, tens: Array, text: Array) -> int:
     """A line holds the ten variables that differ in their last digit only."""
     at, length, unit = 0, put_integer(tens, 0, first // 10) if first >= 10 else 0, first % 10
     for i in range(len(values)):
@@ -229,11 +229,7 @@ def _spell_values(values: np.ndarray, first: int, tens: np.ndarray, text: np.nda
 
 @kernel
 def _join_signs(
-    starts: np.ndarray,
-    variables: np.ndarray,
-    rule_starts: np.ndarray,
-    words: np.ndarray,
-    literals: np.ndarray,
+    starts: Array, variables: Array, rule_starts: Array, words: Array, literals: Array
 ) -> None:
     for clause in range(len(starts) - 1):
         for slot in range(starts[clause + 1] - starts[clause]):

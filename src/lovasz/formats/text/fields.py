@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lovasz.formats.text.decoded import Text
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 
 #: What `integers` gives for a name that is not a plainly written integer.
 NO_INTEGER = -(2**63 - 1)
@@ -122,15 +122,15 @@ def _other_separator(data: np.ndarray, start: int, stop: int) -> int:
 
 @kernel
 def _split(
-    data: np.ndarray,
+    data: Array,
     at: int,
     stop: int,
     usual: int,
     flags: int,
     tail_column: int,
     head_column: int,
-    spans: np.ndarray,
-    counts: np.ndarray,
+    spans: Array,
+    counts: Array,
 ) -> int:
     """Return where the next row starts, or the complement of an open quote's position."""
     used = 0
@@ -240,6 +240,6 @@ def integer_at(data: np.ndarray, at: int, stop: int) -> int:
 
 
 @kernel
-def _integers(data: np.ndarray, spans: np.ndarray, values: np.ndarray) -> None:
+def _integers(data: Array, spans: Array, values: Array) -> None:
     for i in range(len(values)):
         values[i] = integer_at(data, spans[2 * i], spans[2 * i + 1])

@@ -6,7 +6,7 @@ import numpy as np
 
 from lovasz.errors import InputError
 from lovasz.graphs.labels import Texts, mix
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 
 _MAX_NAMES = 1 << 30
 _BATCH = 64
@@ -64,7 +64,7 @@ def _grown(array: np.ndarray, size: int) -> np.ndarray:
 
 
 @kernel
-def _rehash(old: np.ndarray, slots: np.ndarray) -> None:
+def _rehash(old: Array, slots: Array) -> None:
     for i in range(len(old)):
         if old[i]:
             slot = (old[i] >> 32) & (len(slots) - 1)
@@ -75,15 +75,15 @@ def _rehash(old: np.ndarray, slots: np.ndarray) -> None:
 
 @kernel
 def _add(
-    data: np.ndarray,
-    spans: np.ndarray,
+    data: Array,
+    spans: Array,
     quote: int,
     seed: int,
     count: int,
-    slots: np.ndarray,
-    blob: np.ndarray,
-    offsets: np.ndarray,
-    numbers: np.ndarray,
+    slots: Array,
+    blob: Array,
+    offsets: Array,
+    numbers: Array,
 ) -> int:
     mask = len(slots) - 1
     for batch in range(0, len(numbers), _BATCH):

@@ -14,7 +14,7 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.formats.text.source import COMPRESSORS
 from lovasz.graphs.digits import put_integer, widest
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 
 #: The unfinished files, for a process that has to end at once to remove.
 drafts: set[str] = set()
@@ -174,12 +174,7 @@ def put_bytes(text: np.ndarray, at: int, source: np.ndarray, start: int, stop: i
 
 @kernel
 def _spell_rows(
-    numbers: np.ndarray,
-    ends: np.ndarray,
-    prefix: np.ndarray,
-    separator: np.ndarray,
-    suffix: np.ndarray,
-    text: np.ndarray,
+    numbers: Array, ends: Array, prefix: Array, separator: Array, suffix: Array, text: Array
 ) -> int:
     at = start = 0
     for row in range(len(ends)):

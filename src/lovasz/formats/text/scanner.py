@@ -8,7 +8,7 @@ import numpy as np
 
 from lovasz.errors import InputError
 from lovasz.formats.text.decoded import Text
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.threads import map_ranges, thread_count
 
 T = TypeVar("T")
@@ -105,14 +105,14 @@ def map_blocks(
 
 @kernel
 def _scan(
-    data: np.ndarray,
+    data: Array,
     at: int,
     stop: int,
-    classes: np.ndarray,
+    classes: Array,
     take: int,
-    values: np.ndarray,
-    lengths: np.ndarray,
-    counts: np.ndarray,
+    values: Array,
+    lengths: Array,
+    counts: Array,
 ) -> int:
     """Return the position of a bad word, or -1. Every loop stops at a line feed."""
     count = lines = bits = 0

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows, starts_of
 
@@ -90,14 +90,14 @@ def _length(value: int) -> int:
 
 
 @kernel
-def _measure(starts: np.ndarray, data: np.ndarray, sizes: np.ndarray) -> None:
+def _measure(starts: Array, data: Array, sizes: Array) -> None:
     for node in range(len(sizes)):
         for at in range(starts[node], starts[node + 1]):
             sizes[node] += _length(data[at])
 
 
 @kernel
-def _write(starts: np.ndarray, data: np.ndarray, cursors: np.ndarray, digits: np.ndarray) -> None:
+def _write(starts: Array, data: Array, cursors: Array, digits: Array) -> None:
     for node in range(len(cursors)):
         cursor = cursors[node]
         for at in range(starts[node], starts[node + 1]):
@@ -108,7 +108,7 @@ def _write(starts: np.ndarray, data: np.ndarray, cursors: np.ndarray, digits: np
 
 
 @kernel
-def _read(starts: np.ndarray, data: np.ndarray, cursors: np.ndarray, digits: np.ndarray) -> None:
+def _read(starts: Array, data: Array, cursors: Array, digits: Array) -> None:
     for node in range(len(cursors)):
         cursor = cursors[node]
         for at in range(starts[node], starts[node + 1]):

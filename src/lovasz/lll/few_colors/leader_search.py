@@ -14,7 +14,7 @@ import numpy as np
 from lovasz.instances.rules import UNSET, Row, total_weight, value_at
 from lovasz.lll.derandomization.surroundings import OUTSIDE, Topology
 from lovasz.lll.events import log2_probability
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows
 
 STEPS, STEPS_PER_EVENT = 20_000, 4
@@ -71,7 +71,7 @@ def _rings(learned: LearnedEvents, events: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _link(slots: np.ndarray, twins: np.ndarray, to_set: np.ndarray, rings: np.ndarray) -> None:
+def _link(slots: Array, twins: Array, to_set: Array, rings: Array) -> None:
     # A variable's events are pairwise adjacent, so the first one in the cluster reaches them all.
     for link in range(len(slots)):
         slot, twin = slots[link], twins[link]
@@ -85,15 +85,15 @@ def _link(slots: np.ndarray, twins: np.ndarray, to_set: np.ndarray, rings: np.nd
 
 @kernel
 def _search(
-    leader_starts: np.ndarray,
-    rule_starts: np.ndarray,
-    rules: np.ndarray,
-    value_starts: np.ndarray,
-    values: np.ndarray,
-    rings: np.ndarray,
-    events: np.ndarray,
-    queue: np.ndarray,
-    queued: np.ndarray,
+    leader_starts: Array,
+    rule_starts: Array,
+    rules: Array,
+    value_starts: Array,
+    values: Array,
+    rings: Array,
+    events: Array,
+    queue: Array,
+    queued: Array,
     log2_bound: float,
 ) -> int:
     """`queue` holds the events to look at, in a circle within the leader's own range."""

@@ -10,7 +10,7 @@ from lovasz.instances import Instance
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.rules import UNSET
 from lovasz.lll.networks.links import ports_of
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows, spans, starts_of
 
 
@@ -106,6 +106,6 @@ def first_values(instance: Instance) -> np.ndarray:
 
 
 @kernel
-def _scatter(variables: np.ndarray, values: np.ndarray, result: np.ndarray) -> None:
+def _scatter(variables: Array, values: Array, result: Array) -> None:
     for slot in range(len(variables)):
         result[variables[slot]] = values[slot]

@@ -12,7 +12,7 @@ from lovasz.engine.wiring import Wiring
 from lovasz.instances import Instance
 from lovasz.instances.rules import MONOCHROMATIC, TABLE
 from lovasz.instances.tables import side_by_side
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows
 
 
@@ -77,11 +77,7 @@ def distributions(instance: Instance) -> Rows:
 
 @kernel
 def _mirror(
-    starts: np.ndarray,
-    variables: np.ndarray,
-    occurrence_starts: np.ndarray,
-    seen: np.ndarray,
-    mirror: np.ndarray,
+    starts: Array, variables: Array, occurrence_starts: Array, seen: Array, mirror: Array
 ) -> None:
     for event in range(len(starts) - 1):
         for slot in range(starts[event], starts[event + 1]):

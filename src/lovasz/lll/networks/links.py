@@ -11,7 +11,7 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.instances import Instance
 from lovasz.instances.occurrences import links_by_event
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows
 from lovasz.runtime.threads import over_rows
 
@@ -82,12 +82,12 @@ def _room(links: np.ndarray, slots: int) -> tuple[Rows, np.ndarray, np.ndarray]:
 
 @kernel
 def _gather_partners(
-    starts: np.ndarray,
-    partners: np.ndarray,
-    link_starts: np.ndarray,
-    shared: np.ndarray,
-    others: np.ndarray,
-    owned: np.ndarray,
+    starts: Array,
+    partners: Array,
+    link_starts: Array,
+    shared: Array,
+    others: Array,
+    owned: Array,
     first: int,
     begin: int,
     end: int,
@@ -104,14 +104,14 @@ def _gather_partners(
 
 @kernel
 def _gather(
-    starts: np.ndarray,
-    rows: np.ndarray,
-    row_starts: np.ndarray,
-    events: np.ndarray,
-    link_starts: np.ndarray,
-    shared: np.ndarray,
-    others: np.ndarray,
-    owned: np.ndarray,
+    starts: Array,
+    rows: Array,
+    row_starts: Array,
+    events: Array,
+    link_starts: Array,
+    shared: Array,
+    others: Array,
+    owned: Array,
     first_event: int,
     begin: int,
     end: int,
@@ -140,14 +140,14 @@ def _gather(
 
 @kernel
 def _sort_links(
-    starts: np.ndarray,
-    variables: np.ndarray,
-    link_starts: np.ndarray,
-    shared: np.ndarray,
-    others: np.ndarray,
-    degrees: np.ndarray,
-    keys: np.ndarray,
-    slots: np.ndarray,
+    starts: Array,
+    variables: Array,
+    link_starts: Array,
+    shared: Array,
+    others: Array,
+    degrees: Array,
+    keys: Array,
+    slots: Array,
     begin: int,
     end: int,
 ) -> None:
@@ -195,11 +195,11 @@ def _heapsort(keys: np.ndarray, slots: np.ndarray, count: int) -> None:
 
 @kernel
 def _ports(
-    link_starts: np.ndarray,
-    others: np.ndarray,
-    offsets: np.ndarray,
-    neighbors: np.ndarray,
-    ends: np.ndarray,
+    link_starts: Array,
+    others: Array,
+    offsets: Array,
+    neighbors: Array,
+    ends: Array,
     begin: int,
     end: int,
 ) -> int:

@@ -81,8 +81,7 @@ def color(
         return job.finish(_prepare(job, graph, name, count, distance))
     from lovasz.problems.coloring import variants
 
-    variant = {"defect": defect, "frugal": frugal, "lists": lists}
-    return job.finish(variants.prepare(job, graph, name, colors=count, **variant))
+    return job.finish(variants.prepare(job, graph, name, count, defect, frugal, lists))
 
 
 def _parse_colors(colors: Any) -> int | str | None:

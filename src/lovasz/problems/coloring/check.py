@@ -16,7 +16,7 @@ from lovasz.errors import CheckFailed, InputError
 from lovasz.formats.color_lists import color_lists
 from lovasz.graphs import Graph
 from lovasz.instances.rules import MAX_VALUES
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows
 
 #: The most ports that the searches around all nodes may look at, from distance 3 on.
@@ -128,9 +128,7 @@ def _search_balls(graph: Graph, colors: np.ndarray, distance: int, pair: np.ndar
 
 
 @kernel
-def _first_like_port(
-    offsets: np.ndarray, places: np.ndarray, table: np.ndarray, colors: np.ndarray
-) -> int:
+def _first_like_port(offsets: Array, places: Array, table: Array, colors: Array) -> int:
     for node in range(len(colors)):
         for port in range(offsets[node], offsets[node + 1]):
             if table[places[port]] == colors[node]:
@@ -140,12 +138,7 @@ def _first_like_port(
 
 @kernel
 def _like_neighbors(
-    offsets: np.ndarray,
-    neighbors: np.ndarray,
-    places: np.ndarray,
-    table: np.ndarray,
-    latest: np.ndarray,
-    pair: np.ndarray,
+    offsets: Array, neighbors: Array, places: Array, table: Array, latest: Array, pair: Array
 ) -> None:
     """Find two neighbors of one node that agree. `latest` is the last port seen with each color."""
     for node in range(len(offsets) - 1):
@@ -159,13 +152,13 @@ def _like_neighbors(
 
 @kernel
 def _like_in_ball(
-    offsets: np.ndarray,
-    neighbors: np.ndarray,
-    colors: np.ndarray,
-    sources: np.ndarray,
-    seen: np.ndarray,
-    queue: np.ndarray,
-    pair: np.ndarray,
+    offsets: Array,
+    neighbors: Array,
+    colors: Array,
+    sources: Array,
+    seen: Array,
+    queue: Array,
+    pair: Array,
     distance: int,
     limit: int,
 ) -> int:

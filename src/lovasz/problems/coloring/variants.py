@@ -24,14 +24,7 @@ Compute = Callable[[], np.ndarray]
 
 
 def prepare(
-    job: Job,
-    graph: Graph,
-    algorithm: str,
-    *,
-    colors: int | None,
-    defect: Any,
-    frugal: Any,
-    lists: Any,
+    job: Job, graph: Graph, algorithm: str, colors: int | None, defect: Any, frugal: Any, lists: Any
 ) -> Compute:
     if sum(option is not None for option in (defect, frugal, lists)) > 1:
         raise InputError("defect, frugal and lists are three problems; give one of them")

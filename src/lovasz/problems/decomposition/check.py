@@ -107,7 +107,7 @@ def _by_color(colors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 @kernel
 def _find_close(
     offsets: Any, neighbors: Any, starts: Any, members: Any, order: Any, ends: Any,
-    distance: int, stamp: Any, owner: Any, depth: Any, queue: Any, close: Any,
+    distance: int, stamp: Any, owner: Any, depth: Any, queue: Any, close: Any
 ) -> int:  # fmt: skip
     """Grow a color's clusters by half the distance. Two are too close just if the regions of some
     two meet at an edge that closes a short enough path."""
@@ -141,7 +141,7 @@ def _find_close(
 def _walk_trees(
     offsets: Any, neighbors: Any, leaders: Any, member_starts: Any, members: Any,
     tree_starts: Any, arcs: Any, order: Any, ends: Any, tree_of: Any, parent: Any, depth: Any,
-    last_color: Any, load: Any, radius: Any, congestion: Any, place: Any,
+    last_color: Any, load: Any, radius: Any, congestion: Any, place: Any
 ) -> int:  # fmt: skip
     """Returns an index into _TREE_FAULTS, with the cluster and node in `place`."""
     color = 0

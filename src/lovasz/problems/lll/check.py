@@ -9,7 +9,7 @@ from lovasz.errors import CheckFailed
 from lovasz.instances import Instance
 from lovasz.instances.described import value_key, value_number
 from lovasz.instances.rules import CLAUSE, DEFECT, FRUGAL, MONOCHROMATIC, TABLE, WORD
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.threads import over_rows
 
 _NAMES = {"cnf": "clause {} is false", "hypergraph": "hyperedge {} has only one color"}
@@ -118,11 +118,11 @@ def _variable(instance: Instance, own: int) -> str:
 
 @kernel
 def _first_bad(
-    starts: np.ndarray,
-    places: np.ndarray,
-    values: np.ndarray,
-    rule_starts: np.ndarray,
-    words: np.ndarray,
+    starts: Array,
+    places: Array,
+    values: Array,
+    rule_starts: Array,
+    words: Array,
     begin: int,
     end: int,
 ) -> int:

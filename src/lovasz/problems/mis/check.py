@@ -7,7 +7,7 @@ from lovasz.checkers.neighborhood import at_ports, first_fault, membership
 from lovasz.checkers.witness import node_name
 from lovasz.errors import CheckFailed
 from lovasz.graphs import Graph
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 
 checks_parts = True
 
@@ -29,9 +29,7 @@ def check_mis(graph: Graph, members: np.ndarray) -> None:
 
 
 @kernel
-def _first_wrong(
-    offsets: np.ndarray, places: np.ndarray, table: np.ndarray, inside: np.ndarray
-) -> int:
+def _first_wrong(offsets: Array, places: Array, table: Array, inside: Array) -> int:
     for node in range(len(inside)):
         covered = False
         for port in range(offsets[node], offsets[node + 1]):

@@ -8,7 +8,7 @@ from lovasz.checkers.claim import Claim
 from lovasz.checkers.witness import node_name, witness_nodes
 from lovasz.errors import CheckFailed
 from lovasz.graphs import Graph
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 
 checks_parts = True
 
@@ -81,13 +81,13 @@ def _refuse(graph: Graph, ones: np.ndarray, others: np.ndarray, message: str) ->
 
 @kernel
 def _count_uses(
-    offsets: np.ndarray,
-    neighbors: np.ndarray,
+    offsets: Array,
+    neighbors: Array,
     first: int,
-    lower: np.ndarray,
-    upper: np.ndarray,
-    uses: np.ndarray,
-    strange: np.ndarray,
+    lower: Array,
+    upper: Array,
+    uses: Array,
+    strange: Array,
 ) -> None:
     for arc in range(len(lower)):
         low, end = offsets[lower[arc] - first], offsets[lower[arc] - first + 1]
@@ -106,13 +106,13 @@ def _count_uses(
 
 @kernel
 def _traverse(
-    offsets: np.ndarray,
-    neighbors: np.ndarray,
+    offsets: Array,
+    neighbors: Array,
     first: int,
-    entries: np.ndarray,
-    reached: np.ndarray,
-    stack: np.ndarray,
-    abroad: np.ndarray,
+    entries: Array,
+    reached: Array,
+    stack: Array,
+    abroad: Array,
 ) -> int:
     """Reach all own nodes that `entries` lead to; returns how many neighbors went to `abroad`."""
     height = count = 0

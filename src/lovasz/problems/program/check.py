@@ -12,7 +12,7 @@ from lovasz.errors import CheckFailed
 from lovasz.formats.node_names import position
 from lovasz.graphs import Graph
 from lovasz.results.columns import unsigned_ids
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows
 
 checks_parts = True
@@ -91,9 +91,7 @@ def _least_in_component(graph: Graph, ids: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _join_components(
-    offsets: np.ndarray, neighbors: np.ndarray, first: int, roots: np.ndarray
-) -> None:
+def _join_components(offsets: Array, neighbors: Array, first: int, roots: Array) -> None:
     """Union-find in which a node points at a lower one, so one ascending pass flattens it."""
     for node in range(len(roots)):
         own = node
@@ -114,7 +112,7 @@ def _join_components(
 
 @kernel
 def _first_wrong_distance(
-    offsets: np.ndarray, places: np.ndarray, table: np.ndarray, distances: np.ndarray, source: int
+    offsets: Array, places: Array, table: Array, distances: Array, source: int
 ) -> int:
     for node in range(len(distances)):
         nearest = -1

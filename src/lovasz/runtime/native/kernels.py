@@ -8,6 +8,8 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
+#: A kernel's argument: a contiguous array of one dimension, or a memoryview of one.
+Array = np.ndarray
 
 #: Calls whose arrays are all shorter than this run as Python, so small inputs never compile.
 SMALL = 1 << 16

@@ -11,7 +11,7 @@ from lovasz.graphs import Graph
 from lovasz.harness.obstruction import first_node, impossible
 from lovasz.primitives import bfs
 from lovasz.primitives.leaders import leaders
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import Array, kernel
 
 
 class Odd(Message):
@@ -52,7 +52,7 @@ def _odd_cycle(graph: Graph, start: int) -> Impossible:
 
 
 @kernel
-def _walk(offsets: np.ndarray, neighbors: np.ndarray, start: int, cycle: np.ndarray) -> int:
+def _walk(offsets: Array, neighbors: Array, start: int, cycle: Array) -> int:
     cycle[0], length, at = start, 1, neighbors[offsets[start]]
     while at != start:
         cycle[length] = at
