@@ -1,6 +1,7 @@
 """Everything that can go wrong, by who has to act on it."""
 
 import warnings
+from collections.abc import Collection
 
 
 class LovaszError(Exception):
@@ -49,3 +50,11 @@ class SlotOverrun(LovaszWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, LovaszWarning, stacklevel=3)
+
+
+def one_of(what: str, given: object, names: Collection[str]) -> str:
+    """The name as `names` spells it, in whatever case it was typed."""
+    name = str(given).strip().lower().replace("_", "-")
+    if name not in names:
+        raise InputError(f"there is no {what} {given!r:.40}; choose from {', '.join(names)}")
+    return name

@@ -163,7 +163,7 @@ def _to_headers(offsets: Array, block_nodes: Array, edges: Array) -> None:
         edges[i] = node << 32 | (edges[i] - offsets[node]) << KIND_BITS
 
 
-def _last_at_most(ascending: np.ndarray, value: int, start: int, stop: int) -> int:
+def _last_at_most(ascending: Array, value: int, start: int, stop: int) -> int:
     low, size = start + 0, stop - start
     while size > 1:
         half = size >> 1

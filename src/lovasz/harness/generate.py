@@ -6,7 +6,7 @@ from inspect import signature
 from typing import Any
 
 from lovasz import generators
-from lovasz.errors import InputError
+from lovasz.errors import InputError, one_of
 
 DEFAULT_SIZE = 1000
 
@@ -62,9 +62,7 @@ def generate(family: str, n: int | None = None, *, seed: int = 0, **parameters: 
     >>> generate("ksat", 500, width=12).p
     Fraction(1, 4096)
     """
-    name = str(family).lower().replace("_", "-")
-    if name not in FAMILIES:
-        raise InputError(f"there is no family {family!r}; choose from {', '.join(FAMILIES)}")
+    name = one_of("family", family, FAMILIES)
     make = getattr(generators, name.replace("-", "_"))
     taken = signature(make).parameters
     given = {key: value for key, value in parameters.items() if value is not None}

@@ -8,7 +8,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, Literal
 
-from lovasz.errors import InputError
+from lovasz.errors import one_of
 from lovasz.lll.algorithms import ALGORITHMS
 from lovasz.results.shapes import Shape
 
@@ -86,11 +86,7 @@ class Problem:
 
     def choose(self, algorithm: str, among: tuple[str, ...] | None = None) -> str:
         """The algorithm's name as results spell it, or "auto"."""
-        names = ("auto", *(among or self.algorithms))
-        name = str(algorithm).strip().lower().replace("_", "-")
-        if name not in names:
-            raise InputError(f"there is no algorithm {algorithm!r}; choose from {', '.join(names)}")
-        return name
+        return one_of("algorithm", algorithm, ("auto", *(among or self.algorithms)))
 
 
 @functools.cache

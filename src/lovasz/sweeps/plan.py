@@ -11,7 +11,7 @@ from typing import Any
 
 from lovasz import generators
 from lovasz.engine.settings import Settings
-from lovasz.errors import InputError
+from lovasz.errors import InputError, one_of
 from lovasz.harness.generate import DEFAULT_SIZE, FAMILIES
 from lovasz.harness.problem import commands, swept_options
 
@@ -45,11 +45,11 @@ class Plan:
     """`values` has each setting's values, in the order of the columns."""
 
     def __init__(self, command: str, family: str, seeds: Any, settings: dict[str, Any]) -> None:
-        self.command = _among("command", command, commands())
+        self.command = one_of("command", command, commands())
         self.problem = commands()[self.command]
         #: The setting that names the user's code, if the command has one.
         self.code = self.problem.argument.name if self.problem.argument else ""
-        self.family = _among("family", family, FAMILIES)
+        self.family = one_of("family", family, FAMILIES)
         of_instances = self.problem.takes == "instance"
         if of_instances != (self.family in INSTANCE_FAMILIES):
             fitting = [f for f in FAMILIES if (f in INSTANCE_FAMILIES) == of_instances]
@@ -136,13 +136,6 @@ class Plan:
             for value in values:
                 if type(value) is not int or not 0 <= value < 2**63:
                     raise InputError(f"{name} is {value!r:.40}; it must be a whole number from 0")
-
-
-def _among(what: str, given: str, names: Iterable[str]) -> str:
-    name = str(given).strip().lower().replace("_", "-")
-    if name not in names:
-        raise InputError(f"there is no {what} {given!r:.40}; choose from {', '.join(names)}")
-    return name
 
 
 def _listed(name: str, given: Any) -> list[Any]:

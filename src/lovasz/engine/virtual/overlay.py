@@ -9,6 +9,7 @@ All packets of a program have one size: a label, the far port and the program's 
 """
 
 import time
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,26 +22,26 @@ from lovasz.engine.virtual.packets import Shape
 from lovasz.engine.virtual.relay import Routes
 from lovasz.engine.wiring import Wiring
 from lovasz.errors import ProgramError
+from lovasz.runtime.rows import starts_of
 
 
+@dataclass
 class Embedding:
     """How a virtual network lies in the real one. Ports are those of the whole virtual network."""
 
-    def __init__(
-        self,
-        routes: Routes,
-        hosts: np.ndarray,
-        labels: np.ndarray,
-        shifts: np.ndarray | None,
-        most_ports: int,
-        congestion: int,
-    ) -> None:
-        self.routes, self.congestion = routes, congestion
-        #: By virtual port: its host, its route's first label, and what is added to its last one.
-        self.hosts, self.labels, self.shifts = hosts, labels, shifts
-        self.shift_bits = 0 if shifts is None else bits_below(most_ports)
-        counts = np.bincount(hosts, minlength=routes.network.wiring.own)
-        self.first_ports = np.cumsum(counts) - counts
+    routes: Routes
+    #: By virtual port: its host, its route's first label, and what is added to its last one.
+    hosts: np.ndarray
+    labels: np.ndarray
+    shifts: np.ndarray | None
+    most_ports: int
+    congestion: int
+
+    def __post_init__(self) -> None:
+        self.shift_bits = 0 if self.shifts is None else bits_below(self.most_ports)
+        self.first_ports = starts_of(
+            np.bincount(self.hosts, minlength=self.routes.network.wiring.own)
+        )[:-1]
 
     def head(self, ports: np.ndarray) -> list[np.ndarray]:
         labels = self.labels[ports]

@@ -151,7 +151,7 @@ def _scan(data: Array, directed: Array, ids: Array, ends: Array, counts: Array) 
     return 0 if graphs else _NO_GRAPH
 
 
-def _name(data: np.ndarray, at: int, local: int) -> tuple[int, int]:
+def _name(data: Array, at: int, local: int) -> tuple[int, int]:
     """The code of the name at `at`, with `local` without its prefix, and where it ends."""
     length = letters = 0
     while data[at] > 32 and data[at] != 47 and data[at] != 61 and data[at] != 62:
@@ -162,14 +162,14 @@ def _name(data: np.ndarray, at: int, local: int) -> tuple[int, int]:
     return length << 56 | letters, at
 
 
-def _find(data: np.ndarray, at: int, byte: int) -> int:
+def _find(data: Array, at: int, byte: int) -> int:
     """The next position of a byte, or else the last position."""
     while at < len(data) and data[at] != byte:
         at += 1
     return min(at, len(data) - 1)
 
 
-def _skip_markup(data: np.ndarray, at: int) -> int:
+def _skip_markup(data: Array, at: int) -> int:
     """The end of a comment, CDATA section, processing instruction or DOCTYPE."""
     last = len(data) - 1
     if data[at] == 63:

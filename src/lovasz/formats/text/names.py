@@ -126,14 +126,14 @@ def _add(
     return count
 
 
-def _likely(slots: np.ndarray, tag: int) -> int:
+def _likely(slots: Array, tag: int) -> int:
     """The number in the tag's slot or the next one, if either has this tag; else 0."""
     one, other = slots[tag & (len(slots) - 1)], slots[(tag + 1) & (len(slots) - 1)]
     entry = one * int(one >> 32 == tag) | other * int(one >> 32 != tag) * int(other >> 32 == tag)
     return max((entry & 0xFFFFFFFF) - 1, 0)
 
 
-def _equal(blob: np.ndarray, offsets: np.ndarray, number: int, start: int, end: int) -> bool:
+def _equal(blob: Array, offsets: Array, number: int, start: int, end: int) -> bool:
     at = offsets[number]
     if offsets[number + 1] - at != end - start:
         return False

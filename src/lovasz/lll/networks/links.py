@@ -174,7 +174,7 @@ def _sort_links(
         degrees[event] = degree
 
 
-def _heapsort(keys: np.ndarray, slots: np.ndarray, count: int) -> None:
+def _heapsort(keys: Array, slots: Array, count: int) -> None:
     root = count // 2
     while count > 1:
         if root > 0:

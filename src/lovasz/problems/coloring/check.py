@@ -209,7 +209,7 @@ def check_obstruction(graph: Graph, witness: Any) -> None:
         raise CheckFailed(f"{node_name(graph, first)} {fault}")
 
 
-def _places(nodes: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+def _places(nodes: Array, wanted: Array) -> np.ndarray:
     order = np.argsort(nodes)
     places = order[np.searchsorted(nodes[order], wanted).clip(max=len(nodes) - 1)]
     return np.where(nodes[places] == wanted, places, -1)

@@ -4,7 +4,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from lovasz.errors import CheckFailed, InputError
+from lovasz.errors import CheckFailed, one_of
 from lovasz.graphs import Graph
 from lovasz.harness.hosting import network_for, note_guarantee
 from lovasz.harness.inputs import on_rank_zero
@@ -54,9 +54,7 @@ def lcl(
     ('solved', 'edges', True)
     """
     job = Job(PROBLEM, options)
-    name, side = PROBLEM.choose(algorithm), str(side).strip().lower()
-    if side != "auto" and side not in SIDES:
-        raise InputError(f"there is no side {side!r:.40}; choose from auto, {', '.join(SIDES)}")
+    name, side = PROBLEM.choose(algorithm), one_of("side", side, ("auto", *SIDES))
     with loaded_problem(problem, job.ranks) as problem:
         graph = job.graph(graph)
         codes = take_problem(job, graph, problem, inputs)

@@ -155,7 +155,7 @@ def _first_bad(
     return -1
 
 
-def _like(places: np.ndarray, values: np.ndarray, first: int, width: int, slot: int) -> int:
+def _like(places: Array, values: Array, first: int, width: int, slot: int) -> int:
     """How many of an event's variables have the value of the one in `slot`."""
     count = 0
     for at in range(first, first + width):
