@@ -14,9 +14,10 @@ from lovasz import CheckFailed, Graph, InputError, Network, Observer, Unsolved, 
 from lovasz.cli import invoke
 from lovasz.decomposition import carve, decompose
 from lovasz.decomposition.color_classes import ALGORITHMS, MAX_DISTANCE
+from lovasz.decomposition.trees.gathering import list_clusters
 from lovasz.errors import LovaszWarning
 from lovasz.problems.decomposition.check import check_decomposition, check_separation, measure_trees
-from lovasz.problems.decomposition.listing import list_clusters
+from lovasz.results import columns
 from lovasz.results.columns import Clusters
 from lovasz.runtime.rows import Rows
 
@@ -130,7 +131,7 @@ def test_n_need_only_bound_the_components(algorithm, k):
         decompose(network, **options)
     found = decompose(network, partial=True, **options)
     assert (found.color[:60] == 0).all() and (found.color < 0).any()
-    listing = list_clusters(found.collections)
+    listing = columns.Clusters(*list_clusters(found.collections))
     check_separation(graph, listing, k)
     measure_trees(graph, listing)
 

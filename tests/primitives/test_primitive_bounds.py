@@ -12,7 +12,7 @@ from lovasz.errors import InputError
 from lovasz.graphs import generators
 from lovasz.primitives import balls
 from lovasz.primitives.coloring import distance_two
-from lovasz.primitives.coloring.cole_vishkin_steps import bit_step, bit_steps, bits_after
+from lovasz.primitives.coloring.forest import bit_step, bit_steps, bits_after
 from lovasz.primitives.coloring.polynomials import linial_schedule, prime_from, value_at
 
 GRAPHS = {

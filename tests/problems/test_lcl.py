@@ -14,10 +14,10 @@ from lovasz import LCL, CheckFailed, InputError, Network, ProgramError, generato
 from lovasz.cli import invoke
 from lovasz.formats.input_labels import input_codes
 from lovasz.graphs.adapters import as_graph
+from lovasz.problems.lcl.api import SIDES
 from lovasz.problems.lcl.check import check_labeling
 from lovasz.problems.lcl.local_view import LocalView
 from lovasz.problems.lcl.round_eliminator import parse
-from lovasz.problems.lcl.sides import SIDES
 
 pytestmark = pytest.mark.filterwarnings("ignore::lovasz.LovaszWarning")
 

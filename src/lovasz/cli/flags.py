@@ -10,9 +10,6 @@ from typer import Argument, Option
 from lovasz.errors import InputError
 from lovasz.harness import problem
 
-InputFile = Annotated[
-    str, Argument(metavar="FILE", help="The input, maybe compressed; - is standard input.")
-]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="No progress and no summary.")]
 Seed = Annotated[int, Option(metavar="N", help="The source of all randomness.")]
@@ -33,6 +30,11 @@ def argument(option: problem.Option) -> tuple[Any, Any]:
     return Annotated[str, declared], inspect.Parameter.empty
 
 
+INPUTS = {
+    "graph": problem.Option("graph", str, "A graph file, maybe compressed; - is standard input."),
+    "instance": problem.Option("file", str, "The input, maybe compressed; - is standard input."),
+}
+InputFile = argument(INPUTS["instance"])[0]
 HypergraphColors = flag(problem.HYPERGRAPH_COLORS)[0]
 AcceptTruncated = flag(problem.ACCEPT_TRUNCATED)[0]
 

@@ -8,21 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import lovasz
 from lovasz.cli import mpi as launch
-from lovasz.cli.flags import RUNNING, argument, check_outputs, flag, with_flags
+from lovasz.cli.flags import INPUTS, RUNNING, argument, check_outputs, flag, with_flags
 from lovasz.errors import InputError
-from lovasz.harness.problem import Option, Problem
+from lovasz.harness.problem import Problem
+from lovasz.results.summary import printable
 
 if TYPE_CHECKING:
     from lovasz.harness.shown import Shown
 
-_INPUTS = {
-    "graph": Option("graph", str, "A graph file, maybe compressed; - is standard input."),
-    "instance": Option("file", str, "The input, maybe compressed; - is standard input."),
-}
-
 
 def command_of(problem: Problem) -> Callable[..., int]:
-    arguments = {o.name: argument(o) for o in (problem.argument, _INPUTS[problem.takes]) if o}
+    arguments = {o.name: argument(o) for o in (problem.argument, INPUTS[problem.takes]) if o}
 
     def command(**flags: Any) -> int:
         return _run(problem, [flags.pop(name) for name in arguments], **flags)
@@ -84,7 +80,6 @@ def _parse_bandwidth(text: str | None) -> int | str | None:
 
 def _print(shown: "Shown", quiet: bool, answer_is_taken: bool) -> None:
     from lovasz.results.joined_output import relayed, write_relayed
-    from lovasz.results.summary import printable
 
     result, ranks = shown.result, shown.result.input.ranks
     lines = (

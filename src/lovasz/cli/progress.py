@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from lovasz.cli import process, terminal
-from lovasz.engine.forwarding import Forwarding
-from lovasz.engine.observer import Observer
+from lovasz.engine.observer import Forwarding, Observer
 from lovasz.runtime.native import cache
 
 _FIRST_AFTER, _THEN_EVERY = 0.5, 0.2

@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 import lovasz
 from lovasz.cli.flags import READING, AcceptTruncated, Quiet, check_outputs, with_flags
+from lovasz.results.summary import printable
 
 
 @with_flags(READING)
@@ -24,8 +25,6 @@ def command(
     **reading: Any,
 ) -> int:
     """Make a page about a stored result, running no algorithm."""
-    from lovasz.results.summary import printable
-
     if input == result == "-":
         raise lovasz.InputError("only one of RESULT and --input can be standard input")
     check_outputs([output], inputs=[result, input])

@@ -6,8 +6,10 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import lovasz
+from lovasz.cli import terminal
 from lovasz.cli.flags import READING, AcceptTruncated, Json, Quiet, text, with_flags
 from lovasz.harness.problem import options_to_verify
+from lovasz.results.summary import printable
 
 
 @with_flags(READING)
@@ -27,9 +29,6 @@ def command(
     **reading: Any,
 ) -> int:
     """Check a stored result against its input, running no algorithm."""
-    from lovasz.cli import terminal
-    from lovasz.results.summary import printable
-
     if input == result == "-":
         raise lovasz.InputError("only one of INPUT and RESULT can be standard input")
     reading["accept_truncated"] = accept_truncated or None

@@ -1,10 +1,9 @@
 """The synchronous message-passing engine: CONGEST with the bandwidth enforced, and LOCAL."""
 
 from lovasz.engine.ledger import Cost
-from lovasz.engine.model.built_in import program
 from lovasz.engine.model.lists import Lists
 from lovasz.engine.model.node import Node, Ports, Public, Table
-from lovasz.engine.model.programs import Program
+from lovasz.engine.model.programs import Program, built_in as program
 from lovasz.engine.model.records import Message, Record, below, bits, upto
 from lovasz.engine.model.scalars import Id, Int8, Int16, Int32
 from lovasz.engine.model.state import State

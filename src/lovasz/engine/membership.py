@@ -1,7 +1,7 @@
 """The one round in which nodes learn which of their edges lie in a subnetwork."""
 
-from lovasz.engine.model.built_in import program
 from lovasz.engine.model.node import Node, Ports
+from lovasz.engine.model.programs import built_in as program
 from lovasz.engine.model.records import Message
 
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
@@ -16,7 +15,8 @@ from lovasz.runtime.ranks import SINGLE, Ranks
 
 @dataclass(frozen=True)
 class Format:
-    """A format whose `module` has `read(source, **options)` and `write(value, stream)`.
+    """A format whose `module` has `write(value, stream)`, and either `read(source, **options)`
+    or, if one rank reads all of it, `parse(text)`.
 
     A file whose start matches `signature` is in this format, whatever its suffix.
     """
@@ -28,8 +28,8 @@ class Format:
     options: tuple[str, ...] = ()
     writer: str = "write"
 
-    def function(self, name: str) -> Callable[..., Any]:
-        return getattr(import_module(f"lovasz.formats.{self.module}"), name)
+    def function(self, name: str) -> Any:
+        return getattr(import_module(f"lovasz.formats.{self.module}"), name, None)
 
 
 _PROBLEM_LINE = rb"(?:\s*+[c%#][^\n]*+\n)*+\s*+p[ \t]+"
@@ -120,6 +120,8 @@ def read(
         if option not in FORMATS[name].options:
             raise InputError(f"`{option}` does not apply to the {name} format", file=source.name)
     try:
+        if parse := FORMATS[name].function("parse"):
+            return source.on_rank_zero(parse)
         return FORMATS[name].function("read")(source, **options)
     except MemoryError:
         raise InputError("there is not enough memory to read this", file=source.name) from None

@@ -2,5 +2,3 @@
 
 from lovasz.graphs.graph import MAX_NODES, Graph
 from lovasz.graphs.labels import Labels
-
-__all__ = ["MAX_NODES", "Graph", "Labels"]

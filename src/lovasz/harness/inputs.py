@@ -47,17 +47,9 @@ def read(
     """
     if not is_path(path):
         raise InputError(f"read takes the path of a file, not a {type(path).__name__}")
-    return formats.read(
-        path,
-        format=format,
-        ranks=ranks_of(comm),
-        encoding=encoding,
-        header=header,
-        separator=separator,
-        columns=columns,
-        colors=colors,
-        accept_truncated=accept_truncated or None,
-    )
+    table = {"header": header, "separator": separator, "columns": columns}
+    own: dict[str, Any] = {**table, "colors": colors, "accept_truncated": accept_truncated or None}
+    return formats.read(path, format=format, ranks=ranks_of(comm), encoding=encoding, **own)
 
 
 def write(value: Any, path: str | os.PathLike[str], *, format: str | None = None) -> None:

@@ -47,6 +47,8 @@ class RunOptions(Options, total=False):
     columns: str | None
 
 
+#: Imported for `report=` alone, and by name, since it lies further down the layers.
+_REPORTS = "lovasz.reports.report"
 _READING = ("format", "encoding", "header", "separator", "columns")
 
 
@@ -76,7 +78,7 @@ class Job:
                 if self.ranks.rank == 0:
                     check_writable(path)
         if self._report and given.get("observer") is None:
-            given["observer"] = _reports().Recorder()
+            given["observer"] = import_module(_REPORTS).Recorder()
         self._reading = {name: given.pop(name, None) for name in _READING}
         #: The options of `Network` that the caller gave.
         self.options = {name: value for name, value in given.items() if value is not None}
@@ -136,7 +138,7 @@ class Job:
         if self._output:
             result.save(self._output)
         if self._report:
-            reports, observer = _reports(), self.settings.observer
+            reports, observer = import_module(_REPORTS), self.settings.observer
             recorder = observer if isinstance(observer, reports.Recorder) else None
             reports.report(result, self._report, recorder=recorder)
         return result
@@ -203,11 +205,6 @@ class Job:
                 "threads": network.settings.threads,
             },
         }
-
-
-def _reports() -> Any:
-    """This looks down the layers, for `report=` alone."""
-    return import_module("lovasz.reports.report")
 
 
 def threads_per_rank(ranks: Ranks) -> int:

@@ -34,6 +34,10 @@ def algorithm_option(help: str) -> Option:
     return Option("algorithm", str, help, "NAME", "auto")
 
 
+def switch(name: str, help: str, **more: Any) -> Option:
+    return Option(name, bool, help, default=False, **{"swept": False, **more})
+
+
 def listed(names: Iterable[str]) -> str:
     *others, last = names
     return f"{', '.join(others)} or {last}"
@@ -41,14 +45,7 @@ def listed(names: Iterable[str]) -> str:
 
 LLL_ALGORITHM = algorithm_option(f"auto, {listed(ALGORITHMS)}.")
 HYPERGRAPH_COLORS = Option("colors", int, "The colors of a hypergraph.  [default: 2]", "Q")
-ACCEPT_TRUNCATED = Option(
-    "accept_truncated",
-    bool,
-    "Accept a CNF with fewer clauses than it declares.",
-    None,
-    False,
-    swept=False,
-)
+ACCEPT_TRUNCATED = switch("accept_truncated", "Accept a CNF with fewer clauses than it declares.")
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from lovasz.instances.criteria import Criteria
-from lovasz.instances.fingerprint import row_digests
 from lovasz.instances.occurrences import Occurrences, dependency_degree, occurrences_of
 from lovasz.instances.pairs import Pairs, pairs_of
 from lovasz.instances.probability import likeliest_event
@@ -157,3 +156,20 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance: {self.family}, {self.variables} variables, {self.events} events>"
+
+
+#: Rows are digested in blocks of this many, wherever the ranks' ranges happen to end.
+BLOCK = 1 << 16
+
+
+def row_digests(rows: Rows, dtype: str, ranks: Ranks) -> bytes:
+    """The same on any number of ranks. Collective."""
+    count = ranks.sum(len(rows))
+    rows = rows.moved(ranks, np.minimum(ranks.share(-(-count // BLOCK)) * BLOCK, count))
+    own = []
+    for begin in range(0, len(rows), BLOCK):
+        block = rows.span(begin, min(begin + BLOCK, len(rows)))
+        digest = hashlib.sha256(block.lengths.astype("<i4").data)
+        digest.update(np.ascontiguousarray(block.data, dtype).data)
+        own.append(digest.digest())
+    return b"".join(ranks.allgather(b"".join(own)))

@@ -28,14 +28,7 @@ def log2_defect(colors: int, defect: int, values: Row) -> float:
     unset = count_of(values, UNSET, 1)
     if values[0] != UNSET:
         return _log2_tail(unset, defect + 1 - count_of(values, values[0], 1), colors)
-    total, fresh = NEVER, colors
-    for slot in range(1, len(values)):
-        if _is_last_of_its_value(values, slot):
-            fresh -= 1
-            missing = defect + 1 - count_of(values, values[slot], 1)
-            total = log2_sum(total, _log2_tail(unset, missing, colors))
-    if fresh > 0:
-        total = log2_sum(total, math.log2(float(fresh)) + _log2_tail(unset, defect + 1, colors))
+    total, _ = _log2_union(colors, defect, values, 1, unset)
     return min(total - math.log2(float(colors)), 0.0)
 
 
@@ -43,14 +36,7 @@ def log2_defect(colors: int, defect: int, values: Row) -> float:
 def log2_frugal(colors: int, most: int, values: Row) -> float:
     """Some value occurs more than `most` times."""
     unset = count_of(values, UNSET, 0)
-    union, fresh = NEVER, colors
-    for slot in range(len(values)):
-        if _is_last_of_its_value(values, slot):
-            fresh -= 1
-            missing = most + 1 - count_of(values, values[slot], 0)
-            union = log2_sum(union, _log2_tail(unset, missing, colors))
-    if fresh > 0:
-        union = log2_sum(union, math.log2(float(fresh)) + _log2_tail(unset, most + 1, colors))
+    union, fresh = _log2_union(colors, most, values, 0, unset)
     if union < _LOG2_TINY or unset > FRUGAL_EXACT_UP_TO:
         return min(union, 0.0)
 
@@ -72,6 +58,20 @@ def log2_frugal(colors: int, most: int, values: Row) -> float:
             overflow = _union(overflow, covered, _one_value(room, unset), 1, unset)
             covered += 1
     return min(math.log2(overflow[unset]), 0.0)
+
+
+@seldom
+def _log2_union(colors: int, most: int, values: Row, first: int, unset: int) -> tuple[float, int]:
+    """The sum over the values of the chance to occur too often; and how many are not seen yet."""
+    union, fresh = NEVER, colors
+    for slot in range(first, len(values)):
+        if _is_last_of_its_value(values, slot):
+            fresh -= 1
+            missing = most + 1 - count_of(values, values[slot], first)
+            union = log2_sum(union, _log2_tail(unset, missing, colors))
+    if fresh > 0:
+        union = log2_sum(union, math.log2(float(fresh)) + _log2_tail(unset, most + 1, colors))
+    return union, fresh
 
 
 @seldom

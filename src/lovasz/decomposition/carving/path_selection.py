@@ -11,7 +11,7 @@ are tree aggregations too, and touch only the edges of the walks.
 from lovasz.decomposition.carving.census import LABEL_MASK, Member
 from lovasz.decomposition.trees.forest import NONE, Attached, Bounds, Branch, Tree, adopt, children
 from lovasz.engine import Id, Int8, Int32, Message, Record, below, program
-from lovasz.primitives.coloring.cole_vishkin_steps import top_bit_step
+from lovasz.primitives.coloring.forest import top_bit_step
 
 #: How many different IDs a node passes on.
 FORWARDED = 2

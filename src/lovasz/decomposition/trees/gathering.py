@@ -1,9 +1,12 @@
 """A collection's members and tree edges, cluster by cluster, for an observer."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lovasz.decomposition.trees.clusters import Clusters
 from lovasz.decomposition.trees.forest import FREE, NONE
+from lovasz.runtime.rows import Rows
 
 
 def gather_clusters(color: int, clusters: Clusters) -> tuple[np.ndarray, ...]:
@@ -29,3 +32,12 @@ def gather_clusters(color: int, clusters: Clusters) -> tuple[np.ndarray, ...]:
         *grouped(clusters.cluster[clusters.member], positions[clusters.member]),
         *grouped(rows["cluster"][is_edge], np.column_stack([children, parents])),
     )
+
+
+def list_clusters(collections: Sequence[Clusters]) -> tuple[np.ndarray, np.ndarray, Rows, Rows]:
+    """Colors, leaders, members and trees, all on rank 0. A tree's rows are [child, parent]."""
+    none = np.zeros(0, np.int32)
+    parts: list[tuple[np.ndarray, ...]] = [(none, none, none, none, none, none.reshape(0, 2))]
+    parts += [gather_clusters(color, clusters) for color, clusters in enumerate(collections)]
+    colors, leaders, sizes, members, edges, arcs = map(np.concatenate, zip(*parts, strict=True))
+    return colors, leaders, Rows.of_lengths(sizes, members), Rows.of_lengths(edges, arcs)

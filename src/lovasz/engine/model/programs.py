@@ -3,6 +3,7 @@
 import functools
 import types
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any, get_type_hints
 
 from lovasz.engine.model.node import Node, fields_of
@@ -15,34 +16,28 @@ MAX_KINDS = 63
 BATCHED, IN_PLACE, IN_PLACE_NARROW = "batched", "in place", "in place, narrow"
 
 
+@dataclass(eq=False)
 class Program:
     """What `program` makes of a function. Run it with `Network.run` or `lovasz.run`."""
 
-    #: Whether it is one of the package's own; see `built_in.py`.
-    is_built_in = False
+    function: Any
+    messages: tuple[type[Message], ...]
+    slot: Formula | None
+    lockstep: Formula
+    output: str | None
+    name: str
+    #: Whether it is one of the package's own; see `built_in`.
+    is_built_in: bool = False
 
-    def __init__(
-        self,
-        function: Any,
-        messages: tuple[type[Message], ...],
-        slot: Formula | None,
-        lockstep: Formula,
-        output: str | None,
-        name: str | None,
-    ) -> None:
-        self.name: str = name or function.__name__.strip("_").replace("_", "-")
-        self.function = function
-        self.messages = messages
-        self.slot = slot
-        self.lockstep = lockstep
-        self.output = output
-        self.__doc__ = function.__doc__
-        self.node_class: Any = _node_class(function)
+    def __post_init__(self) -> None:
+        self.__doc__ = self.function.__doc__
+        self.node_class: Any = _node_class(self.function)
+        self.name = self.name or self.function.__name__.strip("_").replace("_", "-")
         self.fields = fields_of(self.node_class)
-        if output is not None and output not in self.fields:
-            raise ProgramError(f"{self.name}: the output {output!r} is not in its node's state")
+        if self.output is not None and self.output not in self.fields:
+            raise ProgramError(f"{self.name}: output {self.output!r} is not in its node's state")
         #: A message in transit is a header word and a word for each field.
-        self._words = 1 + max([1, *(len(kind._fields) for kind in messages)])
+        self._words = 1 + max([1, *(len(kind._fields) for kind in self.messages)])
         #: Compiled code, by variant.
         self._entries: dict[str, Any] = {}
         self._cached: bool | None = None
@@ -107,7 +102,12 @@ def program(
         raise ProgramError("write @program(Kind, ...) with Message classes, or @program()")
     if len(messages) > MAX_KINDS:
         raise ProgramError(f"a program has at most {MAX_KINDS} kinds of message")
-    return lambda function: Program(function, messages, slot, lockstep, output, name)
+    return lambda function: Program(function, messages, slot, lockstep, output, name or "")
+
+
+def built_in(*messages: type[Message], **options: Any) -> Callable[[Any], Program]:
+    """`program` for the package's own: their slots are proven, and they may start interpreted."""
+    return lambda function: replace(program(*messages, **options)(function), is_built_in=True)
 
 
 def _node_class(function: Any) -> type[Node]:

@@ -6,7 +6,6 @@ from lovasz.formats.graphs.numbered import check_node_count, header_counts, numb
 from lovasz.formats.text.decoded import Text
 from lovasz.formats.text.output import row_chunks
 from lovasz.formats.text.scanner import scan_integers
-from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph
 
 _HEADER = "a line like `p edge NODES EDGES`"
@@ -15,11 +14,7 @@ _ARC_PROBLEMS = (b"sp", b"max", b"min")
 _IGNORED = b"cC#%nNdvx"
 
 
-def read(source: Source) -> Graph:
-    return source.on_rank_zero(_parse)
-
-
-def _parse(text: Text) -> Graph:
+def parse(text: Text) -> Graph:
     position, line = text.first_content(b"cC#%")
     words = line.lower().split()
     if len(words) < 4 or words[0] != b"p":

@@ -13,7 +13,6 @@ from lovasz.formats.graphs.labeled import line_chunks, spelled
 from lovasz.formats.text.decoded import Text
 from lovasz.formats.text.fields import line_end
 from lovasz.formats.text.output import row_chunks
-from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph, Labels
 from lovasz.graphs.labels import Texts
 from lovasz.runtime.native import Array, kernel
@@ -36,11 +35,7 @@ _FAULTS = (
 _OPEN_STRING, _SYNTAX, _DEEP, _CUT, _SECOND, _NO_ID, _NO_END, _NO_GRAPH = range(1, 9)
 
 
-def read(source: Source) -> Graph:
-    return source.on_rank_zero(_parse)
-
-
-def _parse(text: Text) -> Graph:
+def parse(text: Text) -> Graph:
     lists = text.raw.count(b"[")
     room = min(lists, len(text.raw) // 10)  # `node[id 1]` is the shortest entry
     ids, labels, ends = (np.empty(width * room, np.int64) for width in (2, 2, 4))

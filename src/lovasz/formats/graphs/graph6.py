@@ -23,10 +23,6 @@ _LINE = re.compile(rb"\s*+(?:>>(?:graph|sparse)6<<\s*+)?+(:?)([?-~]*+)\s*+")
 _WORDS = re.compile(rb"(?:[ \t]*+\n[?-~]*+)*+")
 
 
-def read(source: Source) -> Graph:
-    return source.on_rank_zero(_parse)
-
-
 def resembles(source: Source) -> bool:
     """Whether the text is words, one a line, and the first fits the size that it starts with."""
     found = _LINE.match(source.head.raw)
@@ -36,7 +32,7 @@ def resembles(source: Source) -> bool:
     return len(found[2]) - used == _dense_length(nodes) or len(found[2]) > 1 << 19
 
 
-def _parse(text: Text) -> Graph:
+def parse(text: Text) -> Graph:
     found = _LINE.match(text.raw)
     assert found is not None  # every part of the pattern is optional
     start, stop = found.span(2)

@@ -13,7 +13,6 @@ from lovasz.errors import InputError
 from lovasz.formats.graphs.declared import EDGE, MAX_DEPTH, NODE, declared_graph
 from lovasz.formats.graphs.labeled import line_chunks, spelled
 from lovasz.formats.text.decoded import Text, quoted
-from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph
 from lovasz.runtime.native import Array, kernel
 
@@ -41,11 +40,7 @@ _FAULTS = (
 _DEEP, _SECOND, _NO_ID, _NO_END, _HYPER, _NO_GRAPH = range(1, 7)
 
 
-def read(source: Source) -> Graph:
-    return source.on_rank_zero(_parse)
-
-
-def _parse(text: Text) -> Graph:
+def parse(text: Text) -> Graph:
     room = min(text.raw.count(b"<"), len(text.raw) // 10)  # `<node id=""` is the shortest
     ids, ends = np.empty(2 * room, np.int64), np.empty(4 * room, np.int64)
     counts = np.zeros(4, np.int64)

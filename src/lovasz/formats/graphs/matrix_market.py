@@ -9,17 +9,12 @@ from lovasz.formats.graphs.numbered import check_node_count, header_counts, numb
 from lovasz.formats.text.decoded import Text
 from lovasz.formats.text.output import row_chunks
 from lovasz.formats.text.scanner import scan_integers
-from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph
 
 _SIZES = "the line `ROWS COLUMNS ENTRIES`"
 
 
-def read(source: Source) -> Graph:
-    return source.on_rank_zero(_parse)
-
-
-def _parse(text: Text) -> Graph:
+def parse(text: Text) -> Graph:
     found = re.match(rb"\s*%%? ?matrixmarket(.*)", text.raw[:1024].lower())
     banner = found[1].split() if found else []
     dense = b"array" in banner

@@ -26,11 +26,8 @@ _COMMENTS = b"%#"
 _STRAY_LINES = 1000
 
 
-def read(source: Source) -> Graph:
-    def parse(text: Text) -> Graph:
-        return numbered_graph(text, *_arcs(text), two_way=True)
-
-    return source.on_rank_zero(parse)
+def parse(text: Text) -> Graph:
+    return numbered_graph(text, *_arcs(text), two_way=True)
 
 
 def resembles(source: Source) -> bool:

@@ -1,5 +1,3 @@
 """The derandomization lemma: from a randomized node program and its check, a deterministic one."""
 
 from lovasz.lll.derandomization.algorithm import Derandomized, derandomize
-
-__all__ = ["Derandomized", "derandomize"]

@@ -10,8 +10,6 @@ from lovasz.lll.hosted.events import HostedEvents
 from lovasz.lll.hosted.incidence import IncidenceOverlay
 from lovasz.lll.networks.incidence import uniform_variables
 
-__all__ = ["HostedEvents", "embed", "uniform_variables"]
-
 
 def embed(
     network: Network, events: HostedEvents, algorithm: str

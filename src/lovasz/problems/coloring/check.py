@@ -10,8 +10,14 @@ from typing import Any
 import numpy as np
 
 from lovasz.checkers.claim import Claim
-from lovasz.checkers.neighborhood import at_ports, first_fault, first_true, one_per_node
-from lovasz.checkers.witness import node_name, witness_nodes
+from lovasz.checkers.nodes import (
+    at_ports,
+    first_fault,
+    first_true,
+    node_name,
+    one_per_node,
+    witness_nodes,
+)
 from lovasz.errors import CheckFailed, InputError
 from lovasz.formats.color_lists import color_lists
 from lovasz.graphs import Graph

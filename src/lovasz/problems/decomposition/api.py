@@ -4,12 +4,12 @@ from typing import Any, Unpack
 
 from lovasz import decomposition
 from lovasz.decomposition.color_classes import check_options
+from lovasz.decomposition.trees.gathering import list_clusters
 from lovasz.graphs import Graph
 from lovasz.harness.job import Job, RunOptions
 from lovasz.problems.decomposition import PROBLEM
 from lovasz.problems.decomposition.check import measure_facts
 from lovasz.problems.decomposition.forecast import warn_if_slow
-from lovasz.problems.decomposition.listing import list_clusters
 from lovasz.results.columns import Clusters
 from lovasz.results.result import Result
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lovasz.checkers.claim import Claim
-from lovasz.checkers.witness import node_name
+from lovasz.checkers.nodes import node_name
 from lovasz.errors import CheckFailed
 from lovasz.graphs import Graph
 from lovasz.runtime.native import kernel

@@ -1,19 +1,23 @@
 """Solve a locally checkable labeling problem through the LLL of a random labeling."""
 
+import math
 from typing import Any, Unpack
 
 import numpy as np
 
-from lovasz.errors import CheckFailed, one_of
+from lovasz.errors import CheckFailed, InputError, one_of
 from lovasz.graphs import Graph
 from lovasz.harness.hosting import network_for, note_guarantee
 from lovasz.harness.inputs import on_rank_zero
 from lovasz.harness.job import Job, RunOptions
+from lovasz.instances.criteria import LOG2_E
 from lovasz.problems.lcl import PROBLEM
 from lovasz.problems.lcl.definition import LCL
+from lovasz.problems.lcl.edge_side import EdgeSide
 from lovasz.problems.lcl.loading import codes_of, loaded_problem
 from lovasz.problems.lcl.local_view import LocalView
-from lovasz.problems.lcl.sides import SIDES, better_side
+from lovasz.problems.lcl.node_side import NodeSide
+from lovasz.problems.lcl.tabulation import TooLarge
 from lovasz.results.columns import HalfEdges
 from lovasz.results.result import Result
 from lovasz.runtime.rows import moved
@@ -98,3 +102,26 @@ def take_problem(job: Job, graph: Graph, problem: LCL, inputs: Any) -> np.ndarra
 def half_edges(graph: Graph, problem: LCL, outputs: np.ndarray) -> HalfEdges:
     ends = np.column_stack([graph.tails(), graph.neighbors])
     return HalfEdges(ends, outputs, list(problem.outputs))
+
+
+SIDES: dict[str, type[EdgeSide | NodeSide]] = {"edges": EdgeSide, "nodes": NodeSide}
+
+
+def better_side(view: LocalView, names: tuple[str, ...]) -> EdgeSide | NodeSide:
+    """Of those that can be tabulated, the one with the largest real λ for which p(ed)^λ ≤ 1."""
+    sides, refusals = [], []
+    for name in names:
+        try:
+            sides.append(SIDES[name](view))
+        except TooLarge as limit:
+            refusals.append(f"the {name}' side has {limit}")
+    if not sides:
+        raise InputError(
+            f"the events are too large to tabulate on this graph: {'; '.join(refusals)}. "
+            "Use fewer labels, a smaller radius or smaller degrees"
+        )
+    return max(sides, key=_exponent)
+
+
+def _exponent(side: EdgeSide | NodeSide) -> float:
+    return -side.criteria.log2_p / (LOG2_E + math.log2(max(side.criteria.d, 1)))

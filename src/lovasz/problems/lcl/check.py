@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lovasz.checkers.claim import Claim
-from lovasz.checkers.witness import node_name
+from lovasz.checkers.nodes import node_name
 from lovasz.errors import CheckFailed, InputError
 from lovasz.graphs import Graph
 from lovasz.problems.lcl.definition import LCL, View

@@ -6,6 +6,7 @@ from lovasz.harness.problem import (
     LLL_ALGORITHM,
     Option,
     Problem,
+    switch,
 )
 from lovasz.lll.algorithms import ALGORITHMS
 from lovasz.results.shapes import Assignment
@@ -38,12 +39,9 @@ PROBLEM = Problem(
             "tapes", int, "For shattering and deterministic: tapes at first.  [default: 4]", "S"
         ),
         ACCEPT_TRUNCATED,
-        Option(
+        switch(
             "sat_exit_codes",
-            bool,
             "Exit with 10 if solved, 20 if impossible, else 0.",
-            default=False,
-            swept=False,
             flag_only=True,
         ),
     ),

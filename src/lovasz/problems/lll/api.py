@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from lovasz.engine import Network
-from lovasz.errors import Impossible, InputError
+from lovasz.errors import Impossible, InputError, one_of
 from lovasz.harness.inputs import is_path
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances import Instance
@@ -20,7 +20,7 @@ from lovasz.problems.lll import PROBLEM
 from lovasz.results.result import Result
 from lovasz.runtime import threads
 
-NETWORKS = ("dependency", "incidence")
+NETWORKS = ("auto", "dependency", "incidence")
 #: `auto` takes the dependency network up to this many links for a slot. Its nodes are fewer, but
 #: its edges grow with the square of a variable's occurrences.
 AUTO_LINKS_PER_SLOT = 3
@@ -96,9 +96,7 @@ def solve(
 
 
 def _known_network(network: str | None, algorithm: str) -> str | None:
-    name = "auto" if network is None else str(network).strip().lower()
-    if name not in ("auto", *NETWORKS):
-        raise InputError(f"there is no network {network!r}; choose {' or '.join(NETWORKS)}")
+    name = one_of("network", "auto" if network is None else network, NETWORKS)
     if name == "incidence" and algorithm != "auto" and not ALGORITHMS[algorithm].on_incidence:
         raise InputError(f"{algorithm} runs on the dependency network only; leave out --network")
     return None if name == "auto" else name

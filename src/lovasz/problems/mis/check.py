@@ -3,8 +3,7 @@
 import numpy as np
 
 from lovasz.checkers.claim import Claim
-from lovasz.checkers.neighborhood import at_ports, first_fault, membership
-from lovasz.checkers.witness import node_name
+from lovasz.checkers.nodes import at_ports, first_fault, membership, node_name
 from lovasz.errors import CheckFailed
 from lovasz.graphs import Graph
 from lovasz.runtime.native import Array, kernel

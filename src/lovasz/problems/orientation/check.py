@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lovasz.checkers.claim import Claim
-from lovasz.checkers.witness import node_name, witness_nodes
+from lovasz.checkers.nodes import node_name, witness_nodes
 from lovasz.errors import CheckFailed
 from lovasz.graphs import Graph
 from lovasz.runtime.native import Array, kernel

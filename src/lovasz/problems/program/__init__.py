@@ -1,6 +1,6 @@
 """Node programs, built in or the user's own."""
 
-from lovasz.harness.problem import Option, Problem
+from lovasz.harness.problem import Option, Problem, switch
 from lovasz.results.shapes import Outputs
 
 PROBLEM = Problem(
@@ -22,13 +22,7 @@ PROBLEM = Problem(
             swept=False,
             flag_only=True,
         ),
-        Option(
-            "trace",
-            bool,
-            "Show, round by round, who sent what. Runs as plain Python.",
-            default=False,
-            swept=False,
-        ),
+        switch("trace", "Show, round by round, who sent what. Runs as plain Python."),
     ),
     position=7,
 )

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from lovasz.checkers.claim import Claim
-from lovasz.checkers.neighborhood import at_ports, first_fault, first_true, one_per_node
-from lovasz.checkers.witness import node_name
+from lovasz.checkers.nodes import at_ports, first_fault, first_true, node_name, one_per_node
 from lovasz.engine.settings import Settings
 from lovasz.errors import CheckFailed
 from lovasz.formats.node_names import position

@@ -9,8 +9,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from lovasz.engine import Network
-from lovasz.engine.forwarding import Forwarding
-from lovasz.engine.observer import Observer, Sent
+from lovasz.engine.observer import Forwarding, Observer, Sent
 from lovasz.errors import ProgramError, Unsolved
 from lovasz.graphs import Graph
 from lovasz.results.summary import count, printable

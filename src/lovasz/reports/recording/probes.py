@@ -1,6 +1,6 @@
 """What to read from a stage's state after each round, for programs that run long without a pause.
 
-A watch only reads. It gives a caption and the columns of a frame.
+A probe only reads. It gives a caption and the columns of a frame.
 """
 
 from collections.abc import Callable
@@ -10,10 +10,10 @@ import numpy as np
 
 from lovasz.results.columns import unsigned_ids
 
-Watch = Callable[[], tuple[str, dict[str, Any]]]
+Probe = Callable[[], tuple[str, dict[str, Any]]]
 
 
-def watch_for(stage: Any) -> Watch | None:
+def probe_for(stage: Any) -> Probe | None:
     program, state = stage.program, stage.state
     is_a_step = stage.network.ledger.name_for(program.name) != program.name
     if program.is_built_in and program.name in ("resampling", "independent-set"):
@@ -36,7 +36,7 @@ def _output(stage: Any) -> Any:
     return unsigned_ids(column, stage.network.id_bits) if getattr(item, "is_id", False) else column
 
 
-def _events(stage: Any) -> Watch:
+def _events(stage: Any) -> Probe:
     state, fields = stage.state, stage.program.fields
     if "chosen" in fields:
         return lambda: _resampling(state.violated, state.chosen)

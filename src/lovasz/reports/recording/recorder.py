@@ -10,7 +10,7 @@ from lovasz.engine.observer import Observer
 from lovasz.reports.excerpt import MOST_NODES
 from lovasz.reports.recording.activity import Activity, Span, Timeline
 from lovasz.reports.recording.frames import Frame, Frames, snapshot
-from lovasz.reports.recording.probes import Watch, watch_for
+from lovasz.reports.recording.probes import Probe, probe_for
 
 #: The caption of the one frame that is kept at any size. It covers the unfinished events only.
 SHATTERED = "the shattered components"
@@ -40,7 +40,7 @@ class Recorder(Observer):
     """
 
     _shattered: Frame | None
-    _watched: tuple[Any, str, Watch] | None
+    _watched: tuple[Any, str, Probe] | None
 
     def __init__(self) -> None:
         self._begin(None, 0)
@@ -51,10 +51,10 @@ class Recorder(Observer):
         self._follow(network, _MOST_INCIDENCE_NODES if is_incidence else MOST_NODES)
         self._close_span()
         self._name = network.ledger.name_for(stage.program.name)
-        watch = watch_for(stage) if self._keeps_frames else None
-        if watch is not None:
+        probe = probe_for(stage) if self._keeps_frames else None
+        if probe is not None:
             stage.by_round = True
-            self._watched = stage, self._name, watch
+            self._watched = stage, self._name, probe
         elif self._watched is not None and not self._watched[0].network.is_virtual:
             self._watched = None  # the watched stage failed; only a relay runs inside another
 
@@ -102,9 +102,9 @@ class Recorder(Observer):
     def _close_span(self) -> None:
         self._timeline.extend(self._name, self._ledger.total.rounds if self._ledger else 0)
 
-    def _look(self, stage: Any, name: str, watch: Watch, round: int) -> None:
+    def _look(self, stage: Any, name: str, probe: Probe, round: int) -> None:
         def take() -> Frame:
-            caption, columns = watch()
+            caption, columns = probe()
             return snapshot(stage.network, name, caption, round, columns)
 
         # Before the first test, no event knows yet whether it is violated.
