@@ -160,6 +160,14 @@ class Network:
         self.ledger.barrier()
         return self.wiring.ranks.max(int(np.max(values, initial=0)))
 
+    def goes_on(self, values: Any) -> bool:
+        """Whether a `repeat` or `retry` loop has work left: some node's value is true.
+
+        Unlike `any`, it needs no word between components. One whose values are all false may leave
+        the loop, so the loop's remaining stages must change nothing there.
+        """
+        return self.any(values)
+
     def observed_sum(self, value: int) -> int:
         """The sum of all processes' values. It is free, so it must never reach a node."""
         return self.wiring.ranks.sum(int(value))
