@@ -21,7 +21,7 @@ from lovasz.engine import (
     below,
     bits,
 )
-from lovasz.engine.model import built_in
+from lovasz.engine.model.programs import built_in
 from lovasz.errors import BandwidthError, InputError, ProgramError, SlotOverrun, Unsolved
 from lovasz.graphs import generators
 from lovasz.primitives.flooding import flood
@@ -412,4 +412,4 @@ def test_only_the_packages_own_programs_are_built_in():
 
     step.__module__ = "lovasz.primitives.flooding"
     assert not program()(step).is_built_in
-    assert built_in.program()(step).is_built_in
+    assert built_in()(step).is_built_in

@@ -105,7 +105,7 @@ def test_auto_keeps_a_hub_off_the_dependency_network():
     ("options", "message"),
     [
         ({"algorithm": "walksat"}, "choose from"),
-        ({"network": "ring"}, "dependency or incidence"),
+        ({"network": "ring"}, "dependency, incidence"),
         ({"algorithm": "shattering", "network": "incidence"}, "dependency network only"),
         ({"colors": 3}, "hypergraph"),
         ({"algorithm": "cps", "decomposition_colors": 2}, "does not apply to cps"),

@@ -37,7 +37,7 @@ def test_every_case_is_recorded_unchanged_and_drawn(name, tmp_path):
 def resampling(algorithm, **options):
     instance = lovasz.generate("ksat", 60, width=3)
     run = recorded(lambda **o: lovasz.solve(instance, algorithm=algorithm, **o), **options)
-    return run[1]._film.frames, run[2]._content.excerpt.edges
+    return run[1].recording().frames.frames, run[2]._content.excerpt.edges
 
 
 @pytest.mark.parametrize("algorithm", ["cps", "moser-tardos"])
