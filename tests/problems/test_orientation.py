@@ -213,3 +213,10 @@ def test_the_command_and_verify(tmp_path):
     assert invoke(["orient", str(graph), "-o", str(stored)]) == 1
     assert re.search("node '(elm|oak)' is a tree", json.loads(stored.read_text())["reason"])
     assert invoke(["verify", str(graph), str(stored)]) == 0
+
+
+def test_a_cell_without_shared_edges_costs_the_same_compiled():
+    graph = lovasz.generate("random-regular", 60, degree=5)
+    results = [lovasz.orient(graph, algorithm="cps", mode=m) for m in ("interpreted", "compiled")]
+    assert results[0].stages[2].facts == {"events": 1, "shared_edges": 0}
+    assert len({(result.cost.rounds, result.cost.barriers) for result in results}) == 1

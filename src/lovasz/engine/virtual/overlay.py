@@ -71,6 +71,9 @@ class RelayTransport:
     ) -> tuple[list[np.ndarray], int]:
         """As `RankTransport.exchange`."""
         ranks, ledger = self._wiring.ranks, self._real.ledger
+        # A node without ports sends nothing, though compiled code stores its broadcast.
+        senders, offsets = broadcasts[:, 0] >> 32, self._wiring.offsets
+        broadcasts = broadcasts[offsets[senders + 1] > offsets[senders]]
         news = next_round, counts[0], len(mail) + len(broadcasts), failure is not None
         heard = ranks.alltoall(np.array([news] * ranks.size, np.int64))
         next_rounds, busy, sent, failed = heard.T.tolist()
