@@ -54,7 +54,7 @@ class RelayTransport:
     def __init__(self, wiring: Wiring, embedding: Embedding, ports: np.ndarray | None) -> None:
         self.embedding, self.ports = embedding, ports
         self.neighbors = np.full(wiring.ports, wiring.own, np.int32)
-        self.on_boundary = np.ones(wiring.own, np.uint8)
+        self.on_boundary = (wiring.degrees > 0).astype(np.uint8)
         self._wiring, self._tails = wiring, wiring.tails()
         self._real = embedding.routes.network
         self._stage: Stage | None = None
@@ -71,9 +71,6 @@ class RelayTransport:
     ) -> tuple[list[np.ndarray], int]:
         """As `RankTransport.exchange`."""
         ranks, ledger = self._wiring.ranks, self._real.ledger
-        # A node without ports sends nothing, though compiled code stores its broadcast.
-        senders, offsets = broadcasts[:, 0] >> 32, self._wiring.offsets
-        broadcasts = broadcasts[offsets[senders + 1] > offsets[senders]]
         news = next_round, counts[0], len(mail) + len(broadcasts), failure is not None
         heard = ranks.alltoall(np.array([news] * ranks.size, np.int64))
         next_rounds, busy, sent, failed = heard.T.tolist()
