@@ -78,6 +78,14 @@ class Network:
         return self.wiring.degrees
 
     @property
+    def weights(self) -> np.ndarray:
+        """The weight of each port's edge, read-only; ones where the graph has no weights.
+
+        It raises `InputError` if a weight is missing or no number.
+        """
+        return self.wiring.weights
+
+    @property
     def cost(self) -> Cost:
         """The cost so far."""
         return self.ledger.total

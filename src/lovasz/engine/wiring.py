@@ -1,10 +1,11 @@
 """Which port leads where. The simulator knows this; nodes do not."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from lovasz.graphs.adjacency import search_rows
 from lovasz.graphs.graph import Graph
 from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.ranks import SINGLE, Ranks
@@ -18,7 +19,8 @@ class Wiring:
 
     Ports may stand in any order. `numbers` names the nodes in a way that does not depend on the
     ranks, where their positions do; IDs and random streams follow it. `mirror` is each port's
-    number at the far end: pass it where it is known, and always if edges repeat.
+    number at the far end: pass it where it is known, and always if edges repeat. `weigh` gives
+    the ports' weights, and is called only if a run asks for them.
     """
 
     def __init__(
@@ -29,7 +31,9 @@ class Wiring:
         ranks: Ranks = SINGLE,
         numbers: np.ndarray | None = None,
         mirror: np.ndarray | None = None,
+        weigh: Callable[[], np.ndarray] | None = None,
     ) -> None:
+        self._weigh = weigh
         self.offsets = np.ascontiguousarray(offsets, np.int64)
         self.neighbors = np.ascontiguousarray(neighbors, np.int32)
         self.ranks = ranks
@@ -48,11 +52,18 @@ class Wiring:
 
     @classmethod
     def of(cls, graph: Graph) -> "Wiring":
-        return cls(graph.offsets, graph.neighbors, ranks=graph.ranks)
+        weigh = None if graph.weights is None else graph.checked_weights
+        return cls(graph.offsets, graph.neighbors, ranks=graph.ranks, weigh=weigh)
 
     @property
     def degrees(self) -> np.ndarray:
         return np.diff(self.offsets)
+
+    @functools.cached_property
+    def weights(self) -> np.ndarray:
+        weights = np.ones(self.ports, np.int64) if self._weigh is None else self._weigh().view()
+        weights.flags.writeable = False
+        return weights
 
     @functools.cached_property
     def mirror(self) -> np.ndarray:
@@ -68,7 +79,7 @@ class Wiring:
             ports = (np.arange(edges.start, edges.stop) - self.offsets[tails]).astype(np.int32)
             heads, tails, ports = self._to_owners(heads, tails + np.int32(self.first), ports)
             found = np.empty(len(heads), np.int64)
-            _search_rows(self.offsets, rows, heads, tails, found)
+            search_rows(self.offsets, rows, heads, tails, found)
             mirror[found if order is None else order[found]] = ports
         return mirror
 
@@ -104,6 +115,7 @@ class Wiring:
             ranks=self.ranks,
             numbers=self.numbers[nodes],
             mirror=self.across(ports)[edges],
+            weigh=None if self._weigh is None else lambda: self.weights[edges],
         )
 
     def _batches(self) -> Iterator[slice]:
@@ -132,16 +144,3 @@ def _count_arrivals(neighbors: Array, seen: Array, mirror: Array) -> None:
     for edge in range(len(neighbors)):
         mirror[edge] = seen[neighbors[edge]]
         seen[neighbors[edge]] += 1
-
-
-@kernel
-def _search_rows(offsets: Array, rows: Array, nodes: Array, wanted: Array, found: Array) -> None:
-    for i in range(len(nodes)):
-        low, high = offsets[nodes[i]], offsets[nodes[i] + 1] - 1
-        while low < high:
-            middle = (low + high) >> 1
-            if rows[middle] < wanted[i]:
-                low = middle + 1
-            else:
-                high = middle
-        found[i] = low

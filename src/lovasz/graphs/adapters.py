@@ -14,7 +14,13 @@ from lovasz.graphs.simple import simplified
 from lovasz.runtime.ranks import SINGLE, Ranks
 
 
-def as_graph(value: Any, ranks: Ranks = SINGLE) -> Graph:
+def as_graph(
+    value: Any,
+    ranks: Ranks = SINGLE,
+    *,
+    weights: str | bool | None = None,
+    keep_na: bool | None = None,
+) -> Graph:
     """A `Graph` from a NetworkX graph, a SciPy sparse matrix, pairs of nodes or adjacency lists.
 
     The user's nodes become the labels. Pairs of integers are numbered in ascending order, as in
@@ -23,12 +29,14 @@ def as_graph(value: Any, ranks: Ranks = SINGLE) -> Graph:
     >>> as_graph([("b", "a"), ("a", (0, 1))]).labels.objects()
     ['b', 'a', (0, 1)]
     """
+    if isinstance(value, Graph) and weights is False:
+        value = value.without_weights()
     if isinstance(value, Graph) and (value.ranks.size > 1 or ranks.size == 1):
         return value
     whole = None
     with ranks.together():
         if ranks.rank == 0:
-            whole = value if isinstance(value, Graph) else _convert(value)
+            whole = value if isinstance(value, Graph) else _convert(value, weights)
     return Graph.scattered(whole, ranks)
 
 
@@ -46,10 +54,14 @@ def _is_sparse(value: Any) -> bool:
     return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(value)
 
 
-def _convert(value: Any) -> Graph:
+def _convert(value: Any, weights: Any) -> Graph:
     if _is_networkx(value):
         arcs = value.number_of_edges() if value.is_directed() else 0
-        return _from_objects(value, value.edges(), name="the NetworkX graph", arcs=arcs)
+        found = [w for *_, w in value.edges(data=weights if isinstance(weights, str) else "weight")]
+        kept = found if weights is not False and any(w is not None for w in found) else None
+        return _from_objects(
+            value, value.edges(), name="the NetworkX graph", arcs=arcs, weights=kept
+        )
     if _is_sparse(value):
         return _from_matrix(value)
     # NetworkX's `graph.edges` is a set of pairs, and also a mapping from them to their attributes.

@@ -16,17 +16,17 @@ def adjacency(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Offsets and neighbors of the `count` nodes from `first` on, which hold every tail.
 
-    `arcs` holds pairs of tails and heads. Loops are dropped. With `mirror`, each arc also
-    counts in the other direction.
+    `arcs` holds tails, heads and perhaps weights. Loops are dropped. With `mirror`, each
+    arc also counts in the other direction.
     """
     offsets = np.zeros(count + 2, np.int64)
-    for tails, heads in _pieces(arcs):
+    for tails, heads, *_ in pieces(arcs):
         _count(tails, heads, first, int(mirror), offsets)
     long_rows = np.flatnonzero(offsets[2:] > _SHORT)
     np.cumsum(offsets, out=offsets)
     neighbors = np.empty(offsets[-1], np.int32)
     # Entry v + 1 is row v's cursor, so filling the rows leaves the offsets behind.
-    for tails, heads in _pieces(arcs):
+    for tails, heads, *_ in pieces(arcs):
         _place(tails, heads, first, int(mirror), offsets, neighbors)
     offsets = offsets[:-1]
     for row in long_rows:
@@ -36,11 +36,12 @@ def adjacency(
     return offsets, neighbors
 
 
-def _pieces(arcs: Sequence[tuple[np.ndarray, ...]]) -> Iterator[list[np.ndarray]]:
+def pieces(arcs: Sequence[tuple[np.ndarray, ...]]) -> Iterator[list[np.ndarray]]:
     """The arcs as kernels take them, without a second copy of all of them."""
-    for pair in arcs:
-        for at in range(0, len(pair[0]), _PIECE):
-            yield [np.ascontiguousarray(ends[at : at + _PIECE], np.int32) for ends in pair]
+    for columns in arcs:
+        for at in range(0, len(columns[0]), _PIECE):
+            piece = [column[at : at + _PIECE] for column in columns]
+            yield [np.ascontiguousarray(ends, np.int32) for ends in piece[:2]] + piece[2:]
 
 
 @kernel
@@ -85,3 +86,17 @@ def _tidy(offsets: Array, neighbors: Array) -> None:
                 kept += 1
         offsets[row] = kept
         start = stop
+
+
+@kernel
+def search_rows(offsets: Array, rows: Array, nodes: Array, wanted: Array, found: Array) -> None:
+    """Where in `rows` each node has the neighbor that is wanted of it."""
+    for i in range(len(nodes)):
+        low, high = offsets[nodes[i]], offsets[nodes[i] + 1] - 1
+        while low < high:
+            middle = (low + high) >> 1
+            if rows[middle] < wanted[i]:
+                low = middle + 1
+            else:
+                high = middle
+        found[i] = low

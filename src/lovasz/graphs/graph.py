@@ -1,12 +1,14 @@
 """A simple undirected graph in compressed rows, of which each rank holds a range of nodes."""
 
+import copy
 from typing import Any
 
 import numpy as np
 
-from lovasz.errors import InputError
+from lovasz.errors import InputError, warn
 from lovasz.graphs.adjacency import adjacency
 from lovasz.graphs.labels import Labels, mix
+from lovasz.graphs.weights import as_numbers, least_by_port, whole_if_possible
 from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.ranks import SINGLE, Ranks
 
@@ -23,6 +25,9 @@ class Graph:
     `nodes`, `edges` and `max_degree` describe the whole graph. Under MPI the arrays and labels
     cover this rank's nodes only, and construction is collective.
 
+    `weights` is None, or holds the weight of each entry of `neighbors`: as int64 if all are whole,
+    and otherwise as float64, with NaN where one is missing or no number.
+
     The attributes named here are public, and so are `degrees`, `edge_array` and `from_edges`.
 
     >>> graph = Graph.from_edges(3, [0, 1], [1, 2], labels=["a", "b", "c"])
@@ -31,6 +36,13 @@ class Graph:
     >>> graph.labels[2], graph.degrees.tolist()
     ('c', [1, 2, 1])
     """
+
+    weights: np.ndarray | None = None
+    #: For messages: the file or object that the weights come from.
+    origin: str | None = None
+    #: How many edges were given different weights, unless the user has been told.
+    unreported_conflicts = 0
+    _weights_fault: str | None = None
 
     def __init__(
         self,
@@ -82,10 +94,13 @@ class Graph:
         heads: Any,
         *,
         labels: Any = None,
+        weights: Any = None,
         ranks: Ranks = SINGLE,
         bounds: np.ndarray | None = None,
     ) -> "Graph":
         """Join `tails[i]` and `heads[i]`, dropping loops and repeats.
+
+        `weights` has a number for each edge, and a repeated edge keeps the least.
 
         Each rank passes any share of the edges, and gets the range of nodes that `bounds` gives
         it (even ranges by default). `labels` names either that range or all nodes.
@@ -96,13 +111,69 @@ class Graph:
             tails, heads = _node_numbers(tails, nodes), _node_numbers(heads, nodes)
             if len(tails) != len(heads):
                 raise InputError(f"there are {len(tails)} tails but {len(heads)} heads")
+            if weights is not None and (weights := as_numbers(weights)).shape != tails.shape:
+                raise InputError(f"there are {len(tails)} edges but {weights.size} weights")
+        columns = [tails, heads]
+        if weighted := ranks.any(weights is not None):
+            weights = np.full(len(tails), np.nan) if weights is None else weights
+            kind = np.float64 if ranks.any(len(tails) and weights.dtype.kind == "f") else np.int64
+            columns.append(weights.astype(kind, copy=False))
         if bounds is None:
             bounds = ranks.share(nodes)
-        arcs = [(tails, heads)] if ranks.size == 1 else _sent_home(tails, heads, bounds, ranks)
+        arcs = [tuple(columns)] if ranks.size == 1 else _sent_home(columns, bounds, ranks)
         first, stop = map(int, bounds[ranks.rank : ranks.rank + 2])
         rows = adjacency(stop - first, first, arcs, mirror=ranks.size == 1)
+        if weighted:
+            if ranks.size == 1:
+                arcs.append((heads, tails, columns[2]))
+            weights, conflicts = least_by_port(*rows, first, arcs, kind)
         del arcs
-        return cls(*rows, labels=labels, ranks=ranks, _trusted=True)
+        graph = cls(*rows, labels=labels, ranks=ranks, _trusted=True)
+        if weighted:
+            graph._weigh(whole_if_possible(weights, ranks), None, ranks.sum(conflicts) // 2)
+        return graph
+
+    def _weigh(self, weights: np.ndarray, origin: str | None, conflicts: int) -> None:
+        """Take weights by port. Collective, so that `checked_weights` need not be."""
+        self.weights, self.origin, self.unreported_conflicts = weights, origin, conflicts
+        lacking = np.isnan(weights)
+        if count := self.ranks.sum(np.count_nonzero(lacking)) // 2:
+            own = []
+            if lacking.any():
+                port = int(lacking.argmax())
+                row = int(np.searchsorted(self.offsets, port, side="right")) - 1
+                own = [self.first + row, int(self.neighbors[port])]
+            one, other = map(self._name, next(filter(None, self.ranks.allgather(own))))
+            self._weights_fault = (
+                f"the weight of the edge between {one!r:.40} and {other!r:.40} is missing or no "
+                f"number ({count:,} of {self.edges:,} are); correct that, name the weights with "
+                "--weights, or pass --no-weights"
+            )
+
+    def _name(self, node: int) -> str:
+        is_own = 0 <= node - self.first < len(self.labels)
+        return "".join(self.ranks.allgather(str(self.labels[node - self.first]) if is_own else ""))
+
+    def checked_weights(self) -> np.ndarray:
+        """`weights` for a run that uses them: ones if there are none, and never NaN."""
+        if self.weights is None:
+            return np.ones(len(self.neighbors), np.int64)
+        if self._weights_fault:
+            raise InputError(self._weights_fault, file=self.origin)
+        if (note := self.report_conflicts()) and self.ranks.rank == 0:
+            warn(f"{self.origin or 'the graph'}: {note}")
+        return self.weights
+
+    def report_conflicts(self) -> str:
+        """The words for edges that were given different weights, once; otherwise ""."""
+        count, self.unreported_conflicts = self.unreported_conflicts, 0
+        edges = f"{count:,} edge{'s' * (count != 1)}"
+        return f"kept the least weight of {edges} whose weights differ" if count else ""
+
+    def without_weights(self) -> "Graph":
+        plain = copy.copy(self)
+        plain.weights = None
+        return plain
 
     @property
     def degrees(self) -> np.ndarray:
@@ -125,6 +196,10 @@ class Graph:
         upward = tails < self.neighbors
         return np.column_stack([tails[upward], self.neighbors[upward]])
 
+    def edge_weights(self) -> np.ndarray | None:
+        """The weight of each row of `edge_array`, unchecked; None if there are no weights."""
+        return None if self.weights is None else self.weights[self.tails() < self.neighbors]
+
     def gathered(self) -> "Graph":
         """The whole graph on rank 0, as a graph of one process; a graph of no nodes elsewhere."""
         if self.ranks.size == 1:
@@ -132,7 +207,10 @@ class Graph:
         offsets = np.cumsum(np.concatenate([[0], self.ranks.gather(self.degrees)]))
         neighbors = self.ranks.gather(self.neighbors)
         labels = self.ranks.comm.gather(self.labels)
-        return Graph(offsets, neighbors, labels=labels and Labels.joined(labels), _trusted=True)
+        whole = Graph(offsets, neighbors, labels=labels and Labels.joined(labels), _trusted=True)
+        if self.weights is not None:
+            whole._weigh(self.ranks.gather(self.weights), self.origin, self.unreported_conflicts)
+        return whole
 
     @staticmethod
     def scattered(whole: "Graph | None", ranks: Ranks) -> "Graph":
@@ -147,7 +225,15 @@ class Graph:
         neighbors = ranks.alltoallv(whole.neighbors, arcs, ranks.alltoall(arcs))
         labels = ranks.comm.scatter(list(map(whole.labels.part, bounds[:-1], bounds[1:])))
         offsets = np.cumsum(np.concatenate([[0], degrees]))
-        return Graph(offsets, neighbors, labels=labels, ranks=ranks, _trusted=True)
+        part = Graph(offsets, neighbors, labels=labels, ranks=ranks, _trusted=True)
+        kind = None if whole.weights is None else whole.weights.dtype.str
+        kind, origin, conflicts = ranks.allgather((kind, whole.origin, whole.unreported_conflicts))[
+            0
+        ]
+        if kind:
+            weights = np.zeros(0, kind) if whole.weights is None else whole.weights
+            part._weigh(ranks.alltoallv(weights, arcs, ranks.alltoall(arcs)), origin, conflicts)
+        return part
 
     @property
     def fingerprint(self) -> str:
@@ -155,19 +241,29 @@ class Graph:
         own = _hash(self.offsets, self.neighbors, self.first) + self.labels.checksum(self.first)
         return f"{self.ranks.sum(own) % 2**61:016x}"
 
+    @property
+    def weights_fingerprint(self) -> str:
+        """Like `fingerprint`, but of the weights too. No weights are all ones. Collective."""
+        weights = np.ones(len(self.neighbors), np.int64) if self.weights is None else self.weights
+        if weights.dtype.kind == "f":  # one bit pattern for each of 0 and NaN
+            weights = np.where(np.isnan(weights), np.nan, weights + 0.0)
+        own = _hash_weights(self.offsets, self.neighbors, weights.view(np.int64), self.first)
+        return f"{(self.ranks.sum(own) + int(self.fingerprint, 16)) % 2**61:016x}"
+
     def __repr__(self) -> str:
         return f"Graph(nodes={self.nodes}, edges={self.edges}, max_degree={self.max_degree})"
 
 
 def _sent_home(
-    tails: np.ndarray, heads: np.ndarray, bounds: np.ndarray, ranks: Ranks
+    columns: list[np.ndarray], bounds: np.ndarray, ranks: Ranks
 ) -> list[tuple[np.ndarray, ...]]:
     """The arcs that leave this rank's nodes, exchanged in pieces to keep the buffers small."""
     arcs = []
-    for start in range(0, ranks.max(len(tails)), _PIECE):
-        one, other = (ends[start : start + _PIECE].astype(np.int32) for ends in (tails, heads))
+    for start in range(0, ranks.max(len(columns[0])), _PIECE):
+        one, other = (ends[start : start + _PIECE].astype(np.int32) for ends in columns[:2])
+        weights = [np.tile(column[start : start + _PIECE], 2) for column in columns[2:]]
         one, other = np.concatenate([one, other]), np.concatenate([other, one])
-        arcs.append(ranks.exchange(ranks.owners(bounds, one), one, other))
+        arcs.append(ranks.exchange(ranks.owners(bounds, one), one, other, *weights))
     return arcs
 
 
@@ -190,4 +286,15 @@ def _hash(offsets: Array, neighbors: Array, first: int) -> int:
         state = mix(0x2545F4914F6CDD1D, first + row)
         for at in range(offsets[row], offsets[row + 1]):
             total = (total + mix(mix(state, neighbors[at]), 0)) & 0x1FFFFFFFFFFFFFFF
+    return total
+
+
+@kernel
+def _hash_weights(offsets: Array, neighbors: Array, bits: Array, first: int) -> int:
+    total = 0
+    for row in range(len(offsets) - 1):
+        state = mix(0x14057B7EF767814F, first + row)
+        for at in range(offsets[row], offsets[row + 1]):
+            low, high = bits[at] & 0xFFFFFFFF, (bits[at] >> 32) & 0xFFFFFFFF
+            total = (total + mix(mix(mix(state, neighbors[at]), low), high)) & 0x1FFFFFFFFFFFFFFF
     return total

@@ -15,6 +15,7 @@ def simplified(
     heads: np.ndarray,
     *,
     name: str,
+    weights: Any = None,
     arcs: int = 0,
     two_way: bool = False,
     lone: int = 0,
@@ -26,8 +27,12 @@ def simplified(
     `arcs` of this rank's entries were directed. With `two_way` the input is an adjacency
     structure, in which an edge stands once at each end, and an entry without its mirror is an arc.
     `lone` of the entries only name a node, as a loop. `notes` join the warning.
+
+    Edges with different `weights` join it too, but cause none: most runs ignore weights, and one
+    that uses them is warned by `checked_weights`.
     """
-    graph = Graph.from_edges(nodes, tails, heads, **placement)
+    graph = Graph.from_edges(nodes, tails, heads, weights=weights, **placement)
+    graph.origin = name
     own = np.array([len(tails) - lone, np.count_nonzero(tails == heads) - lone, arcs])
     listed, loops, arcs = graph.ranks.sum(own).tolist()
     repeats = listed - loops - graph.edges
@@ -45,6 +50,8 @@ def simplified(
     ]
     if changes:
         notes = [f"read as a simple undirected graph: {', '.join(changes)}", *notes]
+    if notes and (conflicts := graph.report_conflicts()):
+        notes = [*notes, conflicts]
     if notes and graph.ranks.rank == 0:
         warn(f"{name}: {'; '.join(notes)}")
     return graph

@@ -207,4 +207,4 @@ def in_order(graph: Graph, labels: Any) -> Graph:
         raise CheckFailed(f"{_OTHER_INPUT}: its labels are not this graph's nodes")
     moved = np.array([positions[label] for label in own], np.int32)
     tails, heads = moved[graph.edge_array()].T
-    return Graph.from_edges(graph.nodes, tails, heads, labels=labels)
+    return Graph.from_edges(graph.nodes, tails, heads, labels=labels, weights=graph.edge_weights())
