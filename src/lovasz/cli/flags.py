@@ -62,6 +62,15 @@ READING: dict[str, tuple[Any, Any]] = {
     ),
     "separator": (text("CHAR", "What stands between the fields of an edge list."), None),
     "columns": (text("A,B", "The columns of an edge list that hold the nodes."), None),
+    "weights": (text("NAME", "The column or attribute that holds the edges' weights."), None),
+    "no_weights": (
+        Annotated[bool | None, Option("--no-weights", help="Drop the edges' weights.")],
+        None,
+    ),
+    "keep_na": (
+        Annotated[bool | None, Option("--keep-na", help="Read NA and NULL as names of nodes.")],
+        None,
+    ),
 }
 RUNNING: dict[str, tuple[Any, Any]] = {
     "seed": (Seed, 0),

@@ -116,6 +116,9 @@ def read(
     if FORMATS[name].holds == "graph" and not source.head.raw:
         raise InputError("this is empty; check the step that made it", file=source.name)
     options = {option: value for option, value in options.items() if value is not None}
+    if FORMATS[name].holds == "graph":
+        source.weights = options.pop("weights", None)
+        source.keep_na = bool(options.pop("keep_na", False))
     for option in options:
         if option not in FORMATS[name].options:
             raise InputError(f"`{option}` does not apply to the {name} format", file=source.name)

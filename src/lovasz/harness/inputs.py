@@ -11,6 +11,9 @@ from lovasz.graphs.adapters import as_graph, is_graph
 from lovasz.instances.adapters import as_instance, is_instance
 from lovasz.runtime.ranks import SINGLE, Ranks
 
+#: The options of reading that every graph takes, as a file or as an object.
+GRAPH_OPTIONS = ("weights", "no_weights", "keep_na")
+
 
 def read(
     path: str | os.PathLike[str],
@@ -20,6 +23,8 @@ def read(
     header: bool | None = None,
     separator: str | None = None,
     columns: str | None = None,
+    weights: str | bool | None = None,
+    keep_na: bool | None = None,
     colors: int | None = None,
     accept_truncated: bool | None = None,
     comm: Any = None,
@@ -33,6 +38,11 @@ def read(
     header, separator, columns
         For an edge list: whether its first row is a header, what stands between two fields, and
         which two columns hold the nodes ("2,3" or "source,target").
+    weights
+        For a graph: the column or attribute that holds the weights, or False to drop them. By
+        default it is `weight`, or what the format defines.
+    keep_na
+        For a graph: read an unquoted `NA` or `NULL` as a name, and not as a missing end.
     colors
         For a hypergraph: how many colors it gets; 2 by default.
     accept_truncated
@@ -49,6 +59,7 @@ def read(
         raise InputError(f"read takes the path of a file, not a {type(path).__name__}")
     table = {"header": header, "separator": separator, "columns": columns}
     own: dict[str, Any] = {**table, "colors": colors, "accept_truncated": accept_truncated or None}
+    own = given_options({**own, "weights": weights, "keep_na": keep_na})
     return formats.read(path, format=format, ranks=ranks_of(comm), encoding=encoding, **own)
 
 
@@ -73,12 +84,25 @@ def ranks_of(comm: Any) -> Ranks:
     return SINGLE if comm is None else Ranks(comm)
 
 
+def given_options(reading: dict[str, Any]) -> dict[str, Any]:
+    """The options of reading that differ from their defaults; `no_weights` is `weights=False`."""
+    given = {name: value for name, value in reading.items() if value is not None}
+    if given.pop("no_weights", False) and given.setdefault("weights", False) is not False:
+        raise InputError("--weights and --no-weights exclude each other; pass one")
+    if given.get("weights") is True:
+        del given["weights"]
+    if not given.get("keep_na", True):
+        del given["keep_na"]
+    return given
+
+
 def obtain(source: Any, kind: str | None, ranks: Ranks, reading: dict[str, Any]) -> Any:
     """This rank's part of a "graph", an "instance" or (None) either, given a path or an object."""
     file = source if is_path(source) else None
+    reading = given_options(reading)
     if file is not None:
-        source = formats.read(file, ranks=ranks, expected=kind, **reading)
-    elif named := [name for name, value in reading.items() if value is not None]:
+        source, reading = formats.read(file, ranks=ranks, expected=kind, **reading), {}
+    elif named := [name for name in reading if name not in GRAPH_OPTIONS]:
         raise InputError(f"`{named[0]}` says how to read a file, and this input is not a path")
     if kind == "graph" and is_instance(source):
         raise InputError("this is an LLL instance, not a graph; `solve` takes it", file=file)
@@ -89,8 +113,10 @@ def obtain(source: Any, kind: str | None, ranks: Ranks, reading: dict[str, Any])
             file=file,
         )
     if kind == "instance" or is_instance(source):
+        for name in reading:
+            raise InputError(f"`{name}` says how to read a graph, and this input is an instance")
         return as_instance(source, ranks)
-    return as_graph(source, ranks)
+    return as_graph(source, ranks, **reading)
 
 
 def on_rank_zero(graph: Graph, read: Callable[[Graph], Any]) -> Any:

@@ -15,7 +15,7 @@ from lovasz.engine.settings import Options, Settings
 from lovasz.errors import CheckFailed, Impossible, Unsolved
 from lovasz.formats.text.output import check_writable
 from lovasz.graphs import Graph
-from lovasz.harness.inputs import obtain, ranks_of
+from lovasz.harness.inputs import GRAPH_OPTIONS, obtain, ranks_of
 from lovasz.harness.problem import Problem
 from lovasz.instances import Instance
 from lovasz.results.columns import gathered
@@ -45,11 +45,15 @@ class RunOptions(Options, total=False):
     header: bool | None
     separator: str | None
     columns: str | None
+    weights: str | bool | None
+    #: Short for `weights=False`.
+    no_weights: bool | None
+    keep_na: bool | None
 
 
 #: Imported for `report=` alone, and by name, since it lies further down the layers.
 _REPORTS = "lovasz.reports.report"
-_READING = ("format", "encoding", "header", "separator", "columns")
+_READING = ("format", "encoding", "header", "separator", "columns", *GRAPH_OPTIONS)
 
 
 class Job:
@@ -103,7 +107,8 @@ class Job:
     def hosted_instance(self, source: Any, graph: Any) -> tuple[Instance, Graph]:
         """An instance as the input, and the graph that hosts it, spread over the same ranks."""
         self._spread_like(graph)
-        return self.instance(source), obtain(graph, "graph", self.ranks, {})
+        reading = {name: self._reading.pop(name) for name in GRAPH_OPTIONS}
+        return self.instance(source), obtain(graph, "graph", self.ranks, reading)
 
     def network(self, graph: Any, **defaults: Any) -> Network:
         """The network whose cost the result reports. The caller's options win over `defaults`."""

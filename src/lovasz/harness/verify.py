@@ -15,7 +15,7 @@ from lovasz.errors import CheckFailed, InputError
 from lovasz.formats.text.output import replacing
 from lovasz.graphs import Graph
 from lovasz.graphs.adapters import is_graph
-from lovasz.harness.inputs import is_path, obtain
+from lovasz.harness.inputs import given_options, is_path, obtain
 from lovasz.harness.problem import Problem, options_to_verify, problems
 from lovasz.instances import Instance
 from lovasz.instances.adapters import is_instance
@@ -105,7 +105,7 @@ def verify(
         if colors is not None:
             fields["parameters"] = {**fields["parameters"], "colors": colors}
         if is_path(input):
-            subject = formats.read(input, expected=takes, **reading)
+            subject = formats.read(input, expected=takes, **given_options(reading))
         else:
             kind = None if is_graph(input) or is_instance(input) else takes
             subject = obtain(input, kind, SINGLE, reading).gathered()

@@ -54,6 +54,8 @@ class Source:
         self.path, self.ranks = os.fspath(path), ranks
         self.name = "standard input" if self.path == "-" else self.path
         self.suffix = plain_suffix(self.path)
+        self.weights: str | bool | None = None
+        self.keep_na = False
         self._text: Text | None = None
         found = None
         with ranks.together(), self._reading():
