@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from lovasz import generators as generators
     from lovasz.engine import (
         AS_USED as AS_USED,
+        MAIL as MAIL,
         Id as Id,
         Int8 as Int8,
         Int16 as Int16,
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
         Message as Message,
         Network as Network,
         Node as Node,
+        Port as Port,
         Ports as Ports,
         Program as Program,
         Public as Public,
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
         Tapes as Tapes,
         below as below,
         bits as bits,
+        protocol as protocol,
         upto as upto,
     )
     from lovasz.engine.model.programs import program as program

@@ -17,12 +17,15 @@ from lovasz.engine.model.node import Node
 from lovasz.engine.model.programs import Program
 from lovasz.engine.model.records import Formula
 from lovasz.engine.model.state import State
+from lovasz.engine.model.surroundings import Surroundings, surroundings_read, with_surroundings
 from lovasz.engine.observer import Observer
+from lovasz.engine.protocols.definition import Protocol, ProtocolState
+from lovasz.engine.protocols.running import execute_protocol
 from lovasz.engine.randomness import Tapes
 from lovasz.engine.settings import Options, Settings
 from lovasz.engine.stage import Stage
 from lovasz.engine.wiring import Wiring
-from lovasz.errors import InputError, LovaszWarning, SlotOverrun, Unsolved
+from lovasz.errors import InputError, LovaszWarning, ProgramError, SlotOverrun, Unsolved
 
 MAX_DEGREE = 1 << 26
 
@@ -37,6 +40,8 @@ class Network:
     ----------
     graph
         A graph from `lovasz.read`, a NetworkX graph, a SciPy sparse matrix or an edge array.
+    inputs
+        Each node's `node.input`, as for `lovasz.run`.
     options
         `seed`, `bandwidth`, `id_bits`, `id_seed`, `threads`, `max_rounds`, `mode` and `observer`.
 
@@ -58,11 +63,13 @@ class Network:
     #: Whether its mail is relayed over another network; see `virtual/overlay.py`.
     is_virtual = False
 
-    def __init__(self, graph: Any, **options: Unpack[Options]) -> None:
+    def __init__(self, graph: Any, *, inputs: Any = None, **options: Unpack[Options]) -> None:
+        surroundings = None
         if not isinstance(graph, Wiring):
             from lovasz.graphs.adapters import as_graph
 
-            graph = Wiring.of(as_graph(graph))
+            graph = as_graph(graph)
+            graph, surroundings = Wiring.of(graph), Surroundings.of(graph, inputs)
         if graph.max_degree > MAX_DEGREE:
             raise InputError(f"a node has {graph.max_degree} neighbors; the limit is {MAX_DEGREE}")
         self.settings = Settings(**options)
@@ -72,6 +79,7 @@ class Network:
         self.id_bits = self.settings.id_width(self.n)
         self.bandwidth = self.settings.bits_per_round(self.n)
         self._connect(graph, self.settings.ids(graph.numbers, self.n))
+        self.surroundings = surroundings or self.surroundings
 
     @property
     def degrees(self) -> np.ndarray:
@@ -128,21 +136,17 @@ class Network:
         tapes
             Randomness to use in place of the seed's.
         given
-            Fields to set first.
+            Fields to set first, or a protocol's parameters; and `inputs`, for this stage alone.
         """
         began = time.perf_counter()
-        if state is None:
-            state = self.state(program.node_class, **given)
-        else:
-            for name, value in given.items():
-                setattr(state, name, value)
-        state._require(program, self.wiring)
+        program, state = self._prepared(program, state, given)
         stage = Stage(self, program, state, start, tapes, slot, limit, cutoff, self._sizes)
         self.ledger.runs += 1
         self.observer.started(stage)
         # A stage that fails or is stopped leaves mail behind, so its machine is not used again.
         machine, self._machine = self._machine, None
-        vars(state)["marked"], self._machine = execute(stage, machine)
+        executor = execute_protocol if isinstance(program, Protocol) else execute
+        vars(state)["marked"], self._machine = executor(stage, machine)
         seconds = time.perf_counter() - began - stage.seconds_compiling
         self.ledger.charge(program.name, self._cost(stage, seconds))
         if stage.stopped and not stage.cut_off:
@@ -222,12 +226,13 @@ class Network:
         edges = np.flatnonzero(offered & heard)
         subnetwork = self._derive(self.wiring.restricted(inside, edges), self.ids[inside])
         subnetwork.parent_nodes, subnetwork.parent_ports = inside, edges
+        subnetwork.surroundings = self.surroundings.restricted(inside, edges)
         return subnetwork
 
     def claiming_size(self, n: int) -> "Network":
         """The same network on the same account, except that its nodes are told this n."""
         twin = self._derive(self.wiring, self.ids)
-        twin.n = n
+        twin.n, twin.surroundings = n, self.surroundings
         return twin
 
     def show(self, caption: str, columns: Callable[[], dict[str, Any]]) -> None:
@@ -238,6 +243,32 @@ class Network:
         """Free the mailboxes and routing tables, after the last stage."""
         self._machine = self.transport = None
 
+    def _prepared(self, program: Program, state: Any, given: Any) -> tuple[Program, State]:
+        """The program with the inputs and weights that it reads, and its state."""
+        own = program.signature.parameters if isinstance(program, Protocol) else program.fields
+        is_a_field = "inputs" in own or "inputs" in getattr(state, "_fields", ())
+        inputs = None if is_a_field else given.pop("inputs", None)
+        inputs = self.surroundings.inputs_of_stage(inputs, self.wiring.own)
+        if isinstance(program, Protocol):
+            if state is not None or self.is_virtual:
+                raise ProgramError(f"{program.name} is a protocol: it takes no state or overlay")
+            if "weights" in surroundings_read(program):
+                self.surroundings.weights  # noqa: B018  (refused before round 1, if at all)
+            # Parameters that are named like those of `run` itself come in a dict.
+            if isinstance(given.get("parameters"), dict):
+                given.update(given.pop("parameters", {}))
+            state = ProtocolState(program, given, inputs)
+            return program, state
+        if state is None:
+            state = self.state(program.node_class, **given)
+        else:
+            for name, value in given.items():
+                setattr(state, name, value)
+        if not program.is_built_in:
+            program = with_surroundings(program, state, self.surroundings, inputs)
+        state._require(program, self.wiring)
+        return program, state
+
     def _derive(self, wiring: Wiring, ids: np.ndarray) -> "Network":
         """Another network with the same settings, public parameters and account."""
         derived = object.__new__(type(self))
@@ -247,6 +278,7 @@ class Network:
 
     def _connect(self, wiring: Wiring, ids: np.ndarray) -> None:
         self.wiring = wiring
+        self.surroundings: Surroundings = Surroundings.bare(wiring.ports)
         #: For observers: the number of the real node at which each own node runs.
         self.sites = wiring.numbers
         self.ids = np.ascontiguousarray(ids, np.int64).view()

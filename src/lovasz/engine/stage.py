@@ -12,6 +12,7 @@ from lovasz.engine.model.lists import exactly
 from lovasz.engine.model.programs import Program
 from lovasz.engine.model.records import Formula, bits_below, evaluate
 from lovasz.engine.model.state import State
+from lovasz.engine.model.surroundings import Surroundings
 from lovasz.engine.observer import Observer
 from lovasz.engine.randomness import Tapes, stage_key
 from lovasz.engine.settings import UNLIMITED, Settings
@@ -41,6 +42,7 @@ class NetworkView(Protocol):
 
     wiring: Wiring
     settings: Settings
+    surroundings: Surroundings
     ledger: Ledger
     observer: Observer
     transport: Any
@@ -149,18 +151,16 @@ class Stage:
     def _public(self) -> SimpleNamespace:
         network, fields = self.network, self.program.fields
         own = {n: getattr(self.state, n) for n in fields if fields[n].shape in ("public", "table")}
-        return SimpleNamespace(
-            n=network.n,
-            max_degree=network.max_degree,
-            id_bits=network.id_bits,
-            bandwidth=network.bandwidth or UNLIMITED,
-            **own,
-        )
+        if not isinstance(self.state, State):
+            own = self.state.parameters  # a protocol's, which may have any name
+        general = {name: getattr(network, name) for name in ("n", "max_degree", "id_bits")}
+        return SimpleNamespace(**own | general | {"bandwidth": network.bandwidth or UNLIMITED})
 
     def _sizes(self, known_sizes: dict[Program, Any]) -> Sizes:
         public = self._public()
         key = [v.tobytes() if isinstance(v, np.ndarray) else v for v in vars(public).values()]
-        known = known_sizes.get(self.program)
+        # A protocol's parameters may be objects that do not compare.
+        known = known_sizes.get(self.program) if isinstance(self.state, State) else None
         if known is None or known[0] != key:
             try:
                 known = known_sizes[self.program] = key, _measure(self.program, public)

@@ -161,7 +161,7 @@ def check_stored(subject: Any, fields: dict[str, Any], given: dict[str, Any]) ->
                     f"{_OTHER_INPUT}: this one has {getattr(subject, name)} for {name}"
                 )
     check_costs(fields["cost"], fields["stages"], fields["network"])
-    answer = _answer(subject, solution, problem) if solution else None
+    answer = _answer(subject, fields, problem) if solution else None
     stated = fields["algorithm"], fields["parameters"], fields.get("witness")
     claim = Claim(subject, answer, *stated, given, fields["stages"])
     checker = problem.part("check")
@@ -188,11 +188,12 @@ def _check_origin(subject: Any, fields: dict[str, Any], problem: Problem) -> Non
             raise CheckFailed(f"no network of this instance has {nodes} nodes")
 
 
-def _answer(subject: Any, solution: dict[str, Any], problem: Problem) -> Any:
+def _answer(subject: Any, fields: dict[str, Any], problem: Problem) -> Any:
+    solution = fields["solution"]
     if (name := problem.answer.name) not in solution:
         raise CheckFailed(f"the solution has no {name}")
     count = subject.nodes if isinstance(subject, Graph) else subject.variables
-    return problem.answer.parsed(solution[name], count)
+    return problem.answer.under(fields["parameters"]).parsed(solution[name], count)
 
 
 def in_order(graph: Graph, labels: Any) -> Graph:

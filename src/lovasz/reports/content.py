@@ -42,9 +42,9 @@ class Content:
 
 def content_of(subject: Subject, recorder: Recorder | None, title: str) -> Content:
     content, ranks, input = Content(subject, title), subject.ranks, subject.input
-    shape = subject.problem.answer
+    shape = subject.problem.answer.under(subject.fields["parameters"])
     shattered = None if recorder is None else _take_recording(content, recorder.recording())
-    if subject.answer is not None:
+    if subject.answer is not None and not getattr(shape, "form", None):
         tallies, content.figures = summarize(shape.name, subject.answer, subject.nodes, ranks)
         content.tallies += tallies
     if input is None:

@@ -1,11 +1,13 @@
 """The lists of a solution, kept as arrays of which each rank holds a consecutive part.
 
 A column is a NumPy array (one entry or one row an item), `Rows`, `Clusters`, `HalfEdges`,
-`Labels`, or a list of JSON values.
+`Labels`, or a list of JSON values, such as `Values`.
 """
 
+import contextlib
 import json
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -58,6 +60,32 @@ class HalfEdges:
     def tolist(self) -> list[list[Any]]:
         pairs = zip(self.ends.tolist(), self.codes.tolist(), strict=True)
         return [[*ends, self.alphabet[code]] for ends, code in pairs]
+
+
+class Values(list[Any]):
+    """Any Python values: the items are as a file holds them, and `objects` as they were."""
+
+    def __init__(self, objects: list[Any]) -> None:
+        super().__init__(map(_as_json, objects))
+        self.objects = objects
+
+
+def _as_json(value: Any) -> Any:
+    """Sets are sorted, so that a file is the same in every run."""
+    if value is None or isinstance(value, int | str):
+        return value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, np.generic | np.ndarray):
+        return _as_json(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(key): _as_json(item) for key, item in value.items()}
+    if isinstance(value, Set):
+        items = sorted(map(_as_json, value), key=repr)
+        with contextlib.suppress(TypeError):
+            return sorted(items)
+        return items
+    return list(map(_as_json, value)) if isinstance(value, Sequence) else str(value)
 
 
 def unsigned_ids(ids: np.ndarray, id_bits: int) -> np.ndarray:
@@ -123,6 +151,8 @@ def _is_int64(array: np.ndarray) -> bool:
 
 
 def first_values(column: Any, most: int) -> list[Any]:
+    if isinstance(column, Values):
+        return column.objects[:most]
     if isinstance(column, Rows):
         return [column[row].tolist() for row in range(min(most, len(column)))]
     return as_list(column[:most])

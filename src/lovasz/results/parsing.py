@@ -51,14 +51,14 @@ def members(items: list[Any], nodes: int, what: str) -> np.ndarray:
     return numbers
 
 
-def _lists(items: list[Any], what: str, length: int | None = None) -> list[list[Any]]:
+def lists(items: list[Any], what: str, length: int | None = None) -> list[list[Any]]:
     if not set(map(type, items)) <= {list} or (length and not set(map(len, items)) <= {length}):
         raise CheckFailed(f"each of the {what} must be a list" + f" of {length}" * bool(length))
     return items
 
 
 def arcs(items: list[Any], nodes: int, what: str) -> np.ndarray:
-    return members(list(chain.from_iterable(_lists(items, what, 2))), nodes, what).reshape(-1, 2)
+    return members(list(chain.from_iterable(lists(items, what, 2))), nodes, what).reshape(-1, 2)
 
 
 def clusters(items: list[Any], nodes: int, _: str) -> Clusters:
@@ -66,9 +66,9 @@ def clusters(items: list[Any], nodes: int, _: str) -> Clusters:
         raise CheckFailed("each cluster needs a color, a leader, members and a tree")
 
     def rows(key: str, parse: Any, what: str) -> Rows:
-        lists = _lists([item[key] for item in items], f"clusters' {key}")
-        starts = starts_of(np.fromiter(map(len, lists), np.int64, len(lists)))
-        return Rows(starts, parse(list(chain.from_iterable(lists)), nodes, what))
+        each = lists([item[key] for item in items], f"clusters' {key}")
+        starts = starts_of(np.fromiter(map(len, each), np.int64, len(each)))
+        return Rows(starts, parse(list(chain.from_iterable(each)), nodes, what))
 
     return Clusters(
         _integers([item["color"] for item in items], "the clusters' colors"),
@@ -79,7 +79,7 @@ def clusters(items: list[Any], nodes: int, _: str) -> Clusters:
 
 
 def half_edges(items: list[Any], nodes: int, _: str) -> HalfEdges:
-    ends = arcs([item[:2] for item in _lists(items, "half-edges", 3)], nodes, "half-edges")
+    ends = arcs([item[:2] for item in lists(items, "half-edges", 3)], nodes, "half-edges")
     # 1, 1.0 and true are equal in Python, and three labels here.
     found: dict[Any, tuple[int, Any]] = {}
     keys = ((label if type(label) in (str, int) else dumps(label), label) for _, _, label in items)

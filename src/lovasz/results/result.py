@@ -80,7 +80,8 @@ class Result:
         self.input = input
         self._columns = columns
         #: The answer's shape and this rank's column of it; None if unsolved.
-        self.shape = next((SHAPES[name] for name in columns or () if name in SHAPES), None)
+        shapes = (SHAPES[name].under(self.parameters) for name in columns or () if name in SHAPES)
+        self.shape = next(shapes, None)
         self.own_answer: Any = columns and self.shape and columns[self.shape.name]
         #: The inputs beside the graph that the file does not hold, which `verify` needs again.
         self.given: dict[str, Any] = given or {}
@@ -109,7 +110,8 @@ class Result:
         # Variables that go by number have no keys.
         keys = self._columns.get("labels", getattr(self.input, "names", None) or [])
         keys = keys.objects() if isinstance(keys, Labels) else keys
-        items = whole_list(as_list(self.own_answer), self._ranks)
+        own = getattr(self.own_answer, "objects", self.own_answer)
+        items = whole_list(as_list(own), self._ranks)
         return self.shape.keyed(items, whole_list(keys, self._ranks))
 
     def __getattr__(self, name: str) -> Any:

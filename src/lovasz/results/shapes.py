@@ -3,10 +3,13 @@
 In a result file the answer's name tells its shape, so a file is read without its problem.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 _FIRST_OUTPUTS = 8
+#: The parameter by which a result says that its outputs name neighbors, and how.
+NEIGHBORS = "outputs-name"
+NEIGHBOR_FORMS = {"one": "a neighbor", "set": "neighbors", "keys": "neighbors with values"}
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,10 @@ class Shape:
     #: The answer's name in a solution, and that of `size` in a sweep's table.
     name: ClassVar[str]
     size_name: ClassVar[str] = ""
+
+    def under(self, parameters: dict[str, Any]) -> "Shape":
+        """The shape in a result with these parameters."""
+        return self
 
     def column(self, input: Any, found: Any) -> Any:
         """This rank's column of the solution, from what an algorithm returned."""
@@ -52,13 +59,56 @@ class Assignment(Shape):
         return found if input.spellings is None else input.spell(found)
 
 
+@dataclass(frozen=True)
 class Outputs(Shape):
+    """Outputs that name neighbors are a position or null, a list of them, or [position, value]s."""
+
     name = "outputs"
+    #: A key of `NEIGHBOR_FORMS`, if the outputs name neighbors.
+    form: str | None = None
+
+    def under(self, parameters: Any) -> "Outputs":
+        stated = parameters.get(NEIGHBORS)
+        return replace(self, form=next((k for k, v in NEIGHBOR_FORMS.items() if v == stated), None))
+
+    def neighbors(self, item: Any) -> list[Any]:
+        """The positions that one output names."""
+        if item is None or self.form is None:
+            return []
+        return [item] if self.form == "one" else [e[0] if self.form == "keys" else e for e in item]
+
+    def parsed(self, items: list[Any], count: int) -> Any:
+        from lovasz.results import parsing
+
+        if self.form is not None:
+            listed = [item for item in items if item is not None]
+            if self.form != "one":
+                parsing.lists(listed, "outputs")
+            if self.form == "keys":
+                parsing.lists([pair for item in listed for pair in item], "outputs' pairs", 2)
+            parsing.members([n for item in listed for n in self.neighbors(item)], count, self.name)
+        return super().parsed(items, count)
+
+    def keyed(self, items: list[Any], keys: list[Any]) -> Any:
+        if self.form is not None:
+            items = [self.named(item, keys) for item in items]
+        return super().keyed(items, keys)
+
+    def named(self, item: Any, keys: Any) -> Any:
+        """One output, with the user's nodes in place of positions."""
+        if item is None or self.form is None:
+            return item
+        if self.form == "keys":
+            return {keys[node]: value for node, value in item}
+        return keys[item] if self.form == "one" else {keys[node] for node in item}
 
     def lines(self, input: Any, column: Any) -> list[str]:
         from lovasz.results.columns import first_values
 
         values = first_values(column, _FIRST_OUTPUTS)
+        if self.form is not None:
+            names = [name for part in input.ranks.allgather(input.labels) for name in part]
+            values = [self.named(value, names) for value in values]
         shown = [f"{input.labels[row]!s:.20}: {value!s:.40}" for row, value in enumerate(values)]
         rest = ["... (-o FILE or --json gives all)"] if input.nodes > len(shown) else []
         return ["  outputs    " + ", ".join(shown + rest)] if shown else []

@@ -161,6 +161,12 @@ class _View:
     bandwidth = property(lambda self: self._run.stage.network.bandwidth or UNLIMITED)
     inbox = property(lambda self: self._inbox)
 
+    @property
+    def input(self) -> Any:
+        """Inputs that are numbers of one type are a field, which takes this one's place."""
+        inputs = self._run.stage.state._inputs
+        return None if inputs is None else inputs[self._at]
+
     def received(self, kind: Any, /) -> list[Any]:
         self._run.kind_of(kind)
         return [message for message in self._inbox if type(message) is kind]

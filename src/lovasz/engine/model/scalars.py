@@ -9,6 +9,7 @@ from lovasz.errors import ProgramError
 class Scalar(NamedTuple):
     dtype: str
     is_id: bool = False
+    is_port: bool = False
 
     def convert(self, value: Any, name: str) -> Any:
         """The value as compiled code would store it, or an error where that would be refused."""
@@ -35,6 +36,8 @@ Int16 = Annotated[int, Scalar("int16")]
 Int32 = Annotated[int, Scalar("int32")]
 #: A node's ID. In a message it is as wide as the network's IDs.
 Id = Annotated[int, Scalar("int64", is_id=True)]
+#: One of a node's ports, or -1 for none. As an output it is reported as the neighbor there.
+Port = Annotated[int, Scalar("int32", is_port=True)]
 
 
 def scalar_of(annotation: Any, where: str) -> Scalar:

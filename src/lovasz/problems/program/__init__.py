@@ -22,6 +22,7 @@ PROBLEM = Problem(
             swept=False,
             flag_only=True,
         ),
+        Option("inputs", str, "Rows of a node and its `node.input`.", "FILE", swept=False),
         switch("trace", "Show, round by round, who sent what. Runs as plain Python."),
     ),
     position=7,

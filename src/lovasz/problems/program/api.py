@@ -1,5 +1,6 @@
 """`lovasz.run`."""
 
+import copy
 import inspect
 import os
 import re
@@ -10,7 +11,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from lovasz.engine import Network, Program
+from lovasz.engine import Network, Program, Protocol
 from lovasz.errors import InputError, ProgramError, Unsolved
 from lovasz.formats.node_names import position
 from lovasz.graphs import Graph
@@ -19,10 +20,18 @@ from lovasz.harness.user_code import MODULE, explained, loaded, located
 from lovasz.primitives import bfs
 from lovasz.primitives.flooding import flood
 from lovasz.problems.program import PROBLEM
-from lovasz.problems.program.outputs import field_outputs, output_field, returned_outputs
+from lovasz.problems.program.outputs import (
+    as_column,
+    as_neighbors,
+    field_outputs,
+    output_field,
+    ports_in_output,
+    returned_outputs,
+)
 from lovasz.problems.program.tracing import Tracer, with_line
-from lovasz.results.columns import gathered, unsigned_ids
+from lovasz.results.columns import gathered, unsigned_ids, whole_list
 from lovasz.results.result import Result
+from lovasz.results.shapes import NEIGHBOR_FORMS, NEIGHBORS
 from lovasz.runtime.rows import Rows
 
 UNCHECKED = "the outputs are unchecked; a function check(graph, outputs) would check them"
@@ -35,6 +44,7 @@ def run(
     graph: Any,
     *,
     parameters: Mapping[str, Any] | None = None,
+    inputs: Any = None,
     check: Callable[..., Any] | None = None,
     trace: bool = False,
     **options: Unpack[RunOptions],
@@ -44,18 +54,21 @@ def run(
     Parameters
     ----------
     program
-        What `@program` made; a function of a `Network` that runs stages and returns an array with
-        an entry for each node; the path of a file that holds either; or a built-in: "flood" (the
-        least ID in each component) or "bfs" (the distance from the node `source`, or -1).
+        What `@protocol` or `@program` made; a function of a `Network` that runs stages and returns
+        an array with an entry for each node; the path of a file that holds either; or a built-in:
+        "flood" (the least ID in each component) or "bfs" (the distance from `source`, or -1).
     graph
         A path, a `Graph`, a NetworkX graph, a SciPy sparse matrix or an edge array.
     parameters
-        Values for the program's fields, or keyword arguments for the function.
+        Values for the program's fields, or keyword arguments for the protocol or function.
+    inputs
+        Each node's `node.input`: a dict by node, in which a missing node has None; a set of nodes,
+        which makes it True or False; or a file with rows of a node and a value.
     check
         `check(graph, outputs)` gets the whole `Graph` and an array in the order of its nodes, and
-        the nodes' IDs too if it has a parameter `ids`. If it returns False or an assertion fails,
-        the result is `unknown`. By default it is the file's function of that name. Without one,
-        the result's `notes` say that the outputs are unchecked.
+        the nodes' IDs and inputs too if it has parameters `ids` and `inputs`. If it returns False
+        or an assertion fails, the result is `unknown`. By default it is the file's function of
+        that name. Without one, the result's `notes` say that the outputs are unchecked.
     trace
         Print every message, round by round. The program then runs as plain Python.
     options
@@ -68,8 +81,10 @@ def run(
     """
     job, given = Job(PROBLEM, options), dict(parameters or {})
     if not isinstance(program, str | os.PathLike):
-        return _run_own(job, program, graph, given, check, trace)
+        return _run_own(job, program, graph, given, inputs, check, trace)
     if isinstance(program, str) and program.lower() in _BUILT_IN:
+        if inputs is not None:
+            raise InputError(f"{program} takes no inputs; bfs takes the parameter source")
         return _run_built_in(job, program.lower(), graph, given, check, trace)
     named = re.fullmatch(r"(.*\.py)(?::(\w+))?", os.fspath(program), re.IGNORECASE | re.DOTALL)
     if named is None:
@@ -79,7 +94,7 @@ def run(
         )
     with loaded(named[1]) as module:
         check = check or vars(module).get("check")
-        return _run_own(job, _entry_of(module, named[2]), graph, given, check, trace)
+        return _run_own(job, _entry_of(module, named[2]), graph, given, inputs, check, trace)
 
 
 def _entry_of(module: types.ModuleType, name: str | None) -> Any:
@@ -95,8 +110,8 @@ def _entry_of(module: types.ModuleType, name: str | None) -> Any:
             f"there are several programs ({', '.join(candidates)}); pick one as "
             f"{module.__file__}:{next(iter(candidates))}, or run them from `def algorithm(network)`"
             if candidates
-            else "there is nothing to run; put @program(...) above your node's function, "
-            "or define `algorithm(network)`",
+            else "there is nothing to run; put @protocol or @program(...) above your node's "
+            "function, or define `algorithm(network)`",
             file=module.__file__,
         )
     entry = names.get(name or "algorithm")
@@ -129,10 +144,10 @@ def _run_built_in(
 
 
 def _run_own(
-    job: Job, entry: Any, source: Any, given: dict[str, Any], check: Any, trace: bool
+    job: Job, entry: Any, source: Any, given: dict[str, Any], inputs: Any, check: Any, trace: bool
 ) -> Result:
     name = _vet(entry, given)
-    graph, network = _connect(job, source, trace)
+    graph, network = _connect(job, source, trace, inputs)
     # The prefix keeps a program that is named like a built-in from passing for it.
     job.algorithm = f"user:{name}"
     job.parameters = {key: _recorded(value) for key, value in given.items()}
@@ -141,6 +156,8 @@ def _run_own(
         with explained():
             if not isinstance(entry, Program):
                 return returned_outputs(network, entry(network, **given), name)
+            if isinstance(entry, Protocol):
+                return field_outputs(network, entry, network.run(entry, parameters=given))
             state = _initial_state(network, entry, given)
             return field_outputs(network, entry, network.run(entry, state))
 
@@ -148,37 +165,45 @@ def _run_own(
         try:
             outputs = run_on(network)
         except ProgramError as error:
-            text = with_line(str(error), run_on, graph, job.options)
+            text = with_line(str(error), run_on, graph, job.options, network.surroundings.inputs)
             error.args = (_with_label(text, graph),)
             raise
+        if network.surroundings.has_used_weights:
+            job.parameters["weights_fingerprint"] = graph.weights_fingerprint
+        if form := ports_in_output(entry):
+            outputs = as_neighbors(outputs, form, graph)
+            job.parameters[NEIGHBORS] = NEIGHBOR_FORMS[form]
         if check is not None:
             _apply(check, graph, network, outputs)
         job.notes.append(UNCHECKED if check is None else CHECKED)
-        return outputs
+        return as_column(outputs, form)
 
     return job.finish(compute)
 
 
-def _connect(job: Job, source: Any, trace: bool) -> tuple[Graph, Network]:
+def _connect(job: Job, source: Any, trace: bool, inputs: Any = None) -> tuple[Graph, Network]:
     graph = job.graph(source)
     if trace:
         job.options["observer"] = Tracer(graph, sys.stdout, job.options.get("observer"))
-    return graph, job.network(graph)
+    return graph, job.network(graph, inputs=inputs)
 
 
 def _vet(entry: Any, given: dict[str, Any]) -> str:
     """Refuse what cannot run before the graph is read; returns its name."""
-    if isinstance(entry, Program):
+    if isinstance(entry, Program) and not isinstance(entry, Protocol):
         output_field(entry)
         name, known = entry.name, list(entry.fields)
         public = {key: f for key, f in entry.fields.items() if f.shape in ("public", "table")}
         needed = [key for key, field in public.items() if field.default is None]
     elif callable(entry) and not isinstance(entry, type):
-        name = getattr(entry, "__name__", "algorithm")
-        listed = list(inspect.signature(entry).parameters.values())
-        if not listed or listed[0].name == "node":
+        is_protocol = isinstance(entry, Protocol)
+        name = entry.name if is_protocol else getattr(entry, "__name__", "algorithm")
+        listed = list(
+            (entry.signature if is_protocol else inspect.signature(entry)).parameters.values()
+        )
+        if not is_protocol and (not listed or listed[0].name == "node"):
             raise ProgramError(
-                f"{name} must take a network, or be a node program with @program(...) above it"
+                f"{name} must take a network, or have @protocol or @program(...) above it"
             )
         named = [p for p in listed[1:] if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
         takes_any = any(p.kind == p.VAR_KEYWORD for p in listed)
@@ -230,17 +255,23 @@ def _recorded(value: Any) -> Any:
 def _apply(check: Any, graph: Graph, network: Network, outputs: Any) -> None:
     """Run a user's check, on rank 0, on a copy of the outputs."""
     ranks, whole = graph.ranks, graph.gathered()
-    outputs = gathered(outputs, ranks)
+    outputs, inputs = _gathered(outputs, ranks), network.surroundings.inputs
+    inputs = np.full(graph.nodes, None) if inputs is None else _gathered(inputs, ranks)
     ids = ranks.gather(unsigned_ids(network.ids, network.id_bits))
     with ranks.together(), explained():
         if ranks.rank > 0:
             return
-        more = {"ids": ids} if "ids" in inspect.signature(check).parameters else {}
+        offered = {"ids": ids, "inputs": inputs}
+        more = {
+            key: offered[key]
+            for key in list(inspect.signature(check).parameters)[2:]
+            if key in offered
+        }
         if len(inspect.signature(check).parameters) < 2:
             raise ProgramError("check takes two arguments: write `def check(graph, outputs)`")
-        copy = outputs.tolist() if isinstance(outputs, Rows) else outputs.copy()
+        own = outputs.tolist() if isinstance(outputs, Rows) else copy.deepcopy(outputs)
         try:
-            verdict = check(whole, copy, **more)
+            verdict = check(whole, own, **more)
         except AssertionError as failure:
             text = located(failure, str(failure) or "an assertion failed").partition("\n")[0]
             raise Unsolved(f"the outputs failed the program's own check: {text}") from None
@@ -248,6 +279,12 @@ def _apply(check: Any, graph: Graph, network: Network, outputs: Any) -> None:
             raise ProgramError(f"check must return True or False, not {verdict!r:.40}")
         if verdict is not None and not verdict:
             raise Unsolved("the outputs failed the program's own check")
+
+
+def _gathered(column: Any, ranks: Any) -> Any:
+    if isinstance(column, np.ndarray) and column.dtype == object:
+        return np.fromiter(whole_list(column.tolist(), ranks), object)
+    return gathered(column, ranks)
 
 
 def _with_label(text: str, graph: Graph) -> str:

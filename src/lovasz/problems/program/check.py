@@ -10,7 +10,8 @@ from lovasz.engine.settings import Settings
 from lovasz.errors import CheckFailed
 from lovasz.formats.node_names import position
 from lovasz.graphs import Graph
-from lovasz.results.columns import unsigned_ids
+from lovasz.results.columns import as_list, unsigned_ids
+from lovasz.results.shapes import Outputs
 from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows
 
@@ -27,8 +28,26 @@ def check(claim: Claim) -> str | None:
             raise CheckFailed("the source is no node of the graph")
         check_distances(claim.input, claim.answer, source)
     else:
+        _check_stated(claim)
         return "each node has an output; what a user's program outputs cannot be checked here"
     return None
+
+
+def _check_stated(claim: Claim) -> None:
+    """What a user's result says of its graph: the weights, and who is whose neighbor."""
+    graph, stated = claim.input, claim.parameters.get("weights_fingerprint")
+    if stated is not None and stated != graph.weights_fingerprint:
+        raise CheckFailed("the result belongs to another input: the weights differ")
+    shape = Outputs().under(claim.parameters)
+    if shape.form is None:
+        return
+    named = [shape.neighbors(item) for item in as_list(claim.answer)]
+    tails = graph.first + np.repeat(np.arange(len(named)), [len(heads) for heads in named])
+    heads = np.array([head for heads in named for head in heads], np.int64)
+    edges = graph.tails().astype(np.int64) << 32 | graph.neighbors
+    wrong = first_true(~np.isin(tails << 32 | heads, edges))
+    if fault := first_fault(graph, int(tails[wrong]) - graph.first if wrong >= 0 else -1):
+        raise CheckFailed(f"the output of {node_name(graph, fault[0])} names no neighbor of it")
 
 
 def _ids(claim: Claim) -> np.ndarray:

@@ -1,12 +1,17 @@
 """From what a user's program leaves behind to one output for each node."""
 
+import contextlib
+import operator
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from lovasz.engine import Lists, Network, Program, State
+from lovasz.engine import Lists, Network, Program, Protocol, State
 from lovasz.errors import ProgramError
-from lovasz.results.columns import unsigned_ids
+from lovasz.graphs import Graph
+from lovasz.results.columns import Values, unsigned_ids
+from lovasz.runtime.objects import column_of
 from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows
 
@@ -30,6 +35,11 @@ def output_field(program: Program) -> str:
 
 
 def field_outputs(network: Network, program: Program, state: State) -> Any:
+    if isinstance(program, Protocol):
+        outputs = state.output
+        # A result has null for an infinite float in an array, and keeps it among objects.
+        is_infinite = outputs.dtype.kind == "f" and not np.isfinite(outputs).all()
+        return outputs.astype(object) if network.wiring.ranks.any(is_infinite) else outputs
     name = output_field(program)
     shape, item, _ = program.fields[name]
     values = getattr(state, name)
@@ -41,14 +51,69 @@ def field_outputs(network: Network, program: Program, state: State) -> Any:
     return values if sizes is None else Rows.of_lengths(sizes, values)
 
 
+def ports_in_output(program: Any) -> str | None:
+    """A key of `NEIGHBOR_FORMS`, if the output is declared to hold ports."""
+    if isinstance(program, Protocol):
+        return program.ports_in_output
+    if not isinstance(program, Program):
+        return None
+    shape, item, _ = program.fields[output_field(program)]
+    return {"column": "one", "list": "set"}.get(shape) if getattr(item, "is_port", False) else None
+
+
+def as_neighbors(outputs: Any, form: str, graph: Graph) -> np.ndarray:
+    """The outputs, with each port replaced by the position of the neighbor there. Collective."""
+    offsets, neighbors = graph.offsets.tolist(), graph.neighbors.data
+
+    def neighbor(node: int, port: Any) -> int:
+        if (
+            isinstance(port, bool)
+            or not 0 <= operator.index(port) < offsets[node + 1] - offsets[node]
+        ):
+            raise ValueError
+        return neighbors[offsets[node] + port]
+
+    def of(node: int, output: Any) -> Any:
+        try:
+            if form == "one" or output is None:
+                return None if output in (None, -1) else neighbor(node, output)
+            if form == "set":
+                return {neighbor(node, port) for port in output}
+            pairs = output.items() if isinstance(output, Mapping) else enumerate(output)
+            return {neighbor(node, port): value for port, value in pairs}
+        except (TypeError, ValueError):
+            wanted = {"one": "a port", "set": "a set of ports", "keys": "a dict by port"}[form]
+            raise ProgramError(
+                f"node {str(graph.labels[node])!r:.40} has the output {output!r:.60}, which is not "
+                f"{wanted} at a node of degree {offsets[node + 1] - offsets[node]}"
+            ) from None
+
+    with graph.ranks.together():
+        found = [of(node, output) for node, output in enumerate(outputs.tolist())]
+    return np.fromiter(found, object, len(found))
+
+
+def as_column(outputs: Any, form: str | None) -> Any:
+    """The outputs as a result holds them."""
+    if not isinstance(outputs, np.ndarray) or outputs.dtype != object:
+        return outputs
+    items = outputs.tolist()
+    if form in ("set", "keys"):
+        items = [i if i is None else sorted(i.items() if form == "keys" else i) for i in items]
+    return Values(items)
+
+
 def returned_outputs(network: Network, values: Any, name: str) -> Any:
     """What an `algorithm(network)` returned, if that is a value or a row for each own node."""
     own = len(network.ids)
     if isinstance(values, Lists) and len(values) == own:
         return Rows.of_lengths(values.sizes, values.rows())
     if isinstance(values, list) and len(values) == own:
-        values = np.array(values, object if len(set(map(np.shape, values))) > 1 else None)
+        values = _as_array(values)
     is_array = isinstance(values, np.ndarray)
+    is_column = is_array and values.shape == (own,)
+    if network.wiring.ranks.any(is_column and values.dtype == object) and is_column:
+        return values.astype(object)
     if is_array and values.ndim in (1, 2) and len(values) == own and values.dtype.kind in "biufU":
         return _alike(values, network.wiring.ranks, name)
     found = f"{values.dtype} values of shape {values.shape}" if is_array else type(values).__name__
@@ -56,6 +121,14 @@ def returned_outputs(network: Network, values: Any, name: str) -> Any:
         f"{name} must return an array with a number for each of the {own} nodes, "
         f"such as `state.color`; it returned {'nothing' if values is None else found}"
     )
+
+
+def _as_array(values: list[Any]) -> np.ndarray:
+    """Rows of one length make a table."""
+    with contextlib.suppress(ValueError):
+        if (array := np.array(values)).dtype != object:
+            return array
+    return column_of(values)
 
 
 def _alike(values: np.ndarray, ranks: Ranks, name: str) -> np.ndarray:

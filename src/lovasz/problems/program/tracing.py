@@ -36,7 +36,7 @@ class Tracer(Forwarding):
             print(f"round {event.round}, {event.program}", file=self._stream)
         late = f", arrives in round {event.arrival}" if event.arrival > event.round + 1 else ""
         print(
-            f"  {self._names[event.sender]} -> {self._names[event.receiver]}: {event.message} "
+            f"  {self._names[event.sender]} -> {self._names[event.receiver]}: {event.message!r} "
             f"[port {event.port}, {count(event.bits, 'bit')}{late}]",
             file=self._stream,
         )
@@ -56,10 +56,14 @@ class _Stopwatch(Observer):
             raise Unsolved("the fault lies too far into the run")
 
 
-def with_line(text: str, run_on: Callable[[Network], Any], graph: Graph, options: Any) -> str:
+def with_line(
+    text: str, run_on: Callable[[Network], Any], graph: Graph, options: Any, inputs: Any
+) -> str:
     """A compiled fault's text with its line, which a short rerun as plain Python finds."""
     if _NO_LINE in text and graph.ranks.size == 1 and graph.nodes + graph.edges <= _SIZE:
-        network = Network(graph, **options | {"mode": "interpreted", "observer": _Stopwatch()})
+        network = Network(
+            graph, inputs=inputs, **options | {"mode": "interpreted", "observer": _Stopwatch()}
+        )
         try:
             with contextlib.redirect_stdout(io.StringIO()), contextlib.suppress(Unsolved):
                 run_on(network)

@@ -10,7 +10,7 @@ from lovasz.reports.markup import clipped
 from lovasz.reports.pictures import scenes, styles
 from lovasz.reports.pictures.styles import INK, PLAIN, Key, Lines, Look, Style, clustered, hue
 from lovasz.results.columns import Clusters, HalfEdges, as_list, dumps, whole_list
-from lovasz.results.shapes import Shape
+from lovasz.results.shapes import Outputs, Shape
 from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows
 
@@ -18,6 +18,8 @@ _MOST_TREE_EDGES = 12_000
 
 
 def look_of_answer(shape: Shape, answer: Any, excerpt: Excerpt, ranks: Ranks) -> Look:
+    if isinstance(shape, Outputs) and shape.form:
+        return _neighbors(shape, answer, excerpt, ranks)
     return replace(_LOOKS[shape.name](answer, excerpt, ranks), caption=shape.caption)
 
 
@@ -137,6 +139,31 @@ def _outputs(outputs: Any, excerpt: Excerpt, ranks: Ranks) -> Look:
         look = Look([PLAIN] * len(texts), [Key(PLAIN, "point at a node to see its output")])
     look.details = look.inscriptions = texts
     return look
+
+
+def _neighbors(shape: Outputs, outputs: Any, excerpt: Excerpt, ranks: Ranks) -> Look:
+    """Outputs that name neighbors. With a value for each, an edge's halves show the values."""
+    values = _entries(outputs, excerpt, ranks)
+    named = [shape.neighbors(value) for value in values]
+    tails = np.repeat(np.arange(len(named)), [len(heads) for heads in named])
+    heads = excerpt.places(np.array([head for heads in named for head in heads], np.int64))
+    ends = np.column_stack([tails, heads])[heads >= 0]
+    keys = [Key(styles.OPEN, "names no neighbor"), Key(Style(styles.BLUE), "names a neighbor")]
+    look = Look(
+        [keys[bool(heads)].sample for heads in named],  # type: ignore[misc]
+        [keys[kind] for kind in sorted({bool(heads) for heads in named})],
+        details=[f"names {len(heads)} of its neighbors" for heads in named],
+        caption="the edges that the outputs name",
+    )
+    if shape.form != "keys":
+        ends = np.unique(np.sort(ends, axis=1), axis=0)
+        return replace(look, lines=Lines("tree", ends, [styles.BLUE] * len(ends)))
+    every = [spelled(label) for value in values for _, label in value or ()]
+    labels = [label for label, head in zip(every, heads, strict=True) if head >= 0]
+    hues = {label: hue(index) for index, label in enumerate(sorted(set(labels)))}
+    legend = [Key(color, label) for label, color in hues.items()][: styles.MOST_KEYS]
+    lines = Lines("half", ends, [hues[label] for label in labels], labels)
+    return replace(look, legend=legend, lines=lines)
 
 
 _LOOKS: dict[str, Any] = {

@@ -3,11 +3,13 @@
 A probe only reads. It gives a caption and the columns of a frame.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from lovasz.engine import Protocol
 from lovasz.results.columns import unsigned_ids
 
 Probe = Callable[[], tuple[str, dict[str, Any]]]
@@ -20,6 +22,8 @@ def probe_for(stage: Any) -> Probe | None:
         return _events(stage) if "violated" in program.fields else None
     if is_a_step and program.is_built_in:
         return None
+    if isinstance(program, Protocol):
+        return lambda: ("the outputs so far", _outputs_so_far(state.output))
     if program.output is not None:
         return lambda: (f"the field {program.output}", {"value": _output(stage)})
     if program.is_built_in and program.name in _PRIMITIVES:
@@ -34,6 +38,15 @@ def _output(stage: Any) -> Any:
     if shape != "column":
         return None
     return unsigned_ids(column, stage.network.id_bits) if getattr(item, "is_id", False) else column
+
+
+def _outputs_so_far(outputs: np.ndarray) -> dict[str, Any]:
+    if outputs.dtype != object and np.isfinite(outputs).all():
+        return {"value": outputs}
+    items = outputs.tolist()
+    numbers = [v if isinstance(v, int | float) and abs(v) < 1e18 else 0 for v in items]
+    waiting = [v is None or (isinstance(v, float) and not math.isfinite(v)) for v in items]
+    return {"value": np.array(numbers), "waiting": np.array(waiting, bool)}
 
 
 def _events(stage: Any) -> Probe:

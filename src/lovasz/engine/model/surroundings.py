@@ -1,0 +1,131 @@
+"""What a node knows of its place before round 1: `node.input` and `node.weights`."""
+
+import copy
+import dis
+import functools
+import itertools
+import types
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from lovasz.engine.model.node import Ports, fields_of
+from lovasz.engine.model.programs import Program
+from lovasz.engine.model.state import State
+from lovasz.errors import InputError
+from lovasz.formats.node_inputs import node_inputs
+from lovasz.graphs import Graph
+from lovasz.runtime.native.fingerprint import helpers
+
+_TYPES = {"b": bool, "i": int, "f": float}
+
+
+class Surroundings:
+    """Those of one network's own nodes. The weights are fetched, and checked, on first use."""
+
+    def __init__(
+        self,
+        inputs: np.ndarray | None,
+        fetch_weights: Callable[[], np.ndarray],
+        graph: Graph | None = None,
+    ) -> None:
+        self.inputs, self._fetch_weights, self._graph = inputs, fetch_weights, graph
+
+    @classmethod
+    def of(cls, graph: Graph, inputs: Any) -> "Surroundings":
+        column = None if inputs is None else node_inputs(inputs, graph)
+        return cls(column, lambda: graph.checked_weights(), graph)
+
+    @classmethod
+    def bare(cls, ports: int) -> "Surroundings":
+        return cls(None, lambda: np.ones(ports, np.int64))
+
+    @functools.cached_property
+    def weights(self) -> np.ndarray:
+        """Collective."""
+        return self._fetch_weights()
+
+    @property
+    def has_used_weights(self) -> bool:
+        return "weights" in vars(self)
+
+    def restricted(self, nodes: np.ndarray, ports: np.ndarray) -> "Surroundings":
+        inputs = None if self.inputs is None else self.inputs[nodes]
+        return Surroundings(inputs, lambda: self.weights[ports])
+
+    def inputs_of_stage(self, given: Any, own: int) -> np.ndarray | None:
+        """The network's own, unless a stage is given others: a column, or what `run` takes."""
+        if given is None:
+            return self.inputs
+        if isinstance(given, np.ndarray) and given.shape == (own,):
+            kind = _TYPES.get(given.dtype.kind) if given.dtype.itemsize <= 8 else None
+            return given.astype(kind or object, copy=False)
+        if self._graph is None:
+            raise InputError(f"here inputs takes an array with an entry for each of {own:,} nodes")
+        return node_inputs(given, self._graph)
+
+
+@functools.lru_cache(256)
+def surroundings_read(program: Program) -> frozenset[str]:
+    """Which of `input` and `weights` a program reads of its node, and does not declare itself."""
+    wanted = {"input", "weights"}.intersection(program._uses).difference(program.fields)
+    if not wanted or program.is_built_in:
+        return frozenset()
+    kinds = (*program.messages, *(field.item for field in program.fields.values()))
+    of_records = {name for kind in kinds for name in getattr(kind, "_fields", ())}
+    own = ("node", program.function.__code__.co_varnames[0])
+    return frozenset(
+        name
+        for function in helpers(program.function)
+        for owner, name in _attributes_of_locals(function.__code__)
+        if name in wanted and owner != "self" and (owner in own or name not in of_records)
+    )
+
+
+def with_surroundings(
+    program: Program, state: State, surroundings: Surroundings, inputs: np.ndarray | None
+) -> Program:
+    """The program with a field for each that it reads, which the state is given too."""
+    columns, read = {}, surroundings_read(program)
+    if "input" in read:
+        vars(state)["_inputs"] = inputs
+        if inputs is not None and inputs.dtype.kind in _TYPES:
+            columns["input"] = inputs
+    if "weights" in read:
+        columns["weights"] = surroundings.weights
+    if not columns:
+        return program
+    extended = _extended(program, tuple((name, c.dtype.kind) for name, c in columns.items()))
+    sources = vars(state).setdefault("_sources", {})
+    for name, column in columns.items():
+        if name not in state._fields or sources.get(name, column) is not column:
+            vars(state)["_fields"] = state._fields | {name: extended.fields[name]}
+            sources[name] = column
+            # A copy, so that no program can change the graph or the caller's array.
+            setattr(state, name, column.copy())
+    return extended
+
+
+@functools.lru_cache(256)
+def _extended(program: Program, kinds: tuple[tuple[str, str], ...]) -> Program:
+    hints: dict[str, Any] = {name: _TYPES[kind] for name, kind in kinds}
+    if "weights" in hints:
+        hints["weights"] = Ports[hints["weights"]]  # type: ignore[valid-type, misc]
+    extended, base = copy.copy(program), program.node_class
+    extended.node_class = type(base.__name__, (base,), {"__annotations__": hints})
+    extended.fields = fields_of(extended.node_class)
+    extended._entries, extended._cached = {}, None
+    return extended
+
+
+def _attributes_of_locals(code: types.CodeType) -> Iterator[tuple[str, str]]:
+    steps = (step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG")
+    for before, step in itertools.pairwise(steps):
+        is_local = "LOAD_FAST" in before.opname or before.opname == "LOAD_DEREF"
+        if is_local and step.opname == "LOAD_ATTR":
+            # From Python 3.13 on, one instruction may load two locals.
+            yield before.argval[-1] if type(before.argval) is tuple else before.argval, step.argval
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _attributes_of_locals(constant)

@@ -1,0 +1,1 @@
+"""Protocols: node programs written as generators, with no declarations."""

@@ -1,0 +1,178 @@
+"""`@protocol`, `MAIL`, and the state of one run of a protocol."""
+
+import enum
+import inspect
+import types
+from collections.abc import Callable
+from typing import Any, get_args, get_origin, overload
+
+import numpy as np
+
+from lovasz.engine.model.node import Node
+from lovasz.engine.model.programs import Program
+from lovasz.engine.model.records import Formula, Message
+from lovasz.engine.model.scalars import Port
+from lovasz.errors import ProgramError
+from lovasz.runtime.native.fingerprint import helpers, names_in
+
+
+class Wait(enum.Enum):
+    MAIL = "MAIL"
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+#: `yield MAIL` waits until a round in which the node has mail.
+MAIL = Wait.MAIL
+
+
+class Protocol(Program):
+    """What `protocol` makes of a generator. It runs wherever a `Program` does."""
+
+    def __init__(self, function: Any, slot: Formula | None, output: Any, name: str) -> None:
+        is_function = isinstance(function, types.FunctionType) and function.__code__.co_argcount
+        if not is_function or function.__code__.co_flags & _ASYNC:
+            raise ProgramError("write @protocol above a plain `def` whose first argument is `node`")
+        self.function, self.slot = function, slot
+        self.name = name or function.__name__.strip("_").replace("_", "-")
+        self.messages, self.lockstep, self.output = (), 0, None
+        self.node_class, self.fields, self.__doc__ = Node, {}, function.__doc__
+        self._words, self._entries = 2, {}
+        #: "one", "set" or "keys" if the output is a port, a set of them, or a dict by port.
+        self.ports_in_output = _ports_in(output)
+        self.signature = inspect.signature(function)
+
+    def __repr__(self) -> str:
+        return f"<protocol {self.name}>"
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        """The generator, for `yield from` in another protocol."""
+        return self.function(*arguments, **named)
+
+    @property
+    def _is_local(self) -> bool:
+        return False
+
+    def kinds(self) -> list[type[Message]]:
+        """The declared messages that its code names, which a kind's tag must tell apart."""
+        found: list[Any] = []
+        functions = [self.function]
+        for root in functions:
+            for function in helpers(root):
+                names = names_in(function.__code__)
+                values = [function.__globals__.get(name) for name in names]
+                values += [cell.cell_contents for cell in function.__closure__ or ()]
+                modules = [vars(v) for v in values if isinstance(v, types.ModuleType)]
+                for value in values + [module.get(name) for module in modules for name in names]:
+                    if isinstance(value, Protocol) and value.function not in functions:
+                        functions.append(value.function)
+                    elif isinstance(value, type) and issubclass(value, Message):
+                        found.append(value)
+        return [kind for kind in dict.fromkeys(found) if kind is not Message]
+
+
+_ASYNC = inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
+
+
+@overload
+def protocol(function: Callable[..., Any], /) -> Protocol: ...
+@overload
+def protocol(
+    *, output: Any = None, slot: Formula | None = None, name: str | None = None
+) -> Callable[[Callable[..., Any]], Protocol]: ...
+def protocol(
+    function: Any = None,
+    /,
+    *,
+    output: Any = None,
+    slot: Formula | None = None,
+    name: str | None = None,
+) -> Any:
+    """Make a node program of a generator, whose first argument is the node.
+
+    `yield` waits one round, and `yield MAIL` until a round with mail. Both give the inbox, a
+    mapping from port to message. The node's output is what it returns, or else `node.output`.
+    The function's other arguments are public parameters.
+
+    Parameters
+    ----------
+    output
+        `Port`, `set[Port]` or `dict[Port, ...]`, for `lovasz.run` to report ports as neighbors.
+    slot
+        The most rounds that it can take, as for `program`.
+    name
+        Its name in costs and errors; by default the function's.
+
+    Returns
+    -------
+    Program
+        For `lovasz.run` and `Network.run`. It can be another protocol's subroutine too.
+
+    Raises
+    ------
+    ProgramError
+        If it is not given a function of a node.
+
+    Examples
+    --------
+    >>> import lovasz
+    >>> @protocol
+    ... def second_degree(node):
+    ...     node.broadcast(node.degree)
+    ...     inbox = yield
+    ...     return sum(inbox.values())
+    >>> lovasz.run(second_degree, [("a", "b"), ("b", "c"), ("c", "d")]).outputs
+    {'a': 2, 'b': 3, 'c': 3, 'd': 2}
+    """
+    if function is None:
+        return lambda function: Protocol(function, slot, output, name or "")
+    return Protocol(function, slot, output, name or "")
+
+
+def _ports_in(output: Any) -> str | None:
+    if output is None or output == Port:
+        return output and "one"
+    if get_origin(output) in (set, dict) and get_args(output)[0] == Port:
+        return "set" if get_origin(output) is set else "keys"
+    raise ProgramError(f"output takes Port, set[Port] or dict[Port, ...], not {output!r:.40}")
+
+
+class ProtocolState:
+    """What `Network.run` returns for a protocol, and what an observer finds in `stage.state`."""
+
+    #: The nodes that called `mark`.
+    marked: np.ndarray
+
+    def __init__(self, program: Protocol, given: dict[str, Any], inputs: np.ndarray | None) -> None:
+        try:
+            bound = program.signature.bind(None, **given)
+        except TypeError as error:
+            raise ProgramError(f"the parameters of {program.name} do not fit: {error}") from None
+        bound.apply_defaults()
+        self.given, self.inputs = given, inputs
+        #: The public parameters, with their defaults.
+        self.parameters = dict(list(bound.arguments.items())[1:])
+        #: Set by the executor that is running: the outputs so far, and the nodes' generators.
+        self.read_outputs: Callable[[], np.ndarray] = lambda: np.zeros(0)
+        self.generators: dict[int, Any] = {}
+
+    @property
+    def output(self) -> np.ndarray:
+        """Each own node's output: an array of numbers if they are of one type, else of objects."""
+        return self.read_outputs()
+
+    def locals_of(self, node: int) -> dict[str, Any]:
+        """The variables of a node that is waiting, with those of the subroutines that it is in.
+
+        It is empty once the node has returned, and in compiled code; tracing keeps a run
+        interpreted. The values are the node's own, so an observer copies what it wants to keep.
+        """
+        found: dict[str, Any] = {}
+        generator, prefix = self.generators.get(node), ""
+        while frame := getattr(generator, "gi_frame", None):
+            hidden = frame.f_code.co_varnames[:1] + frame.f_code.co_freevars
+            found |= {prefix + k: value for k, value in frame.f_locals.items() if k not in hidden}
+            generator = generator.gi_yieldfrom
+            prefix = f"{getattr(generator, '__name__', '')}."
+        return found
