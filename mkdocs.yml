@@ -15,6 +15,7 @@ nav:
   - Which algorithm to use: algorithms.md
   - Problems:
       - LLL instances: instances.md
+      - Exact samples: sampling.md
       - Shattering: shattering.md
       - Network decompositions: decomposition.md
       - Colorings and primitives: primitives.md

@@ -64,6 +64,7 @@ if TYPE_CHECKING:
     from lovasz.problems.mis.api import mis as mis
     from lovasz.problems.orientation.api import orient as orient
     from lovasz.problems.program.api import run as run
+    from lovasz.problems.sampling.api import sample as sample
     from lovasz.reports.recording.recorder import Recorder as Recorder
     from lovasz.reports.report import Report as Report, report as report
     from lovasz.results.result import Result as Result

@@ -20,6 +20,7 @@ def coloring(algorithm):
 
 RUNS = {
     "lll": lambda _: partial(lovasz.solve, TWO_CLAUSES),
+    "sampling": lambda _: partial(lovasz.sample, [[1]]),
     "coloring": coloring,
     "mis": lambda _: partial(lovasz.mis, EDGE),
     "decomposition": lambda _: partial(lovasz.decompose, EDGE),

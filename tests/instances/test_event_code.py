@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from small_instances import KINDS, small_instance
 
+from lovasz.checkers.assignments import check_assignment, stored_values
 from lovasz.errors import CheckFailed, InputError
 from lovasz.instances.adapters import as_instance
 from lovasz.instances.criteria import log2
@@ -14,7 +15,6 @@ from lovasz.instances.probability import probability
 from lovasz.instances.rules import DEFECT, FRUGAL, MONOCHROMATIC, UNSET, total_weight, value_at
 from lovasz.lll.events import holds, log2_probability
 from lovasz.lll.networks import dependency
-from lovasz.problems.lll.check import check_assignment, stored_values
 from lovasz.runtime import threads
 from lovasz.runtime.native import kernel, kernels
 

@@ -6,13 +6,13 @@ import pytest
 from small_instances import threshold
 
 import lovasz
+from lovasz.checkers.assignments import check_unavoidable
 from lovasz.cli import invoke
 from lovasz.errors import CheckFailed, InputError
 from lovasz.formats.instances.cnf import value_lines
 from lovasz.instances import build, rules
 from lovasz.instances.generators import hypergraph, ksat
 from lovasz.lll.resampling import moser_tardos
-from lovasz.problems.lll.check import check_unavoidable
 from lovasz.runtime.rows import Rows
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*is guaranteed for")

@@ -64,4 +64,11 @@ def _instance(facts: dict[str, Any]) -> dict[str, str]:
         "p(ed)^L < 1": f"up to L = {exponent}" if exponent else "for no L",
         "range bounded": "yes" if facts["range_bounded"] else "no",
         "guaranteed": ", ".join(facts["guaranteed"]) or "no algorithm; `solve` tries all the same",
+        "sample": _sample(**facts["sample"]),
     }
+
+
+def _sample(holds: bool, r: float | None) -> str:
+    verdict = "guaranteed" if holds else "exact, but it may not finish"
+    needs = "6epd^2 <= 1 and 3erd <= 1" + ("" if r is None else f", with r = {r:.3g}")
+    return f"{verdict}: it {'has' if holds else 'needs'} {needs}"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sized
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,7 @@ def _graph(graph: Graph) -> dict[str, Any]:
 
 def _instance(instance: Instance) -> dict[str, Any]:
     from lovasz.lll.algorithms import ALGORITHMS
+    from lovasz.lll.sampling.criterion import sampling_criterion
 
     criteria = instance.criteria
     is_short = criteria.p.denominator.bit_length() <= _LONGEST_FRACTION
@@ -72,5 +74,6 @@ def _instance(instance: Instance) -> dict[str, Any]:
         "exponent": criteria.exponent,
         "range_bounded": criteria.range_bounded,
         "guaranteed": [name for name, entry in ALGORITHMS.items() if entry.guaranteed(criteria)],
+        "sample": asdict(sampling_criterion(instance)),
         "fingerprint": instance.fingerprint,
     }

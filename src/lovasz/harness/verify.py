@@ -184,7 +184,8 @@ def _check_origin(subject: Any, fields: dict[str, Any], problem: Problem) -> Non
     is_hosted = fields["parameters"].get("network") == "graph"
     if isinstance(subject, Instance) and fields["solution"] and not is_hosted:
         nodes = fields["network"]["nodes"]
-        if not subject.events <= nodes <= subject.events + subject.variables:
+        copies = len(fields["solution"].get("assignments", [None]))
+        if not copies * subject.events <= nodes <= copies * (subject.events + subject.variables):
             raise CheckFailed(f"no network of this instance has {nodes} nodes")
 
 

@@ -52,8 +52,10 @@ def content_of(subject: Subject, recorder: Recorder | None, title: str) -> Conte
     is_graph = isinstance(input, Graph)
     if not is_graph:
         content.criteria = input.criteria
-        if subject.fields["parameters"].get("network") == "graph":
-            content.frames, shattered = [], None  # they are of the graph that hosts the events
+        parameters = subject.fields["parameters"]
+        if parameters.get("network") == "graph" or parameters.get("count", 1) != 1:
+            # They are of the graph that hosts the events, or of the instance's copies.
+            content.frames, shattered = [], None
     total = input.nodes if is_graph else input.events
     if total == 0:
         return content

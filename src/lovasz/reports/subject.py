@@ -80,6 +80,8 @@ def _stored(fields: dict[str, Any], source: Any, reading: dict[str, Any]) -> Sub
         if name not in solution or (is_graph and "labels" not in solution):
             raise CheckFailed(f"the solution lacks its {'labels' if name in solution else name}")
         nodes = len(solution["labels" if is_graph else name])
+        if name == "assignments" and nodes and isinstance(solution[name][0], list):
+            nodes = len(solution[name][0])
         answer = problem.answer.under(fields["parameters"]).parsed(solution[name], nodes)
     rest = {key: value for key, value in fields.items() if key != "solution"}
     return Subject(rest, input, answer, nodes, assurance)

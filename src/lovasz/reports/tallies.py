@@ -1,15 +1,19 @@
 """The whole answer in a few bars, whatever its size. Collective."""
 
 from collections import Counter
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lovasz.reports.pictures.answers import spelled
 from lovasz.reports.pictures.styles import BLUE, FAINT, hue
+from lovasz.results.columns import as_list
 from lovasz.runtime.ranks import Ranks
 
 _MOST_BARS, _MOST_KINDS = 12, 1 << 16
+#: A solution of this many variables fits the label of a bar.
+_SHORT = 8
 
 
 class Tally(NamedTuple):
@@ -53,6 +57,8 @@ def summarize(
                 labels[label] += count
         hues = {label: hue(index) for index, label in enumerate(sorted(+labels))}
         return [_tally("Half-edges by label", +labels, hues)], {}
+    if name == "assignments":
+        return _of_samples(answer, ranks), {}
     if name == "arcs":
         bounds = ranks.share(nodes)
         tails = answer[:, 0]
@@ -65,6 +71,21 @@ def summarize(
         return [], {}
     hues = {c: hue(c) for c in counts} if name == "colors" else {}
     return [_tally(_TITLES[name], counts, hues)], {name: len(counts)}
+
+
+def _of_samples(samples: Any, ranks: Ranks) -> list[Tally]:
+    """Equal bars for the different solutions are what a uniform sample looks like."""
+    flat = samples.ravel() if isinstance(samples, np.ndarray) else [*chain.from_iterable(samples)]
+    values = counted(flat, ranks)
+    tallies = [_tally("Variables by value, in all samples", values, {})] if values else []
+    if ranks.sum(len(samples)) > 1 and not ranks.any(len(flat) > _SHORT * len(samples)):
+        solutions = counted(
+            [" ".join(map(spelled, row)) for row in as_list(samples[:_MOST_KINDS])], ranks
+        )
+        if solutions and len(solutions) <= _MOST_BARS:
+            title = f"The first {solutions.total():,} samples by solution"
+            tallies.append(_tally(title, solutions, {}))
+    return tallies
 
 
 def by_size(title: str, sizes: np.ndarray, ranks: Ranks) -> Tally:

@@ -33,6 +33,13 @@ def values(items: list[Any], count: int, what: str) -> Any:
     return items
 
 
+def assignments(items: list[Any], count: int, what: str) -> Any:
+    """A matrix if all values are integers, and else the lists."""
+    rows = [_one_each(row, count, "an assignment") for row in lists(items, what)]
+    flat = values(list(chain.from_iterable(rows)), len(rows) * count, what)
+    return flat.reshape(len(rows), count) if isinstance(flat, np.ndarray) else items
+
+
 def _integers(items: list[Any], what: str) -> np.ndarray:
     if not set(map(type, items)) <= {int}:
         wrong = next(item for item in items if type(item) is not int)

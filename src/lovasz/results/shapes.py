@@ -59,6 +59,21 @@ class Assignment(Shape):
         return found if input.spellings is None else input.spell(found)
 
 
+class Assignments(Shape):
+    """An algorithm returns a row for each own variable. Rank 0 holds all the assignments."""
+
+    name = "assignments"
+
+    def column(self, input: Any, found: Any) -> Any:
+        rows, whole = input.ranks.gather(found).T.copy(), input.gathered()
+        rows = rows[:0] if input.ranks.rank else rows
+        is_plain = input.spellings is None and input.variables
+        return rows if is_plain else [whole.spell(row) for row in rows]
+
+    def keyed(self, items: list[Any], keys: list[Any]) -> Any:
+        return [Shape.keyed(self, item, keys) for item in items]
+
+
 @dataclass(frozen=True)
 class Outputs(Shape):
     """Outputs that name neighbors are a position or null, a list of them, or [position, value]s."""

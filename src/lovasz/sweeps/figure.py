@@ -38,6 +38,7 @@ _LABELS = {
     "pre-shattering.largest_component": "largest component",
     "epd": "e·p·d",
     "epd2": "e·p·d²",
+    "density": "events for each variable",
     "log2_p": "log₂ p",
     "seconds": "seconds in the engine",
 }

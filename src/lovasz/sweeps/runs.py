@@ -86,7 +86,7 @@ def sweep(
     Parameters
     ----------
     command
-        "solve", "color", "mis", "decompose", "orient", "lcl" or "run".
+        "solve", "sample", "color", "mis", "decompose", "orient", "lcl" or "run".
     family
         As for `generate`.
     seeds
@@ -164,6 +164,7 @@ def _measured(result: Result) -> Row:
         criteria = result.input.criteria
         log2_d = np.log2(max(criteria.d, 1))
         row |= {"log2_p": round(criteria.log2_p, 6), "d": criteria.d}
+        row["density"] = round(result.input.events / max(result.input.variables, 1), 6)
         for name, power in ("epd", 1), ("epd2", 2):
             row[name] = float(f"{2 ** (criteria.log2_p + LOG2_E + power * log2_d):.6g}")
     if result.shape and result.shape.size_name:

@@ -29,7 +29,7 @@ _WHOLE = {
     *COUNTS,
     *(shape.size_name for shape in SHAPES.values() if shape.size_name),
 }
-_NUMBERS = {*_WHOLE, "seconds", "log2_p", "epd", "epd2"}
+_NUMBERS = {*_WHOLE, "seconds", "log2_p", "density", "epd", "epd2"}
 _WORDS = {"command", "family", "algorithm", "ran", "status"}
 _TEXTS = {"program", "problem", "digest", "reason"}
 _KNOWN = _NUMBERS | _WORDS | _TEXTS

@@ -6,11 +6,10 @@ from typing import Any, Unpack
 import numpy as np
 
 from lovasz.engine import Network
-from lovasz.errors import Impossible, InputError, one_of
-from lovasz.harness.inputs import is_path
+from lovasz.errors import InputError, one_of
+from lovasz.harness.instances import refuse_unavoidable, take_instance
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances import Instance
-from lovasz.instances.build import monochromatic
 from lovasz.instances.criteria import Criteria
 from lovasz.lll import algorithms
 from lovasz.lll.algorithms import ALGORITHMS
@@ -78,7 +77,7 @@ def solve(
     )
     network = _known_network(network, name)
     with threads.at_most(job.settings.threads):
-        instance = _obtain(job, instance, colors, accept_truncated)
+        instance = take_instance(job, instance, colors, accept_truncated)
         network = network or (_faster_network(instance) if name == "auto" else "dependency")
         job.parameters |= {"network": network, **own_options}
         prepare = _on_dependency if network == "dependency" else _on_incidence
@@ -100,20 +99,6 @@ def _known_network(network: str | None, algorithm: str) -> str | None:
     if name == "incidence" and algorithm != "auto" and not ALGORITHMS[algorithm].on_incidence:
         raise InputError(f"{algorithm} runs on the dependency network only; leave out --network")
     return None if name == "auto" else name
-
-
-def _obtain(job: Job, source: Any, colors: int | None, accept_truncated: bool) -> Instance:
-    reading = {"colors": colors} if is_path(source) else {}
-    instance = job.instance(source, accept_truncated=accept_truncated or None, **reading)
-    if colors is not None and not reading:
-        if instance.family != "hypergraph":
-            raise InputError("`colors` applies to a hypergraph only")
-        instance = monochromatic(instance.scopes, instance.variable_bounds, colors, instance.ranks)
-        job.input = instance
-    record_colors(job, instance)
-    if accept_truncated:
-        job.parameters["accept_truncated"] = True
-    return instance
 
 
 def _faster_network(instance: Instance) -> str:
@@ -147,17 +132,3 @@ def _on_incidence(job: Job, instance: Instance, name: str, options: dict[str, An
     algorithm = getattr(on_incidence, ALGORITHMS[job.algorithm].function)
     events = len(instance.scopes)
     return criteria, network, lambda: algorithm(network, incidence_fields(instance))[events:]
-
-
-def record_colors(job: Job, instance: Instance) -> None:
-    """A hypergraph's file does not say how many colors it gets, so the result does."""
-    if instance.family == "hypergraph" and instance.variables:
-        job.parameters["colors"] = instance.ranks.max(int(instance.sizes[:1].max(initial=1)))
-
-
-def refuse_unavoidable(instance: Instance) -> None:
-    p, event = instance.likeliest
-    if p == 1:
-        reasons = {"cnf": "clause {} is empty", "hypergraph": "hyperedge {} cannot have two colors"}
-        reason = reasons.get(instance.family, "event {} holds whatever values are drawn")
-        raise Impossible(reason.format(event + 1), {"event": event})

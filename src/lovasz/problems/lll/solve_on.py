@@ -11,6 +11,7 @@ from lovasz.formats.node_names import positions
 from lovasz.graphs import Graph
 from lovasz.harness.hosting import network_for, solve_hosted
 from lovasz.harness.inputs import on_rank_zero
+from lovasz.harness.instances import record_colors, refuse_unavoidable
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances import Instance
 from lovasz.instances.build import whole_number
@@ -19,7 +20,6 @@ from lovasz.lll.networks.dependency import first_values
 from lovasz.lll.networks.incidence import distributions
 from lovasz.primitives.local_steps import places
 from lovasz.problems.lll import PROBLEM
-from lovasz.problems.lll.api import record_colors, refuse_unavoidable
 from lovasz.results.result import Result
 
 

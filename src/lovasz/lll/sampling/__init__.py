@@ -1,0 +1,1 @@
+"""Exact sampling of solutions, and the criterion under which it is fast."""

@@ -1,0 +1,70 @@
+"""When partial rejection sampling is proven to need O(log n) iterations.
+
+Guo, Jerrum and Liu ask for 6epd² ≤ 1 and 3erd ≤ 1, with d at least 2. Here r is the largest
+probability that the variables which an event shares with one neighbor leave the event possible.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from lovasz.errors import InputError
+from lovasz.instances import Instance
+from lovasz.instances.criteria import LOG2_E, log2
+from lovasz.instances.rules import CLAUSE, MONOCHROMATIC, TABLE, TAUTOLOGY, total_weight, weight
+from lovasz.lll.networks.links import ports_of
+
+CRITERION = "6epd^2 <= 1 and 3erd <= 1"
+
+
+@dataclass(frozen=True)
+class SamplingCriterion:
+    holds: bool
+    #: None where the first condition fails, or the events' neighbors are too many to list.
+    r: float | None = None
+
+
+def sampling_criterion(instance: Instance) -> SamplingCriterion:
+    """Collective."""
+    log2_d = math.log2(max(instance.d, 2))
+    if math.log2(6) + LOG2_E + instance.criteria.log2_p + 2 * log2_d > 0:
+        return SamplingCriterion(False)
+    try:
+        log2_r = max(instance.ranks.allgather(_log2_r(instance)))
+    except InputError:
+        return SamplingCriterion(False)
+    return SamplingCriterion(math.log2(3) + LOG2_E + log2_r + log2_d <= 0, 2.0**log2_r)
+
+
+def _log2_r(instance: Instance) -> float:
+    """Of the own events."""
+    shared, _, _, ends, _ = ports_of(instance)
+    events, rules = ends.row_of_entries(), instance.rules
+    is_first = np.arange(len(events)) == ends.starts[events]
+    counts = ends.data - np.where(is_first, 0, np.roll(ends.data, 1))
+    kinds = rules.data[rules.starts[events]]
+    if not np.isin(kinds, (CLAUSE, TAUTOLOGY, MONOCHROMATIC, TABLE)).all():
+        return 0.0
+    sets = kinds == MONOCHROMATIC
+    colors = rules.data[rules.starts[events[sets]] + 1]
+    found = [-counts[kinds == CLAUSE].astype(float), (1 - counts[sets]) * np.log2(colors)]
+    most = float(np.concatenate(found).max(initial=-math.inf))
+    of_table, widths = functools.cache(_log2_possible), instance.scopes.lengths
+    for port in np.flatnonzero(kinds == TABLE).tolist():
+        event, end = events[port], ends.data[port]
+        slots = tuple(shared[event][end - counts[port] : end].tolist())
+        most = max(most, of_table(rules[event].tobytes(), int(widths[event]), slots))
+    return most
+
+
+def _log2_possible(table: bytes, width: int, slots: tuple[int, ...]) -> float:
+    """The probability that these slots agree with a forbidden row that can be drawn."""
+    rule = np.frombuffer(table, np.int64).tolist()
+    rows = (rule[2 + (2 + row) * width : 2 + (3 + row) * width] for row in range(rule[1]))
+    drawable = (row for row in rows if all(weight(rule, *pair) for pair in enumerate(row)))
+    parts = {tuple((slot, row[slot]) for slot in slots) for row in drawable}
+    ways = sum(math.prod(weight(rule, *pair) for pair in part) for part in parts)
+    return log2(Fraction(ways, math.prod(total_weight(rule, slot) for slot in slots)))

@@ -1,0 +1,76 @@
+"""`lovasz.sample`."""
+
+from typing import Any, Unpack
+
+import numpy as np
+
+from lovasz.harness.instances import refuse_unavoidable, take_instance
+from lovasz.harness.job import Job, RunOptions
+from lovasz.instances.build import MAX_COUNT, whole_number
+from lovasz.instances.copies import copies
+from lovasz.lll.networks.incidence import incidence_fields, incidence_wiring
+from lovasz.lll.sampling.criterion import CRITERION, sampling_criterion
+from lovasz.lll.sampling.partial_rejection import partial_rejection
+from lovasz.problems.sampling import PARTIAL_REJECTION, PROBLEM
+from lovasz.results.result import Result
+from lovasz.runtime import threads
+
+
+def sample(
+    instance: Any,
+    *,
+    count: int = 1,
+    algorithm: str = "auto",
+    colors: int | None = None,
+    accept_truncated: bool = False,
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Draw independent solutions, each exactly uniform, or in proportion to its values' weights.
+
+    Parameters
+    ----------
+    instance, colors, accept_truncated
+        As for `solve`.
+    count
+        How many. They are drawn at once, on as many disjoint copies of the instance.
+    algorithm
+        "partial-rejection", which is also what "auto" runs.
+    options
+        The options of every run, such as `seed` and `bandwidth`.
+
+    Returns
+    -------
+    Result
+        Its `assignments` are a list of `count` dicts, each like the `assignment` of `solve`. If any
+        copy does not finish, the status is "unknown" and there are none.
+
+    Raises
+    ------
+    InputError
+        If the instance cannot be read, or the copies are too large for one run.
+
+    Examples
+    --------
+    >>> result = sample([[1, 2], [2, 3]], count=100)
+    >>> len(result.assignments), len({tuple(each.values()) for each in result.assignments})
+    (100, 5)
+    """
+    job = Job(PROBLEM, options)
+    PROBLEM.choose(algorithm)
+    job.algorithm, count = PARTIAL_REJECTION, whole_number("count", count, 1, MAX_COUNT)
+    with threads.at_most(job.settings.threads):
+        instance = take_instance(job, instance, colors, accept_truncated)
+        copied = copies(instance, count)
+        holds = sampling_criterion(instance).holds
+        job.parameters |= {"count": count, "network": "incidence", "guaranteed": holds}
+        verdict = "hold, so it is sure to finish" if holds else "are not met, so it may not finish"
+        job.notes.append(f"{instance.criteria}: {CRITERION} {verdict}; a sample is always exact")
+        network = job.network(incidence_wiring(copied))
+        copied.forget_occurrences()
+
+        def compute() -> np.ndarray:
+            refuse_unavoidable(instance)
+            values = partial_rejection(network, incidence_fields(copied))[len(copied.scopes) :]
+            return values.astype(instance.value_dtype).reshape(-1, count)
+
+        return job.finish(compute)
