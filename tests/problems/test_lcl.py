@@ -68,7 +68,7 @@ def test_spellings_of_one_problem():
     [
         ("O IO^4\nI O", "found 1 block"),
         ("Title\n\nO IO^4\n\nI O", "line 5.*3 blocks"),
-        ("I O\n\nO IO^4", "line 3: an edge configuration has two"),
+        ("O IO^4\n\nI O O\nI O", "line 3: an edge configuration has two"),
         ("O (IO\n\nI O", "line 1: '\\(IO' is not a group"),
         ("O [IO]^4\n\nI O", "not a group"),
         ("O IO^\n\nI O", "not a group"),

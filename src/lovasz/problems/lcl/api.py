@@ -1,20 +1,23 @@
 """Solve a locally checkable labeling problem through the LLL of a random labeling."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 
-from lovasz.errors import CheckFailed, InputError, one_of
+from lovasz.errors import CheckFailed, InputError, one_of, warn
 from lovasz.graphs import Graph
 from lovasz.harness.hosting import network_for, note_guarantee
 from lovasz.harness.inputs import on_rank_zero
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances.criteria import LOG2_E
 from lovasz.problems.lcl import PROBLEM
+from lovasz.problems.lcl.block_side import BlockSide
 from lovasz.problems.lcl.definition import LCL
 from lovasz.problems.lcl.edge_side import EdgeSide
-from lovasz.problems.lcl.loading import codes_of, loaded_problem
+from lovasz.problems.lcl.loading import codes_of, free_nodes, loaded_problem
 from lovasz.problems.lcl.local_view import LocalView
 from lovasz.problems.lcl.node_side import NodeSide
 from lovasz.problems.lcl.tabulation import TooLarge
@@ -45,6 +48,7 @@ def lcl(
         A path, a `Graph`, a NetworkX graph, a SciPy sparse matrix or an edge array.
     inputs
         Input labels: a path, or a mapping from pairs (node, neighbor) or from nodes to labels.
+        For a bipartite problem they are the nodes' sides, "first" and "second".
     side
         Who draws: "edges", "nodes", or "auto" for the side with the better criterion.
     algorithm
@@ -72,7 +76,10 @@ def lcl(
             try:
                 outputs = chosen.solve(name)
             finally:
-                note_guarantee(job, chosen.criteria)
+                if job.parameters.get("free_nodes") == graph.nodes:
+                    job.parameters["guaranteed"] = False  # no node constraint was put to the test
+                else:
+                    note_guarantee(job, chosen.criteria)
             with network.stage("check"):
                 if network.any(view.failures(outputs)):
                     raise CheckFailed(
@@ -89,14 +96,28 @@ def take_problem(job: Job, graph: Graph, problem: LCL, inputs: Any) -> np.ndarra
     job.given["problem"] = problem
     if problem._text is not None:
         job.parameters["problem"] = problem._text
-    if inputs is None:
-        return np.zeros(len(graph.neighbors), np.int64)
-    whole = job.given["inputs"] = on_rank_zero(
-        graph, lambda whole: codes_of(inputs, whole, problem)
-    )
-    job.parameters["inputs"] = True
-    bounds = graph.ranks.bounds(len(graph.neighbors))
-    return moved(graph.ranks, np.zeros(0, np.int64) if whole is None else whole, bounds)
+    codes = np.zeros(len(graph.neighbors), np.int64)
+    if inputs is not None or problem._is_bipartite:
+        whole = on_rank_zero(graph, lambda whole: codes_of(inputs, whole, problem))
+        bounds = graph.ranks.bounds(len(graph.neighbors))
+        codes = moved(graph.ranks, np.zeros(0, np.int64) if whole is None else whole, bounds)
+    if inputs is not None:
+        job.given["inputs"], job.parameters["inputs"] = whole, True
+    elif problem._is_bipartite:
+        job.notes.append(
+            "the blocks are the two sides of the graph; each node has its side as an input, at no "
+            "cost in rounds"
+        )
+    if free := free_nodes(graph, problem, codes):
+        job.parameters["free_nodes"] = free
+        note = (
+            f"the problem leaves {free:,} of {graph.nodes:,} nodes free, since it has no "
+            "configuration of their degree; a group with * fits any degree"
+        )
+        job.notes.append(note)
+        if graph.ranks.rank == 0:
+            warn(note)
+    return codes
 
 
 def half_edges(graph: Graph, problem: LCL, outputs: np.ndarray) -> HalfEdges:
@@ -110,14 +131,18 @@ SIDES: dict[str, type[EdgeSide | NodeSide]] = {"edges": EdgeSide, "nodes": NodeS
 def better_side(view: LocalView, names: tuple[str, ...]) -> EdgeSide | NodeSide:
     """Of those that can be tabulated, the one with the largest real λ for which p(ed)^λ ≤ 1."""
     sides, refusals = [], []
-    for name in names:
+    makers: list[tuple[str, Callable[..., EdgeSide | NodeSide]]] = [(n, SIDES[n]) for n in names]
+    if view.problem._is_bipartite and "nodes" in names:
+        makers += [("nodes", partial(BlockSide, block=block)) for block in (0, 1)]
+    for name, make in makers:
         try:
-            sides.append(SIDES[name](view))
+            sides.append(make(view))
         except TooLarge as limit:
             refusals.append(f"the {name}' side has {limit}")
     if not sides:
+        reasons = "; ".join(dict.fromkeys(refusals))
         raise InputError(
-            f"the events are too large to tabulate on this graph: {'; '.join(refusals)}. "
+            f"the events are too large to tabulate on this graph: {reasons}. "
             "Use fewer labels, a smaller radius or smaller degrees"
         )
     return max(sides, key=_exponent)

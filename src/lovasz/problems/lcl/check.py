@@ -10,17 +10,21 @@ from lovasz.checkers.nodes import node_name
 from lovasz.errors import CheckFailed, InputError
 from lovasz.graphs import Graph
 from lovasz.problems.lcl.definition import LCL, View
-from lovasz.problems.lcl.loading import codes_of, loaded_problem, stored_problem
+from lovasz.problems.lcl.loading import codes_of, free_nodes, loaded_problem, stored_problem
 
 
-def check(claim: Claim) -> None:
+def check(claim: Claim) -> str | None:
     graph, answer, source = claim.input, claim.answer, claim.given.get("problem")
     with loaded_problem(stored_problem(claim) if source is None else source) as problem:
         inputs = claim.given.get("inputs")
         if inputs is None and claim.parameters.get("inputs"):
             raise InputError("this labeling had input labels; name them with --inputs FILE")
         outputs = output_codes(graph, problem, answer.ends, answer.codes, answer.alphabet)
-        check_labeling(graph, problem, codes_of(inputs, graph, problem), outputs)
+        codes = codes_of(inputs, graph, problem)
+        check_labeling(graph, problem, codes, outputs)
+        free = free_nodes(graph, problem, codes)
+    left = f"the solution passes its check, which leaves {free:,} of {graph.nodes:,} nodes free"
+    return left if free else None
 
 
 def output_codes(

@@ -73,6 +73,8 @@ class LCL:
     _on_nodes: bool
     #: The definition as data, for a problem that has such a form.
     _text: str | None = None
+    #: Whether the inputs are the sides of a bipartite graph, each with its own node constraint.
+    _is_bipartite = False
 
     def __init__(
         self,
@@ -112,7 +114,7 @@ class LCL:
     def _allows_view(self, center: View) -> bool:
         return _ask(self._check, center)
 
-    def _foresee(self, choices: Sequence[frozenset[int]]) -> bool | None:
+    def _foresee(self, inputs: Codes, choices: Sequence[frozenset[int]]) -> bool | None:
         """Whether a node is correct, if that is known to hold alike for all these outputs."""
         return True if self._node is None and not self._on_nodes else None
 

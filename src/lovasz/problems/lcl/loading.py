@@ -14,6 +14,7 @@ from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph
 from lovasz.harness.inputs import is_path
 from lovasz.problems.lcl import round_eliminator
+from lovasz.problems.lcl.bipartition import require_two_sides, sides_by_port
 from lovasz.problems.lcl.definition import LCL
 from lovasz.runtime.ranks import SINGLE, Ranks
 
@@ -43,11 +44,26 @@ def loaded_problem(source: Any, ranks: Ranks = SINGLE) -> Iterator[LCL]:
 
 
 def codes_of(inputs: Any, graph: Graph, problem: LCL) -> np.ndarray:
+    if isinstance(problem, round_eliminator.Bipartite):
+        if inputs is None:
+            return sides_by_port(graph, problem)
+        sides = input_codes(inputs, graph, problem.inputs)
+        require_two_sides(graph, sides)
+        return sides
     if inputs is None:
         return np.zeros(len(graph.neighbors), np.int64)
     if not problem.inputs:
         raise InputError("this problem has no input labels; leave out the inputs")
     return input_codes(inputs, graph, problem.inputs)
+
+
+def free_nodes(graph: Graph, problem: LCL, codes: np.ndarray) -> int:
+    """How many nodes have a degree of which the problem's text says nothing. Collective."""
+    if not isinstance(problem, round_eliminator.Configurations):
+        return 0
+    degrees, blocks = graph.degrees, np.zeros(len(graph.degrees), np.int64)
+    blocks[degrees > 0] = codes[graph.offsets[:-1][degrees > 0]]
+    return graph.ranks.sum(int(problem.is_free(degrees, blocks).sum()))
 
 
 def _problem_in(names: dict[str, Any], file: str) -> LCL:

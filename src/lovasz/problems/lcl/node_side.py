@@ -87,7 +87,7 @@ class NodeSide:
             view.inputs[0],
             network.max_degree.bit_length(),
         )
-        if view.problem._node is None:
+        if view.problem._node is None and not view.problem._is_bipartite:
             self.input_bits = 0
         self.type_bits = self.degree_bits + self.input_bits * network.max_degree
         if self.type_bits > 62:

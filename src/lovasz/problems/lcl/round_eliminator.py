@@ -2,6 +2,7 @@
 
 A line is a list of groups, and stands for every choice of one label from each. A group is a run of
 labels, each one character or a `(name)`, and ends in `^k` for k copies or `*` for any number.
+If the second block has a degree other than 2, the blocks are the two sides of a bipartite graph.
 """
 
 import functools
@@ -9,6 +10,8 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from lovasz.errors import InputError
 from lovasz.problems.lcl.definition import LCL, MAX_LABELS, Codes, HalfEdge
@@ -41,7 +44,7 @@ class Configurations(LCL):
 
     def __init__(self, labels: list[str], nodes: list[Line], edges: list[Line], text: str) -> None:
         super().__init__(labels)
-        self._text, self._lines = text, nodes
+        self._text, self.blocks = text, [nodes]
         self._verdict = functools.cache(self._decide)
         self._partners: dict[str, set[int]] = {label: set() for label in labels}
         self._codes = {label: code for code, label in enumerate(labels)}
@@ -52,19 +55,42 @@ class Configurations(LCL):
                     self._partners[labels[code]] |= far
 
     def _allows_node(self, inputs: Codes, outputs: Codes) -> bool:
-        return bool(self._foresee([frozenset([code]) for code in outputs]))
+        return bool(self._foresee(inputs, [frozenset([code]) for code in outputs]))
 
     def _allows_edge(self, own: HalfEdge, far: HalfEdge) -> bool:
         return self._codes[far.output] in self._partners[own.output]
 
-    def _foresee(self, choices: Sequence[Labels]) -> bool | None:
-        return self._verdict(frozenset(Counter(choices).items()), len(choices))
+    def _foresee(self, inputs: Codes, choices: Sequence[Labels]) -> bool | None:
+        block = inputs[0] if inputs else 0
+        return self._verdict(block, frozenset(Counter(choices).items()), len(choices))
 
-    def _decide(self, ports: frozenset[tuple[Labels, int]], degree: int) -> bool | None:
-        lines = [groups for line in self._lines if (groups := line.at(degree)) is not None]
+    def is_free(self, degrees: np.ndarray, blocks: np.ndarray) -> np.ndarray:
+        """For each node, whether its block has no line of its degree."""
+        distinct, which = np.unique(degrees, return_inverse=True)
+        free = [
+            [all(line.at(degree) is None for line in block) for degree in distinct.tolist()]
+            for block in self.blocks
+        ]
+        return np.array(free, bool)[blocks, which]
+
+    def _decide(self, block: int, ports: frozenset[tuple[Labels, int]], degree: int) -> bool | None:
+        lines = [groups for line in self.blocks[block] if (groups := line.at(degree)) is not None]
         if not lines or any(_fits(ports, groups, frozenset.issubset) for groups in lines):
             return True
         return None if any(_fits(ports, groups, _meets) for groups in lines) else False
+
+
+class Bipartite(Configurations):
+    """An edge has one label, on both its halves. A node's input says which block it obeys."""
+
+    _is_bipartite = True
+
+    def __init__(self, labels: list[str], first: list[Line], second: list[Line], text: str) -> None:
+        super().__init__(labels, first, [], text)
+        self.inputs, self.blocks = ("first", "second"), [first, second]
+
+    def _allows_edge(self, own: HalfEdge, far: HalfEdge) -> bool:
+        return own.output == far.output and own.input != far.input
 
 
 def _meets(choices: Labels, group: Labels) -> bool:
@@ -125,17 +151,16 @@ def parse(text: str, file: str | None = None) -> Configurations:
             file=file,
             line=blocks[2][0][0] if len(blocks) > 2 else None,
         )
-    for number, _, line in blocks[1]:
-        if line.at(2) is None:
-            raise InputError(
-                "an edge configuration has two labels, such as `I O`; the node configurations "
-                "come first",
-                file=file,
-                line=number,
-            )
+    unlike_edges = [number for number, _, line in blocks[1] if line.at(2) is None]
+    if unlike_edges and any(line.at(2) and line.star is None for *_, line in blocks[1]):
+        raise InputError(
+            "an edge configuration has two labels, such as `I O`, as others in this block do",
+            file=file,
+            line=unlike_edges[0],
+        )
     nodes, edges = ([line for *_, line in block] for block in blocks)
     plain = "\n\n".join("\n".join(words for _, words, _ in block) for block in blocks)
-    return Configurations(list(codes), nodes, edges, plain)
+    return (Bipartite if unlike_edges else Configurations)(list(codes), nodes, edges, plain)
 
 
 def _line(words: list[str], codes: dict[str, int]) -> Line:

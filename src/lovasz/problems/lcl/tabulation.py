@@ -115,7 +115,7 @@ class Tabulator:
 
     def _search(self, inputs: Codes, choices: list[list[int]], allowed: bool) -> Iterator[Codes]:
         problem, sets = self.problem, [frozenset(labels) for labels in choices]
-        if problem._text is None and problem._foresee(sets) is None:
+        if problem._text is None and problem._foresee(inputs, sets) is None:
             for picks in self.all_picks([len(labels) for labels in choices]):
                 outputs = tuple(map(list.__getitem__, choices, picks))
                 if problem._allows_node(inputs, outputs) == allowed:
@@ -126,7 +126,7 @@ class Tabulator:
             picks = prefixes.pop()
             self.spend(1 + len(choices) // 2)
             fixed = [frozenset([choices[port][pick]]) for port, pick in enumerate(picks)]
-            verdict = problem._foresee(fixed + sets[len(picks) :])
+            verdict = problem._foresee(inputs, fixed + sets[len(picks) :])
             if verdict is None:
                 prefixes += [(*picks, pick) for pick in range(len(choices[len(picks)]))][::-1]
             elif verdict == allowed:
