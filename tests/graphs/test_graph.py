@@ -91,7 +91,7 @@ def test_a_symmetric_matrix_needs_no_warning():
         5,
         "g.txt",
         ["ab"],
-        [(1, 2, 3)],
+        [(1, 2, 3, 4)],
         [([], 1)],
         np.eye(3),
         np.array([[0.5, 1]]),

@@ -42,7 +42,7 @@ FORMATS = {
         "instance",
         (".cnf", ".wcnf"),
         _PROBLEM_LINE + rb"(?:[a-z]*cnf|[kx]nf|sat)\b",
-        options=("accept_truncated",),
+        options=("accept_truncated", "keep_zeros"),
     ),
     "hmetis": Format(
         "instances.hmetis",

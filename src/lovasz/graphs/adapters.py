@@ -1,16 +1,15 @@
 """Graphs from the objects that Python users already have."""
 
 import sys
-from collections.abc import Iterable, Mapping, Set
-from itertools import chain
+from collections.abc import Mapping, Set, Sized
 from typing import Any
 
 import numpy as np
 
 from lovasz.errors import InputError
+from lovasz.graphs.containers import from_container, is_collection
 from lovasz.graphs.graph import Graph
-from lovasz.graphs.numbering import number_integers
-from lovasz.graphs.simple import simplified
+from lovasz.graphs.reading import Reading
 from lovasz.runtime.ranks import SINGLE, Ranks
 
 
@@ -21,10 +20,13 @@ def as_graph(
     weights: str | bool | None = None,
     keep_na: bool | None = None,
 ) -> Graph:
-    """A `Graph` from a NetworkX graph, a SciPy sparse matrix, pairs of nodes or adjacency lists.
+    """A `Graph` from another library's graph, a sparse matrix, a table, edges or adjacency lists.
 
     The user's nodes become the labels. Pairs of integers are numbered in ascending order, as in
     a file, and other nodes in order of appearance. Under MPI, rank 0's value counts.
+
+    `weights` names the attribute or column of the weights, and False ignores them. With `keep_na`,
+    None and NaN are names, not missing ends.
 
     >>> as_graph([("b", "a"), ("a", (0, 1))]).labels.objects()
     ['b', 'a', (0, 1)]
@@ -33,93 +35,122 @@ def as_graph(
         value = value.without_weights()
     if isinstance(value, Graph) and (value.ranks.size > 1 or ranks.size == 1):
         return value
-    whole = None
+    whole, reading = None, Reading(weights, bool(keep_na))
     with ranks.together():
         if ranks.rank == 0:
-            whole = value if isinstance(value, Graph) else _convert(value, weights)
+            whole = value if isinstance(value, Graph) else _convert(value, reading)
     return Graph.scattered(whole, ranks)
+
+
+def as_first_released(value: Any) -> Graph:
+    """The graph that version 0.1 saw in a container, to which its results refer."""
+    reading = Reading(weights=False, keep_na=True)
+    is_adjacency = isinstance(value, Mapping) and not isinstance(value, Set)
+    if is_adjacency and all(map(is_collection, value.values())):
+        pairs = [(node, other) for node, others in value.items() for other in others]
+        return reading.of_objects(value, pairs, name="the adjacency lists")
+    if hasattr(value, "__array__") and np.shape(value)[1:] == (2,):
+        return reading.of_array(np.asarray(value))
+    rows = list(value) if is_collection(value) else [None]
+    if all(is_collection(row) and isinstance(row, Sized) and len(row) == 2 for row in rows):
+        return reading.of_pairs(rows)
+    raise InputError("version 0.1 did not read this")
 
 
 def is_graph(value: Any) -> bool:
     """Whether this can only be a graph. A list might also be clauses."""
-    return isinstance(value, Graph) or _is_networkx(value) or _is_sparse(value)
+    return isinstance(value, Graph) or _reader(value) is not None
 
 
-def _is_networkx(value: Any) -> bool:
+def _convert(value: Any, reading: Reading) -> Graph:
+    graph = (_reader(value) or from_container)(value, reading)
+    if reading.is_named and graph.weights is None and graph.edges:
+        raise InputError(f"no edge of {graph.origin} has a weight named {reading.weights!r:.40}")
+    return graph
+
+
+def _reader(value: Any) -> Any:
     # A library that was never imported cannot have made the value.
-    return "networkx" in sys.modules and isinstance(value, sys.modules["networkx"].Graph)
+    for (module, name), read in _LIBRARIES.items():
+        if isinstance(value, getattr(sys.modules.get(module), name, ())):
+            return read
+    return None
 
 
-def _is_sparse(value: Any) -> bool:
-    return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(value)
+def _from_networkx(graph: Any, reading: Reading) -> Graph:
+    arcs = graph.number_of_edges() if graph.is_directed() else 0
+    weights = reading.weights_in(data for _, _, data in graph.edges(data=True))
+    return reading.of_objects(graph, graph.edges(), weights, name="the NetworkX graph", arcs=arcs)
 
 
-def _convert(value: Any, weights: Any) -> Graph:
-    if _is_networkx(value):
-        arcs = value.number_of_edges() if value.is_directed() else 0
-        found = [w for *_, w in value.edges(data=weights if isinstance(weights, str) else "weight")]
-        kept = found if weights is not False and any(w is not None for w in found) else None
-        return _from_objects(
-            value, value.edges(), name="the NetworkX graph", arcs=arcs, weights=kept
-        )
-    if _is_sparse(value):
-        return _from_matrix(value)
-    # NetworkX's `graph.edges` is a set of pairs, and also a mapping from them to their attributes.
-    is_adjacency = isinstance(value, Mapping) and not isinstance(value, Set)
-    if is_adjacency and all(map(_is_collection, value.values())):
-        pairs = ((node, other) for node, others in value.items() for other in others)
-        return _from_objects(value, pairs, name="the adjacency lists", two_way=True)
-    if hasattr(value, "__array__"):
-        return _from_array(np.asarray(value))
-    if _is_collection(value):
-        return _from_pairs(list(value))
-    raise InputError(
-        f"a {type(value).__name__} is not a graph; pass a NetworkX graph, a SciPy sparse matrix, "
-        "pairs of nodes, or what lovasz.read(path) returns"
+def _from_igraph(graph: Any, reading: Reading) -> Graph:
+    keys = [key for key in ("name", "_nx_name") if key in graph.vs.attributes()]
+    names = graph.vs[keys[0]] if keys else None
+    has_weights = reading.key in graph.es.attributes()
+    weights = (
+        reading.weights_in({reading.key: w} for w in graph.es[reading.key]) if has_weights else None
     )
+    edges, directed = graph.get_edgelist(), graph.is_directed()
+    return _indexed(reading, "igraph", range(graph.vcount()), names, edges, weights, directed)
 
 
-def _from_matrix(matrix: Any) -> Graph:
+def _from_rustworkx(graph: Any, reading: Reading) -> Graph:
+    directed = isinstance(graph, sys.modules["rustworkx"].PyDiGraph)
+    edges, weights = graph.edge_list(), reading.weights_in(graph.edges())
+    nodes = graph.node_indices()
+    return _indexed(reading, "rustworkx", nodes, graph.nodes(), edges, weights, directed)
+
+
+def _from_networkit(graph: Any, reading: Reading) -> Graph:
+    rows = list(graph.iterEdgesWeights())
+    weights = reading.weights_in(row[2] for row in rows) if graph.isWeighted() else None
+    edges = [row[:2] for row in rows]
+    nodes = graph.iterNodes()
+    return _indexed(reading, "NetworKit", nodes, None, edges, weights, graph.isDirected())
+
+
+def _indexed(
+    reading: Reading, library: str, nodes: Any, names: Any, edges: Any, weights: Any, directed: bool
+) -> Graph:
+    """A graph whose edges join ascending indices, which have gaps where nodes were removed."""
+    labels = indices = np.fromiter(nodes, np.int64)
+    ends = np.searchsorted(indices, np.array(list(edges), np.int64).reshape(-1, 2))
+    notes = []
+    if names is not None and all(
+        isinstance(name, str | int | tuple | np.integer) for name in names
+    ):
+        if len(set(map(str, names))) == len(names):
+            labels = names
+        else:
+            notes.append("some nodes share a name, so all go by their indices")
+    options = {"name": f"the {library} graph", "arcs": len(ends) * directed, "notes": notes}
+    return reading.of_numbers(labels, ends, weights, **options)
+
+
+def _from_sparse(matrix: Any, reading: Reading) -> Graph:
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"an adjacency matrix is square, and this one has shape {matrix.shape}")
-    return simplified(matrix.shape[0], *matrix.tocsr().nonzero(), name="the matrix", two_way=True)
+    entries = matrix.tocsr().tocoo()
+    kept = entries.data != 0
+    ends = np.column_stack([entries.row[kept], entries.col[kept]])
+    return reading.of_entries(range(matrix.shape[0]), ends, entries.data[kept])
 
 
-def _from_array(array: np.ndarray) -> Graph:
-    if array.size and (array.ndim != 2 or array.shape[1] != 2):
-        raise InputError(
-            f"an edge array has shape (edges, 2), not {array.shape}; transpose it or select two "
-            "columns, or pass an adjacency matrix as scipy.sparse.csr_array(matrix)"
-        )
-    if array.dtype.kind == "f":
-        if not (np.abs(array) <= 2**53).all() or (array != np.floor(array)).any():
-            raise InputError("an edge array of floats must hold whole numbers up to 2**53")
-    elif array.dtype.kind not in "iu" or int(array.max(initial=0)) >= 2**63 - 1:
-        return _from_objects((), array.tolist(), name="the edges")
-    numbers, names, _ = number_integers(array.astype(np.int64, copy=False).ravel())
-    return simplified(len(names), numbers[::2], numbers[1::2], name="the edges", labels=names)
+def _refuse_view(view: Any, reading: Reading) -> Graph:
+    raise InputError(f"a {type(view).__name__} holds no edges; pass the NetworkX graph itself")
 
 
-def _from_pairs(pairs: list[Any]) -> Graph:
-    for index, pair in enumerate(pairs):
-        if not _is_collection(pair) or not hasattr(pair, "__len__") or len(pair) != 2:
-            raise InputError(f"edge {index} is not a pair of nodes: {pair!r:.60}")
-    ends = list(chain.from_iterable(pairs))
-    integers = all(kind is int or issubclass(kind, np.integer) for kind in set(map(type, ends)))
-    if integers and -(2**63) < min(ends, default=0) <= max(ends, default=0) < 2**63 - 1:
-        return _from_array(np.array(ends, np.int64).reshape(-1, 2))
-    return _from_objects((), pairs, name="the edges")
-
-
-def _from_objects(nodes: Iterable[Any], pairs: Iterable[Any], **options: Any) -> Graph:
-    numbers = {node: number for number, node in enumerate(nodes)}
-    try:
-        found = (numbers.setdefault(node, len(numbers)) for node in chain.from_iterable(pairs))
-        ends = np.fromiter(found, np.int32)
-    except TypeError as error:
-        raise InputError(f"nodes must be hashable: {error}") from None
-    return simplified(len(numbers), ends[::2], ends[1::2], labels=list(numbers), **options)
-
-
-def _is_collection(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+_VIEWS = "networkx.classes.reportviews"
+_LIBRARIES = {
+    ("networkx", "Graph"): _from_networkx,
+    (_VIEWS, "OutEdgeView"): from_container,
+    (_VIEWS, "NodeView"): _refuse_view,
+    (_VIEWS, "NodeDataView"): _refuse_view,
+    (_VIEWS, "DiDegreeView"): _refuse_view,
+    ("igraph", "Graph"): _from_igraph,
+    ("rustworkx", "PyGraph"): _from_rustworkx,
+    ("rustworkx", "PyDiGraph"): _from_rustworkx,
+    ("networkit", "Graph"): _from_networkit,
+    ("scipy.sparse", "sparray"): _from_sparse,
+    ("scipy.sparse", "spmatrix"): _from_sparse,
+}

@@ -206,8 +206,10 @@ class Graph:
             return self
         offsets = np.cumsum(np.concatenate([[0], self.ranks.gather(self.degrees)]))
         neighbors = self.ranks.gather(self.neighbors)
-        labels = self.ranks.comm.gather(self.labels)
-        whole = Graph(offsets, neighbors, labels=labels and Labels.joined(labels), _trusted=True)
+        labels = self.ranks.gather_objects(self.labels)
+        whole = Graph(
+            offsets, neighbors, labels=Labels.joined(labels) if labels else [], _trusted=True
+        )
         if self.weights is not None:
             whole._weigh(self.ranks.gather(self.weights), self.origin, self.unreported_conflicts)
         return whole
@@ -223,7 +225,7 @@ class Graph:
         counts, arcs = np.diff(bounds), np.diff(whole.offsets[bounds])
         degrees = ranks.alltoallv(whole.degrees, counts, ranks.alltoall(counts))
         neighbors = ranks.alltoallv(whole.neighbors, arcs, ranks.alltoall(arcs))
-        labels = ranks.comm.scatter(list(map(whole.labels.part, bounds[:-1], bounds[1:])))
+        labels = ranks.scatter_objects(list(map(whole.labels.part, bounds[:-1], bounds[1:])))
         offsets = np.cumsum(np.concatenate([[0], degrees]))
         part = Graph(offsets, neighbors, labels=labels, ranks=ranks, _trusted=True)
         kind = None if whole.weights is None else whole.weights.dtype.str

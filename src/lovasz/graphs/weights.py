@@ -46,7 +46,7 @@ def least_by_port(
 ) -> tuple[np.ndarray, int]:
     """The least weight that `arcs` (tails, heads, weights) give each entry of `neighbors`, or NaN
     if one is NaN, and how many entries were given different weights."""
-    least = np.full(len(neighbors), np.inf if kind is np.float64 else 2**63 - 1, kind)
+    least: np.ndarray = np.full(len(neighbors), np.inf if kind is np.float64 else 2**63 - 1, kind)
     most = -least
     for tails, heads, weights in pieces(arcs):
         proper = tails != heads

@@ -1,7 +1,9 @@
 """Check a stored result against its input, running no algorithm."""
 
+import contextlib
 import json
 import os
+import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -14,7 +16,7 @@ from lovasz.checkers.costs import check_costs
 from lovasz.errors import CheckFailed, InputError
 from lovasz.formats.text.output import replacing
 from lovasz.graphs import Graph
-from lovasz.graphs.adapters import is_graph
+from lovasz.graphs.adapters import as_first_released, is_graph
 from lovasz.harness.inputs import given_options, is_path, obtain
 from lovasz.harness.problem import Problem, options_to_verify, problems
 from lovasz.instances import Instance
@@ -104,15 +106,37 @@ def verify(
         takes = problem_of(fields).takes
         if colors is not None:
             fields["parameters"] = {**fields["parameters"], "colors": colors}
+        return Verdict(True, _check_input(input, takes, reading, fields, given))
+    except CheckFailed as fault:
+        return Verdict(False, str(fault))
+
+
+def _check_input(
+    input: Any, takes: str, reading: dict[str, Any], fields: dict[str, Any], given: dict[str, Any]
+) -> str:
+    """A result whose fingerprint is that of the input as version 0.1 read it is held to that."""
+    subject = None
+    try:
         if is_path(input):
             subject = formats.read(input, expected=takes, **given_options(reading))
         else:
             kind = None if is_graph(input) or is_instance(input) else takes
             subject = obtain(input, kind, SINGLE, reading).gathered()
-        subject = with_stated_colors(subject, fields)
-        return Verdict(True, check_stored(subject, fields, given))
-    except CheckFailed as fault:
-        return Verdict(False, str(fault))
+        return check_stored(with_stated_colors(subject, fields), fields, given)
+    except (CheckFailed, InputError) as fault:
+        if "fingerprint" in fields and (subject is None or _OTHER_INPUT in str(fault)):
+            with contextlib.suppress(CheckFailed, InputError):
+                with warnings.catch_warnings(action="ignore"):
+                    subject = _as_first_released(input, takes, given_options(reading))
+                checked = check_stored(subject, fields, given)
+                return f"{checked}, as version 0.1 read the input; it is now read differently"
+        raise
+
+
+def _as_first_released(input: Any, takes: str, options: dict[str, Any]) -> Any:
+    if not is_path(input):
+        return as_first_released(input)
+    return formats.read(input, expected=takes, keep_zeros=True, **options)
 
 
 def _document(result: Any) -> dict[str, Any]:

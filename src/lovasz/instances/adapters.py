@@ -1,5 +1,6 @@
 """What the Python functions accept as an instance, and how it is spread over ranks."""
 
+import sys
 from dataclasses import replace
 from itertools import chain
 from numbers import Integral
@@ -36,7 +37,7 @@ def scattered(whole: Instance | None, ranks: Ranks) -> Instance:
     if whole is not None and ranks.size == 1:
         return whole
     pieces = None if whole is None else [_piece(whole, ranks, r) for r in range(ranks.size)]
-    return replace(ranks.comm.scatter(pieces), ranks=ranks)
+    return replace(ranks.scatter_objects(pieces), ranks=ranks)
 
 
 def _piece(whole: Instance, ranks: Ranks, rank: int) -> Instance:
@@ -58,6 +59,17 @@ def _piece(whole: Instance, ranks: Ranks, rank: int) -> Instance:
 
 
 def _from_clauses(source: Any) -> Instance:
+    pysat = sys.modules.get("pysat.formula")
+    # The `clauses` of such a formula are those of its outermost connective at most.
+    if (
+        pysat
+        and isinstance(source, getattr(pysat, "Formula", ()))
+        and not isinstance(source, pysat.CNF)
+    ):
+        raise InputError(
+            f"a PySAT {type(source).__name__} is a Formula that is not in CNF; pass its clauses, "
+            "list(formula), whose variables Formula.export_vpool() names"
+        )
     if hasattr(source, "soft"):
         raise InputError("weighted formulas (MaxSAT) are not supported; pass the hard clauses")
     if getattr(source, "atmosts", None):

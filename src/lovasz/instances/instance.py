@@ -138,7 +138,7 @@ class Instance:
             return self
 
         def objects(own: list[Any]) -> list[Any]:
-            return list(chain.from_iterable(ranks.comm.gather(own) or []))
+            return list(chain.from_iterable(ranks.gather_objects(own)))
 
         scopes, sizes = self.scopes.gathered(ranks), ranks.gather(self.sizes)
         return Instance(

@@ -44,7 +44,23 @@ class Ranks:
         lengths, pickles = zip(*_SLOT.iter_unpack(slots), strict=True)
         if max(lengths) <= len(pickles[0]):
             return [pickle.loads(each) for each in pickles]
-        return self.comm.allgather(value)
+        return self._unlimited.allgather(value)
+
+    def scatter_objects(self, values: list[Any] | None) -> Any:
+        """This rank's entry of the list that rank 0 passes, of any size."""
+        return self._unlimited.scatter(values if self.rank == 0 else None)
+
+    def gather_objects(self, value: Any) -> list[Any]:
+        """All ranks' values, of any size, on rank 0; none on the others."""
+        return self._unlimited.gather(value) or []
+
+    @property
+    def _unlimited(self) -> Any:
+        """The communicator's own methods for objects send one pickle, which ends at 2 GB. These
+        send each array as it lies in memory, and count in blocks."""
+        from mpi4py.util import pkl5
+
+        return pkl5.Intracomm(self.comm)
 
     def sum(self, value: Any) -> Any:
         return sum(self.allgather(value))

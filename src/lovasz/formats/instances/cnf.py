@@ -45,8 +45,11 @@ _OTHER_LINES = {
 _OTHER_LINE = re.compile(rb"^[ \t]*+([xaehw])[ \t]*+-?\d", re.MULTILINE | re.IGNORECASE)
 
 
-def read(source: Source, accept_truncated: bool = False) -> Instance:
-    """One event for each clause. `accept_truncated` allows fewer clauses than declared."""
+def read(source: Source, accept_truncated: bool = False, keep_zeros: bool = False) -> Instance:
+    """One event for each clause. `accept_truncated` allows fewer clauses than declared.
+
+    With `keep_zeros`, every stray 0 is an empty clause, as it is in the results of version 0.1.
+    """
     ranks, text = source.ranks, source.own()
     variables, declared, start = _header(text, ranks)
     with ranks.together():
@@ -58,6 +61,8 @@ def read(source: Source, accept_truncated: bool = False) -> Instance:
     source.release()
 
     literals, unfinished = _clauses(numbers, ranks)
+    if not keep_zeros:
+        literals = _without_stray_zeros(literals, declared, unfinished, source)
     found = ranks.sum(len(literals))
     if unfinished and found + 1 == declared:
         if ranks.rank == ranks.size - 1:
@@ -178,6 +183,22 @@ def _clauses(numbers: np.ndarray, ranks: Ranks) -> tuple[Rows, bool]:
     starts = np.zeros(len(numbers) - np.count_nonzero(numbers) + 1, np.int64)
     kept = _drop_zeros(numbers, starts)
     return Rows(starts, numbers[:kept]), ranks.any(kept > starts[-1])
+
+
+def _without_stray_zeros(literals: Rows, declared: int, unfinished: bool, source: Source) -> Rows:
+    """Drop the empty clauses that the header does not count: all of them if the other clauses
+    make up its count, and otherwise those that come after it."""
+    ranks, stray = source.ranks, literals.lengths == 0
+    first = int(ranks.bounds(len(literals))[ranks.rank])
+    if ranks.sum(len(stray) - int(stray.sum())) + unfinished < declared:
+        stray[: max(declared - first, 0)] = False
+    count = ranks.sum(int(stray.sum()))
+    if count and ranks.rank == 0:
+        warn(
+            f"{source.name}: ignored {count:,} stray 0{'s' * (count != 1)}, which the header's "
+            f"{declared:,} clauses do not include; to state an empty clause, count it there"
+        )
+    return Rows(literals.starts[np.append(True, ~stray)], literals.data) if count else literals
 
 
 def _compare_counts(found: int, declared: int, cut: bool, accept: bool, source: Source) -> None:

@@ -1,0 +1,257 @@
+"""What a table, an array, a dictionary or a list of rows says about a graph.
+
+Where the shape allows two readings, the user is told which was taken, or asked to choose.
+"""
+
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from numbers import Integral, Number
+from typing import Any
+
+import numpy as np
+
+from lovasz.errors import InputError
+from lovasz.graphs.graph import Graph
+from lovasz.graphs.reading import Reading, node_names
+from lovasz.graphs.weights import as_numbers
+
+_NOUN = "(?:node|vertex|id|name|label)*"
+#: The names of the two columns of ends, in lower case and without punctuation.
+_ENDS = [
+    [re.compile(f"{_NOUN}(?:{end}){_NOUN}") for end in ends]
+    for ends in (
+        ("source|src|from|origin", "target|tgt|dst|dest|destination|to"),
+        ("tail", "head"),
+        ("u", "v"),
+        ("(?:node|vertex|id|name|v)[1a]", "(?:node|vertex|id|name|v)[2b]"),
+    )
+]
+_ROW_NUMBERS = re.compile("(?:edge|row)?(?:id|index)|unnamed0|")
+_AS_MATRIX = "pass an adjacency matrix as scipy.sparse.csr_array(matrix)"
+
+
+def from_container(value: Any, reading: Reading) -> Graph:
+    if isinstance(value, Mapping):
+        return _from_mapping(value, reading)
+    if names := _column_names(value):
+        return _from_frame(value, names, reading)
+    if hasattr(value, "__array__"):
+        return _from_array(np.asarray(value), reading)
+    if is_collection(value):
+        return _from_rows(list(value), reading)
+    raise InputError(
+        f"a {type(value).__name__} is not a graph; pass a NetworkX, igraph, rustworkx or NetworKit "
+        "graph, a SciPy sparse matrix, a DataFrame, pairs of nodes, or what lovasz.read returns"
+    )
+
+
+def is_collection(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+
+
+def _column_names(value: Any) -> list[Any]:
+    if isinstance(value, np.ndarray):
+        return list(value.dtype.names or ())
+    return list(getattr(value, "column_names" if hasattr(value, "num_rows") else "columns", ()))
+
+
+def _from_frame(frame: Any, names: list[Any], reading: Reading) -> Graph:
+    """A DataFrame, or anything else whose columns have names."""
+    if hasattr(frame, "iloc"):
+        if names == list(range(len(names))) and type(frame.columns).__name__ == "RangeIndex":
+            if len(names) != 2 and type(frame.index).__name__ == "RangeIndex":
+                return _from_array(np.asarray(frame), reading)
+        elif len(frame) == len(names) and set(map(str, frame.index)) == set(map(str, names)):
+            return _from_adjacency_frame(frame, reading)
+        columns = [frame.iloc[:, place] for place in range(len(names))]
+    else:
+        columns = [frame[name] for name in names]
+    return _from_columns(names, columns, reading)
+
+
+def _from_adjacency_frame(frame: Any, reading: Reading) -> Graph:
+    places = {str(name): place for place, name in enumerate(frame.columns)}
+    cells = np.asarray(frame.fillna(0))[:, [places[str(name)] for name in frame.index]]
+    values = as_numbers(cells.ravel()).reshape(cells.shape)
+    if np.isnan(values).any():
+        raise InputError("this table names its rows as its columns, but is no matrix of numbers")
+    return reading.of_entries(list(frame.index), np.argwhere(values), values[values != 0])
+
+
+def _plain(name: Any) -> str:
+    return re.sub(r"[\W_]", "", str(name).lower())
+
+
+def _named_ends(names: Sequence[Any]) -> list[int]:
+    for ends in _ENDS:
+        found = [
+            [at for at, name in enumerate(names) if end.fullmatch(_plain(name))] for end in ends
+        ]
+        if len(found[0]) == len(found[1]) == 1:
+            return sorted(found[0] + found[1])
+    return []
+
+
+def _from_columns(names: list[Any], columns: list[Any], reading: Reading) -> Graph:
+    if reading.is_named and reading.key not in names:
+        raise InputError(f"there is no column {reading.key!r:.40}; there are {names!r:.200}")
+    keys = names if reading.is_named else [_plain(name).removesuffix("s") for name in names]
+    weight = keys.index(reading.key) if reading.key in keys else None
+    others = [at for at in range(len(names)) if at != weight]
+    ends, notes = _named_ends(names), []
+    if not ends:
+        likely = [at for at in others if not _ROW_NUMBERS.fullmatch(_plain(names[at]))]
+        ends = likely if len(likely) >= 2 else others
+        if len(ends) == 3 and _is_relation(*(node_names(columns[at]) for at in ends)):
+            ends = ends[::2]
+        if len(others) > 2:
+            notes.append(
+                f"took the columns {names[ends[0]]!r:.40} and {names[ends[1]]!r:.40} as the ends; "
+                "to choose, name two columns source and target"
+            )
+    if len(ends) < 2:
+        raise InputError(f"a table of edges needs two columns of nodes, and has {names!r:.200}")
+    weights = None if weight is None else columns[weight]
+    tails, heads = (columns[at] for at in ends[:2])
+    options = {"name": "the table", "notes": notes}
+    if all(hasattr(c, "__array__") and np.asarray(c).dtype.kind in "if" for c in (tails, heads)):
+        return reading.of_array(np.column_stack([tails, heads]), weights, **options)
+    pairs = list(zip(node_names(tails), node_names(heads), strict=True))
+    return reading.of_pairs(pairs, weights, **options)
+
+
+def _from_array(array: np.ndarray, reading: Reading) -> Graph:
+    if not array.size or array.shape[1:] == (2,):
+        return reading.of_array(array.reshape(-1, 2))
+    # Two rows may be tails and heads, and three a matrix.
+    if array.shape[1:] == (3,) and len(array) not in (2, 3):
+        if array.dtype.kind == "f":
+            return reading.of_array(array[:, :2], reading.weights_in(array[:, 2].tolist()))
+        return _from_rows(array.tolist(), reading)
+    raise InputError(
+        f"an edge array has shape (edges, 2), not {array.shape}; transpose it or select two "
+        f"columns, pass weighted edges as a list of tuples, or {_AS_MATRIX}"
+    )
+
+
+def _from_rows(rows: list[Any], reading: Reading) -> Graph:
+    if rows and all(isinstance(row, Mapping) or hasattr(row, "_asdict") for row in rows):
+        records = [row if isinstance(row, Mapping) else row._asdict() for row in rows]
+        names = list({name: None for record in records for name in record})
+        if isinstance(rows[0], Mapping) or len(names) > 2:
+            return _from_columns(names, [[r.get(name) for r in records] for name in names], reading)
+    for index, row in enumerate(rows):
+        width = len(row) if is_collection(row) and hasattr(row, "__len__") else 0
+        is_ordered = isinstance(row, Sequence | np.ndarray)
+        has_data = is_ordered and (width == 3 or width == 4 and isinstance(row[3], Mapping))
+        if isinstance(row, Mapping) or width != 2 and not has_data:
+            raise InputError(f"edge {index} is not two nodes and perhaps a weight: {row!r:.60}")
+    widths, notes = set(map(len, rows)), []
+    if _are_neighbors(rows) or _is_matrix(rows):
+        doubt = (
+            "these rows may be a matrix or each node's neighbors; pass edges as tuples, adjacency "
+            f"lists as dict(enumerate(rows)), or {_AS_MATRIX}"
+        )
+        if widths != {2}:
+            raise InputError(doubt)
+        notes.append(f"read each row as an edge, but {doubt}")
+    if widths <= {2}:
+        return reading.of_pairs(rows, notes=notes)
+    rows = list(map(tuple, rows))
+    if widths == {3}:
+        first, middle, last = zip(*rows, strict=True)
+        if _is_relation(first, middle, last):
+            note = "read each row as a node, a relation and a node; pass pairs to choose otherwise"
+            return reading.of_pairs([row[::2] for row in rows], notes=[note])
+        if set(map(type, last)) == {str} and np.isnan(as_numbers(last)).all():
+            notes.append("took the first two of each row as its ends; pass pairs to choose")
+    weights = reading.weights_in(row[-1] if len(row) > 2 else None for row in rows)
+    return reading.of_pairs([row[:2] for row in rows], weights, notes=notes)
+
+
+def _is_relation(first: Sequence[Any], middle: Sequence[Any], last: Sequence[Any]) -> bool:
+    """Whether a few words that name no node stand between two columns of like nodes."""
+    kinds = [set(map(type, column)) for column in (first, middle, last)]
+    if kinds[1] != {str} or kinds[0] != kinds[2] or not kinds[0] <= {int, str}:
+        return False
+    words, tails, heads = set(middle), set(first), set(last)
+    is_few = 2 * len(words) <= max(len(middle), 4)
+    return is_few and words.isdisjoint(tails | heads) and not tails.isdisjoint(heads)
+
+
+def _are_neighbors(rows: list[Any]) -> bool:
+    """Whether row v lists the neighbors of v in a simple graph, other than a triangle."""
+    if len(rows) < 4 or not isinstance(rows[0], list):
+        return False
+    return all(
+        isinstance(other, Integral)
+        and 0 <= int(other) < len(rows)
+        and other != node
+        and node in rows[other]
+        for node, row in enumerate(rows)
+        for other in row
+    )
+
+
+def _is_matrix(rows: list[Any]) -> bool:
+    is_square = len(rows) == 3 and all(len(row) == 3 and not isinstance(row, tuple) for row in rows)
+    return is_square and all(isinstance(cell, Number) for row in rows for cell in row)
+
+
+def _from_mapping(value: Mapping[Any, Any], reading: Reading) -> Graph:
+    names, entries = list(value), list(value.values())
+    # NetworkX's `graph.edges` is a set of edges, and also a mapping to their attributes.
+    if isinstance(value, Set) or _is_keyed_by_edges(names, entries):
+        pairs = [name[:2] if isinstance(name, tuple) else name for name in names]
+        return reading.of_pairs(pairs, reading.weights_in(entries))
+    if not all(map(is_collection, entries)):
+        raise InputError("a dictionary maps each node to its neighbors, or each edge to its weight")
+    entries = [each if isinstance(each, Mapping) else list(each) for each in entries]
+    inner = [other for each in entries for other in each]
+    names_a_key = any(isinstance(other, Hashable) and other in value for other in inner)
+    if not names_a_key and len(set(map(len, entries))) == 1 and _named_ends(names):
+        columns = [list(each.values()) if isinstance(each, Mapping) else each for each in entries]
+        return _from_columns(names, columns, reading)
+    if not names_a_key and "edges" in value and set(names) <= {"nodes", "vertices", "edges"}:
+        raise InputError("this dictionary holds lists of nodes and edges; pass its edges")
+    tails = [name for name, each in zip(names, entries, strict=True) for _ in each]
+    has_weights = not names_a_key and all(map(_is_weighted_neighbor, inner))
+    if has_weights and any(other[0] in value for other in inner):
+        heads, weights = zip(*inner, strict=True)
+        return _from_lists(names, tails, heads, weights, reading)
+    data = [
+        each[other] if isinstance(each, Mapping) else None for each in entries for other in each
+    ]
+    return _from_lists(names, tails, inner, data, reading)
+
+
+def _from_lists(nodes: Any, tails: Any, heads: Any, data: Any, reading: Reading) -> Graph:
+    pairs, weights = zip(tails, heads, strict=True), reading.weights_in(data)
+    if weights is None and all(map(_are_parallel_edges, data)):
+        found = [reading.weights_in(each.values()) for each in data]
+        weights = [as_numbers(each or [None]).min() for each in found] if any(found) else None
+    return reading.of_objects(nodes, pairs, weights, name="the adjacency lists", two_way=True)
+
+
+def _are_parallel_edges(data: Any) -> bool:
+    """A multigraph's lists hold the attributes of each of them."""
+    return isinstance(data, Mapping) and all(isinstance(each, Mapping) for each in data.values())
+
+
+def _is_keyed_by_edges(names: list[Any], entries: list[Any]) -> bool:
+    """Nodes may be pairs too, but then their neighbors are no attributes' names."""
+    return all(
+        isinstance(name, tuple | frozenset)
+        and len(name) in ((2, 3) if isinstance(name, tuple) else (2,))
+        and (
+            all(isinstance(key, str) for key in entry)
+            if isinstance(entry, Mapping)
+            else not is_collection(entry)
+        )
+        for name, entry in zip(names, entries, strict=True)
+    )
+
+
+def _is_weighted_neighbor(entry: Any) -> bool:
+    is_pair = isinstance(entry, tuple | list) and len(entry) == 2
+    return is_pair and isinstance(entry[0], Hashable) and isinstance(entry[1], Number | Mapping)
