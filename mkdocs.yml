@@ -34,5 +34,6 @@ nav:
       - Results: results.md
       - Graph files: formats.md
       - MPI: mpi.md
+      - Why the guarantees hold: proofs.md
       - From the paper to the code: paper.md
       - Architecture: architecture.md

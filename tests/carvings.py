@@ -95,6 +95,19 @@ class Watched(Carver):
     def __init__(self, *arguments):
         super().__init__(*arguments)
         self.phases = []
+        #: For each cluster, the steps in which it gained a member.
+        self.growths, self._cluster = Counter(), self.state.cluster.copy()
+
+    def show(self, caption):
+        now = self.state.cluster.copy()
+        self.growths.update(set(now[now != self._cluster].tolist()))
+        self._cluster = now
+
+    def assert_radii(self, parents, k):
+        """The proven radius is k for every step, which is past the size of these graphs. This
+        holds a tree to k for each step in which its cluster grew."""
+        for cluster, radius in radii(parents).items():
+            assert radius <= k * self.growths[cluster] <= self.bounds.radius
 
     def color(self, leaders):
         colors = super().color(leaders)

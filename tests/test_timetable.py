@@ -40,12 +40,22 @@ def test_graphs_of_one_size_and_degree_have_one_timetable(function, options, deg
     assert len({cost.scheduled_rounds for cost in costs}) == 1
 
 
-def test_an_orientation_by_coins_has_one_timetable_or_says_that_it_has_not():
+def test_shattering_has_one_timetable_whatever_it_leaves():
+    left, timetables = set(), set()
+    for seed in range(8):
+        formula = lovasz.generators.clause_ring(600 >> seed % 2, 20, rings=1 << seed % 2, seed=seed)
+        result = lovasz.solve(formula, algorithm="shattering", seed=seed, mode="compiled")
+        assert not any("as often as they ran" in note for note in result.notes)
+        left.add(result.stages[1].facts["components"])
+        timetables.add(result.cost.scheduled_rounds)
+    assert 0 in left and len(left) > 1 and len(timetables) == 1
+
+
+def test_an_orientation_by_coins_has_one_timetable():
     results = [lovasz.orient(graph, algorithm="few-colors", bandwidth=16) for graph in REGULAR[3]]
-    as_used = [any("as often as they ran" in note for note in each.notes) for each in results]
+    assert not any("as often as they ran" in note for each in results for note in each.notes)
     # Each cell of the last graph has a cycle, which leaves no event.
-    assert as_used == [False, False, True]
-    assert results[0].cost.scheduled_rounds == results[1].cost.scheduled_rounds
+    assert len({each.cost.scheduled_rounds for each in results}) == 1
 
 
 def test_cells_are_told_the_bound_on_their_degree_and_not_what_it_came_to(monkeypatch):
@@ -71,7 +81,7 @@ def test_leaders_of_every_color_get_the_time_for_the_longest_report():
     for clusters in collections:
         around = Surroundings(clusters, 0)
         before = network.cost.scheduled_rounds
-        around.learn([reports])
+        around.learn([reports], 30)
         slots.add(network.cost.scheduled_rounds - before)
         reach_the_longest.add(0 in around.nodes)
     assert reach_the_longest == {False, True} and len(slots) == 1

@@ -17,6 +17,7 @@ def small_clusters(patience=1):
     with (
         mock.patch("lovasz.lll.derandomization.fixing.decompose", impatient),
         mock.patch("lovasz.lll.few_colors.algorithm.decompose", impatient),
+        mock.patch("lovasz.lll.witnesses.algorithm.decompose", impatient),
     ):
         yield
 
@@ -32,11 +33,13 @@ def solving(make, algorithm, setting=contextlib.nullcontext, **fixed):
 
 CASES = {
     "lll/shattering": solving(lambda: ksat(80, 8, degree=4), "shattering", id_bits=40),
+    "lll/shattering/proven": solving(lambda: clause_ring(40, 20), "shattering", seed=3),
+    "lll/deterministic/dags": solving(lambda: clause_ring(40, 4), "deterministic", small_clusters),
     "lll/deterministic/repeated": solving(
         lambda: clause_ring(5, 4, rings=4, seed=2), "deterministic", tapes=1
     ),
     "lll/deterministic/colors": solving(
-        lambda: clause_ring(48, 4), "deterministic", small_clusters
+        lambda: clause_ring(48, 4), "deterministic", small_clusters, tapes=4
     ),
     "lll/few-colors": solving(lambda: hypergraph(30, 16, degree=2), "few-colors", small_clusters),
 }

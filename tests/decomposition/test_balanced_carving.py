@@ -94,7 +94,7 @@ def test_few_nodes_die_and_the_trees_are_within_the_parameters(name, k):
     assert not (clusters.member & ~subset).any()
     assert (subset & ~clusters.member).sum() < subset.sum() / X
     parents = parents_in(clusters.network, clusters._forest["trees"])
-    assert max(radii(parents).values()) <= k * chosen.phases * chosen.steps
+    carver.assert_radii(parents, k)
     assert max(loads(parents).values()) <= 2 * chosen.phases * min(k, chosen.steps)
 
 

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 import pytest
-from carvings import GRAPHS, Watched, components, loads, most_of, network_of, parents_in, radii
+from carvings import GRAPHS, Watched, components, loads, most_of, network_of, parents_in
 
 from lovasz import Observer
 from lovasz.decomposition.carving.levels import carve_with_levels
@@ -94,5 +94,5 @@ def test_all_clusters_finish_apart_and_within_the_parameters(name, price):
     assert (clusters.member == carver.phases[-1].after.member).all()
     assert {len(part) for part in components(name, clusters.cluster, clusters.member, 1)} == {1}
     parents = parents_in(carver.network, clusters._forest["trees"])
-    assert max(radii(parents).values()) <= chosen.phases * chosen.steps
+    carver.assert_radii(parents, 1)
     assert max(loads(parents).values()) <= chosen.phases

@@ -32,6 +32,13 @@ def facts_of(graph, **options):
     return result.stages[0]["facts"]
 
 
+@pytest.mark.parametrize("algorithm", ["balanced", "levels"])
+def test_radii_are_within_a_bound_that_is_less_than_the_graphs_own(algorithm):
+    facts = facts_of(generators.cycle(20_000), algorithm=algorithm, patience=2, id_seed=2)
+    for color in facts["by_color"]:
+        assert color["radius"] <= color["radius_bound"] < 2000
+
+
 @pytest.mark.parametrize("name", GRAPHS)
 @pytest.mark.parametrize("algorithm, k", METHODS)
 def test_everything_is_within_its_bound_at_the_least_bandwidth(name, algorithm, k):

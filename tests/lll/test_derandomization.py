@@ -34,7 +34,6 @@ from lovasz.lll.derandomization import fixing, token_code
 from lovasz.lll.derandomization.expectation import Enumeration
 from lovasz.lll.derandomization.surroundings import OUTSIDE, Surroundings
 from lovasz.primitives.independent_sets import Prioritized, join_by_priority
-from lovasz.runtime.ranks import SINGLE
 from lovasz.runtime.rows import Rows
 
 
@@ -316,7 +315,7 @@ def test_any_integers_survive_the_tokens():
     encoded = token_code.encode(parts)
     assert 0 <= encoded.data.min() <= encoded.data.max() < 1 << token_code.TOKEN_BITS
     assert encoded.lengths[0] == 1 and encoded.lengths.max() <= token_code.most_tokens(
-        parts, SINGLE, 0
+        parts, len(edges)
     )
     reader = token_code.Reader(encoded)
     assert (reader.column().tolist(), reader.rows().tolist()) == ([5, -5, 0, 1], rows.tolist())

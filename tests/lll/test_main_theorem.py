@@ -60,47 +60,78 @@ def test_extreme_networks(algorithm, clauses, options):
         solved(clauses, algorithm, seed=seed, **options)
 
 
-def weighted_tables(events):
-    """A ring in which an event forbids three rows of six loaded dice."""
-    rng = random.Random(0)
-    variables = {v: {"a": 4, "b": 2, "c": 1} for v in range(3 * events)}
-    scopes = [[(3 * e + i) % len(variables) for i in range(6)] for e in range(events)]
-    rows = [{tuple(rng.sample("aaabbc", 6)) for _ in range(3)} for _ in scopes]
+def weighted_tables(events, width):
+    """A ring in which an event forbids three rows of loaded dice."""
+    rng, half = random.Random(0), width // 2
+    variables = {v: {"a": 4, "b": 2, "c": 1} for v in range(half * events)}
+    scopes = [[(half * e + i) % len(variables) for i in range(width)] for e in range(events)]
+    rows = [{tuple(rng.sample("aaabbc" * (width // 6), width)) for _ in range(3)} for _ in scopes]
     return lovasz.instance(variables, zip(scopes, map(sorted, rows), strict=True))
+
+
+def loaded_clauses(events, width):
+    """A ring in which an event holds if all its loaded coins show their likelier side."""
+    variables = {v: {"a": 9, "b": 7} for v in range(width // 2 * events)}
+    scopes = [[(width // 2 * e + i) % len(variables) for i in range(width)] for e in range(events)]
+    return lovasz.instance(variables, [(scope, [("a",) * width]) for scope in scopes])
+
+
+INSIDE = [
+    lambda: clause_ring(20_000, 20),
+    lambda: ksat(50_000, 26, degree=3),
+    lambda: ksat(10**5, 28, degree=4),
+    lambda: hypergraph(20_000, 22, degree=2),
+    lambda: hypergraph(20_000, 14, degree=2, colors=3),
+    lambda: loaded_clauses(5000, 24),
+]
+
+
+@pytest.mark.parametrize("make", INSIDE)
+def test_inside_the_criterion_one_pass_solves_all_components(make):
+    instance = make()
+    result = solved(instance, "shattering", id_bits=64)
+    assert instance.criteria.holds(8, 8) and result.parameters["guaranteed"]
+    stages = "distance-2-coloring pre-shattering decomposition derandomization resampling"
+    assert [stage.name for stage in result.stages] == stages.split()
+    (left,), (only,) = facts(result, "pre-shattering"), facts(result, "derandomization")
+    assert left["components"] >= 2 and 3 <= left["largest_component"] <= only["size_bound"]
+    assert 0 < only["expectations"][0] < 1 and only["expectations"][-1] == 0
+
+
+def test_inside_the_criterion_a_component_may_have_several_clusters():
+    """An adversary who knows the seed makes every other event of a ring dangerous."""
+    n, colors = 400, 2**30
+    variables, scopes = dict.fromkeys(range(n), range(colors)), [[v, (v + 1) % n] for v in range(n)]
+    drawn = solved(lovasz.instance(variables, [(s, [(0, 0)]) for s in scopes]), "shattering")
+    rows = [[tuple(drawn.assignment[v] for v in scope)] for scope in scopes]
+    result = solved(lovasz.instance(variables, zip(scopes, rows, strict=True)), "shattering")
+    (left,), first = facts(result, "pre-shattering"), facts(result, "derandomization")[0]
+    assert result.parameters["guaranteed"] and left["largest_component"] > 50
+    assert first["clusters"] > left["components"] and first["colors"] > 1
 
 
 @pytest.mark.parametrize(
     ("make", "least_components", "least_largest"),
     [
-        (lambda: ksat(10**5, 28, degree=4), 2, 3),
-        (lambda: ksat(10**5, 12, degree=4), 1000, 8),
-        (lambda: ksat(10**5, 8, degree=4), 4000, 20),
-        (lambda: weighted_tables(2000), 50, 4),
-        (lambda: hypergraph(20_000, 10, degree=4), 300, 6),
+        (lambda: ksat(30_000, 12, degree=4), 300, 8),
+        (lambda: ksat(30_000, 8, degree=4), 1200, 20),
+        (lambda: weighted_tables(2000, 6), 50, 4),
         (lambda: hypergraph(20_000, 6, degree=3, colors=3), 300, 6),
     ],
 )
-def test_components_that_are_real_work(make, least_components, least_largest):
+def test_components_outside_the_criterion(make, least_components, least_largest):
     result = solved(make(), "shattering", id_bits=64)
     (left,), first = facts(result, "pre-shattering"), facts(result, "derandomization")[0]
     assert left["components"] >= least_components and left["largest_component"] >= least_largest
     assert first["clusters"] >= left["components"] and first["size_bound"] <= 128
 
 
-def test_the_guess_doubles_until_all_components_fit_and_they_are_solved_at_once(monkeypatch):
+def test_each_component_doubles_its_own_guess_until_it_fits(monkeypatch):
     monkeypatch.setattr(shattering, "first_guess", lambda n, d: 4)
     result = solved(ksat(2000, 8, degree=4), "shattering")
     (left,), passes = facts(result, "pre-shattering"), facts(result, "derandomization")
-    (bound,) = {each["size_bound"] for each in passes}
-    assert bound >= 16 and bound / 2 < left["largest_component"] <= bound
-    assert passes[0]["clusters"] >= left["components"] > 10, "the first pass has them all"
-
-
-def test_the_expectation_never_rises_on_a_ring_that_the_papers_constants_split():
-    first, *_ = facts(solved(clause_ring(5000, 4), "deterministic"), "derandomization")
-    assert first["colors"] >= 2 and first["clusters"] >= 4
-    assert len(first["expectations"]) == first["colors"] + 1
-    assert first["expectations"] == sorted(first["expectations"], reverse=True)
+    bounds = sorted({each["size_bound"] for each in passes})
+    assert bounds[:3] == [4, 8, 16] and bounds[-1] / 2 < left["largest_component"] <= bounds[-1]
 
 
 def test_on_long_rings_choosing_tapes_solves_what_the_first_tape_does_not():

@@ -1,20 +1,25 @@
 """The observations on pre-shattering, each by its own statement."""
 
 import math
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 import pytest
 from small_instances import KINDS, small_instance
 
+import lovasz
 from lovasz import Network
 from lovasz.engine.wiring import Wiring
 from lovasz.graphs import generators
-from lovasz.instances.generators import ksat
+from lovasz.instances.criteria import Criteria
+from lovasz.instances.generators import clause_ring, ksat
 from lovasz.instances.rules import UNSET
 from lovasz.lll.derandomization.components import at_most, components_of
 from lovasz.lll.networks.dependency import event_network
+from lovasz.lll.shattering import preshattering
 from lovasz.lll.shattering.algorithm import shatter
+from lovasz.primitives.coloring.palette import Coloring
 
 
 def shattered(instance, **options):
@@ -62,6 +67,56 @@ def test_few_events_are_left_and_their_components_are_small(width, occurrences):
     assert (facts["components"], facts["largest_component"]) == (len(sizes), max(sizes))
     # The shattering lemma's bound is O(d⁴ log_d n); this is well inside it.
     assert max(sizes) <= instance.d**2 * math.log(n, instance.d)
+
+
+class Inside(Criteria):
+    """Small events that are treated as those inside the criterion are."""
+
+    def holds(self, e_power, d_power):
+        return True
+
+
+@pytest.mark.parametrize("order", [[0, 1], [1, 0]])
+def test_an_event_becomes_dangerous_with_probability_at_most_p_over_theta(order, monkeypatch):
+    """A = {x = y = 0} and B = {x = 1, z = 0}, with four values each, so that p/θ = 1/4."""
+    pairs, risk, dangerous = 2500, preshattering._risk, set()
+    scopes = [[3 * pair, 3 * pair + 1 + b] for pair in range(pairs) for b in (0, 1)]
+    bad = [(scope, [(event % 2, 0)]) for event, scope in enumerate(scopes)]
+    events = event_network(lovasz.instance(dict.fromkeys(range(3 * pairs), range(4)), bad))
+
+    def watched(node):
+        if risk(node) > node.threshold:
+            dangerous.add(node.id)
+        return risk(node)
+
+    def shares(events):
+        dangerous.clear()
+        network = Network(events.graph, mode="interpreted")
+        preshattering.preshatter(network, events, Coloring(np.tile(order, pairs), 2))
+        return np.bincount(np.array(list(dangerous)) % 2) / pairs
+
+    monkeypatch.setattr(preshattering, "_risk", watched)
+    inside = replace(events, criteria=Inside(**vars(events.criteria)))
+    noise = 3 * math.sqrt(3 / 16 / pairs)
+    assert (abs(shares(inside) - 1 / 4) < noise).all()
+    # Where only the objector freezes, the other event gets a second chance, and reaches 5/16.
+    assert shares(events).max() > 1 / 4 + noise
+
+
+def test_inside_the_criterion_all_events_of_a_refused_variable_freeze():
+    """On a ring, such a variable is in two clauses. A third one is left only if it had no turn."""
+    ring = clause_ring(60_000, 20)
+    events = event_network(ring)
+    network = Network(events.graph, mode="compiled")
+    classes = np.arange(ring.events) % 3
+    values = preshattering.preshatter(network, events, Coloring(classes, 3)).reshape(-1, 20)
+    assert network.cost.scheduled_rounds <= 3 * 4 * 5, "a turn has 4 steps, each of 5 rounds"
+    # A first sampler that is refused one of its first 10 variables never draws the other 10.
+    refused = np.flatnonzero((values == UNSET).any(axis=1) & (classes == 0))
+    own = [e for e in refused if (values[e] == UNSET).sum() == 11 and values[e, 0] != UNSET]
+    assert len(own) > 5
+    for event in own:
+        assert (values[event - 1] == UNSET).sum() >= 11
 
 
 def test_a_lone_clause_freezes_exactly_when_half_its_literals_are_false():

@@ -11,7 +11,7 @@ from lovasz.engine import Tapes
 from lovasz.instances.generators import clause_ring
 from lovasz.lll.networks.dependency import event_network
 from lovasz.lll.shattering.preshattering import preshatter
-from lovasz.lll.shattering.residual import unfinished
+from lovasz.primitives.coloring.palette import Coloring
 
 #: Event i of a ring has the class i mod 4, which is a coloring at distance 2.
 CLASSES = 4
@@ -35,8 +35,8 @@ def ring(n, width):
 def left_unfinished(events, tape):
     network = Taped(events.graph, mode="compiled")
     network.tape = tape
-    values = preshatter(network, events, np.arange(network.n) % CLASSES)
-    return unfinished(events.with_values(values))
+    values = preshatter(network, events, Coloring(np.arange(network.n) % CLASSES, CLASSES))
+    return events.with_values(values).unfinished()
 
 
 def test_randomness_reaches_two_hops_a_class_and_so_farther_than_the_paper_says():

@@ -52,7 +52,7 @@ def test_messages_find_the_dependency_graph(seed, radius):
     graph, clauses, event_hosts, variable_hosts = scattered_clauses(seed, radius)
     instance, network = as_instance(clauses), Network(graph, id_seed=seed)
     hosted, _ = _hand_out(
-        network, instance, event_hosts, variable_hosts[: instance.variables], radius
+        network, instance, event_hosts, variable_hosts[: instance.variables], radius, "cps"
     )
     overlay = embed(network, hosted, "cps")
     events, wiring, central = overlay.events, overlay.virtual.wiring, event_network(instance)

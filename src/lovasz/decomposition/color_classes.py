@@ -37,6 +37,7 @@ class Decomposition:
     #: The carvings' x, and the number of colors that is proven (None for a randomized algorithm).
     x: float
     most_colors: int | None
+    distance: int
 
 
 class _Method(NamedTuple):
@@ -145,7 +146,7 @@ def decompose(
             if done or len(collections) != colors:
                 break
     if done or partial:
-        return Decomposition(collections, color, x, proven)
+        return Decomposition(collections, color, x, proven, int(distance))
     remedy = "allow more colors or more patience" if patience else "the bound on n is too small"
     raise Unsolved(f"some nodes were left without a color; {remedy}")
 

@@ -10,8 +10,6 @@ from lovasz.lll.algorithms import ALGORITHMS
 from lovasz.lll.hosted import HostedEvents, embed
 from lovasz.lll.hosted.incidence import AUTO
 
-_RESAMPLING = ("moser-tardos", "cps")
-
 
 def network_for(job: Job, graph: Graph, algorithm: str) -> Network:
     """The graph's network; it also names the algorithm that runs."""
@@ -19,17 +17,18 @@ def network_for(job: Job, graph: Graph, algorithm: str) -> Network:
     return job.network(graph, bandwidth="local" if ALGORITHMS[job.algorithm].local else None)
 
 
-def note_guarantee(job: Job, criteria: Criteria) -> None:
-    entry = ALGORITHMS[job.algorithm]
-    job.parameters["guaranteed"] = holds = entry.guaranteed(criteria)
-    verdict = "holds, so success is" if holds else "is not met, so success is not"
-    note = f"{criteria}: {entry.criterion} {verdict} guaranteed"
-    if holds and job.algorithm not in _RESAMPLING:
-        note += " by the paper, whose leaders search without the limits that they have here"
-    job.notes.append(note)
+def note_guarantee(job: Job, criteria: Criteria, events: int) -> None:
+    """`events` is the n that the algorithm is told."""
+    entry, tapes = ALGORITHMS[job.algorithm], job.parameters.get("tapes")
+    job.parameters["guaranteed"] = proven = entry.guaranteed(criteria, events, tapes)
+    verdict = "holds, so success is guaranteed"
+    if not entry.applies(criteria):
+        verdict = "does not hold, so success is not guaranteed"
+    elif not proven:
+        verdict = "holds, so a solution exists, but a limit of work may end the search for it"
+    job.notes.append(f"{criteria}: {entry.criterion} {verdict}")
 
 
 def solve_hosted(job: Job, network: Network, events: HostedEvents, algorithm: str) -> np.ndarray:
-    overlay = embed(network, events, algorithm)
-    note_guarantee(job, overlay.criteria)
-    return overlay.solve()
+    note_guarantee(job, events.criteria, events.sizes.most_events(network))
+    return embed(network, events, algorithm).solve()

@@ -55,9 +55,10 @@ def _graph(graph: Graph) -> dict[str, Any]:
 
 def _instance(instance: Instance) -> dict[str, Any]:
     from lovasz.lll.algorithms import ALGORITHMS
+    from lovasz.lll.networks.links import fits_budget
     from lovasz.lll.sampling.criterion import sampling_criterion
 
-    criteria = instance.criteria
+    criteria, can_be_built = instance.criteria, fits_budget(instance)
     is_short = criteria.p.denominator.bit_length() <= _LONGEST_FRACTION
     return {
         "kind": "lll",
@@ -73,7 +74,11 @@ def _instance(instance: Instance) -> dict[str, Any]:
         "criteria": criteria.met,
         "exponent": criteria.exponent,
         "range_bounded": criteria.range_bounded,
-        "guaranteed": [name for name, entry in ALGORITHMS.items() if entry.guaranteed(criteria)],
+        "guaranteed": [
+            name
+            for name, entry in ALGORITHMS.items()
+            if entry.guaranteed(criteria, instance.events) and (can_be_built or entry.on_incidence)
+        ],
         "sample": asdict(sampling_criterion(instance)),
         "fingerprint": instance.fingerprint,
     }

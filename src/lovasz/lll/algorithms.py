@@ -5,12 +5,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lovasz.errors import InputError
+from lovasz.errors import InputError, Unsolved
 
 if TYPE_CHECKING:
     import numpy as np
@@ -26,7 +27,7 @@ class Algorithm:
 
     module: str
     function: str
-    #: It is guaranteed to succeed where p · e^a · d^b < 1 for these powers (a, b).
+    #: Its criterion is p · e^a · d^b < 1 for these powers (a, b).
     powers: tuple[int, int]
     criterion: str
     #: The keyword arguments that it takes.
@@ -39,8 +40,20 @@ class Algorithm:
     def load(self) -> Callable[..., np.ndarray]:
         return getattr(import_module(f"lovasz.lll.{self.module}"), self.function)
 
-    def guaranteed(self, criteria: Criteria) -> bool:
+    def applies(self, criteria: Criteria) -> bool:
+        """Whether its criterion holds."""
         return criteria.holds(*self.powers)
+
+    def guaranteed(self, criteria: Criteria, n: int, tapes: int | None = None) -> bool:
+        """Whether success on n events is proven, within the limits of work."""
+        from lovasz.lll.guarantees import proven_dag_size
+        from lovasz.primitives.coloring.distance_two import MAX_COMPARISONS, MAX_DEGREE
+
+        if not self.applies(criteria) or tapes is not None:
+            return False
+        if self.function == "shattering":
+            return criteria.d <= MAX_DEGREE and n * criteria.d**2 <= MAX_COMPARISONS
+        return self.on_incidence or proven_dag_size(n, criteria.log2_p, criteria) is not None
 
 
 ALGORITHMS = {
@@ -89,11 +102,27 @@ def given_options(name: str, options: dict[str, Any]) -> dict[str, Any]:
 
 
 def warn_outside_criterion(network: Network, name: str, criteria: Criteria) -> None:
-    if not ALGORITHMS[name].guaranteed(criteria):
+    if not ALGORITHMS[name].applies(criteria):
         network.warn(
             f"{name} is guaranteed for {ALGORITHMS[name].criterion}, but here {criteria}; "
             "trying anyway, and checking the answer"
         )
+
+
+@contextmanager
+def advising(name: str, criteria: Criteria) -> Iterator[None]:
+    """If a limit ends the run, add what is known about a solution."""
+    try:
+        yield
+    except Unsolved as limit:
+        other = name != "moser-tardos"
+        if criteria.holds(1, 1):
+            how = "--algorithm moser-tardos" if other else "with more rounds moser-tardos"
+            advice = f"A solution exists, since epd < 1, and {how} finds it"
+        else:
+            how = "--algorithm moser-tardos searches for longer"
+            advice = "There may be no solution" + (f"; {how}" if other else "")
+        raise Unsolved(f"{limit}. {advice}") from None
 
 
 def run_algorithm(name: str, network: Network, events: EventNetwork, **options: Any) -> np.ndarray:
@@ -101,4 +130,5 @@ def run_algorithm(name: str, network: Network, events: EventNetwork, **options: 
     name = chosen(name, events.criteria)
     given = given_options(name, options)
     warn_outside_criterion(network, name, events.criteria)
-    return ALGORITHMS[name].load()(network, events, **given)
+    with advising(name, events.criteria):
+        return ALGORITHMS[name].load()(network, events, **given)

@@ -4,11 +4,9 @@ import math
 from typing import Any
 
 from lovasz.instances.rules import NEVER, UNSET, Row, log2_sum
+from lovasz.lll.guarantees import FRUGAL_EXACT_UP_TO
 from lovasz.runtime.native.memory import seldom
 
-#: With more unset variables than this, a frugal event reports the union bound. That bound never
-#: rises in expectation as variables are set, which is all that the algorithms need.
-FRUGAL_EXACT_UP_TO = 24
 _ZEROS = (0.0,) * (FRUGAL_EXACT_UP_TO + 1)
 #: Below this, floats underflow, and the union bound is exact up to rounding.
 _LOG2_TINY = -960.0

@@ -59,25 +59,24 @@ def _candidates(content: Content) -> Iterator[Bound]:
 
 def _criteria(criteria: Criteria) -> Iterator[Bound]:
     for name, e_power, d_power, source in (
-        ("epd", 1, 1, "enough for Moser–Tardos and few-colors"),
-        ("epd²", 1, 2, "enough for CPS and the deterministic algorithm"),
-        ("p(ed)⁸", 8, 8, "enough for shattering, in poly log log n rounds"),
+        ("epd", 1, 1, "a solution exists; the criterion of Moser–Tardos and few-colors"),
+        ("epd²", 1, 2, "the criterion of CPS and the deterministic algorithm"),
+        ("p(ed)⁸", 8, 8, "the criterion of shattering, in poly log log n rounds"),
     ):
         log2 = criteria.log2_product(e_power, d_power)
         yield Bound(f"Criterion {name}", 2.0 ** min(log2, 990), "<", 1, source)
 
 
 def _of_stage(facts: dict[str, Any], content: Content) -> Iterator[Bound]:
+    from lovasz.lll.guarantees import component_bound
     from lovasz.lll.shattering.algorithm import first_guess
 
-    if content.criteria is not None and "largest_component" in facts:
-        yield Bound(
-            "Largest shattered component",
-            facts["largest_component"],
-            "≤",
-            first_guess(content.subject.input.events, content.criteria.d),
-            "the first guess at the paper's O(log n), which is doubled if need be",
-        )
+    if (criteria := content.criteria) is not None and "largest_component" in facts:
+        bound, source = first_guess, "the first guess, which a larger component doubles"
+        if criteria.holds(8, 8):
+            bound, source = component_bound, "N, which holds with probability 1 − 1/n"
+        most = bound(content.subject.input.events, criteria.d)
+        yield Bound("Largest shattered component", facts["largest_component"], "≤", most, source)
     expected = facts.get("expectations")
     if isinstance(expected, list) and expected:
         source = "derandomization never raises it; from 1 up, a repetition may be needed"

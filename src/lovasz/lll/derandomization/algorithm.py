@@ -32,8 +32,10 @@ class Derandomized:
     """A deterministic algorithm, made by `derandomize`. Call it on a network and the inputs."""
 
     _task: Task
-    #: What to try instead, for the message of an `Unsolved`.
-    _advice: str = "Try more rounds, or a program that fails less often"
+    #: What to try instead, for the end of an `Unsolved`'s message.
+    _advice: str = ". Try more rounds, or a program that fails less often"
+    #: If given, it returns after this many passes, though nodes may still fail.
+    _passes: int | None = None
 
     def __call__(self, network: Network, /, **fields: Any) -> State:
         """Run it, and return the program's final state, in which no node fails the check.
@@ -46,6 +48,9 @@ class Derandomized:
         task, whole = self._task, network
         formulas = {name: value for name, value in fields.items() if callable(value)}
         inputs = Inputs.given(network, task.node_class, fields | _at(formulas, task))
+        if task.longest_row is None:
+            lengths = (int(rows.lengths.max(initial=0)) for rows in inputs.own.values())
+            task = replace(task, longest_row=network.wiring.ranks.max(max(lengths, default=0)))
         nodes = np.arange(network.wiring.own)
         failures: list[int] = []
         finished: list[tuple[np.ndarray, Inputs]] = []
@@ -55,10 +60,10 @@ class Derandomized:
                 state = fix_and_run(network, task, inputs)
             except TooMuchWork as error:
                 before = f"{_fail(failures[-1])} after pass {done}, and " if done else ""
-                raise Unsolved(f"{before}{error}. {self._advice}") from None
+                raise Unsolved(f"{before}{error}{self._advice}") from None
             outputs, failed = inputs.after(network, state), getattr(state, task.failed)
-            failures.append(network.sum(failed))
-            if not failures[-1]:
+            failures.append(network.observed_sum(failed.sum()))
+            if done + 1 == self._passes or not network.goes_on(failed):
                 finished.append((nodes, outputs))
                 break
             self._stop_if_hopeless(network, task, failures)
@@ -67,11 +72,7 @@ class Derandomized:
                 network = network.induced(again)
             finished.append((nodes[~again], outputs.take(np.flatnonzero(~again))))
             nodes, inputs = nodes[again], inputs.take(network.parent_nodes)
-            if done % 2 == 0:
-                task = replace(task, choices=min(2 * task.choices, MOST_TAPES))
-            else:
-                # T stays odd or even, for programs whose iterations take two rounds.
-                task = replace(task, rounds=2 * task.rounds + task.rounds % 2)
+            task = after_pass(task, done)
         outputs = reduce(Inputs.followed_by, (part for _, part in finished))
         if len(finished) > 1:
             outputs = outputs.take(np.argsort(np.concatenate([nodes for nodes, _ in finished])))
@@ -82,14 +83,21 @@ class Derandomized:
         if task.literal:
             raise Unsolved(
                 f"{_fail(left)}: the lemma needs a program that fails at fewer than one node "
-                f"in expectation. {self._advice}"
+                f"in expectation{self._advice}"
             )
         stuck = len(failures) > 2 and left > max(FEW, failures[-3] / 2)
         if (stuck or len(failures) >= PASSES) and network.settings.max_rounds is None:
             raise Unsolved(
                 f"{_fail(left)} after {len(failures)} passes of derandomization, the "
-                f"last with {task.choices} tapes and {task.rounds} rounds. {self._advice}"
+                f"last with {task.choices} tapes and {task.rounds} rounds{self._advice}"
             )
+
+
+def after_pass(task: Task, number: int) -> Task:
+    if number % 2 == 0:
+        return replace(task, choices=min(2 * task.choices, MOST_TAPES))
+    # T stays odd or even, for programs whose iterations take two rounds.
+    return replace(task, rounds=2 * task.rounds + task.rounds % 2)
 
 
 def _fail(nodes: int) -> str:

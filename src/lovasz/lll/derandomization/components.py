@@ -3,6 +3,7 @@
 import numpy as np
 
 from lovasz.engine import Id, Int32, Message, Network, Node, Public, program, upto
+from lovasz.lll.networks.off_account import off_account
 from lovasz.primitives.flooding import Least, flood
 
 
@@ -88,11 +89,7 @@ def components_of(network: Network, nodes: np.ndarray) -> np.ndarray:
 
 def observed_components(network: Network) -> tuple[np.ndarray, int, int]:
     """Each node's component, their number and the largest size. For facts and pictures only."""
-    ranks = network.wiring.ranks
-    threads, mode = network.settings.threads, network.settings.mode
-    observer = Network(network.wiring, bandwidth="local", threads=threads, mode=mode)
-    observer.ids, observer.id_bits = network.ids, network.id_bits
-    labels = observer.run(flood).least
+    ranks, labels = network.wiring.ranks, off_account(network).run(flood).least
     (mine,) = ranks.exchange(labels % ranks.size, labels)
     sizes = np.unique(mine, return_counts=True)[1]
     return labels, network.observed_sum(len(sizes)), network.observed_max(sizes.max(initial=0))

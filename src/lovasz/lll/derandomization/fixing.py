@@ -41,12 +41,9 @@ def fix_and_run(network: Network, task: Task, inputs: Inputs) -> State:
         facts.update({"random_values" if task.literal else "tapes": task.choices})
         facts.update(program_rounds=task.rounds, size_bound=network.n)
         fixing = Fixing(network, task, inputs, decomposition.color)
-        for color in colors_in_turn(network, decomposition):
-            fixing.survey(collections[color])
-        decisions = [
-            fixing.decide(color, collections[color])
-            for color in colors_in_turn(network, decomposition)
-        ]
+        for _, turn in colors_in_turn(network, decomposition):
+            fixing.survey(turn)
+        decisions = [fixing.decide(*turn) for turn in colors_in_turn(network, decomposition)]
         start = ranks.sum(sum((decision.fresh for decision in decisions), Fraction(0)))
         expected = list(accumulate([start, *(-ranks.sum(each.gain) for each in decisions)]))
         facts["expectations"] = [float(value) for value in expected]
@@ -90,7 +87,7 @@ class Fixing:
 
         if task.literal:
             told = np.zeros_like(self.choice)
-            told[around.nodes] = around.tell(learned.topology, decision.choice, told).column()
+            told[around.nodes] = around.tell(learned.topology, decision.choice).column()
         else:
             at_leaders, own = np.zeros_like(self.choice), learned.topology.distance == 0
             at_leaders[around.leaders[learned.topology.leaders[own]]] = decision.choice[own]
@@ -108,7 +105,7 @@ class Fixing:
         if self.task.reads_ids:
             columns.append(self.network.ids)
         words = self.inputs.words()
-        topology, reader = around.learn([*columns, *words])
+        topology, reader = around.learn([*columns, *words], self.task.longest_row or 0)
         color, choice, index, untouched = (reader.column() for _ in range(4))
         ids = reader.column() if self.task.reads_ids else np.zeros_like(color)
         inputs = self.inputs.from_words([reader.rows() for _ in words])
@@ -117,8 +114,8 @@ class Fixing:
     def _limit_work(self, enumeration: Enumeration) -> None:
         network, task = self.network, self.task
         limit = WORK + WORK_PER_PORT * (network.wiring.nodes + 2 * network.wiring.edges)
-        if network.sum(enumeration.work(limit + 1)) > limit:
-            digits = network.max(enumeration.digits)
+        if network.observed_sum(enumeration.work(limit + 1).sum()) > limit:
+            digits = network.observed_max(enumeration.digits.max(initial=0))
             raise TooMuchWork(
                 f"leaders would have to try up to {task.choices}^{digits} combinations of "
                 f"randomness, on {task.radius} rounds each, which is past their work limit of "

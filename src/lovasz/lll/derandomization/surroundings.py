@@ -14,6 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lovasz.decomposition import Clusters, Decomposition, Token
+from lovasz.decomposition.carving.parameters import for_balanced
+from lovasz.decomposition.trees.growth import Grower
 from lovasz.engine import Cost, Int32, Lists, Message, Network, Node, Ports, below, program
 from lovasz.lll.derandomization.token_code import TOKEN_BITS, Part, Reader, encode, most_tokens
 from lovasz.runtime.native import cache
@@ -72,23 +74,24 @@ class Surroundings:
         self.network = network = clusters.network
         self.grown, self.distance = clusters.grown(radius)
         self.short_id, sizes = self.grown.number()
-        #: Own nodes: those in some W, and those that lead one.
-        self.nodes, self.leaders = np.flatnonzero(self.grown.member), np.flatnonzero(sizes > 0)
+        #: Own nodes: those in some W, and those that lead one. A W of more than n is left out.
+        self.nodes = np.flatnonzero(self.short_id >= 0)
+        self.leaders = np.flatnonzero((sizes > 0) & (sizes <= network.n))
         on_rim, offsets = self.distance == radius, network.wiring.offsets
         state = network.run(introduce, start=self.nodes, short_id=self.short_id, on_rim=on_rim)
         self._ports = [Rows(offsets, row) for row in (state.neighbors, state.mirrors)]
 
-    def learn(self, parts: Sequence[Part]) -> tuple[Topology, Reader]:
+    def learn(self, parts: Sequence[Part], longest: int = 0) -> tuple[Topology, Reader]:
         """Each of `nodes` sends its place in the graph and its row of each part to the leader.
 
-        The parts cover all own nodes, since the slot cannot depend on who is in a W.
+        The parts cover all own nodes. `longest` is a public bound on their rows, if Δ is none.
         """
         network = self.network
         parts = [self.distance, *self._ports, *parts]
         tokens = encode([part.take(self.nodes) for part in parts])
         sizes = np.zeros(network.wiring.own, np.int64)
         sizes[self.nodes] = tokens.lengths
-        most = most_tokens(parts, network.wiring.ranks, network.max_degree)
+        most = most_tokens(parts, max(longest, network.max_degree))
         heard = self.grown.learn(Lists(int, sizes, tokens.data), TOKEN_BITS, most=most)
 
         rows, ends = heard.rows(self.leaders), starts_of(heard.sizes[self.leaders])
@@ -99,30 +102,37 @@ class Surroundings:
         members = Rows(np.searchsorted(starts, ends), np.arange(len(starts) - 1))
         return Topology(members, reader.column(), reader.rows(), reader.rows()), reader
 
-    def tell(self, topology: Topology, answers: Part, like: Part) -> Reader:
+    def tell(self, topology: Topology, answers: Part, longest: int = 1) -> Reader:
         """Each leader sends every learned node its row of `answers`; `nodes` read theirs.
 
-        `like` has the type and the row lengths that all own nodes would expect.
+        `longest` is a public bound on the rows.
         """
         tokens, starts = encode([answers]), topology.members.starts
         sizes = np.zeros(self.network.wiring.own, np.int64)
         sizes[self.leaders] = np.diff(tokens.starts[starts])
         short_ids = topology.members.data - starts[topology.leaders]
         rows = {"member": np.repeat(short_ids, tokens.lengths), "value": tokens.data}
-        most = most_tokens([like], self.network.wiring.ranks, self.network.max_degree)
+        most = most_tokens([answers], longest)
         heard = self.grown.disseminate(Lists(Token, sizes, rows), TOKEN_BITS, most=most)
         return Reader(Rows.of_lengths(heard.sizes[self.nodes], heard.rows(self.nodes)))
 
 
-def colors_in_turn(network: Network, decomposition: Decomposition) -> Iterator[int]:
-    """Its colors, scheduled as all those that it might have had."""
-    colors = len(decomposition.collections)
-    # An empty network has no turn whose slot could stand for the others, and the result says so.
-    network.ledger.as_used |= not colors
-    for color in network.repeat(colors and (decomposition.most_colors or colors)):
-        yield color
-        if color + 1 == colors:
+def colors_in_turn(
+    network: Network, decomposition: Decomposition
+) -> Iterator[tuple[int, Clusters]]:
+    """Its colors and their clusters, scheduled as all those that it might have had."""
+    # An empty network takes a turn too, since its slot stands for the others.
+    turns = decomposition.collections or [_no_clusters(network, decomposition)]
+    for color in network.repeat(decomposition.most_colors or len(turns)):
+        yield color, turns[color]
+        if not network.goes_on(decomposition.color > color):
             break
+
+
+def _no_clusters(network: Network, decomposition: Decomposition) -> Clusters:
+    bounds = for_balanced(network.n, decomposition.distance, decomposition.x).bounds
+    state = network.state(Grower, addresses=bounds.addresses(network), distance=0)
+    return Clusters(network, state, bounds)
 
 
 @contextmanager

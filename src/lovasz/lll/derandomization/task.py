@@ -33,6 +33,8 @@ class Task:
     #: S: the number of tapes or, if `literal`, of the values that a node's randomness can take.
     choices: int
     literal: bool
+    #: A bound on the length of a node's input lists.
+    longest_row: int | None = None
 
     @property
     def radius(self) -> int:

@@ -11,7 +11,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from lovasz.runtime.native import Array, kernel
-from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows, starts_of
 
 DIGIT_BITS = 4
@@ -22,18 +21,12 @@ TOKEN_BITS = DIGIT_BITS * TOKEN_DIGITS
 Part = np.ndarray | Rows
 
 
-def most_tokens(parts: Sequence[Part], ranks: Ranks, max_degree: int) -> int:
-    """A bound on a node's tokens, from the parts' types and longest rows. For slots only.
-
-    Rows count as at least `max_degree` long, which is all that nodes know of those by port.
-    """
+def most_tokens(parts: Sequence[Part], longest: int) -> int:
+    """A bound on a node's tokens, for slots. `longest` is a public bound on the rows' lengths."""
     digits = 0
     for part in parts:
-        data, longest = part, 1
-        if isinstance(part, Rows):
-            data, longest = part.data, ranks.max(int(part.lengths.max(initial=max_degree)))
-            digits += _length(longest)
-        digits += longest * (8 * np.asarray(data).itemsize // 3 + 1)
+        data, count = (part.data, longest) if isinstance(part, Rows) else (part, 1)
+        digits += _length(count) + count * (8 * np.asarray(data).itemsize // 3 + 1)
     return -(-digits // TOKEN_DIGITS)
 
 

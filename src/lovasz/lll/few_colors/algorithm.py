@@ -7,10 +7,14 @@ values out. Clusters of one color are more than 2 apart, so no event hears from 
 
 Invariant: after color i, counted from 1, every event's conditional probability is at most p(ed)^i.
 At the end that is below 1 and all variables are set, so no event holds.
+
+A leader's search has a limit of work. If that leaves an event that holds, its component starts over
+with witness DAGs, on decompositions with as few colors.
 """
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -19,14 +23,19 @@ from lovasz.engine import Network
 from lovasz.errors import Unsolved
 from lovasz.instances.build import whole_number
 from lovasz.instances.criteria import LOG2_E, MOST_COLORS, Criteria
+from lovasz.lll.attempts import in_attempts
+from lovasz.lll.derandomization.learned_events import LearnedEvents
 from lovasz.lll.derandomization.surroundings import (
     Surroundings,
     colors_in_turn,
     private_computation,
 )
+from lovasz.lll.deterministic import exact_passes
 from lovasz.lll.events import ROUNDING
-from lovasz.lll.few_colors.leader_search import LearnedEvents, search
+from lovasz.lll.few_colors.leader_search import search
+from lovasz.lll.guarantees import largest_dag_size, proven_dag_size
 from lovasz.lll.networks.dependency import EventNetwork
+from lovasz.lll.witnesses.sweeps import sweep
 from lovasz.runtime.rows import Rows
 
 
@@ -34,16 +43,24 @@ def few_colors(
     network: Network, events: EventNetwork, *, decomposition_colors: int | None = None
 ) -> np.ndarray:
     """The values by slot, under which no event holds."""
-    colors = colors_for(events.criteria, decomposition_colors)
-    if colors > events.criteria.exponent > 0:
+    criteria, colors = events.criteria, colors_for(events.criteria, decomposition_colors)
+    if colors > criteria.exponent > 0:
         network.warn(
-            f"few-colors is guaranteed for at most {events.criteria.exponent} colors here, where "
-            f"{events.criteria}; trying {colors} anyway, and checking the answer"
+            f"the criterion of few-colors holds for at most {criteria.exponent} colors here, where "
+            f"{criteria}; trying {colors} anyway, and checking the answer"
         )
+    proven = proven_dag_size(network.n, criteria.log2_p, criteria)
+    passes = exact_passes(proven or largest_dag_size(network.n, criteria.d), colors)
+    return in_attempts(network, events, [partial(_within_bounds, colors=colors), *passes])
+
+
+def _within_bounds(
+    network: Network, events: EventNetwork, colors: int
+) -> tuple[np.ndarray, np.ndarray]:
     values = events.values.holding(np.array(events.values.data, np.int64))
     for _ in set_by_color(network, events, values, colors):
         pass
-    return values.data
+    return sweep(network, events, values, 1)
 
 
 def colors_for(criteria: Criteria, given: int | None) -> int:
@@ -63,9 +80,9 @@ def set_by_color(
     with network.stage("derandomization", separate=True) as facts:
         clusters = network.observed_sum(sum(each.leads.sum() for each in collections))
         facts.update(colors=len(collections), clusters=clusters)
-        for color in colors_in_turn(network, decomposition):
+        for color, turn in colors_in_turn(network, decomposition):
             log2_bound = min(criteria.log2_p + (color + 1) * growth, -ROUNDING)
-            _set_variables(Surroundings(collections[color], 1), events, values, log2_bound)
+            _set_variables(Surroundings(turn, 1), events, values, log2_bound)
             network.show(
                 f"the clusters of color {color} have set their variables",
                 lambda now=color: {  # type: ignore[misc]
@@ -79,19 +96,10 @@ def set_by_color(
 def _set_variables(
     around: Surroundings, events: EventNetwork, values: Rows, log2_bound: float
 ) -> None:
-    network = around.network
-    own = [events.rules, values, events.shared, events.shared_ends]
-    topology, reader = around.learn(own)
-    learned = LearnedEvents(topology, *(reader.rows() for _ in own))
+    network, has_solution = around.network, events.criteria.holds(1, 1)
+    learned = LearnedEvents.by(around, events, values)
     with private_computation(network):
-        chosen, gave_up = search(learned, log2_bound)
-    if network.any(gave_up):
-        goal, remedy = "leave no event certain", "There may be no solution; try"
-        if log2_bound < -ROUNDING:
-            goal = f"keep every event's probability within 2^{log2_bound:.1f}"
-            remedy = "Try fewer --decomposition-colors, or"
-        raise Unsolved(
-            f"a leader's search reached its limit without finding values that {goal}. "
-            f"{remedy} --algorithm moser-tardos"
-        )
-    values.data[values.entries_of(around.nodes)] = around.tell(topology, chosen, values).rows().data
+        chosen, gave_up = search(learned, log2_bound, backtracks=has_solution)
+    if not has_solution and network.observed_sum(gave_up):
+        raise Unsolved("a leader's search reached its limit without finding suitable values")
+    learned.tell(around, events, chosen, values)

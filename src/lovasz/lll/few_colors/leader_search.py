@@ -3,84 +3,41 @@
 If every event has conditional probability at most q, then by Markov's inequality random values
 for the cluster's variables lift an event above q·ed with probability below 1/(ed). By the Lovász
 Local Lemma some values lift none. The search for them is Moser and Tardos's resampling, fed with a
-fixed sequence of numbers that starts afresh at each leader, so it is deterministic. It gives up
-after `STEPS` resamplings, plus `STEPS_PER_EVENT` for each event that the leader learned.
+fixed sequence of numbers that starts afresh at each leader, so it is deterministic. An instance can
+forbid just what that sequence draws, so at its limit the leader backtracks through all values.
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 
-from lovasz.instances.rules import UNSET, Row, total_weight, value_at
-from lovasz.lll.derandomization.surroundings import OUTSIDE, Topology
+from lovasz.instances.rules import UNSET, Row, total_weight, value_at, value_count, weight
+from lovasz.lll.derandomization.learned_events import LearnedEvents
 from lovasz.lll.events import log2_probability
 from lovasz.runtime.native import Array, kernel
-from lovasz.runtime.rows import Rows
 
+#: A leader resamples this often, and this much more for each event that it learned.
 STEPS, STEPS_PER_EVENT = 20_000, 4
+#: Backtracking tries this many values, and this many more for each slot of those events.
+TRIALS, TRIALS_PER_SLOT = 1 << 18, 16
 #: Park and Miller's generator, whose products fit 64 bits.
 _MODULUS, _MULTIPLIER = (1 << 31) - 1, 48271
 
 
-@dataclass(frozen=True)
-class LearnedEvents:
-    """What this process's leaders were sent: a row for each event, by leader and short ID."""
-
-    topology: Topology
-    rules: Rows
-    values: Rows
-    shared: Rows
-    shared_ends: Rows
-
-
-def search(learned: LearnedEvents, log2_bound: float) -> tuple[Rows, bool]:
-    """The events' values with all the clusters' variables set, and whether a leader gave up."""
-    topology, rules = learned.topology, learned.rules
-    values = np.array(learned.values.data, np.int64)
-    events = learned.values.row_of_entries()
+def search(learned: LearnedEvents, log2_bound: float, backtracks: bool) -> tuple[np.ndarray, int]:
+    """The events' values with all the clusters' variables set, and how many leaders gave up."""
+    starts, rules, rings = learned.topology.members.starts, learned.rules, learned.rings()
+    values, gave_up = np.array(learned.table.data, np.int64), np.zeros(len(starts) - 1, np.int8)
+    known = starts, rules.starts, rules.data, learned.slot_starts, values, rings
     scratch = np.zeros(len(rules), np.int64), np.zeros(len(rules), np.int8)
-    gave_up = _search(
-        topology.members.starts,
-        rules.starts,
-        rules.data,
-        learned.values.starts,
-        values,
-        _rings(learned, events),
-        events,
-        *scratch,
-        log2_bound,
-    )
-    return learned.values.holding(values), bool(gave_up)
-
-
-def _rings(learned: LearnedEvents, events: np.ndarray) -> np.ndarray:
-    """Link the slots of each variable to be set into a ring; all other slots hold -1."""
-    topology, shared, ends = learned.topology, learned.shared, learned.shared_ends
-    tails = ends.row_of_entries()
-    link_ends = ends.data + shared.starts[tails]
-    counts = np.diff(link_ends, prepend=0)
-    known = topology.neighbors.data != OUTSIDE
-    heads = topology.members.starts[topology.leaders[tails]] + topology.neighbors.data
-    across = np.where(known, ends.starts[heads] + topology.mirrors.data, np.arange(len(tails)))
-    slots = shared.data + np.repeat(learned.values.starts[:-1], shared.lengths)
-    twins = slots[np.arange(len(slots)) + np.repeat(link_ends[across] - link_ends, counts)]
-    in_cluster = topology.distance[events] == 0
-    rings = np.full(len(events), -1)
-    _link(slots, twins, in_cluster & (learned.values.data == UNSET), rings)
-    return rings
-
-
-@kernel
-def _link(slots: Array, twins: Array, to_set: Array, rings: Array) -> None:
-    # A variable's events are pairwise adjacent, so the first one in the cluster reaches them all.
-    for link in range(len(slots)):
-        slot, twin = slots[link], twins[link]
-        if to_set[slot] and rings[twin] < 0:
-            rings[twin] = rings[slot] if rings[slot] >= 0 else slot
-            rings[slot] = twin
-    for slot in range(len(rings)):
-        if to_set[slot] and rings[slot] < 0:
-            rings[slot] = slot
+    _search(*known, learned.event_of_slot, *scratch, gave_up, STEPS, log2_bound)
+    if backtracks and gave_up.any():
+        variables = learned.variables()
+        firsts = np.flatnonzero((rings >= 0) & (variables == np.arange(len(rings))))
+        last = np.full(len(rules), -1)
+        np.maximum.at(last, learned.event_of_slot[rings >= 0], variables[rings >= 0])
+        ends = np.searchsorted(firsts, learned.slot_starts[starts])
+        order = firsts, ends, last, np.zeros(len(firsts), np.int64)
+        _backtrack(*known, learned.event_of_slot, *order, gave_up, TRIALS, log2_bound)
+    return values, int(gave_up.sum())
 
 
 @kernel
@@ -94,12 +51,14 @@ def _search(
     events: Array,
     queue: Array,
     queued: Array,
+    gave_up: Array,
+    most_steps: int,
     log2_bound: float,
-) -> int:
+) -> None:
     """`queue` holds the events to look at, in a circle within the leader's own range."""
     for leader in range(len(leader_starts) - 1):
         first, size = leader_starts[leader], leader_starts[leader + 1] - leader_starts[leader]
-        seed, steps, head, waiting = 1, STEPS + STEPS_PER_EVENT * size, 0, size
+        seed, steps, head, waiting = 1, most_steps + STEPS_PER_EVENT * size, 0, size
         for event in range(first, first + size):
             queue[event], queued[event] = event, 1
             rule = rules[rule_starts[event] : rule_starts[event + 1]]
@@ -124,9 +83,52 @@ def _search(
                         waiting, queued[events[twin]] = waiting + 1, 1
                     twin = rings[twin]
                     around = twin < 0 or twin == slot
-        if waiting > 0:
-            return 1
-    return 0
+        gave_up[leader] = 1 if waiting > 0 else 0
+
+
+@kernel
+def _backtrack(
+    leader_starts: Array,
+    rule_starts: Array,
+    rules: Array,
+    value_starts: Array,
+    values: Array,
+    rings: Array,
+    events: Array,
+    firsts: Array,
+    ends: Array,
+    last: Array,
+    untried: Array,
+    gave_up: Array,
+    most_trials: int,
+    log2_bound: float,
+) -> None:
+    """A variable goes by its first slot. An event is judged when its `last` variable is set."""
+    for leader in range(len(gave_up)):
+        slots = value_starts[leader_starts[leader + 1]] - value_starts[leader_starts[leader]]
+        at, trials = ends[leader], gave_up[leader] * (most_trials + TRIALS_PER_SLOT * slots)
+        while ends[leader] <= at < ends[leader + 1] and trials > 0:
+            slot, value = firsts[at], untried[at]
+            rule = rules[rule_starts[events[slot]] : rule_starts[events[slot] + 1]]
+            place = slot - value_starts[events[slot]]
+            if value == value_count(rule, place):
+                untried[at], at = 0, at - 1
+                continue
+            untried[at], trials = value + 1, trials - 1
+            is_good, twin, around = True, slot, False
+            if weight(rule, place, value) == 0:
+                continue
+            while not around:
+                values[twin], event = value, events[twin]
+                if is_good and last[event] == slot:
+                    rule = rules[rule_starts[event] : rule_starts[event + 1]]
+                    own = values[value_starts[event] : value_starts[event + 1]]
+                    is_good = log2_probability(rule, own) <= log2_bound
+                twin = rings[twin]
+                around = twin == slot
+            at += 1 if is_good else 0
+        if at == ends[leader + 1]:
+            gave_up[leader] = 0
 
 
 def _draw(rule: Row, place: int, slot: int, seed: int, rings: Row, values: Row) -> int:

@@ -6,7 +6,7 @@ Set-up by messages gives a virtual network, on which any LLL algorithm runs at i
 
 from lovasz.engine import Network
 from lovasz.lll.hosted.dependency import DependencyOverlay
-from lovasz.lll.hosted.events import HostedEvents
+from lovasz.lll.hosted.events import HostedEvents, Sizes
 from lovasz.lll.hosted.incidence import IncidenceOverlay
 from lovasz.lll.networks.incidence import uniform_variables
 
@@ -16,7 +16,7 @@ def embed(
 ) -> DependencyOverlay | IncidenceOverlay:
     """Set up for an algorithm of `lll.algorithms`. Collective.
 
-    The overlay has the instance's `criteria`, and its `solve()` gives the own variables' values. A
+    The overlay's `solve()` gives the own variables' values. A
     named algorithm runs on the dependency network, and "auto" on the smaller incidence network.
     """
     if algorithm == "auto":

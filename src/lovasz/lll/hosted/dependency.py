@@ -8,8 +8,6 @@ Invariant: both ends of an edge list its variables in the order of their names, 
 owned by the reader with the least name.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from lovasz.engine import Network
@@ -29,7 +27,7 @@ DETERMINISTIC = ("deterministic", "few-colors")
 
 class DependencyOverlay:
     def __init__(self, network: Network, events: HostedEvents, algorithm: str) -> None:
-        self.algorithm = algorithm
+        self.algorithm, self.criteria = algorithm, events.criteria
         with network.stage("dependency-network") as facts:
             self.hosts = Hosts(network, events, explore_balls(network, 2 * events.radius, REMEDY))
             self._connect(*self._introduce(self.hosts.register()))
@@ -78,7 +76,7 @@ class DependencyOverlay:
 
     def _connect(self, slots: np.ndarray, ids: np.ndarray, far_places: np.ndarray) -> None:
         hosts, events, network = self.hosts, self.hosts.events, self.hosts.network
-        ranks, count = network.wiring.ranks, len(events.hosts)
+        count = len(events.hosts)
         names = events.homes.data[slots], events.places[slots]
         order = sorted_order(hosts.event_of_slot[slots], ids, far_places, *names)
         slots, ids, far_places = slots[order], ids[order], far_places[order]
@@ -95,16 +93,17 @@ class DependencyOverlay:
         ends = np.append(ports[1:], len(slots))[: len(ports)]
         self.virtual = self._pair(event[ports], ids[ports], far_places[ports])
         wiring = self.virtual.wiring
-        self.criteria = replace(events.criteria, d=wiring.max_degree, d_is_exact=True)
+        self.virtual.n = events.sizes.most_events(network)
         self.events = EventNetwork(
             graph_of(self.virtual),
             self.criteria,
-            ranks.max(int((ends - ports).max(initial=0))),
+            events.sizes.shared,
             events.rules,
             events.homes.holding(np.broadcast_to(np.int64(UNSET), len(owned))),
             events.homes.holding(owned),
             shared,
             Rows(wiring.offsets, (ends - shared.starts[event[ports]]).astype(np.int32)),
+            events.sizes.rule,
         )
 
     def _pair(self, event: np.ndarray, ids: np.ndarray, far_places: np.ndarray) -> Network:
@@ -112,7 +111,7 @@ class DependencyOverlay:
         hosts, events, network = self.hosts, self.hosts.events, self.hosts.network
         balls, senders = hosts.balls, events.hosts[event]
         degrees = np.bincount(event, minlength=len(events.hosts))
-        d = network.max(degrees)
+        d = self.criteria.d
         labels, most = balls.labels_of(senders, ids, 2 * events.radius), hosts.most_events * d
         fields = [
             (far_places, hosts.event_bits),

@@ -1,7 +1,5 @@
 """Events at the nodes and variables on the edges: the graph is its own dependency network."""
 
-from fractions import Fraction
-
 import numpy as np
 
 from lovasz.engine import Network
@@ -16,14 +14,20 @@ PRIVATE = -1
 
 
 def events_on_edges(
-    network: Network, has_event: np.ndarray, rules: Rows, ports: Rows, p: Fraction, value_bits: int
+    network: Network,
+    has_event: np.ndarray,
+    rules: Rows,
+    ports: Rows,
+    criteria: Criteria,
+    longest_rule: int,
 ) -> tuple[Network, EventNetwork]:
     """The dependency network, as a subnetwork, and its events. Collective.
 
     `rules` and `ports` have a row for each node with an event; `ports` names the edge of each slot.
-    An edge that both ends name is one variable, which the end with the smaller ID owns.
+    An edge that both ends name is one variable, which the end with the smaller ID owns. How many
+    edges both ends name may be an outcome of the run, so nodes know only the public d.
     """
-    ranks, slots = network.wiring.ranks, np.flatnonzero(ports.data != PRIVATE)
+    slots = np.flatnonzero(ports.data != PRIVATE)
     firsts = network.wiring.offsets[np.flatnonzero(has_event)]
     slot_of_port = np.full(network.wiring.ports, -1, np.int64)
     slot_of_port[(np.repeat(firsts, ports.lengths) + ports.data)[slots]] = slots
@@ -31,19 +35,19 @@ def events_on_edges(
         subnetwork = network.induced(has_event, ports=slot_of_port >= 0)
         precedes = orient_by_ids(subnetwork)
     wiring, slots = subnetwork.wiring, slot_of_port[subnetwork.parent_ports]
-    subnetwork.max_degree = wiring.max_degree
+    subnetwork.max_degree = criteria.d
     owned = np.ones(len(ports.data), np.int8)
     owned[slots] = ~precedes
     tails = wiring.tails()
     ends = np.arange(1, wiring.ports + 1) - wiring.offsets[tails]
-    width = ranks.max(int(ports.lengths.max(initial=0)))
     return subnetwork, EventNetwork(
         graph_of(subnetwork),
-        Criteria(p, wiring.max_degree, width, value_bits),
+        criteria,
         1,
         rules,
         ports.holding(np.broadcast_to(np.int64(UNSET), len(owned))),
         ports.holding(owned),
         Rows(wiring.offsets, (slots - ports.starts[tails]).astype(np.int32)),
         Rows(wiring.offsets, ends.astype(np.int32)),
+        longest_rule,
     )

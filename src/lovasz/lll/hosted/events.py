@@ -9,11 +9,27 @@ import numpy as np
 from lovasz.engine import Network, Node, Public, program
 from lovasz.engine.model.records import bits_below
 from lovasz.errors import InputError
+from lovasz.instances.build import MAX_COUNT
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.rules import WORD
 from lovasz.primitives.ball_routes import Balls
 from lovasz.primitives.local_steps import places, sorted_order
 from lovasz.runtime.rows import Rows
+
+
+class Sizes(NamedTuple):
+    """Public bounds, which follow from the input before round 1."""
+
+    #: What one node hosts.
+    events: int
+    variables: int
+    #: The words of a rule, and the variables that two events share.
+    rule: int
+    shared: int
+
+    def most_events(self, network: Network) -> int:
+        """The n that the events are told."""
+        return min(network.n * max(self.events, 1), MAX_COUNT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +48,7 @@ class HostedEvents:
     #: Public parameters. `d` may be a bound.
     radius: int
     criteria: Criteria
+    sizes: Sizes
 
 
 class Readers(NamedTuple):
@@ -58,19 +75,21 @@ def draw_name(node: Namer) -> None:
 
 
 class Hosts:
-    """The hosts once they know their balls. The most events and variables of one are public."""
+    """The hosts once they know their balls."""
 
     def __init__(self, network: Network, events: HostedEvents, balls: Balls) -> None:
         self.network, self.events, self.balls = network, events, balls
-        own, ranks = network.wiring.own, network.wiring.ranks
+        own = network.wiring.own
         self.event_counts = np.bincount(events.hosts, minlength=own)
         self.variable_counts = np.bincount(events.variable_hosts, minlength=own)
         self.first_slot = events.homes.starts[np.cumsum(np.append(0, self.event_counts))]
         self.first_variable = np.cumsum(self.variable_counts) - self.variable_counts
-        self.most_events = ranks.max(int(self.event_counts.max(initial=1)))
-        self.most_variables = ranks.max(int(self.variable_counts.max(initial=1)))
+        self.most_events = max(events.sizes.events, 1)
+        self.most_variables = max(events.sizes.variables, 1)
         self.most_slots = self.most_events * events.criteria.width
-        self.most_readers = self.most_events * balls.bound(events.radius)
+        self.most_readers = min(
+            self.most_events * balls.bound(events.radius), events.criteria.d + 1
+        )
         self.event_bits = bits_below(self.most_events)
         self.slot_bits = bits_below(self.most_slots)
         self.event_places = places(events.hosts)
@@ -109,8 +128,8 @@ class Hosts:
         if extra and width + extra > 63:
             if not may_draw:
                 raise InputError(
-                    f"a node hosts {self.most_events} events, so a deterministic algorithm needs "
-                    f"IDs of at most {63 - extra} bits; lower --id-bits"
+                    f"a node may host {self.most_events} events, so a deterministic algorithm "
+                    f"needs IDs of at most {63 - extra} bits; lower --id-bits"
                 )
             width = WORD - extra
             ids = network.run(draw_name, name_bits=width).name

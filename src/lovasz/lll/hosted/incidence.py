@@ -9,7 +9,7 @@ import numpy as np
 from lovasz.engine import Lists, Network
 from lovasz.engine.model.records import bits_below
 from lovasz.engine.virtual.overlay import virtual_network
-from lovasz.lll.algorithms import warn_outside_criterion
+from lovasz.lll.algorithms import advising, warn_outside_criterion
 from lovasz.lll.hosted.events import HostedEvents, Hosts
 from lovasz.lll.resampling.on_incidence import moser_tardos
 from lovasz.primitives.ball_routes import explore_balls
@@ -31,13 +31,14 @@ class IncidenceOverlay:
     def solve(self) -> np.ndarray:
         warn_outside_criterion(self.virtual, AUTO, self.criteria)
         is_variable = np.asarray(self._fields["is_variable"])
-        return moser_tardos(self.virtual, self._fields)[is_variable]
+        with advising(AUTO, self.criteria):
+            return moser_tardos(self.virtual, self._fields)[is_variable]
 
     def _connect(self, hosts: Hosts) -> None:
         network, events, balls = hosts.network, hosts.events, hosts.balls
         readers = hosts.register()
         counts = np.bincount(readers.variables, minlength=len(events.variable_hosts))
-        max_degree = max(events.criteria.width, network.max(counts))
+        max_degree = max(events.criteria.width, hosts.most_readers)
         most_ports = hosts.most_slots + hosts.most_variables * max_degree
 
         # A reader's slot is its port, and the variable answers with its own.
@@ -69,6 +70,7 @@ class IncidenceOverlay:
             id_bits=id_bits,
             max_degree=max_degree,
         )
+        self.virtual.n = events.sizes.most_events(network)
         rules = events.rules.followed_by(events.distributions).take(nodes)
         self._fields = {
             "is_variable": nodes >= len(events.hosts),

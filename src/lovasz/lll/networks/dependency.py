@@ -36,6 +36,21 @@ class EventNetwork:
     shared: Rows
     #: By port: where its part of the node's `shared` row ends.
     shared_ends: Rows
+    #: Public: the most words of a rule.
+    longest_rule: int
+
+    @property
+    def longest_row(self) -> int:
+        """A public bound on the length of a node's row, in any column."""
+        criteria = self.criteria
+        return max(self.longest_rule, criteria.width, criteria.d * max(self.most_shared, 1))
+
+    def unfinished(self) -> np.ndarray:
+        """Whether each event has an unset variable."""
+        found = np.zeros(len(self.values), bool)
+        unset = np.flatnonzero(self.values.data == UNSET)
+        found[np.searchsorted(self.values.starts, unset, side="right") - 1] = True
+        return found
 
     def with_values(self, values: np.ndarray) -> "EventNetwork":
         """The same events, with other values fixed; `values` is flat, by slot."""
@@ -79,7 +94,12 @@ def event_network(instance: Instance) -> EventNetwork:
     graph = Graph(neighbors.starts, neighbors.data, ranks=ranks, _trusted=True)
     criteria = Criteria(instance.p, graph.max_degree, instance.width, instance.value_bits)
     unset = scopes.holding(np.broadcast_to(np.int64(UNSET), len(scopes.data)))
-    return EventNetwork(graph, criteria, most_shared, instance.rules, unset, owned, shared, ends)
+    rules, longest = instance.rules, longest_rule(instance)
+    return EventNetwork(graph, criteria, most_shared, rules, unset, owned, shared, ends, longest)
+
+
+def longest_rule(instance: Instance) -> int:
+    return instance.ranks.max(int(instance.rules.lengths.max(initial=0)))
 
 
 def assignment(instance: Instance, events: EventNetwork, values: np.ndarray) -> np.ndarray:

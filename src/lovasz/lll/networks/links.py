@@ -25,6 +25,12 @@ def link_count(instance: Instance) -> int:
     return instance.occurrences.links if pairs is None else pairs.links
 
 
+def fits_budget(instance: Instance) -> bool:
+    """Whether the dependency network can be built. Collective."""
+    slots = instance.ranks.sum(len(instance.scopes.data))
+    return link_count(instance) <= LINK_BUDGET + LINK_BUDGET_PER_SLOT * slots
+
+
 def ports_of(instance: Instance) -> tuple[Rows, Rows, Rows, Rows, int]:
     """The columns `shared` and `owned`, each port's neighbor, `shared_ends`, and `most_shared`."""
     ranks, scopes = instance.ranks, instance.scopes
@@ -47,7 +53,7 @@ def ports_of(instance: Instance) -> tuple[Rows, Rows, Rows, Rows, int]:
 
 def _links(instance: Instance) -> tuple[Rows, np.ndarray, np.ndarray]:
     ranks, scopes, found = instance.ranks, instance.scopes, instance.occurrences
-    if found.links > LINK_BUDGET + LINK_BUDGET_PER_SLOT * ranks.sum(len(scopes.data)):
+    if not fits_budget(instance):
         raise InputError(
             f"the dependency network is too large: a variable occurs in {found.most:,} events, and "
             f"pairs of events share variables {found.links // 2:,} times. Use moser-tardos or cps "

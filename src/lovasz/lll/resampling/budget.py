@@ -36,7 +36,7 @@ class Budget:
         if count and exhausted and network.settings.max_rounds is None:
             raise Unsolved(
                 f"after {self.iterations:,} iterations of resampling ({network.cost.rounds:,} "
-                f"rounds), bad events still hold: {count:,}. There may be no solution; "
+                f"rounds), bad events still hold: {count:,}; "
                 "--max-rounds sets a longer limit"
             )
         return count > 0

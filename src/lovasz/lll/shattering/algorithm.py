@@ -1,24 +1,30 @@
 """The paper's Theorem 1.1: range-bounded instances with p(ed)^8 < 1, in poly log log n rounds.
 
-Pre-shattering leaves components of O(log n) events with high probability, each an instance whose
-events are less likely than √p. The deterministic algorithm solves them all at once, under their
-original IDs, in a time that depends on the bound N on their size.
+Pre-shattering leaves events that are less likely than θ. Inside the criterion their components have
+at most N = O(log n) events with high probability, for a public N with Nθ < 1. One pass with exact
+conditional expectations then solves them all at once, under their original IDs. The manual has the
+proof.
 
-No node knows N. The first guess is (d + 1) log n, rounded up to a power of two. Components count
-themselves up to the guess, which doubles while any is larger. The last guess is N for all of them.
+Outside the criterion no bound is known. Each component counts itself up to a guess, which it
+doubles until it fits, and runs the deterministic algorithm with that guess for n.
 """
+
+from functools import partial
 
 import numpy as np
 
 from lovasz.engine import Network
 from lovasz.errors import Unsolved
 from lovasz.instances.build import whole_number
+from lovasz.lll.attempts import in_attempts
 from lovasz.lll.derandomization.algorithm import MOST_TAPES
 from lovasz.lll.derandomization.components import at_most, observed_components
-from lovasz.lll.deterministic import derandomized_cps
+from lovasz.lll.deterministic import solve_components
+from lovasz.lll.guarantees import component_bound, log2_threshold
 from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.lll.shattering.preshattering import preshatter
-from lovasz.lll.shattering.residual import Residual, residual, unfinished
+from lovasz.lll.shattering.residual import Residual, residual
+from lovasz.lll.witnesses.algorithm import exact_pass
 from lovasz.primitives import distance_coloring
 
 #: A component that outgrows this many doublings has not shattered. `max_rounds` lifts the limit.
@@ -28,21 +34,26 @@ DOUBLINGS = 4
 def shattering(network: Network, events: EventNetwork, *, tapes: int | None = None) -> np.ndarray:
     """The values by slot, under which no event holds."""
     tapes = None if tapes is None else whole_number("tapes", tapes, 1, MOST_TAPES)
+    criteria, n = events.criteria, network.n
     values, rest = shatter(network, events)
-    if bound := _size_bound(rest.network, first_guess(network.n, events.criteria.d)):
-        rest.network.n, log2_p = bound, events.criteria.log2_p / 2
-        values[rest.slots] = derandomized_cps(rest.network, rest.events, log2_p, tapes)
+    if criteria.holds(8, 8) and tapes is None:
+        bound = component_bound(n, criteria.d)
+        # Only a component of more than N events can fail. It starts over, with twice the bound.
+        attempts = [partial(_one_pass, bound), partial(_with_guesses, 2 * bound, None)]
+    else:
+        attempts = [partial(_with_guesses, first_guess(n, criteria.d), tapes)]
+    values[rest.slots] = in_attempts(rest.network, rest.events, attempts)
     return values
 
 
 def shatter(network: Network, events: EventNetwork) -> tuple[np.ndarray, Residual]:
     """The values that pre-shattering sets, and the events that still have an unset variable."""
     with network.stage("distance-2-coloring"):
-        colors = distance_coloring(network, 2).colors
+        coloring = distance_coloring(network, 2)
     with network.stage("pre-shattering") as facts:
-        values = preshatter(network, events, colors)
+        values = preshatter(network, events, coloring)
         events = events.with_values(values)
-        rest = residual(network, events, unfinished(events))
+        rest = residual(network, events, events.unfinished())
         labels, facts["components"], facts["largest_component"] = observed_components(rest.network)
         facts["unfinished_events"] = rest.network.wiring.nodes
         rest.network.show("the shattered components", lambda: {"cluster": labels})
@@ -53,25 +64,37 @@ def first_guess(n: int, d: int) -> int:
     return 1 << ((d + 1) * max(n - 1, 1).bit_length() - 1).bit_length()
 
 
-def _size_bound(network: Network, guess: int) -> int:
-    """The first guess that every component fits, or 0 if there is no component.
+def _one_pass(bound: int, network: Network, events: EventNetwork) -> tuple[np.ndarray, np.ndarray]:
+    n, network.n = network.n, bound
+    outcome = exact_pass(network, events, size=1)
+    network.n = n
+    return outcome
 
-    A component that fits sits out the later counts. It knows the guess from how many there were.
-    """
-    with network.stage("component-sizes"):
-        for doublings in network.retry():
-            if not network.any(network.wiring.own):
-                return 0
+
+def _with_guesses(
+    guess: int, tapes: int | None, network: Network, events: EventNetwork
+) -> tuple[np.ndarray, np.ndarray]:
+    values, log2_p = np.empty(len(events.values.data), np.int64), log2_threshold(events.criteria)
+    for part in _by_guess(Residual(network, events, np.arange(len(values))), guess):
+        values[part.slots] = solve_components(part.network, part.events, log2_p, tapes)
+    return values, np.zeros(network.wiring.own, bool)
+
+
+def _by_guess(rest: Residual, guess: int) -> list[Residual]:
+    """The components, grouped by the first guess that they fit, which is their network's n."""
+    parts, n = [], rest.network.n
+    with rest.network.stage("component-sizes"):
+        for doublings in rest.network.retry():
+            network = rest.network
             if doublings > DOUBLINGS and network.settings.max_rounds is None:
                 raise Unsolved(
                     f"the instance did not shatter: {network.wiring.nodes:,} events are left in "
-                    f"components of more than {guess // 2:,}, because p is too large for d. "
-                    "Try --algorithm cps or moser-tardos"
+                    f"components of more than {guess // 2:,}, because p is too large for d"
                 )
-            if guess >= network.n:
+            fits = at_most(network, guess) if guess < n else np.ones(network.wiring.own, bool)
+            parts.append(rest.within(fits))
+            parts[-1].network.n = min(guess, n)
+            if not network.goes_on(~fits):
                 break
-            too_large = ~at_most(network, guess)
-            if not network.any(too_large):
-                break
-            network, guess = network.induced(too_large), 2 * guess
-    return min(guess, network.n)
+            rest, guess = rest.within(~fits), 2 * guess
+    return [part for part in parts if part.network.wiring.nodes]

@@ -3,14 +3,17 @@
 The first half of the paper's Theorem 1.1, after Fischer and Ghaffari ("Sublogarithmic Distributed
 Algorithms for Lovász Local Lemma, and the Complexity Hierarchy"). The classes of a distance-2
 coloring take turns, so an event hears from one sampler at a time. A sampler draws its free
-variables in slot order. A draw that lifts an event's conditional probability to √p is taken back,
-and that event freezes its unset variables.
+variables in slot order. A draw that lifts an event's conditional probability to θ is refused.
 
-Invariant: between turns, the events of a variable agree on it, and each is less likely than √p.
+If p(ed)^8 < 1, every event of the refused variable then freezes its unset variables. No event sees
+a draw after a refused one, which the proof of the component bound needs. Outside the criterion that
+would join too many events into one component, so only the event that objected freezes.
+
+Invariant: between turns, the events of a variable agree on it, and each is less likely than θ.
 
 To save rounds, a sampler proposes all its draws at once, and silence is consent. The earliest
-objection voids that draw and the later ones, on which nothing has depended, and the sampler starts
-over with what is still free. Each time one more neighbor freezes, so at most d times.
+objection voids that draw and the later ones, on which nothing has depended. A sampler that does not
+freeze starts over with what is still free. Each time one more neighbor freezes, so at most d times.
 """
 
 import numpy as np
@@ -30,11 +33,15 @@ from lovasz.engine import (
 )
 from lovasz.instances.rules import NEVER, UNSET, total_weight, value_at
 from lovasz.lll.events import ROUNDING, log2_probability
+from lovasz.lll.guarantees import log2_threshold
 from lovasz.lll.networks.dependency import EventNetwork
+from lovasz.primitives.coloring.palette import Coloring
 from lovasz.runtime.native.memory import seldom
 
 #: What a slot is to its event, beside set or unset. `PROPOSED`: in the latest batch of draws.
 PLAIN, PROPOSED, FROZEN = range(3)
+#: After each this many classes, a component asks whether it has more.
+CLASSES_AT_ONCE = 256
 
 
 class Proposal(Message):
@@ -68,6 +75,10 @@ class Sampler(Node):
     most_shared: Public[int]
     value_bits: Public[int]
     threshold: Public[float]
+    #: Whether all events of a refused variable freeze.
+    all_freeze: Public[bool]
+    #: The slot of the draw that it refused itself.
+    refused: Int32
     #: Whether it waits for an objector to freeze, to start over then.
     waiting: bool
     frozen: bool
@@ -79,7 +90,7 @@ class Sampler(Node):
     Retraction,
     Frozen,
     lockstep="most_shared",
-    slot=lambda p: 4 * p.max_degree + 3,
+    slot=lambda p: 4 if p.all_freeze else 4 * p.max_degree + 3,
     name="pre-shattering",
 )
 def take_turn(node: Sampler) -> None:
@@ -96,7 +107,7 @@ def take_turn(node: Sampler) -> None:
 
 def _propose(node: Sampler) -> None:
     rule, values, status, shared = node.rule, node.values, node.status, node.shared
-    risk, drawn = 0.0, False
+    risk, drawn, node.refused = 0.0, False, len(values)
     for slot in range(len(values)):
         if values[slot] == UNSET and status[slot] != FROZEN:
             values[slot] = value_at(rule, slot, node.random(total_weight(rule, slot)))
@@ -104,7 +115,7 @@ def _propose(node: Sampler) -> None:
                 risk = _risk(node)
                 if risk > node.threshold:
                     # The event objects to its own draw, but waits for earlier objections.
-                    values[slot] = UNSET
+                    values[slot], node.refused = UNSET, slot
                     node.sleep(2)
                     break
             status[slot], drawn = PROPOSED, True
@@ -142,25 +153,27 @@ def _weigh_proposals(node: Sampler) -> None:
 
 
 def _settle_objections(node: Sampler) -> None:
-    first, objector = len(node.values), -1
+    first, objector = node.refused, -1
     for objection in node.received(Objection):
         if objection.turn < first:
             first, objector = objection.turn, objection.port
-    if objector < 0:
-        _freeze(node)
-        return
     for port in range(node.degree):
         begin = _begin(node, port)
         for at in range(begin, node.shared_ends[port]):
             slot = node.shared[at]
-            if slot >= first and node.status[slot] == PROPOSED:
-                node.send(port, Retraction(at - begin, port == objector))
+            if node.all_freeze and slot == first:
+                node.send(port, Retraction(at - begin, True))
+            elif slot >= first and node.status[slot] == PROPOSED:
+                node.send(port, Retraction(at - begin, port == objector and not node.all_freeze))
     for slot in range(len(node.values)):
         if node.status[slot] == PROPOSED:
             node.status[slot] = PLAIN
             if slot >= first:
                 node.values[slot] = UNSET
-    node.waiting = True
+    if objector < 0 or node.all_freeze:
+        _freeze(node)
+    else:
+        node.waiting = True
 
 
 def _hear_verdicts(node: Sampler) -> None:
@@ -195,8 +208,8 @@ def _slot(node: Sampler, port: int, position: int) -> int:
     return node.shared[_begin(node, port) + position]
 
 
-def preshatter(network: Network, events: EventNetwork, colors: np.ndarray) -> np.ndarray:
-    """The values by slot, `UNSET` where frozen. `colors` is a coloring at distance 2."""
+def preshatter(network: Network, events: EventNetwork, coloring: Coloring) -> np.ndarray:
+    """The values by slot, `UNSET` where frozen. The coloring is at distance 2."""
     values, widths = np.array(events.values.data, np.int64), events.values.lengths
     state = network.state(
         Sampler,
@@ -208,18 +221,19 @@ def preshatter(network: Network, events: EventNetwork, colors: np.ndarray) -> np
         width=events.criteria.width,
         most_shared=max(events.most_shared, 1),
         value_bits=events.criteria.value_bits,
-        threshold=events.criteria.log2_p / 2 - ROUNDING,
+        threshold=log2_threshold(events.criteria) - ROUNDING,
+        all_freeze=events.criteria.holds(8, 8),
     )
-    last = network.max(colors)
-    order = np.argsort(colors.astype(np.min_scalar_type(last)), kind="stable")
-    ends = np.searchsorted(colors[order], np.arange(last + 2))
-    for color in network.repeat(max(network.max_degree**2, last) + 1):
-        turn = order[ends[color] : ends[color + 1]]
-        network.run(take_turn, state, start=turn)
+    colors, count = coloring
+    order = np.argsort(colors.astype(np.min_scalar_type(count)), kind="stable")
+    ascending = colors[order]
+    for color in network.repeat(count):
+        begin, end = np.searchsorted(ascending, [color, color + 1])
+        network.run(take_turn, state, start=order[begin:end])
         network.show(
             f"color class {color} has sampled; endangered events freeze their variables",
             lambda now=color: {"active": colors == now, "frozen": state.frozen},  # type: ignore[misc]
         )
-        if color == last:
+        if (color + 1) % CLASSES_AT_ONCE == 0 and not network.goes_on(colors > color):
             break
     return values

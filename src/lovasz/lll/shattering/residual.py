@@ -16,13 +16,11 @@ class Residual(NamedTuple):
     #: Where its events' slots stand among those of the instance that it came from.
     slots: np.ndarray
 
-
-def unfinished(events: EventNetwork) -> np.ndarray:
-    """Whether each event has an unset variable."""
-    found = np.zeros(len(events.values), bool)
-    unset = np.flatnonzero(events.values.data == UNSET)
-    found[np.searchsorted(events.values.starts, unset, side="right") - 1] = True
-    return found
+    def within(self, chosen: np.ndarray) -> "Residual":
+        """Some of its components. It costs one round."""
+        network = self.network.induced(chosen)
+        slots = self.slots[self.events.values.entries_of(network.parent_nodes)]
+        return Residual(network, self.events.on(network), slots)
 
 
 def residual(network: Network, events: EventNetwork, chosen: np.ndarray) -> Residual:

@@ -5,6 +5,7 @@ The end with the smaller ID hosts it, and learns the other end's list first.
 """
 
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,18 +13,37 @@ from lovasz.engine import Network
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.rules import TABLE
 from lovasz.instances.tables import side_by_side
-from lovasz.lll.hosted import HostedEvents, uniform_variables
+from lovasz.lll.hosted import HostedEvents, Sizes, uniform_variables
+from lovasz.lll.networks.off_account import off_account
 from lovasz.primitives.ball_routes import require_affordable
 from lovasz.primitives.local_steps import distinct_rows, lookup
 from lovasz.primitives.neighbors import neighbor_ids, neighbor_lists
 from lovasz.runtime.rows import Rows
 
 
-def list_events(network: Network, lists: Rows) -> HostedEvents:
-    """`lists` are the own nodes', each ascending. A variable's value is a place in its list."""
-    ranks, tails, sizes = network.wiring.ranks, network.wiring.tails(), lists.lengths
-    longest = ranks.max(int(sizes.max(initial=2)))
+class ListParameters(NamedTuple):
+    """Public parameters of the lists."""
+
+    longest: int
+    color_bits: int
+    p: Fraction
+
+
+def list_parameters(network: Network, lists: Rows) -> ListParameters:
+    """From the input, before round 1. Collective."""
+    ranks = network.wiring.ranks
+    longest = ranks.max(int(lists.lengths.max(initial=2)))
     color_bits = ranks.max(int(lists.data.max(initial=1))).bit_length()
+    sizes = ListParameters(longest, color_bits, Fraction(1))
+    rules = list_events(off_account(network), lists, sizes).rules
+    shapes, _ = distinct_rows(Rows.of_matrix(rules.data[rules.starts[:-1, None] + [1, 2, 4]]))
+    p = max((Fraction(s, a * b) for s, a, b in shapes), default=Fraction(0))
+    return sizes._replace(p=ranks.max(p))
+
+
+def list_events(network: Network, lists: Rows, public: ListParameters) -> HostedEvents:
+    """`lists` are the own nodes', each ascending. A variable's value is a place in its list."""
+    tails, sizes, (longest, color_bits, p) = network.wiring.tails(), lists.lengths, public
     far_ids = neighbor_ids(network)
     told = far_ids < network.ids[tails]
     require_affordable(network, sizes[tails[told]], "comparing the lists", "Shorten the lists")
@@ -41,8 +61,6 @@ def list_events(network: Network, lists: Rows) -> HostedEvents:
     head = np.zeros((len(edges), 6), np.int64)
     head[:, 0], head[:, 1], head[:, 2], head[:, 4] = TABLE, shared, sizes[hosts], far.lengths[edges]
     forbidden = Rows.of_lengths(2 * shared, np.column_stack(pairs).ravel())
-    shapes, _ = distinct_rows(Rows.of_matrix(head[:, [1, 2, 4]]))
-    p = ranks.max(max((Fraction(s, a * b) for s, a, b in shapes), default=Fraction(0)))
     d = max(2 * network.max_degree - 2, 0)
     return HostedEvents(
         hosts,
@@ -53,4 +71,5 @@ def list_events(network: Network, lists: Rows) -> HostedEvents:
         uniform_variables(sizes),
         1,
         Criteria(p, d, 2, (longest - 1).bit_length(), False),
+        Sizes(events=network.max_degree, variables=1, rule=6 + 2 * longest, shared=1),
     )

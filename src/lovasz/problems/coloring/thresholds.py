@@ -23,7 +23,7 @@ from lovasz.instances.probability import MAX_THRESHOLD_WIDTH, probability
 from lovasz.instances.rules import DEFECT
 from lovasz.instances.tables import side_by_side
 from lovasz.lll.algorithms import Algorithm
-from lovasz.lll.hosted import HostedEvents, uniform_variables
+from lovasz.lll.hosted import HostedEvents, Sizes, uniform_variables
 from lovasz.primitives.neighbors import neighbor_ids
 from lovasz.runtime.rows import Rows
 
@@ -59,10 +59,10 @@ class Threshold(NamedTuple):
         return Criteria(p, d, width, max(colors - 1, 1).bit_length(), False)
 
     def fewest_colors(self, algorithm: Algorithm, limit: int) -> int:
-        """The fewest colors to draw from with which the algorithm is sure to succeed."""
+        """The fewest colors to draw from that meet the algorithm's criterion."""
 
         def is_enough(colors: int) -> bool:
-            return algorithm.guaranteed(self.criteria(colors))
+            return algorithm.applies(self.criteria(colors))
 
         high = 1
         while not is_enough(high):
@@ -75,6 +75,7 @@ class Threshold(NamedTuple):
         return bisect_left(range(high), True, high // 2 + 1, key=is_enough)
 
     def events(self, network: Network, colors: int) -> HostedEvents:
+        criteria = self.criteria(colors)
         own, hosts = network.wiring.own, np.flatnonzero(network.degrees > self.most)
         homes = Rows(network.wiring.offsets, neighbor_ids(network)).take(hosts)
         if self.kind == DEFECT:
@@ -87,5 +88,6 @@ class Threshold(NamedTuple):
             np.arange(own),
             uniform_variables(np.full(own, colors)),
             1,
-            self.criteria(colors),
+            criteria,
+            Sizes(events=1, variables=1, rule=3, shared=criteria.width),
         )

@@ -16,7 +16,7 @@ from lovasz.instances.rules import DEFECT, FRUGAL, MAX_VALUES
 from lovasz.lll.algorithms import ALGORITHMS
 from lovasz.lll.hosted.dependency import DETERMINISTIC
 from lovasz.primitives import deterministic_coloring, randomized_coloring
-from lovasz.problems.coloring.lists import list_events
+from lovasz.problems.coloring.lists import list_events, list_parameters
 from lovasz.problems.coloring.thresholds import Threshold
 from lovasz.runtime.rows import Rows
 
@@ -42,8 +42,8 @@ def prepare(
 def _fewest(job: Job, threshold: Threshold, factor: int) -> int:
     count = threshold.fewest_colors(ALGORITHMS[job.algorithm], MAX_VALUES // factor)
     job.notes.append(
-        f"colors: {count * factor:,}, the fewest that {job.algorithm} guarantees at degree "
-        f"{threshold.max_degree:,}"
+        f"colors: {count * factor:,}, the fewest that meet {ALGORITHMS[job.algorithm].criterion} "
+        f"at degree {threshold.max_degree:,}"
     )
     return count
 
@@ -82,7 +82,7 @@ def _frugal(job: Job, graph: Graph, algorithm: str, colors: int | None, most: in
         if count * most < degree:
             raise Unsolved(
                 f"this method needs at least {-(-degree // most) * (degree + 1):,} colors here; "
-                "leave out colors for a number that is sure to work"
+                "leave out colors for a number that meets the criterion"
             )
         with network.stage("neighborhoods"):
             events = threshold.events(network, count)
@@ -101,10 +101,11 @@ def _from_lists(job: Job, graph: Graph, algorithm: str, source: Any) -> Compute:
     job.parameters["lists"] = True
 
     def compute() -> np.ndarray:
-        with network.stage("neighborhoods"):
-            events = list_events(network, lists)
-        if events.criteria.p == 1:
+        public = list_parameters(network, lists)
+        if public.p == 1:
             raise Impossible("two neighbors have the same single color on their lists")
+        with network.stage("neighborhoods"):
+            events = list_events(network, lists, public)
         return lists.data[lists.starts[:-1] + solve_hosted(job, network, events, algorithm)]
 
     return compute

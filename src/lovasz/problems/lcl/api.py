@@ -13,6 +13,7 @@ from lovasz.harness.hosting import network_for, note_guarantee
 from lovasz.harness.inputs import on_rank_zero
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances.criteria import LOG2_E
+from lovasz.lll.networks.off_account import off_account
 from lovasz.problems.lcl import PROBLEM
 from lovasz.problems.lcl.block_side import BlockSide
 from lovasz.problems.lcl.definition import LCL
@@ -38,7 +39,7 @@ def lcl(
     """Label the half-edges of a graph so that an LCL's constraints hold everywhere.
 
     The labels are drawn at random, and an LLL algorithm removes the violations. The parameter
-    `guaranteed` of the result says whether its criterion was met; if not, it warns and tries.
+    `guaranteed` of the result says whether success is proven; it tries either way.
 
     Parameters
     ----------
@@ -69,19 +70,21 @@ def lcl(
         network = network_for(job, graph, name)
 
         def compute() -> HalfEdges:
+            # The side, p and d are public parameters, so they come from the input alone.
+            survey = LocalView(off_account(network), problem, codes)
+            plan: Any = better_side(survey, tuple(SIDES) if side == "auto" else (side,))
+            job.parameters["side"] = plan.name
+            if job.parameters.get("free_nodes") == graph.nodes:
+                job.parameters["guaranteed"] = False  # no node constraint was put to the test
+            else:
+                note_guarantee(job, plan.criteria, plan.sizes.most_events(network))
             with network.stage("neighborhoods"):
                 view = LocalView(network, problem, codes)
-                chosen = better_side(view, tuple(SIDES) if side == "auto" else (side,))
-            job.parameters["side"] = chosen.name
-            try:
-                outputs = chosen.solve(name)
-            finally:
-                if job.parameters.get("free_nodes") == graph.nodes:
-                    job.parameters["guaranteed"] = False  # no node constraint was put to the test
-                else:
-                    note_guarantee(job, chosen.criteria)
+                chosen = type(plan)(view, plan)
+            del survey, plan
+            outputs = chosen.solve(name)
             with network.stage("check"):
-                if network.any(view.failures(outputs)):
+                if network.observed_sum(view.failures(outputs).sum()):
                     raise CheckFailed(
                         "the labeling fails the nodes' own check and is withheld. A predicate "
                         "must depend only on what it is shown, and not on the order of edges"

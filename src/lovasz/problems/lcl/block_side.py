@@ -4,29 +4,26 @@ Each draws one of its allowed labelings, and so labels its edges. A node of the 
 event that its constraint fails.
 """
 
-import functools
-
 import numpy as np
 
 from lovasz.engine.model.records import bits_below
 from lovasz.instances.criteria import Criteria
+from lovasz.lll.hosted import Sizes
 from lovasz.primitives.neighbors import across
 from lovasz.problems.lcl.definition import Codes
 from lovasz.problems.lcl.local_view import LocalView, entries
 from lovasz.problems.lcl.node_side import NodeSide
-from lovasz.problems.lcl.tabulation import Table, Tabulator
+from lovasz.problems.lcl.tabulation import Table
 from lovasz.runtime.rows import Rows
 
 
 class BlockSide(NodeSide):
-    def __init__(self, view: LocalView, block: int) -> None:
-        network, self.block = view.network, block
-        self.view, self.tabulator = view, Tabulator(view.problem, network.wiring.ranks)
-        self.labelings = functools.cache(self._labelings)
-        self._learn_types()
-        kinds = self.tabulator.everywhere([(kind,) for kind in np.unique(self.types).tolist()])
-        most = max([2, *(len(self.labelings(kind)) for (kind,) in kinds)])
+    def __init__(self, view: LocalView, plan: "BlockSide | None" = None, block: int = 0) -> None:
+        self.block: int = plan.block if plan else block
+        super().__init__(view, plan)
 
+    def _list_events(self) -> None:
+        view, network, block = self.view, self.view.network, self.block
         judging = view.inputs[0][0] != block
         far_types = across(network, self.types[view.tails], self.type_bits)
         far_ports = across(network, view.ports, view.port_bits)
@@ -34,8 +31,11 @@ class BlockSide(NodeSide):
         events = self.tabulator.events(*seen, self._tabulate_node)
         scopes = Rows(network.wiring.offsets, view.ids[1][0]).take(events.kept)
         self.parts = [(events.kept, events, scopes)]
-        degree = network.max_degree
-        self.criteria = Criteria(events.p, degree * (degree - 1), degree, bits_below(most), False)
+
+    def _parameters(self, most_values: int) -> tuple[Criteria, Sizes]:
+        degree, events = self.view.network.max_degree, self.parts[0][1]
+        criteria = Criteria(events.p, degree * (degree - 1), degree, bits_below(most_values), False)
+        return criteria, Sizes(1, 1, events.longest, degree)
 
     def solve(self, algorithm: str) -> np.ndarray:
         outputs, network = super().solve(algorithm), self.view.network

@@ -11,7 +11,7 @@ import numpy as np
 from lovasz.engine.model.records import bits_below
 from lovasz.instances.criteria import Criteria
 from lovasz.lll.algorithms import run_algorithm
-from lovasz.lll.hosted import HostedEvents, embed, uniform_variables
+from lovasz.lll.hosted import HostedEvents, Sizes, embed, uniform_variables
 from lovasz.lll.hosted.edge_events import events_on_edges
 from lovasz.primitives.balls import ball_bound
 from lovasz.primitives.local_steps import distinct_rows
@@ -25,9 +25,12 @@ from lovasz.runtime.rows import Rows, spans
 class EdgeSide:
     name = "edges"
 
-    def __init__(self, view: LocalView) -> None:
-        network, problem = view.network, view.problem
-        self.view, self.tabulator = view, Tabulator(problem, network.wiring.ranks)
+    def __init__(self, view: LocalView, plan: "EdgeSide | None" = None) -> None:
+        """A `plan` is this side on the input alone, which fixed the public parameters."""
+        network, problem, self.view = view.network, view.problem, view
+        self.tabulator: Tabulator = (
+            plan.tabulator.again() if plan else Tabulator(problem, network.wiring.ranks)
+        )
         self._unturned = functools.cache(self._tabulate_unturned)
         self._pairs = functools.cache(self._list_pairs)
         (ids, _), (far_ids, _) = view.ids
@@ -39,11 +42,22 @@ class EdgeSide:
         ends = np.column_stack([*(column for column, _ in view.inputs), self.is_home])
         kinds, self.kind_of_port = distinct_rows(Rows.of_matrix(ends))
         self.labels = Rows.of_lists(self._own_labels(*kind) for kind in kinds)
+        self.has_event = np.zeros(network.wiring.own, bool)
+        self.has_event[self.events.kept] = True
+        self.public: tuple[Criteria, Sizes] = plan.public if plan else self._parameters()
+        self.criteria, self.sizes = self.public
+
+    def _parameters(self) -> tuple[Criteria, Sizes]:
+        network, problem = self.view.network, self.view.problem
         most = network.wiring.ranks.max(int(self.labels.lengths.max(initial=2)))
         radius, degree = problem.radius, network.max_degree
         d = ball_bound(degree, 2 * radius - 1, network.n) - 1
         width = degree * ball_bound(degree, radius - 1, network.n)
-        self.criteria = Criteria(self.events.p, max(d, 0), width, bits_below(most), False)
+        if radius == 1:
+            d = network.induced(self.has_event).wiring.max_degree
+            width = network.wiring.ranks.max(int(network.degrees[self.has_event].max(initial=0)))
+        criteria = Criteria(self.events.p, max(d, 0), width, bits_below(most), radius == 1)
+        return criteria, Sizes(1, degree, self.events.longest, width)
 
     def solve(self, algorithm: str) -> np.ndarray:
         """The output of each own port."""
@@ -56,14 +70,11 @@ class EdgeSide:
         return self.labels.data[self.labels.starts[self.kind_of_port] + values]
 
     def _solve_on_edges(self, algorithm: str) -> np.ndarray:
-        network, kept, criteria = self.view.network, self.events.kept, self.criteria
-        has_event = np.zeros(network.wiring.own, bool)
-        has_event[kept] = True
+        network, kept = self.view.network, self.events.kept
         ports = Rows(network.wiring.offsets, self.view.ports).take(kept)
         subnetwork, events = events_on_edges(
-            network, has_event, self.events.rules, ports, criteria.p, criteria.value_bits
+            network, self.has_event, self.events.rules, ports, self.criteria, self.sizes.rule
         )
-        self.criteria = events.criteria
         values = np.zeros(network.wiring.ports, np.int64)
         by_slot = run_algorithm(algorithm, subnetwork, events)
         values[spans(network.wiring.offsets[kept], ports.lengths)] = by_slot
@@ -90,11 +101,9 @@ class EdgeSide:
             view.tails,
             uniform_variables(sizes),
             view.problem.radius,
-            self.criteria,
+            *self.public,
         )
-        overlay = embed(network, events, algorithm)
-        self.criteria = overlay.criteria
-        return overlay.solve()
+        return embed(network, events, algorithm).solve()
 
     def _list_pairs(self, input: int, far_input: int) -> np.ndarray:
         return np.argwhere(self.tabulator.allowed_pairs(input, far_input))

@@ -12,7 +12,7 @@ import numpy as np
 from lovasz.engine.model.records import bits_below
 from lovasz.errors import Unsolved
 from lovasz.instances.criteria import Criteria
-from lovasz.lll.hosted import HostedEvents, embed, uniform_variables
+from lovasz.lll.hosted import HostedEvents, Sizes, embed, uniform_variables
 from lovasz.primitives.balls import ball_bound
 from lovasz.primitives.local_steps import distinct_rows, run_starts, sorted_order
 from lovasz.problems.lcl.definition import Codes
@@ -24,14 +24,22 @@ from lovasz.runtime.rows import Rows, starts_of
 class NodeSide:
     name = "nodes"
 
-    def __init__(self, view: LocalView) -> None:
-        network, problem = view.network, view.problem
-        self.view, self.tabulator = view, Tabulator(problem, network.wiring.ranks)
+    def __init__(self, view: LocalView, plan: "NodeSide | None" = None) -> None:
+        """A `plan` is this side on the input alone, which fixed the public parameters."""
+        network, problem, self.view = view.network, view.problem, view
+        self.tabulator: Tabulator = (
+            plan.tabulator.again() if plan else Tabulator(problem, network.wiring.ranks)
+        )
         self.labelings = functools.cache(self._labelings)
         self._learn_types()
         kinds = self.tabulator.everywhere([(kind,) for kind in np.unique(self.types).tolist()])
         most = max([2, *(len(self.labelings(kind)) for (kind,) in kinds)])
+        self._list_events()
+        self.public: tuple[Criteria, Sizes] = plan.public if plan else self._parameters(most)
+        self.criteria, self.sizes = self.public
 
+    def _list_events(self) -> None:
+        view, problem = self.view, self.view.problem
         # The ports matter only where a node's half-edges can differ.
         self.fields = [
             *view.inputs,
@@ -45,15 +53,22 @@ class NodeSide:
         homes = homes[events.kept]
         scopes = Rows.of_matrix(np.column_stack([ids[homes], far_ids[homes]]))
         self.parts = [(view.tails[homes], events, scopes)]
-
-        degree, d, width = network.max_degree, max(2 * network.max_degree - 2, 0), 2
         if problem._check:
             self.parts.append(self._check_events())
+
+    def _parameters(self, most_values: int) -> tuple[Criteria, Sizes]:
+        network, problem = self.view.network, self.view.problem
+        degree, d, width = network.max_degree, max(2 * network.max_degree - 2, 0), 2
+        at_edges = degree * network.wiring.ranks.any(len(self.parts[0][0]) > 0)
+        if problem._check:
             width = max(ball_bound(degree, problem.radius, network.n), 2)
             d = ball_bound(degree, 2 * problem.radius, network.n) - 1
-            d += width * degree if network.any(len(homes)) else 0
+            # An edge's event meets the checks around both its ends, and the edges next to it.
+            d = max(d + width * at_edges, 2 * (width + degree - 1) if at_edges else 0)
         p = max(events.p for _, events, _ in self.parts)
-        self.criteria = Criteria(p, max(d, 0), width, bits_below(most), False)
+        longest = max(events.longest for _, events, _ in self.parts)
+        sizes = Sizes(at_edges + bool(problem._check), 1, longest, width if problem._check else 1)
+        return Criteria(p, max(d, 0), width, bits_below(most_values), False), sizes
 
     def solve(self, algorithm: str) -> np.ndarray:
         """The output of each own port."""
@@ -72,10 +87,9 @@ class NodeSide:
             np.arange(network.wiring.own),
             uniform_variables(np.array([len(table) for table in tables], np.int64)[which]),
             view.problem.radius,
-            self.criteria,
+            *self.public,
         )
         overlay = embed(network, events, algorithm)
-        self.criteria = overlay.criteria
         flat = Rows.of_lists(table.ravel() for table in tables)
         firsts = flat.starts[which] + overlay.solve() * network.degrees
         return flat.data[firsts[view.tails] + view.ports]

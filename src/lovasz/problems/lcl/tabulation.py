@@ -49,7 +49,9 @@ class Events(NamedTuple):
     kept: np.ndarray
     kinds: np.ndarray
     rules_by_kind: Rows
+    #: Of all kinds anywhere: the largest probability, and the most words of a rule.
     p: Fraction
+    longest: int
 
     @property
     def rules(self) -> Rows:
@@ -60,6 +62,12 @@ class Tabulator:
     def __init__(self, problem: LCL, ranks: Ranks) -> None:
         self.problem, self.ranks, self._trials = problem, ranks, 0
         self.allowed_pairs = functools.cache(self._allowed_pairs)
+        self._tables: dict[tuple[str, Codes], Table] = {}
+
+    def again(self) -> "Tabulator":
+        """For a second time over the same kinds, whose tables are kept."""
+        self._trials = 0
+        return self
 
     def spend(self, trials: int) -> None:
         self._trials += trials
@@ -80,7 +88,9 @@ class Tabulator:
     ) -> Events:
         tables, words = {}, 0
         for kind in self.everywhere(kinds):
-            tables[kind] = tabulate(kind)
+            if (key := (tabulate.__name__, kind)) not in self._tables:
+                self._tables[key] = tabulate(kind)
+            tables[kind] = self._tables[key]
             words += tables[kind].forbidden.size
             _require_room(words)
         p = max(
@@ -96,7 +106,8 @@ class Tabulator:
         )
         kept = np.flatnonzero((by_kind.data[by_kind.starts[:-1] + 1] > 0)[which])
         _require_room(self.ranks.sum(int(by_kind.lengths[which[kept]].sum())))
-        return Events(kept, which[kept], by_kind, p)
+        lengths = (2 + 2 * len(t.sizes) + t.forbidden.size for t in tables.values())
+        return Events(kept, which[kept], by_kind, p, max(lengths, default=0))
 
     def node_labelings(self, inputs: Codes, choices: list[list[int]], allowed: bool) -> list[Codes]:
         """The ways to pick from each port's choices for which the node is correct, or is not."""

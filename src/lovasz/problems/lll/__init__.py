@@ -35,9 +35,7 @@ PROBLEM = Problem(
             "For few-colors.  [default: the largest L with p(ed)^L < 1]",
             "L",
         ),
-        Option(
-            "tapes", int, "For shattering and deterministic: tapes at first.  [default: 4]", "S"
-        ),
+        Option("tapes", int, "For shattering and deterministic: begin with S tapes.", "S"),
         ACCEPT_TRUNCATED,
         switch(
             "sat_exit_codes",

@@ -7,6 +7,7 @@ import numpy as np
 
 from lovasz.engine import Network
 from lovasz.errors import InputError, one_of
+from lovasz.harness.hosting import note_guarantee
 from lovasz.harness.instances import refuse_unavoidable, take_instance
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances import Instance
@@ -59,7 +60,8 @@ def solve(
     decomposition_colors
         For "few-colors": by default the largest λ with p(ed)^λ < 1.
     tapes
-        For "shattering" and "deterministic": how many tapes a cluster chooses from at first.
+        For "shattering" and "deterministic": begin with this many tapes for a cluster to choose
+        from. Success is then not guaranteed.
     options
         `seed`, `bandwidth`, `id_bits`, `id_seed`, `threads`, `max_rounds`, `mode`, `comm`, and
         `format` and `encoding` for a file.
@@ -86,11 +88,10 @@ def solve(
         def compute() -> Any:
             refuse_unavoidable(instance)
             algorithms.warn_outside_criterion(built, job.algorithm, criteria)
-            return run()
+            with algorithms.advising(job.algorithm, criteria):
+                return run()
 
-        entry = ALGORITHMS[job.algorithm]
-        verdict = "holds" if entry.guaranteed(criteria) else "does not hold"
-        job.notes.append(f"{criteria}: {entry.criterion} {verdict}")
+        note_guarantee(job, criteria, instance.events)
         return job.finish(compute)
 
 

@@ -15,8 +15,8 @@ from lovasz.harness.instances import record_colors, refuse_unavoidable
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances import Instance
 from lovasz.instances.build import whole_number
-from lovasz.lll.hosted import HostedEvents
-from lovasz.lll.networks.dependency import first_values
+from lovasz.lll.hosted import HostedEvents, Sizes
+from lovasz.lll.networks.dependency import event_network, first_values, longest_rule
 from lovasz.lll.networks.incidence import distributions
 from lovasz.primitives.local_steps import places
 from lovasz.problems.lll import PROBLEM
@@ -67,7 +67,7 @@ def solve_on(
 
     def compute() -> Any:
         refuse_unavoidable(instance)
-        events, variables = _hand_out(network, instance, event_nodes, variable_nodes, radius)
+        events, variables = _hand_out(network, instance, event_nodes, variable_nodes, radius, name)
         found = solve_hosted(job, network, events, name)
         to = instance.ranks.owners(instance.variable_bounds, variables)
         variables, found = instance.ranks.exchange(to, variables, found)
@@ -93,6 +93,7 @@ def _hand_out(
     event_nodes: np.ndarray,
     variable_nodes: np.ndarray,
     radius: int,
+    algorithm: str,
 ) -> tuple[HostedEvents, np.ndarray]:
     """The own nodes' input, and the numbers of their variables."""
     wiring, ranks = network.wiring, network.wiring.ranks
@@ -112,7 +113,19 @@ def _hand_out(
     order, place = np.argsort(variable_nodes, kind="stable"), np.empty_like(variable_nodes)
     place[order] = places(variable_nodes[order])
     homes = scopes.holding(ranks.fetch(wiring.bounds, network.ids, variable_nodes[scopes.data]))
+    most = [int(np.bincount(nodes).max(initial=1)) for nodes in (event_nodes, variable_nodes)]
+    # Only the dependency network needs to know what two events share.
+    shared = instance.width if algorithm == "auto" else event_network(instance).most_shared
+    sizes = Sizes(most[0], most[1], longest_rule(instance), shared)
     events = HostedEvents(
-        hosts, rules, homes, place[scopes.data], variable_hosts, weights, radius, instance.criteria
+        hosts,
+        rules,
+        homes,
+        place[scopes.data],
+        variable_hosts,
+        weights,
+        radius,
+        instance.criteria,
+        sizes,
     )
     return events, variables

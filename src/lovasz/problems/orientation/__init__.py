@@ -24,7 +24,7 @@ PROBLEM = Problem(
             "cell_radius",
             int,
             "For an LLL algorithm: cells of this radius stand in for nodes; 0 for none.  "
-            "[default: the least with a guarantee]",
+            "[default: the least that meets the criterion]",
             "R",
         ),
     ),

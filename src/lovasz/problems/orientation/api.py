@@ -33,7 +33,7 @@ def orient(
         degree 3. "auto" takes the fastest that applies.
     cell_radius
         For an LLL algorithm: cells of this radius stand in for nodes, or none for 0. The default is
-        the least radius at which the algorithm is guaranteed to succeed.
+        the least radius that meets the algorithm's criterion.
     options
         The options of every run, such as `seed` and `bandwidth`.
 

@@ -6,7 +6,6 @@ nodes: one with an inner edge needs no coin, and any other names D of its leavin
 holds the event, and talks to the centers beyond those edges over routes through the cells' trees.
 """
 
-from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 
@@ -40,7 +39,7 @@ def _criteria(named: int) -> Criteria:
 def edges_needed(algorithm: str) -> int:
     """The least D from 3 up that meets an algorithm's criterion."""
     named = 3
-    while not ALGORITHMS[algorithm].guaranteed(_criteria(named)):
+    while not ALGORITHMS[algorithm].applies(_criteria(named)):
         named += 1
     return named
 
@@ -128,9 +127,7 @@ def _toss(network: Network, ports: np.ndarray, greater: np.ndarray, algorithm: s
     clauses = np.column_stack([np.full(len(ports), CLAUSE), inward.view("<i8")])
     rules, criteria = Rows.of_matrix(clauses), _criteria(named)
     dependency, events = events_on_edges(
-        network, np.ones(len(ports), bool), rules, Rows.of_matrix(ports), criteria.p, 1
+        network, np.ones(len(ports), bool), rules, Rows.of_matrix(ports), criteria, clauses.shape[1]
     )
-    # How many edges both ends name is an outcome of the run, so nodes know only the bound D.
-    dependency.max_degree = named
-    coins = run_algorithm(algorithm, dependency, replace(events, criteria=criteria))
+    coins = run_algorithm(algorithm, dependency, events)
     return np.argmax(coins.reshape(-1, named) != greater, axis=1).astype(np.int32)

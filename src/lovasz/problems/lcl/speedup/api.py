@@ -53,7 +53,7 @@ def speedup(
         distance have the same bits. Those events have exact probabilities, which every algorithm
         but "moser-tardos" and "cps" needs.
     n0
-        By default the least power of two at which the algorithm is guaranteed.
+        By default the least power of two that meets the algorithm's criterion.
     algorithm
         As for `solve`.
     options
@@ -93,13 +93,13 @@ def speedup(
             with network.stage("neighborhoods"):
                 told = lemma.ToldSmallerN(program, LocalView(network, problem, codes), plan)
             if distinct_within is None:
-                note_guarantee(job, plan.criteria)
+                note_guarantee(job, plan.criteria, network.n)
                 warn_outside_criterion(network, job.algorithm, plan.criteria)
                 outputs = resample(told, maximal=job.algorithm == "moser-tardos")
                 return half_edges(graph, problem, outputs)
             events = lemma.equal_bits(network, plan, distinct_within)
             outputs, failed = told.run(solve_hosted(job, network, events, job.algorithm))
-            if count := network.sum(failed):
+            if count := network.observed_sum(failed.sum()):
                 raise Unsolved(
                     f"no two nodes within distance {distinct_within} have the same bits, yet the "
                     f"check fails at {count:,} nodes; the promise of distinct_within or of rounds "

@@ -25,7 +25,7 @@ from lovasz.instances.build import whole_number
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.rules import MONOCHROMATIC, WORD
 from lovasz.lll.algorithms import Algorithm
-from lovasz.lll.hosted import HostedEvents, uniform_variables
+from lovasz.lll.hosted import HostedEvents, Sizes, uniform_variables
 from lovasz.primitives.ball_routes import explore_balls
 from lovasz.primitives.balls import ball_bound
 from lovasz.problems.lcl.local_view import LocalView
@@ -68,13 +68,13 @@ class Promise:
         return Plan(n0, rounds, bits, Criteria(p, d, width, max(bits, 1), False))
 
     def least_plan(self, algorithm: Algorithm, max_degree: int, radius: int) -> Plan:
-        """The least power of two for n₀ at which the lie holds and the algorithm is guaranteed."""
+        """The least power of two for n₀ at which the lie holds and the criterion is met."""
         for exponent in range(1, WORD + 1):
             plan = self.plan(1 << exponent, max_degree, radius)
             if plan.bits > WORD:
                 break
             is_hidden = ball_bound(max_degree, plan.rounds + radius, MAX_N0 + 1) <= plan.n0
-            if is_hidden and algorithm.guaranteed(plan.criteria):
+            if is_hidden and algorithm.applies(plan.criteria):
                 return plan
         raise InputError(
             f"at degree {max_degree}, no n0 up to 2^{WORD} with at most {WORD} bits a node meets "
@@ -142,4 +142,5 @@ def equal_bits(network: Network, plan: Plan, distance: int) -> HostedEvents:
         uniform_variables(np.full(own, 1 << plan.bits)),
         distance,
         plan.criteria,
+        Sizes(ball_bound(network.max_degree, distance, network.n) - 1, 1, rule=2, shared=1),
     )

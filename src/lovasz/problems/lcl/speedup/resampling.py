@@ -67,7 +67,7 @@ def independent_events(
         if not maximal:
             break
         undecided = undecided & ~_within(network, winners, depth)
-        if not network.any(undecided):
+        if not network.goes_on(undecided):
             break
     return chosen
 
@@ -80,10 +80,10 @@ def resample(told: ToldSmallerN, *, maximal: bool) -> np.ndarray:
         holder = network.run(draw_tape, tapes_to_choose=1 << plan.bits)
     for iteration in network.retry():
         outputs, failed = told.run(holder.tape)
-        count = network.sum(failed)
+        count = network.observed_sum(failed.sum())
         facts.setdefault("failed_at_first", count)
         facts["iterations"] = iteration
-        if not count:
+        if not network.goes_on(failed):
             break
         if iteration >= ITERATIONS and network.settings.max_rounds is None:
             raise Unsolved(

@@ -1,0 +1,98 @@
+"""The events that leaders have learned, and which of their slots stand for one variable."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lovasz.instances.rules import UNSET
+from lovasz.lll.derandomization.surroundings import OUTSIDE, Surroundings, Topology
+from lovasz.lll.networks.dependency import EventNetwork
+from lovasz.runtime.native import Array, kernel
+from lovasz.runtime.rows import Rows
+
+
+@dataclass(frozen=True)
+class LearnedEvents:
+    """What this process's leaders were sent: a row for each event, by leader and short ID."""
+
+    topology: Topology
+    rules: Rows
+    #: By slot, and within a slot by row: `rows` values of each variable, all set or all unset.
+    table: Rows
+    shared: Rows
+    shared_ends: Rows
+    rows: int
+
+    @classmethod
+    def by(
+        cls, around: Surroundings, events: EventNetwork, table: Rows, rows: int = 1
+    ) -> "LearnedEvents":
+        own = [events.rules, table, events.shared, events.shared_ends]
+        topology, reader = around.learn(own, rows * events.longest_row)
+        return cls(topology, reader.rows(), reader.rows(), reader.rows(), reader.rows(), rows)
+
+    def tell(self, around: Surroundings, events: EventNetwork, chosen: Array, table: Rows) -> None:
+        """Leaders send their `chosen` table to the events in and next to their clusters."""
+        told = self.topology.distance <= 1
+        answers = Rows.of_lengths(
+            self.table.lengths * told, chosen[np.repeat(told, self.table.lengths)]
+        )
+        heard = around.tell(self.topology, answers, self.rows * events.criteria.width).rows()
+        table.data[table.entries_of(around.nodes[heard.lengths > 0])] = heard.data
+
+    @cached_property
+    def slot_starts(self) -> np.ndarray:
+        return self.table.starts // self.rows
+
+    @cached_property
+    def event_of_slot(self) -> np.ndarray:
+        return np.repeat(np.arange(len(self.rules), dtype=np.int32), np.diff(self.slot_starts))
+
+    def rings(self) -> np.ndarray:
+        """Link the slots of each cluster's unset variables into rings; all other slots hold -1."""
+        in_cluster = self.topology.distance[self.event_of_slot] == 0
+        rings = np.full(len(in_cluster), -1)
+        _link(*self._twins, in_cluster & (self.table.data[:: self.rows] == UNSET), rings)
+        return rings
+
+    def variables(self) -> np.ndarray:
+        """For each slot, the first slot of its variable. Rim events alone cannot tell."""
+        first = np.arange(len(self.event_of_slot))
+        _least_twins(*self._twins, first)
+        return first
+
+    @cached_property
+    def _twins(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each variable on each port: its slot here, and its slot at the other end."""
+        topology, shared, ends = self.topology, self.shared, self.shared_ends
+        tails = ends.row_of_entries()
+        link_ends = ends.data + shared.starts[tails]
+        counts = np.diff(link_ends, prepend=0)
+        known = topology.neighbors.data != OUTSIDE
+        heads = topology.members.starts[topology.leaders[tails]] + topology.neighbors.data
+        across = np.where(known, ends.starts[heads] + topology.mirrors.data, np.arange(len(tails)))
+        slots = shared.data + np.repeat(self.slot_starts[:-1], shared.lengths)
+        shifts = np.repeat(link_ends[across] - link_ends, counts)
+        return slots, slots[np.arange(len(slots)) + shifts]
+
+
+@kernel
+def _link(slots: Array, twins: Array, to_set: Array, rings: Array) -> None:
+    # A variable's events are pairwise adjacent, so the first one in the cluster reaches them all.
+    for link in range(len(slots)):
+        slot, twin = slots[link], twins[link]
+        if to_set[slot] and rings[twin] < 0:
+            rings[twin] = rings[slot] if rings[slot] >= 0 else slot
+            rings[slot] = twin
+    for slot in range(len(rings)):
+        if to_set[slot] and rings[slot] < 0:
+            rings[slot] = slot
+
+
+@kernel
+def _least_twins(slots: Array, twins: Array, first: Array) -> None:
+    # Edges between rim events are unknown, so those hear of each other through an inner one.
+    for _ in range(2):
+        for link in range(len(slots)):
+            first[slots[link]] = min(first[slots[link]], first[twins[link]])

@@ -1,0 +1,70 @@
+"""What the proofs in the manual give for public n, p and d: thresholds, sizes and work."""
+
+import math
+
+from lovasz.instances.criteria import Criteria
+
+#: An expected number of failures counts as less than 1 below this, which covers all rounding.
+BELOW_ONE = 0.95
+#: The witness DAGs of more than one node that leaders list may have this many nodes in all.
+MOST_DAG_NODES = 1 << 25
+#: With more unset variables than this, a frugal event reports the union bound. That bound never
+#: rises in expectation as variables are set, which is all that the algorithms need.
+FRUGAL_EXACT_UP_TO = 24
+
+
+def _within(d: int, first: int, last: int) -> int:
+    """The most events at these distances from one."""
+    return sum(d * (d - 1) ** (hops - 1) for hops in range(first, last + 1))
+
+
+def log2_threshold(criteria: Criteria) -> float:
+    """θ, the conditional probability at which pre-shattering refuses a draw."""
+    root = criteria.log2_p / 2
+    if criteria.d <= 1 or not criteria.holds(8, 8):
+        return root
+    return max(root, criteria.log2_p + math.log2(math.e**2 * _within(criteria.d, 2, 5)))
+
+
+def component_bound(n: int, d: int) -> int:
+    """N. If p(ed)^8 < 1, pre-shattering leaves a larger component with probability at most 1/n."""
+    dangerous = max(math.ceil(2 * math.log(max(n, 1))), 1)
+    return max(min(n, d + 1 if d <= 1 else (1 + _within(d, 1, 3)) * dangerous), 1)
+
+
+def listed_dags(d: int, size: int) -> dict[int, int]:
+    """For K = `size`, bounds on the DAGs that are listed for one event, by their nodes."""
+
+    def forests(roots: int, nodes: int) -> int:
+        return roots * math.comb((d + 1) * nodes, nodes - roots) // nodes
+
+    counts = {
+        nodes: sum(math.comb(d, sinks) * forests(sinks, nodes) for sinks in range(2, nodes + 1))
+        for nodes in range(size, 2 * size - 1)
+    }
+    return counts | {size: counts.get(size, 0) + forests(1, size)}
+
+
+def largest_dag_size(n: int, d: int) -> int:
+    """The largest K whose DAGs are sure to fit the limit on n events, and at least 1."""
+    size = 1
+    while d > 1 and (
+        max(n, 1) * sum(nodes * count for nodes, count in listed_dags(d, size + 1).items())
+        <= MOST_DAG_NODES
+    ):
+        size += 1
+    return size
+
+
+def proven_dag_size(n: int, log2_p: float, criteria: Criteria) -> int | None:
+    """The least K that is sure to solve n events, or None if its DAGs may pass the limit."""
+    p, d = 2.0**log2_p, criteria.d
+    if p < 1 and criteria.width > FRUGAL_EXACT_UP_TO:
+        # A frugal event's union bound is at most this.
+        p = -math.log1p(-p)
+    component = min(n, d + 1) if d <= 1 else n
+    for size in range(1, largest_dag_size(n, d) + 1):
+        counts = listed_dags(d, size)
+        if component * sum(count * p**nodes for nodes, count in counts.items()) < BELOW_ONE:
+            return size
+    return None

@@ -1,0 +1,157 @@
+"""A leader's choice: fix its cluster's cells of the table so that Φ never rises.
+
+Φ is the sum of the listed DAGs' probabilities, given the cells that are fixed. A DAG's nodes read
+disjoint cells, so its probability is the product of theirs. Φ is the average of what a cell's
+values would make of it, so some value does not raise it.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from lovasz.instances.rules import NEVER, TABLE, UNSET, Row, value_count, weight
+from lovasz.lll.derandomization.learned_events import LearnedEvents
+from lovasz.lll.events import log2_probability
+from lovasz.runtime.native import Array, kernel
+from lovasz.runtime.native.memory import seldom
+from lovasz.runtime.rows import Rows, starts_of
+
+#: A cell gets the best of this many values. More are tried only while all would raise Φ.
+_ENOUGH = 16
+_ROUNDING = 1 + 1e-12
+#: In place of the last cell for which a DAG was looked at: its probability is 0.
+_IMPOSSIBLE = -2
+
+
+def choose(learned: LearnedEvents, dags: Rows) -> np.ndarray:
+    """The learned table, with all cells of the clusters' variables fixed."""
+    table, variables = np.array(learned.table.data, np.int64), learned.variables()
+    _choose(
+        learned.rules.starts,
+        learned.rules.data,
+        learned.slot_starts,
+        learned.event_of_slot,
+        variables,
+        learned.rings(),
+        table,
+        learned.rows,
+        dags.starts,
+        dags.data,
+        starts_of(np.bincount(dags.data, minlength=len(learned.rules))),
+        dags.row_of_entries()[np.argsort(dags.data, kind="stable")],
+        np.full(len(dags), -1),
+        np.empty(len(dags), np.int32),
+        np.zeros(len(variables), np.int8),
+        np.empty(len(variables), np.int64),
+    )
+    return table.reshape(-1, learned.rows)[variables].ravel()
+
+
+@kernel
+def _choose(
+    rule_starts: Array,
+    rules: Array,
+    slot_starts: Array,
+    events: Array,
+    variables: Array,
+    rings: Array,
+    table: Array,
+    rows: int,
+    dag_starts: Array,
+    dags: Array,
+    dags_of_starts: Array,
+    dags_of: Array,
+    last_cell: Array,
+    affected: Array,
+    reads: Array,
+    values: Array,
+) -> None:
+    """Row 0 goes first, since every DAG reads it, and most are impossible afterwards."""
+    known = rule_starts, rules, slot_starts, variables, table, rows, dag_starts, dags, reads, values
+    for row in range(rows):
+        for slot in range(len(rings)):
+            cell = variables[slot] * rows + row
+            if rings[slot] < 0 or table[cell] != UNSET:
+                continue
+            count, before, twin, around = 0, 0.0, slot, False
+            while not around:
+                for at in range(dags_of_starts[events[twin]], dags_of_starts[events[twin] + 1]):
+                    dag = dags_of[at]
+                    if last_cell[dag] != _IMPOSSIBLE and last_cell[dag] != cell:
+                        log2 = _log2_dag(known, dag)
+                        last_cell[dag] = _IMPOSSIBLE if log2 == NEVER else cell
+                        if log2 > NEVER:
+                            affected[count], count, before = dag, count + 1, before + 2.0**log2
+                twin = rings[twin]
+                around = twin == slot
+            table[cell] = _best(known, events, rings, slot, cell, affected[:count], before)
+
+
+@seldom
+def _best(
+    known: Any, events: Row, rings: Row, slot: int, cell: int, dags: Row, before: float
+) -> int:
+    """Values that no event singles out are alike, so a large domain needs only one of them."""
+    rule_starts, rules, slot_starts, variables, table, rows = known[:6]
+    rule = rules[rule_starts[events[slot]] : rule_starts[events[slot] + 1]]
+    place = slot - slot_starts[events[slot]]
+    size, singled_out, twin, around = value_count(rule, place), 0, slot, len(dags) == 0
+    while not around:
+        event, twin = events[twin], rings[twin]
+        if rules[rule_starts[event]] == TABLE:
+            singled_out += rules[rule_starts[event] + 1]
+        else:
+            singled_out += rows * (slot_starts[event + 1] - slot_starts[event])
+        around = twin == slot
+
+    best, least, value, tried = UNSET, -NEVER, 0, 0
+    while value < size and tried <= singled_out:
+        if weight(rule, place, value) > 0:
+            after, tried = _sum_with(known, cell, value, dags), tried + 1
+            if after < least:
+                best, least = value, after
+            if least == 0 or (tried >= _ENOUGH and least <= before * _ROUNDING):
+                return best
+        value += 1
+    # A table never gains from a value in its rows, but a counting event may from one that it has.
+    around = value == size or least <= before * _ROUNDING
+    while not around:
+        event, twin = events[twin], rings[twin]
+        for other in range(slot_starts[event] * rows, slot_starts[event + 1] * rows):
+            value = table[variables[other // rows] * rows + other % rows]
+            if 0 <= value < size and weight(rule, place, value) > 0:
+                after = _sum_with(known, cell, value, dags)
+                if after < least:
+                    best, least = value, after
+        around = twin == slot
+    return best
+
+
+@seldom
+def _sum_with(known: Any, cell: int, value: int, dags: Row) -> float:
+    table, total = known[4], 0.0
+    table[cell] = value
+    for dag in dags:
+        total += 2.0 ** _log2_dag(known, dag)
+    return total
+
+
+@seldom
+def _log2_dag(known: Any, dag: int) -> float:
+    """A node reads, of each variable, the row after those that earlier nodes read."""
+    rule_starts, rules, slot_starts, variables, table, rows, starts, dags, reads, values = known
+    total, end = 0.0, starts[dag]
+    while end < starts[dag + 1] and total > NEVER:
+        event, end = dags[end], end + 1
+        first, last = slot_starts[event], slot_starts[event + 1]
+        for slot in range(first, last):
+            variable = variables[slot]
+            # Only a variable that was set from the start, in all rows, is read more often.
+            values[slot] = table[variable * rows + min(reads[variable], rows - 1)]
+            reads[variable] += 1
+        rule = rules[rule_starts[event] : rule_starts[event + 1]]
+        total += log2_probability(rule, values[first:last])
+    for at in range(starts[dag], end):
+        for slot in range(slot_starts[dags[at]], slot_starts[dags[at] + 1]):
+            reads[variables[slot]] = 0
+    return total
