@@ -62,6 +62,18 @@ REGULAR = {
     ),
 }
 
+#: Of at most 64 nodes, so that an ID has 6 bits.
+ODD_SHAPES = {
+    "empty": nx.Graph(),
+    "isolated nodes": nx.empty_graph(3),
+    "hub": nx.wheel_graph(40),
+    "several hubs": nx.complete_bipartite_graph(3, 20),
+    "clique": nx.complete_graph(12),
+    "tree": nx.balanced_tree(2, 4),
+    "components": nx.disjoint_union_all([nx.cycle_graph(17), nx.empty_graph(2), nx.star_graph(4)]),
+    "random": nx.gnp_random_graph(50, 0.12, seed=1),
+}
+
 PUBLIC_GRAPHS = [
     "LFAT5.mtx",
     "Ragusa16.mtx",

@@ -56,6 +56,7 @@ if TYPE_CHECKING:
     from lovasz.lll.derandomization import Derandomized as Derandomized, derandomize as derandomize
     from lovasz.problems.coloring.api import color as color
     from lovasz.problems.decomposition.api import decompose as decompose
+    from lovasz.problems.dominating_set.api import dominate as dominate
     from lovasz.problems.lcl.api import lcl as lcl
     from lovasz.problems.lcl.definition import LCL as LCL
     from lovasz.problems.lcl.speedup.api import speedup as speedup
@@ -65,6 +66,7 @@ if TYPE_CHECKING:
     from lovasz.problems.orientation.api import orient as orient
     from lovasz.problems.program.api import run as run
     from lovasz.problems.sampling.api import sample as sample
+    from lovasz.problems.spanner.api import spanner as spanner
     from lovasz.reports.recording.recorder import Recorder as Recorder
     from lovasz.reports.report import Report as Report, report as report
     from lovasz.results.result import Result as Result

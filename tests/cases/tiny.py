@@ -15,7 +15,7 @@ TWO_CLAUSES = [[1, 2], [-2, 3]]
 def coloring(algorithm):
     if algorithm in problems()["lll"].algorithms:
         return partial(lovasz.color, EDGE, colors=4, defect=0)
-    return partial(lovasz.color, EDGE)
+    return partial(lovasz.color, EDGE, distance=2 if algorithm == "derandomized" else 1)
 
 
 RUNS = {
@@ -23,6 +23,8 @@ RUNS = {
     "sampling": lambda _: partial(lovasz.sample, [[1]]),
     "coloring": coloring,
     "mis": lambda _: partial(lovasz.mis, EDGE),
+    "dominating-set": lambda _: partial(lovasz.dominate, EDGE, connected=True),
+    "spanner": lambda _: partial(lovasz.spanner, EDGE),
     "decomposition": lambda _: partial(lovasz.decompose, EDGE),
     "orientation": lambda name: partial(lovasz.orient, EDGE if name == "drain" else CLIQUE),
     "lcl": lambda _: partial(lovasz.lcl, "ABC\n\nA BC\nB C", EDGE),

@@ -18,8 +18,10 @@ class Claim:
     witness: dict[str, Any] | None = None
     #: Inputs that a result does not hold: `lists`, `problem`.
     given: dict[str, Any] = field(default_factory=dict)
-    #: Those of a stored result, whose facts may be anything.
+    #: Those of a stored result or of one with a certificate. Their facts may be anything.
     stages: list[dict[str, Any]] = field(default_factory=list)
+    #: The columns of `Problem.certificate` that the solution has. Any may be missing.
+    certificate: dict[str, Any] = field(default_factory=dict)
 
     def integer(self, name: str, default: Any = None, *, least: int = 0) -> Any:
         """A whole-number parameter, or the default where it is missing or null."""

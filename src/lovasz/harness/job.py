@@ -61,7 +61,7 @@ class Job:
 
     The function takes its input through `graph` or `instance`, makes its network through
     `network`, names the `algorithm`, and returns what `finish` gives. `algorithm`, `parameters`,
-    `given` and `notes` may change until the algorithm ends.
+    `given`, `certificate` and `notes` may change until the algorithm ends.
     """
 
     def __init__(self, problem: Problem, options: RunOptions) -> None:
@@ -92,6 +92,8 @@ class Job:
         self.parameters: dict[str, Any] = {}
         #: What the checker needs and the result does not hold; see `Claim.given`.
         self.given: dict[str, Any] = {}
+        #: This rank's part of the columns that `Problem.certificate` names.
+        self.certificate: dict[str, Any] = {}
         self.notes: list[str] = []
         self.input: Any = None
         self._network: Network | None = None
@@ -132,14 +134,14 @@ class Job:
         if self._network is not None:
             # Mailboxes and routing tables make room for the checker.
             self._network.release()
+        fields = {**outcome, **self._fields()}
         if outcome["status"] != "unknown":
-            witness = outcome.get("witness")
-            self._check(
-                Claim(self.input, answer, self.algorithm, self.parameters, witness, self.given)
-            )
+            stated = self.algorithm, self.parameters, outcome.get("witness"), self.given
+            stages = fields["stages"] if self.certificate else []
+            self._check(Claim(self.input, answer, *stated, stages, self.certificate))
         labels = {"labels": self.input.labels} if isinstance(self.input, Graph) else {}
         columns = None if answer is None else {**labels, self.problem.answer.name: answer}
-        result = Result({**outcome, **self._fields()}, columns, self.input, self.given)
+        result = Result(fields, columns and columns | self.certificate, self.input, self.given)
         if self._output:
             result.save(self._output)
         if self._report:
@@ -168,7 +170,9 @@ class Job:
                 check(claim)
                 return
             answer = None if claim.answer is None else gathered(claim.answer, ranks)
-            claim = replace(claim, input=claim.input.gathered(), answer=answer)
+            certificate = {name: gathered(own, ranks) for name, own in claim.certificate.items()}
+            whole = claim.input.gathered()
+            claim = replace(claim, input=whole, answer=answer, certificate=certificate)
             with ranks.together():
                 if ranks.rank == 0:
                     check(claim)

@@ -64,6 +64,9 @@ class Problem:
     #: Every name that a result's `algorithm` can have; none if users name their own.
     algorithms: tuple[str, ...]
     options: tuple[Option, ...] = ()
+    #: The columns that a solution may hold beside the answer, for the checker. Each has a whole
+    #: number or a row of them for each node.
+    certificate: tuple[str, ...] = ()
     #: The user's code, if the function takes some before its input.
     argument: Option | None = None
     #: For a report: rows (what, measured, relation, bound, source) beside the general ones, from

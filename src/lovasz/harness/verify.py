@@ -22,6 +22,7 @@ from lovasz.harness.problem import Problem, options_to_verify, problems
 from lovasz.instances import Instance
 from lovasz.instances.adapters import is_instance
 from lovasz.instances.build import monochromatic
+from lovasz.results import parsing
 from lovasz.results.result import Result
 from lovasz.results.stored import check_version, load_document, well_formed
 from lovasz.runtime.ranks import SINGLE
@@ -187,7 +188,12 @@ def check_stored(subject: Any, fields: dict[str, Any], given: dict[str, Any]) ->
     check_costs(fields["cost"], fields["stages"], fields["network"])
     answer = _answer(subject, fields, problem) if solution else None
     stated = fields["algorithm"], fields["parameters"], fields.get("witness")
-    claim = Claim(subject, answer, *stated, given, fields["stages"])
+    certificate = {
+        name: parsing.certificate(solution[name], subject.nodes, name)
+        for name in problem.certificate
+        if name in (solution or ())
+    }
+    claim = Claim(subject, answer, *stated, given, fields["stages"], certificate)
     checker = problem.part("check")
     if solution:
         return checker.check(claim) or "the solution passes its check"

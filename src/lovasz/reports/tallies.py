@@ -59,9 +59,10 @@ def summarize(
         return [_tally("Half-edges by label", +labels, hues)], {}
     if name == "assignments":
         return _of_samples(answer, ranks), {}
-    if name == "arcs":
+    figures = {name: ranks.sum(len(answer))} if name == "edges" else {}
+    if name in ("arcs", "edges"):
         bounds = ranks.share(nodes)
-        tails = answer[:, 0]
+        tails = answer[:, 0] if name == "arcs" else answer.ravel()
         if ranks.size > 1:
             (tails,) = ranks.exchange(ranks.owners(bounds, tails), tails)
         first, stop = bounds[ranks.rank : ranks.rank + 2]
@@ -70,7 +71,7 @@ def summarize(
     if not counts:
         return [], {}
     hues = {c: hue(c) for c in counts} if name == "colors" else {}
-    return [_tally(_TITLES[name], counts, hues)], {name: len(counts)}
+    return [_tally(_TITLES[name], counts, hues)], figures or {name: len(counts)}
 
 
 def _of_samples(samples: Any, ranks: Ranks) -> list[Tally]:
@@ -117,6 +118,7 @@ def _tally(title: str, counts: Counter[Any], hues: dict[Any, str]) -> Tally:
 _TITLES = {
     "colors": "Nodes by color",
     "arcs": "Nodes by outgoing edges",
+    "edges": "Nodes by edges kept",
     "outputs": "Nodes by output",
     "assignment": "Variables by value",
 }

@@ -68,6 +68,17 @@ def arcs(items: list[Any], nodes: int, what: str) -> np.ndarray:
     return members(list(chain.from_iterable(lists(items, what, 2))), nodes, what).reshape(-1, 2)
 
 
+edges = arcs
+
+
+def certificate(items: list[Any], nodes: int, what: str) -> np.ndarray:
+    """A whole number for each node, or a row of them."""
+    if not _one_each(items, nodes, what) or type(items[0]) is not list or not items[0]:
+        return _integers(items, what)
+    rows = _lists(items, what, len(items[0]))
+    return _integers(list(chain.from_iterable(rows)), what).reshape(nodes, -1)
+
+
 def clusters(items: list[Any], nodes: int, _: str) -> Clusters:
     if not all(type(item) is dict and item.keys() >= _CLUSTER for item in items):
         raise CheckFailed("each cluster needs a color, a leader, members and a tree")

@@ -44,7 +44,8 @@ class Result:
         The solution as the file holds it, with nodes as positions in `labels`; None if unsolved.
     answer
         The solution keyed by the input's own nodes or variables. It also goes by its name in the
-        file: `assignment`, `colors`, `members`, `arcs`, `clusters`, `half_edges` or `outputs`.
+        file: `assignment`, `colors`, `members`, `arcs`, `edges`, `clusters`, `half_edges` or
+        `outputs`.
     input
         The graph or instance; None in a result that was loaded from a file.
 

@@ -173,6 +173,21 @@ class Arcs(Shape):
         return [(keys[tail], keys[head]) for tail, head in items]
 
 
+class EdgeSet(Shape):
+    """An algorithm returns a truth value for each port, the same at both ends of an edge."""
+
+    name, size_name = "edges", "edges_kept"
+
+    def column(self, input: Any, found: Any) -> Any:
+        return Arcs().column(input, found & (input.tails() < input.neighbors))
+
+    def keyed(self, items: list[Any], keys: list[Any]) -> Any:
+        return Arcs().keyed(items, keys)
+
+    def lines(self, input: Any, column: Any) -> list[str]:
+        return [f"  edges      {self.size(input, column):,} of {input.edges:,} kept, checked"]
+
+
 class Labeling(Shape):
     """An algorithm returns `columns.HalfEdges`."""
 

@@ -4,7 +4,8 @@ from lovasz.harness.problem import Option, Problem, algorithm_option
 from lovasz.lll.algorithms import ALGORITHMS
 from lovasz.results.shapes import Colors
 
-PROPER = ("linial", "randomized", "greedy", "brooks")
+PROPER = ("linial", "randomized", "greedy", "brooks", "derandomized")
+EPSILON = 0.25
 
 PROBLEM = Problem(
     __name__,
@@ -23,6 +24,12 @@ PROBLEM = Problem(
             "delta+1|delta|N",
         ),
         Option("distance", int, "Nodes within this distance must differ.", "K", 1),
+        Option(
+            "epsilon",
+            float,
+            f"At distance 2, allow (1 + E) delta^2 colors.  [default for derandomized: {EPSILON}]",
+            "E",
+        ),
         Option("defect", int, "Allow a node F neighbors of its own color.", "F"),
         Option("frugal", int, "Allow a color at most B times around a node.", "B"),
         Option(
@@ -34,8 +41,9 @@ PROBLEM = Problem(
             to_verify="The lists of a list coloring.",
         ),
         algorithm_option(
-            "auto (the fastest), linial (deterministic), randomized, greedy (few colors) or "
-            "brooks (delta colors). With --defect, --frugal or --lists: an algorithm of solve."
+            "auto (the fastest), linial (deterministic), randomized, greedy (few colors), "
+            "brooks (delta colors) or derandomized (distance 2). "
+            "With --defect, --frugal or --lists: an algorithm of solve."
         ),
     ),
     position=2,

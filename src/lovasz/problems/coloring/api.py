@@ -1,6 +1,8 @@
 """`lovasz.color`."""
 
 from collections.abc import Callable
+from math import inf
+from numbers import Real
 from typing import Any, Unpack
 
 import numpy as np
@@ -13,7 +15,8 @@ from lovasz.harness.job import Job, RunOptions
 from lovasz.instances.build import whole_number
 from lovasz.lll.algorithms import ALGORITHMS as LLL_ALGORITHMS
 from lovasz.primitives.coloring.power import power_coloring
-from lovasz.problems.coloring import PROBLEM, PROPER
+from lovasz.problems.coloring import EPSILON, PROBLEM, PROPER
+from lovasz.problems.coloring.check import palette_for
 from lovasz.results.result import Result
 
 #: Up to this degree Linial's coloring is as fast as random trials, in fewer rounds.
@@ -28,6 +31,7 @@ def color(
     *,
     colors: int | str | None = None,
     distance: int = 1,
+    epsilon: float | None = None,
     defect: int | None = None,
     frugal: int | None = None,
     lists: Any = None,
@@ -46,6 +50,8 @@ def color(
         greedy coloring is tried, and the result is `unknown` if that needs more.
     distance
         Nodes within this distance must differ.
+    epsilon
+        At distance 2, in place of `colors`: allow (1 + epsilon)Δ² of them, and at least Δ² + 1.
     defect
         Allow each node this many neighbors of its own color.
     frugal
@@ -55,7 +61,8 @@ def color(
     algorithm
         "linial" is deterministic. "randomized" takes O(log n) rounds, whatever Δ is. "greedy"
         tends to use the fewest colors. "brooks" needs only Δ. "auto" takes the fastest that fits.
-        With `defect`, `frugal` or `lists`, it is an LLL algorithm of `solve`.
+        "derandomized" colors at distance 2 through a decomposition; its `epsilon` is 0.25 by
+        default. With `defect`, `frugal` or `lists`, it is an LLL algorithm of `solve`.
     options
         The options of every run, such as `seed` and `bandwidth`.
 
@@ -75,8 +82,17 @@ def color(
     name = PROBLEM.choose(algorithm, tuple(LLL_ALGORITHMS) if is_variant else PROPER)
     if distance > 1 and name in ("randomized", "brooks"):
         raise InputError(f"{name} colors at distance 1 only; choose linial or greedy")
+    if name == "derandomized" and distance != 2:
+        raise InputError("derandomized colors at distance 2 only; pass --distance 2")
+    if epsilon is not None:
+        _check_epsilon(epsilon, colors, distance)
+    elif name == "derandomized" and colors is None:
+        epsilon = EPSILON
     graph = job.graph(graph)
     count = graph.max_degree + (asked == "delta+1") if isinstance(asked, str) else asked
+    if epsilon is not None:
+        job.parameters["epsilon"] = float(epsilon)
+        count = min(palette_for(graph.max_degree, float(epsilon)), _LARGEST)
     if not is_variant:
         return job.finish(_prepare(job, graph, name, count, distance))
     from lovasz.problems.coloring import variants
@@ -95,6 +111,15 @@ def _parse_colors(colors: Any) -> int | str | None:
     return _parse_colors(int(word))
 
 
+def _check_epsilon(epsilon: Any, colors: Any, distance: int) -> None:
+    if isinstance(epsilon, bool) or not isinstance(epsilon, Real) or not 0 < float(epsilon) < inf:
+        raise InputError(f"epsilon is {epsilon!r:.40}; it must be a number above 0")
+    if distance != 2:
+        raise InputError("epsilon is for colorings at distance 2; pass --distance 2")
+    if colors is not None:
+        raise InputError("epsilon and colors both set the number of colors; pass one")
+
+
 def _enough(graph: Graph, distance: int) -> int:
     """Δ^distance + 1, cut off where it exceeds any color."""
     return min(graph.max_degree ** min(distance, 64) + 1, _LARGEST)
@@ -107,15 +132,17 @@ def _prepare(
     if count is None:
         count = graph.max_degree if name == "brooks" else enough
     job.algorithm = _fastest(graph, count, distance) if name == "auto" else name
-    job.parameters = {"colors": count, "distance": distance}
+    job.parameters = {"colors": count, "distance": distance, **job.parameters}
     if count == _LARGEST:
         del job.parameters["colors"]
     if job.algorithm == "brooks" and count != graph.max_degree:
         raise InputError(f"brooks uses Δ = {graph.max_degree} colors, not {count}")
+    if job.algorithm == "derandomized" and count < enough:
+        raise InputError(f"derandomized needs at least Δ² + 1 = {enough:,} colors, not {count:,}")
     network = job.network(graph)
 
     def compute() -> np.ndarray:
-        colors = _run(job.algorithm, network, graph, distance)
+        colors = _run(job.algorithm, network, graph, distance, count)
         network.show("the coloring", lambda: {"color": colors})
         if graph.edges and not network.cost.rounds:
             job.notes.append("the IDs already are such a coloring; greedy may use fewer colors")
@@ -142,7 +169,11 @@ def _fastest(graph: Graph, count: int, distance: int) -> str:
     return "greedy" if is_small and graph.max_degree**2 + 1 >= graph.nodes else "linial"
 
 
-def _run(algorithm: str, network: Network, graph: Graph, distance: int) -> np.ndarray:
+def _run(algorithm: str, network: Network, graph: Graph, distance: int, count: int) -> np.ndarray:
+    if algorithm == "derandomized":
+        from lovasz.problems.coloring.derandomized import derandomized_coloring
+
+        return derandomized_coloring(network, count)
     if algorithm == "brooks":
         from lovasz.problems.coloring.brooks.coloring import delta_coloring
 

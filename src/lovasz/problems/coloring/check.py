@@ -5,6 +5,8 @@ exists if there is a clique of Δ + 1 nodes or, at Δ = 2, an odd cycle. Defecti
 colorings are checked on the whole graph.
 """
 
+from fractions import Fraction
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -40,6 +42,10 @@ def check(claim: Claim) -> None:
     if not _is_variant(claim):
         distance = claim.integer("distance", 1, least=1)
         enough = min(graph.max_degree ** min(distance, 64) + 1, (1 << 62) - 1)
+        if (epsilon := claim.parameters.get("epsilon")) is not None:
+            if type(epsilon) not in (int, float) or not 0 < epsilon < inf or distance != 2:
+                raise CheckFailed(f"the parameter epsilon cannot be {epsilon!r:.40}")
+            enough = min(palette_for(graph.max_degree, epsilon), (1 << 62) - 1)
         check_palette(graph, colors, claim.integer("colors", enough))
         return check_proper(graph, colors, distance)
     defect, frugal = claim.integer("defect"), claim.integer("frugal", least=1)
@@ -52,6 +58,11 @@ def check(claim: Claim) -> None:
         check_frugal(graph, colors, frugal)
     if (lists := _claimed_lists(claim)) is not None:
         check_lists(graph, colors, lists)
+
+
+def palette_for(degree: int, epsilon: float) -> int:
+    """max(Δ² + 1, (1 + ε)Δ²), rounded down, with ε as it is written in decimals."""
+    return degree**2 + max(1, int(Fraction(repr(epsilon)) * degree**2))
 
 
 def check_impossible(claim: Claim) -> None:

@@ -84,6 +84,18 @@ def _arcs(arcs: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
     )
 
 
+def _edges(edges: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
+    ends = excerpt.places(edges).ravel()
+    counts = np.bincount(_all(ranks, ends[ends >= 0]), minlength=len(excerpt.nodes)).tolist()
+    kept = _all(ranks, _inside(edges, excerpt)[1])
+    return Look(
+        [Style(INK, size=0.7)] * len(excerpt.nodes),
+        [Key(styles.BLUE, "kept"), Key(styles.FAINT, "dropped")],
+        details=[f"{count} kept" for count in counts],
+        lines=Lines("tree", kept, [styles.BLUE] * len(kept)),
+    )
+
+
 def _half_edges(answer: HalfEdges, excerpt: Excerpt, ranks: Ranks) -> Look:
     rows, ends = _inside(answer.ends, excerpt)
     own = [spelled(answer.alphabet[code]) for code in answer.codes[rows].tolist()]
@@ -170,6 +182,7 @@ _LOOKS: dict[str, Any] = {
     "colors": _colors,
     "members": _members,
     "arcs": _arcs,
+    "edges": _edges,
     "half_edges": _half_edges,
     "clusters": _clusters,
     "outputs": _outputs,

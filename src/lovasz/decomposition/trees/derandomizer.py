@@ -1,0 +1,99 @@
+"""The method of conditional expectations on a cluster collection, for pairwise independence."""
+
+import numpy as np
+
+from lovasz.decomposition.trees.clusters import Clusters
+from lovasz.decomposition.trees.seed_search import Search, Searcher, seed_search
+from lovasz.engine import Lists
+from lovasz.errors import InputError
+from lovasz.primitives.coloring.polynomials import prime_from
+
+#: The product of two values of the hash must fit a machine word.
+MAX_PRIME = (1 << 31) - 1
+MAX_BITS = 62
+
+
+class Derandomizer:
+    """Replaces a random value for each member by a hash that does no worse than chance.
+
+    Nodes state a cost as `Term`s, in the hashes of the members near them. Each cluster then fixes
+    the seed of its own hash, so that the sum of these costs is at most the mean that independent,
+    uniform values would give.
+
+    Parameters
+    ----------
+    clusters
+        A collection whose clusters are more than twice the radius apart.
+    radius
+        How far from a cluster the nodes lie that hold terms for it.
+
+    Attributes
+    ----------
+    keys
+        At each member its number in its cluster, which it must tell the nodes whose terms name it;
+        -1 elsewhere.
+
+    Examples
+    --------
+    >>> from lovasz import Lists, Network
+    >>> from lovasz.decomposition import Term, carve
+    >>> derandomizer = Derandomizer(carve(Network([(0, 1), (1, 2)]), distance=2))
+    >>> terms = Lists(Term, [1, 1, 1], {"key": derandomizer.keys, "weight": [5, 1, 3]})
+    >>> derandomizer.fix(terms, 3)
+    >>> (terms.rows()["value"] == 0).tolist()
+    [False, True, False]
+    """
+
+    def __init__(self, clusters: Clusters, radius: int = 1) -> None:
+        self.keys: np.ndarray = clusters.number()[0]
+        self._around = clusters.grown(radius)[0]
+
+    def fix(self, terms: Lists, prime: int, *, at_zero: bool = False, bits: int = MAX_BITS) -> None:
+        """Fix the seeds, and set the `value` of each term that has a key to its hash.
+
+        It takes O(log n + log prime) passes up and down the trees.
+
+        Parameters
+        ----------
+        terms
+            A `Lists(Term)`, with each node's part of the cost.
+        prime
+            The values are 0, ..., prime - 1.
+        at_zero
+            A pair costs only if both its values are 0, and not whenever they are equal.
+        bits
+            The width of a sum, with its sign. The magnitudes of all weights and all pairs' costs
+            in a cluster should add up to less than 2**(bits - 1).
+
+        Raises
+        ------
+        InputError
+            If a term is malformed or too far from the clusters, or a sum does not fit.
+        """
+        if not 2 <= prime <= MAX_PRIME or prime_from(prime) != prime:
+            raise InputError(f"{prime!r} is no prime below 2**31")
+        if not 1 <= bits <= MAX_BITS:
+            raise InputError(f"bits is {bits}; it must be from 1 to {MAX_BITS}")
+        around, network = self._around, self._around.network
+        digits = range(1, min(prime, network.n // prime + 1))
+        inverses = np.array([0, *(pow(digit, -1, prime) for digit in digits)])
+        state = around._state(
+            Searcher, prime=prime, width=bits, at_zero=at_zero, inverses=inverses, terms=terms
+        )
+        state.searches = Lists(Search, state.trees.sizes, {})
+        coefficients = next(count for count in range(1, 64) if prime**count >= network.n)
+        one_pass = around._bounds.sweep(network, 2 * bits + 1) + around._bounds.sweep(network, 1)
+        slot = coefficients * (prime - 1).bit_length() * one_pass
+        start = (state.trees.sizes > 0) | (terms.sizes > 0)
+        if network.observed_sum(
+            len(network.run(seed_search, state, start=start, slot=slot).marked)
+        ):
+            raise InputError(
+                "a term needs a member's key or a value below the prime, a share of at least 0 and "
+                f"a node within the radius of a cluster, and the costs must fit {bits} bits"
+            )
+
+
+def bits_for(total: int) -> int:
+    """The `bits` for costs of at most this magnitude. Past the limit, `fix` tells if they fit."""
+    return min(total.bit_length() + 1, MAX_BITS)

@@ -1,0 +1,289 @@
+"""Each cluster fixes the seed of a pairwise independent hash, by sums over its Steiner tree.
+
+With the digits x_0, x_1, ... of a key in base q, the hash is x_0 + a_1 x_1 + a_2 x_2 + ... + b
+modulo the prime q. Two keys whose highest differing digit is j >= 1 collide for exactly one a_j,
+whatever comes after it, so a_1, a_2, ... are fixed in this order, and b last.
+
+A coefficient is found by halving its range. The tree sums the cost of the values in each half, and
+the leader keeps the half with the lesser mean. The value that remains costs at most the mean of all
+q. After the first sum, only the branches that lead to terms take part.
+"""
+
+from lovasz.decomposition.trees.forest import FREE, NONE, TreeNode, children, count_children
+from lovasz.engine import Int32, Message, Public, Record, Table, below, bits, program
+
+#: From this many terms for each value of the hash, counting equal values beats going through pairs.
+_CROWDED = 4
+
+
+class Term(Record):
+    """The hash of a `key`, or without a key a constant `value`, in a node's part of a cost.
+
+    A term with a key costs its `weight` if its value is 0. Consecutive terms with the same `bundle`
+    form pairs, and a pair of equal values costs the sum of their `share`s. Shares are not negative,
+    the keys in a bundle differ, and two constants are no pair.
+
+    Examples
+    --------
+    >>> Term(key=7, share=1)
+    Term(key=7, bundle=0, share=1, weight=0, value=0)
+    """
+
+    key: Int32 = NONE
+    bundle: Int32 = 0
+    share: int = 0
+    weight: int = 0
+    value: Int32 = 0
+
+
+class Search(Record):
+    """How far a tree is: the coefficient of the digit worth `unit`, or b if that is 0, lies from
+    `low` to before `high`. When all are fixed, `high` is 0."""
+
+    unit: Int32 = 0
+    low: Int32 = 0
+    high: Int32 = 0
+    #: What the two halves cost below this node.
+    lower: int = 0
+    upper: int = 0
+
+
+class Cell(Record):
+    tag: int
+    count: int
+    shares: int
+
+
+class Sums(Message):
+    to: int = below("addresses")
+    has_terms: bool
+    #: Both are raised by half their range, since a field has no sign.
+    lower: int = bits("width")
+    upper: int = bits("width")
+
+
+class Half(Message):
+    slot: int = below("addresses")
+    upper: bool
+
+
+class Searcher(TreeNode):
+    prime: Public[int]
+    width: Public[int]
+    at_zero: Public[bool]
+    #: Modulo the prime, of the numbers up to the largest digit but the lowest.
+    inverses: Table[int]
+    terms: list[Term]
+    #: One for each row of `trees`.
+    searches: list[Search]
+    #: A hash table, at the nodes with a crowded bundle.
+    cells: list[Cell]
+
+
+@program(Sums, Half)
+def seed_search(node: Searcher) -> None:
+    """All nodes of the trees start, and those with terms. A node marks itself if its terms are
+    malformed, or a sum does not fit."""
+    if node.round == 0:
+        if not _are_sound(node):
+            node.mark()
+            node.terms.clear()
+        for term in node.terms:
+            if term.key != NONE:
+                term.value = term.key % node.prime
+        for index in range(len(node.trees)):
+            row = node.trees[index]
+            if row.status != FREE:
+                row.waiting = count_children(node, row)
+                node.searches[index] = Search(_next_unit(node, 1), 0, node.prime)
+                _report(node, index)
+    for sums in node.received(Sums):
+        branch, bias = node.branches[sums.to], 1 << node.width - 1
+        branch.value = int(sums.has_terms)
+        _add(node, node.searches[branch.row], sums.lower - bias, sums.upper - bias)
+        node.trees[branch.row].waiting -= 1
+        _report(node, branch.row)
+    for half in node.received(Half):
+        _halve(node, half.slot, half.upper)
+        _report(node, half.slot)
+
+
+def _are_sound(node: Searcher) -> bool:
+    total, first = 0.0, 0
+    while first < len(node.terms):
+        last = _end_of_bundle(node, first)
+        for at in range(first, last):
+            term = node.terms[at]
+            is_constant = term.key == NONE and 0 <= term.value < node.prime
+            if node.own == NONE or term.share < 0 or not (is_constant or 0 <= term.key < node.n):
+                return False
+            total += abs(float(term.weight)) + float(term.share) * (last - first - 1)
+        first = last
+    return total < float(1 << 62)
+
+
+def _next_unit(node: Searcher, unit: int) -> int:
+    return unit * node.prime if unit * node.prime < node.n else 0
+
+
+def _end_of_bundle(node: Searcher, first: int) -> int:
+    last = first + 1
+    while last < len(node.terms) and node.terms[last].bundle == node.terms[first].bundle:
+        last += 1
+    return last
+
+
+def _add(node: Searcher, search: Search, lower: int, upper: int) -> None:
+    search.lower += lower
+    search.upper += upper
+    if max(abs(search.lower), abs(search.upper)) >> node.width - 1:
+        node.mark()
+        search.lower, search.upper = 0, 0
+
+
+def _report(node: Searcher, index: int) -> None:
+    """Once the children have, pass the sums up. A leader decides, as often as it need not wait."""
+    row, search = node.trees[index], node.searches[index]
+    while row.waiting == 0 and search.high:
+        has_terms = index == node.own and len(node.terms) > 0
+        if has_terms:
+            _weigh(node, search)
+        if row.parent != NONE:
+            for branch in children(node, row):
+                has_terms = has_terms or branch.value != 0
+            bias = 1 << node.width - 1
+            lower, upper = search.lower + bias, search.upper + bias
+            node.enqueue(row.parent, Sums(row.above, has_terms, lower, upper))
+            return
+        _halve(node, index, _is_upper_cheaper(search))
+
+
+def _is_upper_cheaper(search: Search) -> bool:
+    """Compares the means by quotient and remainder, since the cross products could overflow."""
+    lowers = (search.high - search.low) // 2
+    uppers = search.high - search.low - lowers
+    if search.upper // uppers != search.lower // lowers:
+        return search.upper // uppers < search.lower // lowers
+    return search.upper % uppers * lowers < search.lower % lowers * uppers
+
+
+def _halve(node: Searcher, index: int, upper: bool) -> None:
+    row, search = node.trees[index], node.searches[index]
+    for branch in children(node, row):
+        if branch.value:
+            node.enqueue(branch.port, Half(branch.slot, upper))
+            row.waiting += 1
+    search.lower, search.upper = 0, 0
+    if upper:
+        search.low = (search.low + search.high) // 2
+    else:
+        search.high = (search.low + search.high) // 2
+    if search.low + 1 < search.high:
+        return
+    if index == node.own:
+        for term in node.terms:
+            if term.key != NONE:
+                term.value = _value_with(node, term, search.unit, search.low)
+    search.low, search.high = 0, node.prime if search.unit else 0
+    search.unit = _next_unit(node, search.unit)
+
+
+def _value_with(node: Searcher, term: Term, unit: int, coefficient: int) -> int:
+    return (term.value + coefficient * (term.key // unit if unit else 1)) % node.prime
+
+
+def _weigh(node: Searcher, search: Search) -> None:
+    """Add what this node's terms cost in each half."""
+    first = 0
+    while first < len(node.terms):
+        last = _end_of_bundle(node, first)
+        is_crowded = last - first > _CROWDED * node.prime
+        if search.unit == 0:
+            _weigh_offsets(node, search, first, last, is_crowded)
+        elif is_crowded:
+            # Keys that agree from this digit up are not its business.
+            settled = _colliding(node, first, last, search.unit, search.unit, 0)
+            for value in range(search.low, search.high):
+                cost = _colliding(node, first, last, search.unit, search.unit * node.prime, value)
+                _charge(node, search, value, cost - settled)
+        else:
+            _weigh_pairs(node, search, first, last)
+        first = last
+
+
+def _charge(node: Searcher, search: Search, value: int, cost: int) -> None:
+    if search.low <= value < search.high:
+        is_lower = value < (search.low + search.high) // 2
+        _add(node, search, cost if is_lower else 0, 0 if is_lower else cost)
+
+
+def _weigh_pairs(node: Searcher, search: Search, first: int, last: int) -> None:
+    """Each pair whose highest differing digit is this one, at the coefficient that joins it."""
+    unit, prime = search.unit, node.prime
+    for at in range(first, last if last - first > 1 else first):
+        term = node.terms[at]
+        if term.key == NONE:
+            continue
+        high = term.key // unit
+        least, end = (high + 1) * unit, (high // prime + 1) * prime * unit
+        for place in range(first, last):
+            other = node.terms[place]
+            if least <= other.key < end:
+                inverse = node.inverses[other.key // unit - high]
+                value = (term.value - other.value + prime) * inverse % prime
+                _charge(node, search, value, term.share + other.share)
+
+
+def _colliding(node: Searcher, first: int, last: int, unit: int, span: int, value: int) -> int:
+    """The cost of the pairs that agree in `key // span` and collide with this coefficient."""
+    node.cells.clear()
+    size, cost = 2 * (last - first), 0
+    for _ in range(size):
+        node.cells.append(Cell(NONE, 0, 0))
+    for at in range(first, last):
+        term = node.terms[at]
+        if term.key != NONE:
+            tag = term.key // span * node.prime + _value_with(node, term, unit, value)
+            place = (tag * 1_640_531_527 & 0xFFFFFFFF) * size >> 32
+            while node.cells[place].tag != NONE and node.cells[place].tag != tag:
+                place = (place + 1) % size
+            cell = node.cells[place]
+            cost += cell.shares + cell.count * term.share
+            cell.tag, cell.count, cell.shares = tag, cell.count + 1, cell.shares + term.share
+    return cost
+
+
+def _weigh_offsets(node: Searcher, search: Search, first: int, last: int, is_crowded: bool) -> None:
+    prime = node.prime
+    for at in range(first, last):
+        term = node.terms[at]
+        if term.key != NONE:
+            offset = prime - term.value if term.value else 0
+            cost = term.weight
+            may_collide = node.at_zero and not is_crowded and prime < node.n
+            if may_collide and search.low <= offset < search.high:
+                cost += _colliding_at(node, at, last, term.value, term.share)
+            _charge(node, search, offset, cost)
+        elif term.value == 0 or not node.at_zero:
+            for place in range(first, last):
+                other = node.terms[place]
+                if other.key != NONE:
+                    offset = term.value - other.value + (prime if term.value < other.value else 0)
+                    _charge(node, search, offset, term.share + other.share)
+    for offset in range(search.low, search.high if node.at_zero and is_crowded else 0):
+        count, shares = 0, 0
+        for at in range(first, last):
+            term = node.terms[at]
+            if term.key != NONE and term.value == (prime - offset if offset else 0):
+                count, shares = count + 1, shares + term.share
+        _charge(node, search, offset, (count - 1) * shares)
+
+
+def _colliding_at(node: Searcher, at: int, last: int, value: int, share: int) -> int:
+    """The cost of the pairs of this term and a later one with a key and the same value."""
+    cost = 0
+    for place in range(at + 1, last):
+        other = node.terms[place]
+        if other.value == value and other.key != NONE:
+            cost += share + other.share
+    return cost

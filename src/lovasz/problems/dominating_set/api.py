@@ -1,0 +1,72 @@
+"""`lovasz.dominate`."""
+
+from typing import Any, Unpack
+
+import numpy as np
+
+from lovasz.harness.job import Job, RunOptions
+from lovasz.problems.dominating_set import PROBLEM, greedy
+from lovasz.problems.dominating_set.connecting import connect
+from lovasz.problems.dominating_set.packing import certify
+from lovasz.results.result import Result
+
+
+def dominate(
+    graph: Any, *, connected: bool = False, algorithm: str = "auto", **options: Unpack[RunOptions]
+) -> Result:
+    """Find a small set of nodes such that every other node has a neighbor in it.
+
+    The set is at most 1.31 H(Δ + 1) times as large as the smallest, where H(k) ≈ ln k is the
+    harmonic number.
+
+    Parameters
+    ----------
+    graph
+        A path, a `Graph`, a NetworkX graph, a SciPy sparse matrix or an edge array.
+    connected
+        Also connect the set within each component, which at most triples it.
+    algorithm
+        "randomized" breaks ties by lot, and "deterministic" by hashes that the clusters of a
+        network decomposition choose. "auto" is "randomized", the faster.
+    options
+        The options of every run, such as `seed` and `bandwidth`.
+
+    Returns
+    -------
+    Result
+        Its `members` are the set. Its last stage has the fact `lower_bound`, which no dominating
+        set can beat.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be read, or an option cannot be used.
+
+    Examples
+    --------
+    >>> result = dominate([("a", "b"), ("b", "c"), ("b", "d")])
+    >>> result.members, result.stages[-1].facts.lower_bound
+    ({'b'}, 1)
+    """
+    job = Job(PROBLEM, options)
+    name = PROBLEM.choose(algorithm)
+    job.algorithm = "randomized" if name == "auto" else name
+    job.parameters = {"connected": bool(connected)}
+    network = job.network(job.graph(graph))
+
+    def compute() -> np.ndarray:
+        if job.algorithm == "randomized":
+            state = greedy.by_lot(network)
+        else:
+            from lovasz.problems.dominating_set.derandomized import by_hashes
+
+            state = by_hashes(network)
+        members = connect(network, state.member, state.dominator) if connected else state.member
+        with network.stage("certificate") as facts:
+            job.certificate["packing"], least = certify(network, state.voters)
+        size = network.observed_sum(members.sum())
+        ratio = greedy.ratio(network.max_degree) * (3 if connected else 1)
+        facts.update(lower_bound=least, ratio=size / least if least else 1.0, ratio_bound=ratio)
+        return members
+
+    return job.finish(compute)

@@ -1,0 +1,125 @@
+"""Parallel greedy with hashes for priorities, color by color of a decomposition at distance 2.
+
+Let no undominated node have more than D candidates around it. It is heavy if it has more than D/2,
+and t(v) counts the heavy nodes around the candidate v. A candidate whose hash is 0 fails only by
+losing `slack` votes to others of hash 0. So it gains slack * t(v), and each pair of hash 0 around
+an undominated node costs t(v) + t(w), and 2 * slack more if that node is heavy. The net gain is at
+most `slack` times the heavy nodes that become dominated.
+
+With a prime q >= 2D(top + slack)/slack, its mean is at least a D/(4q) share of them, which is a
+constant. The derandomizer does no worse, so D halves every O(log n) iterations.
+"""
+
+import numpy as np
+
+from lovasz.decomposition import Derandomizer, Term
+from lovasz.decomposition.color_by_color import ColorByColor
+from lovasz.decomposition.trees.derandomizer import bits_for
+from lovasz.engine import Int32, Message, Network, Public, State, below, program, upto
+from lovasz.primitives.coloring.polynomials import prime_from
+from lovasz.problems.dominating_set.greedy import NOBODY, Voter, elect, show, thresholds
+
+
+class Stands(Message):
+    pass
+
+
+class Heavy(Message):
+    pass
+
+
+class Stake(Message):
+    key: int = below("n")
+    heavy: int = upto(lambda p: p.max_degree + 1)
+
+
+class Estimator(Voter):
+    #: D, the bound on `candidates`.
+    crowd: Public[int] = 1
+    key: Int32
+    stands: bool
+    #: At an undominated node, how many stand in its closed neighborhood.
+    candidates: Int32
+    terms: list[Term]
+
+
+@program(Stands, slot=1)
+def count_candidates(node: Estimator) -> None:
+    """The candidates start."""
+    if node.round == 0:
+        node.broadcast(Stands())
+    if node.dominator == NOBODY:
+        node.candidates += len(node.inbox) if node.round else 1
+
+
+@program(Heavy, Stake, lockstep=1, slot=2)
+def price_votes(node: Estimator) -> None:
+    """The candidates and the heavy nodes start. A candidate's first term is its own."""
+    is_heavy = 2 * node.candidates > node.crowd
+    extra = node.slack if is_heavy else 0
+    if node.round == 0:
+        if is_heavy:
+            node.broadcast(Heavy())
+        if node.stands:
+            node.sleep(1)
+    elif node.round == 1 and node.stands:
+        heavy = len(node.inbox) + int(is_heavy)
+        node.broadcast(Stake(node.key, heavy))
+        node.terms.append(Term(node.key, 0, heavy + extra, -node.slack * heavy))
+    elif node.round == 2 and node.candidates > 1:
+        for stake in node.received(Stake):
+            node.terms.append(Term(stake.key, 0, stake.heavy + extra))
+
+
+@program()
+def take_hash(node: Estimator) -> None:
+    node.priority = node.terms[0].value * node.n + node.key
+
+
+def by_hashes(network: Network) -> State:
+    state = network.state(Estimator, span=network.degrees + 1, draws=False)
+    colors = ColorByColor(network, distance=2, radius=1)
+    with network.stage("greedy"):
+        # The ratio needs all colors to finish one threshold before the next begins.
+        for top in thresholds(state, network.max_degree):
+            for color, derandomizer in colors:
+                _exhaust(network, state, colors.color == color, derandomizer, top)
+            show(network, state)
+    return state
+
+
+def _exhaust(
+    network: Network, state: State, members: np.ndarray, derandomizer: Derandomizer, top: int
+) -> None:
+    """Hold elections until none of these nodes is a candidate."""
+
+    def recount() -> None:
+        state.stands, state.candidates = members & (state.span >= state.threshold), 0
+        network.run(count_candidates, state, start=state.stands)
+
+    state.key = derandomizer.keys
+    recount()
+    for power in reversed(range(network.max_degree.bit_length() + 1)):
+        state.crowd = 1 << power
+        for _ in network.retry():
+            heavy = state.candidates > state.crowd // 2
+            if not network.goes_on(heavy):
+                break
+            # Where no candidates compete for a vote, any priorities will do.
+            state.priority, state.priorities = 0, 1
+            if state.crowd > 1:
+                _choose_priorities(network, state, heavy, derandomizer, top)
+            network.run(elect, state, start=state.stands, slot=4)
+            recount()
+
+
+def _choose_priorities(
+    network: Network, state: State, heavy: np.ndarray, derandomizer: Derandomizer, top: int
+) -> None:
+    pairs = state.crowd * (top + state.slack)
+    prime = prime_from(-(-2 * pairs // state.slack))
+    state.terms.clear()
+    network.run(price_votes, state, start=state.stands | heavy)
+    bits = bits_for(network.n * top * (pairs + state.slack))
+    derandomizer.fix(state.terms, prime, at_zero=True, bits=bits)
+    network.run(take_hash, state, start=state.stands, priorities=prime * network.n)
