@@ -20,6 +20,9 @@ nav:
       - Network decompositions: decomposition.md
       - Colorings and primitives: primitives.md
       - Orientation and Δ-coloring: orientation-and-brooks.md
+      - Dominating sets: dominating-sets.md
+      - Spanners: spanners.md
+      - Distance-2 coloring: distance-2-coloring.md
       - The LLL on a graph: problems.md
       - LCLs and the speedup: lcl.md
       - Your own node program: tutorial.md

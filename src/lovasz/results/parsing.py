@@ -75,7 +75,7 @@ def certificate(items: list[Any], nodes: int, what: str) -> np.ndarray:
     """A whole number for each node, or a row of them."""
     if not _one_each(items, nodes, what) or type(items[0]) is not list or not items[0]:
         return _integers(items, what)
-    rows = _lists(items, what, len(items[0]))
+    rows = lists(items, what, len(items[0]))
     return _integers(list(chain.from_iterable(rows)), what).reshape(nodes, -1)
 
 

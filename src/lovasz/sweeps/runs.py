@@ -86,7 +86,7 @@ def sweep(
     Parameters
     ----------
     command
-        "solve", "sample", "color", "mis", "decompose", "orient", "lcl" or "run".
+        One that runs an algorithm, such as "solve", "color", "mis" or "run".
     family
         As for `generate`.
     seeds

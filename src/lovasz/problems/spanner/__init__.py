@@ -6,8 +6,6 @@ from typing import Any
 from lovasz.harness.problem import Option, Problem, algorithm_option
 from lovasz.results.shapes import EdgeSet
 
-STRETCH = 3
-
 
 def _bounds(fields: dict[str, Any], figures: dict[str, int]) -> Iterator[tuple[Any, ...]]:
     kept = figures.get("edges")
@@ -28,7 +26,7 @@ PROBLEM = Problem(
     certificate=("parents",),
     algorithms=("randomized", "deterministic"),
     options=(
-        Option("stretch", int, "Distances grow by at most this factor.", "S", STRETCH),
+        Option("stretch", int, "Distances grow by at most this factor.", "S", 3),
         algorithm_option("auto, randomized or deterministic; auto is randomized."),
     ),
     bounds=_bounds,

@@ -7,7 +7,7 @@ import numpy as np
 from lovasz.graphs import Graph
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances.build import whole_number
-from lovasz.problems.spanner import PROBLEM, STRETCH, baswana_sen
+from lovasz.problems.spanner import PROBLEM, baswana_sen
 from lovasz.problems.spanner.check import lengths_of
 from lovasz.results.result import Result
 
@@ -15,7 +15,7 @@ _LARGEST = (1 << 62) - 1
 
 
 def spanner(
-    graph: Any, *, stretch: int = STRETCH, algorithm: str = "auto", **options: Unpack[RunOptions]
+    graph: Any, *, stretch: int = 3, algorithm: str = "auto", **options: Unpack[RunOptions]
 ) -> Result:
     """Find few edges on which no distance is more than `stretch` times that in the graph.
 

@@ -15,7 +15,6 @@ from lovasz.checkers.claim import Claim
 from lovasz.checkers.nodes import first_fault, first_true, node_name
 from lovasz.errors import CheckFailed, InputError
 from lovasz.graphs import Graph
-from lovasz.problems.spanner import STRETCH
 from lovasz.runtime.native import Array, kernel
 
 #: Sums of weights that are not whole are rounded, so a detour may be longer by this share.
@@ -29,7 +28,7 @@ _SOURCES_AT_ONCE = 64
 
 
 def check(claim: Claim) -> None:
-    graph, stretch = claim.input, claim.integer("stretch", STRETCH, least=1)
+    graph, stretch = claim.input, claim.integer("stretch", 3, least=1)
     stated = claim.parameters.get("weights")
     if stated is not None and stated != graph.weights_fingerprint:
         raise CheckFailed(
