@@ -1,5 +1,6 @@
 """Every object is read as the graph that it holds, weights included, or the user is told."""
 
+import io
 import warnings
 
 import networkx as nx
@@ -66,6 +67,10 @@ OBJECTS = {
     "frame, ends last": lambda: FRAME.reset_index()[["weight", "index", "target", "source"]],
     "frame without names": lambda: pd.DataFrame(ROWS),
     "frame of a matrix": lambda: nx.to_pandas_adjacency(G),
+    "frame of a bare matrix": lambda: pd.DataFrame(nx.to_numpy_array(G)),
+    "frame without a header": lambda: pd.read_csv(
+        io.StringIO(FRAME.to_csv(header=False, index=False)), header=None
+    ),
     "records": lambda: FRAME.to_dict("records"),
     "columns": lambda: FRAME.to_dict("list"),
     "record array": lambda: FRAME.to_records(),
@@ -88,6 +93,11 @@ def test_weights_go_by_the_name_that_is_given():
         assert as_graph(value, weights="km").weights.tolist() == [2.5, 2.5]
 
 
+def test_two_edges_without_a_header_are_no_matrix():
+    frame = pd.read_csv(io.StringIO("5,6\n6,7\n"), header=None)
+    assert edges(as_graph(frame)) == plain((5, 6), (6, 7))
+
+
 def test_pairs_are_edges_or_nodes_by_what_they_map_to():
     petersen = as_graph(dict(nx.petersen_graph().edges))
     grid = as_graph(nx.to_dict_of_dicts(nx.grid_2d_graph(2, 3)))
@@ -107,6 +117,7 @@ def test_a_missing_end_is_no_node(dtype):
     ("value", "said"),
     [
         ([("a", "likes", "b"), ("b", "likes", "c")], "a relation"),
+        (pd.DataFrame({"x": ["a", "b"], "weight": ["b", "c"]}), "no third"),
         ([("a", "b", "red"), ("b", "c", "blue")], "first two"),
         (pd.DataFrame({"x": ["a", "b"], "y": ["b", "c"], "z": [1, 2]}), "'x' and 'y'"),
         (pd.DataFrame({"x": ["a", "b"], "y": ["pp", "pp"], "z": ["b", "c"]}), "'x' and 'z'"),
@@ -125,7 +136,7 @@ def test_a_guess_is_stated(value, said):
         [[0, 1, 1], [1, 0, 1], [1, 1, 0]],
         list(nx.to_dict_of_lists(nx.complete_graph(4)).values()),
         np.array([[0, 1, 2], [1, 2, 3]]),
-        pd.DataFrame(nx.to_numpy_array(G)),
+        pd.DataFrame(ROWS[:3]),
         pd.DataFrame({"node": [1, 2], "score": [0.5, 0.7]}),
         {"nodes": [1, 2], "edges": [(1, 2)]},
     ],

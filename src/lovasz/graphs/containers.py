@@ -57,15 +57,24 @@ def _column_names(value: Any) -> list[Any]:
 
 def _from_frame(frame: Any, names: list[Any], reading: Reading) -> Graph:
     """A DataFrame, or anything else whose columns have names."""
-    if hasattr(frame, "iloc"):
-        if names == list(range(len(names))) and type(frame.columns).__name__ == "RangeIndex":
-            if len(names) != 2 and type(frame.index).__name__ == "RangeIndex":
-                return _from_array(np.asarray(frame), reading)
-        elif len(frame) == len(names) and set(map(str, frame.index)) == set(map(str, names)):
+    if not hasattr(frame, "iloc"):
+        return _from_columns(names, [frame[name] for name in names], reading)
+    is_unnamed = names == list(range(len(names)))
+    if len(frame) == len(names) and set(map(str, frame.index)) == set(map(str, names)):
+        # Rows and columns that are merely counted agree in any square table.
+        is_counted = type(frame.index).__name__ == "RangeIndex"
+        is_mirrored = frame.equals(frame.T) and (np.diagonal(frame) == 0).all()
+        is_large = len(names) > 3 and not is_counted
+        if not is_unnamed or is_large or is_mirrored and (len(names) > 2 or not is_counted):
             return _from_adjacency_frame(frame, reading)
-        columns = [frame.iloc[:, place] for place in range(len(names))]
-    else:
-        columns = [frame[name] for name in names]
+        if len(names) > 2:
+            raise InputError(
+                "this square table may hold edges or a matrix; name two columns source and "
+                f"target, or {_AS_MATRIX}"
+            )
+    columns = [frame.iloc[:, place] for place in range(len(names))]
+    if is_unnamed and len(names) == 3 and not reading.is_named:
+        return _from_rows(list(zip(*map(node_names, columns), strict=True)), reading)
     return _from_columns(names, columns, reading)
 
 
@@ -97,8 +106,11 @@ def _from_columns(names: list[Any], columns: list[Any], reading: Reading) -> Gra
         raise InputError(f"there is no column {reading.key!r:.40}; there are {names!r:.200}")
     keys = names if reading.is_named else [_plain(name).removesuffix("s") for name in names]
     weight = keys.index(reading.key) if reading.key in keys else None
-    others = [at for at in range(len(names)) if at != weight]
     ends, notes = _named_ends(names), []
+    if weight is not None and len(names) == 2:
+        notes.append(f"took the column {names[weight]!r:.40} for nodes, since there is no third")
+        weight = None
+    others = [at for at in range(len(names)) if at != weight]
     if not ends:
         likely = [at for at in others if not _ROW_NUMBERS.fullmatch(_plain(names[at]))]
         ends = likely if len(likely) >= 2 else others
