@@ -1,6 +1,7 @@
 """What a node program sees: the `Node` class, and the ways to declare its state."""
 
 from collections.abc import Iterator, Sequence
+from inspect import get_annotations
 from typing import (
     Annotated,
     Any,
@@ -129,7 +130,7 @@ def fields_of(node_class: Any) -> dict[str, Field]:
         for name, hint in get_type_hints(node_class, include_extras=True).items():
             where = f"{node_class.__name__}.{name}"
             built_in = name in Node.__annotations__
-            redeclared = any(name in vars(c).get("__annotations__", ()) for c in _own(node_class))
+            redeclared = any(name in get_annotations(c) for c in _own(node_class))
             if name in _RESERVED or name in vars(Node) or (built_in and redeclared):
                 raise ProgramError(f"{where}: the engine uses that name; choose another")
             if not built_in:
