@@ -38,6 +38,20 @@ def test_compiled_equals_interpreted(name):
     assert comparable(CASES[name](mode="compiled", threads=1)) == comparable(reference(name))
 
 
+@each_case
+def test_paid_barriers_change_the_cost_alone(name, tmp_path):
+    free = reference(name) if "paid" not in name else CASES[name](barriers="free")
+    paid = CASES[name](mode="compiled", threads=1, barriers="paid")
+    assert paid.cost.barriers == 0
+    if paid.cost.rounds != paid.parameters.get("max_rounds"):
+        assert (paid.status, paid.solution) == (free.status, free.solution)
+        assert paid.cost.scheduled_rounds == free.cost.scheduled_rounds
+        assert [(s.name, s.facts) for s in paid.stages] == [(s.name, s.facts) for s in free.stages]
+    paid.save(tmp_path / "result.json")
+    verdict = lovasz.verify(paid.input, tmp_path / "result.json", **GIVEN.get(name, {}))
+    assert verdict.valid == (paid.status != "unknown"), verdict
+
+
 def test_threads_change_nothing(monkeypatch):
     # An engine that splits even these small networks, and wakes its threads for any round.
     monkeypatch.setattr(machine, "_SMALLEST_SHARD_BITS", 2)

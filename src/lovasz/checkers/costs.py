@@ -6,14 +6,14 @@ from lovasz.errors import CheckFailed
 
 
 def check_costs(
-    cost: dict[str, Any], stages: list[dict[str, Any]], network: dict[str, Any]
+    cost: dict[str, Any], stages: list[dict[str, Any]], network: dict[str, Any], is_paid: bool
 ) -> None:
     """The figures are whole numbers from 0, or None; a rule about one that is absent is skipped."""
     for name, part in [
         ("the run", cost),
         *((f"stage {s['name']!r:.40}", s["cost"]) for s in stages),
     ]:
-        for rule in _broken_rules({**network, **part}):
+        for rule in _broken_rules({**network, **part}, is_paid, part is cost):
             raise CheckFailed(f"the cost of {name} cannot be true: {rule}")
     for name in "rounds", "barriers", "scheduled_rounds", "messages", "bits", "max_edge_bits":
         parts = [stage["cost"].get(name) for stage in stages]
@@ -25,12 +25,12 @@ def check_costs(
                 )
 
 
-def _broken_rules(figures: dict[str, Any]) -> list[str]:
+def _broken_rules(figures: dict[str, Any], is_paid: bool, is_whole: bool) -> list[str]:
     def known(*names: str) -> bool:
         return all(figures.get(name) is not None for name in names)
 
     ordered = (
-        ("rounds", "scheduled_rounds"),
+        *([] if is_paid else [("rounds", "scheduled_rounds")]),
         ("max_edge_bits", "bandwidth"),
         ("max_edge_bits", "bits"),
         ("messages", "bits"),
@@ -40,7 +40,11 @@ def _broken_rules(figures: dict[str, Any]) -> list[str]:
         for less, more in ordered
         if known(less, more) and figures[less] > figures[more]
     ]
-    if known("bits", "edges", "rounds", "max_edge_bits"):
+    broken += ["it has free barriers, though they were paid"] * bool(
+        is_paid and figures.get("barriers")
+    )
+    # With paid barriers a stage is charged the rise in the latest clock, which it may not raise.
+    if known("bits", "edges", "rounds", "max_edge_bits") and (is_whole or not is_paid):
         capacity = 2 * figures["edges"] * figures["rounds"] * figures["max_edge_bits"]
         broken += ["the edges cannot carry so many bits"] * (figures["bits"] > capacity)
     return broken

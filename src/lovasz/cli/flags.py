@@ -82,6 +82,10 @@ RUNNING: dict[str, tuple[Any, Any]] = {
     "id_seed": (number("N", "Shuffle the IDs."), None),
     "threads": (number("N", "Threads of each process.  [default: all cores]"), None),
     "max_rounds": (number("N", "Give up after this many rounds."), None),
+    "barriers": (
+        text("free|paid", "With paid, nodes detect each stage's end by messages.  [default: free]"),
+        None,
+    ),
     "interpreted": (
         Annotated[bool, Option("--interpreted", help="Run node programs as plain Python.")],
         False,

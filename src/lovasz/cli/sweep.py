@@ -18,7 +18,7 @@ from lovasz.harness.problem import commands, listed, swept_options
 _SETTINGS = {
     "As for `generate`.": "degree width occurrences rings p radius rows columns",
     "As for the command.": " ".join(swept_options(commands().values()))
-    + " bandwidth id_bits id_seed max_rounds threads",
+    + " bandwidth id_bits id_seed max_rounds barriers threads",
     "auto, compiled or interpreted.": "mode",
 }
 _FIGURE = {

@@ -158,9 +158,10 @@ def _color_by_color(
     collections: list[Clusters] = []
     color, cluster = np.full(len(network.ids), -1, np.int32), network.ids.copy()
     done, fruitless = False, 0
+    ask = network.goes_on if method.attempts == 1 else network.any
     for _ in network.retry() if proven is None else network.repeat(proven):
         clusters = method.carve(network, color < 0, cluster)
-        fruitless = 0 if network.any(clusters.member) else fruitless + 1
+        fruitless = 0 if ask(clusters.member) else fruitless + 1
         if not fruitless:
             color[clusters.member] = len(collections)
             np.copyto(cluster, clusters.cluster, where=clusters.member)
@@ -169,10 +170,10 @@ def _color_by_color(
                 f"color {len(collections) - 1} is done",
                 lambda: {"cluster": cluster, "color": color, "dead": color < 0},
             )
-        done = not network.any(color < 0)
+        done = not network.goes_on(color < 0)
         if done or len(collections) == most or fruitless == method.attempts:
             break
-    return collections, color, done
+    return collections, color, not network.observed_sum((color < 0).sum())
 
 
 def check_options(algorithm: str, distance: Any, colors: Any, patience: Any) -> None:

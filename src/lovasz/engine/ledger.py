@@ -49,6 +49,8 @@ class Ledger:
         self.as_used = False
         #: Programs run so far, which keys each one's randomness.
         self.runs = 0
+        #: The messages of paid barriers, which an algorithm's own limits must not count.
+        self.barrier_messages = 0
         self._open: StageCost | None = None
 
     def name_for(self, program: str) -> str:
@@ -58,9 +60,12 @@ class Ledger:
         self.total._add(cost)
         (self._open or self._named(program)).cost._add(cost)
 
-    def barrier(self) -> None:
+    def name_for_reduction(self) -> str:
         """A reduction belongs to the stage that it follows."""
-        self.charge(self.stages[-1].name if self.stages else "start", Cost(barriers=1))
+        return self.name_for(self.stages[-1].name if self.stages else "start")
+
+    def barrier(self) -> None:
+        self.charge(self.name_for_reduction(), Cost(barriers=1))
 
     @contextlib.contextmanager
     def stage(self, name: str, separate: bool) -> Iterator[dict[str, Any]]:

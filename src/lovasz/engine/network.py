@@ -5,10 +5,14 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
 
+from lovasz.engine.barriers.clocks import Clocks
+from lovasz.engine.barriers.endings import paying
+from lovasz.engine.barriers.forest import Forest
 from lovasz.engine.executors.choice import execute
 from lovasz.engine.executors.machine import Machine
 from lovasz.engine.ledger import Cost, Ledger
@@ -43,7 +47,8 @@ class Network:
     inputs
         Each node's `node.input`, as for `lovasz.run`.
     options
-        `seed`, `bandwidth`, `id_bits`, `id_seed`, `threads`, `max_rounds`, `mode` and `observer`.
+        `seed`, `bandwidth`, `id_bits`, `id_seed`, `threads`, `max_rounds`, `barriers`, `mode`
+        and `observer`.
 
     Attributes
     ----------
@@ -62,6 +67,8 @@ class Network:
     _machine: Machine | None
     #: Whether its mail is relayed over another network; see `virtual/overlay.py`.
     is_virtual = False
+    #: With paid barriers, the trees that keep its time: for a virtual network, the real one's.
+    _forest: Forest | None = None
 
     def __init__(self, graph: Any, *, inputs: Any = None, **options: Unpack[Options]) -> None:
         surroundings = None
@@ -80,6 +87,8 @@ class Network:
         self.bandwidth = self.settings.bits_per_round(self.n)
         self._connect(graph, self.settings.ids(graph.numbers, self.n))
         self.surroundings = surroundings or self.surroundings
+        if self.settings.barriers == "paid":
+            self._forest = Forest(self, Clocks(graph, self.ledger, self.settings.max_rounds))
 
     @property
     def degrees(self) -> np.ndarray:
@@ -142,43 +151,79 @@ class Network:
         program, state = self._prepared(program, state, given)
         stage = Stage(self, program, state, start, tapes, slot, limit, cutoff, self._sizes)
         self.ledger.runs += 1
-        self.observer.started(stage)
-        # A stage that fails or is stopped leaves mail behind, so its machine is not used again.
-        machine, self._machine = self._machine, None
-        executor = execute_protocol if isinstance(program, Protocol) else execute
-        vars(state)["marked"], self._machine = executor(stage, machine)
-        seconds = time.perf_counter() - began - stage.seconds_compiling
-        self.ledger.charge(program.name, self._cost(stage, seconds))
+        if self._forest is None:
+            self._execute(stage, None)
+        else:
+            with paying(self._forest, stage) as ending:
+                self._execute(stage, ending)
+        cost = self._cost(stage, time.perf_counter() - began - stage.seconds_compiling)
+        if self._forest is not None:
+            cost = replace(cost, rounds=0, barriers=0)  # the clocks give the rounds
+        self.ledger.charge(program.name, cost)
         if stage.stopped and not stage.cut_off:
-            raise Unsolved(
-                f"{self.ledger.name_for(program.name)} was not done after {self.cost.rounds} "
-                "rounds; a larger --max-rounds lets it go on"
-            )
+            raise self._stopped(self.ledger.name_for(program.name))
         self.observer.finished(stage)
         return state
 
     def any(self, values: Any) -> bool:
-        """Whether any node's value is true. Like `sum` and `max`, it costs a barrier."""
+        """Whether any node's value is true. Like `sum` and `max`, it costs a barrier.
+
+        With paid barriers, all three raise `InputError` on a disconnected network.
+        """
+        if self._forest is not None:
+            return bool(self._reduce(self._forest, "any", np.asarray(values, bool)))
         self.ledger.barrier()
         return self.wiring.ranks.any(np.any(values))
 
     def sum(self, values: Any) -> int:
         """The sum of some integers."""
+        if self._forest is not None:
+            return self._reduce(self._forest, "sum", np.asarray(values))
         self.ledger.barrier()
         return self.wiring.ranks.sum(int(np.sum(values)))
 
     def max(self, values: Any) -> int:
         """The largest of some integers, and at least 0."""
+        if self._forest is not None:
+            return self._reduce(self._forest, "max", np.maximum(values, 0))
         self.ledger.barrier()
         return self.wiring.ranks.max(int(np.max(values, initial=0)))
 
-    def goes_on(self, values: Any) -> bool:
+    def goes_on(self, values: Any, *, at: np.ndarray | None = None) -> bool:
         """Whether a `repeat` or `retry` loop has work left: some node's value is true.
 
-        Unlike `any`, it needs no word between components. One whose values are all false may leave
-        the loop, so the loop's remaining stages must change nothing there.
+        Unlike `any`, it needs no word between components. With paid barriers, a component whose
+        values are all false sits out the rest of the innermost loop: none of its nodes starts a
+        stage. So the loop's remaining stages must be such that they would change nothing there.
+
+        Parameters
+        ----------
+        values
+            A truth value for each node.
+        at
+            Positions of nodes. `values` is then for these alone, or is one value for them all.
         """
-        return self.any(values)
+        if at is not None:
+            values = np.broadcast_to(values, len(at))
+        forest = self._forest
+        if forest is None or not forest.clocks.loops:
+            return self.any(values)
+        if at is None and np.shape(values) != self.ids.shape:
+            raise ProgramError("goes_on takes a truth value for each node, or for each of `at`")
+        nodes = np.flatnonzero(values) if at is None else np.asarray(at)[np.flatnonzero(values)]
+        flags, name = np.zeros(len(forest.places), bool), self.ledger.name_for_reduction()
+        flags[self._hosts(nodes)] = True
+        answer = forest.goes_on(name, flags)
+        if forest.clocks.settle(name):
+            raise self._stopped(name)
+        return answer
+
+    @property
+    def taking_part(self) -> np.ndarray:
+        """For each node, whether it runs the stages of the current loop; see `goes_on`."""
+        if self._forest is None:
+            return np.ones(self.wiring.own, bool)
+        return self._forest.taking_part()[self._hosts(np.arange(self.wiring.own))]
 
     def observed_sum(self, value: int) -> int:
         """The sum of all processes' values. It is free, so it must never reach a node."""
@@ -205,12 +250,12 @@ class Network:
 
         `scheduled_rounds` counts all `proven` iterations, those left out at the longest one's slot.
         """
-        return self.ledger.repeat(proven)
+        return self._loop(self.ledger.repeat(proven))
 
     def retry(self) -> Iterator[int]:
         """0, 1, 2, ... for a loop with no proven count. It is scheduled at the count it used."""
         self.ledger.as_used = True
-        return itertools.count()
+        return self._loop(itertools.count())
 
     def induced(self, nodes: np.ndarray, *, ports: np.ndarray | None = None) -> "Network":
         """The network of the nodes whose value is true, which costs one round to find.
@@ -227,7 +272,18 @@ class Network:
         subnetwork = self._derive(self.wiring.restricted(inside, edges), self.ids[inside])
         subnetwork.parent_nodes, subnetwork.parent_ports = inside, edges
         subnetwork.surroundings = self.surroundings.restricted(inside, edges)
+        if self._forest is not None and not self.is_virtual:
+            subnetwork._forest = Forest(subnetwork, self._forest.clocks, self._forest)
+            subnetwork._forest.turn_to()
         return subnetwork
+
+    def pass_over(self) -> None:
+        """Call this in place of the stages that a subnetwork is spared because it has no node.
+
+        Other nodes cannot know that, so with paid barriers they go on as if those had run.
+        """
+        if self._forest is not None and not self.is_virtual:
+            self._forest.turn_to()
 
     def claiming_size(self, n: int) -> "Network":
         """The same network on the same account, except that its nodes are told this n."""
@@ -242,6 +298,43 @@ class Network:
     def release(self) -> None:
         """Free the mailboxes and routing tables, after the last stage."""
         self._machine = self.transport = None
+        if self._forest is not None:
+            self._forest.release()
+
+    def _execute(self, stage: Stage, ending: Any) -> None:
+        self.observer.started(stage)
+        stage.ending = ending
+        # A stage that fails or is stopped leaves mail behind, so its machine is not used again.
+        machine, self._machine = self._machine, None
+        executor = execute_protocol if isinstance(stage.program, Protocol) else execute
+        vars(stage.state)["marked"], self._machine = executor(stage, machine)
+
+    def _stopped(self, name: str) -> Unsolved:
+        return Unsolved(
+            f"{name} was not done after {self.cost.rounds} rounds; "
+            "a larger --max-rounds lets it go on"
+        )
+
+    def _loop(self, iterations: Iterator[int]) -> Iterator[int]:
+        return iterations if self._forest is None else self._forest.clocks.loop(iterations)
+
+    def _hosts(self, nodes: np.ndarray) -> np.ndarray:
+        return self.transport.hosts[nodes] if self.is_virtual else nodes
+
+    def _reduce(self, forest: Forest, what: str, values: np.ndarray) -> int:
+        """Values that are not one integer a node are held by the first node, at the same cost."""
+        held, name = np.zeros(len(forest.places), np.int64), self.ledger.name_for_reduction()
+        combine, ranks = np.add if what == "sum" else np.maximum, self.wiring.ranks
+        if ranks.any(values.shape != self.ids.shape or values.dtype.kind not in "biu"):
+            parts = ranks.allgather(int(combine.reduce(values, axis=None, initial=0)))
+            if ranks.bounds(len(held))[ranks.rank] == 0:
+                held[:1] = combine.reduce(parts)
+        else:
+            combine.at(held, self._hosts(np.arange(len(values))), values.astype(np.int64))
+        answer = forest.reduce(name, what, held)
+        if forest.clocks.settle(name):
+            raise self._stopped(name)
+        return answer
 
     def _prepared(self, program: Program, state: Any, given: Any) -> tuple[Program, State]:
         """The program with the inputs and weights that it reads, and its state."""

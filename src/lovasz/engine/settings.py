@@ -15,6 +15,7 @@ from lovasz.errors import InputError
 UNLIMITED = 1 << 62
 MAX_BANDWIDTH = 1 << 24
 MODES = ("auto", "compiled", "interpreted")
+BARRIERS = ("free", "paid")
 
 
 class Options(TypedDict, total=False):
@@ -26,6 +27,7 @@ class Options(TypedDict, total=False):
     id_seed: int | None
     threads: int | None
     max_rounds: int | None
+    barriers: str | None
     mode: str | None
     observer: Observer | None
 
@@ -46,6 +48,8 @@ class Settings:
     #: One of MODES. `auto` interprets built-in programs until compiling them pays.
     mode: str | None = None
     observer: Observer | None = field(default=None, compare=False)
+    #: One of BARRIERS. With `paid`, nodes find the end of a stage by waiting and by messages.
+    barriers: str | None = None
 
     def __post_init__(self) -> None:
         self._check("seed", -(1 << 63), (1 << 64) - 1)
@@ -58,6 +62,8 @@ class Settings:
         object.__setattr__(self, "mode", self.mode or os.environ.get("LOVASZ_MODE") or "auto")
         if self.mode not in MODES:
             raise InputError(f"mode is {self.mode!r}; it must be one of {', '.join(MODES)}")
+        if self.barriers not in (None, *BARRIERS):
+            raise InputError(f"barriers is {self.barriers!r}; it must be free or paid")
 
     def _check(self, name: str, least: int, most: int, otherwise: str = "") -> None:
         value: Any = getattr(self, name)

@@ -1,6 +1,7 @@
 """One run of one program: everything that both executors need, worked out once."""
 
 import traceback
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any, NamedTuple, Protocol
 
@@ -21,6 +22,8 @@ from lovasz.errors import BandwidthError, ProgramError
 
 #: `slot=AS_USED` schedules a randomized stage at the rounds that it took; the result says so.
 AS_USED = "as used"
+#: Gives the nodes that have mail, a queue or a timer, each with the step in which that is due.
+Pending = Callable[[], tuple[np.ndarray, np.ndarray]]
 
 
 class Sizes(NamedTuple):
@@ -61,6 +64,10 @@ class Stage:
     busy_limit: int
     #: An observer sets this in `started` to hear of each round before the next one runs.
     by_round = False
+    #: With paid barriers, what pauses the stage; see `barriers/endings.py`.
+    ending: Any = None
+    #: Whether it is a paid barrier's own program, which may run while another stage is paused.
+    is_barrier = False
 
     def __init__(
         self,
@@ -99,7 +106,11 @@ class Stage:
         self.stopped = False
         self.seconds_compiling = 0.0
 
-    def stops_before(self, next_round: int) -> bool:
+    def stops_before(self, next_round: int, pending: Pending) -> bool:
+        while self.ending is not None and next_round > self.ending.pause:
+            if self.ending.check(self, pending):
+                self.stopped, self.cut_off = True, False
+                return True
         if next_round == NEVER:
             return True
         if self.busy >= self.busy_limit:
@@ -189,7 +200,8 @@ class Stage:
         most = self.network.settings.max_rounds
         self.last_round = self.busy_limit = NEVER - 1
         if most is not None:
-            self.last_round = max(0, most - self.first_round) // self.sizes.step
+            if self.network.settings.barriers != "paid":  # there, the ending watches the clocks
+                self.last_round = max(0, most - self.first_round) // self.sizes.step
         elif limit is not None:
             self.busy_limit = min(limit, NEVER - 1)
         elif self.slot is None:

@@ -24,7 +24,7 @@ from lovasz.runtime.ranks import Ranks, usable_cores
 
 AS_USED_NOTE = "scheduled_rounds counts randomized and retry loops as often as they ran"
 #: A result lists these among its parameters, if the caller gave them.
-RECORDED_OPTIONS = ("id_bits", "id_seed", "max_rounds")
+RECORDED_OPTIONS = ("id_bits", "id_seed", "max_rounds", "barriers")
 
 
 class RunOptions(Options, total=False):

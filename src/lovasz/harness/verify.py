@@ -185,7 +185,8 @@ def check_stored(subject: Any, fields: dict[str, Any], given: dict[str, Any]) ->
                 raise CheckFailed(
                     f"{_OTHER_INPUT}: this one has {getattr(subject, name)} for {name}"
                 )
-    check_costs(fields["cost"], fields["stages"], fields["network"])
+    is_paid = fields["parameters"].get("barriers") == "paid"
+    check_costs(fields["cost"], fields["stages"], fields["network"], is_paid)
     answer = _answer(subject, fields, problem) if solution else None
     stated = fields["algorithm"], fields["parameters"], fields.get("witness")
     certificate = {

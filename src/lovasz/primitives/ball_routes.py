@@ -50,7 +50,7 @@ def explore(node: Explorer) -> None:
 
 
 def require_affordable(network: Network, messages: np.ndarray, task: str, remedy: str) -> None:
-    wiring, count = network.wiring, network.sum(messages)
+    wiring, count = network.wiring, network.observed_sum(messages.sum())
     limit = MESSAGES + MESSAGES_PER_PORT * (wiring.nodes + 2 * wiring.edges)
     if count > limit:
         raise InputError(
@@ -126,7 +126,7 @@ def explore_balls(network: Network, radius: int, remedy: str) -> Balls:
         own_labels = (sizes[nodes] + places(nodes)).astype(np.int32)
         layers.append((nodes, entries["id"], own_labels, entries["port"], entries["label"]))
         sizes += np.bincount(nodes, minlength=own)
-        if not network.any(len(nodes)):
+        if not network.goes_on(True, at=nodes):
             break
 
     nodes, ids, own_labels, ports, far_labels = map(np.concatenate, zip(*layers, strict=True))

@@ -110,7 +110,7 @@ def learn_balls(network: Network, node_class: type[BallNode], distance: int) -> 
         if messages > MAX_MESSAGES:
             raise _too_many(radius + 1, f"{messages:,}")
         network.run(add_layer, state)
-        if not network.any(state.ball.sizes > state.passed):
+        if not network.goes_on(state.ball.sizes > state.passed):
             break
     return state
 

@@ -53,7 +53,8 @@ def _candidates(content: Content) -> Iterator[Bound]:
         yield from _of_stage(stage["facts"], content)
     yield from _of_colors(by_color(fields))
     scheduled, bandwidth = cost.get("scheduled_rounds"), network.get("bandwidth")
-    yield Bound("Rounds", cost.get("rounds"), "≤", scheduled, "the timetable without barriers")
+    if fields["parameters"].get("barriers") != "paid":
+        yield Bound("Rounds", cost.get("rounds"), "≤", scheduled, "the timetable without barriers")
     yield Bound("Bits on an edge in a round", cost.get("max_edge_bits"), "≤", bandwidth, "CONGEST")
 
 

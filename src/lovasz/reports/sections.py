@@ -58,10 +58,18 @@ def costs(content: Content) -> Markup | None:
         scheduled += " Randomized and retry loops count as often as they ran."
     if cost.get("scheduled_rounds") is None:
         scheduled = " are unknown here, because a program declares no worst-case length."
+    rounds = (
+        " are what this input needed, if a stage may end as soon as the network is quiet. Each "
+        "such free global signal is a "
+    )
+    if content.subject.fields["parameters"].get("barriers") == "paid":
+        rounds = (
+            " are what this input needed, the nodes' own detection of each stage's end included. "
+            "The run used no free global signal, or "
+        )
     explanation = [
         tag("strong", "Rounds"),
-        " are what this input needed, if a stage may end as soon as the network is quiet. Each "
-        "such free global signal is a ",
+        rounds,
         tag("strong", "barrier"),
         ". ",
         tag("strong", "Scheduled rounds"),

@@ -20,12 +20,14 @@ INSTANCE_FAMILIES = ("ksat", "clause-ring", "hypergraph")
 #: The column of a node program's parameter starts with this.
 PARAMETER = "param."
 
-_RUN_OPTIONS = ("bandwidth", "id_bits", "id_seed", "max_rounds", "threads", "mode")
+_RUN_OPTIONS = ("bandwidth", "id_bits", "id_seed", "max_rounds", "barriers", "threads", "mode")
+#: The column of the setting `barriers`, since that name is a count's.
+_BARRIER_KIND = "barrier_kind"
 _OF_A_FAMILY = ("degree", "width", "occurrences", "rings", "p", "radius", "rows", "columns")
 _EVERY_SETTING = {
-    *("n", *_RUN_OPTIONS, *_OF_A_FAMILY, *swept_options(commands().values())),
+    *("n", _BARRIER_KIND, *_RUN_OPTIONS, *_OF_A_FAMILY, *swept_options(commands().values())),
     *(problem.argument.name for problem in commands().values() if problem.argument),
-}
+} - {"barriers"}
 
 Row = dict[str, Any]
 
@@ -92,6 +94,8 @@ class Plan:
         options = {name: run[name] for name in self.values if name not in self._of_input}
         for name in [name for name in options if name.startswith(PARAMETER)]:
             options.setdefault("parameters", {})[name.removeprefix(PARAMETER)] = options.pop(name)
+        if _BARRIER_KIND in options:
+            options["barriers"] = options.pop(_BARRIER_KIND)
         code = [options.pop(self.code)] if self.code else []
         code = [self._objects.get(name, name) for name in code]
         return lambda input: self.problem.function(*code, input, seed=run["seed"], **options)
@@ -112,7 +116,7 @@ class Plan:
             given[self.code] = self._named(given[self.code])
         given = {name: given[name] for name in names if name in given}
         given |= {PARAMETER + name: value for name, value in parameters.items()}
-        return {name: _listed(name, value) for name, value in given.items()}
+        return {_column(name): _listed(name, value) for name, value in given.items()}
 
     def _named(self, code: Any) -> list[str]:
         """Files and built-ins go by their own names, objects by the keys of a dict."""
@@ -130,12 +134,16 @@ class Plan:
             choose = self.problem.choose
             self.values["algorithm"] = _listed("algorithm", map(choose, self.values["algorithm"]))
         for name in _RUN_OPTIONS:
-            for value in self.values.get(name, ()):
+            for value in self.values.get(_column(name), ()):
                 Settings(**{name: value})
         for name, values in ("n", self.values["n"]), ("a seed", self.seeds):
             for value in values:
                 if type(value) is not int or not 0 <= value < 2**63:
                     raise InputError(f"{name} is {value!r:.40}; it must be a whole number from 0")
+
+
+def _column(setting: str) -> str:
+    return _BARRIER_KIND if setting == "barriers" else setting
 
 
 def _listed(name: str, given: Any) -> list[Any]:

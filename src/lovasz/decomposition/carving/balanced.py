@@ -29,6 +29,6 @@ def carve_balanced(carver: Carver) -> Clusters:
         border = np.flatnonzero((state.key == BLUE) & (state.label > 0))
         carver.grow(offers, border, f"phase {phase + 1}")
         has_neighbor = carver.survey()
-        if not network.any(has_neighbor):
+        if not network.goes_on(has_neighbor, at=carver.leaders):
             break
     return carver.finish(has_neighbor)

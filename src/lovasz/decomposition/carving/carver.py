@@ -107,16 +107,17 @@ class Carver:
             network.run(offers, state, start=frontier)
             frontier = growth.settle_proposals(network, state, self.bounds, frontier, counting)
             self.show(f"{caption}, step {step + 1}")
-            if not network.any(len(frontier)):
+            if not network.goes_on(True, at=frontier):
                 break
 
     def finish(self, unfinished: np.ndarray) -> Clusters:
         """The collection, without the clusters of the leaders for which `unfinished` holds."""
         state = self.state
-        if self.network.any(unfinished):
-            self.leaders = self.leaders[unfinished]
-            self.announce(0, DISSOLVE)
-            self.prune()
+        for _ in self.network.repeat(1):
+            if self.network.goes_on(unfinished, at=self.leaders):
+                self.leaders = self.leaders[unfinished]
+                self.announce(0, DISSOLVE)
+                self.prune()
         # The links make room for copies of the trees that are no larger than they need be.
         del self.links
         state.links = state.link_branches = state.heard = None

@@ -57,7 +57,7 @@ def carve_with_levels(carver: Carver) -> Clusters:
         carver.announce(np.where(stalled, raised, keys), np.where(stalled, RECOLOR, KEEP))
         has_neighbor = carver.survey()
         unfinished = has_neighbor | (state.action[carver.leaders] == KEEP)
-        if not network.any(unfinished):
+        if not network.goes_on(unfinished, at=carver.leaders):
             break
     # Retired clusters may have lost members since.
     carver.prune()

@@ -51,7 +51,7 @@ class Interpreter:
     def run(self, seconds: float) -> bool:
         """Run the stage to its end, or return False after a round that ends past the budget."""
         stage, deadline = self.stage, time.thread_time() + seconds
-        while not stage.stops_before(self.rounds[0] if self.rounds else NEVER):
+        while not stage.stops_before(self.rounds[0] if self.rounds else NEVER, self._pending):
             if stage.busy and not self.leaving and time.thread_time() > deadline:
                 return False
             stage.round = heappop(self.rounds)
@@ -64,6 +64,12 @@ class Interpreter:
             if stage.network.is_virtual:
                 self._relay()
         return True
+
+    def _pending(self) -> tuple[np.ndarray, np.ndarray]:
+        due = [(node, round) for round, inboxes in self.future.items() for node in inboxes]
+        due += [(mail[0] >> 32, round) for round, queue in self.leaving.items() for mail in queue]
+        nodes, rounds = np.array(due, np.int64).reshape(-1, 2).T
+        return nodes, rounds
 
     def _relay(self) -> None:
         """Hand this round's mail to a virtual network's transport, and file what it delivers."""

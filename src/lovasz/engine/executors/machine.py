@@ -92,7 +92,10 @@ class Machine:
         if transport is None:
             engine.last_round = min(stage.last_round, stage.last_countable)
             engine.busy_limit = stage.busy_limit
-            while not stage.stops_before(engine.next_round):
+            while not stage.stops_before(engine.next_round, self._pending):
+                if stage.ending is not None:
+                    last = min(stage.last_round, stage.last_countable)
+                    engine.last_round = min(last, stage.ending.pause)
                 if stage.by_round:
                     engine.last_round = engine.next_round
                 self._advance(stage)
@@ -108,7 +111,7 @@ class Machine:
         """Exchange mail after every round. The transport sets the stage's totals."""
         engine, next_round = self._engine, self._engine.next_round
         engine.busy_limit, accepted = NEVER, 0
-        while not stage.stops_before(next_round):
+        while not stage.stops_before(next_round, self._pending):
             engine.next_round = engine.last_round = next_round
             engine.busy, failure = 0, None
             try:
@@ -284,6 +287,27 @@ class Machine:
         if len(records) > _MANY_RECORDS:
             _release(boxes)
         return records
+
+    def _pending(self) -> tuple[np.ndarray, np.ndarray]:
+        """Read from the stored broadcasts, the boxes and the calendars, which stay as they are."""
+        engine, found = self._engine, []
+        if engine.dense:
+            flags = self._arrays[ctypes.addressof(engine), "flags"].reshape(2, -1)
+            offsets = self._arrays[ctypes.addressof(engine), "offsets"]
+            senders = np.flatnonzero(flags[engine.round & 1])
+            found.append((senders[offsets[senders] < offsets[senders + 1]], engine.round + 1))
+        sizes = np.frombuffer(self._buffers, np.int64)[1 :: Buffer.words()]
+        for index in np.flatnonzero(sizes[: len(self._shards) * _SHARD_BUFFERS]).tolist():
+            buffer = self._buffers[index]
+            words = np.frombuffer(ctypes.string_at(buffer.data, 8 * buffer.size), np.int64)
+            if index % _SHARD_BUFFERS < 2 * BOXES:
+                found.append((words[:: engine.width] >> 32, engine.round + 1))
+            else:
+                opened, boxes, headers = words.reshape(-1, engine.width + 2).T[:3]
+                found.append((headers >> 32, opened + (boxes != structs.LEAVING)))
+        columns = [np.broadcast_arrays(*pair) for pair in found]
+        nodes, rounds = np.hstack([np.zeros((2, 0), np.int64), *columns])
+        return nodes, rounds
 
     def _marked(self, earlier: set[int]) -> np.ndarray:
         marked = _drain([self._buffers[-3 * index - 1] for index in range(len(self._workers))])

@@ -51,8 +51,10 @@ class Embedding:
 class RelayTransport:
     """The transport of a virtual network; `ports` are a subnetwork's in the whole."""
 
-    def __init__(self, wiring: Wiring, embedding: Embedding, ports: np.ndarray | None) -> None:
-        self.embedding, self.ports = embedding, ports
+    def __init__(
+        self, wiring: Wiring, embedding: Embedding, hosts: np.ndarray, ports: np.ndarray | None
+    ) -> None:
+        self.embedding, self.hosts, self.ports = embedding, hosts, ports
         self.neighbors = np.full(wiring.ports, wiring.own, np.int32)
         self.on_boundary = (wiring.degrees > 0).astype(np.uint8)
         self._wiring, self._tails = wiring, wiring.tails()
@@ -89,21 +91,27 @@ class RelayTransport:
             self._credit = min(ledger.total.rounds - before, stage.sizes.step)
             self._relayed += 1
         most = self._real.settings.max_rounds
-        if most is not None:
+        if most is not None and stage.ending is None:
             left = (most - ledger.total.rounds + self._credit) // stage.sizes.step
             if stage.round + left < stage.last_round:
                 stage.last_round, stage.cut_off = stage.round + left, False
         return [mail], min(next_rounds)
 
+    def longest_step(self, stage: Stage) -> int:
+        """The rounds within which any step's mail arrives."""
+        if stage is not self._stage:
+            self._begin(stage)
+        return max(self.relay_slot, stage.sizes.step)
+
     def close(self, stage: Stage, seconds: float) -> Cost:
         """What a finished stage costs beyond the relay's runs, which are charged already."""
         self._wait(stage)
-        self._stage = None
         scheduled = stage.round if stage.as_used else stage.slot
         steps = max(stage.round, self._relayed)
         if scheduled is not None:
-            scheduled = max(scheduled, steps) * max(self._slot, stage.sizes.step)
-            scheduled -= self._relayed * self._slot
+            scheduled = max(scheduled, steps) * self.longest_step(stage)
+            scheduled -= self._relayed * self.relay_slot
+        self._stage = None
         return Cost(
             barriers=steps - self._relayed + (not stage.program._is_local),
             scheduled_rounds=scheduled,
@@ -115,7 +123,7 @@ class RelayTransport:
         if stage is not self._stage:
             self._begin(stage)
         rounds = (stage.round - self._paid) * stage.sizes.step - self._credit
-        if rounds > 0:
+        if rounds > 0 and stage.ending is None:
             self._real.ledger.charge(stage.program.name, Cost(rounds=rounds))
         self._paid, self._credit = stage.round, 0
 
@@ -128,9 +136,9 @@ class RelayTransport:
         self._shape = Shape.holding(sum(self._head[:2]) + max(sizes.bits, default=0))
         # A queue may add a message that began in an earlier step.
         most = sizes.capacity // min(sizes.bits, default=1) + stage.queued
-        self._slot = embedding.routes.slot(self._shape, embedding.congestion * most)
+        self.relay_slot = embedding.routes.slot(self._shape, embedding.congestion * most)
         if self._real.bandwidth is None:
-            self._slot = embedding.routes.dilation
+            self.relay_slot = embedding.routes.dilation
 
     def _carry(self, stage: Stage, mail: np.ndarray, broadcasts: np.ndarray) -> np.ndarray:
         embedding, shape, widths = self.embedding, self._shape, stage.sizes.widths
@@ -145,7 +153,7 @@ class RelayTransport:
 
         began = time.perf_counter()
         hosts, words = embedding.routes.carry_words(
-            embedding.hosts[ports], words, shape, self._slot
+            embedding.hosts[ports], words, shape, self.relay_slot
         )
         self._seconds_relaying += time.perf_counter() - began
 
@@ -197,13 +205,15 @@ class VirtualNetwork(Network):
         real = embedding.routes.network
         vars(self).update(vars(real))
         self._connect(wiring, real.ids[hosts] if ids is None else ids)
-        self.transport, self.sites = RelayTransport(wiring, embedding, None), real.sites[hosts]
+        self.transport = RelayTransport(wiring, embedding, hosts, None)
+        self.sites = real.sites[hosts]
 
     def induced(self, nodes: np.ndarray, *, ports: np.ndarray | None = None) -> Network:
         subnetwork, whole = super().induced(nodes, ports=ports), self.transport
         kept = subnetwork.parent_ports
         kept = kept if whole.ports is None else whole.ports[kept]
-        subnetwork.transport = RelayTransport(subnetwork.wiring, whole.embedding, kept)
+        hosts = whole.hosts[subnetwork.parent_nodes]
+        subnetwork.transport = RelayTransport(subnetwork.wiring, whole.embedding, hosts, kept)
         subnetwork.sites = self.sites[subnetwork.parent_nodes]
         return subnetwork
 

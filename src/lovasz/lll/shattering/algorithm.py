@@ -76,7 +76,10 @@ def _with_guesses(
 ) -> tuple[np.ndarray, np.ndarray]:
     values, log2_p = np.empty(len(events.values.data), np.int64), log2_threshold(events.criteria)
     for part in _by_guess(Residual(network, events, np.arange(len(values))), guess):
-        values[part.slots] = solve_components(part.network, part.events, log2_p, tapes)
+        if part.network.wiring.nodes:
+            values[part.slots] = solve_components(part.network, part.events, log2_p, tapes)
+        else:
+            part.network.pass_over()
     return values, np.zeros(network.wiring.own, bool)
 
 
@@ -97,4 +100,4 @@ def _by_guess(rest: Residual, guess: int) -> list[Residual]:
             if not network.goes_on(~fits):
                 break
             rest, guess = rest.within(~fits), 2 * guess
-    return [part for part in parts if part.network.wiring.nodes]
+    return parts

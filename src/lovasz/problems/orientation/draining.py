@@ -22,7 +22,7 @@ def drain_into_cycles(network: Network, graph: Graph, min_degree: int) -> np.nda
         cells = grow_cells(network, leaders(network), network.n)
     out = drain(network, cells, cells.inner)
     stranded = np.flatnonzero(out == NONE)
-    if network.any(len(stranded)):
+    if network.observed_sum(len(stranded)):
         reason = "the component of node {} is a tree, so one of its nodes must be a sink"
         raise impossible(graph, "tree", np.array([first_node(graph, stranded)]), reason)
     return out

@@ -51,6 +51,9 @@ class Recorder(Observer):
         self._follow(network, _MOST_INCIDENCE_NODES if is_incidence else MOST_NODES)
         self._close_span()
         self._name = network.ledger.name_for(stage.program.name)
+        self._is_paused = stage.is_barrier
+        if stage.is_barrier:
+            return
         probe = probe_for(stage) if self._keeps_frames else None
         if probe is not None:
             stage.by_round = True
@@ -60,10 +63,11 @@ class Recorder(Observer):
 
     def advanced(self, name: str, activity: np.ndarray) -> None:
         self._activity.add(activity)
-        if self._watched is not None and not self._watched[0].network.is_virtual:
+        if self._watched and not self._is_paused and not self._watched[0].network.is_virtual:
             self._look(*self._watched, int(activity[-1, 0]))
 
     def finished(self, stage: Any) -> None:
+        self._is_paused = False
         if self._watched is not None and self._watched[0] is stage:
             self._look(*self._watched, stage.network.cost.rounds)
             self._watched = None
@@ -93,7 +97,7 @@ class Recorder(Observer):
         )
         self._activity, self._timeline, self._frames = Activity(), Timeline(), Frames()
         self._shattered = self._watched = None
-        self._name = ""
+        self._name, self._is_paused = "", False
 
     def _follow(self, network: Any, most_nodes: int) -> None:
         if network.ledger is not self._ledger:

@@ -41,7 +41,7 @@ def delta_coloring(network: Network, graph: Graph) -> np.ndarray:
     with network.stage("flexible-subgraphs") as facts:
         found = network.run(search_balls, start=centers, radius=radius)
         in_cliques = np.flatnonzero(centers & ~found.found)
-        if network.any(len(in_cliques)):
+        if network.observed_sum(len(in_cliques)):
             raise _clique(graph, first_node(graph, in_cliques))
         network.run(trace_cycles, found, start=centers)
         facts.update(radius=radius, subgraphs=network.observed_sum(centers.sum()))

@@ -36,7 +36,7 @@ def color_by_parity(network: Network, graph: Graph) -> np.ndarray:
     with network.stage("parity"):
         colors = bfs(network, centers).distance % 2
         clashing = network.run(compare_parities, odd=colors == 1).marked
-        if network.any(len(clashing)):
+        if network.observed_sum(len(clashing)):
             raise _odd_cycle(graph, first_node(graph, clashing))
     return colors
 

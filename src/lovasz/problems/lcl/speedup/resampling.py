@@ -78,8 +78,12 @@ def resample(told: ToldSmallerN, *, maximal: bool) -> np.ndarray:
     reach = min(plan.rounds + told.view.problem.radius, network.n)
     with network.stage("resampling") as facts:
         holder = network.run(draw_tape, tapes_to_choose=1 << plan.bits)
+    outputs = np.zeros(network.wiring.ports, np.int64)
     for iteration in network.retry():
-        outputs, failed = told.run(holder.tape)
+        latest, failed = told.run(holder.tape)
+        # A component that has left the loop keeps its last outputs.
+        np.copyto(outputs, latest, where=network.taking_part[told.view.tails])
+        failed &= network.taking_part
         count = network.observed_sum(failed.sum())
         facts.setdefault("failed_at_first", count)
         facts["iterations"] = iteration
