@@ -5,11 +5,21 @@ from collections.abc import Iterator
 from statistics import median
 from typing import Any
 
-from benchmarks.frame import Table, Target, benchmark
+from benchmarks.frame import PYTHON, Table, Target, benchmark, release, run
 
 ALGORITHMS = ("moser-tardos", "cps", "shattering")
 #: The clauses of a formula, and how many seeds it is run with.
 SIZES = {10**3: 25, 10**4: 25, 10**5: 15, 10**6: 9}
+_TIMED = """
+import sys, time, warnings, lovasz
+warnings.simplefilter("ignore")
+formula, times = lovasz.generators.ksat(10**6, int(sys.argv[1]), degree=4), []
+for _ in range(3):
+    began = time.perf_counter()
+    assert lovasz.solve(formula, algorithm="shattering", mode="compiled").status == "solved"
+    times.append(time.perf_counter() - began)
+print(min(times))
+"""
 
 
 def _solved(formula: Any, algorithm: str, seed: int = 0) -> Any:
@@ -42,6 +52,21 @@ def engine_time() -> Iterator[Target | Table]:
         ("stage", "seconds", "rounds", "messages"),
         [(s.name, s.cost.seconds, s.cost.rounds, s.cost.messages) for s in ours.stages],
     )
+
+
+@benchmark
+def beside_the_release() -> Iterator[Target]:
+    """Shattering beside the first release.
+
+    The fastest of three calls of `solve`, with its check, on 10⁶ clauses at d = 4. Width 28 is
+    inside the criterion, and width 12 outside.
+    """
+    for width in (28, 12):
+        ours, theirs = (
+            float(run(*PYTHON, "-c", _TIMED, width, env=env).output)
+            for env in ({}, {"PYTHONPATH": release()})
+        )
+        yield Target(f"width {width}", ours, "0.1.0", theirs, at_most=1)
 
 
 @benchmark

@@ -1,6 +1,14 @@
 """What a file of benchmarks needs. A benchmark is a function that yields targets and tables."""
 
-from benchmarks.frame.inputs import cached, compiled_c, generated, installed, program, scratch
+from benchmarks.frame.inputs import (
+    cached,
+    compiled_c,
+    generated,
+    installed,
+    program,
+    release,
+    scratch,
+)
 from benchmarks.frame.measure import LOVASZ, PYTHON, Usage, best, race, run
 from benchmarks.frame.rows import Table, Target, Unavailable, benchmark
 
@@ -19,6 +27,7 @@ __all__ = [
     "installed",
     "program",
     "race",
+    "release",
     "run",
     "scratch",
 ]

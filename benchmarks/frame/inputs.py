@@ -14,6 +14,7 @@ from benchmarks.frame.rows import Unavailable
 
 _HOME = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
 FOLDER = Path(os.environ.get("LOVASZ_BENCHMARK_FILES") or _HOME / "lovasz-benchmarks")
+RELEASE = "bb6d1b0"
 
 
 def scratch(name: str) -> Path:
@@ -61,6 +62,19 @@ def compiled_c(name: str) -> Path:
         f"{name}-{digest}",
         lambda path: subprocess.run([compiler, *flags, source, "-o", path, "-lm"], check=True),
     )
+
+
+def release() -> Path:
+    """The `src` folder of the first release, from the checkout's history."""
+
+    def export(path: Path) -> None:
+        git = program("git", "install it"), "-C", str(Path(__file__).parents[2])
+        archive = path.with_suffix(".zip")
+        if subprocess.run([*git, "archive", "-o", str(archive), RELEASE, "src"]).returncode:
+            raise Unavailable(f"this checkout lacks the commit {RELEASE}; fetch the whole history")
+        shutil.unpack_archive(archive, path)
+
+    return cached(f"release-{RELEASE}", export) / "src"
 
 
 def installed(*packages: str) -> Path:
