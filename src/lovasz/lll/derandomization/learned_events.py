@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from lovasz.instances.rules import UNSET
+from lovasz.lll.derandomization.compiling import for_entries
 from lovasz.lll.derandomization.surroundings import OUTSIDE, Surroundings, Topology
 from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.runtime.native import Array, kernel
@@ -53,13 +54,14 @@ class LearnedEvents:
         """Link the slots of each cluster's unset variables into rings; all other slots hold -1."""
         in_cluster = self.topology.distance[self.event_of_slot] == 0
         rings = np.full(len(in_cluster), -1)
-        _link(*self._twins, in_cluster & (self.table.data[:: self.rows] == UNSET), rings)
+        to_set = in_cluster & (self.table.data[:: self.rows] == UNSET)
+        for_entries(_link, len(rings))(*self._twins, to_set, rings)
         return rings
 
     def variables(self) -> np.ndarray:
         """For each slot, the first slot of its variable. Rim events alone cannot tell."""
         first = np.arange(len(self.event_of_slot))
-        _least_twins(*self._twins, first)
+        for_entries(_least_twins, len(first))(*self._twins, first)
         return first
 
     @cached_property

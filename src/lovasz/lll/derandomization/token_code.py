@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lovasz.lll.derandomization.compiling import for_entries
 from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows, starts_of
 
@@ -42,11 +43,11 @@ def encode(parts: Sequence[Part]) -> Rows:
     pieces = [piece.holding(np.ascontiguousarray(piece.data, np.int64)) for piece in pieces]
     sizes = np.zeros(count, np.int64)
     for piece in pieces:
-        _measure(piece.starts, piece.data, sizes)
+        for_entries(_measure, len(piece.data))(piece.starts, piece.data, sizes)
     starts = starts_of(-(-sizes // TOKEN_DIGITS))
     digits, cursors = np.zeros(starts[-1] * TOKEN_DIGITS, np.int8), starts[:-1] * TOKEN_DIGITS
     for piece in pieces:
-        _write(piece.starts, piece.data, cursors, digits)
+        for_entries(_write, len(piece.data))(piece.starts, piece.data, cursors, digits)
     tokens = np.zeros(starts[-1], np.int64)
     for place in range(TOKEN_DIGITS):
         tokens |= digits[place::TOKEN_DIGITS].astype(np.int64) << DIGIT_BITS * place
@@ -70,7 +71,7 @@ class Reader:
 
     def _next(self, starts: np.ndarray) -> Rows:
         data = np.empty(starts[-1], np.int64)
-        _read(starts, data, self._cursors, self._digits)
+        for_entries(_read, len(data))(starts, data, self._cursors, self._digits)
         return Rows(starts, data)
 
 

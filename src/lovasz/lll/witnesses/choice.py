@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from lovasz.instances.rules import NEVER, TABLE, UNSET, Row, value_count, weight
+from lovasz.lll.derandomization.compiling import for_entries
 from lovasz.lll.derandomization.learned_events import LearnedEvents
 from lovasz.lll.events import log2_probability
 from lovasz.runtime.native import Array, kernel
@@ -26,7 +27,7 @@ _IMPOSSIBLE = -2
 def choose(learned: LearnedEvents, dags: Rows) -> np.ndarray:
     """The learned table, with all cells of the clusters' variables fixed."""
     table, variables = np.array(learned.table.data, np.int64), learned.variables()
-    _choose(
+    for_entries(_choose, np.diff(learned.slot_starts)[dags.data].sum())(
         learned.rules.starts,
         learned.rules.data,
         learned.slot_starts,
