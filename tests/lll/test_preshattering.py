@@ -104,14 +104,14 @@ def test_an_event_becomes_dangerous_with_probability_at_most_p_over_theta(order,
 
 
 def test_inside_the_criterion_all_events_of_a_refused_variable_freeze():
-    """On a ring, such a variable is in two clauses. A third one is left only if it had no turn."""
     ring = clause_ring(60_000, 20)
     events = event_network(ring)
     network = Network(events.graph, mode="compiled")
     classes = np.arange(ring.events) % 3
     values = preshattering.preshatter(network, events, Coloring(classes, 3)).reshape(-1, 20)
     assert network.cost.scheduled_rounds <= 3 * 4 * 5, "a turn has 4 steps, each of 5 rounds"
-    # A first sampler that is refused one of its first 10 variables never draws the other 10.
+    # A first sampler can refuse its own tenth draw, a variable of the clause before it. That clause
+    # freezes too, so the 10 variables on its far side are never drawn.
     refused = np.flatnonzero((values == UNSET).any(axis=1) & (classes == 0))
     own = [e for e in refused if (values[e] == UNSET).sum() == 11 and values[e, 0] != UNSET]
     assert len(own) > 5
