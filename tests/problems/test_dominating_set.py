@@ -46,12 +46,13 @@ def test_each_election_dominates_its_share_of_the_heavy_nodes(monkeypatch):
     choose, seen = derandomized._choose_priorities, []
 
     def watched(network, state, heavy, derandomizer, top):
-        choose(network, state, heavy, derandomizer, top)
+        bidders = choose(network, state, heavy, derandomizer, top)
         twin = {name: np.copy(getattr(state, name)) for name in ("span", "dominator", "priority")}
         twin |= {name: getattr(state, name) for name in ("threshold", "slack", "priorities")}
-        after = network.run(derandomized.elect, start=state.stands, draws=False, **twin)
+        after = network.run(derandomized.elect, start=bidders, draws=False, **twin)
         dominated = (heavy & (after.dominator != derandomized.NOBODY)).sum()
         seen.append(dominated / heavy.sum() * 4 * (state.priorities // network.n) / state.crowd)
+        return bidders
 
     monkeypatch.setattr(derandomized, "_choose_priorities", watched)
     lovasz.dominate(generators.torus(9, 9), algorithm="deterministic", mode="interpreted")

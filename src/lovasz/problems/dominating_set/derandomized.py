@@ -21,7 +21,7 @@ from lovasz.problems.dominating_set.greedy import NOBODY, Voter, elect, show, th
 
 
 class Stands(Message):
-    pass
+    stands: bool
 
 
 class Heavy(Message):
@@ -38,35 +38,38 @@ class Estimator(Voter):
     crowd: Public[int] = 1
     key: Int32
     stands: bool
-    #: At an undominated node, how many stand in its closed neighborhood.
+    #: How many stand in its closed neighborhood.
     candidates: Int32
     terms: list[Term]
 
 
 @program(Stands, slot=1)
 def count_candidates(node: Estimator) -> None:
-    """The candidates start."""
+    """The nodes start that become candidates, or cease to be."""
     if node.round == 0:
-        node.broadcast(Stands())
-    if node.dominator == NOBODY:
-        node.candidates += len(node.inbox) if node.round else 1
+        node.stands = not node.stands
+        node.candidates += 1 if node.stands else -1
+        node.broadcast(Stands(node.stands))
+    for change in node.inbox:
+        node.candidates += 1 if change.stands else -1
 
 
 @program(Heavy, Stake, lockstep=1, slot=2)
 def price_votes(node: Estimator) -> None:
-    """The candidates and the heavy nodes start. A candidate's first term is its own."""
-    is_heavy = 2 * node.candidates > node.crowd
-    extra = node.slack if is_heavy else 0
+    """The heavy nodes start. The candidates around them are marked, with their own term first."""
     if node.round == 0:
-        if is_heavy:
-            node.broadcast(Heavy())
+        node.broadcast(Heavy())
         if node.stands:
             node.sleep(1)
-    elif node.round == 1 and node.stands:
+        return
+    is_heavy = node.dominator == NOBODY and 2 * node.candidates > node.crowd
+    extra = node.slack if is_heavy else 0
+    if node.round == 1 and node.stands:
         heavy = len(node.inbox) + int(is_heavy)
         node.broadcast(Stake(node.key, heavy))
         node.terms.append(Term(node.key, 0, heavy + extra, -node.slack * heavy))
-    elif node.round == 2 and node.candidates > 1:
+        node.mark()
+    elif node.round == 2 and node.dominator == NOBODY and len(node.terms) + len(node.inbox) > 1:
         for stake in node.received(Stake):
             node.terms.append(Term(stake.key, 0, stake.heavy + extra))
 
@@ -94,32 +97,34 @@ def _exhaust(
     """Hold elections until none of these nodes is a candidate."""
 
     def recount() -> None:
-        state.stands, state.candidates = members & (state.span >= state.threshold), 0
-        network.run(count_candidates, state, start=state.stands)
+        changes = state.stands != (members & (state.span >= state.threshold))
+        network.run(count_candidates, state, start=changes)
 
     state.key = derandomizer.keys
     recount()
     for power in reversed(range(network.max_degree.bit_length() + 1)):
         state.crowd = 1 << power
         for _ in network.retry():
-            heavy = state.candidates > state.crowd // 2
+            heavy = (state.candidates > state.crowd // 2) & (state.dominator == NOBODY)
             if not network.goes_on(heavy):
                 break
-            # Where no candidates compete for a vote, any priorities will do.
-            state.priority, state.priorities = 0, 1
             if state.crowd > 1:
-                _choose_priorities(network, state, heavy, derandomizer, top)
-            network.run(elect, state, start=state.stands, slot=4)
+                bidders = _choose_priorities(network, state, heavy, derandomizer, top)
+            else:  # no two candidates compete for a vote
+                bidders, state.priority, state.priorities = state.stands, 0, 1
+            network.run(elect, state, start=bidders, slot=4)
             recount()
 
 
 def _choose_priorities(
     network: Network, state: State, heavy: np.ndarray, derandomizer: Derandomizer, top: int
-) -> None:
+) -> np.ndarray:
+    """Returns the candidates that got one. The others have nothing to gain yet, and wait."""
     pairs = state.crowd * (top + state.slack)
     prime = prime_from(-(-2 * pairs // state.slack))
     state.terms.clear()
-    network.run(price_votes, state, start=state.stands | heavy)
+    bidders = network.run(price_votes, state, start=heavy).marked
     bits = bits_for(network.n * top * (pairs + state.slack))
     derandomizer.fix(state.terms, prime, at_zero=True, bits=bits)
-    network.run(take_hash, state, start=state.stands, priorities=prime * network.n)
+    network.run(take_hash, state, start=bidders, priorities=prime * network.n)
+    return bidders
