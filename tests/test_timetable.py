@@ -31,6 +31,8 @@ REGULAR = {
         (lovasz.color, {"algorithm": "linial", "distance": 2}),
         (lovasz.color, {"algorithm": "linial", "distance": 5}),
         (lovasz.color, {"colors": "delta"}),
+        (lovasz.color, {"algorithm": "derandomized", "distance": 2}),
+        (lovasz.spanner, {"algorithm": "deterministic"}),
         (lovasz.orient, {}),
     ],
 )

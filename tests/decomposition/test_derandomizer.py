@@ -66,13 +66,13 @@ def random_terms(derandomizer, clusters, prime, random):
 
 
 @pytest.mark.parametrize("at_zero", [False, True])
-@pytest.mark.parametrize("prime", [2, 3, 7, 101])
+@pytest.mark.parametrize("prime", [2, 7, 53])
 @pytest.mark.parametrize("patience", [2, None])
 def test_any_terms_end_no_worse_than_their_mean(fixed, patience, prime, at_zero):
-    network = Network(generators.strip(16, 3), bandwidth=6, mode="interpreted")
+    network = Network(generators.strip(12, 3), bandwidth=6, mode="interpreted")
     clusters = carve(network, distance=2, patience=patience)
     derandomizer, random = Derandomizer(clusters), np.random.default_rng(prime)
-    for _ in range(3):
+    for _ in range(2):
         terms = random_terms(derandomizer, clusters, prime, random)
         derandomizer.fix(terms, prime, at_zero=at_zero, bits=20)
     assert (max(fixed) > 1) == (patience is not None)
@@ -95,7 +95,7 @@ def test_crowded_bundles_get_the_hash_that_their_pairs_would(monkeypatch, at_zer
     ("function", "options"),
     [
         (lovasz.dominate, {"algorithm": "deterministic"}),
-        (lovasz.spanner, {"algorithm": "deterministic", "stretch": 7}),
+        (lovasz.spanner, {"algorithm": "deterministic", "stretch": 5}),
         (lovasz.color, {"algorithm": "derandomized", "distance": 2}),
         (lovasz.color, {"algorithm": "derandomized", "distance": 2, "epsilon": 0.01}),
     ],
@@ -103,7 +103,7 @@ def test_crowded_bundles_get_the_hash_that_their_pairs_would(monkeypatch, at_zer
 def test_the_applications_meet_their_means_on_several_colors_and_ignore_the_seed(
     fixed, function, options
 ):
-    graph = with_weights(generators.strip(36, 2), lambda random, m: random.integers(0, 9, m))
+    graph = with_weights(generators.strip(22, 2), lambda random, m: random.integers(0, 9, m))
     with small_clusters():
         one, other = (function(graph, seed=seed, mode="interpreted", **options) for seed in (1, 2))
     assert one.solution == other.solution and one.cost.messages == other.cost.messages

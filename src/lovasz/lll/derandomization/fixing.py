@@ -14,13 +14,13 @@ from itertools import accumulate
 import numpy as np
 
 from lovasz.decomposition import Clusters, decompose
+from lovasz.decomposition.color_by_color import colors_in_turn
 from lovasz.engine import Network, State
 from lovasz.errors import ProgramError, Unsolved
 from lovasz.lll.derandomization.expectation import Decision, Enumeration, Learned
 from lovasz.lll.derandomization.inputs import Inputs
 from lovasz.lll.derandomization.surroundings import (
     Surroundings,
-    colors_in_turn,
     private_computation,
 )
 from lovasz.lll.derandomization.task import UNDECIDED, Task

@@ -13,9 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lovasz.decomposition import Clusters, Decomposition, Token
-from lovasz.decomposition.carving.parameters import for_balanced
-from lovasz.decomposition.trees.growth import Grower
+from lovasz.decomposition import Clusters, Token
 from lovasz.engine import Cost, Int32, Lists, Message, Network, Node, Ports, below, program
 from lovasz.lll.derandomization.token_code import TOKEN_BITS, Part, Reader, encode, most_tokens
 from lovasz.runtime.native import cache
@@ -115,24 +113,6 @@ class Surroundings:
         most = most_tokens([answers], longest)
         heard = self.grown.disseminate(Lists(Token, sizes, rows), TOKEN_BITS, most=most)
         return Reader(Rows.of_lengths(heard.sizes[self.nodes], heard.rows(self.nodes)))
-
-
-def colors_in_turn(
-    network: Network, decomposition: Decomposition
-) -> Iterator[tuple[int, Clusters]]:
-    """Its colors and their clusters, scheduled as all those that it might have had."""
-    # An empty network takes a turn too, since its slot stands for the others.
-    turns = decomposition.collections or [_no_clusters(network, decomposition)]
-    for color in network.repeat(decomposition.most_colors or len(turns)):
-        yield color, turns[color]
-        if not network.goes_on(decomposition.color > color):
-            break
-
-
-def _no_clusters(network: Network, decomposition: Decomposition) -> Clusters:
-    bounds = for_balanced(network.n, decomposition.distance, decomposition.x).bounds
-    state = network.state(Grower, addresses=bounds.addresses(network), distance=0)
-    return Clusters(network, state, bounds)
 
 
 @contextmanager

@@ -19,6 +19,7 @@ from functools import partial
 import numpy as np
 
 from lovasz.decomposition import decompose
+from lovasz.decomposition.color_by_color import colors_in_turn
 from lovasz.engine import Network
 from lovasz.errors import Unsolved
 from lovasz.instances.build import whole_number
@@ -27,7 +28,6 @@ from lovasz.lll.attempts import in_attempts
 from lovasz.lll.derandomization.learned_events import LearnedEvents
 from lovasz.lll.derandomization.surroundings import (
     Surroundings,
-    colors_in_turn,
     private_computation,
 )
 from lovasz.lll.deterministic import exact_passes

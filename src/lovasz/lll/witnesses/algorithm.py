@@ -14,12 +14,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from lovasz.decomposition import decompose
+from lovasz.decomposition.color_by_color import colors_in_turn
 from lovasz.engine import Network
 from lovasz.errors import Unsolved
 from lovasz.lll.derandomization.learned_events import LearnedEvents
 from lovasz.lll.derandomization.surroundings import (
     Surroundings,
-    colors_in_turn,
     private_computation,
 )
 from lovasz.lll.events import log2_probability
