@@ -14,6 +14,7 @@ from lovasz.decomposition.carving import baselines, parameters
 from lovasz.decomposition.carving.balanced import carve_balanced
 from lovasz.decomposition.carving.carver import Carver
 from lovasz.decomposition.carving.levels import carve_with_levels
+from lovasz.decomposition.carving.strong import carve_strong
 from lovasz.decomposition.trees.clusters import Clusters
 from lovasz.engine import Network
 from lovasz.errors import InputError, Unsolved
@@ -22,7 +23,7 @@ _RANDOMIZED = {
     "linial-saks": baselines.carve_linial_saks,
     "elkin-neiman": baselines.carve_elkin_neiman,
 }
-ALGORITHMS = ("balanced", "levels", *_RANDOMIZED)
+ALGORITHMS = ("balanced", "levels", "strong", *_RANDOMIZED)
 MAX_DISTANCE = 1 << 20
 MAX_X = MAX_PATIENCE = 1 << 32
 
@@ -54,6 +55,8 @@ class _Method(NamedTuple):
     def carve(self, network: Network, subset: np.ndarray, earlier_clusters: np.ndarray) -> Clusters:
         if self.algorithm in _RANDOMIZED:
             return _RANDOMIZED[self.algorithm](network, subset, self.distance, max(self.x, 1.01))
+        if self.algorithm == "strong":
+            return carve_strong(network, subset, self.x, self.patience)
         if self.algorithm == "levels":
             price = None if self.patience is None else -(-self.patience // 2)
             chosen, run = parameters.for_levels(network.n, self.x, price), carve_with_levels
@@ -81,8 +84,9 @@ def carve(
     subset
         A truth value for each node; by default all. The other nodes still pass messages on.
     algorithm
-        "balanced", "levels" (at distance 1), "linial-saks" or "elkin-neiman". The last two are
-        randomized, and leave out that share only on average.
+        "balanced"; at distance 1 also "levels", or "strong", whose trees stay inside their
+        clusters; "linial-saks" or "elkin-neiman". The last two are randomized, and leave out that
+        share only on average.
     patience
         Replaces the paper's constant: a cluster accepts q proposals if q * patience reaches its
         size (with levels, its tokens; a kill then costs half the patience). Less gives smaller
@@ -187,9 +191,9 @@ def check_options(algorithm: str, distance: Any, colors: Any, patience: Any) -> 
     if patience is not None:
         _check_whole("patience", patience, MAX_PATIENCE)
         if algorithm in _RANDOMIZED:
-            raise InputError(f"{algorithm} has no patience to set; balanced and levels do")
-    if algorithm == "levels" and distance != 1:
-        raise InputError("levels works at distance 1 only; balanced works at any")
+            raise InputError(f"{algorithm} has no patience to set; the deterministic ones do")
+    if algorithm in ("levels", "strong") and distance != 1:
+        raise InputError(f"{algorithm} works at distance 1 only; balanced works at any")
 
 
 def _check_whole(name: str, value: Any, most: int) -> None:

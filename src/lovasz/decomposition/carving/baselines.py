@@ -104,6 +104,15 @@ def _consider(node: Claimant, cluster: int, port: int) -> None:
     _pass_on(node, cluster, port)
 
 
+@program(Claim, lockstep=1, slot="horizon")
+def nearest_leader(node: Claimant) -> None:
+    if node.round == 0:
+        _consider(node, node.id, NONE)
+    for claim in node.inbox:
+        if node.candidate and not node.joins:
+            _consider(node, claim.cluster, claim.port)
+
+
 class Join(Message):
     cluster: Id
     slot: int = below("addresses")
@@ -153,16 +162,30 @@ def carve_elkin_neiman(network: Network, subset: np.ndarray, distance: int, x: f
     return _carve(network, subset, elkin_neiman, Bounds(longest, 1), public)
 
 
+def clusters_around(
+    network: Network, leaders: np.ndarray, members: np.ndarray, bounds: Bounds
+) -> Clusters:
+    """A BFS tree from each leader through the members, each of whose components has one leader."""
+    public = {"horizon": bounds.radius, "distance": 1, "rate": 0.0, "longest": 0}
+    return _carve(network, members, nearest_leader, bounds, public, leaders)
+
+
 def _longest(network: Network, rate: float) -> int:
     """A draw that, with probability 3/4, none of the n nodes reaches."""
     return math.ceil(math.log(4 * max(network.n, 1)) / rate)
 
 
 def _carve(
-    network: Network, subset: np.ndarray, claims: Program, bounds: Bounds, public: dict[str, Any]
+    network: Network,
+    subset: np.ndarray,
+    claims: Program,
+    bounds: Bounds,
+    public: dict[str, Any],
+    start: np.ndarray | None = None,
 ) -> Clusters:
+    start = subset if start is None else start
     addresses = bounds.addresses(network)
-    state = network.run(claims, start=subset, candidate=subset, addresses=addresses, **public)
+    state = network.run(claims, start=start, candidate=subset, addresses=addresses, **public)
     slot = (bounds.radius + 1) * bounds.hop(network, network.id_bits, addresses=2, each=2)
     network.run(retrace, state, start=state.joins, slot=slot)
     return Clusters(network, state, bounds)

@@ -11,15 +11,15 @@ PROBLEM = Problem(
     help="Split a graph into colored clusters of small radius.",
     takes="graph",
     answer=Clustering("the clusters and their Steiner trees"),
-    algorithms=("balanced", "levels", "linial-saks", "elkin-neiman"),
+    algorithms=("balanced", "levels", "strong", "linial-saks", "elkin-neiman"),
     options=(
         Option("distance", int, "Clusters of one color are more than K apart.", "K", 1),
         Option(
             "colors", int, "At most L colors. Fewer make larger clusters, and take longer.", "L"
         ),
         algorithm_option(
-            "auto (which is balanced), balanced, levels (at distance 1), or the randomized "
-            "linial-saks and elkin-neiman."
+            "auto (which is balanced), balanced, levels or strong (at distance 1), or the "
+            "randomized linial-saks and elkin-neiman."
         ),
         Option(
             "patience",

@@ -36,7 +36,8 @@ def decompose(
         The most colors to use; by default about log2 n. Fewer make larger clusters.
     algorithm
         "balanced" (which "auto" means) and "levels" (at distance 1) are Maus and Uitto's, and
-        deterministic. "linial-saks" and "elkin-neiman" are randomized.
+        deterministic. So is "strong" (at distance 1), whose trees stay inside their clusters.
+        "linial-saks" and "elkin-neiman" are randomized.
     patience
         Replaces the paper's constant: a cluster goes on growing while a step adds a 1/patience
         share. Less gives smaller clusters and more colors, and voids the bound on colors.

@@ -30,6 +30,8 @@ class Shapes(NamedTuple):
 def check(claim: Claim) -> None:
     distance = claim.integer("distance", 1, least=1)
     check_decomposition(claim.input, claim.answer, distance, claim.integer("colors", least=1))
+    if claim.algorithm == "strong":
+        check_strong(claim.input, claim.answer)
     stated = [stage.get("facts") for stage in claim.stages if stage["name"] == "decomposition"]
     if any(stated):
         measured = measure_facts(claim.input, claim.answer)
@@ -58,6 +60,17 @@ def check_decomposition(
         )
     check_separation(graph, clusters, distance)
     measure_trees(graph, clusters)
+
+
+def check_strong(graph: Graph, clusters: Any) -> None:
+    """Every tree of a valid decomposition stays inside its cluster."""
+    cluster_of = np.empty(graph.nodes, np.int32)
+    cluster_of[clusters.members.data] = clusters.members.row_of_entries()
+    nodes = np.append(clusters.leaders, clusters.trees.data)
+    trees = np.append(np.arange(len(clusters.leaders)), clusters.trees.row_of_entries().repeat(2))
+    for at in np.flatnonzero(cluster_of[nodes] != trees)[:1]:
+        name = node_name(graph, nodes[at])
+        raise CheckFailed(f"the tree of cluster {trees[at]} leaves its cluster at {name}")
 
 
 def check_separation(graph: Graph, clusters: Any, distance: int) -> None:

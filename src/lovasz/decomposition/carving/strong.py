@@ -1,0 +1,225 @@
+"""Connected clusters, after Rozhoň, Haeupler and Grunau, "A Simple Deterministic Distributed
+Low-Diameter Clustering".
+
+Every node starts as a terminal. A phase for each bit of the IDs grows a BFS forest from the
+terminals, whose trees are red or blue by that bit. In each step, every blue subtree that touches
+red proposes to a red tree. That tree takes all its proposals if they add a 1/patience share, and
+otherwise they die.
+
+Invariants: after step j a node's depth is at most its BFS depth plus 2j; a tree that refused has no
+blue neighbor, so a phase kills less than a 1/patience share; and after phase i, the terminals in
+a component of living nodes agree in bits 0 to i. In the end each component has one terminal.
+"""
+
+import math
+
+import numpy as np
+
+from lovasz.decomposition.carving.baselines import clusters_around
+from lovasz.decomposition.trees.clusters import Clusters
+from lovasz.decomposition.trees.forest import NONE, Bounds
+from lovasz.engine import Int8, Int32, Message, Network, Node, Ports, Public, State, program, upto
+
+DEAD, BLUE, RED = range(3)
+#: What a blue node is in a step: untouched, the top of a subtree that proposes, or inside one.
+STAYS, PROPOSES, COVERED = range(3)
+
+
+class Wave(Message):
+    red: bool
+
+
+class Child(Message):
+    pass
+
+
+class Weight(Message):
+    nodes: int = upto("n")
+
+
+class Red(Message):
+    pass
+
+
+class Cover(Message):
+    pass
+
+
+class Verdict(Message):
+    accepted: bool
+
+
+class Leave(Message):
+    pass
+
+
+class Member(Node):
+    phase: Public[int]
+    patience: Public[int]
+    radius: Public[int]
+    terminal: bool
+    color: Int8
+    role: Int8
+    #: The last phase whose forest it joined.
+    joined: Int8 = NONE
+    parent: Int32
+    #: At a blue node its children; at a red one, the ports that wait for a verdict.
+    below: Ports[bool]
+    #: A port to a red neighbor.
+    red_port: Int32
+    #: At a red node, the step of the BFS in which its children answer.
+    children_known: Int32
+    #: The children that have not been counted, and the nodes that have.
+    awaited: Int32
+    size: Int32
+    #: At a red root, the nodes that propose to it.
+    proposed: Int32
+
+
+@program(Wave, Child, Weight, lockstep=1, slot=lambda p: 2 * p.radius + 2)
+def grow_forest(node: Member) -> None:
+    """The terminals start. Red trees count themselves, and blue nodes beside red are marked."""
+    if node.color == DEAD:
+        return
+    if node.joined != node.phase:
+        _join(node)
+    if node.color == BLUE:
+        for child in node.received(Child):
+            node.below[child.port] = True
+        for wave in node.received(Wave):
+            if wave.red:
+                node.red_port = wave.port
+                node.mark()
+    elif node.round >= node.children_known:
+        node.awaited += len(node.received(Child))
+        if _has_counted(node) and node.parent != NONE:
+            node.send(node.parent, Weight(node.size))
+
+
+def _join(node: Member) -> None:
+    red, parent = (node.id >> node.phase) & 1 == 0, NONE
+    for wave in node.received(Wave):
+        if parent == NONE:
+            red, parent = wave.red, wave.port
+    node.joined, node.parent, node.color = node.phase, parent, RED if red else BLUE
+    node.role, node.awaited, node.size = STAYS, 0, 1
+    for port in range(node.degree):
+        node.below[port] = False
+        if port == parent:
+            node.send(port, Child())
+        else:
+            node.send(port, Wave(red))
+    if red:
+        node.children_known = node.round + 2
+        node.sleep(2)
+
+
+def _has_counted(node: Member) -> bool:
+    """Counts stop at n, which they pass only where n is a guess that is too small."""
+    for weight in node.received(Weight):
+        node.awaited, node.size = node.awaited - 1, min(node.size + weight.nodes, node.n)
+    return node.awaited == 0
+
+
+@program(Red, Cover, Weight, lockstep=1, slot=lambda p: 2 * p.radius + 1)
+def weigh_subtrees(node: Member) -> None:
+    """New red nodes, or at first blue ones beside red, start. Those beside red are marked."""
+    if node.color == RED and node.round == 0:
+        node.broadcast(Red())
+    if node.color != BLUE:
+        return
+    for red in node.received(Red):
+        node.red_port = red.port
+    is_news = len(node.received(Weight)) > 0
+    if node.role == STAYS:
+        node.role = PROPOSES
+        for port in range(node.degree):
+            if node.below[port]:
+                node.awaited += 1
+                node.send(port, Cover())
+    if len(node.received(Cover)):
+        node.role, is_news = COVERED, True
+    if _has_counted(node) and is_news and node.role == COVERED:
+        node.send(node.parent, Weight(node.size))
+    if node.role == PROPOSES:
+        node.mark()
+
+
+@program(Weight, lockstep=1, slot=lambda p: p.radius + 1)
+def propose(node: Member) -> None:
+    """Red nodes pass on the sum of what reaches them in a step. Their roots are marked."""
+    if node.color == BLUE:
+        if node.role == PROPOSES:
+            node.send(node.red_port, Weight(node.size))
+        return
+    total = node.proposed
+    for weight in node.inbox:
+        node.below[weight.port], total = True, min(total + weight.nodes, node.n)
+    if node.parent == NONE:
+        node.proposed = total
+        node.mark()
+    else:
+        node.send(node.parent, Weight(total))
+
+
+@program(Verdict, Leave, lockstep=1, slot=lambda p: 2 * p.radius + 1)
+def decide(node: Member) -> None:
+    """The red roots start. Nodes that turn red are marked."""
+    for leave in node.received(Leave):
+        node.below[leave.port] = False
+    if node.round == 0:
+        size, proposed, node.proposed = node.size, node.proposed, 0
+        # A division, since the product with the patience could overflow.
+        accepted = proposed > (size - 1) // node.patience and size + proposed <= node.n
+        node.size = size + proposed * accepted
+        _pass_down(node, accepted)
+    for verdict in node.received(Verdict):
+        _pass_down(node, verdict.accepted)
+        if node.color == BLUE:
+            if node.role == PROPOSES and node.parent != NONE:
+                node.send(node.parent, Leave())
+            node.parent, node.terminal = verdict.port, False
+            node.color = RED if verdict.accepted else DEAD
+            if verdict.accepted:
+                node.mark()
+
+
+def _pass_down(node: Member, accepted: bool) -> None:
+    for port in range(node.degree):
+        if node.below[port]:
+            node.below[port] = False
+            node.send(port, Verdict(accepted))
+
+
+def steps_in_phase(n: int, patience: int) -> int:
+    """A tree that accepts grows by a 1/patience share, and by a node; the last step refuses."""
+    return min(math.floor(math.log(max(n, 2)) / math.log1p(1 / patience)) + 2, max(n, 1))
+
+
+def carve_strong(network: Network, subset: np.ndarray, x: float, patience: int | None) -> Clusters:
+    patience = patience or math.ceil(x * network.id_bits)
+    steps = steps_in_phase(network.n, patience)
+    bounds = Bounds(min(2 * network.id_bits * steps, network.n), 1)
+    state = network.state(
+        Member, patience=patience, radius=bounds.radius, terminal=subset.copy(), color=subset * BLUE
+    )
+    for phase in range(network.id_bits):
+        _run_phase(network, state, phase, steps)
+        network.show(
+            f"the terminals agree in {phase + 1} bits",
+            lambda: {
+                "active": state.terminal,
+                "dead": subset & (state.color == DEAD),
+                "done": ~subset,
+            },
+        )
+    return clusters_around(network, state.terminal, state.color != DEAD, bounds)
+
+
+def _run_phase(network: Network, state: State, phase: int, steps: int) -> None:
+    network.run(grow_forest, state, start=state.terminal, phase=phase)
+    for _ in network.repeat(steps):
+        for stage in weigh_subtrees, propose, decide:
+            network.run(stage, state, start=state.marked)
+        if not network.goes_on(state.marked + 1):
+            break
