@@ -17,6 +17,7 @@ nav:
       - LLL instances: instances.md
       - Exact samples: sampling.md
       - Shattering: shattering.md
+      - Below the sharp threshold: threshold.md
       - Network decompositions: decomposition.md
       - Colorings and primitives: primitives.md
       - Orientation and Δ-coloring: orientation-and-brooks.md

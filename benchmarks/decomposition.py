@@ -1,4 +1,4 @@
-"""Network decompositions: their speed beside flooding, and the four algorithms side by side."""
+"""Network decompositions: their speed beside flooding, and the algorithms side by side."""
 
 import json
 from collections.abc import Iterator
@@ -63,8 +63,8 @@ def large_graphs() -> Iterator[Target | str]:
 
 
 @benchmark
-def four_algorithms() -> Iterator[Table]:
-    """The four decomposition algorithms.
+def all_algorithms() -> Iterator[Table]:
+    """The decomposition algorithms side by side.
 
     A 200 × 200 grid at distance 1, with each algorithm's own constants. The time is the engine's.
     """
@@ -83,3 +83,14 @@ def four_algorithms() -> Iterator[Table]:
         )
     header = "algorithm", "colors", "clusters", "radius", "congestion", "rounds", "messages"
     yield Table([*header, "scheduled rounds", "seconds"], rows)
+
+
+@benchmark
+def connected_clusters() -> Iterator[Target]:
+    """Connected clusters.
+
+    Whole processes on a 1000 × 1000 grid, taking turns.
+    """
+    command = *LOVASZ, "decompose", generated("grid", 1000, 1000, suffix=".graph"), "--algorithm"
+    strong, balanced = race((*command, "strong"), (*command, "balanced"), repeats=2)
+    yield Target("`strong`", strong.seconds, "`balanced`", balanced.seconds, at_most=1)

@@ -88,3 +88,16 @@ def threshold(kind, scopes, variables, colors, limit):
     plain = build.monochromatic(scopes, variables, colors)
     rule = Rows.of_matrix(np.tile([kind, colors, limit], (len(scopes), 1)))
     return replace(plain, family="thresholds", rules=rule)
+
+
+def overlapping_groups(seed, events, most=None):
+    """A ring in which d = 4, and every edge lies in several groups. An event has 108 assignments,
+    of which 6 are the most that keep p 2^d below 1."""
+    rng, names = random.Random(seed), [(i, size) for i in range(events) for size in (2, 3)]
+    variables = {f"{i}/{size}": range(size) for i, size in names}
+    tables = []
+    for event in range(events):
+        scope = [f"{(event - back) % events}/{size}" for size in (2, 3) for back in range(size)]
+        rows = list(product(*(variables[name] for name in scope)))
+        tables.append((scope, rng.sample(rows, most or (len(rows) - 1) // 16)))
+    return instance(variables, tables)

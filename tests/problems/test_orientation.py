@@ -9,8 +9,8 @@ from awkward_graphs import PUBLIC_GRAPHS, REGULAR, as_networkx, connected_atlas
 import lovasz
 from lovasz.cli import invoke
 from lovasz.graphs.adapters import as_graph
-from lovasz.lll.algorithms import ALGORITHMS
 from lovasz.primitives import bfs, ruling_set
+from lovasz.problems.orientation import BY_COINS
 from lovasz.problems.orientation.cells import INNER, LEAVING, cells_of_radius
 from lovasz.problems.orientation.check import check_orientation, check_tree_component
 from lovasz.problems.orientation.coins import edges_needed, plan_cells
@@ -79,7 +79,7 @@ def test_public_graphs(public_data, name):
         assert assert_right(graph).status == "solved"
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", BY_COINS)
 @pytest.mark.parametrize("degree", [3, 4, 60])
 @pytest.mark.filterwarnings("error::lovasz.errors.LovaszWarning")
 def test_every_lll_algorithm_runs_within_its_criterion(algorithm, degree):

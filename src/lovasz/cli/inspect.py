@@ -61,6 +61,7 @@ def _instance(facts: dict[str, Any]) -> dict[str, str]:
         "p": p + (f" = {facts['p']:.3g}" if 0 < facts["p"] < 1 else ""),
         "d": f"{'' if facts['d_is_exact'] else 'at most '}{facts['d']:,}",
         **{_CRITERIA[name]: "yes" if met else "no" for name, met in facts["criteria"].items()},
+        "p2^d < 1": "yes" if facts["below_threshold"] else "no",
         "p(ed)^L < 1": f"up to L = {exponent}" if exponent else "for no L",
         "range bounded": "yes" if facts["range_bounded"] else "no",
         "guaranteed": ", ".join(facts["guaranteed"]) or "no algorithm; `solve` tries all the same",

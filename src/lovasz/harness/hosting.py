@@ -7,6 +7,7 @@ from lovasz.graphs import Graph
 from lovasz.harness.job import Job
 from lovasz.instances.criteria import Criteria
 from lovasz.lll.algorithms import ALGORITHMS
+from lovasz.lll.guarantees import groups_suffice
 from lovasz.lll.hosted import HostedEvents, embed
 from lovasz.lll.hosted.incidence import AUTO
 
@@ -24,6 +25,8 @@ def note_guarantee(job: Job, criteria: Criteria, events: int) -> None:
     verdict = "holds, so success is guaranteed"
     if not entry.applies(criteria):
         verdict = "does not hold, so success is not guaranteed"
+    elif job.algorithm == "threshold" and not groups_suffice(criteria):
+        verdict = "holds, so a solution exists, but the rule for overlapping groups is not proven"
     elif not proven:
         verdict = "holds, so a solution exists, but a limit of work may end the search for it"
     job.notes.append(f"{criteria}: {entry.criterion} {verdict}")

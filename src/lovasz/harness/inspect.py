@@ -55,10 +55,15 @@ def _graph(graph: Graph) -> dict[str, Any]:
 
 def _instance(instance: Instance) -> dict[str, Any]:
     from lovasz.lll.algorithms import ALGORITHMS
+    from lovasz.lll.guarantees import groups_suffice
+    from lovasz.lll.networks.dependency import event_network
     from lovasz.lll.networks.links import fits_budget
     from lovasz.lll.sampling.criterion import sampling_criterion
+    from lovasz.lll.sharp_threshold.groups import with_group_bound
 
     criteria, can_be_built = instance.criteria, fits_budget(instance)
+    if criteria.below_threshold and can_be_built and not groups_suffice(criteria):
+        criteria = with_group_bound(event_network(instance)).criteria
     is_short = criteria.p.denominator.bit_length() <= _LONGEST_FRACTION
     return {
         "kind": "lll",
@@ -72,6 +77,7 @@ def _instance(instance: Instance) -> dict[str, Any]:
         "d": criteria.d,
         "d_is_exact": criteria.d_is_exact,
         "criteria": criteria.met,
+        "below_threshold": criteria.below_threshold,
         "exponent": criteria.exponent,
         "range_bounded": criteria.range_bounded,
         "guaranteed": [

@@ -18,7 +18,7 @@ def log2(probability: Fraction) -> float:
 
 @dataclass(frozen=True)
 class Criteria:
-    """An instance's public parameters. Every criterion takes max(d, 1) for d."""
+    """An instance's public parameters. The criteria with e take max(d, 1) for d."""
 
     p: Fraction
     d: int
@@ -27,6 +27,9 @@ class Criteria:
     value_bits: int
     #: False where counting neighbors was too much work, and d is an upper bound.
     d_is_exact: bool = True
+    #: Where it was worked out: log2 of the largest product, over an event's groups of variables,
+    #: of the number of events in the group. See `lll/sharp_threshold/`.
+    log2_groups: float | None = None
 
     @property
     def log2_p(self) -> float:
@@ -43,6 +46,11 @@ class Criteria:
     @property
     def met(self) -> dict[str, bool]:
         return {"epd": self.holds(1, 1), "epd2": self.holds(1, 2), "p(ed)^8": self.holds(8, 8)}
+
+    @property
+    def below_threshold(self) -> bool:
+        """Whether p · 2^d < 1, exactly and with d itself."""
+        return self.p * 2 ** min(self.d, self.p.denominator.bit_length()) < 1
 
     @property
     def exponent(self) -> int:

@@ -27,8 +27,8 @@ class Algorithm:
 
     module: str
     function: str
-    #: Its criterion is p · e^a · d^b < 1 for these powers (a, b).
-    powers: tuple[int, int]
+    #: Its criterion is p · e^a · d^b < 1 for these powers (a, b), or for None p · 2^d < 1.
+    powers: tuple[int, int] | None
     criterion: str
     #: The keyword arguments that it takes.
     options: tuple[str, ...] = ()
@@ -42,17 +42,20 @@ class Algorithm:
 
     def applies(self, criteria: Criteria) -> bool:
         """Whether its criterion holds."""
-        return criteria.holds(*self.powers)
+        return criteria.holds(*self.powers) if self.powers else criteria.below_threshold
 
     def guaranteed(self, criteria: Criteria, n: int, tapes: int | None = None) -> bool:
         """Whether success on n events is proven, within the limits of work."""
-        from lovasz.lll.guarantees import proven_dag_size
+        from lovasz.lll.guarantees import groups_suffice, loads_fit, proven_dag_size
         from lovasz.primitives.coloring.distance_two import MAX_COMPARISONS, MAX_DEGREE
 
         if not self.applies(criteria) or tapes is not None:
             return False
+        can_color = criteria.d <= MAX_DEGREE and n * criteria.d**2 <= MAX_COMPARISONS
         if self.function == "shattering":
-            return criteria.d <= MAX_DEGREE and n * criteria.d**2 <= MAX_COMPARISONS
+            return can_color
+        if self.function == "threshold":
+            return can_color and groups_suffice(criteria) and loads_fit(criteria, n)
         return self.on_incidence or proven_dag_size(n, criteria.log2_p, criteria) is not None
 
 
@@ -75,6 +78,7 @@ ALGORITHMS = {
         options=("decomposition_colors",),
         local=True,
     ),
+    "threshold": Algorithm("sharp_threshold.algorithm", "threshold", None, "p2^d < 1"),
 }
 
 

@@ -11,6 +11,21 @@ MOST_DAG_NODES = 1 << 25
 #: With more unset variables than this, a frugal event reports the union bound. That bound never
 #: rises in expectation as variables are set, which is all that the algorithms need.
 FRUGAL_EXACT_UP_TO = 24
+#: `threshold` rounds a load's logarithm up to this many binary places, and keeps so many loads.
+LOAD_PRECISION, MOST_LOADS = 20, 1 << 28
+
+
+def groups_suffice(criteria: Criteria) -> bool:
+    """Whether the group rule is proven: p times an event's group sizes is below 1, with a margin
+    for the rounding at each variable."""
+    groups = criteria.log2_groups
+    if groups is None:
+        groups = criteria.width * math.log2(criteria.d + 1)
+    return criteria.log2_p + groups + (criteria.width + 1) * 2.0 ** (1 - LOAD_PRECISION) < 0
+
+
+def loads_fit(criteria: Criteria, n: int) -> bool:
+    return max(n, 1 << 8) * max(criteria.d, 1) << criteria.value_bits <= MOST_LOADS
 
 
 def _within(d: int, first: int, last: int) -> int:

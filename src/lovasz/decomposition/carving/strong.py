@@ -221,5 +221,5 @@ def _run_phase(network: Network, state: State, phase: int, steps: int) -> None:
     for _ in network.repeat(steps):
         for stage in weigh_subtrees, propose, decide:
             network.run(stage, state, start=state.marked)
-        if not network.goes_on(state.marked + 1):
+        if not network.goes_on(True, at=state.marked):
             break

@@ -48,8 +48,8 @@ def solve(
         An `Instance`, the path of a CNF, hMETIS or instance file, a list of clauses, or a PySAT
         `CNF`.
     algorithm
-        "moser-tardos", "cps", "shattering", "deterministic", "few-colors", or "auto" for the
-        fastest.
+        "moser-tardos", "cps", "shattering", "deterministic", "few-colors", "threshold", or
+        "auto" for the fastest.
     network
         "dependency" or, for the first two algorithms, "incidence". A named algorithm defaults to
         the dependency graph, and "auto" to whichever is faster.
@@ -112,6 +112,10 @@ Prepared = tuple[Criteria, Network, Callable[[], np.ndarray]]
 
 def _on_dependency(job: Job, instance: Instance, name: str, options: dict[str, Any]) -> Prepared:
     events = event_network(instance)
+    if name == "threshold":
+        from lovasz.lll.sharp_threshold.groups import with_group_bound
+
+        events = with_group_bound(events)
     job.algorithm = algorithms.chosen(name, events.criteria)
     entry = ALGORITHMS[job.algorithm]
     instance.forget_occurrences()

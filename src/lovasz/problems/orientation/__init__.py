@@ -5,6 +5,8 @@ from lovasz.lll.algorithms import ALGORITHMS
 from lovasz.results.shapes import Arcs
 
 DRAIN = "drain"
+#: A sink has p · 2^d = 1 however many edges it has, which `threshold` just fails to cover.
+BY_COINS = tuple(name for name in ALGORITHMS if name != "threshold")
 
 PROBLEM = Problem(
     __name__,
@@ -14,11 +16,11 @@ PROBLEM = Problem(
     help="Orient every edge so that no node is a sink.",
     takes="graph",
     answer=Arcs("the orientation"),
-    algorithms=(DRAIN, *ALGORITHMS),
+    algorithms=(DRAIN, *BY_COINS),
     options=(
         algorithm_option(
             "auto; drain, for any graph; or, from minimum degree 3, an LLL algorithm: "
-            f"{', '.join(ALGORITHMS)}."
+            f"{', '.join(BY_COINS)}."
         ),
         Option(
             "cell_radius",

@@ -6,7 +6,7 @@ from lovasz.errors import InputError
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances.build import whole_number
 from lovasz.lll.algorithms import ALGORITHMS
-from lovasz.problems.orientation import DRAIN, PROBLEM
+from lovasz.problems.orientation import BY_COINS, DRAIN, PROBLEM
 from lovasz.problems.orientation.arcs import orient_all
 from lovasz.results.result import Result
 
@@ -52,7 +52,7 @@ def orient(
         if name not in ALGORITHMS:
             raise InputError(
                 "cell-radius is an option of the LLL algorithms; leave it out, or choose from "
-                + ", ".join(ALGORITHMS)
+                + ", ".join(BY_COINS)
             )
     graph = job.graph(graph)
     # Like Δ, it is a public parameter.

@@ -1,0 +1,44 @@
+"""A group is all the variables that lie in exactly the same events. Each event knows its own."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lovasz.lll.networks.dependency import EventNetwork
+from lovasz.primitives.local_steps import distinct_rows, joint_key
+from lovasz.runtime.rows import Rows
+
+
+class Groups(NamedTuple):
+    #: By slot: the ports behind which its variable is read, and its position among those shared.
+    ports: Rows
+    positions: np.ndarray
+    #: By slot: the event's first slot of the same group.
+    first: np.ndarray
+
+
+def groups_of(events: EventNetwork) -> Groups:
+    """A local step."""
+    shared, ends, values = events.shared, events.shared_ends, events.values
+    owners = ends.row_of_entries()
+    runs = np.diff(ends.data + shared.starts[owners], prepend=0)
+    ports = np.repeat(np.arange(len(runs)) - ends.starts[owners], runs).astype(np.int32)
+    positions = np.arange(len(ports)) - np.repeat(np.cumsum(runs) - runs, runs)
+    slots = shared.data + np.repeat(values.starts[:-1], shared.lengths)
+    order = np.argsort(slots, kind="stable")
+    by_slot = Rows.of_lengths(np.bincount(slots, minlength=len(values.data)), ports[order])
+    nodes = values.row_of_entries()
+    key = joint_key(nodes, distinct_rows(by_slot)[1])
+    _, firsts, which = np.unique(key, return_index=True, return_inverse=True)
+    return Groups(by_slot, positions[order], firsts[which] - values.starts[nodes])
+
+
+def with_group_bound(events: EventNetwork) -> EventNetwork:
+    """The events with `log2_groups` among their public parameters. For before round 1."""
+    groups, values = groups_of(events), events.values
+    nodes = values.row_of_entries()
+    is_first = groups.first == np.arange(len(nodes)) - values.starts[nodes]
+    sums = np.bincount(nodes[is_first], np.log2(groups.ports.lengths[is_first] + 1))
+    largest = events.graph.ranks.max(float(sums.max(initial=0)))
+    return replace(events, criteria=replace(events.criteria, log2_groups=largest))
