@@ -39,6 +39,7 @@ class Chaotic(Node):
     spread: Public[int]
     chatter: Public[float]
     primes: Table[Int8]
+    overflows_in: Public[int] = -1
     digest: int
     energy: Int8 = 6
     heard: Ports[Int32]
@@ -48,6 +49,11 @@ class Chaotic(Node):
 
 def absorb(node, value):
     node.digest = (node.digest * 1_000_003 + value % 1_000_000_007) % (2**40 - 87)
+
+
+def overflow(node):
+    if node.round == node.overflows_in and node.id % 11 == 10:
+        node.digest = (node.digest + 2**62) * 5 % 1009
 
 
 def listen(node):
@@ -69,6 +75,7 @@ def listen(node):
     if node.values and node.random(9) == 0:
         absorb(node, node.values.pop())
         node.mark()
+    overflow(node)
     node.energy = max(node.energy - 1, -1)
     return node.energy >= 0
 
@@ -119,6 +126,7 @@ def only_broadcasting(kinds, message):
             absorb(node, small.value + small.port)
         for anything in node.inbox:
             node.heard[anything.port] += 1
+        overflow(node)
         node.energy = max(node.energy - 1, -1)
         for share in (node.chatter, 0.02):
             if node.energy >= 0 and node.uniform() < share:
@@ -139,12 +147,12 @@ def hum(node):
 GOSSIP = only_broadcasting((Hum, Small), hum), only_broadcasting((Wide, Small), wide_message)
 
 
-def outcome(network, chatter_share=0.9, start=None):
+def outcome(network, chatter_share=0.9, start=None, **given):
     """Two stages of each program on one state, as plain data."""
     state = network.state(Chaotic, spread=40, chatter=chatter_share, primes=[2, 3, 5, 7])
     marked = []
     for stage in (chatter, queues, *GOSSIP) * 2:
-        network.run(stage, state, start=start, energy=6)
+        network.run(stage, state, start=start, energy=6, **given)
         marked += [state.marked + network.wiring.first]
     columns = [state.digest, state.heard, state.notes.rows(), state.values.rows(), *marked]
     gathered = [network.wiring.ranks.gather(column).tolist() for column in columns]

@@ -46,7 +46,9 @@ def test_ports_may_stand_in_any_order(tiny_shards):
 def test_threads_change_nothing(monkeypatch, share):
     monkeypatch.setattr(machine, "is_crowded", lambda: False)
     graph = generators.random_regular(20_000, 4, seed=2)
-    runs = [outcome(Network(graph, threads=threads), share) for threads in (1, 2, 5)]
+    runs = [
+        outcome(Network(graph, threads=threads, mode="compiled"), share) for threads in (1, 2, 5)
+    ]
     assert runs[0] == runs[1] == runs[2]
 
 

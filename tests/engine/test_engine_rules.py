@@ -346,7 +346,7 @@ def test_seconds_leave_out_compilation(monkeypatch):
 
     clock, load = [0.0], machine.load_program
     monkeypatch.setattr(time, "perf_counter", lambda: clock[0])
-    monkeypatch.setattr(gamble, "_entries", {})
+    monkeypatch.setattr(gamble, "_key", None)
     monkeypatch.setattr(machine, "load_program", lambda *p: (clock.insert(0, 100.0), load(*p))[1])
     net = Network(generators.path(3), mode="compiled")
     net.run(gamble)

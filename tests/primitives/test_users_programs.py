@@ -7,6 +7,7 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
+from processes import run
 
 import lovasz
 from lovasz.cli import invoke
@@ -60,8 +61,9 @@ def test_a_script_needs_no_file(from_stdin):
 
 def test_a_program_that_allocates_also_runs_from_the_warm_cache():
     script = PROGRAM + (
-        "    node.best = np.ones(node.degree, np.int64).sum() + [5, 6][node.id]\n"
-        "import lovasz, numpy as np; print(lovasz.run(flood, [('a', 'b')]).outputs)"
+        "    node.best = sum(np.ones(node.degree, np.int64)) + [5, 6][node.id]\n"
+        "import lovasz, numpy as np\n"
+        "print(lovasz.run(flood, [('a', 'b')], mode='compiled').outputs)"
     )
     for _ in range(2):
         output = subprocess.check_output([sys.executable, "-c", script], text=True)
@@ -107,23 +109,113 @@ def test_a_program_that_outlives_its_slot_is_stopped(run_file):
         ("def algorithm(network):\n    return flood(network)", 15, "network.run(program)"),
         ("def algorithm(network):\n    network.run(flood, typo=1)", 15, "none of the fields"),
         ("def check(graph, outputs):\n    return outputs[9]", 15, "IndexError"),
-        ("    print(node.id)", 14, "--interpreted"),
-        ("    node.best = random.randint(0, 5)", 14, "node.random(k)"),
-        ("    node.best = max(m.id for m in node.inbox)", 14, "for loop"),
-        ("    global count; count = 1", 14, "share nothing"),
-        ("    node.bset = 1", 14, "no field 'bset'"),
-        ("    others = node.neighbors", 14, "ports"),
-        ("    node.best = node.id / 2", 14, "float64"),
-        ("    node.best = node.degree()", 14, "leave out the ()"),
-        ("    node.best = table[1]\ntable = {1: 2}", 14, "global dict"),
-        ("    f(node.id)\nimport numba\nf = numba.njit(lambda k: k)", 14, "remove its decorator"),
-        ("    node.best = np.zeros(2).flat[node.id]\nimport numpy as np", 14, "`flat`"),
     ],
 )
 def test_a_mistake_is_shown_at_its_own_line(run_file, more, line, cause):
     status, _, errors = run_file(more + "\n")
     assert status == 2 and f"mine.py, line {line}: " in errors and cause in errors
     assert "Traceback" not in errors and len(errors.splitlines()) <= 5
+
+
+@pytest.mark.parametrize("mode", ["auto", "compiled"])
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [
+        ("    node.bset = 1", "no field 'bset'"),
+        ("    others = node.neighbors", "ports"),
+        ("    node.best = node.id / 2", "float64"),
+        ("    node.best = node.degree()", "leave out the ()"),
+    ],
+)
+def test_a_mistake_in_a_node_is_explained(run_file, monkeypatch, mode, more, cause):
+    monkeypatch.setenv("LOVASZ_MODE", mode)
+    status, _, errors = run_file(more + "\n")
+    assert status == 2 and "mine.py, line 14" in errors and cause in errors
+    assert "Traceback" not in errors and len(errors.splitlines()) <= 5
+
+
+@pytest.mark.parametrize(
+    ("more", "cause", "compiles"),
+    [
+        ("    print(node.id)", "`print`", False),
+        ("    node.best = random.randint(0, 5)", "node.random(k)", False),
+        ("    global count; count = 1", "share nothing", False),
+        ("    node.best = table[1]\ntable = {1: 2}", "global dict", False),
+        ("    node.best = len({m.id for m in node.inbox})", "a set", False),
+        ("    f(node.id)\nimport numba\nf = numba.njit(lambda k: k)", "its decorator", False),
+        ("    return node.best", "returns a value", True),
+        (
+            "    node.best = G.degree(node.id)\nimport networkx\nG = networkx.path_graph(3)",
+            "graph",
+            False,
+        ),
+        ("    node.best = A[node.id]\nimport numpy\nA = numpy.arange(3)", "for each node", True),
+    ],
+)
+def test_a_program_runs_on_after_a_warning_at_its_line(
+    run_file, monkeypatch, more, cause, compiles
+):
+    status, _, errors = run_file(more + "\n")
+    assert status == 0 and "warning: mine.py, line 14: " in errors and cause in errors
+    assert errors.count("warning: ") == 1
+    if not compiles:
+        monkeypatch.setenv("LOVASZ_MODE", "compiled")
+        status, _, errors = run_file(more + "\n")
+        assert status == 2 and "line 14: flood cannot be compiled" in errors
+
+
+@pytest.mark.parametrize(
+    ("more", "cause"), [("    yield", "@protocol"), ("    return max(1, 2)", "returns a value")]
+)
+def test_a_step_function_that_is_written_like_a_protocol_gets_a_warning(run_file, more, cause):
+    status, _, errors = run_file(more + "\n")
+    assert status == 0 and errors.count("warning: mine.py") == 1 and cause in errors
+
+
+class Source(lovasz.Node):
+    source: bool
+    seen: int
+
+
+@lovasz.program(output="seen")
+def copy_source(node: Source):
+    node.seen = node.source
+
+
+def test_a_set_for_a_bool_means_those_nodes_and_a_number_gets_a_warning():
+    def outputs(source):
+        return lovasz.run(copy_source, [(5, 0), (0, "x")], parameters={"source": source}).outputs
+
+    assert outputs({0}) == {5: 0, 0: 1, "x": 0}
+    assert outputs({"x", 5}) == {5: 1, 0: 0, "x": 1}
+    with pytest.raises(lovasz.InputError, match="source: the graph has no node 1"):
+        outputs({1})
+    with pytest.warns(lovasz.LovaszWarning, match="5 counts as True"):
+        outputs(5)
+    network = lovasz.Network(nx.path_graph(3))
+    assert network.run(copy_source, source={0}).seen.tolist() == [1, 0, 0]
+    assert network.run(copy_source, source=set()).seen.tolist() == [0, 0, 0]
+    with pytest.raises(lovasz.ProgramError, match="none of the nodes"):
+        network.run(copy_source, source={3})
+
+
+def test_ctrl_c_names_the_program():
+    @lovasz.program()
+    def spin(node: Source):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        lovasz.Network([(0, 1)]).run(spin)
+    assert caught.value.__notes__ == ["interrupted in the program spin"]
+
+
+def test_a_first_run_on_a_small_graph_does_not_wait_for_the_compiler(tmp_path):
+    script = PROGRAM + (
+        "import lovasz, sys; lovasz.run(flood, lovasz.generators.cycle(500))\n"
+        "print('numba' in sys.modules)"
+    )
+    done = run(sys.executable, "-c", script, env={"LOVASZ_CACHE": tmp_path})
+    assert done == (0, "False\n", [])
 
 
 @pytest.mark.parametrize(

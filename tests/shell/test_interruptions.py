@@ -104,10 +104,10 @@ import pathlib, lovasz.engine.executors.machine as module
 advance = module.Machine._advance
 module.Machine._advance = lambda *given: (pathlib.Path("reached").touch(), advance(*given))
 """
-    process = start(*patched(code), "run", "spin.py", "g.txt", "-o", "out.json")
+    process = start(*patched(code), "run", "spin.py", "g.txt", env={"LOVASZ_MODE": "compiled"})
     wait_for((folder / "reached").exists, process)
     time.sleep(0.3)
-    assert stopped_by(signal.SIGINT, process) == (130, ["interrupted"])
+    assert stopped_by(signal.SIGINT, process) == (130, ["interrupted in the program spin"])
 
 
 def test_a_terminal_shows_progress_and_is_left_clean(folder):

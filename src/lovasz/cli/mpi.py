@@ -53,7 +53,7 @@ def join(asked: bool, possible: bool) -> None:
 
 def _return_freed_arrays() -> None:
     """glibc would keep the room of freed arrays of up to 32 MB, which on a rank are most arrays."""
-    with suppress(AttributeError):
+    with suppress(AttributeError, OSError, TypeError):  # Other systems have no such function.
         set_option = ctypes.CDLL(None).mallopt
         set_option(_M_MMAP_THRESHOLD, 3 << 20)
         set_option(_M_TRIM_THRESHOLD, 16 << 20)

@@ -6,6 +6,7 @@ compiler or an MPI call may never do. So a second thread waits for the signal an
 
 import os
 import signal
+import socket
 import sys
 import threading
 from contextlib import suppress
@@ -16,16 +17,17 @@ _WORDS: dict[int, str] = {signal.SIGINT: "interrupted", signal.SIGTERM: "termina
 
 
 def stop_on_signals() -> None:
-    heard, told = os.pipe()
-    os.set_blocking(told, False)
-    signal.set_wakeup_fd(told, warn_on_full_buffer=False)
+    # Sockets, since Windows takes no pipe here.
+    heard, told = socket.socketpair()
+    told.setblocking(False)
+    signal.set_wakeup_fd(told.detach(), warn_on_full_buffer=False)
     for number in _WORDS:
         signal.signal(number, lambda *_: None)
     threading.Thread(target=_watch, args=(heard,), name="signals", daemon=True).start()
 
 
-def _watch(heard: int) -> None:
-    while (number := os.read(heard, 1)[0]) not in _WORDS:
+def _watch(heard: socket.socket) -> None:
+    while (number := heard.recv(1)[0]) not in _WORDS:
         pass
     try:
         for draft in list(getattr(sys.modules.get("lovasz.formats.text.output"), "drafts", ())):
@@ -33,7 +35,9 @@ def _watch(heard: int) -> None:
                 os.unlink(draft)
         if mpi.is_first():
             # Standard error may be a full pipe, which must not hold up the end.
-            speaker = threading.Thread(target=terminal.say, args=(_WORDS[number],))
+            running = getattr(sys.modules.get("lovasz.engine.executors.vetting"), "running", [])
+            words = _WORDS[number] + "".join(f" in the program {name}" for name in running[-1:])
+            speaker = threading.Thread(target=terminal.say, args=(words,))
             speaker.start()
             speaker.join(0.5)
     finally:

@@ -51,6 +51,8 @@ class Ledger:
         self.runs = 0
         #: The messages of paid barriers, which an algorithm's own limits must not count.
         self.barrier_messages = 0
+        #: What the user has been warned of.
+        self.warnings: set[str] = set()
         self._open: StageCost | None = None
 
     def name_for(self, program: str) -> str:

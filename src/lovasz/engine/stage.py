@@ -1,5 +1,6 @@
 """One run of one program: everything that both executors need, worked out once."""
 
+import re
 import traceback
 from collections.abc import Callable
 from types import SimpleNamespace
@@ -56,6 +57,8 @@ class NetworkView(Protocol):
     id_bits: int
     bandwidth: int | None
 
+    def warn(self, message: str) -> None: ...
+
 
 class Stage:
     """Executors count in steps; they add to `messages`, `bits`, `peak` and `busy`."""
@@ -68,6 +71,10 @@ class Stage:
     ending: Any = None
     #: Whether it is a paid barrier's own program, which may run while another stage is paused.
     is_barrier = False
+    #: For running rounds again (see `executors/checkpoint.py`): the last that was allowed to
+    #: start, the last that observers know of, and the mail that a relay has delivered, by round.
+    allowed = reported = -1
+    delivered: list[tuple[int, np.ndarray]] | None = None
 
     def __init__(
         self,
@@ -82,6 +89,10 @@ class Stage:
         known_sizes: dict[Program, Any],
     ) -> None:
         self.network, self.program, self.state = network, program, state
+        if not program.is_built_in:
+            # Its helpers, and the globals that its widths read, may have changed.
+            vars(program).pop("_uses", None)
+            known_sizes = {}
         self.starters = _starters(start, network.wiring.own)
         self.sizes = self._sizes(known_sizes)
         self.queued = "enqueue" in program._uses and network.bandwidth is not None
@@ -107,6 +118,8 @@ class Stage:
         self.seconds_compiling = 0.0
 
     def stops_before(self, next_round: int, pending: Pending) -> bool:
+        if next_round <= self.allowed:
+            return False
         while self.ending is not None and next_round > self.ending.pause:
             if self.ending.check(self, pending):
                 self.stopped, self.cut_off = True, False
@@ -127,9 +140,18 @@ class Stage:
     def report(self, activity: np.ndarray) -> None:
         if self.network.is_virtual:
             return  # The relay reports the real rounds.
+        if activity[-1, 0] <= self.reported:
+            return
+        self.reported = activity[-1, 0]
         activity[:, 0] = self.first_round + activity[:, 0] * self.sizes.step
         name = self.network.ledger.name_for(self.program.name)
         self.network.observer.advanced(name, activity)
+
+    def warn(self, message: str) -> None:
+        """Warn once in a run, however many stages it has."""
+        if message not in self.network.ledger.warnings:
+            self.network.ledger.warnings.add(message)
+            self.network.warn(message)
 
     def oversent(self, node: int, port: int, load: int) -> BandwidthError:
         return BandwidthError(
@@ -153,7 +175,10 @@ class Stage:
             if own
             else "the interpreted mode names the line"
         )
-        return ProgramError(f"{self._place(node)}: {type(error).__name__}: {error} ({where})")
+        text = f"{type(error).__name__}: {error}"
+        for pattern, meaning in _ADVICE.items():
+            text = re.sub(pattern.replace("NODE", self.program.node_class.__name__), meaning, text)
+        return ProgramError(f"{self._place(node)}: {text} ({where})")
 
     def _place(self, node: int) -> str:
         number = self.network.wiring.numbers[node]
@@ -211,6 +236,18 @@ class Stage:
             self.busy_limit = min(self.slot + 10_000 + 4 * self.network.n, NEVER - 1)
 
 
+#: Python's words for a beginner's mistakes, and what they mean in a node program.
+_ADVICE = {
+    r"'(NODE)' object has no attribute '(neighbou?rs?|ports)'.*": (
+        r"\1 has no field '\2'; a node knows its neighbors only as the ports 0, ..., degree - 1"
+    ),
+    r"'(NODE)' object has no attribute '(\w+)'.*": (
+        r"\1 has no field '\2'; declare it in the class, as in `\2: int`"
+    ),
+    r"object has no attribute '(sender|source|src)'": r"\g<0>; `message.port` tells the way back",
+    r"'(int|bool|float)' object is not callable": r"\g<0>; this is a value, so leave out the ()",
+    r"'float' object cannot be interpreted as an integer": r"\g<0>; for a float64, use int(...)",
+}
 _ENGINE_FOLDERS = tuple(__file__.rpartition("engine")[0] + name for name in ("engine", "runtime"))
 
 

@@ -20,12 +20,12 @@ from lovasz.runtime.objects import column_of
 _NODE_HEADINGS = ("node", "nodes", "name", "id", "vertex", "label")
 
 
-def node_inputs(source: Any, graph: Graph) -> np.ndarray:
+def node_inputs(source: Any, graph: Graph, what: str = "inputs") -> np.ndarray:
     """The column of this rank's nodes. A node that a dict or file omits has None. Collective."""
     whole, column = graph.gathered(), None
     with graph.ranks.together():
         if graph.ranks.rank == 0:
-            column = _whole_column(source, whole)
+            column = _whole_column(source, whole, what)
     return graph.ranks.allgather(column)[0][graph.first : graph.first + len(graph.labels)]
 
 
@@ -37,17 +37,17 @@ def parsed(word: str) -> Any:
     return word
 
 
-def _whole_column(source: Any, graph: Graph) -> np.ndarray:
+def _whole_column(source: Any, graph: Graph, what: str) -> np.ndarray:
     if isinstance(source, np.ndarray) and source.shape == (graph.nodes,):
         return column_of(source.tolist())
     if isinstance(source, str | os.PathLike):
         by_position = _read(Source(source).whole(), graph)
     elif isinstance(source, Mapping):
-        nodes = positions(graph, source, "inputs").tolist()
+        nodes = positions(graph, source, what).tolist()
         by_position = dict(zip(nodes, source.values(), strict=True))
     elif isinstance(source, Set):
         column = np.zeros(graph.nodes, bool)
-        column[positions(graph, source, "inputs")] = True
+        column[positions(graph, source, what)] = True
         return column
     else:
         raise InputError(

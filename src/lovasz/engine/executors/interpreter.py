@@ -42,7 +42,14 @@ class Interpreter:
         #: Edge -> the moment, counted in bits, at which its queue is empty.
         self.clocks: dict[int, int] = {}
         self.marked: set[int] = set()
-        #: On a virtual network: round -> the records that the relay takes after it.
+        self.transport = stage.network.transport
+        #: The positions of the nodes that get their mail without the transport.
+        self.near = range(0 if stage.network.is_virtual else wiring.own)
+        if wiring.ranks.size > 1:
+            self.neighbors = self.transport.neighbors.data
+        #: This process's messages, bits and peak; a transport gives the stage those of all.
+        self.counts = 0, 0, 0
+        #: Round -> the records that the transport takes after it.
         self.leaving: dict[int, list[list[int]]] = {}
         self.node = _view_class(stage.program.node_class)(self)
         starters = range(wiring.own) if stage.starters is None else stage.starters.tolist()
@@ -54,15 +61,10 @@ class Interpreter:
         while not stage.stops_before(self.rounds[0] if self.rounds else NEVER, self._pending):
             if stage.busy and not self.leaving and time.thread_time() > deadline:
                 return False
-            stage.round = heappop(self.rounds)
-            inboxes, before = self.future.pop(stage.round), stage.messages
-            for node in sorted(inboxes):
-                self.activate(node, sorted(inboxes[node], key=_BY_PORT))
-            if inboxes:
-                stage.busy += 1
-                stage.report(np.array([[stage.round, len(inboxes), stage.messages - before]]))
-            if stage.network.is_virtual:
-                self._relay()
+            if self.transport is None:
+                stage.busy += self._round()
+            else:
+                self._round_and_exchange()
         return True
 
     def _pending(self) -> tuple[np.ndarray, np.ndarray]:
@@ -71,28 +73,71 @@ class Interpreter:
         nodes, rounds = np.array(due, np.int64).reshape(-1, 2).T
         return nodes, rounds
 
-    def _relay(self) -> None:
-        """Hand this round's mail to a virtual network's transport, and file what it delivers."""
-        stage, program = self.stage, self.stage.program
-        mail = np.array(self.leaving.pop(stage.round, []), np.int64).reshape(-1, program._words)
-        transport = stage.network.transport
-        batches, next_round = transport.exchange(stage, mail, mail[:0], NEVER, (0, 0, 0, 0), None)
-        inboxes = self._inboxes(next_round) if len(mail) else {}
-        for header, *words in (record for batch in batches for record in batch.tolist()):
-            kind = program.messages[header & KIND_MASK]
+    def catch_up(self, delivered: list[tuple[int, np.ndarray]], stop: int) -> None:
+        """Run the rounds before `stop` again, whose mail a transport has carried already."""
+        for arrival, records in delivered:
+            self._file(arrival, records)
+        self._inboxes(stop)
+        while self.rounds[0] < stop:
+            self._round()
+            self.leaving.pop(self.stage.round, None)
+
+    def _round(self) -> bool:
+        """Run the next round; returns whether a node woke."""
+        stage = self.stage
+        stage.round = heappop(self.rounds)
+        inboxes, before = self.future.pop(stage.round), stage.messages
+        for node in sorted(inboxes):
+            self.activate(node, sorted(inboxes[node], key=_BY_PORT))
+        if inboxes:
+            stage.report(np.array([[stage.round, len(inboxes), stage.messages - before]]))
+        return bool(inboxes)
+
+    def _round_and_exchange(self) -> None:
+        """All ranks run the same rounds, and raise the same error."""
+        stage, is_busy, failure = self.stage, False, None
+        stage.messages, stage.bits, stage.peak = self.counts
+        try:
+            is_busy = self._round()
+        except Exception as error:
+            failure = error
+        self.counts = stage.messages, stage.bits, stage.peak
+        records = self.leaving.pop(stage.round, [])
+        mail = np.array(records, np.int64).reshape(-1, stage.program._words)
+        own_next = stage.round + 1 if records else self.rounds[0] if self.rounds else NEVER
+        batches, next_round = self.transport.exchange(
+            stage, mail, mail[:0], own_next, (is_busy, *self.counts), failure
+        )
+        if next_round != NEVER:
+            self._inboxes(next_round)
+        for batch in batches:
+            self._file(stage.round + 1, batch)
+
+    def _file(self, arrival: int, records: np.ndarray) -> None:
+        for header, *words in records.tolist():
+            kind = self.stage.program.messages[header & KIND_MASK]
             message = kind(*map(from_word, words, kind._fields.values()))
             message._port = header >> KIND_BITS & PORT_MASK
-            inboxes[header >> 32].append(message)
+            self._inboxes(arrival)[header >> 32].append(message)
 
     def activate(self, node: int, inbox: list[Any]) -> None:
         view = self.node
         view._at, view._inbox, view._draws = node, inbox, 0
         try:
-            self.stage.program.function(view)
+            returned = self.stage.program.function(view)
         except (ProgramError, MemoryError):
             raise
         except Exception as error:
             raise self.stage.failed(node, error) from error
+        if returned is not None:
+            self._warn_of_returning()
+
+    def _warn_of_returning(self) -> None:
+        program = self.stage.program
+        if not any(each.is_mistake for each in program._findings):
+            code = program.function.__code__
+            place = f"{code.co_filename}, line {code.co_firstlineno}"
+            self.stage.warn(f"{place}: {program.name}: {faults.RETURNS_A_VALUE}")
 
     def post(self, node: int, ports: Any, message: Any, may_wait: bool, named_port: int) -> None:
         stage, kind = self.stage, self.kind_of(type(message))
@@ -114,7 +159,7 @@ class Interpreter:
             stage.peak = max(stage.peak, load)
             copy = object.__new__(type(message))
             copy._values, copy._port = values, self.mirror[edge]
-            if stage.network.is_virtual:
+            if self.neighbors[edge] not in self.near:
                 record = [node << 32 | port << KIND_BITS | kind, *map(as_word, values)]
                 record += [0] * (stage.program._words - len(record))
                 self.leaving.setdefault(arrival - 1, []).append(record)

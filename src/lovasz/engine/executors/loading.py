@@ -24,14 +24,21 @@ def _depends_on(program: Program, variant: str) -> Any:
         for module in (faults, sending, services, structs)
     ]
     generators = cache.sources(os.path.join(engine, "lowering")), constants
-    return program.function, program.node_class, program.messages, variant, Worker, generators
+    code = program.function
+    if not program.is_built_in:
+        code = program._key, cache.sources(os.path.join(engine, "checked"))
+    return code, program.node_class, program.messages, variant, Worker, generators
 
 
 def load_program(program: Program, variant: str) -> cache.Entry:
     def build() -> cache.Compiled:
         from lovasz.engine.lowering.batch import compile_program
 
-        return compile_program(program, variant)
+        if program.is_built_in:
+            return compile_program(program, variant, program.function)
+        from lovasz.engine.checked.pipeline import checked
+
+        return compile_program(program, variant, checked(program.function))
 
     return cache.load(program.name, _depends_on(program, variant), build)
 

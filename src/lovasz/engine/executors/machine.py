@@ -17,6 +17,7 @@ from lovasz.engine.model.state import as_word
 from lovasz.engine.randomness import signed
 from lovasz.engine.settings import UNLIMITED
 from lovasz.engine.stage import Stage
+from lovasz.runtime.native.system import free
 from lovasz.runtime.ranks import usable_cores
 from lovasz.runtime.threads import in_parallel, is_crowded
 
@@ -42,7 +43,8 @@ class Machine:
 
     def __init__(self, stage: Stage) -> None:
         began = time.perf_counter()
-        self._run_command, serve = load_core(rounds.run_command), load_core(services.serve)
+        with stage.network.wiring.ranks.together():
+            self._run_command, serve = load_core(rounds.run_command), load_core(services.serve)
         stage.seconds_compiling += time.perf_counter() - began
         network = stage.network
         wiring, transport = network.wiring, network.transport
@@ -130,6 +132,8 @@ class Machine:
             for records in filter(len, batches):
                 self._accept(records, np.full(len(records), stage.round + 1))
                 accepted += len(records)
+                if stage.delivered is not None:
+                    stage.delivered.append((stage.round + 1, records.copy()))
             del mail
 
     def _advance(self, stage: Stage) -> None:
@@ -245,9 +249,10 @@ class Machine:
         """The address of the stage's compiled program.
 
         Ranks meet here once per machine, not per load: one may have loaded the program alone.
+        A user's program may have changed since its last stage, so for that they meet each time.
         """
         program = stage.program
-        if (program, variant) not in self._loaded:
+        if (program, variant) not in self._loaded or not program.is_built_in:
             began = time.perf_counter()
             with stage.network.wiring.ranks.together():
                 if variant not in program._entries:
@@ -328,15 +333,16 @@ def _drain(buffers: Any) -> np.ndarray:
 
 
 def _release(buffers: Any) -> None:
-    free = ctypes.CDLL(None).free
     for buffer in buffers:
         if not buffer.size:
-            free(ctypes.c_void_p(buffer.data))
+            free(buffer.data)
             buffer.data = buffer.capacity = 0
 
 
 def _explain(stage: Stage, worker: Any, error: Exception) -> Exception:
     node, port, value = worker.node, worker.fault_port, worker.fault_value
+    if isinstance(error, faults.Inexact):
+        return error
     if isinstance(error, sending.Oversent):
         return stage.oversent(node, port, value)
     if isinstance(error, sending.Overflowed):
@@ -350,6 +356,5 @@ def _explain(stage: Stage, worker: Any, error: Exception) -> Exception:
 
 def _free(buffers: Any) -> None:
     addresses = np.frombuffer(buffers, np.int64)[:: Buffer.words()]
-    free = ctypes.CDLL(None).free
     for address in addresses[addresses != 0].tolist():
-        free(ctypes.c_void_p(address))
+        free(address)

@@ -3,12 +3,12 @@
 import re
 from typing import Any
 
-from numba.core import errors, types
+from numba.core import types
 from numba.extending import intrinsic
 
 from lovasz.engine.core.sending import NOTHING
 from lovasz.engine.core.structs import Worker
-from lovasz.engine.lowering.diagnosis import explain, refuse_unsound
+from lovasz.engine.lowering.diagnosis import explain
 from lovasz.engine.lowering.support import CLOSE, OPEN
 from lovasz.engine.lowering.view import NodeType
 from lovasz.engine.lowering.warming import AHEAD, warmers
@@ -20,10 +20,9 @@ from lovasz.runtime.native.memory import address_of, prefetch
 _EDGES_AHEAD = 64
 
 
-def compile_program(program: Program, variant: str) -> Compiled:
-    refuse_unsound(program)
-    step, words = program.function, program._words
-    kind = NodeType(program, variant)
+def compile_program(program: Program, variant: str, step: Any) -> Compiled:
+    """`step` is the program's function, or what stands in for it."""
+    kind, words = NodeType(program, variant), program._words
 
     warm_first, warm_second = warmers(program, kind)
     # Programs that only broadcast mostly run on dense frontiers, which the processor predicts.
@@ -75,7 +74,9 @@ def compile_program(program: Program, variant: str) -> Compiled:
         return compiler.build(
             run_batch if variant == BATCHED else run_in_place, Worker, checked=True
         )
-    except (errors.NumbaError, errors.UnsupportedBytecodeError, NotImplementedError) as error:
+    except (MemoryError, OSError, ImportError):
+        raise
+    except Exception as error:  # Numba fails in many ways on code that it does not know.
         text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
         ours = re.search(f"{OPEN}(.*?){CLOSE}", text)
-        raise explain(program, text, ours[1] if ours else None) from None
+        raise explain(program, text, ours[1] if ours else None) from error

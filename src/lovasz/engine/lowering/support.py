@@ -100,7 +100,8 @@ def accept(scalar: Scalar, given: Any, name: str) -> Any:
     allowed = (
         types.Integer | types.Boolean | (types.Float if wanted != types.int64 else types.Boolean)
     )
-    if not isinstance(given, allowed):
+    # A user's program has numbers whose type shows only when it runs; their conversion tests it.
+    if not isinstance(given, allowed) and not hasattr(given, "is_number"):
         raise Refusal(f"{name} holds {scalar.dtype} values, not {types.unliteral(given)}")
     return wanted
 

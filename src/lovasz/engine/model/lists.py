@@ -16,7 +16,7 @@ from lovasz.engine.core.structs import MAX_WORKERS, Arena
 from lovasz.engine.model.node import item_of
 from lovasz.engine.model.scalars import Scalar
 from lovasz.errors import ProgramError
-from lovasz.runtime.native import Array, kernel
+from lovasz.runtime.native import Array, kernel, system
 from lovasz.runtime.native.memory import bytes_at
 
 HEADER = np.dtype([("address", "i8"), ("size", "i4"), ("capacity", "i4")])
@@ -103,6 +103,11 @@ class Lists:
         self._headers["address"][nodes] = self._lent.ctypes.data + places * self._dtype.itemsize
         self._headers["size"][nodes] = self._headers["capacity"][nodes] = sizes
 
+    def _replace(self, sizes: np.ndarray, rows: np.ndarray) -> None:
+        """Make all lists the parts of `rows`, in place."""
+        self._blocks.append(rows)
+        _point(sizes, rows.ctypes.data, self._dtype.itemsize, self._headers.view(np.int64))
+
     def _pack(self, rows: Any, total: int) -> np.ndarray:
         if isinstance(rows, dict):
             packed = np.zeros(total, self._dtype)
@@ -155,5 +160,5 @@ def _free(arenas: Any) -> None:
         chunk = arena.newest
         while chunk:
             older = ctypes.c_int64.from_address(chunk).value
-            ctypes.CDLL(None).free(ctypes.c_void_p(chunk))
+            system.free(chunk)
             chunk = older

@@ -2,9 +2,9 @@
 
 import functools
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, get_type_hints
+from typing import Any, cast, get_type_hints
 
 from lovasz.engine.model.node import Node, fields_of
 from lovasz.engine.model.records import Formula, Message
@@ -28,6 +28,9 @@ class Program:
     name: str
     #: Whether it is one of the package's own; see `built_in`.
     is_built_in: bool = False
+    # Of a user's program: the digest of its code and globals, and what was found in them.
+    _key = _obstacle = cast(str | None, None)
+    _findings = cast(Sequence[Any], ())
 
     def __post_init__(self) -> None:
         self.__doc__ = self.function.__doc__
@@ -65,7 +68,7 @@ def program(
 ) -> Callable[[Callable[[Any], None]], Program]:
     """Make a node program of a function whose one argument is annotated with a `Node` class.
 
-    The function is compiled by Numba, with the plain functions that it calls.
+    It means what Python means. Where that pays, it is compiled, with the functions that it calls.
 
     Parameters
     ----------
@@ -106,7 +109,7 @@ def program(
 
 
 def built_in(*messages: type[Message], **options: Any) -> Callable[[Any], Program]:
-    """`program` for the package's own: their slots are proven, and they may start interpreted."""
+    """`program` for the package's own: their slots are proven, and their arithmetic unchecked."""
     return lambda function: replace(program(*messages, **options)(function), is_built_in=True)
 
 

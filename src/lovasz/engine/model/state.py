@@ -2,6 +2,7 @@
 
 import ctypes
 import struct
+from collections.abc import Set
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from lovasz.engine.model.lists import Lists, exactly
 from lovasz.engine.model.node import Field, Node, fields_of
 from lovasz.engine.model.scalars import Scalar
 from lovasz.engine.wiring import Wiring
-from lovasz.errors import ProgramError
+from lovasz.errors import ProgramError, warn
 
 _NOBODY = np.zeros(0, np.int32)
 
@@ -20,7 +21,8 @@ class State:
 
     A value is an array with an entry per node, a `Ports` field an array with an entry per port
     (node by node), and a list a `Lists`. An assigned array of exactly the declared type is shared,
-    not copied: that is how one stage hands a column to another. A number fills a new column.
+    not copied: that is how one stage hands a column to another. A number fills a new column,
+    and a set of node numbers makes a `bool` true at those nodes.
 
     >>> from lovasz import Network, Node
     >>> class Counter(Node):
@@ -53,6 +55,8 @@ class State:
             return
         shape, item, _ = self._fields[name]
         if shape == "public":
+            if item.dtype == "bool":
+                self._warn_unless_truth(name, value)
             value = item.convert(value, name)
             self._words[name] = as_word(value), 0
         elif shape == "list":
@@ -75,12 +79,33 @@ class State:
         length = self._wiring.ports if shape == "ports" else self._wiring.own
         if value is None:
             return np.zeros(length, dtype)
+        if isinstance(value, Set):
+            value = self._members(name, shape, dtype, value)
+        elif dtype.kind == "b":
+            self._warn_unless_truth(name, value)
         value = exactly(value, dtype, name)
         if value.ndim == 0 and shape != "table":
             return np.full(length, value)
         if value.ndim != 1 or (shape != "table" and len(value) != length):
             raise ProgramError(f"{name} takes {length} values, not an array of shape {value.shape}")
         return value
+
+    def _members(self, name: str, shape: str, dtype: np.dtype, nodes: Set[Any]) -> np.ndarray:
+        if shape != "column" or dtype.kind != "b":
+            raise ProgramError(f"{name} takes no set; only a bool for each node does")
+        last = self._wiring.ranks.max(int(self._wiring.numbers.max(initial=-1)))
+        for node in nodes:
+            if not isinstance(node, int | np.integer) or not 0 <= node <= last:
+                raise ProgramError(f"{name}: {node!r:.40} is none of the nodes 0, ..., {last}")
+        return np.isin(self._wiring.numbers, list(nodes))
+
+    def _warn_unless_truth(self, name: str, value: Any) -> None:
+        values = np.asarray(value)
+        if values.dtype.kind in "iuf" and len(odd := values[(values != 0) & (values != 1)]):
+            warn(
+                f"{name} holds True or False, so {odd[0]} counts as True; "
+                f"to name nodes, give a set of them, such as {{{odd[0]}}}"
+            )
 
     def _require(self, program: Any, wiring: Wiring) -> None:
         """Compiled code trusts the columns' types and lengths, so they are checked here."""

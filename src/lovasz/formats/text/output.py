@@ -83,7 +83,7 @@ def _opened(name: str) -> Iterator[BinaryIO]:
     else:
         target = os.path.realpath(name)  # a link keeps pointing at the new content
         with _draft(target) as stream:
-            with suppress(OSError):
+            with suppress(OSError, TypeError):  # Windows may take no descriptor here.
                 os.chmod(stream.fileno(), stat.S_IMODE(os.stat(target).st_mode))
             yield stream
 

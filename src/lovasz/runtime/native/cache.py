@@ -19,6 +19,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lovasz.runtime.native import system
 from lovasz.runtime.native.fingerprint import fingerprint
 
 #: Wraps each compilation, given its name. The command line shows a notice through it.
@@ -35,6 +36,8 @@ class Compiled(NamedTuple):
     symbol: str
     #: The Numba version whose runtime the code calls (to allocate an array, say), or "".
     runtime: str
+    #: The names that it needs of the process, with spaces between them.
+    needs: str
     code: bytes
 
 
@@ -49,9 +52,14 @@ class Entry:
         llvm = _llvm()
         machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+        for name in compiled.needs.split():
+            if not llvm.address_of_symbol(name):  # LLVM would end the process.
+                raise OSError(f"there is no function {name}")
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(compiled.code))
         self._engine.finalize_object()
         self.address: int = self._engine.get_function_address(compiled.symbol)
+        if not self.address:
+            raise OSError("the object file has no entry")
         self._call = _CALL(self.address)
 
     def __call__(self, argument: Any) -> int:
@@ -68,22 +76,39 @@ class Entry:
 
 
 def is_cached(name: str, depends_on: Any) -> bool:
-    return os.path.exists(_path(name, depends_on))
+    try:
+        with _needing_the_system():
+            return os.path.exists(_path(name, depends_on))
+    except system.Unavailable:
+        return False
 
 
 def load(name: str, depends_on: Any, build: Callable[[], Compiled]) -> Entry:
-    """The cached code for `depends_on`, built first if need be."""
+    """The cached code for `depends_on`, built first if need be. Raises `Unavailable`."""
     global seconds_loading
-    with _lock:
+    with _lock, _needing_the_system():
         began = time.perf_counter()
         path = _path(name, depends_on)
         compiled = _read(path)
         if compiled is None:
             with announce(name), _exclusive(path):
                 compiled = _read(path) or _write(path, build())
-        entry = Entry(compiled)
+        with _needing_the_system(RuntimeError):
+            entry = Entry(compiled)
         seconds_loading += time.perf_counter() - began
         return entry
+
+
+@contextlib.contextmanager
+def _needing_the_system(*more: type[Exception]) -> Iterator[None]:
+    if system.failure or system.is_switched_off():
+        raise system.Unavailable(system.failure)
+    lacks: tuple[type[Exception], ...] = (ImportError, OSError, *more)
+    try:
+        yield
+    except lacks as error:
+        system.failure = f"{type(error).__name__}: {error}".partition("\n")[0]
+        raise system.Unavailable(system.failure) from None
 
 
 @functools.cache
@@ -106,13 +131,18 @@ def _llvm() -> Any:
 
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
+    llvm.check_jit_execution()
+    for name, address in system.symbols().items():
+        llvm.add_symbol(name, address)
     return llvm
 
 
 @functools.cache
 def _platform() -> tuple[Any, ...]:
     llvm = _llvm()
-    processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    processor = [llvm.get_process_triple(), llvm.get_host_cpu_name()]
+    with contextlib.suppress(RuntimeError):  # Not every system tells them.
+        processor.append(llvm.get_host_cpu_features().flatten())
     switches = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
     own = sources(os.path.dirname(__file__))
     return sys.version, llvm.llvm_version_info, processor, switches, own
@@ -125,10 +155,10 @@ def _read(path: Path) -> Compiled | None:
         return None
     if checksum != hashlib.blake2b(body).hexdigest().encode():
         return None
-    symbol, runtime, code = body.split(b"\n", 2)
+    symbol, runtime, needs, code = body.split(b"\n", 3)
     if runtime and _start_runtime() != runtime.decode():
         return None
-    return Compiled(symbol.decode(), runtime.decode(), code)
+    return Compiled(symbol.decode(), runtime.decode(), needs.decode(), code)
 
 
 def _start_runtime() -> str:
@@ -143,7 +173,7 @@ def _start_runtime() -> str:
 
 
 def _write(path: Path, compiled: Compiled) -> Compiled:
-    body = f"{compiled.symbol}\n{compiled.runtime}\n".encode() + compiled.code
+    body = f"{compiled.symbol}\n{compiled.runtime}\n{compiled.needs}\n".encode() + compiled.code
     draft = path.with_suffix(f".{os.urandom(8).hex()}")
     try:
         draft.write_bytes(hashlib.blake2b(body).hexdigest().encode() + b"\n" + body)

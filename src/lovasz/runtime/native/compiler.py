@@ -1,7 +1,6 @@
 """From a Python function to an object file, through Numba. Imported on a cache miss only."""
 
 import contextlib
-import ctypes
 import warnings
 import weakref
 from collections.abc import Callable, Iterator
@@ -32,7 +31,7 @@ def build(
     `checked` code tests array bounds and division by zero, as users' code must. Without
     `long_loops`, loops are taken to run over a few ports, where vectorizing only costs time.
     """
-    options = _WITHOUT_WRAPPERS | {"boundscheck": checked, "forceinline": True}
+    options = helper_options(checked)
     for helper in helpers(function)[1:]:
         if helper not in _registered:
             _registered.add(helper)
@@ -44,8 +43,14 @@ def build(
     (result,) = dispatcher.overloads.values()
     if result.library.has_dynamic_globals:
         raise numba.TypingError("a global array over 1 MB, or a ctypes function, is in use")
-    runtime = numba.__version__ if _calls_numba(result.library) else ""
-    return Compiled(result.fndesc.mangled_name, runtime, result.library._get_compiled_object())
+    needed = _undefined_names(result.library)
+    is_numbas = any("numba" in name or "nrt" in name.lower() for name in needed)
+    runtime, code = numba.__version__ if is_numbas else "", result.library._get_compiled_object()
+    return Compiled(result.fndesc.mangled_name, runtime, " ".join(needed), code)
+
+
+def helper_options(checked: bool) -> dict[str, Any]:
+    return _WITHOUT_WRAPPERS | {"boundscheck": checked, "forceinline": True}
 
 
 def build_kernel(function: Any, kinds: tuple[str, ...]) -> Compiled:
@@ -109,11 +114,10 @@ def _register(helper: Callable[..., Any], options: dict[str, Any]) -> None:
         return helper
 
 
-def _calls_numba(library: Any) -> bool:
-    process = ctypes.CDLL(None)
+def _undefined_names(library: Any) -> list[str]:
     module = library._final_module
-    missing = (v.name for v in (*module.functions, *module.global_variables) if v.is_declaration)
-    return any(not name.startswith("llvm.") and not hasattr(process, name) for name in missing)
+    names = (v.name for v in (*module.functions, *module.global_variables) if v.is_declaration)
+    return [name for name in names if not name.startswith("llvm.")]
 
 
 def _argument(context: Any, builder: Any, words: Any, index: int, kind: Any) -> Any:

@@ -4,7 +4,11 @@ Bytecode, not source: it exists in a notebook too. Following the function's glob
 change to a helper or a constant in another file changes the key.
 """
 
+import contextlib
+import enum
+import functools
 import hashlib
+import opcode
 import types
 from collections.abc import Iterator
 from typing import Any
@@ -12,6 +16,13 @@ from typing import Any
 import numpy as np
 
 _LIBRARIES = ("numpy", "numba", "math", "builtins", "operator", "random", "typing")
+_CONSTANTS = (
+    *(int, float, complex, str, bytes, tuple, frozenset, range, slice, enum.Enum),
+    *(np.ndarray, np.generic, np.dtype, types.ModuleType),
+)
+_LOAD_GLOBAL = opcode.opmap["LOAD_GLOBAL"]
+#: Numba writes a global array of up to this many bytes into the code.
+LARGEST_ARRAY = 10**6
 
 
 def names_in(code: types.CodeType) -> list[str]:
@@ -59,11 +70,26 @@ def _is_plain(value: Any) -> bool:
     )
 
 
+@functools.lru_cache(4096)
+def _globals_in(code: types.CodeType) -> tuple[str, ...]:
+    names, high = [], 0
+    for operation, argument in zip(code.co_code[::2], code.co_code[1::2], strict=True):
+        if operation == _LOAD_GLOBAL:
+            names.append(code.co_names[(high | argument) >> 1])
+        high = (high | argument) << 8 if operation == opcode.EXTENDED_ARG else 0
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            names += _globals_in(constant)
+    return tuple(dict.fromkeys(names))
+
+
 def _references(function: types.FunctionType) -> Iterator[tuple[str, Any]]:
-    names = list(dict.fromkeys(names_in(function.__code__)))
-    values = [(name, function.__globals__[name]) for name in names if name in function.__globals__]
-    cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
-    values += [(name, cell.cell_contents) for name, cell in cells]
+    code, scope = function.__code__, function.__globals__
+    names = list(dict.fromkeys(names_in(code)))
+    values = [(name, scope[name]) for name in _globals_in(code) if name in scope]
+    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        with contextlib.suppress(ValueError):  # It has no value yet.
+            values.append((name, cell.cell_contents))
     modules = []
     for name, value in values:
         yield name, value
@@ -73,6 +99,15 @@ def _references(function: types.FunctionType) -> Iterator[tuple[str, Any]]:
                 values += [(name, vars(value)[name]) for name in names if name in vars(value)]
 
 
+def _frozen(value: Any) -> Any:
+    """Of a value that cannot be written into code, only the type and the length matter."""
+    if isinstance(value, np.ndarray) and value.nbytes > LARGEST_ARRAY:
+        return "large", value.shape
+    if isinstance(value, list | dict | set):
+        return type(value).__name__, len(value)
+    return value if isinstance(value, _CONSTANTS) or callable(value) else type(value).__name__
+
+
 def _describe(value: Any, seen: list[Any]) -> Iterator[str]:
     value = _unwrapped(value)
     if _is_plain(value):
@@ -80,7 +115,8 @@ def _describe(value: Any, seen: list[Any]) -> Iterator[str]:
             yield f"function {seen.index(value)}"
             return
         seen.append(value)
-        parts = (value.__code__, value.__defaults__, tuple(_references(value)))
+        named = [*_references(value), *(value.__kwdefaults__ or {}).items()]
+        parts = (value.__code__, value.__defaults__, [(name, _frozen(v)) for name, v in named])
         yield from _describe(parts, seen)
     elif isinstance(value, types.CodeType):
         yield value.co_code.hex() + value.co_exceptiontable.hex()
@@ -105,4 +141,4 @@ def _describe(value: Any, seen: list[Any]) -> Iterator[str]:
     elif isinstance(value, types.FunctionType | types.ModuleType):
         yield value.__name__
     else:
-        yield repr(value)
+        yield hex(value) if type(value) is int else repr(value)  # `repr` refuses a long integer.

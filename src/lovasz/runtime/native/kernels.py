@@ -7,6 +7,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from lovasz.runtime.native import system
+
 F = TypeVar("F", bound=Callable[..., Any])
 #: A kernel's argument: a contiguous array of one dimension, or a memoryview of one.
 Array = np.ndarray
@@ -22,8 +24,8 @@ def kernel(function: F) -> F:
     scratch space) and returns an integer or nothing. It may index arrays, take their `len`, use
     `math`, and call other plain functions, which are compiled with it. Compiled, it releases the
     GIL and checks no bounds. On small arrays it runs as Python over memoryviews, so it must not
-    use NumPy methods or count on integers wrapping around. `function.compiled(...)` always takes
-    the compiled path.
+    use NumPy methods or count on integers wrapping around. `function.compiled(...)` takes the
+    compiled path at any size. Where compiled code cannot run, both run as Python.
     """
     entries: dict[tuple[str, ...], Any] = {}
 
@@ -32,9 +34,13 @@ def kernel(function: F) -> F:
 
         kinds = tuple(_kind(argument) for argument in arguments)
         if kinds not in entries:
-            entries[kinds] = load(
-                function.__name__, (function, kinds), lambda: _build(function, kinds)
-            )
+            try:
+                entries[kinds] = load(
+                    function.__name__, (function, kinds), lambda: _build(function, kinds)
+                )
+            except system.Unavailable as error:
+                system.warn_once(error)
+                return function(*map(_plain, arguments))
         words = np.zeros(2 * len(arguments), np.int64)
         for i, (argument, kind) in enumerate(zip(arguments, kinds, strict=True)):
             if kind == "float":

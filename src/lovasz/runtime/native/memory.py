@@ -98,7 +98,8 @@ def words_at(address: int) -> Words:
 
 @intrinsic
 def bytes_at(address: int) -> Bytes:
-    raise NotImplementedError
+    """It works in Python too, so that a kernel may use it."""
+    return cast(Bytes, ctypes.cast(address, ctypes.POINTER(ctypes.c_uint8)))
 
 
 @intrinsic
@@ -125,7 +126,7 @@ def atomic_and(place: Words, mask: int) -> int:
 
 @intrinsic
 def yield_core() -> None:
-    """C's `sched_yield`."""
+    """Let another thread have the core."""
 
 
 @intrinsic

@@ -10,7 +10,7 @@ from numba.core.imputils import lower_builtin, lower_getattr_generic, lower_seta
 from numba.core.typing import templates
 from numba.extending import models, register_model
 
-from lovasz.runtime.native import memory
+from lovasz.runtime.native import memory, system
 
 WORD = ir.IntType(64)
 ADDRESS = ir.IntType(8).as_pointer()
@@ -158,14 +158,14 @@ def _libc(builder: Any, name: str, returns: Any, *arguments: Any) -> Any:
 
 @generate(memory.reallocate, PointerType(memory.Words))
 def _reallocate(context: Any, builder: Any, old: Any, words: Any) -> Any:
-    new = _libc(builder, "realloc", ADDRESS, old, builder.mul(words, word(8)))
+    new = _libc(builder, system.REALLOCATE, ADDRESS, old, builder.mul(words, word(8)))
     fail_if(context, builder, cgutils.is_null(builder, new), MemoryError)
     return new
 
 
 @generate(memory.yield_core, types.none)
 def _yield_core(context: Any, builder: Any) -> Any:
-    _libc(builder, "sched_yield", ir.IntType(32))
+    _libc(builder, system.YIELD_CORE, ir.IntType(32))
     return context.get_dummy_value()
 
 

@@ -1,0 +1,1 @@
+"""Compile users' programs so that they mean what Python means, or refuse them."""

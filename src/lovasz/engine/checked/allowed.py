@@ -1,0 +1,225 @@
+"""What compiles: the operations, which are replaced by checked ones, and the types."""
+
+import enum
+import inspect
+import math
+import operator
+from typing import Any
+
+import numpy as np
+from numba.core import ir, types, utils
+
+from lovasz.engine.checked import functions, operators
+from lovasz.engine.checked.flow import Editor, is_op, read_by
+from lovasz.engine.checked.numbers import BOOL, FLOAT, INT, NUMBERS, plain
+from lovasz.engine.lowering.support import Handle, Refusal
+from lovasz.engine.lowering.values import KindType
+from lovasz.engine.model.records import Declared
+
+#: Numba's versions of these agree with Python's, on the types that `check_types` lets through.
+_AS_THEY_ARE = (len, range, enumerate, zip, list, sorted, np.zeros, np.ones)
+_LIST_METHODS = ("append", "pop", "clear", "copy", "reverse", "sort")
+#: The low bits of their result follow from low bits of the operands; in a shift, of the left one.
+_LOW_BITS = ("+", "-", "*", "&", "|", "^", "~", "<<", ">>")
+_LEFT_TO_NUMBA = (operator.is_, operator.is_not, operator.contains)
+_STRUCTURE = (
+    *("getattr", "getitem", "static_getitem", "build_tuple", "build_list", "cast", "phi", "undef"),
+    *("getiter", "iternext", "pair_first", "pair_second", "exhaust_iter", "null"),
+)
+#: What a program may hold without computing with it.
+_INERT = (
+    *(types.NoneType, types.Omitted, types.UndefVar, types.StringLiteral, types.Module),
+    *(types.Function, types.BoundFunction, types.NumberClass, types.ExceptionClass),
+    *(types.ExceptionInstance, types.NamedTupleClass, types.IntEnumClass, KindType, Handle),
+    *(types.RangeType, types.IteratorType, types.Pair),
+)
+
+
+def _symbol(value: Any) -> str | None:
+    if not is_op(value, "binop", "inplace_binop", "unary") or value.fn in _LEFT_TO_NUMBA:
+        return None
+    function = value.immutable_fn if value.op == "inplace_binop" else value.fn
+    return utils.OPERATORS_TO_BUILTINS[function]
+
+
+def _may_wrap(editor: Editor) -> set[str]:
+    """The variables whose values reach nothing but masks, and may therefore lose high bits."""
+    found = {each.target.name for each in editor.assignments()}
+    while True:
+        before = len(found)
+        for each in (each for block in editor.blocks.values() for each in block.body):
+            read = read_by(each)
+            if isinstance(each, ir.Assign):
+                symbol = _symbol(each.value)
+                passes = symbol in _LOW_BITS or isinstance(each.value, ir.Var)
+                passes = (passes or is_op(each.value, "phi")) and each.target.name in found
+                if passes or symbol in ("&", "%"):
+                    read = [each.value.rhs] if symbol in ("<<", ">>", "%") else []
+            found.difference_update(variable.name for variable in read)
+        if len(found) == before:
+            return found
+
+
+class Operations(Editor):
+    """Rewrites a function in SSA form. `stand_ins` has the checked version of each helper."""
+
+    def replace(self, stand_ins: dict[Any, Any]) -> None:
+        wrapping, self.stand_ins = _may_wrap(self), stand_ins
+        for each in self.statements():
+            if isinstance(each, ir.SetItem):
+                each.index = self.assign(self.call(functions.index, each.index))
+            elif isinstance(each, ir.Assign):
+                each.value = self._checked(each.value, each.target.name in wrapping)
+            elif isinstance(each, ir.DelItem | ir.DelAttr | ir.Print | ir.EnterWith):
+                raise Refusal("this statement does not compile", self.loc)
+        self.index()
+        read = {v.name for b in self.blocks.values() for s in b.body for v in read_by(s)}
+        for each in self.assignments():
+            # What was replaced has no type that Numba knows.
+            if each.target.name not in read and _is_name(each.value):
+                each.value = ir.Const(None, each.loc)
+        self.index()
+
+    def _checked(self, value: Any, may_wrap: bool) -> Any:
+        if isinstance(value, ir.Global | ir.FreeVar | ir.Const):
+            return self._named(value)
+        if symbol := _symbol(value):
+            if value.op == "unary":
+                return self.call(operators.unary(symbol, may_wrap), value.value)
+            if value.fn is operator.imul:
+                symbol = "*="
+            return self.call(operators.binary(symbol, may_wrap), value.lhs, value.rhs)
+        if is_op(value, "call"):
+            return self._called(value)
+        if is_op(value, "getitem"):
+            value.index = self.assign(self.call(functions.index, value.index))
+        elif isinstance(value, ir.Expr) and not is_op(value, "binop", *_STRUCTURE):
+            raise Refusal(f"a {value.op.removeprefix('build_')} does not compile", self.loc)
+        return value
+
+    def _named(self, named: Any) -> Any:
+        value = named.value
+        if type(value) is int and not -1 << 63 <= value < 1 << 63:
+            low = (value + (1 << 63)) % (1 << 64) - (1 << 63)
+            return self.call(operators.long_constant, self.assign(low))
+        if isinstance(value, enum.IntEnum):
+            return self._named(ir.Const(int(value), self.loc))
+        if inspect.isfunction(value) and value in self.stand_ins:
+            return ir.Global(named.name, self.stand_ins[value], self.loc)
+        return named
+
+    def _called(self, call: Any) -> Any:
+        function, method = self.constant(call.func), self.definition(call.func)
+        is_plain = not call.kws and not call.vararg
+        if is_op(method, "getattr"):
+            if method.attr in functions.METHODS and is_plain and not call.args:
+                return self.call(functions.METHODS[method.attr], method.value)
+            return call
+        if not callable(function) or not hasattr(function, "__name__"):
+            raise Refusal("only a function that is called by its own name compiles", self.loc)
+        if is_plain and (function, len(call.args)) in functions.FUNCTIONS:
+            return self.call(functions.FUNCTIONS[function, len(call.args)], *call.args)
+        if is_plain and function in (min, max) and len(call.args) > 1:
+            return self.call(functions.extreme(function.__name__), *call.args)
+        if is_plain and function in (range, enumerate):
+            first = int(function is enumerate)
+            checked = [self.assign(self.call(functions.bounded, v)) for v in call.args[first:]]
+            return self.call(function, *call.args[:first], *checked)
+        is_class = isinstance(function, type) and issubclass(function, tuple | Exception)
+        if (
+            (is_plain and function in _AS_THEY_ARE)
+            or (is_class and function is not tuple)
+            or isinstance(function, Declared)
+            or hasattr(function, "intrinsic")
+            or function in self.stand_ins
+            or function in functions.INTERNAL
+        ):
+            return call
+        module = "math." if getattr(math, function.__name__, None) is function else ""
+        raise Refusal(f"this call of `{module}{function.__name__}` does not compile", self.loc)
+
+
+def _is_name(value: Any) -> bool:
+    is_method = is_op(value, "getattr") and value.attr in functions.METHODS
+    return is_method or isinstance(value, ir.Global | ir.FreeVar | ir.Const)
+
+
+def _is_allowed(kind: Any) -> bool:
+    if isinstance(kind, types.BaseTuple):
+        return all(map(_is_allowed, kind))
+    if isinstance(kind, types.Optional):
+        return _is_allowed(kind.type)
+    if isinstance(kind, types.List):
+        return kind.dtype in (BOOL, INT, FLOAT) or _is_whole(kind.dtype)
+    if isinstance(kind, types.Array):
+        # Narrower numbers, and NumPy's truth values, compute in ways of their own.
+        return kind.dtype in (INT, FLOAT)
+    return isinstance(kind, _INERT) or plain(kind) in NUMBERS
+
+
+def _is_whole(kind: Any) -> bool:
+    """Whether Numba compares such values as Python does."""
+    if isinstance(kind, types.BaseTuple):
+        return all(map(_is_whole, kind))
+    return types.unliteral(kind) in (BOOL, INT)
+
+
+def _items_are_whole(kind: Any) -> bool:
+    if isinstance(kind, types.BaseTuple):
+        return _is_whole(kind)
+    return isinstance(kind, types.IterableType) and _is_whole(kind.iterator_type.yield_type)
+
+
+def check_types(func_ir: Any, typemap: Any) -> None:
+    """Refuse the types, and the uses of Numba's own operations, that are not known to agree."""
+    for block in func_ir.blocks.values():
+        for each in block.body:
+            for variable in each.list_vars():
+                if not _is_allowed(kind := typemap[variable.name]):
+                    raise Refusal(f"a value of the type {kind} does not compile", each.loc)
+            if not _agrees(each, lambda variable: types.unliteral(typemap[variable.name])):
+                raise Refusal("this operation does not compile on values of these types", each.loc)
+
+
+def _agrees(statement: Any, kind: Any) -> bool:
+    value: Any = getattr(statement, "value", None)
+    if isinstance(statement, ir.SetItem | ir.StaticSetItem):
+        target = kind(statement.target)
+        return isinstance(target, Handle) or _holds(target, kind(value))
+    if isinstance(statement, ir.SetAttr):
+        # None is false, but Numba's conversion raises an error.
+        field = kind(statement.target).attribute(statement.attr)
+        return kind(value) in NUMBERS or (plain(kind(value)) in NUMBERS and field != BOOL)
+    if is_op(value, "build_list"):
+        return all(_holds(kind(statement.target), kind(item)) for item in value.items)
+    if is_op(value, "getitem", "static_getitem", "getiter", "exhaust_iter"):
+        return kind(value.value) != types.unicode_type
+    if is_op(value, "getattr"):
+        owner = kind(value.value)
+        if isinstance(owner, types.List):
+            return value.attr in _LIST_METHODS
+        return isinstance(plain(owner), Handle | types.BaseNamedTuple)
+    if is_op(value, "binop"):
+        left, right = kind(value.lhs), kind(value.rhs)
+        if value.fn is operator.contains:
+            return _items_are_whole(left) and _is_whole(right)
+        return types.none in (left, right)
+    return not is_op(value, "call") or _call_agrees(kind(value.func), value, kind)
+
+
+def _holds(container: Any, item: Any) -> bool:
+    """Whether an item comes out as it went in."""
+    is_array = isinstance(container, types.Array)
+    return container.dtype == item or (is_array and container.dtype == FLOAT and item == INT)
+
+
+def _call_agrees(function: Any, call: Any, kind: Any) -> bool:
+    key, arguments = getattr(function, "typing_key", None), [kind(v) for v in call.args]
+    if isinstance(function, types.BoundFunction) and isinstance(function.this, types.List):
+        if key == "list.append":
+            return _holds(function.this, arguments[0])
+        sorts = "sort" in str(key)
+        return not call.kws and not (sorts and not _items_are_whole(function.this))
+    if key in (len, list, zip, enumerate) and types.unicode_type in arguments:
+        return False
+    return key is not sorted or _items_are_whole(arguments[0])

@@ -1,0 +1,185 @@
+"""Python's numbers in machine words, and the way out where a word is not enough.
+
+Most values are a bool, an int64 or a float64. Two more types carry, beside a word, how many of its
+low bits are known. WIDE is an integer that may have wrapped around, which a mask can make exact
+again. MIXED may also be a float, as a variable is that starts at `math.inf` and then gets an int.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.imputils import lower_builtin, lower_cast
+from numba.core.typing import templates
+
+from lovasz.engine.core.faults import Inexact
+from lovasz.engine.lowering.support import Handle, Refusal
+from lovasz.runtime.native.pointers import WORD, fail_if, word
+
+DOUBLE = ir.DoubleType()
+#: In place of a count of known bits: the word is the whole integer, or it is a float's bits.
+EXACT, IS_FLOAT = word(127), word(-1)
+
+
+class NumberType(Handle):
+    members = {"word": types.int64, "known": types.int64}
+    is_number = True
+
+
+BOOL, INT, FLOAT = types.boolean, types.int64, types.float64
+WIDE, MIXED = NumberType("int", "wide"), NumberType("int or float", "mixed")
+NUMBERS = (BOOL, INT, WIDE, FLOAT, MIXED)
+
+
+class Operand(NamedTuple):
+    kind: Any
+    value: Any
+
+
+def common(*kinds: Any) -> Any:
+    """The type that holds values of all these types of number. A bool computes as an int does."""
+    widest = max(kinds, key=NUMBERS.index)
+    return MIXED if widest == FLOAT and set(kinds) != {FLOAT} else widest
+
+
+class Emitter:
+    """Generates one operation. The builder's `place` is the user's function and line."""
+
+    def __init__(self, context: Any, builder: Any) -> None:
+        self.context, self.b = context, builder
+
+    def require(self, holds: Any) -> None:
+        fail_if(self.context, self.b, self.b.not_(holds), Inexact, *self.b.place)
+
+    def test(self, left: Any, relation: str, right: Any) -> Any:
+        right = left.type(right) if isinstance(right, int | float) else right
+        if left.type != DOUBLE:
+            return self.b.icmp_signed(relation, left, right)
+        compare = self.b.fcmp_unordered if relation == "!=" else self.b.fcmp_ordered
+        return compare(relation, left, right)
+
+    def least(self, left: Any, right: Any) -> Any:
+        return self.b.select(self.test(left, "<", right), left, right)
+
+    def within(self, value: Any, bound: int) -> Any:
+        return self.b.and_(self.test(value, ">=", -bound), self.test(value, "<", bound))
+
+    def to(self, kind: Any, x: Operand) -> Any:
+        return self.context.cast(self.b, x.value, x.kind, kind)
+
+    def parts(self, x: Operand) -> tuple[Any, Any]:
+        """Its word, and the known bits."""
+        if isinstance(x.kind, NumberType):
+            return self.b.extract_value(x.value, 0), self.b.extract_value(x.value, 1)
+        if x.kind == FLOAT:
+            return self.b.bitcast(x.value, WORD), IS_FLOAT
+        return self.to(INT, x), EXACT
+
+    def wide(self, value: Any, known: Any) -> Operand:
+        return Operand(WIDE, WIDE.make(self.context, self.b, word=value, known=known))
+
+    def present(self, x: Operand) -> Operand:
+        if not isinstance(x.kind, types.Optional):
+            return Operand(types.unliteral(x.kind), x.value)
+        optional = self.context.make_helper(self.b, x.kind, x.value)
+        self.require(cgutils.as_bool_bit(self.b, optional.valid))
+        return Operand(types.unliteral(x.kind.type), optional.data)
+
+    def either(self, kind: Any, test: Any, then: Any, otherwise: Any) -> Operand:
+        result = cgutils.alloca_once(self.b, self.context.get_value_type(kind))
+        with self.b.if_else(test) as branches:
+            for branch, compute in zip(branches, (then, otherwise), strict=True):
+                with branch:
+                    self.b.store(self.to(kind, compute()), result)
+        return Operand(kind, self.b.load(result))
+
+    def by_type(self, kind: Any, operands: Any, on_ints: Any, on_floats: Any) -> Operand:
+        """`on_floats()` if an operand is a float when the program runs, else `on_ints()`."""
+        kinds = [x.kind for x in operands]
+        if FLOAT in kinds or MIXED not in kinds:
+            return on_floats() if FLOAT in kinds else on_ints()
+        any_float = cgutils.false_bit
+        for x in operands:
+            any_float = self.b.or_(any_float, self.test(self.parts(x)[1], "==", IS_FLOAT))
+        return self.either(kind, any_float, on_floats, on_ints)
+
+    def native(self, function: Any, result: Any, *operands: Operand) -> Operand:
+        """Numba's own version, where it agrees with Python's."""
+        implementation = self.context.typing_context.resolve_value_type(function)
+        kinds = tuple(x.kind for x in operands)
+        sig = implementation.get_call_type(self.context.typing_context, kinds, {})
+        values = [self.to(kind, x) for kind, x in zip(sig.args, operands, strict=True)]
+        value = self.context.get_function(implementation, sig)(self.b, values)
+        return Operand(result, self.to(result, Operand(sig.return_type, value)))
+
+    def call(self, name: str, *values: Any) -> Any:
+        """One of LLVM's functions, or the C function that Python calls, left as it is."""
+        kind = ir.FunctionType(values[0].type, [value.type for value in values])
+        function = cgutils.get_or_insert_function(self.b.module, kind, name)
+        if not name.startswith("llvm."):
+            function.attributes.add("nobuiltin")
+        return self.b.call(function, values)
+
+
+def plain(kind: Any) -> Any:
+    return types.unliteral(kind.type if isinstance(kind, types.Optional) else kind)
+
+
+def operation(
+    name: str, typer: Callable[..., Any], emit: Callable[..., Operand], raw: bool = False
+) -> Any:
+    """A function for compiled code. `typer` gives its type, or None for operands that it refuses.
+
+    Unless `raw`, both see no literal types, and an operand that turns out None ends compiled code.
+    """
+
+    def function() -> None:
+        raise NotImplementedError
+
+    class Template(templates.AbstractTemplate):
+        key, prefer_literal = function, True
+
+        def generic(self, args: Any, kws: Any) -> Any:
+            try:
+                result = None if kws else typer(*(args if raw else map(plain, args)))
+            except TypeError:
+                result = None
+            if result is None:
+                given = ", ".join(str(getattr(kind, "label", plain(kind))) for kind in args)
+                raise Refusal(f"there is no compiled `{name}` of ({given})")
+            return templates.signature(result, *args)
+
+    def generate(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        e, operands = Emitter(context, builder), map(Operand, sig.args, args)
+        result = emit(e, sig.return_type, *(operands if raw else map(e.present, operands)))
+        return e.to(sig.return_type, result)
+
+    templates.infer_global(function, types.Function(Template))
+    lower_builtin(function, types.VarArg(types.Any))(generate)
+    return function
+
+
+def _widen(context: Any, builder: Any, given: Any, _: Any, value: Any) -> Any:
+    e = Emitter(context, builder)
+    return e.wide(*e.parts(Operand(given, value))).value
+
+
+def _narrow(context: Any, builder: Any, given: Any, wanted: Any, value: Any) -> Any:
+    e, x = Emitter(context, builder), Operand(given, value)
+    bits, known = e.parts(x)
+
+    def from_int() -> Operand:
+        e.require(e.test(known, "==", EXACT))
+        return Operand(INT, bits)
+
+    if isinstance(wanted, types.Integer):
+        return e.to(wanted, from_int())
+    as_float = Operand(FLOAT, builder.bitcast(bits, DOUBLE))
+    return e.to(wanted, e.by_type(wanted, [x], from_int, lambda: as_float))
+
+
+lower_cast(NumberType, NumberType)(_widen)
+for _kind in (types.Boolean, types.Integer, types.Float):
+    lower_cast(_kind, NumberType)(_widen)
+    lower_cast(NumberType, _kind)(_narrow)

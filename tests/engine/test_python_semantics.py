@@ -1,0 +1,211 @@
+"""Compiled code means what Python means, on generated expressions and on chosen statements."""
+
+import itertools
+import math
+import os
+import random
+import re
+import textwrap
+import warnings
+
+import numpy as np
+import pytest
+
+from lovasz import LovaszWarning, Network, Node, Public, program
+from lovasz.errors import ProgramError
+from lovasz.graphs import generators
+
+EDGES = [2**31, 2**32 - 1, 2**53, 2**53 + 1, 2**62, 2**63 - 1, 3037000500, 63, 64]
+LARGE = [*EDGES, *(-each for each in EDGES), -(2**63)]
+FLOATS = [0.0, -0.0, 0.5, 2.5, -1.5, 2.675, 0.1, 1e16, 2.0**53, 2.0**63, 1e308, math.inf, math.nan]
+#: `I` is an integer, `S` a small one, and `N` any number.
+WHOLE = [
+    *(f"I {symbol} I" for symbol in ("+", "-", "*", "//", "%", "&", "|", "^")),
+    *("I << S", "I >> S", "I ** 3", "-I", "~I", "not N", "abs(I)", "int(N)", "round(N)"),
+    *(f"N {symbol} N" for symbol in ("<", "<=", "==", "!=", ">", ">=")),
+    *("(N, N) < (N, N)", "N < N <= N", "I in (a, 2, b)", "I.bit_length()", "I.bit_count()"),
+    *("(I * I + I) & I", "I * I % 4096", "I * 0x9E3779B97F4A7C15 >> S & 1023", "divmod(a, b)[p]"),
+    *("math.floor(N)", "math.ceil(N)", "math.isqrt(I)", "math.gcd(I, I)", "math.comb(I, S)"),
+    *("pow(I, I, I)", "math.factorial(S)", "math.isinf(N)", "math.isnan(N)", "bool(N)"),
+    *("any(i > N for i in range(S))", "all(i != N for i in range(S))", "I if N else I"),
+]
+ANY = [
+    *(f"N {symbol} N" for symbol in ("+", "-", "*", "/", "//", "%", "and", "or")),
+    *("N ** S", "2 ** -S", "x ** y", "-N", "+N", "abs(N)", "float(N)", "round(N, S)"),
+    *("min(N, N)", "max(N, N, N)", "N if N else N", "min((N, N), (N, N))[1]", "min(I, math.inf)"),
+    *(f"math.{name}(N)" for name in ("sqrt", "log", "log2", "log10", "exp", "sin", "fabs")),
+    *("math.log(N, N)", "math.pow(N, N)", "sum(i * N for i in range(S))", "sum((x, y, 0.1), N)"),
+    *("min((N - i for i in range(S)), default=N)", "max(i % 3 * N for i in range(S) if i)"),
+]
+
+
+class Inputs(Node):
+    which: Public[int] = 0
+    a: int
+    b: int
+    k: int
+    x: float
+    y: float
+    p: bool
+    is_whole: bool
+    whole: int
+    real: float
+
+
+def expression(draw, form, depth):
+    def part(letter):
+        if letter not in "INS":
+            return letter
+        is_whole = letter == "I" or draw.random() < 0.5
+        if letter == "S":
+            return draw.choice(["k", "k", "(k % 5)"])
+        if depth and draw.random() < 0.4:
+            return expression(draw, draw.choice(WHOLE if is_whole else ANY), depth - 1)
+        return draw.choice([*"aabbkp", "(3)", "(-1)"] if is_whole else [*"xxyy", "(a if p else x)"])
+
+    return f"({''.join(map(part, form))})"
+
+
+def made(body, **names):
+    """A program with no source file, as from `python -c`."""
+    scope = {"math": math, "np": np, "Inputs": Inputs, **names}
+    head = "a, b, k, x, y, p = node.a, node.b, node.k, node.x, node.y, node.p\n"
+    source = "def step(node: Inputs):\n" + textwrap.indent(head + body, "    ")
+    exec(compile(source, "made.py", "exec"), scope)
+    return program()(scope["step"])
+
+
+def values(draw):
+    def whole():
+        return draw.choice(LARGE) if draw.random() < 0.3 else draw.randint(-4, 30)
+
+    def real():
+        return draw.choice(FLOATS) if draw.random() < 0.5 else draw.randint(-900, 9000) / 1000
+
+    k = draw.choice([-1, 0, 1, 2, 2, 3, 5, 20, 40, 63, 64, 70])
+    return {"a": whole(), "b": whole(), "k": k, "x": real(), "y": real(), "p": draw.random() < 0.5}
+
+
+def outcome(network, step, **given):
+    """The fields as text, so that -0.0 and NaN count; and whether the run stayed compiled."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        network.ledger.warnings.clear()
+        try:
+            state = network.run(step, **given)
+            result = repr((state.whole.item(), state.real.item()))
+        except ProgramError as error:
+            assert "cannot be compiled" not in str(error)
+            result = str(error).split(": ")[1]
+    return result, not any(each.category is LovaszWarning for each in caught)
+
+
+@pytest.fixture
+def networks():
+    return [Network(generators.path(1), mode=mode) for mode in ("compiled", "interpreted")]
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("LOVASZ_TEST_SEEDS", "1"))))
+@pytest.mark.parametrize("third", range(3))
+def test_generated_expressions_agree(networks, seed, third):
+    draw = random.Random(3 * seed + third)
+    texts = [expression(draw, form, 1) for form in (WHOLE + ANY)[third::3]]
+    cases = "".join(f"if node.which == {i}:\n    r = {text}\n" for i, text in enumerate(texts))
+    step = made(f"r = 0.5\n{cases}node.real = r\nif node.is_whole:\n    node.whole = r")
+    stayed = total = 0
+    for (which, text), _ in itertools.product(enumerate(texts), range(60)):
+        given = values(draw)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                is_whole = isinstance(eval(text, {"math": math, **given}), int)
+        except (ArithmeticError, ValueError, TypeError):
+            is_whole = False
+        (found, is_compiled), (expected, _) = (
+            outcome(network, step, which=which, is_whole=is_whole, **given) for network in networks
+        )
+        assert found == expected, (text, given)
+        stayed, total = stayed + is_compiled, total + 1
+    assert stayed > 0.7 * total
+
+
+#: Statements, and values of `a` for which they stay compiled, and for which they do not.
+STATEMENTS = [
+    ("node.real = 2 ** -a", [0, 3, -3, 2000], [-64]),
+    ("node.whole = ~(a > 0)", [0, 1], []),
+    ("node.whole = a * a // a", [3, 2**31], [2**32]),
+    ("node.whole = (1 << a) % 7", [62], [63, 64]),
+    ("node.real = math.log2(a)", [8], [0]),
+    ("if a:\n    v = 1\nnode.whole = v", [1], [0]),
+    ("for last in range(a):\n    pass\nnode.whole = last", [3], [0]),
+    (
+        "best = math.inf\nfor i in range(2):\n    best = min(best, a + i)\nnode.whole = best",
+        LARGE[:5],
+        [],
+    ),
+    (
+        "h = a * 6364136223846793005 + 1442695040888963407\nh &= 2**48 - 1\nnode.whole = h",
+        LARGE,
+        [],
+    ),
+    ("h = 1\nfor i in range(9):\n    h = h * a + i\nnode.whole = h % 2**32", LARGE, []),
+    ("node.whole = (a * 0x9E3779B97F4A7C15 >> 40) & 255", LARGE, []),
+    ("node.whole = (a * a >> 60) & 255", [5], [2**40]),
+    ("node.whole = max(sum(i * j for j in range(i)) for i in range(a))", [1, 6], [0]),
+    ("node.whole = any(node.random(9) < a for _ in range(5)) + node.random(99)", [0, 4, 9], []),
+    (
+        "m = min((i for i in range(a)), default=None)\nnode.whole = 7 if m is None else m",
+        [0, 2],
+        [],
+    ),
+    ("v = [(i * a) % 7 for i in range(5)]\nv.append(2)\nnode.whole = v[1] + sum(v)", [3], []),
+    ("def twice(v):\n    return 2 * v + a\na += 1\nnode.whole = twice(a)", [3], [2**62]),
+    ("node.real = round(a / 1000, 2) + TABLE[a % 3] + double(0.5)", [2675, 1005, 125, -15], []),
+    ("node.whole = double(a)", [5], [2**62]),
+]
+
+
+def double(value, factor=2):
+    return factor * value
+
+
+def test_statements_agree_and_leave_compiled_code_only_where_they_must(networks):
+    texts = [text for text, *_ in STATEMENTS]
+    blocks = (
+        f"if node.which == {i}:\n{textwrap.indent(text, '    ')}\n" for i, text in enumerate(texts)
+    )
+    # Each statement has variables of its own.
+    body = "".join(re.sub(r"\bv\b", f"v{i}", block) for i, block in enumerate(blocks))
+    step = made(body, TABLE=np.array([4, 5, 6]), double=double)
+    for which, (text, staying, leaving) in enumerate(STATEMENTS):
+        for a in staying + leaving:
+            compiled, interpreted = (outcome(each, step, which=which, a=a) for each in networks)
+            assert compiled == (interpreted[0], a in staying), (text, a)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "node.whole = next(iter({a, 8, 1}))",
+        "for i in frozenset((a, 8)): node.whole = i",
+        "v = [1]; v.append(0.5); node.real = v[0] << 1",
+        "v = [a, 0.5]; node.whole = v[0]",
+        "node.whole = len(str(a))",
+        "node.whole = NARROW[0] * NARROW[0] // 100",
+        "node.whole = hash(a)",
+        "node.whole = (a > 0) is True",
+        "g = (i for i in range(a)); node.whole = sum(g) + sum(g)",
+        "node.whole = max((i for i in range(a)), key=lambda i: -i)",
+    ],
+)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_what_is_not_known_to_agree_runs_interpreted(monkeypatch, body):
+    from lovasz.engine.executors import choice
+
+    step, graph = made(body, NARROW=np.array([100], np.int8)), generators.path(1)
+    expected = outcome(Network(graph, mode="interpreted"), step, a=3)[0]
+    with pytest.raises(ProgramError, match=r"made\.py, line 3: step cannot be compiled"):
+        Network(graph, mode="compiled").run(step, a=3)
+    monkeypatch.setattr(choice, "_budget", lambda stage: 0)
+    with pytest.warns(LovaszWarning, match=r"(?s)made\.py, line 3: .*It runs interpreted"):
+        state = Network(graph).run(made(body, NARROW=np.array([100], np.int8)), a=3)
+    assert repr((state.whole.item(), state.real.item())) == expected
