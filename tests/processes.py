@@ -9,8 +9,12 @@ from pathlib import Path
 
 import pytest
 
+import lovasz
+
 LOVASZ = (sys.executable, "-m", "lovasz")
 TESTS = Path(__file__).parent
+#: The environment of a process that imports from the tests, and the same lovasz as they do.
+WITH_TESTS = {"PYTHONPATH": os.pathsep.join([str(TESTS), str(Path(lovasz.__file__).parents[1])])}
 #: Long enough to compile on a busy machine; only a hang reaches it.
 PATIENCE = 600
 

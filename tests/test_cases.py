@@ -8,7 +8,7 @@ from urllib.parse import quote
 import pytest
 from cases import CASES, comparable
 from cases.on_graphs import GIVEN
-from processes import TESTS, mpiexec, run
+from processes import TESTS, WITH_TESTS, mpiexec, run
 
 import lovasz
 from lovasz.engine.executors import machine
@@ -73,7 +73,7 @@ def test_threads_change_nothing(monkeypatch):
 def saved_by_ranks(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("results")
     script = sys.executable, "-m", "mpi4py", TESTS / "cases_on_ranks.py"
-    _, _, errors = run(*mpiexec(request.param), *script, folder, env={"PYTHONPATH": TESTS})
+    _, _, errors = run(*mpiexec(request.param), *script, folder, env=WITH_TESTS)
     return request.param, folder, errors
 
 

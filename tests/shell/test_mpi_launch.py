@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 from cases import comparable
-from processes import LOVASZ, TESTS, mpiexec, patched, run
+from processes import LOVASZ, WITH_TESTS, mpiexec, patched, run
 
 import lovasz
 from lovasz.harness import job as harness
@@ -206,4 +206,4 @@ with pytest.raises(lovasz.CheckFailed, match="node '1' has the output 0"):
     check_flood(part, numpy.array([0, 0, 0, 0, 4, 0])[own], own)
 """
     command = *mpiexec(3), sys.executable, "-m", "mpi4py", "-c", code
-    assert run(*command, env={"PYTHONPATH": TESTS}) == (0, "", [])
+    assert run(*command, env=WITH_TESTS) == (0, "", [])
