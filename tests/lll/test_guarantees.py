@@ -97,8 +97,9 @@ def test_a_component_past_the_bound_starts_over(bound, monkeypatch):
 
 def test_at_the_edge_of_the_criterion_only_a_small_instance_is_guaranteed():
     small, large = clause_ring(30, 4), clause_ring(3000, 4)
-    assert lovasz.inspect(small)["guaranteed"] == ["moser-tardos", "cps", *ALGORITHMS[1:]]
-    assert lovasz.inspect(large)["guaranteed"] == ["moser-tardos", "cps"]
+    resampling = "moser-tardos", "cps"
+    assert lovasz.inspect(small)["guaranteed"] == [*resampling, *ALGORITHMS[1:], "threshold"]
+    assert lovasz.inspect(large)["guaranteed"] == [*resampling, "threshold"]
     result = lovasz.solve(large, algorithm="deterministic", max_rounds=5, mode="compiled")
     assert not result.parameters["guaranteed"] and "limit of work" in result.notes[0]
 
