@@ -15,6 +15,7 @@ nav:
   - Which algorithm to use: algorithms.md
   - Problems:
       - LLL instances: instances.md
+      - Local search: local-search.md
       - Exact samples: sampling.md
       - Shattering: shattering.md
       - Below the sharp threshold: threshold.md

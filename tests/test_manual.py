@@ -87,4 +87,4 @@ def test_the_page_runs_as_printed(page, tmp_path, monkeypatch, capfd):
 def test_each_figure_of_the_sweeps_has_its_command():
     text = (ROOT / "docs/sweeps.md").read_text()
     shown = re.findall(r"--figure (\S+)\n```\n\n!\[.*\]\(images/\1\)", text)
-    assert len(shown) == text.count("![") == 4
+    assert len(shown) == text.count("![") == 5

@@ -24,9 +24,14 @@ class _Progress(Forwarding):
     def __init__(self, other: Observer | None) -> None:
         super().__init__(other)
         self.doing = "reading the input"
+        #: How many events the stage's last part left violated, if it says so.
+        self.left = ""
 
     def started(self, stage: Any) -> None:
-        self.doing = f"{stage.network.ledger.name_for(stage.program.name)}: starting"
+        ledger = stage.network.ledger
+        violated = ledger.stages[-1].facts.get("violated") if ledger.stages else None
+        self.left = f", {violated:,} events violated" if violated else ""
+        self.doing = f"{ledger.name_for(stage.program.name)}: starting"
         super().started(stage)
 
     def advanced(self, name: str, activity: np.ndarray) -> None:
@@ -49,7 +54,8 @@ class _Progress(Forwarding):
         began, pause = time.monotonic(), _FIRST_AFTER
         while not done.wait(pause):
             width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-            terminal.show_status(f"{time.monotonic() - began:5.1f} s  {self.doing}"[: width - 1])
+            line = f"{time.monotonic() - began:5.1f} s  {self.doing}{self.left}"
+            terminal.show_status(line[: width - 1])
             pause = _THEN_EVERY
         terminal.show_status("")
 

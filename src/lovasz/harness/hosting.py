@@ -6,7 +6,7 @@ from lovasz.engine import Network
 from lovasz.graphs import Graph
 from lovasz.harness.job import Job
 from lovasz.instances.criteria import Criteria
-from lovasz.lll.algorithms import ALGORITHMS
+from lovasz.lll.algorithms import ALGORITHMS, LOCAL_SEARCH, searches
 from lovasz.lll.guarantees import groups_suffice
 from lovasz.lll.hosted import HostedEvents, embed
 from lovasz.lll.hosted.incidence import AUTO
@@ -15,11 +15,24 @@ from lovasz.lll.hosted.incidence import AUTO
 def network_for(job: Job, graph: Graph, algorithm: str) -> Network:
     """The graph's network; it also names the algorithm that runs."""
     job.algorithm = AUTO if algorithm == "auto" else algorithm
-    return job.network(graph, bandwidth="local" if ALGORITHMS[job.algorithm].local else None)
+    is_local = job.algorithm != LOCAL_SEARCH and ALGORITHMS[job.algorithm].local
+    return job.network(graph, bandwidth="local" if is_local else None)
+
+
+def settle_algorithm(job: Job, algorithm: str, criteria: Criteria) -> str:
+    """Once p and d are known, "auto" may become local search."""
+    if searches(algorithm, criteria):
+        job.algorithm = algorithm = LOCAL_SEARCH
+    return algorithm
 
 
 def note_guarantee(job: Job, criteria: Criteria, events: int) -> None:
     """`events` is the n that the algorithm is told."""
+    if job.algorithm == LOCAL_SEARCH:
+        job.parameters["guaranteed"] = False
+        verdict = "holds" if criteria.met["epd"] else "does not hold"
+        job.notes.append(f"{criteria}: epd < 1 {verdict}; local search is never guaranteed")
+        return
     entry, tapes = ALGORITHMS[job.algorithm], job.parameters.get("tapes")
     job.parameters["guaranteed"] = proven = entry.guaranteed(criteria, events, tapes)
     verdict = "holds, so success is guaranteed"
@@ -33,5 +46,6 @@ def note_guarantee(job: Job, criteria: Criteria, events: int) -> None:
 
 
 def solve_hosted(job: Job, network: Network, events: HostedEvents, algorithm: str) -> np.ndarray:
+    algorithm = settle_algorithm(job, algorithm, events.criteria)
     note_guarantee(job, events.criteria, events.sizes.most_events(network))
     return embed(network, events, algorithm).solve()

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from typing import Any, Literal
 
 from lovasz.errors import one_of
-from lovasz.lll.algorithms import ALGORITHMS
+from lovasz.lll.algorithms import SOLVERS
 from lovasz.results.shapes import Shape
 
 
@@ -43,7 +43,7 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(others)} or {last}"
 
 
-LLL_ALGORITHM = algorithm_option(f"auto, {listed(ALGORITHMS)}.")
+LLL_ALGORITHM = algorithm_option(f"auto, {listed(SOLVERS)}.")
 HYPERGRAPH_COLORS = Option("colors", int, "The colors of a hypergraph.  [default: 2]", "Q")
 ACCEPT_TRUNCATED = switch("accept_truncated", "Accept a CNF with fewer clauses than it declares.")
 

@@ -81,6 +81,15 @@ ALGORITHMS = {
     "threshold": Algorithm("sharp_threshold.algorithm", "threshold", None, "p2^d < 1"),
 }
 
+#: It has no criterion and runs on the incidence network, so it stands beside the table.
+LOCAL_SEARCH = "local-search"
+SOLVERS = (*ALGORITHMS, LOCAL_SEARCH)
+
+
+def searches(name: str, criteria: Criteria) -> bool:
+    """Whether local search runs: by name, or for "auto" where resampling has no guarantee."""
+    return name == LOCAL_SEARCH or (name == "auto" and not criteria.met["epd"])
+
 
 def chosen(name: str, criteria: Criteria, network: str = "dependency") -> str:
     """The algorithm that runs.
@@ -98,7 +107,7 @@ def given_options(name: str, options: dict[str, Any]) -> dict[str, Any]:
     """The options that are not None, once they are known to apply to this algorithm."""
     given = {option: value for option, value in options.items() if value is not None}
     for option in given:
-        if name == "auto" or option not in ALGORITHMS[name].options:
+        if name not in ALGORITHMS or option not in ALGORITHMS[name].options:
             takers = [other for other, entry in ALGORITHMS.items() if option in entry.options]
             remedy = f"it belongs to {' and '.join(takers)}" if takers else "leave it out"
             raise InputError(f"{option.replace('_', '-')} does not apply to {name}; {remedy}")
@@ -106,7 +115,13 @@ def given_options(name: str, options: dict[str, Any]) -> dict[str, Any]:
 
 
 def warn_outside_criterion(network: Network, name: str, criteria: Criteria) -> None:
-    if not ALGORITHMS[name].applies(criteria):
+    if name == LOCAL_SEARCH:
+        if not criteria.met["epd"]:
+            network.warn(
+                f"resampling is guaranteed for epd < 1, but here {criteria}; "
+                f"trying {name}, and checking the answer"
+            )
+    elif not ALGORITHMS[name].applies(criteria):
         network.warn(
             f"{name} is guaranteed for {ALGORITHMS[name].criterion}, but here {criteria}; "
             "trying anyway, and checking the answer"
@@ -124,8 +139,8 @@ def advising(name: str, criteria: Criteria) -> Iterator[None]:
             how = "--algorithm moser-tardos" if other else "with more rounds moser-tardos"
             advice = f"A solution exists, since epd < 1, and {how} finds it"
         else:
-            how = "--algorithm moser-tardos searches for longer"
-            advice = "There may be no solution" + (f"; {how}" if other else "")
+            how = "; --algorithm moser-tardos searches for longer"
+            advice = "There may be no solution" + how * (other and name != LOCAL_SEARCH)
         raise Unsolved(f"{limit}. {advice}") from None
 
 

@@ -17,8 +17,8 @@ RELAY_FACTOR = 8
 class StallLimit:
     """Watches one algorithm, and tells its nodes nothing. `max_rounds` replaces it."""
 
-    def __init__(self, network: Network, doing: str, cause: str) -> None:
-        self.network, self.doing, self.cause = network, doing, cause
+    def __init__(self, network: Network, doing: str, remark: str = "") -> None:
+        self.network, self.doing, self.remark = network, doing, remark
         self.factor = RELAY_FACTOR if network.is_virtual else 1
         size = network.wiring.nodes + 2 * network.wiring.edges
         self.allowed = WORK // self.factor + WORK_PER_PORT * size
@@ -36,6 +36,6 @@ class StallLimit:
         elif work > self.deadline and self.network.settings.max_rounds is None:
             raise Unsolved(
                 f"after {self.iterations:,} iterations of {self.doing} ({cost.rounds:,} rounds), "
-                f"bad events still hold: {violated:,}. {self.cause}; "
-                "--max-rounds sets a longer limit"
+                f"bad events still hold: {violated:,}; --max-rounds sets a longer limit"
+                + self.remark
             )

@@ -5,9 +5,10 @@ Set-up by messages gives a virtual network, on which any LLL algorithm runs at i
 """
 
 from lovasz.engine import Network
+from lovasz.lll.algorithms import LOCAL_SEARCH
 from lovasz.lll.hosted.dependency import DependencyOverlay
 from lovasz.lll.hosted.events import HostedEvents, Sizes
-from lovasz.lll.hosted.incidence import IncidenceOverlay
+from lovasz.lll.hosted.incidence import AUTO, IncidenceOverlay
 from lovasz.lll.networks.incidence import uniform_variables
 
 
@@ -16,9 +17,9 @@ def embed(
 ) -> DependencyOverlay | IncidenceOverlay:
     """Set up for an algorithm of `lll.algorithms`. Collective.
 
-    The overlay's `solve()` gives the own variables' values. A
-    named algorithm runs on the dependency network, and "auto" on the smaller incidence network.
+    The overlay's `solve()` gives the own variables' values. "auto" and local search run on the
+    incidence network, and any other algorithm on the larger dependency network.
     """
-    if algorithm == "auto":
-        return IncidenceOverlay(network, events)
+    if algorithm in ("auto", LOCAL_SEARCH):
+        return IncidenceOverlay(network, events, AUTO if algorithm == "auto" else algorithm)
     return DependencyOverlay(network, events, algorithm)

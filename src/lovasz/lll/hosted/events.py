@@ -49,6 +49,7 @@ class HostedEvents:
     radius: int
     criteria: Criteria
     sizes: Sizes
+    is_formula: bool = False
 
 
 class Readers(NamedTuple):

@@ -9,19 +9,21 @@ import numpy as np
 from lovasz.engine import Lists, Network
 from lovasz.engine.model.records import bits_below
 from lovasz.engine.virtual.overlay import virtual_network
-from lovasz.lll.algorithms import advising, warn_outside_criterion
+from lovasz.lll.algorithms import LOCAL_SEARCH, advising, warn_outside_criterion
 from lovasz.lll.hosted.events import HostedEvents, Hosts
+from lovasz.lll.local_search.algorithm import local_search
 from lovasz.lll.resampling.on_incidence import moser_tardos
 from lovasz.primitives.ball_routes import explore_balls
 from lovasz.primitives.local_steps import places
 
-#: What "auto" runs here. It has the widest criterion, and so needs the fewest colors or bits.
+#: What "auto" resamples by. It has the widest criterion, and so needs the fewest colors or bits.
 AUTO = "moser-tardos"
 
 
 class IncidenceOverlay:
-    def __init__(self, network: Network, events: HostedEvents) -> None:
-        self.criteria = events.criteria
+    def __init__(self, network: Network, events: HostedEvents, algorithm: str) -> None:
+        self.algorithm, self.criteria = algorithm, events.criteria
+        self.is_formula = events.is_formula
         with network.stage("incidence-network") as facts:
             balls = explore_balls(network, events.radius, "Use a smaller radius")
             self._connect(Hosts(network, events, balls))
@@ -29,9 +31,11 @@ class IncidenceOverlay:
             facts["edges"] = self.virtual.wiring.edges
 
     def solve(self) -> np.ndarray:
-        warn_outside_criterion(self.virtual, AUTO, self.criteria)
+        warn_outside_criterion(self.virtual, self.algorithm, self.criteria)
         is_variable = np.asarray(self._fields["is_variable"])
-        with advising(AUTO, self.criteria):
+        with advising(self.algorithm, self.criteria):
+            if self.algorithm == LOCAL_SEARCH:
+                return local_search(self.virtual, self._fields, self.is_formula)[is_variable]
             return moser_tardos(self.virtual, self._fields)[is_variable]
 
     def _connect(self, hosts: Hosts) -> None:

@@ -63,7 +63,7 @@ def draw_and_hold(node: Sampler) -> None:
 
 def partial_rejection(network: Network, fields: dict[str, Any]) -> np.ndarray:
     """From the fields of `IncidenceNode`: each own node's value, in an exact sample."""
-    limit = StallLimit(network, "partial rejection", "Only a finished run is an exact sample")
+    limit = StallLimit(network, "partial rejection", ". Only a finished run is an exact sample")
     state, held = network.state(Sampler, **fields), None
     with network.stage("sampling") as facts:
         for iteration in network.retry():

@@ -1,7 +1,7 @@
 """Colorings: proper ones at any distance, Δ-coloring, and the variants that go through the LLL."""
 
 from lovasz.harness.problem import Option, Problem, algorithm_option
-from lovasz.lll.algorithms import ALGORITHMS
+from lovasz.lll.algorithms import SOLVERS
 from lovasz.results.shapes import Colors
 
 PROPER = ("linial", "randomized", "greedy", "brooks", "derandomized")
@@ -15,7 +15,7 @@ PROBLEM = Problem(
     help="Color the nodes so that neighbors differ.",
     takes="graph",
     answer=Colors("the coloring"),
-    algorithms=(*PROPER, *ALGORITHMS),
+    algorithms=(*PROPER, *SOLVERS),
     options=(
         Option(
             "colors",

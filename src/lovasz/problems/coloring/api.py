@@ -13,7 +13,7 @@ from lovasz.errors import InputError, Unsolved
 from lovasz.graphs import Graph
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances.build import whole_number
-from lovasz.lll.algorithms import ALGORITHMS as LLL_ALGORITHMS
+from lovasz.lll.algorithms import SOLVERS
 from lovasz.primitives.coloring.power import power_coloring
 from lovasz.problems.coloring import EPSILON, PROBLEM, PROPER
 from lovasz.problems.coloring.check import palette_for
@@ -79,7 +79,7 @@ def color(
     is_variant = not (defect is None and frugal is None and lists is None)
     if is_variant and distance > 1:
         raise InputError("defective, frugal and list colorings are at distance 1; leave it out")
-    name = PROBLEM.choose(algorithm, tuple(LLL_ALGORITHMS) if is_variant else PROPER)
+    name = PROBLEM.choose(algorithm, SOLVERS if is_variant else PROPER)
     if distance > 1 and name in ("randomized", "brooks"):
         raise InputError(f"{name} colors at distance 1 only; choose linial or greedy")
     if name == "derandomized" and distance != 2:

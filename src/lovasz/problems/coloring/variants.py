@@ -15,6 +15,7 @@ from lovasz.instances.build import MAX_COUNT, whole_number
 from lovasz.instances.rules import DEFECT, FRUGAL, MAX_VALUES
 from lovasz.lll.algorithms import ALGORITHMS
 from lovasz.lll.hosted.dependency import DETERMINISTIC
+from lovasz.lll.hosted.incidence import AUTO
 from lovasz.primitives import deterministic_coloring, randomized_coloring
 from lovasz.problems.coloring.lists import list_events, list_parameters
 from lovasz.problems.coloring.thresholds import Threshold
@@ -40,9 +41,11 @@ def prepare(
 
 
 def _fewest(job: Job, threshold: Threshold, factor: int) -> int:
-    count = threshold.fewest_colors(ALGORITHMS[job.algorithm], MAX_VALUES // factor)
+    # Local search has no criterion of its own.
+    entry = ALGORITHMS.get(job.algorithm, ALGORITHMS[AUTO])
+    count = threshold.fewest_colors(entry, MAX_VALUES // factor)
     job.notes.append(
-        f"colors: {count * factor:,}, the fewest that meet {ALGORITHMS[job.algorithm].criterion} "
+        f"colors: {count * factor:,}, the fewest that meet {entry.criterion} "
         f"at degree {threshold.max_degree:,}"
     )
     return count

@@ -1,7 +1,7 @@
 """Locally checkable labelings: their check by messages, and the LLL of a random labeling."""
 
 from lovasz.harness.problem import LLL_ALGORITHM, Option, Problem
-from lovasz.lll.algorithms import ALGORITHMS
+from lovasz.lll.algorithms import SOLVERS
 from lovasz.results.shapes import Labeling
 
 PROBLEM = Problem(
@@ -12,7 +12,7 @@ PROBLEM = Problem(
     help="Solve a locally checkable labeling problem.",
     takes="graph",
     answer=Labeling("a label on each half of each edge"),
-    algorithms=tuple(ALGORITHMS),
+    algorithms=SOLVERS,
     argument=Option(
         "problem",
         str,

@@ -9,7 +9,7 @@ import numpy as np
 
 from lovasz.errors import CheckFailed, InputError, one_of, warn
 from lovasz.graphs import Graph
-from lovasz.harness.hosting import network_for, note_guarantee
+from lovasz.harness.hosting import network_for, note_guarantee, settle_algorithm
 from lovasz.harness.inputs import on_rank_zero
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances.criteria import LOG2_E
@@ -74,6 +74,7 @@ def lcl(
             survey = LocalView(off_account(network), problem, codes)
             plan: Any = better_side(survey, tuple(SIDES) if side == "auto" else (side,))
             job.parameters["side"] = plan.name
+            settled = settle_algorithm(job, name, plan.criteria)
             if job.parameters.get("free_nodes") == graph.nodes:
                 job.parameters["guaranteed"] = False  # no node constraint was put to the test
             else:
@@ -82,7 +83,7 @@ def lcl(
                 view = LocalView(network, problem, codes)
                 chosen = type(plan)(view, plan)
             del survey, plan
-            outputs = chosen.solve(name)
+            outputs = chosen.solve(settled)
             with network.stage("check"):
                 if network.observed_sum(view.failures(outputs).sum()):
                     raise CheckFailed(

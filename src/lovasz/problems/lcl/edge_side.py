@@ -10,9 +10,10 @@ import numpy as np
 
 from lovasz.engine.model.records import bits_below
 from lovasz.instances.criteria import Criteria
-from lovasz.lll.algorithms import run_algorithm
+from lovasz.lll.algorithms import LOCAL_SEARCH, advising, run_algorithm, warn_outside_criterion
 from lovasz.lll.hosted import HostedEvents, Sizes, embed, uniform_variables
 from lovasz.lll.hosted.edge_events import events_on_edges
+from lovasz.lll.local_search.algorithm import local_search_on_edges
 from lovasz.primitives.balls import ball_bound
 from lovasz.primitives.local_steps import distinct_rows
 from lovasz.primitives.neighbors import across
@@ -76,7 +77,12 @@ class EdgeSide:
             network, self.has_event, self.events.rules, ports, self.criteria, self.sizes.rule
         )
         values = np.zeros(network.wiring.ports, np.int64)
-        by_slot = run_algorithm(algorithm, subnetwork, events)
+        if algorithm == LOCAL_SEARCH:
+            warn_outside_criterion(network, algorithm, self.criteria)
+            with advising(algorithm, self.criteria):
+                by_slot = local_search_on_edges(subnetwork, events)
+        else:
+            by_slot = run_algorithm(algorithm, subnetwork, events)
         values[spans(network.wiring.offsets[kept], ports.lengths)] = by_slot
         return values
 

@@ -8,7 +8,7 @@ from lovasz.harness.problem import (
     Problem,
     switch,
 )
-from lovasz.lll.algorithms import ALGORITHMS
+from lovasz.lll.algorithms import SOLVERS
 from lovasz.results.shapes import Assignment
 
 PROBLEM = Problem(
@@ -19,7 +19,7 @@ PROBLEM = Problem(
     help="Solve an LLL instance: a CNF, a hypergraph to color, or an instance file.",
     takes="instance",
     answer=Assignment(),
-    algorithms=tuple(ALGORITHMS),
+    algorithms=SOLVERS,
     options=(
         LLL_ALGORITHM,
         Option(

@@ -1,6 +1,7 @@
 """Solve an LLL instance: choose the network and the algorithm, run, and check."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -13,7 +14,7 @@ from lovasz.harness.job import Job, RunOptions
 from lovasz.instances import Instance
 from lovasz.instances.criteria import Criteria
 from lovasz.lll import algorithms
-from lovasz.lll.algorithms import ALGORITHMS
+from lovasz.lll.algorithms import ALGORITHMS, LOCAL_SEARCH
 from lovasz.lll.networks.dependency import assignment, event_network
 from lovasz.lll.networks.links import link_count
 from lovasz.problems.lll import PROBLEM
@@ -48,11 +49,12 @@ def solve(
         An `Instance`, the path of a CNF, hMETIS or instance file, a list of clauses, or a PySAT
         `CNF`.
     algorithm
-        "moser-tardos", "cps", "shattering", "deterministic", "few-colors", "threshold", or
-        "auto" for the fastest.
+        "moser-tardos", "cps", "shattering", "deterministic", "few-colors", "threshold",
+        "local-search", or "auto", which resamples if epd < 1 and searches otherwise.
     network
         "dependency" or, for the first two algorithms, "incidence". A named algorithm defaults to
-        the dependency graph, and "auto" to whichever is faster.
+        the dependency graph, and "auto" to whichever is faster. "local-search" runs on the
+        incidence network only.
     colors
         For a hypergraph: how many colors it gets.
     accept_truncated
@@ -97,6 +99,10 @@ def solve(
 
 def _known_network(network: str | None, algorithm: str) -> str | None:
     name = one_of("network", "auto" if network is None else network, NETWORKS)
+    if algorithm == LOCAL_SEARCH:
+        if name == "dependency":
+            raise InputError(f"{algorithm} runs on the incidence network only; leave out --network")
+        return "incidence"
     if name == "incidence" and algorithm != "auto" and not ALGORITHMS[algorithm].on_incidence:
         raise InputError(f"{algorithm} runs on the dependency network only; leave out --network")
     return None if name == "auto" else name
@@ -104,7 +110,12 @@ def _known_network(network: str | None, algorithm: str) -> str | None:
 
 def _faster_network(instance: Instance) -> str:
     slots = instance.ranks.sum(len(instance.scopes.data))
-    return "dependency" if link_count(instance) <= AUTO_LINKS_PER_SLOT * slots else "incidence"
+    if link_count(instance) > AUTO_LINKS_PER_SLOT * slots:
+        return "incidence"
+    # Counting d takes time, and a bound on it often shows that resampling is guaranteed.
+    others = instance.occurrences.most - 1 if instance.pairs is None else 1
+    bound = Criteria(instance.p, instance.width * others, instance.width, instance.value_bits)
+    return "dependency" if bound.met["epd"] or instance.criteria.met["epd"] else "incidence"
 
 
 Prepared = tuple[Criteria, Network, Callable[[], np.ndarray]]
@@ -128,12 +139,17 @@ def _on_dependency(job: Job, instance: Instance, name: str, options: dict[str, A
 
 
 def _on_incidence(job: Job, instance: Instance, name: str, options: dict[str, Any]) -> Prepared:
+    from lovasz.lll.local_search.algorithm import local_search
     from lovasz.lll.networks.incidence import incidence_fields, incidence_wiring
     from lovasz.lll.resampling import on_incidence
 
     criteria, network = instance.criteria, job.network(incidence_wiring(instance))
     instance.forget_occurrences()
-    job.algorithm = algorithms.chosen(name, criteria, "incidence")
-    algorithm = getattr(on_incidence, ALGORITHMS[job.algorithm].function)
+    if algorithms.searches(name, criteria):
+        job.algorithm = LOCAL_SEARCH
+        algorithm = partial(local_search, is_formula=instance.family == "cnf")
+    else:
+        job.algorithm = algorithms.chosen(name, criteria, "incidence")
+        algorithm = getattr(on_incidence, ALGORITHMS[job.algorithm].function)
     events = len(instance.scopes)
     return criteria, network, lambda: algorithm(network, incidence_fields(instance))[events:]

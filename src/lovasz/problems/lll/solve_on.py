@@ -15,6 +15,7 @@ from lovasz.harness.instances import record_colors, refuse_unavoidable
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances import Instance
 from lovasz.instances.build import whole_number
+from lovasz.lll.algorithms import LOCAL_SEARCH
 from lovasz.lll.hosted import HostedEvents, Sizes
 from lovasz.lll.networks.dependency import event_network, first_values, longest_rule
 from lovasz.lll.networks.incidence import distributions
@@ -115,7 +116,11 @@ def _hand_out(
     homes = scopes.holding(ranks.fetch(wiring.bounds, network.ids, variable_nodes[scopes.data]))
     most = [int(np.bincount(nodes).max(initial=1)) for nodes in (event_nodes, variable_nodes)]
     # Only the dependency network needs to know what two events share.
-    shared = instance.width if algorithm == "auto" else event_network(instance).most_shared
+    shared = (
+        instance.width
+        if algorithm in ("auto", LOCAL_SEARCH)
+        else event_network(instance).most_shared
+    )
     sizes = Sizes(most[0], most[1], longest_rule(instance), shared)
     events = HostedEvents(
         hosts,
@@ -127,5 +132,6 @@ def _hand_out(
         radius,
         instance.criteria,
         sizes,
+        instance.family == "cnf",
     )
     return events, variables

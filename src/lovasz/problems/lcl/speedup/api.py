@@ -55,7 +55,7 @@ def speedup(
     n0
         By default the least power of two that meets the algorithm's criterion.
     algorithm
-        As for `solve`.
+        As for `solve`, except "local-search": n0 follows from a criterion.
     options
         The options of every run, such as `seed` and `bandwidth`.
 
@@ -71,7 +71,7 @@ def speedup(
     'solved'
     """
     job = Job(PROBLEM, options)
-    name = PROBLEM.choose(algorithm)
+    name = PROBLEM.choose(algorithm, tuple(ALGORITHMS))
     lemma.require_labeling_program(program)
     if distinct_within is not None:
         distinct_within = whole_number("distinct_within", distinct_within, 1, lemma.MAX_ROUNDS)
