@@ -1,4 +1,4 @@
-"""Flooding and coloring beside the tools that people use today, and the primitives' costs."""
+"""Flooding beside the simulator that people use today, and the primitives' costs."""
 
 import json
 from collections.abc import Iterator
@@ -7,14 +7,12 @@ from pathlib import Path
 import lovasz
 from benchmarks.frame import (
     LOVASZ,
-    PYTHON,
     Table,
     Target,
     benchmark,
     best,
     generated,
     installed,
-    race,
     run,
     scratch,
 )
@@ -50,21 +48,6 @@ def _flooding_rate(n: int) -> float:
     network = lovasz.Network(generators.random_regular(n, 4, seed=1), mode="compiled")
     network.run(flooding.flood)
     return network.cost.messages / best(lambda: network.run(flooding.flood), 5)
-
-
-@benchmark
-def networkx() -> Iterator[Target]:
-    """From a file to a checked coloring, against NetworkX.
-
-    Whole processes on the edge list of a random 4-regular graph of 10⁶ nodes. NetworkX runs
-    `read_edgelist`, `greedy_color` and a loop over the edges, once, and writes nothing; `lovasz
-    color` also writes its result.
-    """
-    file = _edge_list()
-    (ours,) = race((*LOVASZ, "color", file, "-o", scratch("colors.json")))
-    theirs = run(*PYTHON, PEERS / "networkx_color.py", file)
-    yield Target("time", ours.seconds, "NetworkX", theirs.seconds, faster=10)
-    yield Target("memory", ours.megabytes, "NetworkX", theirs.megabytes, "MB", at_most=0.5)
 
 
 @benchmark

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 
 import lovasz
@@ -29,6 +31,9 @@ def _centers(network):
 
 
 CASES = {
+    "coloring/randomized/distance": partial(
+        lovasz.color, generators.power_law(30, 3), distance=2, algorithm="randomized"
+    ),
     "coloring/linial": _case(lovasz.color, _uneven, algorithm="linial", id_bits=64, id_seed=1),
     "coloring/linial/distance-2": _case(lovasz.color, _cubic, distance=2, id_bits=20),
     "coloring/randomized": _case(lovasz.color, _uneven, algorithm="randomized"),

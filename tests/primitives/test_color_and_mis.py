@@ -169,3 +169,17 @@ def test_checkers_reject_what_is_nearly_right(check, right, wrong):
     check(graph, np.array(right))
     with pytest.raises(CheckFailed):
         check(graph, np.array(wrong))
+
+
+def test_hubs_get_few_colors_by_default():
+    graph = generators.power_law(20_000, 10, seed=1)
+    sequential = nx.greedy_color(nx.Graph(graph.edge_array().tolist()))
+    assert max(lovasz.color(graph).colors.values()) <= 1.25 * max(sequential.values())
+    result = lovasz.color(graph, distance=2)
+    assert result.algorithm == "randomized"
+    assert max(result.colors.values()) < 2 * graph.max_degree
+
+
+def test_palettes_grow_to_all_colors_where_all_are_needed():
+    result = lovasz.color(nx.petersen_graph(), distance=2, algorithm="randomized")
+    assert sorted(result.colors.values()) == list(range(10))

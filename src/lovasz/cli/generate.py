@@ -9,10 +9,12 @@ from lovasz.cli.flags import Quiet, Seed, check_outputs, number, text, with_flag
 
 _FAMILIES = (
     "A graph: path, cycle, star, grid, torus, strip, regular-tree, random-tree, random-regular, "
-    "gnp, geometric. An instance: ksat, clause-ring, hypergraph."
+    "gnp, geometric, power-law. An instance: ksat, clause-ring, hypergraph."
 )
 _PARAMETERS = {
-    "degree": number("D", "Of regular-tree (3) or random-regular (4); d of ksat or hypergraph."),
+    "degree": number(
+        "D", "Of regular-tree (3), random-regular (4) or power-law (10); d of ksat or hypergraph."
+    ),
     "width": number("K", "Variables of an event (8; hypergraph: 9), or the width of a strip (4)."),
     "occurrences": number("N", "In how many events of ksat or hypergraph a variable is (2)."),
     "rings": number("N", "Of clause-ring (1)."),

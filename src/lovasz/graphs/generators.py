@@ -156,6 +156,24 @@ def geometric(n: int, radius: float, *, seed: int = 0) -> Graph:
     return Graph.from_edges(n, *tree.query_pairs(radius, output_type="ndarray").T)
 
 
+def power_law(n: int, degree: float, *, exponent: float = 2.5, seed: int = 0) -> Graph:
+    """A random graph with hubs: about this mean degree, and k^-exponent of the nodes of degree k.
+
+    Both ends of each edge are drawn by weight, as in Chung and Lu, "Connected Components in Random
+    Graphs with Given Expected Degree Sequences". Loops and repeats are dropped.
+
+    >>> graph = power_law(1000, 4)
+    >>> graph.max_degree > 100 > 2 * graph.edges / graph.nodes
+    True
+    """
+    n, random = _count("n", n, 1), _random(seed)
+    if not (degree >= 0 and 2 < exponent < math.inf):
+        raise InputError("a power law needs a degree of at least 0, and an exponent above 2")
+    _check_size(n, n * degree / 2)
+    ranks = n * random.random((2, int(n * degree / 2))) ** ((exponent - 1) / (exponent - 2))
+    return Graph.from_edges(n, *random.permutation(n).astype(np.int32)[ranks.astype(np.int32)])
+
+
 def _lattice(rows: int, columns: int, *, wrap: bool) -> Graph:
     _check_size(rows * columns, 2 * rows * columns)
     nodes = _nodes(rows * columns).reshape(rows, columns)

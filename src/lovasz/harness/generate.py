@@ -33,6 +33,7 @@ FAMILIES: dict[str, Callable[[int, dict[str, Any]], dict[str, Any]]] = {
     # In both, a node has about eight neighbors.
     "gnp": lambda size, _: {"n": size, "p": min(1, 8 / max(size, 1))},
     "geometric": lambda size, _: {"n": size, "radius": math.sqrt(8 / math.pi / max(size, 1))},
+    "power-law": lambda size, _: {"n": size, "degree": 10},
     "ksat": lambda size, _: {"clauses": size, "width": 8},
     "clause-ring": lambda size, given: {
         "clauses": size // max(given.get("rings", 1), 1),

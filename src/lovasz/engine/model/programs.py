@@ -3,7 +3,7 @@
 import functools
 import types
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, cast, get_type_hints
 
 from lovasz.engine.model.node import Node, fields_of
@@ -110,7 +110,13 @@ def program(
 
 def built_in(*messages: type[Message], **options: Any) -> Callable[[Any], Program]:
     """`program` for the package's own: their slots are proven, and their arithmetic unchecked."""
-    return lambda function: replace(program(*messages, **options)(function), is_built_in=True)
+
+    def declare(function: Any) -> Program:
+        declared = program(*messages, **options)(function)
+        declared.is_built_in = True
+        return declared
+
+    return declare
 
 
 def _node_class(function: Any) -> type[Node]:

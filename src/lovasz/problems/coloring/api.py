@@ -14,15 +14,18 @@ from lovasz.graphs import Graph
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances.build import whole_number
 from lovasz.lll.algorithms import SOLVERS
+from lovasz.primitives.coloring.growing_palette import growing_palette_coloring
 from lovasz.primitives.coloring.power import power_coloring
 from lovasz.problems.coloring import EPSILON, PROBLEM, PROPER
 from lovasz.problems.coloring.check import palette_for
 from lovasz.results.result import Result
 
-#: Up to this degree Linial's coloring is as fast as random trials, in fewer rounds.
+#: Up to this degree Linial's coloring is as fast as the greedy one, in fewer rounds.
 _LOW_DEGREE = 4
 #: The greedy coloring at distance 2 is quick on a graph with this many paths of two edges.
 _FEW_PATHS = 3_000_000
+#: A graph has hubs if Δ² is this many times the mean number of such paths from a node.
+_HUBS = 16
 _LARGEST = (1 << 62) - 1
 
 
@@ -60,7 +63,7 @@ def color(
         The colors that each node may take: a path, or a mapping from nodes to lists.
     algorithm
         "linial" is deterministic. "randomized" takes O(log n) rounds, whatever Δ is. "greedy"
-        tends to use the fewest colors. "brooks" needs only Δ. "auto" takes the fastest that fits.
+        tends to use the fewest colors. "brooks" needs only Δ. "auto" takes a fast one that fits.
         "derandomized" colors at distance 2 through a decomposition; its `epsilon` is 0.25 by
         default. With `defect`, `frugal` or `lists`, it is an LLL algorithm of `solve`.
     options
@@ -80,8 +83,8 @@ def color(
     if is_variant and distance > 1:
         raise InputError("defective, frugal and list colorings are at distance 1; leave it out")
     name = PROBLEM.choose(algorithm, SOLVERS if is_variant else PROPER)
-    if distance > 1 and name in ("randomized", "brooks"):
-        raise InputError(f"{name} colors at distance 1 only; choose linial or greedy")
+    if distance > (farthest := {"randomized": 2, "brooks": 1}.get(name, distance)):
+        raise InputError(f"{name} colors up to distance {farthest} only; choose linial or greedy")
     if name == "derandomized" and distance != 2:
         raise InputError("derandomized colors at distance 2 only; pass --distance 2")
     if epsilon is not None:
@@ -163,10 +166,12 @@ def _fastest(graph: Graph, count: int, distance: int) -> str:
     if count < _enough(graph, distance) or distance > 2:
         return "greedy"
     if distance == 1:
-        return "linial" if graph.max_degree <= _LOW_DEGREE else "randomized"
-    # Where Δ² + 1 colors give every node its own, only the greedy coloring is worth having.
-    is_small = graph.ranks.sum(int(graph.degrees @ graph.degrees)) <= _FEW_PATHS
-    return "greedy" if is_small and graph.max_degree**2 + 1 >= graph.nodes else "linial"
+        return "linial" if graph.max_degree <= _LOW_DEGREE else "greedy"
+    # Where Δ² + 1 colors give every node its own, Linial's coloring is not worth having.
+    paths, square = graph.ranks.sum(int(graph.degrees @ graph.degrees)), graph.max_degree**2
+    if paths <= _FEW_PATHS and square + 1 >= graph.nodes:
+        return "greedy"
+    return "randomized" if square * graph.nodes > _HUBS * paths else "linial"
 
 
 def _run(algorithm: str, network: Network, graph: Graph, distance: int, count: int) -> np.ndarray:
@@ -180,6 +185,8 @@ def _run(algorithm: str, network: Network, graph: Graph, distance: int, count: i
         return delta_coloring(network, graph)
     if algorithm == "linial":
         return primitives.distance_coloring(network, distance).colors
+    if algorithm == "randomized" and distance == 2:
+        return growing_palette_coloring(network).colors
     if algorithm == "randomized":
         return primitives.randomized_coloring(network).colors
     if distance == 1:

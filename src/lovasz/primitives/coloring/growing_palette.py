@@ -1,0 +1,86 @@
+"""A coloring at distance 2 by random trials, from palettes that grow only as trials fail.
+
+Around a hub, Δ + 1 colors are needed and Δ² + 1 are far too many. A node starts with twice as many
+colors as it has paths of one or two edges, but at most 5(Δ + 1)/4. A neighbor objects to a trial if
+it sees that color on itself or on another port. Invariant: colors that drew no objection differ
+within distance 2. Palettes stop at Δ² + 1, where a color is always free.
+"""
+
+import numpy as np
+
+from lovasz.engine import AS_USED, Int32, Message, Network, Node, Ports, below, program, upto
+from lovasz.primitives.coloring.palette import Coloring
+
+NONE = -1
+#: The k-th failure adds a k/_GROWTH share: little while bad luck explains it, and then quickly.
+_GROWTH = 4096
+
+
+class Degree(Message):
+    degree: int = upto("max_degree")
+
+
+class Try(Message):
+    color: int = below(lambda p: p.max_degree**2 + 1)
+
+
+class Objection(Message):
+    pass
+
+
+class Trier(Node):
+    color: int
+    palette: float
+    enough: int
+    failures: Int32
+    #: The neighbors' colors, hashed: a chain of ports for each remainder by the degree.
+    held: Ports[int] = NONE  # type: ignore[assignment]
+    chains: Ports[Int32] = NONE  # type: ignore[assignment]
+    next: Ports[Int32]
+
+
+@program(Degree, slot=1, lockstep=1, name="distance-2-trials")
+def size_palettes(node: Trier) -> None:
+    if node.round == 0:
+        node.broadcast(Degree(node.degree))
+    paths = 0
+    for neighbor in node.inbox:
+        paths += neighbor.degree
+    node.enough = min(2 * paths, node.max_degree**2) + 1
+    node.palette = min(node.enough, 1.25 * (node.max_degree + 1))
+
+
+@program(Try, Objection, slot=AS_USED, lockstep=1, name="distance-2-trials")
+def try_growing(node: Trier) -> None:
+    if node.round % 2 == 0:
+        node.palette = min(node.palette * (1 + node.failures / _GROWTH), node.enough)
+        node.color, node.failures = node.random(int(node.palette)), node.failures + 1
+        node.broadcast(Try(node.color))
+        return
+    for attempt in node.received(Try):
+        _hold(node, attempt.port, attempt.color)
+    for attempt in node.received(Try):
+        port = node.chains[attempt.color % node.degree]
+        while port != NONE and (port == attempt.port or node.held[port] != attempt.color):
+            port = node.next[port]
+        if port != NONE or attempt.color == node.color:
+            node.send(attempt.port, Objection())
+
+
+def _hold(node: Trier, port: int, color: int) -> None:
+    if node.held[port] != NONE:
+        chain = node.held[port] % node.degree
+        before = node.chains[chain]
+        if before == port:
+            node.chains[chain] = node.next[port]
+        else:
+            while node.next[before] != port:
+                before = node.next[before]
+            node.next[before] = node.next[port]
+    chain = color % node.degree
+    node.held[port], node.next[port], node.chains[chain] = color, node.chains[chain], port
+
+
+def growing_palette_coloring(network: Network) -> Coloring:
+    state = network.run(try_growing, network.run(size_palettes))
+    return Coloring(state.color.astype(np.int64), network.max_degree**2 + 1)
