@@ -77,9 +77,9 @@ def test_deterministic_algorithms_ignore_the_seed():
 @pytest.mark.parametrize(
     ("colors", "algorithm", "status"),
     [
-        (None, "randomized", "solved"),
-        ("Delta + 1", "randomized", "solved"),
-        ("100", "randomized", "solved"),
+        (None, "greedy", "solved"),
+        ("Delta + 1", "greedy", "solved"),
+        ("100", "greedy", "solved"),
         ("Δ", "brooks", "solved"),
         (17, "brooks", "solved"),
         (7, "greedy", "solved"),
@@ -99,7 +99,7 @@ def test_the_number_of_colors_picks_the_algorithm(colors, algorithm, status):
         {"distance": 0},
         {"algorithm": "cps"},
         {"algorithm": "brooks", "colors": 9},
-        {"distance": 2, "algorithm": "randomized"},
+        {"distance": 3, "algorithm": "randomized"},
         {"distance": 2, "defect": 1},
     ],
 )
