@@ -28,7 +28,7 @@ static int next_number(FILE *file) {
 int main(int argc, char **argv) {
     FILE *file = argc == 2 ? fopen(argv[1], "rb") : NULL;
     int n, m;
-    if (!file || fscanf(file, "p cnf %d %d", &n, &m) != 2) return 2;
+    if (!file || fscanf(file, "p cnf %d %d", &n, &m) != 2 || n < 0 || m < 0) return 2;
 
     /* The literal that is true when variable v has the value x has the code 2v + x. */
     int *codes = malloc(3L * m * sizeof(int)), *occurrences = malloc(3L * m * sizeof(int));
