@@ -42,6 +42,33 @@ def test_the_center_of_a_star_is_a_connected_set_by_itself():
     assert lovasz.dominate([(leaf, 9) for leaf in range(9)], connected=True).members == {9}
 
 
+def test_a_hub_that_the_later_members_make_needless_is_dropped():
+    spider = [edge for leg in range(1, 5) for edge in ((0, leg), (leg, leg + 4), (leg, leg + 8))]
+    assert lovasz.dominate(spider).members == {1, 2, 3, 4}
+
+
+def test_a_sweep_compares_connected_with_not(tmp_path):
+    for _ in range(2):
+        settings = {"n": 12, "connected": ["no", True], "seeds": 1, "output": tmp_path / "s.csv"}
+        plain, connected = lovasz.sweep("dominate", "cycle", **settings).rows
+        assert int(plain["certificate.lower_bound"]) == 4 <= int(plain["members"]) < 10
+        assert int(connected["members"]) >= 10
+
+
+@pytest.mark.parametrize(
+    ("function", "texts"),
+    [
+        (lovasz.dominate, ["he dominating set", "no dominating set is smaller", "parallel greedy"]),
+        (lovasz.spanner, ["he spanner", "Edges kept", "Nodes by edges kept", "dropped"]),
+    ],
+)
+def test_a_stored_result_is_drawn_beside_its_bounds(function, texts, tmp_path):
+    graph = generators.gnp(20, 0.5)
+    function(graph, output=tmp_path / "r.json")
+    page = lovasz.report(tmp_path / "r.json", input=graph).html
+    assert [text for text in texts if text not in page] == []
+
+
 def test_each_election_dominates_its_share_of_the_heavy_nodes(monkeypatch):
     choose, seen = derandomized._choose_priorities, []
 

@@ -24,6 +24,7 @@ _RUN_OPTIONS = ("bandwidth", "id_bits", "id_seed", "max_rounds", "barriers", "th
 #: The column of the setting `barriers`, since that name is a count's.
 _BARRIER_KIND = "barrier_kind"
 _OF_A_FAMILY = ("degree", "width", "occurrences", "rings", "p", "radius", "rows", "columns")
+_SWITCH = {"yes": True, "no": False, "true": True, "false": False}
 _EVERY_SETTING = {
     *("n", _BARRIER_KIND, *_RUN_OPTIONS, *_OF_A_FAMILY, *swept_options(commands().values())),
     *(problem.argument.name for problem in commands().values() if problem.argument),
@@ -130,6 +131,9 @@ class Plan:
 
     def _refuse_slips(self) -> None:
         """What would fail in every run is a mistake in the command, and no finding."""
+        for name in {o.name for o in self.problem.options if o.kind is bool} & self.values.keys():
+            words = (one_of(f"{name} value", each, _SWITCH) for each in self.values[name])
+            self.values[name] = _listed(name, [_SWITCH[word] for word in words])
         if "algorithm" in self.values:
             choose = self.problem.choose
             self.values["algorithm"] = _listed("algorithm", map(choose, self.values["algorithm"]))

@@ -27,7 +27,7 @@ PROBLEM = Problem(
     certificate=("packing",),
     algorithms=("randomized", "deterministic"),
     options=(
-        switch("connected", "Keep the set connected within each component."),
+        switch("connected", "Keep the set connected within each component.", swept=True),
         algorithm_option("auto, randomized or deterministic; auto is randomized."),
     ),
     bounds=_bounds,

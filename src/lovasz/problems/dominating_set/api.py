@@ -8,6 +8,7 @@ from lovasz.harness.job import Job, RunOptions
 from lovasz.problems.dominating_set import PROBLEM, greedy
 from lovasz.problems.dominating_set.connecting import connect
 from lovasz.problems.dominating_set.packing import certify
+from lovasz.problems.dominating_set.pruning import prune
 from lovasz.results.result import Result
 
 
@@ -61,6 +62,7 @@ def dominate(
             from lovasz.problems.dominating_set.derandomized import by_hashes
 
             state = by_hashes(network)
+        prune(network, state)
         members = connect(network, state.member, state.dominator) if connected else state.member
         with network.stage("certificate") as facts:
             job.certificate["packing"], least = certify(network, state.voters)
