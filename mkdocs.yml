@@ -28,6 +28,7 @@ nav:
       - The LLL on a graph: problems.md
       - LCLs and the speedup: lcl.md
       - Your own node program: tutorial.md
+      - protocols.md
   - Seeing it run:
       - Reports: reports.md
       - Sweeps: sweeps.md

@@ -1,11 +1,15 @@
 """The engine alone: its busiest rounds and its emptiest."""
 
+import runpy
 from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from benchmarks.frame import Target, benchmark, best, compiled_c, run, scratch
 from lovasz import Message, Network, Node, generators, program
+from lovasz.primitives import luby_mis
 from lovasz.primitives.flooding import flood
 
 RATE = "M messages/s"
@@ -78,3 +82,26 @@ def lone_token() -> Iterator[Target]:
 def _round_time(n: int) -> float:
     network = Network(generators.path(n))
     return best(lambda: network.run(walk, start=[0]), 5) / (n - 1) * 1e9
+
+
+@benchmark
+def luby_as_a_protocol() -> Iterator[Target]:
+    """A protocol against a step function.
+
+    `examples/luby.py`, a generator with no declarations, beside the built-in Luby on a random
+    4-regular graph of 10⁶ nodes. The figure is the engine's time: the best of 15 runs, in turns.
+    """
+    luby = runpy.run_path(str(Path(__file__).resolve().parents[1] / "examples" / "luby.py"))["luby"]
+    graph = generators.random_regular(10**6, 4, seed=1)
+    for threads, name in ((1, "one thread"), (None, "all cores")):
+        network = Network(graph, threads=threads)
+        runs = partial(network.run, luby), partial(luby_mis, network)
+        turns = [[_engine_time(network, each) for each in runs] for _ in range(15)]
+        ours, built_in = map(min, zip(*turns, strict=True))
+        yield Target(f"10⁶ nodes, {name}", ours, "the built-in", built_in, "ms", at_most=1.5)
+
+
+def _engine_time(network: Network, stage) -> float:
+    before = network.cost.seconds
+    stage()
+    return (network.cost.seconds - before) * 1e3

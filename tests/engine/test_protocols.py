@@ -220,6 +220,34 @@ def test_a_step_function_gets_inputs_and_weights(mode):
     assert result.outputs == {"a": 5, "b": 14, "c": 6}
 
 
+def test_a_step_function_reads_other_inputs_interpreted():
+    with pytest.warns(lovasz.LovaszWarning, match="node.input compiles if"):
+        result = lovasz.run(weigh, WEIGHTED, inputs={"a": True, "b": 2, "c": 0}, mode="auto")
+    assert result.outputs == {"a": 5, "b": 14, "c": 0}
+
+
+def test_a_sweep_takes_functions(tmp_path):
+    def sweep(check, **more):
+        def inputs(graph, seed):
+            return dict.fromkeys(graph, seed)
+
+        family = nx.barabasi_albert_graph
+        options = {"program": own_input, "inputs": inputs, "check": check}
+        return lovasz.sweep("run", family, n=9, m=[1, 2], seeds=2, **options, **more).rows
+
+    for _ in range(2):
+        rows = sweep(lambda graph, outputs: outputs.sum() == 9, output=tmp_path / "s.csv")
+        found = [(row["graph.m"], row["edges"], row["seed"], row["status"]) for row in rows]
+        assert found == [
+            *[(1, 8, 0, "unknown"), (1, 8, 1, "solved")],
+            *[(2, 14, 0, "unknown"), (2, 14, 1, "solved")],
+        ]
+    with pytest.raises(lovasz.InputError, match="has changed"):
+        sweep(lambda graph, outputs: True, output=tmp_path / "s.csv")
+    rows = lovasz.sweep("mis", lambda size, s: nx.path_graph(size + s), n=4, seeds=2).rows
+    assert [(row["family"], row["nodes"]) for row in rows] == [("own", 4), ("own", 5)]
+
+
 def test_declared_fields_of_those_names_stay_the_programs_own():
     class Own(Node):
         input: int = 7

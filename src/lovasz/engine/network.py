@@ -62,6 +62,7 @@ class Network:
 
     parent_nodes: np.ndarray
     parent_ports: np.ndarray
+    surroundings: Surroundings
     #: What carries mail that leaves this process's nodes; see `transport.py`.
     transport: Any
     _machine: Machine | None
@@ -371,7 +372,7 @@ class Network:
 
     def _connect(self, wiring: Wiring, ids: np.ndarray) -> None:
         self.wiring = wiring
-        self.surroundings: Surroundings = Surroundings.bare(wiring.ports)
+        self.surroundings = Surroundings.bare(wiring.ports)
         #: For observers: the number of the real node at which each own node runs.
         self.sites = wiring.numbers
         self.ids = np.ascontiguousarray(ids, np.int64).view()

@@ -1,6 +1,7 @@
 """Load a user's file, and turn whatever goes wrong in their code into one message with its line."""
 
 import contextlib
+import io
 import linecache
 import os
 import sys
@@ -27,7 +28,8 @@ def loaded(path: str) -> Iterator[types.ModuleType]:
     module, folder = types.ModuleType(MODULE), os.path.dirname(os.path.abspath(path))
     module.__file__ = path
     source = _source(path)
-    linecache.checkcache(path)
+    # Messages and the translation of protocols read the text that runs, in any encoding.
+    linecache.cache[path] = len(source), None, io.StringIO(source, None).readlines(), path
     sys.modules[MODULE] = module
     # Last, so that a file named like a library cannot stand in for it.
     sys.path.append(folder)

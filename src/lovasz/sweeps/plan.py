@@ -10,15 +10,19 @@ from numbers import Integral, Real
 from typing import Any
 
 from lovasz import generators
+from lovasz.engine import Protocol
 from lovasz.engine.settings import Settings
 from lovasz.errors import InputError, one_of
-from lovasz.harness.generate import DEFAULT_SIZE, FAMILIES
+from lovasz.harness.generate import DEFAULT_SIZE, FAMILIES, generate
 from lovasz.harness.problem import commands, swept_options
+from lovasz.sweeps.functions import called, digest_of, name_of, parameters_of
 
 MAX_RUNS = 100_000
 INSTANCE_FAMILIES = ("ksat", "clause-ring", "hypergraph")
 #: The column of a node program's parameter starts with this.
 PARAMETER = "param."
+#: And that of a parameter of the user's graph function, unless a built-in family has it too.
+_OF_THE_GRAPH = "graph."
 
 _RUN_OPTIONS = ("bandwidth", "id_bits", "id_seed", "max_rounds", "barriers", "threads", "mode")
 #: The column of the setting `barriers`, since that name is a count's.
@@ -34,7 +38,7 @@ Row = dict[str, Any]
 
 
 def is_setting(column: str) -> bool:
-    return column in _EVERY_SETTING or column.startswith(PARAMETER)
+    return column in _EVERY_SETTING or column.startswith((PARAMETER, _OF_THE_GRAPH))
 
 
 def spelling(value: Any) -> str:
@@ -47,18 +51,23 @@ def spelling(value: Any) -> str:
 class Plan:
     """`values` has each setting's values, in the order of the columns."""
 
-    def __init__(self, command: str, family: str, seeds: Any, settings: dict[str, Any]) -> None:
+    def __init__(self, command: str, family: Any, seeds: Any, settings: dict[str, Any]) -> None:
         self.command = one_of("command", command, commands())
         self.problem = commands()[self.command]
         #: The setting that names the user's code, if the command has one.
         self.code = self.problem.argument.name if self.problem.argument else ""
-        self.family = one_of("family", family, FAMILIES)
-        of_instances = self.problem.takes == "instance"
-        if of_instances != (self.family in INSTANCE_FAMILIES):
-            fitting = [f for f in FAMILIES if (f in INSTANCE_FAMILIES) == of_instances]
-            raise InputError(f"{self.command} takes {', '.join(fitting)}, not {self.family}")
-        taken = signature(getattr(generators, self.family.replace("-", "_"))).parameters
-        self._of_input = ["n", *(name for name in _OF_A_FAMILY if name in taken)]
+        self._maker = family if callable(family) else None
+        self.family = name_of(family) if self._maker else one_of("family", family, FAMILIES)
+        self._of_input = ["n", *self._family_settings()]
+        settings = {
+            _OF_THE_GRAPH + name if _OF_THE_GRAPH + name in self._of_input else name: value
+            for name, value in settings.items()
+        }
+        takes = signature(self.problem.function).parameters
+        #: Arguments that are the same in every run, or a function of its input.
+        self._fixed = {
+            n: settings.pop(n) for n in ("inputs", "check") if n in settings and n in takes
+        }
         self._objects: dict[str, Any] = {}
         self.values = self._expanded({k: v for k, v in settings.items() if v is not None})
         self.seeds = _listed("seeds", range(seeds) if hasattr(seeds, "__index__") else seeds)
@@ -66,8 +75,8 @@ class Plan:
         if self.size > MAX_RUNS:
             raise InputError(f"a sweep has at most {MAX_RUNS:,} runs, not {self.size:,}; split it")
         self._refuse_slips()
-        #: By a program's or problem's file: a digest of its content.
-        self.digests = {name: _digest(name) for name in self.values.get(self.code, ())}
+        #: By program or problem: a digest of its file, and of the user's functions.
+        self.digests = {name: self._digest(name) for name in self.values.get(self.code, [None])}
 
     def runs(self) -> Iterator[Row]:
         """The first cells of each row. Runs on one input follow each other."""
@@ -87,8 +96,14 @@ class Plan:
         return tuple(spelling(row.get(name)) for name in (*self.values, "seed"))
 
     def input_of(self, run: Row) -> dict[str, Any]:
-        """The arguments of `generate`."""
-        return {name: run[name] for name in ("family", *self._of_input, "seed") if name in run}
+        """The argument of `make`."""
+        names = (name for name in (*self._of_input, "seed") if name in run)
+        return {name.removeprefix(_OF_THE_GRAPH): run[name] for name in names}
+
+    def make(self, arguments: dict[str, Any]) -> Any:
+        if self._maker is None:
+            return generate(self.family, **arguments)
+        return called(self._maker, arguments["n"], arguments)
 
     def call_of(self, run: Row) -> Callable[[Any], Any]:
         """What turns the input into a result."""
@@ -99,7 +114,32 @@ class Plan:
             options["barriers"] = options.pop(_BARRIER_KIND)
         code = [options.pop(self.code)] if self.code else []
         code = [self._objects.get(name, name) for name in code]
-        return lambda input: self.problem.function(*code, input, seed=run["seed"], **options)
+
+        def call(input: Any) -> Any:
+            fixed = dict(self._fixed)
+            if callable(fixed.get("inputs")):
+                fixed["inputs"] = called(fixed["inputs"], input, self.input_of(run))
+            return self.problem.function(*code, input, seed=run["seed"], **options, **fixed)
+
+        return call
+
+    def _family_settings(self) -> list[str]:
+        if self._maker is not None:
+            names = [p.name for p in parameters_of(self._maker)[1:] if p.name != "seed"]
+            return [name if name in _OF_A_FAMILY else _OF_THE_GRAPH + name for name in names]
+        of_instances = self.problem.takes == "instance"
+        if of_instances != (self.family in INSTANCE_FAMILIES):
+            fitting = [f for f in FAMILIES if (f in INSTANCE_FAMILIES) == of_instances]
+            raise InputError(f"{self.command} takes {', '.join(fitting)}, not {self.family}")
+        taken = signature(getattr(generators, self.family.replace("-", "_"))).parameters
+        return [name for name in _OF_A_FAMILY if name in taken]
+
+    def _digest(self, name: Any) -> str | None:
+        code = self._objects.get(name)
+        # A stored sweep of any other object has no digest, and must still go on.
+        own = digest_of(self._maker, *self._fixed.values(), isinstance(code, Protocol) and code)
+        of_file = name and _digest(name)
+        return f"{of_file or 'sha'}-{own}" if own else of_file
 
     def _expanded(self, given: dict[str, Any]) -> dict[str, list[Any]]:
         own = [*filter(None, [self.code]), *swept_options([self.problem])]
@@ -111,7 +151,7 @@ class Plan:
         for name in given.keys() - set(names):
             raise InputError(
                 f"{name} does not apply to {self.command} on {self.family}; "
-                f"choose from {', '.join(names)}".replace("_", "-")
+                f"choose from {', '.join(names).replace(_OF_THE_GRAPH, '')}".replace("_", "-")
             )
         if self.code:
             given[self.code] = self._named(given[self.code])
@@ -125,6 +165,9 @@ class Plan:
             self._objects = {str(name): value for name, value in code.items()}
             return list(self._objects)
         names = code if isinstance(code, list | tuple) else [code]
+        protocols = {each.name: each for each in names if isinstance(each, Protocol)}
+        if len(protocols) == len(names):
+            return self._named(protocols)
         if not all(isinstance(name, str | os.PathLike) for name in names):
             raise InputError(f"an object needs a name for its rows: {self.code}={{'name': it}}")
         return [os.fspath(name) for name in names]

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from lovasz.errors import LovaszError, LovaszWarning
-from lovasz.harness.generate import generate
 from lovasz.instances import Instance
 from lovasz.instances.criteria import LOG2_E
 from lovasz.results.result import Result
@@ -74,7 +73,7 @@ class Sweep:
 
 def sweep(
     command: str,
-    family: str,
+    family: str | Callable[..., Any],
     *,
     seeds: int | Iterable[int] = 3,
     output: Path | None = None,
@@ -88,7 +87,8 @@ def sweep(
     command
         One that runs an algorithm, such as "solve", "color", "mis" or "run".
     family
-        As for `generate`.
+        A name, as for `generate`, or a function of n that makes the input. It also gets `seed`
+        and the settings that it names, as `networkx.gnp_random_graph` does `p`.
     seeds
         How many, from 0, or which. A seed makes both the input and the run's randomness.
     output
@@ -99,7 +99,9 @@ def sweep(
     settings
         A value or a list for `n`, for parameters of the family, and for keyword arguments of the
         command. "run" takes `program` and `parameters`, a dict of values or lists; "lcl" takes
-        `problem`. Objects in place of files go in a dict, by a name for the rows.
+        `problem`. Objects in place of files go in a dict, by a name for the rows; a protocol
+        has its own name. "run" also takes `check` and `inputs`, which may be a function of the
+        graph, and of `seed` too if it names that.
 
     >>> done = sweep("mis", "cycle", n=[10, 100], algorithm=["luby", "deterministic"], seeds=2)
     >>> done
@@ -147,7 +149,7 @@ class _Runner:
                 warnings.simplefilter("ignore", LovaszWarning)
                 if (arguments := self.plan.input_of(run)) != self.arguments:
                     self.arguments = self.input = None
-                    self.input, self.arguments = generate(**arguments), arguments
+                    self.input, self.arguments = self.plan.make(arguments), arguments
                 return _measured(self.plan.call_of(run)(self.input))
         except Exception as fault:
             kind = "" if isinstance(fault, LovaszError) else f"{type(fault).__name__}: "

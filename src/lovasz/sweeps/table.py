@@ -182,7 +182,9 @@ class Table:
         code = row.get(self.plan.code)
         digest = self.plan.digests.get(code)
         if digest and row["status"] != "error" and spelling(row.get("digest")) != digest:
-            raise self._error(f"{code} has changed since this row; {_ELSEWHERE}", number)
+            raise self._error(
+                f"{code or 'a function'} has changed since this row; {_ELSEWHERE}", number
+            )
         return row
 
     def _error(self, message: str, number: int | None = None) -> InputError:

@@ -60,6 +60,10 @@ def findings(program: Program) -> list[Finding]:
     return found
 
 
+def findings_in_protocol(program: Program) -> list[Finding]:
+    return [each for f in helpers(program.function) for each in _in_code(f.__code__, f)]
+
+
 def _line(step: Any, code: types.CodeType) -> int:
     return (step.positions and step.positions.lineno) or code.co_firstlineno
 

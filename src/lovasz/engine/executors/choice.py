@@ -23,7 +23,7 @@ from lovasz.runtime.native import system
 _FROM_DISK = 0.03, 5_000
 _FROM_NUMBA = 1.5, 200_000
 #: Checked code takes longer to compile, and a user's program is often edited and compiled again.
-_CHECKED_FROM_NUMBA = 6.0, 50_000
+CHECKED_FROM_NUMBA = 6.0, 50_000
 _SECONDS_PER_NODE = 5e-6
 
 
@@ -32,7 +32,7 @@ def execute(stage: Stage, machine: Machine | None) -> tuple[np.ndarray, Machine 
     if stage.program.is_built_in:
         return _execute(stage, machine, _budget(stage))
     with vetting.named_if_interrupted(stage.program):
-        may_compile = vetting.vet(stage, wants_compiled=not _is_interpreted(stage))
+        may_compile = vetting.vet(stage, wants_compiled=not is_interpreted(stage))
         return _execute(stage, machine, _budget(stage) if may_compile else math.inf)
 
 
@@ -72,7 +72,7 @@ def _marked(interpreter: Interpreter) -> np.ndarray:
     return np.array(sorted(interpreter.marked), np.int32)
 
 
-def _is_interpreted(stage: Stage) -> bool:
+def is_interpreted(stage: Stage) -> bool:
     network = stage.network
     if network.observer.traces and network.wiring.ranks.size > 1:
         raise InputError("tracing runs in one process; leave out MPI")
@@ -82,13 +82,13 @@ def _is_interpreted(stage: Stage) -> bool:
 def _budget(stage: Stage) -> float:
     """For how many seconds to interpret."""
     network, program = stage.network, stage.program
-    if _is_interpreted(stage):
+    if is_interpreted(stage):
         return math.inf
     if network.settings.mode != "auto" or network.wiring.ranks.size > 1:
         return 0
     budget, size = 0.0, network.wiring.own + network.wiring.ports
     if not program._entries:
-        cold = _FROM_NUMBA if program.is_built_in else _CHECKED_FROM_NUMBA
+        cold = _FROM_NUMBA if program.is_built_in else CHECKED_FROM_NUMBA
         seconds, largest = _FROM_DISK if size > cold[1] or is_cached(program) else cold
         budget = seconds - program._seconds_interpreted if size <= largest else 0
     if not program.is_built_in and stage.starters is not None:

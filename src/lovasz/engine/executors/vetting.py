@@ -2,12 +2,13 @@
 
 import contextlib
 import linecache
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from lovasz.engine.checked.mistakes import findings
+from lovasz.engine.checked.mistakes import Finding, findings
 from lovasz.engine.core.faults import CannotCompile
 from lovasz.engine.lowering.diagnosis import refusal
 from lovasz.engine.model.programs import Program
+from lovasz.engine.model.surroundings import surroundings_read
 from lovasz.engine.stage import Stage
 from lovasz.runtime.native import system
 from lovasz.runtime.native.fingerprint import fingerprint, helpers
@@ -32,19 +33,29 @@ def vet(stage: Stage, wants_compiled: bool) -> bool:
     """Warn of mistakes; returns whether the program may be compiled. Collective."""
     program = stage.program
     _refresh(program)
-    for each in program._findings:
-        if each.length == stage.network.n:
-            text = "a global here has an entry for each node, but a node knows only its own"
-            stage.warn(f"{each.file}, line {each.line}: {program.name}: {text}; make it a field")
-        elif each.is_mistake:
-            stage.warn(f"{each.file}, line {each.line}: {program.name}: {each.text}")
+    warn_of_mistakes(stage, program._findings, "a field")
     if not wants_compiled or system.is_switched_off():
         return False
     obstacle = next(filter(None, stage.network.wiring.ranks.allgather(program._obstacle)), None)
+    if obstacle is None and "input" in surroundings_read(program):
+        text = "node.input compiles if every node has a bool, or an int, or a float"
+        code = program.function.__code__
+        refuse(stage, CannotCompile(refusal(program, code.co_filename, code.co_firstlineno, text)))
+        return False
     is_said = any(each.is_mistake and each.is_obstacle for each in program._findings)
     if obstacle and (not is_said or stage.network.settings.mode == "compiled"):
         refuse(stage, CannotCompile(obstacle))
     return obstacle is None
+
+
+def warn_of_mistakes(stage: Stage, found: Iterable[Finding], better: str) -> None:
+    for each in found:
+        place = f"{each.file}, line {each.line}: {stage.program.name}"
+        if each.length == stage.network.n:
+            text = "a global here has an entry for each node, but a node knows only its own"
+            stage.warn(f"{place}: {text}; make it {better}")
+        elif each.is_mistake:
+            stage.warn(f"{place}: {each.text}")
 
 
 def _refresh(program: Program) -> None:

@@ -16,7 +16,7 @@ from lovasz.engine.model.state import State
 from lovasz.errors import InputError
 from lovasz.formats.node_inputs import node_inputs
 from lovasz.graphs import Graph
-from lovasz.runtime.native.fingerprint import helpers
+from lovasz.runtime.native.fingerprint import helpers, names_in
 
 _TYPES = {"b": bool, "i": int, "f": float}
 
@@ -66,18 +66,16 @@ class Surroundings:
         return node_inputs(given, self._graph)
 
 
-@functools.lru_cache(256)
 def surroundings_read(program: Program) -> frozenset[str]:
     """Which of `input` and `weights` a program reads of its node, and does not declare itself."""
-    wanted = {"input", "weights"}.intersection(program._uses).difference(program.fields)
-    if not wanted or program.is_built_in:
-        return frozenset()
+    wanted = {"input", "weights"}.difference(program.fields)
     kinds = (*program.messages, *(field.item for field in program.fields.values()))
     of_records = {name for kind in kinds for name in getattr(kind, "_fields", ())}
     own = ("node", program.function.__code__.co_varnames[0])
     return frozenset(
         name
         for function in helpers(program.function)
+        if not wanted.isdisjoint(names_in(function.__code__))
         for owner, name in _attributes_of_locals(function.__code__)
         if name in wanted and owner != "self" and (owner in own or name not in of_records)
     )
@@ -111,11 +109,11 @@ def with_surroundings(
 def _extended(program: Program, kinds: tuple[tuple[str, str], ...]) -> Program:
     hints: dict[str, Any] = {name: _TYPES[kind] for name, kind in kinds}
     if "weights" in hints:
-        hints["weights"] = Ports[hints["weights"]]  # type: ignore[valid-type, misc]
+        hints["weights"] = Ports[float] if hints["weights"] is float else Ports[int]
     extended, base = copy.copy(program), program.node_class
     extended.node_class = type(base.__name__, (base,), {"__annotations__": hints})
     extended.fields = fields_of(extended.node_class)
-    extended._entries, extended._cached = {}, None
+    extended._entries, extended._cached, extended._key = {}, None, None
     return extended
 
 

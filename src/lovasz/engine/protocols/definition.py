@@ -169,7 +169,8 @@ class ProtocolState:
         interpreted. The values are the node's own, so an observer copies what it wants to keep.
         """
         found: dict[str, Any] = {}
-        generator, prefix = self.generators.get(node), ""
+        generator: Any = self.generators.get(node)
+        prefix = ""
         while frame := getattr(generator, "gi_frame", None):
             hidden = frame.f_code.co_varnames[:1] + frame.f_code.co_freevars
             found |= {prefix + k: value for k, value in frame.f_locals.items() if k not in hidden}

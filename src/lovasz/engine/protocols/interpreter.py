@@ -1,10 +1,14 @@
 """Run a protocol as it stands: a Python generator at each node."""
 
+import bisect
 import operator
 import traceback
 import types
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
+
+from lovasz.engine.core.structs import NEVER
 from lovasz.engine.executors.interpreter import Interpreter, _View
 from lovasz.engine.model.records import Message
 from lovasz.engine.protocols.definition import MAIL
@@ -22,10 +26,10 @@ _ADVICE = {
 }
 
 
-class _Letter(NamedTuple):
-    port: int
-    content: Any
+class _Letter(tuple[int, Any]):
+    """A port and a message."""
 
+    __slots__ = ()
     _port = property(operator.itemgetter(0))
 
 
@@ -42,6 +46,42 @@ class ProtocolInterpreter(Interpreter):
         self.state.read_outputs = lambda: column_of(self.outputs)
         inputs = self.state.inputs
         self.inputs = None if inputs is None else inputs.tolist()
+        self.is_over = False
+        wiring = stage.network.wiring
+        self.neighbors, self.first = wiring.neighbors.data, wiring.first
+        #: The mail of this round for other ranks: rows of receiver, arrival, port and content.
+        self.abroad: list[tuple[int, int, int, Any]] = []
+
+    def run(self, seconds: float) -> bool:
+        self.is_over = super().run(seconds)
+        return self.is_over
+
+    def finish(self) -> np.ndarray:
+        """Fix the outputs, and give the marked nodes. Collective."""
+        outputs = column_of(self.outputs, self.stage.network.wiring.ranks)
+        self.state.read_outputs = lambda: outputs
+        return np.array(sorted(self.marked), np.int32)
+
+    def _round_and_exchange(self) -> None:
+        """Ranks pickle their mail, since it has no fixed layout."""
+        stage, wiring = self.stage, self.stage.network.wiring
+        stage.messages, stage.bits, stage.peak = self.counts
+        with wiring.ranks.together():
+            is_busy = self._round()
+            parcels: list[list[Any]] = [[] for _ in range(wiring.ranks.size)]
+            for row in self.abroad:
+                parcels[bisect.bisect(wiring.bounds, row[0]) - 1].append(row)
+            packed, self.abroad = [self.scales.pickled(parcel) for parcel in parcels], []
+        self.counts = stage.messages, stage.bits, stage.peak
+        for parcel in wiring.ranks.comm.alltoall(packed):
+            for receiver, arrival, port, content in self.scales.unpickled(parcel):
+                self._inboxes(arrival)[receiver - self.first].append(_Letter((port, content)))
+        own = is_busy, *self.counts, self.rounds[0] if self.rounds else NEVER
+        busy, messages, bits, peaks, next_rounds = zip(*wiring.ranks.allgather(own), strict=True)
+        stage.busy += any(busy)
+        stage.messages, stage.bits, stage.peak = sum(messages), sum(bits), max(peaks)
+        if min(next_rounds) != NEVER:
+            self._inboxes(min(next_rounds))
 
     def activate(self, node: int, inbox: list[Any]) -> None:
         if self.stage.round and node not in self.generators:
@@ -100,7 +140,11 @@ class ProtocolInterpreter(Interpreter):
             if is_declared:
                 content = object.__new__(type(message))
                 content._values, content._port = message._values, self.mirror[edge]
-            self._inboxes(arrival)[self.neighbors[edge]].append(_Letter(self.mirror[edge], content))
+            receiver = self.neighbors[edge] - self.first
+            if receiver in self.near:
+                self._inboxes(arrival)[receiver].append(_Letter((self.mirror[edge], content)))
+            else:
+                self.abroad.append((self.neighbors[edge], arrival, self.mirror[edge], content))
             if self.tracing:
                 self._trace(node, port, arrival, bits, copy(content))
 

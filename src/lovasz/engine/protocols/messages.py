@@ -2,6 +2,8 @@
 
 import copy
 import enum
+import io
+import pickle
 from collections.abc import Callable, Mapping, Set
 from types import MappingProxyType
 from typing import Any
@@ -20,7 +22,7 @@ class Scales:
     """Sizes under one stage's public parameters."""
 
     def __init__(self, kinds: list[type[Message]], public: Any) -> None:
-        self._public, self._tag = public, bits_below(len(kinds))
+        self.kinds, self._public, self._tag = kinds, public, bits_below(len(kinds))
         self._declared: dict[Any, tuple[int, list[int]]] = {}
 
     def declared(self, kind: type[Message]) -> tuple[int, list[int]]:
@@ -60,6 +62,26 @@ class Scales:
             f"a {type(value).__name__} has no size in bits; send numbers, text, None, a declared "
             "Message, or tuples, lists, sets and dicts of these"
         )
+
+    def pickled(self, mail: Any) -> bytes:
+        """For another rank. Kinds go by number, since one made in a function cannot go by name."""
+        numbers = {id(kind): number for number, kind in enumerate(self.kinds)}
+
+        class Writer(pickle.Pickler):
+            def persistent_id(self, thing: Any) -> int | None:
+                return numbers.get(id(thing))
+
+        Writer(stream := io.BytesIO()).dump(mail)
+        return stream.getvalue()
+
+    def unpickled(self, parcel: bytes) -> Any:
+        kinds = self.kinds
+
+        class Reader(pickle.Unpickler):
+            def persistent_load(self, number: int) -> Any:
+                return kinds[number]
+
+        return Reader(io.BytesIO(parcel)).load()
 
     def _of_parts(self, value: Any, parts: Any, has_copy: bool) -> tuple[int, int]:
         bits = changes = 0

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine import Network, Program, State
+from lovasz.engine import Network, Program, Protocol, State
 from lovasz.engine.model.node import fields_of
 from lovasz.errors import InputError, Unsolved
 from lovasz.instances.build import whole_number
@@ -157,7 +157,7 @@ def derandomize(
     >>> bool(up[0] != up[1] != up[2])
     True
     """
-    if not isinstance(program, Program) or not isinstance(check, Program):
+    if not all(isinstance(p, Program) and not isinstance(p, Protocol) for p in (program, check)):
         raise InputError("derandomize takes two node programs, each made with @program")
     if check_rounds is None:
         if not isinstance(check.slot, int) and not check._is_local:

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lovasz.engine import Network, Tapes
+from lovasz.engine import Network, Protocol, Tapes
 from lovasz.engine.model.programs import Program
 from lovasz.errors import InputError, ProgramError
 from lovasz.instances.build import whole_number
@@ -115,7 +115,7 @@ class ToldSmallerN:
 
 
 def require_labeling_program(program: Any) -> None:
-    if not isinstance(program, Program):
+    if not isinstance(program, Program) or isinstance(program, Protocol):
         raise InputError("speedup takes a node program first; make one with @lovasz.program")
     output, inputs = program.fields.get(program.output or ""), program.fields.get("inputs")
     if output is None or output.shape not in ("column", "ports") or "float" in output.item.dtype:

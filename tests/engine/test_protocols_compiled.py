@@ -1,0 +1,252 @@
+"""A translated protocol gives the outputs, rounds and bits of its generators."""
+
+import math
+import random
+import runpy
+import warnings
+
+import networkx as nx
+import pytest
+from example_files import EXAMPLES
+from processes import LOVASZ, mpiexec, run
+
+import lovasz
+from lovasz import MAIL, Message, below, protocol
+from lovasz.engine.executors.interpreter import Interpreter
+from lovasz.engine.executors.machine import Machine
+
+GRAPH = nx.gnp_random_graph(30, 0.12, seed=2)
+for one, other, edge in GRAPH.edges(data=True):
+    edge["weight"] = 1 + (one * other) % 7 / 4
+
+
+class Offer(Message):
+    depth: int = below("n")
+    final: bool
+
+
+class Share(Message):
+    part: float
+
+
+def outcome(entry, graph=GRAPH, **options):
+    result = lovasz.run(entry, graph, **options)
+    return repr(result.outputs), result.parameters, result.cost | {"seconds": 0}
+
+
+def agree(entry, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        compiled = outcome(entry, mode="compiled", **options)
+    assert compiled == outcome(entry, mode="interpreted", **options)
+
+
+@pytest.fixture
+def as_python(monkeypatch):
+    """Run the translation as a step function in plain Python, which spares the compiler."""
+
+    def interpret(machine, stage, _):
+        Interpreter(stage).run(math.inf)
+        return lovasz.engine.model.state._NOBODY
+
+    monkeypatch.setattr(Machine, "__init__", lambda *_: None)
+    monkeypatch.setattr(Machine, "run", interpret)
+
+
+def swap(node, value, times=1):
+    for turn in range(times):
+        node.broadcast(value)
+        inbox = yield
+        for port, message in inbox.items():
+            if port == turn + 1:
+                return message
+    return value
+
+
+def gcd(one, other):
+    while other:
+        one, other = other, one % other
+    return one
+
+
+@protocol
+def phases(node, shift=(1, 2.5), word="go"):
+    best = yield from swap(node, node.id)
+    pair = yield from swap(node, (best, node.degree > 2), times=2)
+    node.broadcast((pair, word) if node.id % 2 else None)
+    inbox = yield
+    heard = sum(1 for m in inbox.values() if m is not None and m[1] == "go")
+    pairs = (0, 0), (1, 1)
+    lowest = min((m[0] for m in inbox.values() if m and isinstance(m[0], tuple)), default=pairs)
+    return heard + shift[0], lowest, -shift[-1], 1 in inbox, inbox.get(0), gcd(node.id, 12)
+
+
+@protocol
+def declared(node):
+    node.broadcast(Offer(node.id, final=node.degree) if node.id % 3 else Share(node.id))
+    inbox = yield
+    total = 0
+    total = (total,)
+    (total,) = total
+    for port in inbox:
+        message = inbox[port]
+        total += message.depth * message.port if type(message) is Offer else message.part
+    node.output = total, len(inbox), inbox.get(1)
+
+
+@protocol
+def control(node):
+    node.turns = 0
+
+    def tick(by):
+        nonlocal count
+        count += by
+        node.turns += 1
+        return count
+
+    count = 0
+    for outer in range(node.id % 4, -1, -1):
+        for inner in (3, 1.5, True):
+            if (outer + inner) % 2:
+                continue
+            yield
+            if tick(inner) + (count := count * 2) > 30:
+                break
+        else:
+            late = outer
+            continue
+        late = -1
+        break
+    while node.round < 9 and not (yield (MAIL if node.id == 5 else None)):
+        if node.round == 7 and node.degree and node.id % 2:
+            node.send(node.degree - 1, -node.id)
+    last = late, node.round, len((yield))
+    weights = sum(i * w for i, w in enumerate(reversed(node.weights)))
+    return last, count, node.turns, node.round, 0 < node.id <= 9, weights, node.input
+
+
+@pytest.mark.parametrize("entry", [phases, declared, control])
+@pytest.mark.parametrize("bandwidth", [80, "local"])
+def test_the_translation_means_the_same(as_python, entry, bandwidth):
+    agree(entry, bandwidth=bandwidth, inputs={0: (1, "a"), 1: 2.5, 2: True, 3: (math.inf,)})
+
+
+COMPILING = ["luby", "ghaffari", "maximal_matching", "cole_vishkin", "bellman_ford"]
+
+
+@pytest.mark.parametrize("name", COMPILING)
+@pytest.mark.parametrize("barriers", ["free", "paid"])
+def test_the_examples_translate(as_python, name, barriers):
+    options = {"bandwidth": 64, "inputs": {3}} if name == "bellman_ford" else {}
+    graph = nx.balanced_tree(2, 4) if name == "cole_vishkin" else GRAPH
+    if barriers == "paid":
+        options |= {"barriers": barriers, "check": None}
+    agree(EXAMPLES / f"{name}.py", graph=graph, **options)
+
+
+def expression(draws, depth):
+    atoms = ["node.id", "node.degree", "a", "b", "c", "2", "-3", "True", "0.5", "(node.id > 9)"]
+    if depth == 0:
+        return draws.choice(atoms)
+    forms = [f"({{}} {sign} {{}})" for sign in ("+", "-", "*", "<", ">=", "==", "and", "or")]
+    forms += ["({} // 3)", "({} % 2.5)", "({} / 4)", "(-{})", "(not {})", "abs({})", "round({})"]
+    forms += ["min({}, {})", "max([{}, {}, 1])", "({} if {} else {})", "({}, {})[node.id % 2]"]
+    forms += ["(({}, {}) < ({}, 2))", "(bool({}) ^ (node.id > 4))", "2 ** (int({}) % 5 - 2)"]
+    forms += ["sum(x * {} for x in inbox.values())", "({} in inbox)", "inbox.get(1, {})"]
+    forms += ["max(inbox, key=inbox.get, default={})", "any(x > {} for x in inbox.values())"]
+    form = draws.choice(forms)
+    return form.format(*(expression(draws, depth - 1) for _ in range(form.count("{}"))))
+
+
+def statements(draws, depth):
+    for _ in range(3):
+        name, value = draws.choice("abc"), expression(draws, draws.randrange(3))
+        kind = draws.randrange(6 if depth else 3)
+        if kind < 2:
+            yield f"{name} = min({value}, 99)"
+        elif kind == 2:
+            yield from (f"node.broadcast({value})", "inbox = yield")
+        else:
+            yield f"if {value}:" if kind == 3 else f"for {name} in range(node.id % 3):"
+            yield from (f"    {line}" for line in statements(draws, depth - 1))
+            leaves = "return a, b" if kind == 3 else draws.choice(["break", "continue"])
+            yield from (f"    if {expression(draws, 1)}: {leaves}", f"    {name} += 1")
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_protocols_translate(as_python, tmp_path, seed):
+    start = ["a, b, c = node.id, False, 1.5", "node.broadcast(node.id)", "inbox = yield"]
+    lines = [*start, *statements(random.Random(seed), 2), "return a, b, c"]
+    text = "import lovasz\n@lovasz.protocol\ndef drawn(node):\n    " + "\n    ".join(lines)
+    (tmp_path / "drawn.py").write_text(text)
+    agree(tmp_path / "drawn.py", bandwidth="local")
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ("seen = {node.id}", "a set does not compile"),
+        ("print(end='')", "call of print"),
+        ("node.enqueue(0, 1) if node.degree else 0", "node.enqueue"),
+    ],
+)
+def test_what_does_not_compile_is_named_only_if_compiling_was_asked_for(tmp_path, line, reason):
+    file = tmp_path / "mine.py"
+    file.write_text(f"import lovasz\n@lovasz.protocol\ndef mine(node):\n    {line}\n    yield")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert lovasz.run(file, GRAPH, mode="auto").status == "solved"
+    with pytest.raises(lovasz.ProgramError, match=f"line 4: mine cannot be compiled: .*{reason}"):
+        lovasz.run(file, GRAPH, mode="compiled")
+
+
+def test_changed_globals_and_files_are_never_stale(as_python, tmp_path):
+    file = tmp_path / "mine.py"
+    file.write_text("import lovasz\n@lovasz.protocol\ndef mine(node):\n    yield\n    return K + 1")
+    mine = runpy.run_path(str(file))["mine"]
+    for value in 1, 2.5:
+        mine.function.__globals__["K"] = value
+        assert lovasz.run(mine, GRAPH, mode="compiled").outputs[0] == value + 1
+    file.write_text(file.read_text().replace("+ 1", "- 10"))
+    __import__("linecache").checkcache(str(file))
+    with pytest.raises(lovasz.ProgramError, match="has changed"):
+        lovasz.run(mine, GRAPH, mode="compiled")
+
+
+@protocol
+def troubled(node, how=0):
+    node.broadcast(node.id)
+    first = yield
+    if how == 1:
+        node.broadcast(2**40)
+    for _ in range(2 if how == 2 else 0):
+        node.broadcast(1)
+    yield
+    return len(first) if how == 3 else node.id << 62 if how == 4 else 1 // (how - 5)
+
+
+def test_compiled_code_hands_over_what_it_cannot_do():
+    def attempt(how, mode="compiled"):
+        return outcome(troubled, mode=mode, parameters={"how": how})
+
+    for how, cause in (1, "41 bits on port 0"), (2, "one message a round"), (5, "ZeroDivision"):
+        with pytest.raises(lovasz.ProgramError, match=f"{cause}.*compiled.py, line"):
+            attempt(how)
+    for how, cause in (3, "an inbox is kept"), (4, "over 63 bits"):
+        with pytest.warns(lovasz.LovaszWarning, match=f"compiled.py, line .*{cause}"):
+            assert attempt(how) == attempt(how, "interpreted")
+
+
+def test_machine_code_agrees():
+    agree(control, bandwidth=80, inputs={0: (1, "a"), 1: 2.5})
+    agree(EXAMPLES / "luby.py", graph=lovasz.generators.random_regular(5000, 4), threads=2)
+
+
+@pytest.mark.parametrize(("name", "flags"), [("luby", []), ("ball", ["--bandwidth", "local"])])
+def test_ranks_agree(tmp_path, name, flags):
+    nx.write_edgelist(GRAPH, tmp_path / "g.txt", data=False)
+    command = *LOVASZ, "run", EXAMPLES / f"{name}.py", tmp_path / "g.txt", *flags, "-o"
+    assert run(*command, tmp_path / "one.json", "--interpreted")[0] == 0
+    assert run(*mpiexec(2), *command, tmp_path / "two.json", "--mpi")[0] == 0
+    one, two = (lovasz.Result.load(tmp_path / f"{n}.json") for n in ("one", "two"))
+    assert (one.outputs, one.cost | {"seconds": 0}) == (two.outputs, two.cost | {"seconds": 0})
