@@ -159,8 +159,18 @@ STATEMENTS = [
     ),
     ("v = [(i * a) % 7 for i in range(5)]\nv.append(2)\nnode.whole = v[1] + sum(v)", [3], []),
     ("def twice(v):\n    return 2 * v + a\na += 1\nnode.whole = twice(a)", [3], [2**62]),
-    ("node.real = round(a / 1000, 2) + TABLE[a % 3] + double(0.5)", [2675, 1005, 125, -15], []),
+    ("node.real = round(a / 1000, 2) + double(0.5)", [2675, 1005, 125, -15], []),
     ("node.whole = double(a)", [5], [2**62]),
+    ("node.whole = double(a, 6364136223846793005) & 255", LARGE, []),
+]
+#: NumPy's numbers have rules of their own.
+ON_ARRAYS = [
+    ("v = np.zeros(3)\nv[a] = TABLE[a]\nnode.real = v[1] + 2 ** a", [0, 1], []),
+    ("node.real = (TABLE[a] > 0) + (TABLE[a] > 1)", [], [0]),
+    ("node.real = ~(TABLE[a] > 0)", [], [0]),
+    ("node.real = 2 ** (TABLE[a] - 5)", [1, 2], [0]),
+    ("node.real = 1 / (TABLE[a] - 5)", [0], [1]),
+    ("node.real = round(TABLE[a] * 0 + 2.675, 2)", [], [0]),
 ]
 
 
@@ -168,15 +178,16 @@ def double(value, factor=2):
     return factor * value
 
 
-def test_statements_agree_and_leave_compiled_code_only_where_they_must(networks):
-    texts = [text for text, *_ in STATEMENTS]
+@pytest.mark.parametrize("statements", [STATEMENTS, ON_ARRAYS], ids=["plain", "on arrays"])
+def test_statements_agree_and_leave_compiled_code_only_where_they_must(networks, statements):
+    texts = [text for text, *_ in statements]
     blocks = (
         f"if node.which == {i}:\n{textwrap.indent(text, '    ')}\n" for i, text in enumerate(texts)
     )
     # Each statement has variables of its own.
     body = "".join(re.sub(r"\bv\b", f"v{i}", block) for i, block in enumerate(blocks))
     step = made(body, TABLE=np.array([4, 5, 6]), double=double)
-    for which, (text, staying, leaving) in enumerate(STATEMENTS):
+    for which, (text, staying, leaving) in enumerate(statements):
         for a in staying + leaving:
             compiled, interpreted = (outcome(each, step, which=which, a=a) for each in networks)
             assert compiled == (interpreted[0], a in staying), (text, a)

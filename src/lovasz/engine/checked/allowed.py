@@ -1,7 +1,6 @@
 """What compiles: the operations, which are replaced by checked ones, and the types."""
 
 import enum
-import inspect
 import math
 import operator
 from typing import Any
@@ -42,17 +41,17 @@ def _symbol(value: Any) -> str | None:
     return utils.OPERATORS_TO_BUILTINS[function]
 
 
-def _may_wrap(editor: Editor) -> set[str]:
+def _may_wrap(editor: Editor, is_result_masked: bool) -> set[str]:
     """The variables whose values reach nothing but masks, and may therefore lose high bits."""
     found = {each.target.name for each in editor.assignments()}
     while True:
         before = len(found)
         for each in (each for block in editor.blocks.values() for each in block.body):
-            read = read_by(each)
+            read = [] if is_result_masked and isinstance(each, ir.Return) else read_by(each)
             if isinstance(each, ir.Assign):
                 symbol = _symbol(each.value)
                 passes = symbol in _LOW_BITS or isinstance(each.value, ir.Var)
-                passes = (passes or is_op(each.value, "phi")) and each.target.name in found
+                passes = (passes or is_op(each.value, "phi", "cast")) and each.target.name in found
                 if passes or symbol in ("&", "%"):
                     read = [each.value.rhs] if symbol in ("<<", ">>", "%") else []
             found.difference_update(variable.name for variable in read)
@@ -61,10 +60,13 @@ def _may_wrap(editor: Editor) -> set[str]:
 
 
 class Operations(Editor):
-    """Rewrites a function in SSA form. `stand_ins` has the checked version of each helper."""
+    """Rewrites a function in SSA form.
 
-    def replace(self, stand_ins: dict[Any, Any]) -> None:
-        wrapping, self.stand_ins = _may_wrap(self), stand_ins
+    `stand_ins` has two checked versions of each helper; the second is for a result that is masked.
+    """
+
+    def replace(self, stand_ins: dict[Any, Any], is_result_masked: bool) -> None:
+        wrapping, self.stand_ins = _may_wrap(self, is_result_masked), stand_ins
         for each in self.statements():
             if isinstance(each, ir.SetItem):
                 each.index = self.assign(self.call(functions.index, each.index))
@@ -73,12 +75,23 @@ class Operations(Editor):
             elif isinstance(each, ir.DelItem | ir.DelAttr | ir.Print | ir.EnterWith):
                 raise Refusal("this statement does not compile", self.loc)
         self.index()
-        read = {v.name for b in self.blocks.values() for s in b.body for v in read_by(s)}
+        read = self._needed()
         for each in self.assignments():
             # What was replaced has no type that Numba knows.
             if each.target.name not in read and _is_name(each.value):
                 each.value = ir.Const(None, each.loc)
         self.index()
+
+    def _needed(self) -> set[str]:
+        """The variables that are read, other than to be copied to ones that are not."""
+        statements = [each for block in self.blocks.values() for each in block.body]
+        needed, count = set[str](), -1
+        while count < (count := len(needed)):
+            for each in statements:
+                is_copy = isinstance(each, ir.Assign) and isinstance(each.value, ir.Var)
+                if not is_copy or each.target.name in needed:
+                    needed.update(variable.name for variable in read_by(each))
+        return needed
 
     def _checked(self, value: Any, may_wrap: bool) -> Any:
         if isinstance(value, ir.Global | ir.FreeVar | ir.Const):
@@ -90,7 +103,7 @@ class Operations(Editor):
                 symbol = "*="
             return self.call(operators.binary(symbol, may_wrap), value.lhs, value.rhs)
         if is_op(value, "call"):
-            return self._called(value)
+            return self._called(value, may_wrap)
         if is_op(value, "getitem"):
             value.index = self.assign(self.call(functions.index, value.index))
         elif isinstance(value, ir.Expr) and not is_op(value, "binop", *_STRUCTURE):
@@ -104,11 +117,9 @@ class Operations(Editor):
             return self.call(operators.long_constant, self.assign(low))
         if isinstance(value, enum.IntEnum):
             return self._named(ir.Const(int(value), self.loc))
-        if inspect.isfunction(value) and value in self.stand_ins:
-            return ir.Global(named.name, self.stand_ins[value], self.loc)
         return named
 
-    def _called(self, call: Any) -> Any:
+    def _called(self, call: Any, may_wrap: bool) -> Any:
         function, method = self.constant(call.func), self.definition(call.func)
         is_plain = not call.kws and not call.vararg
         if is_op(method, "getattr"):
@@ -125,13 +136,16 @@ class Operations(Editor):
             first = int(function is enumerate)
             checked = [self.assign(self.call(functions.bounded, v)) for v in call.args[first:]]
             return self.call(function, *call.args[:first], *checked)
+        if function in self.stand_ins:
+            stand_in = self.stand_ins[function][may_wrap]
+            call.func = self.assign(ir.Global(function.__name__, stand_in, self.loc))
+            return call
         is_class = isinstance(function, type) and issubclass(function, tuple | Exception)
         if (
             (is_plain and function in _AS_THEY_ARE)
             or (is_class and function is not tuple)
             or isinstance(function, Declared)
             or hasattr(function, "intrinsic")
-            or function in self.stand_ins
             or function in functions.INTERNAL
         ):
             return call

@@ -111,6 +111,7 @@ class Flow(Editor):
 
     def simplify(self) -> None:
         self._resolve_constants()
+        self._undo_shortcuts()
         while self._expand(self._is_reduction, self._reduce):
             pass
         while self._expand(self._inner_function, self._call_inner):
@@ -141,6 +142,23 @@ class Flow(Editor):
                     each.value = ir.Const(float(text), each.loc)
             if each.value is not old:
                 self.index()
+
+    def _undo_shortcuts(self) -> None:
+        """Python 3.14 writes `any(...)` twice: as a loop if `any is any`, and else as a call."""
+        for block in self.blocks.values():
+            last = block.terminator
+            truth = self.definition(last.cond) if isinstance(last, ir.Branch) else None
+            test = self.definition(truth.args[0]) if is_op(truth, "call") else None
+            if is_op(test, "binop") and test.fn is operator.is_:
+                left, right = self.constant(test.lhs), self.constant(test.rhs)
+                if left is right and (left is any or left is all):
+                    block.body[-1] = ir.Jump(last.falsebr, last.loc)
+                    for each in block.find_insts(ir.Assign):
+                        if each.value is test:
+                            each.value = ir.Const(False, each.loc)
+        for label in compute_cfg_from_blocks(self.blocks).dead_nodes():
+            del self.blocks[label]
+        self.index()
 
     def _expand(self, applies: Any, replace: Any) -> bool:
         """Replace the first call to which this applies by statements that compute its value."""

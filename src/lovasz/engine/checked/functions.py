@@ -33,7 +33,20 @@ from lovasz.engine.checked.operators import (
 from lovasz.runtime.native.pointers import word
 
 _LARGEST = (1 << 63) - 1
-_OF_C = ("sqrt", "exp", "expm1", "log2", "log10", "log1p", "sin", "cos", "tan", "atan", "tanh")
+_OF_C: tuple[str, ...] = (
+    "sqrt",
+    "exp",
+    "expm1",
+    "log2",
+    "log10",
+    "log1p",
+    "sin",
+    "cos",
+    "tan",
+    "atan",
+    "tanh",
+)
+_OF_C += ("exp2", "asin", "acos", "sinh", "cosh")
 
 
 def _of_number(name: str, result: Any, emit: Any) -> Any:
@@ -80,6 +93,7 @@ def _round_to(e: Emitter, kind: Any, x: Operand, digits: Operand) -> Operand:
     e.require(b.icmp_unsigned("<=", count, word(22)))
 
     def on_floats() -> Operand:
+        e.differs_in_numpy()
         value, scale = e.to(FLOAT, x), e.call("pow", DOUBLE(10.0), b.sitofp(count, DOUBLE))
         scaled = b.fmul(value, scale)
         e.require(e.within(scaled, 1 << 51))
@@ -242,6 +256,7 @@ def _compensated(e: Emitter, kind: Any, total: Operand, lost: Operand) -> Operan
     def on_floats() -> Operand:
         value, size = e.to(FLOAT, total), _magnitude(e, lost)
         counts = e.b.and_(e.test(size, ">", 0.0), e.test(size, "<", math.inf))
+        e.differs_in_numpy(counts)
         return Operand(FLOAT, e.b.select(counts, e.b.fadd(value, lost.value), value))
 
     return e.by_type(MIXED, [total], lambda: total, on_floats)

@@ -44,13 +44,21 @@ def common(*kinds: Any) -> Any:
 
 
 class Emitter:
-    """Generates one operation. The builder's `place` is the user's function and line."""
+    """Generates one operation.
+
+    The builder's `place` is the user's function and line, and its `has_numpy` says whether the
+    program has NumPy's numbers, which look like Python's here.
+    """
 
     def __init__(self, context: Any, builder: Any) -> None:
         self.context, self.b = context, builder
 
     def require(self, holds: Any) -> None:
         fail_if(self.context, self.b, self.b.not_(holds), Inexact, *self.b.place)
+
+    def differs_in_numpy(self, when: Any = cgutils.true_bit) -> None:
+        if self.b.has_numpy:
+            self.require(self.b.not_(when))
 
     def test(self, left: Any, relation: str, right: Any) -> Any:
         right = left.type(right) if isinstance(right, int | float) else right

@@ -81,6 +81,8 @@ def binary(symbol: str, may_wrap: bool = False) -> Any:
     def emit(e: Emitter, kind: Any, x: Operand, y: Operand) -> Operand:
         if isinstance(kind, types.List):
             return e.native(operator.mul, kind, x, y)
+        if x.kind == y.kind == BOOL and symbol not in _BITWISE:
+            e.differs_in_numpy()
         if symbol in _ARITHMETIC:
             return arithmetic(e, symbol, x, y)
         if symbol in _BITWISE:
@@ -97,17 +99,18 @@ def unary(symbol: str, may_wrap: bool = False) -> Any:
         return operation(
             symbol, _type_truth, lambda e, _, x: Operand(BOOL, e.b.not_(_truth(e, x))), raw=True
         )
-    if symbol == "~":
-        return operation(
-            symbol,
-            lambda x: whole if are_integers(x) else None,
-            lambda e, _, x: _bitwise(e, "^", x, Operand(INT, word(-1))),
-        )
-    return operation(
-        symbol,
-        lambda x: result_of(x, whole=whole),
-        lambda e, _, x: negative(e, x) if symbol == "-" else x,
-    )
+
+    def typer(x: Any) -> Any:
+        return None if symbol == "~" and not are_integers(x) else result_of(x, whole=whole)
+
+    def emit(e: Emitter, _: Any, x: Operand) -> Operand:
+        if x.kind == BOOL:
+            e.differs_in_numpy()
+        if symbol == "~":
+            return _bitwise(e, "^", x, Operand(INT, word(-1)))
+        return negative(e, x) if symbol == "-" else x
+
+    return operation(symbol, typer, emit)
 
 
 def negative(e: Emitter, x: Operand) -> Operand:
@@ -207,6 +210,7 @@ def _shift(e: Emitter, symbol: str, x: Operand, y: Operand) -> Operand:
 
 def _divide(e: Emitter, symbol: str, kind: Any, x: Operand, y: Operand) -> Operand:
     function = {"/": operator.truediv, "//": operator.floordiv, "%": operator.mod}[symbol]
+    e.differs_in_numpy(e.b.not_(e.to(BOOL, y)))
 
     def on_floats() -> Operand:
         return e.native(function, FLOAT, *(Operand(FLOAT, e.to(FLOAT, z)) for z in (x, y)))
@@ -263,6 +267,7 @@ def _power(e: Emitter, kind: Any, x: Operand, y: Operand) -> Operand:
     def on_ints() -> Operand:
         if kind != MIXED:
             return natural()
+        e.differs_in_numpy(e.test(e.to(INT, y), "<", 0))
         return e.either(MIXED, e.test(e.to(INT, y), "<", 0), on_floats, natural)
 
     return e.by_type(kind, (x, y), on_ints, on_floats)

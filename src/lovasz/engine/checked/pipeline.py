@@ -2,18 +2,24 @@
 
 import copy
 import functools
-import types
-from typing import Any
+from typing import Any, NamedTuple
 
-from numba.core import compiler, lowering, typed_passes, types as kinds, untyped_passes
+import numpy as np
+from numba.core import compiler, lowering, typed_passes, types, untyped_passes
 from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
 from numba.extending import overload
 
 from lovasz.engine.checked.allowed import Operations, check_types
 from lovasz.engine.checked.flow import Flow
-from lovasz.engine.checked.numbers import NUMBERS, common
+from lovasz.engine.checked.numbers import BOOL, NUMBERS, common
 from lovasz.runtime.native.compiler import helper_options
-from lovasz.runtime.native.fingerprint import helpers
+from lovasz.runtime.native.fingerprint import _references, helpers
+
+
+class _Program(NamedTuple):
+    helpers: list[Any]
+    stand_ins: dict[Any, Any]
+    has_numpy: bool
 
 
 def checked(function: Any) -> Any:
@@ -21,21 +27,34 @@ def checked(function: Any) -> Any:
 
     Numba remembers what it has compiled, so each call makes new stand-ins, for the helpers too.
     """
-    originals = helpers(function)
-    stand_ins: dict[Any, Any] = {}
+    shared = _Program(helpers(function), {}, _has_numpy(function))
 
-    class Compiler(compiler.CompilerBase):
-        def define_pipelines(self) -> list[Any]:
-            self.state.originals, self.state.stand_ins = originals, stand_ins
-            manager = PassManager("checked")
-            for each in _PASSES:
-                manager.add_pass(each)
-            manager.finalize()
-            return [manager]
+    def options(is_result_masked: bool) -> dict[str, Any]:
+        class Compiler(compiler.CompilerBase):
+            def define_pipelines(self) -> list[Any]:
+                self.state.program, self.state.is_result_masked = shared, is_result_masked
+                manager = PassManager("checked")
+                for each in _PASSES:
+                    manager.add_pass(each)
+                manager.finalize()
+                return [manager]
 
-    options = helper_options(checked=True) | {"pipeline_class": Compiler}
-    stand_ins.update((original, _stand_in(original, options)) for original in originals)
-    return stand_ins[function]
+        return helper_options(checked=True) | {"pipeline_class": Compiler}
+
+    for original in shared.helpers:
+        shared.stand_ins[original] = [_stand_in(original, options(each)) for each in (False, True)]
+    return shared.stand_ins[function][0]
+
+
+def _has_numpy(function: Any) -> bool:
+    values = [value for helper in helpers(function) for _, value in _references(helper)]
+    for value in values:
+        if isinstance(value, tuple):
+            values += value
+    makers = np, np.zeros, np.ones
+    return any(
+        isinstance(v, np.ndarray | np.generic) or any(v is m for m in makers) for v in values
+    )
 
 
 def _stand_in(original: Any, options: dict[str, Any]) -> Any:
@@ -47,14 +66,18 @@ def _stand_in(original: Any, options: dict[str, Any]) -> Any:
     return stand_in
 
 
-def _unify(context: Any, first: Any, second: Any) -> Any:
-    """Numba would make a float of a variable that gets an int and a float."""
+def _unify(has_numpy: bool, context: Any, first: Any, second: Any) -> Any:
+    """Numba would make a float of a variable that gets an int and a float.
+
+    NumPy's truth values do not add up like ints, so they must not hide among them.
+    """
     if first != second:
-        first, second = kinds.unliteral(first), kinds.unliteral(second)
+        first, second = types.unliteral(first), types.unliteral(second)
         if first in NUMBERS and second in NUMBERS:
-            return common(first, second)
-        items = {getattr(kind, "dtype", kinds.undefined) for kind in (first, second)}
-        if isinstance(first, kinds.List) and len(items - {kinds.undefined}) > 1:
+            is_hidden = has_numpy and first != second and BOOL in (first, second)
+            return None if is_hidden else common(first, second)
+        items = {getattr(kind, "dtype", types.undefined) for kind in (first, second)}
+        if isinstance(first, types.List) and len(items - {types.undefined}) > 1:
             return None
     return type(context).unify_pairs(context, first, second)
 
@@ -76,11 +99,13 @@ class _Typing(typed_passes.NopythonTypeInference):
     _name = "lovasz_typing"
 
     def run_pass(self, state: Any) -> bool:
-        Operations(state.func_ir).replace(state.stand_ins)
+        Operations(state.func_ir).replace(state.program.stand_ins, state.is_result_masked)
         state.targetctx.refresh()  # Operations are defined when they are first needed.
         state.typingctx.refresh()
         shared, state.typingctx = state.typingctx, copy.copy(state.typingctx)
-        state.typingctx.unify_pairs = types.MethodType(_unify, state.typingctx)
+        state.typingctx.unify_pairs = functools.partial(
+            _unify, state.program.has_numpy, state.typingctx
+        )
         super().run_pass(state)
         state.typingctx = shared
         check_types(state.func_ir, state.typemap)
@@ -90,12 +115,13 @@ class _Typing(typed_passes.NopythonTypeInference):
 class _Lower(lowering.Lower):
     """Tells the operations where they stand: the function's number, and the line."""
 
-    def __init__(self, number: int, *arguments: Any, **named: Any) -> None:
+    def __init__(self, number: int, has_numpy: bool, *arguments: Any, **named: Any) -> None:
         super().__init__(*arguments, **named)
-        self._number = number
+        self._number, self._has_numpy = number, has_numpy
 
     def lower_inst(self, inst: Any) -> None:
         self.builder.place = self._number, inst.loc.line
+        self.builder.has_numpy = self._has_numpy
         super().lower_inst(inst)
 
 
@@ -105,10 +131,10 @@ class _Lowering(typed_passes.BaseNativeLowering):
 
     @property
     def lowering_class(self) -> Any:
-        return functools.partial(_Lower, self._number)
+        return functools.partial(_Lower, *self._given)
 
     def run_pass(self, state: Any) -> bool:
-        self._number = state.originals.index(state.func_id.func)
+        self._given = state.program.helpers.index(state.func_id.func), state.program.has_numpy
         return super().run_pass(state)
 
 
