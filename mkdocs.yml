@@ -35,6 +35,7 @@ nav:
       - Benchmarks: benchmarks.md
   - Reference:
       - The model and its costs: model.md
+      - Compiled and interpreted programs: compiling.md
       - The command line: cli.md
       - The Python interface: api.md
       - Results: results.md

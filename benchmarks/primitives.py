@@ -58,7 +58,9 @@ def users_file() -> Iterator[Target]:
     the built-in's outputs are checked.
     """
     own = scratch("my_flood.py")
-    own.write_text(Path(flooding.__file__).read_text().replace("Least", "Smallest"))
+    source = Path(flooding.__file__).read_text().replace("Least", "Smallest")
+    # The package's own `program` would spare the copy the checks that a user's program gets.
+    own.write_text(source.replace("\n@program", "\nfrom lovasz import program\n@program", 1))
     commands = [(*LOVASZ, "run", program, _edge_list(), "--json") for program in (own, "flood")]
     turns = [[run(*command) for command in commands] for _ in range(5)]
     usages = list(zip(*turns, strict=True))

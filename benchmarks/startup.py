@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from benchmarks.frame import LOVASZ, PYTHON, Target, Usage, benchmark, generated, race, run
@@ -29,6 +30,11 @@ def small_jobs() -> Iterator[Target]:
     yield Target("a small CNF, first run", first.seconds, PEER, peer.seconds, at_most=3)
     first = min(_first_run(*shattering) for _ in range(2))
     yield Target("`shattering`, first run", first.seconds, PEER, peer.seconds, at_most=30)
+    own = Path(__file__).parents[1] / "examples" / "leader_election.py"
+    cycle = generated("cycle", 300, suffix=".txt")
+    first = min(_first_run(*LOVASZ, "run", own, cycle) for _ in range(3))
+    what = "a user's program on 300 nodes, first run"
+    yield Target(what, first.seconds, PEER, peer.seconds, at_most=3)
     large = generated("ksat", 10**5, 28, degree=4, suffix=".cnf")
     first = _first_run(*LOVASZ, "solve", large, "--algorithm", "shattering")
     yield Target("`shattering` on 10⁵ clauses, first run", first.seconds, PEER, peer.seconds)

@@ -160,6 +160,8 @@ STATEMENTS = [
     ("v = [(i * a) % 7 for i in range(5)]\nv.append(2)\nnode.whole = v[1] + sum(v)", [3], []),
     ("def twice(v):\n    return 2 * v + a\na += 1\nnode.whole = twice(a)", [3], [2**62]),
     ("node.real = round(a / 1000, 2) + double(0.5)", [2675, 1005, 125, -15], []),
+    ("node.whole = [double(a) + i for i in range(3) if i][1]", [5], [2**62]),
+    ("if a:\n    v = 7\nnode.real = len([v for v in range(3)])\nnode.whole = v", [1], [0]),
     ("node.whole = double(a)", [5], [2**62]),
     ("node.whole = double(a, 6364136223846793005) & 255", LARGE, []),
 ]

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from numba.core import compiler, ir, ir_utils
 from numba.core.analysis import compute_cfg_from_blocks
+from numba.core.unsafe import eh
 
 from lovasz.engine.checked import functions
 from lovasz.engine.lowering.support import Refusal
@@ -111,7 +112,9 @@ class Flow(Editor):
 
     def simplify(self) -> None:
         self._resolve_constants()
+        self._drop_handlers()
         self._undo_shortcuts()
+        self._drop_unreachable()
         while self._expand(self._is_reduction, self._reduce):
             pass
         while self._expand(self._inner_function, self._call_inner):
@@ -143,6 +146,22 @@ class Flow(Editor):
             if each.value is not old:
                 self.index()
 
+    def _drop_handlers(self) -> None:
+        """From Python 3.12 on, a comprehension stands in a `try`, which must not catch `Inexact`.
+
+        A program with a `try` of its own does not get this far.
+        """
+        for block in self.blocks.values():
+            last = block.terminator
+            test = self.definition(last.cond) if isinstance(last, ir.Branch) else None
+            if is_op(test, "call") and self.constant(test.func) is eh.exception_check:
+                block.body[-1] = ir.Jump(last.falsebr, last.loc)
+        marks = eh.exception_check, eh.mark_try_block, eh.end_try_block
+        for each in self.assignments():
+            called = self.constant(each.value.func) if is_op(each.value, "call") else None
+            if any(called is mark for mark in marks):
+                each.value = ir.Const(None, each.loc)
+
     def _undo_shortcuts(self) -> None:
         """Python 3.14 writes `any(...)` twice: as a loop if `any is any`, and else as a call."""
         for block in self.blocks.values():
@@ -156,8 +175,16 @@ class Flow(Editor):
                     for each in block.find_insts(ir.Assign):
                         if each.value is test:
                             each.value = ir.Const(False, each.loc)
+
+    def _drop_unreachable(self) -> None:
+        """With the blocks go the copies that were made for them."""
         for label in compute_cfg_from_blocks(self.blocks).dead_nodes():
             del self.blocks[label]
+        read = {v.name for block in self.blocks.values() for s in block.body for v in read_by(s)}
+        for block in self.blocks.values():
+            copies = (a for a in block.find_insts(ir.Assign) if a.target.name.startswith("$phi"))
+            unread = {id(each) for each in copies if each.target.name not in read}
+            block.body = [each for each in block.body if id(each) not in unread]
         self.index()
 
     def _expand(self, applies: Any, replace: Any) -> bool:
@@ -314,23 +341,44 @@ class Flow(Editor):
                 if more := unset[label] - sets[label] - unset[later]:
                     unset[later] |= more
                     waiting.append(later)
+        # From Python 3.12 on, a comprehension puts its variable aside and back, value or not.
+        restores = {id(a): s for a in self.assignments() if (s := self._put_aside(a)) is not None}
+        unsure = {a.target.name for a in self.assignments() if id(a) in restores}
         doubts: dict[int, list[str]] = {}
         for label, block in self.blocks.items():
             missing = set(unset[label])
             for each in block.body:
-                doubts[id(each)] = [v.name for v in read_by(each) if v.name in missing]
+                names = (variable.name for variable in read_by(each))
+                doubts[id(each)] = [name for name in names if name in missing or name in unsure]
                 if isinstance(each, ir.Assign):
                     missing.discard(each.target.name)
         self.loc = self.ir.loc
         flags = {name: self.fresh() for names in doubts.values() for name in names}
+        aside = {id(each): self.fresh() for each in restores.values()}
         for each in self.statements():
-            for name in doubts[id(each)]:
-                self.assign(self.call(functions.require, flags[name]))
+            tests = [flags[name] for name in doubts[id(each)]]
+            if id(each) in aside:
+                had_value = not is_op(self.definition(each.target), "undef")
+                self.assign(tests.pop() if tests else had_value, aside[id(each)])
+            for flag in tests:
+                self.assign(self.call(functions.require, flag))
             if isinstance(each, ir.Assign) and each.target.name in flags:
-                self.assign(True, flags[each.target.name])
+                has_value = aside[id(restores[id(each)])] if id(each) in restores else True
+                self.assign(has_value, flags[each.target.name])
         self.blocks[first].body[:0] = (
             ir.Assign(ir.Const(False, self.loc), flag, self.loc) for flag in flags.values()
         )
+
+    def _put_aside(self, restore: Any) -> Any:
+        """The statement that saved what this one gives back to the same variable, if any."""
+        saved, name = restore.value, restore.target.unversioned_name
+        if restore.target.is_temp or not isinstance(saved, ir.Var) or not saved.is_temp:
+            return None
+        if len(self.ir._definitions[saved.name]) != 1:
+            return None
+        first = next(each for each in self.assignments() if each.target.name == saved.name)
+        is_same = isinstance(first.value, ir.Var) and first.value.unversioned_name == name
+        return first if is_same or is_op(self.definition(saved), "undef") else None
 
 
 def read_by(statement: Any) -> list[Any]:
