@@ -11,7 +11,19 @@ import warnings
 import numpy as np
 import pytest
 
-from lovasz import LovaszWarning, Network, Node, Public, program
+from lovasz import (
+    Int8,
+    LovaszWarning,
+    Message,
+    Network,
+    Node,
+    Ports,
+    Public,
+    Record,
+    Table,
+    bits,
+    program,
+)
 from lovasz.errors import ProgramError
 from lovasz.graphs import generators
 
@@ -222,3 +234,43 @@ def test_what_is_not_known_to_agree_runs_interpreted(monkeypatch, body):
     with pytest.warns(LovaszWarning, match=r"(?s)made\.py, line 3: .*It runs interpreted"):
         state = Network(graph).run(made(body, NARROW=np.array([100], np.int8)), a=3)
     assert repr((state.whole.item(), state.real.item())) == expected
+
+
+class Row(Record):
+    count: Int8
+    flag: bool
+
+
+class Note(Message):
+    count: int = bits(4)
+
+
+class Everything(Node):
+    small: Int8
+    share: float
+    flag: bool
+    public: Public[int]
+    table: Table[Int8]
+    by_port: Ports[float]
+    items: list[Int8]
+    rows: list[Row]
+
+
+def test_the_interpreter_reads_only_python_s_own_numbers():
+    seen, one = [], np.int64(1)
+
+    @program(Note)
+    def look(node: Everything):
+        node.items.append(one)
+        node.rows.append(Row(one, np.True_))
+        seen.extend([node.id, node.degree, node.round, node.n, node.max_degree, node.id_bits])
+        seen.extend([node.bandwidth, node.small, node.share, node.flag, node.public, *node.table])
+        seen.extend([*node.by_port, *node.items, node.rows[0].count, node.rows.pop().flag])
+        seen.extend([node.random(one + 5), *(v for m in node.inbox for v in (m.port, m.count))])
+        if node.round == 0:
+            node.send(one - 1, Note(one))
+            node.sleep(one + 1)
+
+    network = Network(generators.path(2), mode="interpreted").claiming_size(np.int64(9))
+    network.run(look, public=one, table=np.arange(2))
+    assert set(map(type, seen)) == {int, float, bool}

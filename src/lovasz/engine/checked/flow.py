@@ -153,7 +153,7 @@ class Flow(Editor):
         """
         for block in self.blocks.values():
             last = block.terminator
-            test = self.definition(last.cond) if isinstance(last, ir.Branch) else None
+            test: Any = self.definition(last.cond) if isinstance(last, ir.Branch) else None
             if is_op(test, "call") and self.constant(test.func) is eh.exception_check:
                 block.body[-1] = ir.Jump(last.falsebr, last.loc)
         marks = eh.exception_check, eh.mark_try_block, eh.end_try_block
@@ -167,7 +167,7 @@ class Flow(Editor):
         for block in self.blocks.values():
             last = block.terminator
             truth = self.definition(last.cond) if isinstance(last, ir.Branch) else None
-            test = self.definition(truth.args[0]) if is_op(truth, "call") else None
+            test: Any = self.definition(truth.args[0]) if is_op(truth, "call") else None
             if is_op(test, "binop") and test.fn is operator.is_:
                 left, right = self.constant(test.lhs), self.constant(test.rhs)
                 if left is right and (left is any or left is all):

@@ -206,7 +206,7 @@ class _View:
     id = property(lambda self: int(self._run.stage.network.ids[self._at]))
     degree = property(lambda self: self._run.offsets[self._at + 1] - self._run.offsets[self._at])
     round = property(lambda self: self._run.stage.round)
-    n = property(lambda self: self._run.stage.network.n)
+    n = property(lambda self: int(self._run.stage.network.n))
     max_degree = property(lambda self: self._run.stage.network.max_degree)
     id_bits = property(lambda self: self._run.stage.network.id_bits)
     bandwidth = property(lambda self: self._run.stage.network.bandwidth or UNLIMITED)
@@ -232,7 +232,8 @@ class _View:
         self._run.post(self._at, range(self.degree), message, False, -1)
 
     def sleep(self, rounds: int, /) -> None:
-        if not 1 <= operator.index(rounds) < faults.MAX_ROUND - self.round:
+        rounds = operator.index(rounds)
+        if not 1 <= rounds < faults.MAX_ROUND - self.round:
             raise ValueError(faults.BAD_SLEEP)
         self._run._inboxes(self.round + rounds).setdefault(self._at, [])
 
@@ -240,8 +241,8 @@ class _View:
         self._run.marked.add(self._at)
 
     def random(self, bound: int, /) -> int:
-        stage, at = self._run.stage, self._at
-        if not 1 <= operator.index(bound) < 1 << 63:
+        stage, at, bound = self._run.stage, self._at, operator.index(bound)
+        if not 1 <= bound < 1 << 63:
             raise ValueError(faults.BAD_BOUND)
         if stage.tape_sizes is None:
             self._draws += 1
