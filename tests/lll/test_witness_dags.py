@@ -17,8 +17,10 @@ from lovasz import Network
 from lovasz.instances.generators import clause_ring
 from lovasz.instances.rules import UNSET
 from lovasz.lll.derandomization.surroundings import Topology
+from lovasz.lll.events import log2_probability
 from lovasz.lll.guarantees import listed_dags
 from lovasz.lll.networks.dependency import event_network
+from lovasz.lll.witnesses import choice
 from lovasz.lll.witnesses.algorithm import exact_pass, fix_by_color
 from lovasz.lll.witnesses.dags import witness_dags
 from lovasz.lll.witnesses.sweeps import sweep
@@ -159,6 +161,25 @@ def test_it_never_rises_for_any_kind_of_event_and_no_value_lacks_weight(kind, si
 
         found, _ = expectations(instance, probability, size)
         assert found == sorted(found, reverse=True)
+
+
+def test_a_leader_weighs_each_node_of_a_dag_by_its_own_rows(monkeypatch):
+    log2_dag, weighed = choice._log2_dag, set()
+
+    def checked(known, dag):
+        starts, rules, slots, variables, table, size, dag_starts, dags = known[:8]
+        scopes = [variables[a:b].tolist() for a, b in itertools.pairwise(slots)]
+        exact = 0
+        for event, rows in reading(scopes, dags[dag_starts[dag] : dag_starts[dag + 1]]):
+            values = [table[v * size + r] for v, r in zip(scopes[event], rows, strict=True)]
+            exact += log2_probability(rules[starts[event] : starts[event + 1]], values)
+        assert log2_dag(known, dag) == exact
+        weighed.add(exact)
+        return exact
+
+    monkeypatch.setattr(choice, "_log2_dag", checked)
+    events = event_network(clause_ring(6, 4))
+    assert not exact_pass(Network(events.graph), events, size=3)[1].any() and len(weighed) > 3
 
 
 def test_a_leader_finds_the_one_good_value_among_many():
