@@ -111,6 +111,13 @@ def test_a_limit_inside_the_criterion_says_that_a_solution_exists(algorithm):
     assert "A solution exists" in result.reason and "moser-tardos finds it" in result.reason
 
 
+def test_below_the_sharp_threshold_a_limit_says_so_too():
+    events = [([v, (v + 1) % 9], [(0, 0), (1, 1)]) for v in range(9)]
+    instance = lovasz.instance(dict.fromkeys(range(9), range(3)), events)
+    result = lovasz.solve(instance, algorithm="deterministic", max_rounds=3)
+    assert not instance.criteria.holds(1, 1) and "exists, since p2^d < 1" in result.reason
+
+
 def rings(lengths, width):
     """Clauses. The first ring is the same whatever the others are."""
     rng, clauses, half = np.random.default_rng(width), [], width // 2

@@ -123,8 +123,8 @@ def warn_outside_criterion(network: Network, name: str, criteria: Criteria) -> N
             )
     elif not ALGORITHMS[name].applies(criteria):
         network.warn(
-            f"{name} is guaranteed for {ALGORITHMS[name].criterion}, but here {criteria}; "
-            "trying anyway, and checking the answer"
+            f"{name} is guaranteed for no instance outside {ALGORITHMS[name].criterion}, and here "
+            f"{criteria}; trying anyway, and checking the answer"
         )
 
 
@@ -135,9 +135,11 @@ def advising(name: str, criteria: Criteria) -> Iterator[None]:
         yield
     except Unsolved as limit:
         other = name != "moser-tardos"
-        if criteria.holds(1, 1):
+        if criteria.holds(1, 1) or criteria.below_threshold:
+            # The second is within Shearer's bound, up to which resampling succeeds.
+            met = "epd < 1" if criteria.holds(1, 1) else "p2^d < 1"
             how = "--algorithm moser-tardos" if other else "with more rounds moser-tardos"
-            advice = f"A solution exists, since epd < 1, and {how} finds it"
+            advice = f"A solution exists, since {met}, and {how} finds it"
         else:
             how = "; --algorithm moser-tardos searches for longer"
             advice = "There may be no solution" + how * (other and name != LOCAL_SEARCH)

@@ -13,8 +13,6 @@ sink A, so one search finds both kinds. It adds nodes by layer and then by short
 each DAG once.
 """
 
-from typing import Any
-
 import numpy as np
 
 from lovasz.instances.rules import Row
@@ -32,7 +30,8 @@ def witness_dags(topology: Topology, size: int, limit: int) -> Rows | None:
     if size == 1:
         return Rows(np.arange(len(anchors) + 1), anchors)
     near = _closed_neighborhoods(topology)
-    given: Any = near.starts, near.data, anchors, size, *np.zeros((4, 2 * size), np.int64)
+    event, layer, parent, port = np.zeros((4, 2 * size), np.int64)
+    given = near.starts, near.data, anchors, size, event, layer, parent, port
     room = min(len(anchors) * int(near.lengths.max(initial=0)) ** size, limit)
     while True:
         lengths, events = np.zeros(room // size + 1, np.int8), np.empty(room, np.int32)
