@@ -1,36 +1,13 @@
 """Each cluster's hash costs at most what independent values cost on average."""
 
-from collections import Counter
-from fractions import Fraction
-from itertools import combinations, groupby
-
 import numpy as np
 import pytest
 from cases.applications import small_clusters, with_weights
+from estimators import costs_and_means
 
 import lovasz
 from lovasz import InputError, Lists, Network, generators
 from lovasz.decomposition import Derandomizer, Term, carve
-
-
-def costs_and_means(derandomizer, terms, prime, at_zero):
-    """By cluster, straight from the definition of a `Term`."""
-    costs, means = Counter(), Counter()
-    for node in np.flatnonzero(terms.sizes):
-        cluster = derandomizer._around.cluster[node]
-        for _, bundle in groupby(terms.rows([node]).tolist(), key=lambda row: row[1]):
-            bundle = [(key >= 0, share, weight, value) for key, _, share, weight, value in bundle]
-            for _, _, weight, value in (term for term in bundle if term[0]):
-                costs[cluster] += weight * (value == 0)
-                means[cluster] += Fraction(weight, prime)
-            for one, other in combinations(bundle, 2):
-                constants = [value for has_key, *_, value in (one, other) if not has_key]
-                if len(constants) == 2 or (at_zero and any(constants)):
-                    continue
-                share = one[1] + other[1]
-                costs[cluster] += share * (one[3] == other[3] and not (at_zero and one[3]))
-                means[cluster] += Fraction(share, prime ** (2 if at_zero and not constants else 1))
-    return costs, means
 
 
 @pytest.fixture
@@ -40,7 +17,7 @@ def fixed(monkeypatch):
 
     def watched(self, terms, prime, *, at_zero=False, **options):
         fix(self, terms, prime, at_zero=at_zero, **options)
-        costs, means = costs_and_means(self, terms, prime, at_zero)
+        costs, means = costs_and_means(terms, prime, at_zero, self._around.cluster)
         assert [cluster for cluster in costs if costs[cluster] > means[cluster]] == []
         rows, holders = terms.rows(), np.repeat(self._around.cluster, terms.sizes)
         hashes = np.column_stack([holders, rows["key"], rows["value"]])[rows["key"] >= 0]

@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from awkward_graphs import ODD_SHAPES
+from estimators import costs_and_means
 
 import lovasz
 from lovasz import InputError, Observer, generators
@@ -23,11 +24,14 @@ def test_odd_graphs_at_a_narrow_bandwidth(name):
 
 class Trials(Observer):
     def __init__(self):
-        self.failed_shares = []
+        self.mean_shares = []
 
     def finished(self, stage):
         if stage.program is try_hashes:
-            self.failed_shares.append(np.mean(stage.state.color[stage.starters] < 0))
+            failed = stage.state.color[stage.starters] < 0
+            costs, means = costs_and_means(stage.state.terms, stage.state.prime, at_zero=False)
+            assert 2 * failed.sum() <= costs[0] <= means[0]
+            self.mean_shares.append(means[0] / 2 / len(failed))
 
 
 @pytest.mark.parametrize(
@@ -35,10 +39,11 @@ class Trials(Observer):
     [(4, None, 20, 19), (3, 0.1, 10, 11), (5, 0.16, 29, 29), (5, 0.01, 26, 29)],
 )
 def test_no_more_tries_fail_than_the_mean(degree, epsilon, palette, prime):
-    graph, trials = generators.random_regular(60, degree, seed=1), Trials()
+    graph, trials = generators.random_regular(40, degree, seed=1), Trials()
     result = lovasz.color(graph, epsilon=epsilon, observer=trials, **DERANDOMIZED)
     assert (result.parameters.colors, result.stages[-1].facts.prime) == (palette, prime)
-    assert 0 < max(trials.failed_shares) <= (degree**2 + max(prime - palette, 0)) / prime
+    bad_values = degree**2 + max(prime - palette, 0)
+    assert bad_values - 1 < max(trials.mean_shares) * prime <= bad_values
 
 
 def test_a_hub_past_the_limit_keeps_its_ids_and_says_so():

@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from awkward_graphs import ODD_SHAPES
+from estimators import costs_and_means
 from scipy.optimize import linprog
 
 import lovasz
@@ -78,7 +79,10 @@ def test_each_election_dominates_its_share_of_the_heavy_nodes(monkeypatch):
         twin |= {name: getattr(state, name) for name in ("threshold", "slack", "priorities")}
         after = network.run(derandomized.elect, start=bidders, draws=False, **twin)
         dominated = (heavy & (after.dominator != derandomized.NOBODY)).sum()
-        seen.append(dominated / heavy.sum() * 4 * (state.priorities // network.n) / state.crowd)
+        prime = state.priorities // network.n
+        cost, mean = (each[0] / state.slack for each in costs_and_means(state.terms, prime, True))
+        assert dominated >= -cost
+        seen.append(-mean / int(heavy.sum()) * 4 * prime / state.crowd)
         return bidders
 
     monkeypatch.setattr(derandomized, "_choose_priorities", watched)

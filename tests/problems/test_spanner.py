@@ -1,5 +1,6 @@
 """Spanners: the stretch, the number of edges, and the exact check with or without a certificate."""
 
+from fractions import Fraction
 from unittest import mock
 
 import networkx as nx
@@ -7,9 +8,11 @@ import numpy as np
 import pytest
 from awkward_graphs import ODD_SHAPES
 from cases.applications import small_clusters
+from estimators import costs_and_means
 
 import lovasz
 from lovasz import InputError
+from lovasz.decomposition import Derandomizer
 from lovasz.problems.spanner import check
 
 each_algorithm = pytest.mark.parametrize("algorithm", ["randomized", "deterministic"])
@@ -40,7 +43,7 @@ def has_stretch(graph, edges, stretch):
 
 
 def exact(data):
-    return check.Fraction(data.get("weight", 1))
+    return Fraction(data.get("weight", 1))
 
 
 def by_hand(graph, edges, stretch, **certificate):
@@ -68,6 +71,25 @@ def test_the_stretch_holds_and_the_certificate_spares_every_search(kind, stretch
     assert len(result.edges) <= min(most, graph.number_of_edges() - 1)
 
 
+def test_the_terms_add_up_to_the_second_moment_of_each_level(monkeypatch):
+    graph, fix, seen = weighted(nx.complete_graph(25), "spread"), Derandomizer.fix, []
+
+    def watched(self, terms, prime, **options):
+        fix(self, terms, prime, **options)
+        seen.append((terms.take(), prime))
+
+    monkeypatch.setattr(Derandomizer, "fix", watched)
+    lovasz.spanner(graph, algorithm="deterministic", mode="interpreted")
+    ((terms, prime),) = seen
+    sampled = {node for node in graph if terms.rows([node])["value"][0] == 0}
+    expected = 25 * len(sampled)
+    for node in graph:
+        nearest = sorted(graph[node], key=lambda other: (graph[node][other]["weight"], other))
+        for j in (5, 10, 20):
+            expected += Fraction((j - prime * len(sampled & set(nearest[:j]))) ** 2, j) - j
+    assert costs_and_means(terms, prime, at_zero=True)[0][0] == 2**3 * expected
+
+
 @pytest.mark.parametrize("kind", WEIGHTS)
 def test_the_verdict_is_exact_whatever_the_certificate_says(kind):
     random, verdicts = np.random.default_rng(3), set()
@@ -82,6 +104,15 @@ def test_the_verdict_is_exact_whatever_the_certificate_says(kind):
             assert lovasz.verify(graph, stored).valid == truth
         verdicts.add(truth)
     assert verdicts == {False, True}
+
+
+def test_the_compiled_search_finds_the_one_edge_that_is_stretched():
+    graph = weighted(nx.circular_ladder_graph(700), "equal")
+    rungs = [(node, node + 700) for node in range(1, 700, 2)]
+    edges = sorted(set(graph.edges) - set(rungs))
+    assert lovasz.verify(graph, by_hand(graph, edges, 3))
+    graph[601][1301]["weight"] = 6.999
+    assert "node '601' and node '1301'" in lovasz.verify(graph, by_hand(graph, edges, 3)).reason
 
 
 @pytest.mark.parametrize(

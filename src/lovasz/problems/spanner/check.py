@@ -280,7 +280,8 @@ def _lift(heap: Array, places: Array, distance: Array, node: int) -> None:
 def _sink(heap: Array, places: Array, distance: Array, node: int, size: int) -> None:
     """Put this node into the heap, whose top is vacant."""
     place = 0
-    while (child := 2 * place + 1) < size:
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
         if child + 1 < size and distance[heap[child + 1]] < distance[heap[child]]:
             child += 1
         if distance[heap[child]] >= distance[node]:
