@@ -13,6 +13,9 @@ paid = partial(partial, barriers="paid")
 
 CASES = {
     "decomposition/balanced/paid": paid(lovasz.decompose, PIECES, patience=2),
+    "decomposition/linial-saks/paid": paid(
+        lovasz.decompose, PIECES, algorithm="linial-saks", colors=2, seed=3
+    ),
     "coloring/brooks/paid": paid(lovasz.color, CUBIC, colors="delta", bandwidth=8),
     "coloring/cps/paid": paid(lovasz.color, CUBIC, frugal=2, colors=12, algorithm="cps"),
     "lll/moser-tardos/paid": paid(lovasz.solve, ksat(24, 3, degree=3)),

@@ -15,7 +15,7 @@ from lovasz.decomposition.carving.balanced import carve_balanced
 from lovasz.decomposition.carving.carver import Carver
 from lovasz.decomposition.carving.levels import carve_with_levels
 from lovasz.decomposition.carving.strong import carve_strong
-from lovasz.decomposition.trees.clusters import Clusters
+from lovasz.decomposition.trees.clusters import Clusters, side_by_side
 from lovasz.engine import Network
 from lovasz.errors import InputError, Unsolved
 
@@ -145,11 +145,11 @@ def decompose(
     proven = None if randomized or patience else _logarithm(n, x)
     method = _Method(algorithm, int(distance), x, patience)
     with network.stage("decomposition"):
-        for _ in range(method.attempts):
-            collections, color, done = _color_by_color(network, method, proven, colors)
-            if done or len(collections) != colors:
-                break
-    if done or partial:
+        if randomized and colors is not None:
+            collections, color = _within_colors(network, method, colors)
+        else:
+            collections, color = _color_by_color(network, method, proven, colors)
+    if partial or not network.observed_sum((color < 0).sum()):
         return Decomposition(collections, color, x, proven, int(distance))
     remedy = "allow more colors or more patience" if patience else "the bound on n is too small"
     raise Unsolved(f"some nodes were left without a color; {remedy}")
@@ -157,27 +157,67 @@ def decompose(
 
 def _color_by_color(
     network: Network, method: _Method, proven: int | None, most: int | None
-) -> tuple[list[Clusters], np.ndarray, bool]:
-    """Also returns whether all nodes have a color."""
+) -> tuple[list[Clusters], np.ndarray]:
+    """To the nodes, a color is the number of its carving. The result skips the unused ones."""
     collections: list[Clusters] = []
     color, cluster = np.full(len(network.ids), -1, np.int32), network.ids.copy()
-    done, fruitless = False, 0
-    ask = network.goes_on if method.attempts == 1 else network.any
+    fruitless = 0
     for _ in network.retry() if proven is None else network.repeat(proven):
         clusters = method.carve(network, color < 0, cluster)
-        fruitless = 0 if ask(clusters.member) else fruitless + 1
+        if method.attempts == 1:
+            # Where a deterministic carving finds no cluster, a later one will find none.
+            found = network.goes_on(clusters.member)
+        else:
+            found = network.observed_sum(clusters.member.sum()) > 0
+        fruitless = 0 if found else fruitless + 1
         if not fruitless:
             color[clusters.member] = len(collections)
             np.copyto(cluster, clusters.cluster, where=clusters.member)
             collections.append(clusters)
-            network.show(
-                f"color {len(collections) - 1} is done",
-                lambda: {"cluster": cluster, "color": color, "dead": color < 0},
-            )
+            _show(network, len(collections) - 1, cluster, color)
         done = not network.goes_on(color < 0)
         if done or len(collections) == most or fruitless == method.attempts:
             break
-    return collections, color, not network.observed_sum((color < 0).sum())
+    return collections, color
+
+
+def _within_colors(
+    network: Network, method: _Method, most: int
+) -> tuple[list[Clusters], np.ndarray]:
+    """For a randomized carving. Each component counts its colors, and starts over past `most`."""
+    color, cluster = np.full(len(network.ids), -1, np.int32), network.ids.copy()
+    used, fruitless = np.zeros_like(color), 0
+    #: Each carving, with the color that it has in each node's component, or -1.
+    carvings: list[tuple[Clusters, np.ndarray]] = []
+    for attempt in network.retry():
+        for _ in network.retry():
+            clusters = method.carve(network, (color < 0) & (used < most), cluster)
+            found = network.any_in_component(clusters.member)
+            fruitless = 0 if network.observed_sum(found.sum()) else fruitless + 1
+            if not fruitless:
+                carvings.append((clusters, np.where(found, used, -1)))
+                np.copyto(color, used, where=clusters.member)
+                np.copyto(cluster, clusters.cluster, where=clusters.member)
+                used += found
+                _show(network, network.observed_max(used.max(initial=0)) - 1, cluster, color)
+            if not network.goes_on((color < 0) & (used < most)) or fruitless == method.attempts:
+                break
+        if method.attempts in (attempt + 1, fruitless) or not network.goes_on(color < 0):
+            break
+        again = network.any_in_component(color < 0)
+        color[again], used[again], cluster[again] = -1, 0, network.ids[again]
+        carvings = [(clusters, np.where(again, -1, own)) for clusters, own in carvings]
+        carvings = [each for each in carvings if network.observed_sum((each[1] >= 0).sum())]
+    return [
+        side_by_side([(clusters, own == number) for clusters, own in carvings])
+        for number in range(network.observed_max(used.max(initial=0)))
+    ], color
+
+
+def _show(network: Network, number: int, cluster: np.ndarray, color: np.ndarray) -> None:
+    network.show(
+        f"color {number} is done", lambda: {"cluster": cluster, "color": color, "dead": color < 0}
+    )
 
 
 def check_options(algorithm: str, distance: Any, colors: Any, patience: Any) -> None:

@@ -215,8 +215,20 @@ class Network:
         flags, name = np.zeros(len(forest.places), bool), self.ledger.name_for_reduction()
         flags[self._hosts(nodes)] = True
         answer = forest.goes_on(name, flags)
-        if forest.clocks.settle(name):
-            raise self._stopped(name)
+        self._settle(forest, name)
+        return answer
+
+    def any_in_component(self, values: np.ndarray) -> np.ndarray:
+        """For each node, whether some value in its component is true. It costs a barrier."""
+        forest, name = self._forest, self.ledger.name_for_reduction()
+        if forest is None:
+            self.ledger.barrier()
+            labels, is_true = self.wiring.components, np.zeros(self.wiring.nodes, bool)
+            for some in self.wiring.ranks.allgather(labels[np.flatnonzero(values)]):
+                is_true[some] = True
+            return is_true[labels]
+        answer = forest.ask(name, values) > 0
+        self._settle(forest, name)
         return answer
 
     @property
@@ -310,6 +322,10 @@ class Network:
         executor = execute_protocol if isinstance(stage.program, Protocol) else execute
         vars(stage.state)["marked"], self._machine = executor(stage, machine)
 
+    def _settle(self, forest: Forest, name: str) -> None:
+        if forest.clocks.settle(name):
+            raise self._stopped(name)
+
     def _stopped(self, name: str) -> Unsolved:
         return Unsolved(
             f"{name} was not done after {self.cost.rounds} rounds; "
@@ -333,8 +349,7 @@ class Network:
         else:
             combine.at(held, self._hosts(np.arange(len(values))), values.astype(np.int64))
         answer = forest.reduce(name, what, held)
-        if forest.clocks.settle(name):
-            raise self._stopped(name)
+        self._settle(forest, name)
         return answer
 
     def _prepared(self, program: Program, state: Any, given: Any) -> tuple[Program, State]:

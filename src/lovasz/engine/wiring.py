@@ -83,6 +83,15 @@ class Wiring:
             mirror[found if order is None else order[found]] = ports
         return mirror
 
+    @functools.cached_property
+    def components(self) -> np.ndarray:
+        """For each own node, the first position in its component. For free barriers. Collective."""
+        degrees, neighbors = self.ranks.gather(self.degrees), self.ranks.gather(self.neighbors)
+        labels = np.full(len(degrees), -1, np.int32)
+        _label_components(np.append(0, np.cumsum(degrees)), neighbors, labels, labels.copy())
+        own = np.arange(self.first, self.first + self.own)
+        return self.ranks.fetch(self.ranks.bounds(len(labels)), labels, own)
+
     def tails(self, edges: slice | None = None) -> np.ndarray:
         """The own node that each port, or each in a range of ports, belongs to."""
         start, stop = (0, self.ports) if edges is None else (edges.start, edges.stop)
@@ -136,6 +145,21 @@ def _ascending(offsets: Array, neighbors: Array) -> bool:
             if neighbors[edge - 1] > neighbors[edge]:
                 return False
     return True
+
+
+@kernel
+def _label_components(offsets: Array, neighbors: Array, labels: Array, queue: Array) -> None:
+    done = size = 0
+    for first in range(len(labels)):
+        if labels[first] < 0:
+            labels[first] = queue[size] = first
+            size += 1
+        while done < size:
+            for edge in range(offsets[queue[done]], offsets[queue[done] + 1]):
+                if labels[neighbors[edge]] < 0:
+                    labels[neighbors[edge]], queue[size] = first, neighbors[edge]
+                    size += 1
+            done += 1
 
 
 @kernel

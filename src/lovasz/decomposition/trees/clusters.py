@@ -1,12 +1,13 @@
 """A cluster collection (Maus and Uitto, Definition 3.1), and what runs on it."""
 
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from lovasz.decomposition.trees import aggregation, growth, token_learning as tokens, turns
 from lovasz.decomposition.trees.aggregation import COUNT, MINIMUM, SUM, Aggregator
-from lovasz.decomposition.trees.forest import NONE, Bounds, TreeNode
+from lovasz.decomposition.trees.forest import NONE, Bounds, Branch, Tree, TreeNode
 from lovasz.decomposition.trees.token_learning import Token, TokenHolder
 from lovasz.engine import Lists, Network, State
 from lovasz.errors import InputError
@@ -168,6 +169,27 @@ class Clusters:
     def _token_slot(self, members: int, bits: int, most: int) -> int:
         payload = members.bit_length() + bits
         return turns.slot_for(self.network, self._bounds, payload, self.network.n * most)
+
+
+def side_by_side(parts: list[tuple[Clusters, np.ndarray]]) -> Clusters:
+    """One collection of several with equal bounds, each taken in the components that it marks."""
+    for clusters, nodes in parts:
+        if nodes.all():
+            return clusters
+    first = parts[0][0]
+    nobody = np.full_like(first._forest["own"], NONE)
+    whole: Any = SimpleNamespace(own=nobody, root=nobody.copy(), cluster=first.network.ids.copy())
+    for clusters, nodes in parts:
+        whole.own[nodes] = clusters._forest["own"][nodes]
+        whole.root[nodes] = clusters._forest["root"][nodes]
+        whole.cluster[nodes] = clusters.cluster[nodes]
+    for name, item in ("trees", Tree), ("branches", Branch):
+        lists = [(clusters._forest[name], np.flatnonzero(nodes)) for clusters, nodes in parts]
+        holders = np.concatenate([np.repeat(nodes, each.sizes[nodes]) for each, nodes in lists])
+        rows = np.concatenate([each.rows(nodes) for each, nodes in lists])
+        sizes = np.bincount(holders, minlength=len(first.member))
+        setattr(whole, name, Lists(item, sizes, rows[np.argsort(holders, kind="stable")]))
+    return Clusters(first.network, whole, first._bounds)
 
 
 def _width(bits: int, most: int) -> int:

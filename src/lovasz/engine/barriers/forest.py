@@ -120,8 +120,7 @@ class Forest:
 
     def goes_on(self, name: str, values: np.ndarray) -> bool:
         """Components whose values are all false leave the innermost loop."""
-        nodes = self.taking_part()
-        staying = self._ask(name, nodes, values, 1, False) > 0
+        staying = self.ask(name, values) > 0
         self.clocks.taking_part = np.zeros_like(self.clocks.taking_part)
         self.clocks.taking_part[self.places[staying]] = True
         self.clocks.loops[-1] = self.number
@@ -130,7 +129,7 @@ class Forest:
     def reduce(self, name: str, what: str, values: np.ndarray) -> int:
         """The network's `any`, `sum` or `max`, which every node learns."""
         nodes = self.taking_part()
-        learned = self._ask(name, nodes, values, 1 if what == "any" else 64, what == "sum")
+        learned = self.ask(name, values, 1 if what == "any" else 64, what == "sum")
         roots = nodes & (self._state.parent == NONE)
         if self.ranks.sum(int(roots.sum())) + self.ranks.any(not nodes.all()) > 1:
             raise InputError(
@@ -143,9 +142,9 @@ class Forest:
     def release(self) -> None:
         self._machine = None
 
-    def _ask(
-        self, name: str, nodes: np.ndarray, values: np.ndarray, width: int, adds: bool
-    ) -> np.ndarray:
+    def ask(self, name: str, values: np.ndarray, width: int = 1, adds: bool = False) -> np.ndarray:
+        """A wave between stages, among all who take part. The others learn 0."""
+        nodes = self.taking_part()
         began = time.perf_counter() - self.clocks.seconds_compiling
         # A wave waits for its last node, so it also joins those that have a tree.
         apart = self._apart(nodes) & (self.heights != NONE)

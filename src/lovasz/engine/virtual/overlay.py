@@ -217,6 +217,11 @@ class VirtualNetwork(Network):
         subnetwork.sites = self.sites[subnetwork.parent_nodes]
         return subnetwork
 
+    def any_in_component(self, values: np.ndarray) -> np.ndarray:
+        """Components are those of the real network, as for `goes_on`."""
+        real, hosts = self.transport.embedding.routes.network, self.transport.hosts
+        return real.any_in_component(np.bincount(hosts, values, real.wiring.own) > 0)[hosts]
+
     def _cost(self, stage: Stage, seconds: float) -> Cost:
         super()._cost(stage, seconds)
         return self.transport.close(stage, seconds)

@@ -1,0 +1,136 @@
+"""With paid barriers, no word passes between components, and no built-in algorithm needs one."""
+
+import warnings
+from functools import partial
+
+import networkx as nx
+import pytest
+from cases.on_graphs import PAIRS, cole_vishkin
+
+import lovasz
+from lovasz.engine.observer import Observer
+from lovasz.harness.problem import problems
+from lovasz.instances.generators import clause_ring
+
+OWN = 12
+
+
+class Clocks(Observer):
+    """Finds the round in which each node of the first component is done."""
+
+    def started(self, stage):
+        if stage.network._forest is not None:
+            self.rounds = stage.network._forest.clocks.rounds
+
+
+def run(function, subject, **options):
+    watch = Clocks()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", lovasz.LovaszWarning)
+        result = function(subject, barriers="paid", observer=watch, **options)
+        free = function(subject, **options)
+    assert (result.status, result.solution) == (free.status, free.solution)
+    return result, watch.rounds.tolist()
+
+
+def beside(*others):
+    return nx.disjoint_union_all([nx.circular_ladder_graph(OWN // 2), *others])
+
+
+#: The public parameters are equal: 36 nodes of degree 3.
+GRAPHS = [
+    beside(nx.circular_ladder_graph(12)),
+    beside(*[nx.complete_bipartite_graph(3, 3)] * 4),
+    beside(nx.random_regular_graph(3, 24, seed=1)),
+]
+
+
+def own_part(result):
+    if result.problem == "decomposition":
+        return [each for each in result.clusters if each["members"][0] < OWN]
+    answer = result.solution[problems()[result.problem].answer.name]
+    if result.problem == "mis":
+        return [node for node in answer if node < OWN]
+    return [arc for arc in answer if arc[0] < OWN] if result.problem == "orientation" else answer[:OWN]
+
+
+@pytest.mark.parametrize(
+    ("function", "options"),
+    [
+        (lovasz.decompose, {}),
+        (lovasz.decompose, {"distance": 2, "patience": 1}),
+        (lovasz.decompose, {"algorithm": "levels", "patience": 2}),
+        (lovasz.mis, {"algorithm": "deterministic"}),
+        (lovasz.color, {"algorithm": "linial", "distance": 3}),
+        (lovasz.color, {"colors": "delta"}),
+        (lovasz.color, {"defect": 1, "colors": 40, "algorithm": "deterministic"}),
+        (lovasz.orient, {}),
+        (lovasz.orient, {"algorithm": "few-colors"}),
+    ],
+)
+def test_a_components_answer_and_rounds_are_its_own(function, options):
+    runs = [run(function, graph, **options) for graph in GRAPHS]
+    assert len({repr((own_part(result), rounds[:OWN])) for result, rounds in runs}) == 1
+    assert own_part(runs[0][0]) and len({tuple(rounds[OWN:]) for _, rounds in runs}) > 1
+
+
+def rings(width, *sizes):
+    """Rings of clauses, each sharing half of its variables with either neighbor."""
+    clauses, half = [], width // 2
+    for size in sizes:
+        first = len(clauses) * half + 1
+        for i in range(size):
+            variables = [first + (i * half + k) % (size * half) for k in range(width)]
+            clauses.append([v if (v * v + i) % 3 else -v for v in variables])
+    return clauses
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "width", "options"),
+    [
+        ("deterministic", 12, {}),
+        ("deterministic", 4, {}),
+        ("deterministic", 4, {"tapes": 1}),
+        ("few-colors", 12, {}),
+        ("shattering", 20, {}),
+        ("shattering", 4, {}),
+    ],
+)
+def test_so_are_those_of_an_instances_component(algorithm, width, options):
+    solve = partial(lovasz.solve, algorithm=algorithm)
+    runs = [run(solve, rings(width, 6, *rest), **options) for rest in ([18], [3] * 6, [4, 14])]
+    variables = range(1, 3 * width + 1)
+    assert len({repr([result.assignment[v] for v in variables]) for result, _ in runs}) == 1
+    assert len({tuple(rounds[:6]) for _, rounds in runs}) == 1
+    assert len({tuple(rounds[6:]) for _, rounds in runs}) > 1
+
+
+@pytest.mark.parametrize("algorithm", ["linial-saks", "elkin-neiman"])
+def test_each_component_counts_its_own_colors_and_starts_over_alone(algorithm):
+    pieces = [nx.path_graph(3)] * 8
+    for seed in range(4):
+        decompose = partial(lovasz.decompose, algorithm=algorithm, colors=2, seed=seed)
+        assert run(decompose, nx.disjoint_union_all(pieces))[0].status == "solved"
+
+
+@pytest.mark.parametrize(
+    ("problem", "algorithm"),
+    [
+        (problem, algorithm)
+        for problem in problems().values()
+        if problem.takes == "graph" and not problem.argument
+        for algorithm in problem.algorithms
+    ],
+    ids=lambda value: getattr(value, "name", value),
+)
+def test_every_algorithm_on_a_graph_runs_on_a_disconnected_one(problem, algorithm):
+    graph = nx.disjoint_union_all([nx.complete_bipartite_graph(3, 3), nx.petersen_graph()])
+    options = {"algorithm": algorithm}
+    if problem.name == "coloring":
+        options |= COLORINGS.get(algorithm, {})
+    assert run(problem.function, graph, **options)[0].status == "solved"
+
+
+COLORINGS = {"brooks": {"colors": "delta"}, "derandomized": {"distance": 2}} | dict.fromkeys(
+    ["moser-tardos", "cps", "shattering", "deterministic", "few-colors"], {"defect": 1, "colors": 12}
+)
