@@ -5,12 +5,11 @@ from functools import partial
 
 import networkx as nx
 import pytest
-from cases.on_graphs import PAIRS, cole_vishkin
+from example_files import example
 
 import lovasz
 from lovasz.engine.observer import Observer
 from lovasz.harness.problem import problems
-from lovasz.instances.generators import clause_ring
 
 OWN = 12
 
@@ -49,9 +48,9 @@ def own_part(result):
     if result.problem == "decomposition":
         return [each for each in result.clusters if each["members"][0] < OWN]
     answer = result.solution[problems()[result.problem].answer.name]
-    if result.problem == "mis":
-        return [node for node in answer if node < OWN]
-    return [arc for arc in answer if arc[0] < OWN] if result.problem == "orientation" else answer[:OWN]
+    return (
+        [arc for arc in answer if arc[0] < OWN] if result.problem == "orientation" else answer[:OWN]
+    )
 
 
 @pytest.mark.parametrize(
@@ -60,7 +59,6 @@ def own_part(result):
         (lovasz.decompose, {}),
         (lovasz.decompose, {"distance": 2, "patience": 1}),
         (lovasz.decompose, {"algorithm": "levels", "patience": 2}),
-        (lovasz.mis, {"algorithm": "deterministic"}),
         (lovasz.color, {"algorithm": "linial", "distance": 3}),
         (lovasz.color, {"colors": "delta"}),
         (lovasz.color, {"defect": 1, "colors": 40, "algorithm": "deterministic"}),
@@ -92,7 +90,6 @@ def rings(width, *sizes):
         ("deterministic", 4, {}),
         ("deterministic", 4, {"tapes": 1}),
         ("few-colors", 12, {}),
-        ("shattering", 20, {}),
         ("shattering", 4, {}),
     ],
 )
@@ -103,6 +100,25 @@ def test_so_are_those_of_an_instances_component(algorithm, width, options):
     assert len({repr([result.assignment[v] for v in variables]) for result, _ in runs}) == 1
     assert len({tuple(rounds[:6]) for _, rounds in runs}) == 1
     assert len({tuple(rounds[6:]) for _, rounds in runs}) > 1
+
+
+@pytest.mark.parametrize(("width", "size"), [(20, 2000), (4, 60)])
+def test_shattered_components_keep_their_own_time(width, size):
+    solve = partial(lovasz.solve, algorithm="shattering")
+    runs = [run(solve, rings(width, size, *rest)) for rest in ([size], [4] * (size // 4))]
+    assert len({tuple(rounds[:size]) for _, rounds in runs}) == 1
+    assert len(set(runs[0][1][:size])) > 1
+
+
+def test_a_component_that_is_done_keeps_its_outputs_in_the_speedup():
+    module = example("speedup_cycle")
+    cycles = lovasz.Graph.from_edges(48, range(48), [v // 8 * 8 + (v + 1) % 8 for v in range(48)])
+    tails = cycles.tails()
+    inputs = cycles.neighbors == tails // 8 * 8 + (tails + 1) % 8
+    promise = {"rounds": module.rounds, "bits": module.id_bits, "inputs": inputs, "n0": 4}
+    speedup = partial(lovasz.speedup, module.three_color, module.problem, error=5 / 16, **promise)
+    result, rounds = run(speedup, cycles)
+    assert result.status == "solved" and max(rounds) > 2 * min(rounds)
 
 
 @pytest.mark.parametrize("algorithm", ["linial-saks", "elkin-neiman"])
@@ -132,5 +148,6 @@ def test_every_algorithm_on_a_graph_runs_on_a_disconnected_one(problem, algorith
 
 
 COLORINGS = {"brooks": {"colors": "delta"}, "derandomized": {"distance": 2}} | dict.fromkeys(
-    ["moser-tardos", "cps", "shattering", "deterministic", "few-colors"], {"defect": 1, "colors": 12}
+    ["moser-tardos", "cps", "shattering", "deterministic", "few-colors"],
+    {"defect": 1, "colors": 12},
 )

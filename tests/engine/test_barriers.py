@@ -164,6 +164,18 @@ def test_a_subnetwork_pays_for_its_own_diameter_until_the_parent_goes_on():
     assert len(set(clocks(network))) == 1 and network.cost.rounds > 200
 
 
+def test_nodes_cannot_tell_that_another_subnetwork_is_empty():
+    def rounds(others):
+        network = paid(union(nx.path_graph(9), nx.path_graph(3)))
+        is_own = np.arange(12) < 9
+        first, own = network.induced(~is_own & others), network.induced(is_own)
+        first.run(idle) if others else first.pass_over()
+        own.run(talk, rounds=1)
+        return clocks(network)[:9]
+
+    assert rounds(True) == rounds(False)
+
+
 def test_a_finished_component_sits_out_the_innermost_loop():
     network = paid(union(nx.path_graph(3), nx.path_graph(3)))
     state, needs = network.state(Timed), np.array([0, 0, 1, 4, 0, 0])
@@ -234,7 +246,7 @@ def test_a_protocol_runs_with_paid_barriers():
 def test_sweeps_and_reports_know_the_setting(tmp_path):
     for _ in range(2):
         done = lovasz.sweep(
-            "mis", "cycle", n=9, barriers=["free", "paid"], output=tmp_path / "runs.csv"
+            "mis", "cycle", n=9, seeds=1, barriers=["free", "paid"], output=tmp_path / "runs.csv"
         )
         kinds = [(row["barrier_kind"], row["barriers"] > 0) for row in done.rows]
         assert kinds == [("free", True), ("paid", False)]

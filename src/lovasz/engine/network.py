@@ -339,16 +339,8 @@ class Network:
         return self.transport.hosts[nodes] if self.is_virtual else nodes
 
     def _reduce(self, forest: Forest, what: str, values: np.ndarray) -> int:
-        """Values that are not one integer a node are held by the first node, at the same cost."""
-        held, name = np.zeros(len(forest.places), np.int64), self.ledger.name_for_reduction()
-        combine, ranks = np.add if what == "sum" else np.maximum, self.wiring.ranks
-        if ranks.any(values.shape != self.ids.shape or values.dtype.kind not in "biu"):
-            parts = ranks.allgather(int(combine.reduce(values, axis=None, initial=0)))
-            if ranks.bounds(len(held))[ranks.rank] == 0:
-                held[:1] = combine.reduce(parts)
-        else:
-            combine.at(held, self._hosts(np.arange(len(values))), values.astype(np.int64))
-        answer = forest.reduce(name, what, held)
+        name, hosts = self.ledger.name_for_reduction(), self._hosts(np.arange(self.wiring.own))
+        answer = forest.reduce(name, what, hosts, values)
         self._settle(forest, name)
         return answer
 

@@ -126,10 +126,20 @@ class Forest:
         self.clocks.loops[-1] = self.number
         return self.ranks.any(staying.any())
 
-    def reduce(self, name: str, what: str, values: np.ndarray) -> int:
-        """The network's `any`, `sum` or `max`, which every node learns."""
-        nodes = self.taking_part()
-        learned = self.ask(name, values, 1 if what == "any" else 64, what == "sum")
+    def reduce(self, name: str, what: str, hosts: np.ndarray, values: np.ndarray) -> int:
+        """The `any`, `sum` or `max` of values held at `hosts`, which every node learns.
+
+        Values that are not one integer a host are held by the first node, at the same cost.
+        """
+        nodes, combine = self.taking_part(), np.add if what == "sum" else np.maximum
+        held = np.zeros(len(nodes), np.int64)
+        if self.ranks.any(values.shape != hosts.shape or values.dtype.kind not in "biu"):
+            parts = self.ranks.allgather(int(combine.reduce(values, axis=None, initial=0)))
+            if self._network.wiring.first == 0:
+                held[:1] = combine.reduce(parts)
+        else:
+            combine.at(held, hosts, values.astype(np.int64))
+        learned = self.ask(name, held, 1 if what == "any" else 64, what == "sum")
         roots = nodes & (self._state.parent == NONE)
         if self.ranks.sum(int(roots.sum())) + self.ranks.any(not nodes.all()) > 1:
             raise InputError(

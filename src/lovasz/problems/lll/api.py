@@ -65,8 +65,8 @@ def solve(
         For "shattering" and "deterministic": begin with this many tapes for a cluster to choose
         from. Success is then not guaranteed.
     options
-        `seed`, `bandwidth`, `id_bits`, `id_seed`, `threads`, `max_rounds`, `mode`, `comm`, and
-        `format` and `encoding` for a file.
+        `seed`, `bandwidth`, `id_bits`, `id_seed`, `threads`, `max_rounds`, `barriers`, `mode`,
+        `comm`, and `format` and `encoding` for a file.
 
     >>> result = solve([[1, 2, 3], [-1, 4, 5]], seed=1)
     >>> result.status, result.algorithm
