@@ -11,8 +11,8 @@ def paid_rounds() -> Iterator[Target | Table]:
     """Paid barriers beside free ones.
 
     Both formulas have 10⁵ clauses and meet the criterion of `shattering`. One is an expander, of
-    width 28 at d = 4. The other is a ring of width 20, whose diameter is 50,000. `decompose` runs on
-    a random 4-regular graph of 20,000 nodes.
+    width 28 at d = 4. The other is a ring of width 20, whose diameter is 50,000. `decompose` runs
+    on a random 4-regular graph of 20,000 nodes.
     """
     import lovasz
     from lovasz.generators import clause_ring, ksat, random_regular
