@@ -18,5 +18,5 @@ CASES = {
     for name, make in INPUTS.items()
 }
 CASES["sampling/partial-rejection/paid"] = lambda **options: lovasz.sample(
-    [[1, 2], [2, 3]], count=6, barriers="paid", **options
+    [[1, 2], [2, 3]], count=6, **{"barriers": "paid"} | options
 )

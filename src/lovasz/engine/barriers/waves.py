@@ -103,10 +103,11 @@ def _start(node: Candidate, height: int, countdown: int) -> None:
 
 def keys(ids: np.ndarray, id_bits: int) -> np.ndarray:
     """A fixed permutation of the IDs. Along ascending keys, flooding takes n² messages."""
-    mask, words = (1 << id_bits) - 1, ids.view(np.uint64)
+    words: np.ndarray = ids.view(np.uint64)
+    mask = (1 << id_bits) - 1
     for mixer in MIXERS:
         words = (words + 1) * mixer & mask
-        words ^= words >> (id_bits + 1) // 2
+        words = words ^ words >> np.uint64((id_bits + 1) // 2)
     return words.view(np.int64)
 
 
