@@ -243,6 +243,25 @@ def test_a_protocol_runs_with_paid_barriers():
     assert ours.solution == free.solution and ours.cost.rounds > free.cost.rounds + 5
 
 
+def test_waves_are_paid_once_when_compiled_code_hands_a_stage_back():
+    @lovasz.protocol
+    def outgrow(node):
+        power = 1
+        for _ in range(30 + node.id):
+            node.broadcast(1)
+            power *= 8
+            yield
+        return power % 1001
+
+    def run(mode):
+        result = lovasz.run(outgrow, nx.path_graph(4), barriers="paid", mode=mode)
+        return result.solution, result.cost.rounds, result.cost.messages
+
+    with pytest.warns(lovasz.LovaszWarning):
+        compiled = run("compiled")
+    assert compiled == run("interpreted")
+
+
 def test_sweeps_and_reports_know_the_setting(tmp_path):
     for _ in range(2):
         done = lovasz.sweep(
