@@ -10,6 +10,7 @@ from example_files import example
 import lovasz
 from lovasz.engine.observer import Observer
 from lovasz.harness.problem import problems
+from lovasz.problems.coloring import SOLVERS
 
 OWN = 12
 
@@ -142,12 +143,19 @@ def test_each_component_counts_its_own_colors_and_starts_over_alone(algorithm):
 def test_every_algorithm_on_a_graph_runs_on_a_disconnected_one(problem, algorithm):
     graph = nx.disjoint_union_all([nx.complete_bipartite_graph(3, 3), nx.petersen_graph()])
     options = {"algorithm": algorithm}
-    if problem.name == "coloring":
-        options |= COLORINGS.get(algorithm, {})
+    if problem.name == "coloring" and algorithm in SOLVERS:
+        options |= {"defect": 1, "colors": 12}
+    options |= {"brooks": {"colors": "delta"}}.get(algorithm, {})
+    if (problem.name, algorithm) == ("coloring", "derandomized"):
+        options["distance"] = 2
     assert run(problem.function, graph, **options)[0].status == "solved"
 
 
-COLORINGS = {"brooks": {"colors": "delta"}, "derandomized": {"distance": 2}} | dict.fromkeys(
-    ["moser-tardos", "cps", "shattering", "deterministic", "few-colors"],
-    {"defect": 1, "colors": 12},
+@pytest.mark.parametrize(
+    ("problem", "algorithm"),
+    [(p, each) for p in problems().values() if p.takes == "instance" for each in p.algorithms],
+    ids=lambda value: getattr(value, "name", value),
 )
+def test_so_does_every_algorithm_on_an_instance(problem, algorithm):
+    result, _ = run(problem.function, rings(4, 3, 8, 5), algorithm=algorithm, seed=1)
+    assert result.status == "solved"
