@@ -1,5 +1,7 @@
 """A translated protocol gives the outputs, rounds and bits of its generators."""
 
+import itertools
+import linecache
 import math
 import random
 import runpy
@@ -125,8 +127,39 @@ def control(node):
     return last, count, node.turns, node.round, 0 < node.id <= 9, weights, node.input
 
 
-@pytest.mark.parametrize("entry", [phases, declared, control])
-@pytest.mark.parametrize("bandwidth", [80, "local"])
+PRIMES = [2, 3, 5]
+
+
+@protocol
+def patterns(node):
+    choices = Offer(node.id, True), ("at", node.id, 0.5), None, node.id
+    node.broadcast(choices[node.id % 4])
+    inbox = yield
+    score = 0
+    for port in sorted(inbox):
+        match inbox[port]:
+            case Offer(depth=depth) if depth > 10:
+                score += depth
+            case ("at", where, _) as whole:
+                score += where * whole[1:][-1]
+            case None:
+                continue
+            case int() as number:
+                score -= number
+        score *= 2
+    low, middle, high = sorted([node.id % 5, 2.0, node.degree])
+    if len(inbox) == 2:
+        (first, _), _ = inbox.items()
+        score += first
+    for turn in itertools.count(1):
+        if turn > PRIMES[node.id % len(PRIMES)]:
+            break
+    last = list(inbox.items())[-1] if inbox else ()
+    return score, low, middle, high, (*divmod(*(turn, 2)), last), tuple(sorted((high, low)))
+
+
+@pytest.mark.parametrize("entry", [phases, declared, control, patterns])
+@pytest.mark.parametrize("bandwidth", [90, "local"])
 def test_the_translation_means_the_same(as_python, entry, bandwidth):
     agree(entry, bandwidth=bandwidth, inputs={0: (1, "a"), 1: 2.5, 2: True, 3: (math.inf,)})
 
@@ -208,7 +241,7 @@ def test_changed_globals_and_files_are_never_stale(as_python, tmp_path):
         mine.function.__globals__["K"] = value
         assert lovasz.run(mine, GRAPH, mode="compiled").outputs[0] == value + 1
     file.write_text(file.read_text().replace("+ 1", "- 10"))
-    __import__("linecache").checkcache(str(file))
+    linecache.checkcache(str(file))
     with pytest.raises(lovasz.ProgramError, match="has changed"):
         lovasz.run(mine, GRAPH, mode="compiled")
 

@@ -166,7 +166,7 @@ class Flow(Editor):
         """Python 3.14 writes `any(...)` twice: as a loop if `any is any`, and else as a call."""
         for block in self.blocks.values():
             last = block.terminator
-            truth = self.definition(last.cond) if isinstance(last, ir.Branch) else None
+            truth: Any = self.definition(last.cond) if isinstance(last, ir.Branch) else None
             test: Any = self.definition(truth.args[0]) if is_op(truth, "call") else None
             if is_op(test, "binop") and test.fn is operator.is_:
                 left, right = self.constant(test.lhs), self.constant(test.rhs)

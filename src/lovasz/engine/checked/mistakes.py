@@ -6,6 +6,7 @@ import inspect
 import itertools
 import os
 import sys
+import sysconfig
 import types
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -61,7 +62,10 @@ def findings(program: Program) -> list[Finding]:
 
 
 def findings_in_protocol(program: Program) -> list[Finding]:
-    return [each for f in helpers(program.function) for each in _in_code(f.__code__, f)]
+    """A protocol may call any library, whose own globals are none of the user's mistakes."""
+    folders = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+    own = (f for f in helpers(program.function) if not f.__code__.co_filename.startswith(folders))
+    return [each for function in own for each in _in_code(function.__code__, function)]
 
 
 def _line(step: Any, code: types.CodeType) -> int:

@@ -92,6 +92,55 @@ class Library(Mail):
 
         return lambda body: self.split(value, lambda view: of_view(view, body)) and None  # type: ignore[return-value]
 
+    def enumerated(self, source: Source, body: Any) -> None:
+        count = self.let("0")
+
+        def turn(item: Value, loop: Block) -> None:
+            index = self.computed(INT, count)
+            self.do(f"{count} + 1", count)
+            body(self.tuple_of([index, item]), loop)
+
+        source(turn)
+
+    def nth(self, inbox: Value, index: str) -> Value:
+        """An item of a list of the inbox's ports, messages or pairs."""
+        at = self.let(f"{index} + len(node.inbox) if {index} < 0 else {index}")
+
+        def fill(search: Block) -> None:
+            def offer(pair: Value, _: Block) -> None:
+                place, item = pair.items
+                self.branch(f"{place.whole} == {at}", lambda: self.leave(search, item))
+
+            self.enumerated(self.source(inbox), offer)
+            self.fail("an index is out of range")
+
+        return self.block(fill)
+
+    def items_of(self, value: Value) -> tuple[Value, ...]:
+        if len(tuples := self.tags_of(value, "tuple")) != 1:
+            self.refuse("this compiles for a tuple whose length is always the same")
+        return self.only(value, tuples, "this value is no tuple").items
+
+    def in_order(self, value: Value) -> Value:
+        """As `sorted`."""
+        if value.tags <= {INBOX, KEYS, ITEMS}:
+            return value
+        items = list(self.items_of(value))
+        for item in items:
+            self.equal(item, item, as_item=True)  # fails for a NaN, which has no place in an order
+        for at in (at for last in range(1, len(items)) for at in range(last, 0, -1)):
+            pair = items[at - 1 : at + 1]
+            items[at - 1 : at + 1] = self.branch(
+                self.truth(self.ordered("<", pair[1], pair[0])),
+                functools.partial(self.tuple_of, pair[::-1]),
+                functools.partial(self.tuple_of, pair),
+            ).items
+        return self.tuple_of(items)
+
+    def instances(self, value: Value, classes: Value) -> frozenset[int]:
+        wanted = tuple(map(self.known, classes.items or [classes]))
+        return frozenset(t for t in value.tags if issubclass(self._class_of(single(t)), wanted))
+
     def item(self, container: Value, index: Value) -> Value:
         def arm(one: Value) -> Value:
             if INBOX in one.tags:
@@ -229,9 +278,9 @@ class Library(Mail):
             case "type", [value]:
                 return self.split(value, lambda one: self.opaque(self._class_of(one)), together=())
             case "isinstance", [value, classes]:
-                wanted = tuple(map(self.known, classes.items or [classes]))
-                tags = [t for t in value.tags if issubclass(self._class_of(single(t)), wanted)]
-                return self.computed(BOOL, self.test(value, tags))
+                return self.computed(BOOL, self.test(value, self.instances(value, classes)))
+            case "tuple", [value]:
+                return self.tuple_of(self.items_of(value))
             case "float", [value] if self.tags_of(value, "constant") == value.tags != {NONE}:
                 if self.known(value) in ("inf", "-inf"):
                     return self.number(float(self.known(value)))

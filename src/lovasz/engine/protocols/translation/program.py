@@ -15,7 +15,7 @@ from lovasz.engine.model.state import State
 from lovasz.engine.protocols.messages import Scales
 from lovasz.engine.protocols.translation.flow import StepFunction
 from lovasz.engine.protocols.translation.mail import FIELD_TYPES
-from lovasz.engine.protocols.translation.syntax import Translator
+from lovasz.engine.protocols.translation.statements import Translator
 from lovasz.engine.protocols.translation.values import BOOL, FLOAT, INT, Kind, Untranslatable, Value
 from lovasz.engine.stage import Stage
 

@@ -99,5 +99,11 @@ def local_names(tree: Definition) -> frozenset[str]:
     targets = {name for loop in loops for name in ast.walk(loop.target)}
     names = assigned_names(part for part in parts if part not in targets)
     names |= {p.arg for p in parts if isinstance(p, ast.arg)}
-    names |= {p.name for p in parts if isinstance(p, ast.FunctionDef)}
+    names |= {p.name for p in parts if isinstance(p, ast.FunctionDef | ast.MatchAs) and p.name}
     return names - {name for p in parts if isinstance(p, ast.Nonlocal) for name in p.names}
+
+
+def owner_of(name: str, scope: Scope | None) -> Scope | None:
+    while scope is not None and name not in scope.names:
+        scope = scope.parent
+    return scope

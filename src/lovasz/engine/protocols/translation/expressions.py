@@ -1,39 +1,35 @@
-"""Statements and expressions. Every call of a Python function is written out in place."""
+"""Expressions, with the iterables that exist only as the loop that reads them."""
 
 import ast
 import builtins
 import contextlib
 import functools
-import inspect
+import itertools
 import types
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import Any
 
 from lovasz.engine.model.node import Node
 from lovasz.engine.protocols.definition import Protocol
-from lovasz.engine.protocols.translation.flow import FOREVER, Block
+from lovasz.engine.protocols.translation.flow import Block
 from lovasz.engine.protocols.translation.library import Indexed, Library, Source
 from lovasz.engine.protocols.translation.mail import Part
 from lovasz.engine.protocols.translation.source import (
     COMPREHENSIONS,
     Closure,
-    Definition,
     Scope,
     assigned_names,
-    definition_of,
-    local_names,
-    own_parts,
+    owner_of,
 )
 from lovasz.engine.protocols.translation.values import (
     BOOL,
     FLOAT,
     INBOX,
+    INBOXES,
     INT,
     NONE,
-    NUMBERS,
-    Unreachable,
     Value,
+    literal,
     single,
 )
 
@@ -46,37 +42,24 @@ _SIGNS: dict[type, str] = {
 }
 _NAMES = {"JoinedStr": "an f-string", "Try": "`try`", "Starred": "`*`", "Global": "`global`"}
 _NAMES |= {k + end: f"a {k.lower()}" for k in ("List", "Set", "Dict") for end in ("", "Comp")}
+_LISTING = ("list", "tuple", "sorted")
 #: The name of the argument that follows the iterable.
 _REDUCTIONS = {any: "", all: "", sum: "start", next: "default", min: "", max: ""}
 
 
-@dataclass
-class _Call:
-    tree: Definition
-    scope: Scope
-    block: Block
-    #: For each loop under way, the blocks that `break` and `continue` leave.
-    loops: list[tuple[Block, Block]] = field(default_factory=list)
+class Expressions(Library):
+    #: The protocol's own file, whose lines the step function shows.
+    _file: str
+    #: The variables that an expression can assign while another part of it holds their value.
+    _volatile: set[str]
 
+    def _assign(self, target: ast.expr, value: Value, scope: Scope) -> None:
+        raise NotImplementedError
 
-class Translator(Library):
-    def translate(self) -> None:
-        function, state = self.stage.program.function, self.stage.state
-        self._file, self.line = function.__code__.co_filename, function.__code__.co_firstlineno
-        self.place = f"{self._file}, line {self.line}"
-        self._calls: list[_Call] = []
-        #: The variables that an expression can assign while another part of it holds their value.
-        self._volatile: set[str] = set()
-        for key in [key for key in self.shapes if key[0] == "node"]:
-            self.declare(key)
-        named = {
-            name: self.constant(value, self.public) for name, value in state.parameters.items()
-        }
-        waits = inspect.isgeneratorfunction(function)
-        with contextlib.suppress(Unreachable):
-            result = self._inlined(function, (), [self.opaque(Part.NODE)], named, waits)
-            self.branch(self.test(result, {NONE}), lambda: None, lambda: self.set_output(result))
-            self.do("0", "node.resume")
+    def _inlined(
+        self, target: Any, path: Any, given: list[Value], named: Any, waits: bool
+    ) -> Value:
+        raise NotImplementedError
 
     @contextlib.contextmanager
     def _at(self, tree: Any, scope: Scope) -> Iterator[None]:
@@ -91,153 +74,6 @@ class Translator(Library):
     def _unknown(self, tree: ast.AST) -> Any:
         self.refuse(f"{_NAMES.get(type(tree).__name__, 'this syntax')} does not compile")
 
-    def _inlined(
-        self, target: Any, path: Any, given: list[Value], named: Any, waits: bool
-    ) -> Value:
-        if isinstance(target, Closure):
-            tree, parent, function = target.tree, target.scope, target.scope.function
-        else:
-            function = target.function if isinstance(target, Protocol) else target
-            tree, parent = definition_of(function), None  # type: ignore[assignment]
-            if tree is None:
-                self.refuse(f"the source of {function.__name__} is not at hand, or has changed")
-        parts = list(own_parts(tree))
-        if any(call.tree is tree for call in self._calls):
-            self.refuse("a function that calls itself does not compile")
-        if any(isinstance(part, ast.Yield | ast.YieldFrom) for part in parts) != waits:
-            self.refuse("a generator, and only a generator, is called with `yield from`")
-        for part in ast.walk(tree):
-            self._volatile.update(part.names if isinstance(part, ast.Nonlocal) else ())
-            self._volatile.update([part.target.id] if isinstance(part, ast.NamedExpr) else ())
-        scope = Scope((*path, tree), local_names(tree), parent, function)
-        arguments = self._bound_arguments(tree, None if parent else function, given, named)
-        for name in sorted(scope.names):
-            self.declare((scope.path, name))
-        for name, value in arguments.items():
-            self.store((scope.path, name), value)
-
-        def fill(block: Block) -> Value | None:
-            self._calls.append(_Call(tree, scope, block))
-            try:
-                if isinstance(tree, ast.Lambda):
-                    return self.value(tree.body, scope)
-                return self._run(tree.body, scope)  # type: ignore[func-returns-value]
-            finally:
-                self._calls.pop()
-
-        result = self.block(fill)
-        if any(isinstance(self.kinds[tag].detail, Closure) for tag in result.tags):
-            self.refuse("a function that is returned does not compile")
-        return self.copied(result)
-
-    def _bound_arguments(self, tree: Definition, function: Any, given: Any, named: Any) -> Any:
-        listed = tree.args
-        if (
-            listed.vararg
-            or listed.kwarg
-            or (function is None and (listed.defaults or listed.kwonlyargs))
-        ):
-            self.refuse("`*`, `**` and an inner function's defaults do not compile")
-        plain = inspect.Parameter.POSITIONAL_OR_KEYWORD
-        signature = inspect.Signature([inspect.Parameter(a.arg, plain) for a in listed.args])
-        if function is not None:
-            signature = inspect.signature(function, follow_wrapped=False)
-        try:
-            bound = signature.bind(*given, **named).arguments
-        except TypeError as error:
-            self.fail(str(error))
-        return {
-            n: bound.get(n) or self.constant(p.default) for n, p in signature.parameters.items()
-        }
-
-    def _run(self, statements: list[ast.stmt], scope: Scope) -> None:
-        for statement in statements:
-            with self._at(statement, scope):
-                self._statement(statement, scope)
-
-    def _statement(self, statement: ast.stmt, scope: Scope) -> None:
-        call = self._calls[-1]
-        match statement:
-            case ast.Pass() | ast.Nonlocal() | ast.Expr(ast.Constant()) | ast.AnnAssign(value=None):
-                pass
-            case ast.Expr(value):
-                self.value(value, scope)
-            case ast.Assign([target], value) | ast.AnnAssign(target, _, ast.expr() as value):
-                self._assign(target, self.value(value, scope), scope)
-            case ast.Assign(targets, value):
-                shared = self.copied(self.value(value, scope))
-                for target in targets:
-                    self._assign(target, shared, scope)
-            case ast.AugAssign(target, sign, value):
-                self._assign(
-                    target,
-                    self.value(ast.copy_location(ast.BinOp(target, sign, value), target), scope),
-                    scope,
-                )
-            case ast.If(test, then, otherwise):
-                arms = (functools.partial(self._run, arm, scope) for arm in (then, otherwise))
-                self.branch(self.truth(self.value(test, scope)), *arms)
-            case ast.While() | ast.For():
-                self.block(lambda whole: self._loop(statement, scope, whole))
-            case ast.Break() | ast.Continue():
-                self.leave(call.loops[-1][isinstance(statement, ast.Continue)])
-            case ast.Return(value):
-                self.leave(call.block, value and self.value(value, scope))  # type: ignore[arg-type]
-            case ast.Assert(test) if __debug__:
-                holds = self.truth(self.value(test, scope))
-                self.branch(holds, lambda: None, lambda: self.fail("an assertion failed"))
-            case ast.Raise():
-                self.fail("the protocol raised an exception")
-            case ast.FunctionDef(name, decorator_list=[]):
-                self._assign(ast.Name(name), self.opaque(Closure(statement, scope)), scope)
-            case _:
-                self._unknown(statement)
-
-    def _loop(self, statement: ast.While | ast.For, scope: Scope, whole: Block) -> None:
-        loops = self._calls[-1].loops
-
-        def turn(item: Value | None, loop: Block) -> None:
-            if isinstance(statement, ast.While):
-                goes_on = self.truth(self.value(statement.test, scope))
-                self.branch(goes_on, lambda: None, lambda: self.leave(loop))
-            elif item is not None:
-                self._assign(statement.target, item, scope)
-            self.block(body)
-
-        def body(once: Block) -> None:
-            loops.append((whole, once))
-            try:
-                self._run(statement.body, scope)
-            finally:
-                loops.pop()
-
-        if isinstance(statement, ast.While):
-            self.block(lambda loop: turn(None, loop), FOREVER)
-        else:
-            self._source(statement.iter, scope, is_lazy=True)(turn)
-        self._run(statement.orelse, scope)
-
-    def _assign(self, target: ast.expr, value: Value, scope: Scope) -> None:
-        match target:
-            case ast.Name(name):
-                owner = _owner(name, scope) or self.refuse(f"{name} is shared by all nodes")
-                self.store((owner.path, name), value)
-            case ast.Tuple(targets) | ast.List(targets):
-                if not self.tags_of(value, "tuple") and not value.tags <= NUMBERS | {NONE}:
-                    self.refuse("unpacking compiles for tuples alone")
-                fitting = frozenset({self.tag_of("tuple", len(targets))})
-                if any(isinstance(each, ast.Starred) for each in targets):
-                    self.refuse("`*` does not compile")
-                value = self.copied(
-                    self.only(value, fitting, f"this is no tuple of {len(targets)}")
-                )
-                for each, item in zip(targets, value.items, strict=True):
-                    self._assign(each, item, scope)
-            case ast.Attribute(holder, name) if self.value(holder, scope) == self.opaque(Part.NODE):
-                self.set_node_attribute(name, value)
-            case _:
-                self.refuse("only variables and the node's attributes can be assigned")
-
     def value(self, tree: ast.expr, scope: Scope) -> Value:
         with self._at(tree, scope):
             return self._value(tree, scope)
@@ -250,7 +86,7 @@ class Translator(Library):
             case ast.Name(name):
                 return self._named(name, scope)
             case ast.Tuple(items):
-                return self.tuple_of(map(of, items))
+                return self.tuple_of(self._spread(items, scope))
             case ast.UnaryOp(sign, operand):
                 return self.unary(_SIGNS[type(sign)], of(operand))
             case ast.BinOp(left, sign, right) if type(sign) in _SIGNS:
@@ -271,8 +107,20 @@ class Translator(Library):
                 return assigned
             case ast.Attribute(holder, name):
                 return self._attribute(of(holder), name)
+            case ast.Subscript(container, ast.Slice(start, stop, step)):
+                whole = of(container)
+                given = start, stop, step
+                bounds: Any = [literal(self.whole(of(b))) if b else "" for b in given]
+                if None in bounds or bounds[2] == 0:
+                    self.refuse("a slice compiles with fixed bounds")
+                part = slice(*(None if bound == "" else bound for bound in bounds))
+                whole = self.only(whole, self.tags_of(whole, "tuple"), "this value is no tuple")
+                return self.split(whole, lambda one: self.tuple_of(one.items[part]))
             case ast.Subscript(container, index):
-                return self.item(of(container), of(index))
+                listed = self._container(container, scope)
+                if listed.tags <= INBOXES and self._builtin(container, scope) in _LISTING:
+                    return self.nth(listed, self.whole(of(index)))
+                return self.item(listed, of(index))
             case ast.Lambda():
                 return self.opaque(Closure(tree, scope))
             case ast.Yield(until):
@@ -284,17 +132,20 @@ class Translator(Library):
         return self._unknown(tree)
 
     def _named(self, name: str, scope: Scope) -> Value:
-        if owner := _owner(name, scope):
+        if owner := owner_of(name, scope):
             value = self.load((owner.path, name), f"{name} has no value yet")
             return self.copied(value) if name in self._volatile else value
+        return self.constant(self._global(name, scope))
+
+    def _global(self, name: str, scope: Scope) -> Any:
         function = scope.function
         cells = dict(zip(function.__code__.co_freevars, function.__closure__ or (), strict=True))
         with contextlib.suppress(ValueError):
             if name in cells:
-                return self.constant(cells[name].cell_contents)
+                return cells[name].cell_contents
         for names in function.__globals__, vars(builtins):
             if name in names and name not in cells:
-                return self.constant(names[name])
+                return names[name]
         self.fail(f"{name} is not defined")
 
     def _attribute(self, holder: Value, name: str) -> Value:
@@ -353,16 +204,29 @@ class Translator(Library):
             )
         return self.contains(self.source(container), wanted)
 
-    def _container(self, tree: ast.expr, scope: Scope) -> Value:
+    def _container(self, tree: Any, scope: Scope) -> Value:
         """A list that is only read is as good as a tuple."""
         if isinstance(tree, ast.List):
-            return self.tuple_of(self.value(item, scope) for item in tree.elts)
+            return self.tuple_of(self._spread(tree.elts, scope))
+        is_global = isinstance(tree, ast.Name) and not owner_of(tree.id, scope)
+        if is_global and type(listed := self._global(tree.id, scope)) is list:
+            return self.constant(tuple(listed))
+        if (name := self._builtin(tree, scope)) in _LISTING and len(tree.args) == 1:
+            inner = self._container(tree.args[0], scope)
+            return self.in_order(inner) if name == "sorted" else inner
         return self.value(tree, scope)
+
+    def _spread(self, trees: list[ast.expr], scope: Scope) -> Iterator[Value]:
+        for tree in trees:
+            if isinstance(tree, ast.Starred):
+                yield from self.items_of(self._container(tree.value, scope))
+            else:
+                yield self.value(tree, scope)
 
     def _builtin(self, tree: ast.expr, scope: Scope) -> str:
         """The name of the built-in function that the tree calls without keywords, if it does."""
         match tree:
-            case ast.Call(ast.Name(name), _, []) if name in vars(builtins) and not _owner(
+            case ast.Call(ast.Name(name), _, []) if name in vars(builtins) and not owner_of(
                 name, scope
             ):
                 return name if self._named(name, scope) == self.opaque(vars(builtins)[name]) else ""
@@ -382,11 +246,16 @@ class Translator(Library):
     def _source(self, tree: Any, scope: Scope, is_lazy: bool) -> Source:
         """With `is_lazy`, the loop may end early or act, so a list cannot be made along the way."""
         name = self._builtin(tree, scope)
+        if isinstance(tree, ast.Call) and not tree.keywords and len(tree.args) < 2:
+            is_named = isinstance(getattr(tree.func, "value", tree.func), ast.Name)
+            if is_named and self._callee(tree.func, scope) is itertools.count:
+                start = self.let(self.whole(self.value(tree.args[0], scope)) if tree.args else "0")
+                return self.counted(str(2**63 - 1), lambda i: self.computed(INT, f"{start} + {i}"))
         if name in ("reversed", "zip"):
             return self.counted(*self._indexed(tree, scope))
         if name in ("iter", "enumerate") and len(tree.args) == 1:
             inner = self._source(tree.args[0], scope, is_lazy)
-            return inner if name == "iter" else functools.partial(self._enumerated, inner)
+            return inner if name == "iter" else functools.partial(self.enumerated, inner)
         if not isinstance(tree, COMPREHENSIONS) or (is_lazy and isinstance(tree, ast.ListComp)):
             return self.source(self._container(tree, scope))
         names = assigned_names(part for loop in tree.generators for part in ast.walk(loop.target))
@@ -413,16 +282,6 @@ class Translator(Library):
             nest, tree.generators, self._source(tree.generators[0].iter, scope, True)
         )
 
-    def _enumerated(self, source: Source, body: Any) -> None:
-        count = self.let("0")
-
-        def turn(item: Value, loop: Block) -> None:
-            index = self.computed(INT, count)
-            self.do(f"{count} + 1", count)
-            body(self.tuple_of([index, item]), loop)
-
-        source(turn)
-
     def _callee(self, tree: ast.expr, scope: Scope) -> Any:
         """A function, or else a value and the name of its method."""
         if not isinstance(tree, ast.Attribute):
@@ -447,13 +306,17 @@ class Translator(Library):
         if None in keywords:
             self.refuse("`**` does not compile")
         second = _REDUCTIONS.get(callee)
-        if callee is len and call.args[1:] == [] and isinstance(call.args[0], ast.ListComp):
+        if callee is len and len(call.args) == 1 and isinstance(call.args[0], ast.ListComp):
             source = self._source(call.args[0], scope, is_lazy=False)
             return self.reduced(
                 sum, lambda body: source(lambda _, loop: body(self.number(1), loop)), path, {}
             )
-        if second is None or waits or not 1 <= len(call.args) <= 1 + bool(second):
-            given = [self.value(each, scope) for each in call.args]
+        if callee in (tuple, len) and len(call.args) == 1 and not keywords:
+            listed = self._container(call.args[0], scope)
+            return self.function(callee, [listed], {})
+        is_spread = any(isinstance(each, ast.Starred) for each in call.args)
+        if second is None or waits or is_spread or not 1 <= len(call.args) <= 1 + bool(second):
+            given = list(self._spread(call.args, scope))
             named = {name: self.value(each, scope) for name, each in keywords.items()}
             return self._apply(callee, path, given, named, waits)
         if callee is next and not (
@@ -472,9 +335,3 @@ class Translator(Library):
             else:
                 more[name] = self.value(each, scope)
         return self.copied(self.reduced(callee, source, path, more))
-
-
-def _owner(name: str, scope: Scope | None) -> Scope | None:
-    while scope is not None and name not in scope.names:
-        scope = scope.parent
-    return scope
