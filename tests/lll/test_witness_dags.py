@@ -109,10 +109,12 @@ def test_a_table_that_bears_out_no_listed_dag_solves_the_instance(size):
 
 
 def expectations(instance, probability, size):
-    """Φ at the start and after each color, from the nodes' tables and exact fractions."""
+    """The largest Φ of a component, at the start and after each color, in exact fractions."""
     events, scopes = event_network(instance), instance.scopes.tolist()
     network, dags = Network(events.graph, mode="compiled"), listed(scopes, size)
     table = Rows(instance.scopes.starts * size, np.full(len(instance.scopes.data) * size, UNSET))
+    parts = nx.connected_components(nx.Graph(dict(enumerate(near(scopes)))))
+    dags_by_part = [[dag for dag in dags if min(dag)[0] in part] for part in parts]
 
     def expectation():
         cells = np.full((instance.variables, size), UNSET)
@@ -122,7 +124,7 @@ def expectations(instance, probability, size):
         for event, rows in {node for dag in dags for node in dag}:
             read = zip(scopes[event], cells[scopes[event], rows].tolist(), strict=True)
             chance[event, rows] = probability(event, {v: x for v, x in read if x != UNSET})
-        return sum(math.prod(chance[node] for node in dag) for dag in dags)
+        return [sum(math.prod(map(chance.get, dag)) for dag in own) for own in dags_by_part]
 
     with small_clusters():
         found = [
@@ -130,12 +132,16 @@ def expectations(instance, probability, size):
             *(expectation() for _ in fix_by_color(network, events, table, size)),
         ]
     assert (table.data != UNSET).all()
-    return found, network.ledger.stages[-1].facts
+    for own in zip(*found, strict=True):
+        assert list(own) == sorted(own, reverse=True)
+    largest, facts = list(map(max, found)), network.ledger.stages[-1].facts
+    assert facts["expectations"] == pytest.approx(largest)
+    return largest, facts
 
 
 @pytest.mark.parametrize(("size", "width"), [(1, 2), (1, 6), (2, 2), (3, 2)])
 def test_the_expectation_recomputed_after_each_color_never_rises(size, width):
-    ring = clause_ring(120, width, seed=size)
+    ring = clause_ring(120, width, rings=2 if width == 2 else 1, seed=size)
     scopes, signs = ring.scopes.tolist(), ring.rules.data[1::2].tolist()
 
     def probability(event, fixed):
@@ -144,9 +150,7 @@ def test_the_expectation_recomputed_after_each_color_never_rises(size, width):
 
     found, facts = expectations(ring, probability, size)
     assert 2 <= facts["colors"] < facts["clusters"]
-    assert found == sorted(found, reverse=True) and found[0] > found[1] > found[-1]
-    if size == 1:
-        assert facts["expectations"] == pytest.approx(found)
+    assert found[0] > found[1] > found[-1]
 
 
 @pytest.mark.parametrize("size", [1, 2])
@@ -160,7 +164,7 @@ def test_it_never_rises_for_any_kind_of_event_and_no_value_lacks_weight(kind, si
             return plain.probability(event, fixed)
 
         found, _ = expectations(instance, probability, size)
-        assert found == sorted(found, reverse=True)
+        assert found[-1] == int(found[-1])
 
 
 def test_a_leader_weighs_each_node_of_a_dag_by_its_own_rows(monkeypatch):

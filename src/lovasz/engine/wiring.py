@@ -85,7 +85,7 @@ class Wiring:
 
     @functools.cached_property
     def components(self) -> np.ndarray:
-        """For each own node, the first position in its component. For free barriers. Collective."""
+        """Each own node's component, by its first position. Collective; never sent to a node."""
         degrees, neighbors = self.ranks.gather(self.degrees), self.ranks.gather(self.neighbors)
         labels = np.full(len(degrees), -1, np.int32)
         _label_components(np.append(0, np.cumsum(degrees)), neighbors, labels, labels.copy())

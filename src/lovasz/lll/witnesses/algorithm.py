@@ -22,13 +22,12 @@ from lovasz.lll.derandomization.surroundings import (
     Surroundings,
     private_computation,
 )
-from lovasz.lll.events import log2_probability
 from lovasz.lll.guarantees import MOST_DAG_NODES
 from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.lll.witnesses.choice import choose
 from lovasz.lll.witnesses.dags import witness_dags
 from lovasz.lll.witnesses.sweeps import sweep
-from lovasz.runtime.native import Array, kernel
+from lovasz.runtime.native import Array
 from lovasz.runtime.rows import Rows
 
 
@@ -53,43 +52,47 @@ def fix_by_color(
         clusters = network.observed_sum(sum(each.leads.sum() for each in collections))
         facts.update(colors=len(collections), clusters=clusters)
         facts.update(dag_size=size, size_bound=network.n)
-        if size == 1:
-            facts["expectations"] = [_observed_expectation(network, events, table)]
+        choices: list[tuple[Array, ...]] = []
         for color, turn in colors_in_turn(network, decomposition):
             around = Surroundings(turn, 2 * size - 1)
             learned = LearnedEvents.by(around, events, table, size)
             with private_computation(network):
                 dags = witness_dags(learned.topology, size, MOST_DAG_NODES)
-                chosen = table.data if dags is None else choose(learned, dags)
             listed = MOST_DAG_NODES + 1 if dags is None else len(dags.data)
-            if size > 1 and network.observed_sum(listed) > MOST_DAG_NODES:
+            if (size > 1 and network.observed_sum(listed) > MOST_DAG_NODES) or dags is None:
                 raise Unsolved(
                     f"the witness DAGs of size {size} have more than {MOST_DAG_NODES:,} nodes, "
                     "which is the leaders' limit of work"
                 )
+            with private_computation(network):
+                chosen, gain, borne_out = choose(learned, dags)
             learned.tell(around, events, chosen, table)
-            if size == 1 and collections:
-                facts["expectations"].append(_observed_expectation(network, events, table))
+            choices.append((around.leaders, gain, borne_out))
             network.show(
                 f"the clusters of color {color} have fixed their variables",
                 lambda now=turn: {"color": decomposition.color, "active": now.member},  # type: ignore[misc]
             )
             yield color + 1
+        facts["expectations"] = _observed_expectations(network, choices)[: len(collections) + 1]
 
 
-def _observed_expectation(network: Network, events: EventNetwork, values: Rows) -> float:
-    """Φ for K = 1. It is summed in units of 2^-60, so that the order does not matter."""
-    chances = np.empty(len(values))
-    _probabilities(events.rules.starts, events.rules.data, values.starts, values.data, chances)
-    low, high = np.modf(chances * 2.0**30)
-    units = (int(high.astype(np.int64).sum()) << 30) + int(np.ceil(low * 2**30).astype(int).sum())
-    return network.observed_sum(units) / 2**60
+def _observed_expectations(network: Network, choices: list[tuple[Array, ...]]) -> list[float]:
+    """The largest Φ of a component, at the start and after each color, from its leaders' choices.
 
-
-@kernel
-def _probabilities(
-    rule_starts: Array, rules: Array, starts: Array, values: Array, chances: Array
-) -> None:
-    for event in range(len(chances)):
-        rule = rules[rule_starts[event] : rule_starts[event + 1]]
-        chances[event] = 2.0 ** log2_probability(rule, values[starts[event] : starts[event + 1]])
+    At the end Φ counts the DAGs that are borne out, and before that it was larger by the gains.
+    """
+    ranks, labels = network.wiring.ranks, network.wiring.components
+    # Leaders come in the order of their positions, so any number of ranks gives the same sums.
+    turns = [
+        ranks.exchange(labels[leaders] % ranks.size, labels[leaders], gain, borne_out)
+        for leaders, gain, borne_out in choices
+    ]
+    components = np.unique(np.concatenate([at for at, _, _ in turns]))
+    expected = np.zeros(len(components))
+    for at, _, borne_out in turns:
+        np.add.at(expected, np.searchsorted(components, at), borne_out)
+    largest = [ranks.max(float(expected.max(initial=0)))]
+    for at, gain, _ in reversed(turns):
+        np.add.at(expected, np.searchsorted(components, at), gain)
+        largest.append(ranks.max(float(expected.max(initial=0))))
+    return largest[::-1]

@@ -24,9 +24,13 @@ _ROUNDING = 1 + 1e-12
 _IMPOSSIBLE = -2
 
 
-def choose(learned: LearnedEvents, dags: Rows) -> np.ndarray:
-    """The learned table, with all cells of the clusters' variables fixed."""
+def choose(learned: LearnedEvents, dags: Rows) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The learned table, with all cells of the clusters' variables fixed.
+
+    For observers, also by leader: how much Φ fell, and how many DAGs it completed and bore out.
+    """
     table, variables = np.array(learned.table.data, np.int64), learned.variables()
+    gain, borne_out = np.zeros((2, len(learned.topology.members)))
     for_entries(_choose, np.diff(learned.slot_starts)[dags.data].sum())(
         learned.rules.starts,
         learned.rules.data,
@@ -44,8 +48,11 @@ def choose(learned: LearnedEvents, dags: Rows) -> np.ndarray:
         np.empty(len(dags), np.int32),
         np.zeros(len(variables), np.int8),
         np.empty(len(variables), np.int64),
+        learned.topology.leaders,
+        gain,
+        borne_out,
     )
-    return table.reshape(-1, learned.rows)[variables].ravel()
+    return table.reshape(-1, learned.rows)[variables].ravel(), gain, borne_out
 
 
 @kernel
@@ -66,6 +73,9 @@ def _choose(
     affected: Array,
     reads: Array,
     values: Array,
+    leaders: Array,
+    gain: Array,
+    borne_out: Array,
 ) -> None:
     """Row 0 goes first, since every DAG reads it, and most are impossible afterwards."""
     known = rule_starts, rules, slot_starts, variables, table, rows, dag_starts, dags, reads, values
@@ -85,14 +95,26 @@ def _choose(
                             affected[count], count, before = dag, count + 1, before + 2.0**log2
                 twin = rings[twin]
                 around = twin == slot
-            table[cell] = _best(known, events, rings, slot, cell, affected[:count], before)
+            value, after = _best(known, events, rings, slot, cell, affected[:count], before)
+            table[cell] = value
+            gain[leaders[events[slot]]] += before - after
+    for dag in range(len(last_cell)):
+        is_complete = last_cell[dag] >= 0
+        for at in range(dag_starts[dag], dag_starts[dag + 1] if is_complete else 0):
+            for slot in range(slot_starts[dags[at]], slot_starts[dags[at] + 1]):
+                is_complete = is_complete and table[variables[slot] * rows] != UNSET
+        if is_complete and _log2_dag(known, dag) > NEVER:
+            borne_out[leaders[dags[dag_starts[dag]]]] += 1
 
 
 @seldom
 def _best(
     known: Any, events: Row, rings: Row, slot: int, cell: int, dags: Row, before: float
-) -> int:
-    """Values that no event singles out are alike, so a large domain needs only one of them."""
+) -> tuple[int, float]:
+    """A value for the cell, and what it makes of these DAGs' share of Φ.
+
+    Values that no event singles out are alike, so a large domain needs only one of them.
+    """
     rule_starts, rules, slot_starts, variables, table, rows = known[:6]
     rule = rules[rule_starts[events[slot]] : rule_starts[events[slot] + 1]]
     place = slot - slot_starts[events[slot]]
@@ -112,7 +134,7 @@ def _best(
             if after < least:
                 best, least = value, after
             if least == 0 or (tried >= _ENOUGH and least <= before * _ROUNDING):
-                return best
+                return best, least
         value += 1
     # A table never gains from a value in its rows, but a counting event may from one that it has.
     around = value == size or least <= before * _ROUNDING
@@ -125,7 +147,7 @@ def _best(
                 if after < least:
                     best, least = value, after
         around = twin == slot
-    return best
+    return best, least
 
 
 @seldom
