@@ -103,6 +103,15 @@ def test_an_event_becomes_dangerous_with_probability_at_most_p_over_theta(order,
     assert shares(events).max() > 1 / 4 + noise
 
 
+@pytest.mark.parametrize("bandwidth", [1, 2, 3, 4])
+def test_a_refusal_fits_any_bandwidth(bandwidth):
+    bad = [(["x", "y"], [(0, 0)]), (["x", "z"], [(1, 0)])]
+    events = event_network(lovasz.instance(dict.fromkeys("xyz", range(2)), bad))
+    network = Network(events.graph, bandwidth=bandwidth, mode="interpreted")
+    values, _ = shatter(network, replace(events, criteria=Inside(**vars(events.criteria))))
+    assert (values == UNSET).all() and network.cost.max_edge_bits <= bandwidth
+
+
 def test_inside_the_criterion_all_events_of_a_refused_variable_freeze():
     ring = clause_ring(60_000, 20)
     events = event_network(ring)

@@ -31,6 +31,7 @@ from lovasz.engine import (
     bits,
     program,
 )
+from lovasz.engine.model.records import bits_below
 from lovasz.instances.rules import NEVER, UNSET, total_weight, value_at
 from lovasz.lll.events import ROUNDING, log2_probability
 from lovasz.lll.guarantees import log2_threshold
@@ -89,7 +90,8 @@ class Sampler(Node):
     Objection,
     Retraction,
     Frozen,
-    lockstep="most_shared",
+    # `Frozen` may follow a retraction of each variable. Only a long proposal leaves room for both.
+    lockstep=lambda p: p.most_shared + (p.all_freeze and p.value_bits + bits_below(p.width) < 3),
     slot=lambda p: 4 if p.all_freeze else 4 * p.max_degree + 3,
     name="pre-shattering",
 )
