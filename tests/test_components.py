@@ -10,6 +10,7 @@ from example_files import example
 import lovasz
 from lovasz.engine.observer import Observer
 from lovasz.harness.problem import problems
+from lovasz.lll import stalling
 from lovasz.problems.coloring import SOLVERS
 
 OWN = 12
@@ -159,3 +160,11 @@ def test_every_algorithm_on_a_graph_runs_on_a_disconnected_one(problem, algorith
 def test_so_does_every_algorithm_on_an_instance(problem, algorithm):
     result, _ = run(problem.function, rings(4, 3, 8, 5), algorithm=algorithm, seed=1)
     assert result.status == "solved"
+
+
+def test_a_search_gives_up_at_the_same_point(monkeypatch):
+    for name, value in {"WORK": 3000, "ITERATION": 0, "STAGE": 0}.items():
+        monkeypatch.setattr(stalling, name, value)
+    clauses = [[1, 2], [1, -2], [-1, 2], [-1, -2], *([v, v + 1, 99 + v] for v in range(2, 30))]
+    free, paid = (lovasz.sample(clauses, barriers=kind).reason for kind in ("free", "paid"))
+    assert free.partition("(")[0] == paid.partition("(")[0] and "iterations" in free

@@ -49,11 +49,16 @@ class Ledger:
         self.as_used = False
         #: Programs run so far, which keys each one's randomness.
         self.runs = 0
-        #: The messages of paid barriers, which an algorithm's own limits must not count.
+        #: Those of the messages that paid barriers sent.
         self.barrier_messages = 0
         #: What the user has been warned of.
         self.warnings: set[str] = set()
         self._open: StageCost | None = None
+
+    @property
+    def own_messages(self) -> int:
+        """What a limit of work counts, so that it is the same with either kind of barrier."""
+        return self.total.messages - self.barrier_messages
 
     def name_for(self, program: str) -> str:
         return self._open.name if self._open else program

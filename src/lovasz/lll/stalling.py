@@ -29,8 +29,8 @@ class StallLimit:
         """After a stage of this many iterations, which left this many events violated in all."""
         self.iterations += iterations
         self.stages += 1
-        cost = self.network.cost
-        work = cost.messages + ITERATION * self.factor * self.iterations + STAGE * self.stages
+        cost, messages = self.network.cost, self.network.ledger.own_messages
+        work = messages + ITERATION * self.factor * self.iterations + STAGE * self.stages
         if 2 * violated <= self.record:
             self.record, self.deadline = violated, work + self.allowed
         elif work > self.deadline and self.network.settings.max_rounds is None:

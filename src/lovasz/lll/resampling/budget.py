@@ -22,7 +22,7 @@ class Budget:
         size = network.wiring.nodes + 2 * network.wiring.edges
         self.factor = RELAY_FACTOR if network.is_virtual else 1
         allowed = MESSAGES // self.factor + MESSAGES_PER_PORT * size
-        self.last_message = _messages(network) + allowed
+        self.last_message = network.ledger.own_messages + allowed
 
     def goes_on(self, violated: np.ndarray, iterations: int) -> bool:
         """Whether any event is violated after these further iterations; `Unsolved` at a limit."""
@@ -32,7 +32,7 @@ class Budget:
         unfinished = network.goes_on(True, at=violated)
         exhausted = self.iterations * self.factor >= ITERATIONS
         exhausted |= self.stages * self.factor >= STAGES
-        exhausted |= _messages(network) > self.last_message
+        exhausted |= network.ledger.own_messages > self.last_message
         if unfinished and exhausted and network.settings.max_rounds is None:
             count = network.observed_sum(len(violated))
             raise Unsolved(
@@ -41,11 +41,6 @@ class Budget:
                 "--max-rounds sets a longer limit"
             )
         return unfinished
-
-
-def _messages(network: Network) -> int:
-    """The algorithm's own, so that it gives up at the same point with either kind of barrier."""
-    return network.cost.messages - network.ledger.barrier_messages
 
 
 def resample_in_batches(network: Network, program: Program, state: State) -> None:
