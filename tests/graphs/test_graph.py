@@ -8,7 +8,9 @@ import scipy.sparse
 from lovasz.errors import InputError, LovaszWarning
 from lovasz.graphs import Graph, Labels
 from lovasz.graphs.adapters import as_graph
+from lovasz.graphs.digits import decimal
 from lovasz.graphs.labels import Texts
+from lovasz.runtime import threads
 
 
 @pytest.mark.parametrize(("nodes", "edges"), [(1, 3), (9, 0), (20, 60), (70, 4000), (3000, 70_000)])
@@ -124,3 +126,29 @@ def test_rows_that_compiled_code_could_overrun_are_refused(offsets, neighbors):
     assert Graph([0, 2, 3, 4], [1, 2, 0, 0]).edges == 2
     with pytest.raises(InputError):
         Graph(np.array(offsets), np.array(neighbors))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_threads_build_the_same_graph(seed, monkeypatch):
+    random = np.random.default_rng(seed)
+    tails, heads = random.integers(0, 90, (2, 400 * (seed + 1)))
+    tails[:200] = 7  # a row that is long enough for NumPy's sort
+    alone = Graph.from_edges(95, tails, heads)
+    fingerprint = alone.fingerprint
+    monkeypatch.setattr(threads, "ENTRIES_PER_THREAD", 1)
+    with threads.at_most(seed + 2):
+        shared = Graph.from_edges(95, tails, heads)
+        assert shared.fingerprint == fingerprint
+    pairs = {
+        (min(pair), max(pair)) for pair in zip(tails, heads, strict=True) if pair[0] != pair[1]
+    }
+    assert list(map(tuple, shared.edge_array())) == sorted(pairs)
+    assert np.array_equal(shared.neighbors, alone.neighbors)
+
+
+def test_digits_around_every_power_of_ten_and_two():
+    edges = [base**power + step for base in (2, 10) for power in range(63) for step in (-1, 0)]
+    values = [sign * value for value in edges if value < 2**63 for sign in (1, -1)] + [2**63 - 1]
+    for copies in 1, 250:  # interpreted and compiled
+        text, _ = decimal(np.array(values * copies))
+        assert text.tobytes().decode() == "".join(map(str, values * copies))

@@ -14,6 +14,7 @@ from lovasz.errors import CheckFailed, LovaszError, LovaszWarning
 
 #: As if ended by SIGPIPE; and EX_SOFTWARE, so that a crash is never taken for a verdict.
 _CLOSED_PIPE, _BUG = 141, 70
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _KEPT_BYTES = -1, -3, 1 << 29
 #: Whether the command has the process to itself.
 is_program = False
 
@@ -23,6 +24,7 @@ def live(command: Callable[[], Any]) -> NoReturn:
     global is_program
     is_program = True
     stop_on_signals()
+    _keep_freed_memory()
     # Nothing here multiplies matrices, and the idle threads of OpenBLAS spin while it loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
@@ -40,6 +42,16 @@ def live(command: Callable[[], Any]) -> NoReturn:
     status = mpi.end_together(status, message)
     gc.freeze()  # spares the last collections, which take a tenth of a small run
     sys.exit(status)
+
+
+def _keep_freed_memory() -> None:
+    """Have glibc reuse freed arrays. Getting their pages anew takes up to a third of a run."""
+    if sys.platform == "linux" and "--mpi" not in sys.argv:  # ranks are there to save memory
+        import ctypes
+
+        mallopt = getattr(ctypes.pythonapi, "mallopt", None)
+        if mallopt and mallopt(_M_MMAP_THRESHOLD, _KEPT_BYTES):
+            mallopt(_M_TRIM_THRESHOLD, _KEPT_BYTES)
 
 
 def status_of(command: Callable[[], Any]) -> int:

@@ -70,7 +70,9 @@ class Wiring:
         mirror = np.empty(self.ports, np.int32)
         ascending = _ascending(self.offsets, self.neighbors)
         if self.ranks.size == 1 and ascending:
-            _count_arrivals(self.neighbors, np.zeros(self.own, np.int32), mirror)
+            # Counts of one byte stay in the cache.
+            seen = np.zeros(self.own, np.uint8 if self.max_degree < 256 else np.int32)
+            _count_arrivals(self.neighbors, seen, mirror)
             return mirror
         order = None if ascending else np.lexsort((self.neighbors, self.tails()))
         rows = self.neighbors if order is None else self.neighbors[order]

@@ -25,13 +25,13 @@ def put_integer(text: np.ndarray, at: int, value: int) -> int:
         text[at] = 45
         at += 1
         value = -value
-    end = at + 1
-    rest = value
-    while rest >= 10:
-        rest //= 10
+    end, power = at + 1, 10
+    while end < at + 19 and value >= power:
+        power *= 10
         end += 1
     for position in range(end - 1, at - 1, -1):
-        rest = value // 10
+        # Below 2**31 this product divides by ten exactly, and faster than a signed division.
+        rest = value * 3435973837 >> 35 if value < 1 << 31 else value // 10
         text[position] = 48 + value - 10 * rest
         value = rest
     return end

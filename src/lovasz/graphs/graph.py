@@ -11,6 +11,7 @@ from lovasz.graphs.labels import Labels, mix
 from lovasz.graphs.weights import as_numbers, least_by_port, whole_if_possible
 from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.ranks import SINGLE, Ranks
+from lovasz.runtime.threads import over_rows
 
 #: Node numbers are 32-bit.
 MAX_NODES = 2**31 - 1
@@ -122,7 +123,7 @@ class Graph:
             bounds = ranks.share(nodes)
         arcs = [tuple(columns)] if ranks.size == 1 else _sent_home(columns, bounds, ranks)
         first, stop = map(int, bounds[ranks.rank : ranks.rank + 2])
-        rows = adjacency(stop - first, first, arcs, mirror=ranks.size == 1)
+        rows = adjacency(stop - first, first, arcs, ranks)
         if weighted:
             if ranks.size == 1:
                 arcs.append((heads, tails, columns[2]))
@@ -240,7 +241,12 @@ class Graph:
     @property
     def fingerprint(self) -> str:
         """A checksum of the edges and labels, the same on any number of ranks. Collective."""
-        own = _hash(self.offsets, self.neighbors, self.first) + self.labels.checksum(self.first)
+
+        def checksum(begin: int, end: int) -> int:
+            edges = _hash(self.offsets[begin : end + 1], self.neighbors, self.first + begin)
+            return edges + self.labels.part(begin, end).checksum(self.first + begin)
+
+        own = sum(over_rows(self.ranks, self.offsets, checksum)) % 2**61
         return f"{self.ranks.sum(own) % 2**61:016x}"
 
     @property

@@ -15,6 +15,7 @@ from lovasz.instances.pairs import Pairs, pairs_of
 from lovasz.instances.probability import likeliest_event
 from lovasz.runtime.ranks import SINGLE, Ranks
 from lovasz.runtime.rows import Rows
+from lovasz.runtime.threads import map_ranges, thread_count
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -166,10 +167,13 @@ def row_digests(rows: Rows, dtype: str, ranks: Ranks) -> bytes:
     """The same on any number of ranks. Collective."""
     count = ranks.sum(len(rows))
     rows = rows.moved(ranks, np.minimum(ranks.share(-(-count // BLOCK)) * BLOCK, count))
-    own = []
-    for begin in range(0, len(rows), BLOCK):
-        block = rows.span(begin, min(begin + BLOCK, len(rows)))
+
+    def digested(begin: int, end: int) -> bytes:
+        block = rows.span(begin, end)
         digest = hashlib.sha256(block.lengths.astype("<i4").data)
         digest.update(np.ascontiguousarray(block.data, dtype).data)
-        own.append(digest.digest())
+        return digest.digest()
+
+    cuts = [*range(0, len(rows), BLOCK), len(rows)]
+    own = map_ranges(digested, cuts, thread_count(ranks, len(rows.data)))
     return b"".join(ranks.allgather(b"".join(own)))

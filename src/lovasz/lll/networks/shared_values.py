@@ -12,6 +12,7 @@ from lovasz.engine import Int8, Int32, Lists, Message, Node, Ports, Public, bits
 from lovasz.instances.rules import UNSET, WORD, total_weight, value_at
 from lovasz.lll.events import holds
 from lovasz.lll.networks.dependency import EventNetwork
+from lovasz.runtime.threads import over_rows
 
 #: What a slot is to its event: fixed for good, or free and first drawn by another or by this one.
 FIXED, BORROWED, OWNED = range(3)
@@ -38,9 +39,17 @@ def event_fields(events: EventNetwork) -> tuple[dict[str, Any], np.ndarray]:
     """The fields of `EventNode`, and the flat array of values that programs then change."""
     value_bits, most = events.criteria.value_bits, max(events.most_shared, 1)
     words = -(-most // (WORD // value_bits))
-    values, widths = np.array(events.values.data, np.int64), events.values.lengths
-    roles = events.owned.data.astype(np.int8) + np.int8(BORROWED)
-    roles *= values == UNSET
+    starts, widths = events.values.starts, events.values.lengths
+    values, roles = np.empty(starts[-1], np.int64), np.empty(starts[-1], np.int8)
+
+    def fill(begin: int, end: int) -> None:
+        slots = slice(starts[begin], starts[end])
+        values[slots] = events.values.data[slots]
+        roles[slots] = events.owned.data[slots]
+        roles[slots] += BORROWED
+        roles[slots] *= values[slots] == UNSET
+
+    over_rows(events.graph.ranks, starts, fill)
     fields = {
         "rule": Lists(int, events.rules.lengths, events.rules.data),
         "values": Lists(int, widths, values),

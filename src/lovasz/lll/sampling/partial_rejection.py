@@ -30,7 +30,7 @@ class Sampler(IncidenceNode):
     #: At a variable: it will be drawn again. At an event: it holds all its variables.
     held: bool
     #: At an event: the values of its held variables, and `UNSET` for the others.
-    held_values: Ports[int] = UNSET
+    held_values: Ports[int] = UNSET  # type: ignore[assignment]
 
 
 @program(Value, Held, lockstep=1, slot=AS_USED, name="sampling")
@@ -69,7 +69,7 @@ def partial_rejection(network: Network, fields: dict[str, Any]) -> np.ndarray:
         for iteration in network.retry():
             # The held set grows by a node or more in each step.
             held = network.run(draw_and_hold, state, start=held, limit=network.n + 3).marked
-            violated = network.observed_sum(np.count_nonzero(state.violated))
+            violated = network.observed_sum(int(np.count_nonzero(state.violated)))
             facts |= {"iterations": iteration + 1, "violated": violated}
             if not network.goes_on(state.violated):
                 break

@@ -26,6 +26,7 @@ from lovasz.graphs import Graph
 from lovasz.instances.rules import MAX_VALUES
 from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows
+from lovasz.runtime.threads import over_rows
 
 #: The most ports that the searches around all nodes may look at, from distance 3 on.
 MAX_SEARCH = 4_000_000_000
@@ -110,8 +111,15 @@ def check_proper(graph: Graph, colors: np.ndarray, distance: int = 1) -> None:
     if distance > 2:
         _search_balls(graph, colors, min(distance, graph.nodes), pair)
     else:
+        # A table of bytes stays in the cache.
+        if distance == 1 and not graph.ranks.any(((colors < 0) | (colors > 255)).any()):
+            colors = colors.astype(np.uint8)
         table, places = at_ports(graph, colors)
-        port = _first_like_port(graph.offsets, places, table, colors)
+        arrays = graph.offsets, places, table, colors
+        found = over_rows(
+            graph.ranks, graph.offsets, lambda *rows: _first_like_port(*arrays, *rows)
+        )
+        port = next((port for port in found if port >= 0), -1)
         if port >= 0:
             row = np.searchsorted(graph.offsets, port, side="right") - 1
             pair[:] = graph.first + row, graph.neighbors[port]
@@ -145,8 +153,10 @@ def _search_balls(graph: Graph, colors: np.ndarray, distance: int, pair: np.ndar
 
 
 @kernel
-def _first_like_port(offsets: Array, places: Array, table: Array, colors: Array) -> int:
-    for node in range(len(colors)):
+def _first_like_port(
+    offsets: Array, places: Array, table: Array, colors: Array, begin: int, end: int
+) -> int:
+    for node in range(begin, end):
         for port in range(offsets[node], offsets[node + 1]):
             if table[places[port]] == colors[node]:
                 return port
