@@ -1,4 +1,4 @@
-"""Dominating sets, spanners and the derandomized coloring, beside sequential programs."""
+"""The paper's applications: dominating sets, spanners, distance-2 coloring and Δ-coloring."""
 
 import heapq
 import json
@@ -24,6 +24,19 @@ def _geometric(n: int, degree: int) -> Graph:
 def _weighted(graph: Graph) -> Graph:
     weights = np.random.default_rng(1).integers(1, 1001, graph.edges)
     return Graph.from_edges(graph.nodes, *graph.edge_array().T, weights=weights)
+
+
+def _with_cages(n: int) -> Graph:
+    """A cubic graph of about n nodes, with Tutte's 8-cage spliced into every 20th edge."""
+    base = generators.random_regular(2 * round(n / 6.5), 3, seed=1)
+    edges, cage = base.edge_array(), nx.LCF_graph(30, [-13, -9, 7, -7, 9, 13], 5)
+    cage.remove_edge(0, 1)
+    cut = np.arange(len(edges)) % 20 == 0
+    firsts = base.nodes + 30 * np.arange(cut.sum())
+    inner = (firsts[:, None, None] + np.array(cage.edges)).reshape(-1, 2)
+    splices = [np.column_stack([edges[cut, end], firsts + end]) for end in (0, 1)]
+    ends = np.concatenate([edges[~cut], inner, *splices]).T
+    return Graph.from_edges(base.nodes + 30 * len(firsts), *ends)
 
 
 def _as_networkx(graph: Graph) -> nx.Graph:
@@ -143,6 +156,25 @@ def spanner_speed() -> Iterator[Target]:
 
 
 @benchmark
+def delta_coloring_rounds() -> Iterator[Target | Table]:
+    """The rounds of Δ-coloring by shattering.
+
+    On random cubic graphs, as they are and with a cage of 30 nodes in every 20th edge. Precolored
+    nodes wall some cages in, which makes leftovers.
+    """
+    rows = []
+    for n in (10**3, 10**4, 10**5, 10**6):
+        plain = generators.random_regular(n, 3, seed=1)
+        for kind, graph in ("cubic", plain), ("with cages", _with_cages(n)):
+            ours, brooks = (lovasz.color(graph, algorithm=a) for a in ("shattering", "brooks"))
+            left = next(stage.facts for stage in ours.stages if stage.name == "leftovers")
+            name, rounds = f"{kind}, {graph.nodes:,} nodes", ours.cost.rounds
+            rows.append([name, rounds, left.components, left.largest_component, brooks.cost.rounds])
+            yield Target(name, rounds, "the limit", 399, "rounds", at_most=1)
+    yield Table(["", "rounds", "leftovers", "the largest", "rounds of `brooks`"], rows)
+
+
+@benchmark
 def million_nodes() -> Iterator[Target | Table]:
     """The applications on 10⁶ nodes.
 
@@ -155,6 +187,8 @@ def million_nodes() -> Iterator[Target | Table]:
         "spanner",
         "spanner --algorithm deterministic",
         "color --distance 2 --algorithm derandomized",
+        "color --distance 2 --algorithm shattering",
+        "color --colors delta --algorithm shattering",
     ):
         usage = run(*LOVASZ, *line.split(), file, "--json")
         cost = json.loads(usage.output)["cost"]

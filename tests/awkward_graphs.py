@@ -99,3 +99,16 @@ def as_networkx(graph):
     result = nx.empty_graph(graph.nodes)
     result.add_edges_from(graph.edge_array().tolist())
     return result
+
+
+def with_cages(graph, every, cage=None):
+    """Each so-manyth edge of a cubic graph becomes a cage less one edge; Tutte's by default."""
+    cage = cage or nx.LCF_graph(30, [-13, -9, 7, -7, 9, 13], 5)
+    caged = nx.convert_node_labels_to_integers(graph)
+    for u, v in list(caged.edges)[::every]:
+        first = len(caged)
+        caged.add_nodes_from(range(first, first + len(cage)))
+        caged.add_edges_from((first + a, first + b) for a, b in cage.edges)
+        caged.remove_edges_from([(u, v), (first, first + 1)])
+        caged.add_edges_from([(u, first), (v, first + 1)])
+    return caged

@@ -87,9 +87,15 @@ def components_of(network: Network, nodes: np.ndarray) -> np.ndarray:
     return network.run(spread_signal, start=nodes).reached
 
 
-def observed_components(network: Network) -> tuple[np.ndarray, int, int]:
-    """Each node's component, their number and the largest size. For facts and pictures only."""
+def observed_components(
+    network: Network, counted: np.ndarray | None = None
+) -> tuple[np.ndarray, int, int]:
+    """Each node's component, their number and the most `counted` nodes in one, by default of all.
+
+    For facts and pictures only.
+    """
     ranks, labels = network.wiring.ranks, off_account(network).run(flood).least
-    (mine,) = ranks.exchange(labels % ranks.size, labels)
+    names = labels if counted is None else labels[counted]
+    (mine,) = ranks.exchange(names % ranks.size, names)
     sizes = np.unique(mine, return_counts=True)[1]
     return labels, network.observed_sum(len(sizes)), network.observed_max(sizes.max(initial=0))

@@ -36,23 +36,21 @@ class Objection(Message):
     pass
 
 
-class Trier(Node):
+class Objector(Node):
     #: Whether an earlier port leads to the same neighbor, which must not count as its own rival.
     repeated: Ports[bool]
-    power: Public[int]
     field: Public[int]
-    #: The node's polynomial, as a number.
-    key: int
     color: Int32
     held: Ports[Int32] = -1  # type: ignore[assignment]
 
 
-@program(Try, Objection, lockstep=1, name="distance-2-coloring")
-def try_and_object(node: Trier) -> None:
-    if node.round % 2 == 0:
-        node.color = value_at(node.key, node.round // 2, node.power, node.field)
-        node.broadcast(Try(node.color))
-        return
+class Trier(Objector):
+    power: Public[int]
+    #: The node's polynomial, as a number.
+    key: int
+
+
+def object_to_clashes(node: Objector) -> None:
     for attempt in node.received(Try):
         if not node.repeated[attempt.port]:
             node.held[attempt.port] = attempt.color
@@ -62,6 +60,15 @@ def try_and_object(node: Trier) -> None:
             holders += color == attempt.color
         if holders > 1:
             node.send(attempt.port, Objection())
+
+
+@program(Try, Objection, lockstep=1, name="distance-2-coloring")
+def try_and_object(node: Trier) -> None:
+    if node.round % 2 == 0:
+        node.color = value_at(node.key, node.round // 2, node.power, node.field)
+        node.broadcast(Try(node.color))
+    else:
+        object_to_clashes(node)
 
 
 def distance_two_coloring(network: Network) -> Coloring:

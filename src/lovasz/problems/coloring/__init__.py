@@ -4,7 +4,7 @@ from lovasz.harness.problem import Option, Problem, algorithm_option
 from lovasz.lll.algorithms import SOLVERS
 from lovasz.results.shapes import Colors
 
-PROPER = ("linial", "randomized", "greedy", "brooks", "derandomized")
+PROPER = ("linial", "randomized", "greedy", "brooks", "derandomized", "shattering")
 EPSILON = 0.25
 
 PROBLEM = Problem(
@@ -15,7 +15,7 @@ PROBLEM = Problem(
     help="Color the nodes so that neighbors differ.",
     takes="graph",
     answer=Colors("the coloring"),
-    algorithms=(*PROPER, *SOLVERS),
+    algorithms=tuple(dict.fromkeys((*PROPER, *SOLVERS))),
     options=(
         Option(
             "colors",
@@ -42,7 +42,7 @@ PROBLEM = Problem(
         ),
         algorithm_option(
             "auto (the fastest), linial (deterministic), randomized, greedy (few colors), "
-            "brooks (delta colors) or derandomized (distance 2). "
+            "brooks (delta colors), derandomized (distance 2) or shattering (either). "
             "With --defect, --frugal or --lists: an algorithm of solve."
         ),
     ),

@@ -65,7 +65,8 @@ def color(
         "linial" is deterministic. "randomized" takes O(log n) rounds, whatever Δ is. "greedy"
         tends to use the fewest colors. "brooks" needs only Δ. "auto" takes a fast one that fits.
         "derandomized" colors at distance 2 through a decomposition; its `epsilon` is 0.25 by
-        default. With `defect`, `frugal` or `lists`, it is an LLL algorithm of `solve`.
+        default. "shattering" is randomized, and uses Δ colors, or Δ² + 1 at distance 2. With
+        `defect`, `frugal` or `lists`, it is an LLL algorithm of `solve`.
     options
         The options of every run, such as `seed` and `bandwidth`.
 
@@ -83,7 +84,7 @@ def color(
     if is_variant and distance > 1:
         raise InputError("defective, frugal and list colorings are at distance 1; leave it out")
     name = PROBLEM.choose(algorithm, SOLVERS if is_variant else PROPER)
-    if distance > (farthest := {"randomized": 2, "brooks": 1}.get(name, distance)):
+    if distance > (farthest := {"randomized": 2, "shattering": 2, "brooks": 1}.get(name, distance)):
         raise InputError(f"{name} colors up to distance {farthest} only; choose linial or greedy")
     if name == "derandomized" and distance != 2:
         raise InputError("derandomized colors at distance 2 only; pass --distance 2")
@@ -132,16 +133,23 @@ def _prepare(
     job: Job, graph: Graph, name: str, count: int | None, distance: int
 ) -> Callable[[], np.ndarray]:
     enough = _enough(graph, distance)
+    uses_delta = distance == 1 and name in ("brooks", "shattering")
     if count is None:
-        count = graph.max_degree if name == "brooks" else enough
+        count = graph.max_degree if uses_delta else enough
     job.algorithm = _fastest(graph, count, distance) if name == "auto" else name
     job.parameters = {"colors": count, "distance": distance, **job.parameters}
     if count == _LARGEST:
         del job.parameters["colors"]
-    if job.algorithm == "brooks" and count != graph.max_degree:
-        raise InputError(f"brooks uses Δ = {graph.max_degree} colors, not {count}")
-    if job.algorithm == "derandomized" and count < enough:
-        raise InputError(f"derandomized needs at least Δ² + 1 = {enough:,} colors, not {count:,}")
+    if uses_delta and count != graph.max_degree:
+        raise InputError(f"{name} uses Δ = {graph.max_degree} colors, not {count}")
+    if distance == 2 and name in ("derandomized", "shattering") and count < enough:
+        raise InputError(f"{name} needs at least Δ² + 1 = {enough:,} colors, not {count:,}")
+    if uses_delta and name == "shattering" and count < 3:
+        job.algorithm = "brooks"
+        job.notes.append(
+            f"shattering needs Δ ≥ 3, and Δ is {count}, so brooks ran"
+            + "; any algorithm needs Ω(n) rounds for 2 colors" * (count == 2)
+        )
     network = job.network(graph)
 
     def compute() -> np.ndarray:
@@ -179,6 +187,14 @@ def _run(algorithm: str, network: Network, graph: Graph, distance: int, count: i
         from lovasz.problems.coloring.derandomized import derandomized_coloring
 
         return derandomized_coloring(network, count)
+    if algorithm == "shattering" and distance == 2:
+        from lovasz.problems.coloring.shattering.distance_two import distance_two_by_shattering
+
+        return distance_two_by_shattering(network)
+    if algorithm == "shattering":
+        from lovasz.problems.coloring.shattering.delta import delta_by_shattering
+
+        return delta_by_shattering(network, graph)
     if algorithm == "brooks":
         from lovasz.problems.coloring.brooks.coloring import delta_coloring
 

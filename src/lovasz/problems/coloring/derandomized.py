@@ -18,12 +18,9 @@ from lovasz.decomposition import Term
 from lovasz.decomposition.color_by_color import ColorByColor
 from lovasz.decomposition.trees.derandomizer import MAX_PRIME, bits_for
 from lovasz.engine import Int32, Message, Network, Node, Ports, Public, below, program
-from lovasz.errors import InputError
-from lovasz.primitives.coloring.distance_two import MAX_DEGREE
 from lovasz.primitives.coloring.polynomials import prime_from
+from lovasz.problems.coloring.density import ids_if_too_dense
 
-#: The limit on the sum of the squared degrees, which is the local work of one pass over the trees.
-MAX_PAIRS = 2_000_000_000
 _NONE = -1
 
 
@@ -109,15 +106,8 @@ def prime_for(rivals: int, palette: int) -> int:
 
 def derandomized_coloring(network: Network, palette: int) -> np.ndarray:
     """Colors below `palette`, which exceeds Δ², such that nodes within distance 2 differ."""
-    pairs = network.observed_sum(network.degrees @ network.degrees)
-    if network.max_degree > MAX_DEGREE or pairs > MAX_PAIRS:
-        if 1 << network.id_bits <= palette:
-            return network.ids.copy()
-        raise InputError(
-            f"this graph is too dense for derandomized: its largest degree is "
-            f"{network.max_degree:,} (limit {MAX_DEGREE:,}) and its squared degrees add up to "
-            f"{pairs:,} (limit {MAX_PAIRS:,})"
-        )
+    if (ids := ids_if_too_dense(network, palette, "derandomized")) is not None:
+        return ids
     rivals, palette = network.max_degree**2, min(palette, MAX_PRIME)
     prime = prime_for(rivals, palette)
     bad_values = rivals + max(prime - palette, 0)

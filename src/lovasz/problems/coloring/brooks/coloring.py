@@ -9,7 +9,7 @@ Hirvonen, Kuhn and Maus, "Improved Distributed Δ-Coloring". At constant Δ it t
 
 import numpy as np
 
-from lovasz.engine import Network, State
+from lovasz.engine import AS_USED, Network, State
 from lovasz.errors import Impossible
 from lovasz.graphs import Graph
 from lovasz.harness.obstruction import first_node, impossible
@@ -18,7 +18,7 @@ from lovasz.problems.coloring.brooks.center_lists import Sender, return_colors, 
 from lovasz.problems.coloring.brooks.choosable import Solver, color_from_lists
 from lovasz.problems.coloring.brooks.layers import color_layers
 from lovasz.problems.coloring.brooks.parity import color_by_parity
-from lovasz.problems.coloring.brooks.search import search_balls, search_radius, trace_cycles
+from lovasz.problems.coloring.brooks.search import NONE, search_balls, search_radius, trace_cycles
 
 
 class Center(Sender, Solver):
@@ -31,7 +31,7 @@ def delta_coloring(network: Network, graph: Graph) -> np.ndarray:
         return np.zeros(0, np.int32)
     if network.max_degree < 2:
         full = np.flatnonzero(network.degrees == network.max_degree)
-        raise _clique(graph, first_node(graph, full))
+        raise clique_around(graph, first_node(graph, full))
     if network.max_degree == 2:
         return color_by_parity(network, graph)
 
@@ -42,7 +42,7 @@ def delta_coloring(network: Network, graph: Graph) -> np.ndarray:
         found = network.run(search_balls, start=centers, radius=radius)
         in_cliques = np.flatnonzero(centers & ~found.found)
         if network.observed_sum(len(in_cliques)):
-            raise _clique(graph, first_node(graph, in_cliques))
+            raise clique_around(graph, first_node(graph, in_cliques))
         network.run(trace_cycles, found, start=centers)
         facts.update(radius=radius, subgraphs=network.observed_sum(centers.sum()))
         facts.update(members=network.observed_sum(found.member.sum()))
@@ -50,18 +50,27 @@ def delta_coloring(network: Network, graph: Graph) -> np.ndarray:
 
     outside = _color_outside(network, slack, found.member, layers=reach + radius + 1)
     network.show("all but the flexible subgraphs", lambda: {"color": outside.color})
+    return color_subgraphs(network, outside, found.parent, radius)
+
+
+def color_subgraphs(
+    network: Network, outside: State, parent: np.ndarray, radius: int | None
+) -> np.ndarray:
+    """All colors, from the state that `color_layers` left. `radius` is None if it is not public."""
+    member, slot = outside.member, AS_USED if radius is None else None
+    centers = member & (parent == NONE)
     with network.stage("list-coloring"):
         state = network.state(
             Center,
-            radius=radius,
-            parent=found.parent,
-            member=found.member,
+            radius=radius or network.n,
+            parent=parent,
+            member=member,
             color=outside.color,
             taken=outside.taken,
         )
-        network.run(send_lists, state, start=found.member)
+        network.run(send_lists, state, start=member, slot=slot)
         network.run(color_from_lists, state, start=centers)
-        network.run(return_colors, state, start=centers)
+        network.run(return_colors, state, start=centers, slot=slot)
     return state.color
 
 
@@ -91,7 +100,7 @@ def _color_outside(network: Network, slack: np.ndarray, member: np.ndarray, laye
         )
 
 
-def _clique(graph: Graph, node: int) -> Impossible:
+def clique_around(graph: Graph, node: int) -> Impossible:
     row, degree = node - graph.first, graph.max_degree
     neighbors = graph.neighbors[:0]
     if 0 <= row < len(graph.labels):

@@ -1,0 +1,133 @@
+"""A distance-2 coloring with Δ² + 1 colors, by shattering.
+
+After O(log Δ) blind trials come *batches*. A batch is O(log Δ) informed trials, and then an attempt
+to finish with a guess N for the size of what is left: ⌈log₂ N⌉ + 1 times, the live nodes are carved
+at distance 2, and the leader of each cluster of at most N members colors it greedily. That colors
+every component of at most N live nodes in G², whatever the others do. The next batch squares N.
+
+Live nodes more than 4 apart fail a trial independently, each with probability at most 3/4
+(`trials.py`). So after a constant number of batches, the components have O(Δ⁴ log n) nodes with
+high probability (Barenboim, Elkin, Pettie and Schneider, "The Locality of Distributed Symmetry
+Breaking"), and N is that large too. A leader hears O(Δ²) words of O(log N) bits from each member.
+At constant Δ and a bandwidth of Θ(log n), all this takes poly log log n rounds.
+"""
+
+import numpy as np
+
+from lovasz.decomposition import Clusters, Token, carve
+from lovasz.engine import Int32, Network, Node, Public, program
+from lovasz.lll.derandomization.components import observed_components
+from lovasz.problems.coloring.density import ids_if_too_dense
+from lovasz.problems.coloring.shattering.trials import NONE, Survivors
+
+
+class Member(Node):
+    palette: Public[int]
+    taken: list[Int32]
+    #: The numbers of its rivals that come before it in its cluster.
+    earlier: list[Int32]
+    #: Those numbers, each plus `palette`, and then one more free color than that.
+    report: list[int]
+    #: At a leader.
+    learned: list[Token]
+    decided: list[Token]
+
+
+@program()
+def write_report(node: Member) -> None:
+    for number in node.earlier:
+        node.report.append(node.palette + number)
+    color = at = 0
+    while len(node.report) <= 2 * len(node.earlier):
+        if at < len(node.taken) and node.taken[at] == color:
+            at += 1
+        else:
+            node.report.append(color)
+        color += 1
+
+
+@program()
+def color_members(node: Member) -> None:
+    """Each member gets the first of its free colors that no earlier rival got."""
+    first = 0
+    for at in range(len(node.learned)):
+        token = node.learned[at]
+        if token.member != node.learned[first].member:
+            first = at
+        if token.member == len(node.decided) and token.value < node.palette:
+            is_free, rival = True, first
+            while node.learned[rival].value >= node.palette:
+                number = node.learned[rival].value - node.palette
+                is_free &= node.decided[number].value != token.value
+                rival += 1
+            if is_free:
+                node.decided.append(Token(token.member, token.value))
+
+
+def trial_counts(palette: int) -> tuple[int, int]:
+    """The blind trials, and the informed ones of a batch."""
+    return 2 * palette.bit_length(), (palette.bit_length() + 1) // 2
+
+
+def first_guess(n: int, palette: int) -> int:
+    return max(palette * n.bit_length(), 2)
+
+
+def distance_two_by_shattering(network: Network) -> np.ndarray:
+    palette = network.max_degree**2 + 1
+    if (ids := ids_if_too_dense(network, palette, "shattering")) is not None:
+        return ids
+    colors = np.full(len(network.ids), NONE, np.int64)
+    rest = Survivors(network, colors, np.arange(len(colors)))
+    (blind, informed), guess = trial_counts(palette), first_guess(network.n, palette)
+    with network.stage("trials"):
+        rest.try_colors(blind)
+        rest = rest.narrowed()
+    for batch in network.retry():
+        with network.stage("trials"):
+            for _ in network.repeat(informed):
+                rest.try_colors()
+                if not rest.network.goes_on(rest.live):
+                    break
+            rest = rest.narrowed()
+        network.show("after the trials", lambda: {"color": colors})
+        guess = min(guess, max(network.n, 1))
+        with network.stage("leftovers") as facts:
+            if batch == 0:
+                facts["nodes"] = network.observed_sum(rest.live.sum())
+                _, facts["components"], facts["largest_component"] = observed_components(
+                    rest.network, rest.live
+                )
+            facts["guess"] = guess
+            _color_components(rest, guess)
+            if not rest.network.goes_on(rest.live):
+                break
+        guess *= guess
+    return colors
+
+
+def _color_components(rest: Survivors, guess: int) -> None:
+    """Color at least the components of G² that have at most `guess` live nodes."""
+    network = rest.network.claiming_size(guess)
+    for _ in network.repeat((guess - 1).bit_length() + 1):
+        if not network.goes_on(rest.live):
+            break
+        _color_clusters(rest, carve(network, rest.live, distance=2))
+
+
+def _color_clusters(rest: Survivors, clusters: Clusters) -> None:
+    """Members within distance 2 are of one cluster, so their numbers name them."""
+    network, palette, color = clusters.network, rest.palette, rest.state.color
+    number, _ = clusters.number()
+    members = number >= 0
+    color[members] = palette + number[members]
+    nodes, words = rest.exchange(members, palette + network.n)
+    is_earlier = (palette <= words) & (words < color[nodes])
+    earlier = rest.as_sets(nodes[is_earlier], words[is_earlier] - palette)
+    state = network.state(Member, palette=palette, taken=rest.state.taken, earlier=earlier)
+    network.run(write_report, state, start=members)
+    bits = (palette + network.n).bit_length()
+    state.learned = clusters.learn(state.report, bits, most=2 * palette)
+    network.run(color_members, state, start=clusters.leads)
+    color[members] = clusters.disseminate(state.decided, palette.bit_length()).rows()
+    rest.settle(rest.live)
