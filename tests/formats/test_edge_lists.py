@@ -141,7 +141,7 @@ def test_names_with_spaces(tmp_path, content):
         ("from,to\n#x,a\na,b\nb,c\n", ["#x~a", "a~b", "b~c"]),
         ("graph tree {}\ntree leaf {}\n", ["graph~tree", "tree~leaf"]),
         ("c d\np q\n", ["c~d", "p~q"]),
-        ("NA,null\nnull,nan\n", ["NA~null", "null~nan"]),
+        ('"NA",null\nnull,nan\n', ["NA~null", "null~nan"]),
     ],
 )
 def test_rows_that_only_look_like_something_else(tmp_path, content, edges):
@@ -237,7 +237,7 @@ def test_options_override_detection(tmp_path):
         ("a,b\n", {"separator": "::"}, "one ASCII character"),
         ("a,b\n", {"encoding": "klingon"}, "not an encoding"),
         ("a,b\n", {"colors": 2}, "does not apply"),
-        ("a,b\n", {"format": "dot"}, "choose from"),
+        ("a,b\n", {"format": "tlp"}, "choose from"),
         ("", {}, "is empty"),
         (b"PK\x03\x04....", {}, "save the sheet as CSV"),
     ],

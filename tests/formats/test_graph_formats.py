@@ -16,7 +16,9 @@ from lovasz.graphs.adapters import as_graph
 
 pytestmark = pytest.mark.filterwarnings("ignore::lovasz.errors.LovaszWarning")
 
-SUFFIXES = [format.suffixes[0] for format in FORMATS.values() if format.holds == "graph"]
+SUFFIXES = [
+    format.suffixes[0] for format in FORMATS.values() if format.holds == "graph" and format.writer
+]
 PATH = expected("1~2", "2~3", lone=["4"])
 
 
@@ -70,7 +72,7 @@ def test_awkward_names_survive(tmp_path, suffix):
         "<&amp;>",
         "a\tb",
     ]
-    names += ["Total", "007", "1.0", "a->b", "|", "// z", "alone too"]
+    names += ["Total", "007", "1.0", "a->b", "|", "// z", "NA", "NULL", "[id]", "alone too"]
     graph = Graph.from_edges(
         len(names), range(len(names) - 2), range(1, len(names) - 1), labels=names
     )
@@ -235,9 +237,6 @@ LAUGHS = (
         ("g.g6", "DQc\nDQc\n", "line 2: this is a second graph"),
         ("g.txt", "DQc\nDQc\n", "line 2: this is a second graph"),
         ("g.d6", "&DI?AO?\n", "digraph6"),
-        ("g.dot", "// c\ngraph G {\n a -- b;\n}\n", "DOT"),
-        ("g.txt", "strict digraph {\n a -> b\n}\n", "DOT"),
-        ("g.net", '*Vertices 2\n1 "a"\n2 "b"\n*Edges\n1 2\n', "Pajek"),
         ("g.gr", "SECTION Graph\nNodes 2\nEdges 1\nE 1 2 5\nEND\n", "STP"),
         ("g.graphml", LAUGHS, "entities"),
         ("g.graphml", "<graphml>" + "<a>" * 300, "nested"),

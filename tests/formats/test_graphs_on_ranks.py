@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import warnings
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,12 @@ def test_files_read_the_same_on_any_number_of_ranks(tmp_path, ranks):
         "quoted.csv": b'1,2,"\n' + b"3,4\n" * 30 + b'"\n2,5\n',
         "two-sided.konect": b"% bip\n1 1\n1 2\n2 1\n3 1\n",
         "metis.txt": b"3 2\n2\n1 3\n2\n",
+        "weighted.txt": b"1 2 5\n" * 9 + b"2 3 0.5\n3 4 7\n",
+        "missing.csv": b"1,2\n2,3\n3,4\n4,5\n5,NA\n",
+        "cut.txt": b"# Nodes: 9 Edges: 9\n1 2\n2 3\n",
+        "matrix.txt": b"0 2 0\n2 0 1\n0 1 0\n",
+        "lists.txt": b"a: b c\nb: c\n",
+        "pairs.json": b"[[1, 2, 4], [2, 3, 5]]",
         "bad-quote.csv": b"1,2\n" * 50 + b'"3,4\n',
         "bad-byte.txt": b"1 2\n" * 300_000 + b"\0\n",
         "bad-node.col": b"p edge 2 1\ne 1 3\n",
@@ -49,6 +56,8 @@ def test_files_read_the_same_on_any_number_of_ranks(tmp_path, ranks):
     for suffix in (".txt", ".graph", ".gml"):
         write(generators.gnp(40, 0.05), tmp_path / f"gnp{suffix}")
     (tmp_path / "out").mkdir()
+    with zipfile.ZipFile(tmp_path / "packed.zip", "w") as archive:
+        archive.writestr("g.sif", "a pp b\n")
     command = [MPIEXEC, "-n", str(ranks), sys.executable, "-m", "mpi4py", __file__, tmp_path]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert done.stdout == "agreed\n" and done.returncode == 0, done.stderr
@@ -85,6 +94,7 @@ def compare(folder, ranks):
             assert_same(part, own_range(whole, ranks))
             assert_same(part, as_graph(whole, ranks))
             assert part.fingerprint == whole.fingerprint
+            assert part.weights_fingerprint == whole.weights_fingerprint
             write(part, folder / "out" / "g.graphml")
             gathered = part.gathered()
             if ranks.rank == 0:

@@ -2,12 +2,17 @@
 
 import os
 import re
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from lovasz.errors import InputError
+from lovasz.errors import InputError, warn
+from lovasz.formats.refusals import refuse_by_name
+from lovasz.formats.text.decoded import quoted
 from lovasz.formats.text.output import replacing
+from lovasz.formats.text.reading import Reading
 from lovasz.formats.text.source import Source, plain_suffix
 from lovasz.graphs import Graph
 from lovasz.runtime.ranks import SINGLE, Ranks
@@ -16,7 +21,7 @@ from lovasz.runtime.ranks import SINGLE, Ranks
 @dataclass(frozen=True)
 class Format:
     """A format whose `module` has `write(value, stream)`, and either `read(source, **options)`
-    or, if one rank reads all of it, `parse(text)`.
+    or, if one rank reads all of it, `parse(text, reading)`.
 
     A file whose start matches `signature` is in this format, whatever its suffix.
     """
@@ -26,14 +31,21 @@ class Format:
     suffixes: tuple[str, ...]
     signature: bytes | None = None
     options: tuple[str, ...] = ()
+    #: Empty for a format that is only read. Version 0.1 knew none of those.
     writer: str = "write"
+    #: Its edges have columns or attributes, among which `--weights` chooses.
+    names_weights: bool = False
 
     def function(self, name: str) -> Any:
-        return getattr(import_module(f"lovasz.formats.{self.module}"), name, None)
+        """A function of `module`; `other.name` is one of a module beside it."""
+        other, _, name = name.rpartition(".")
+        module = f"{self.module.rpartition('.')[0]}.{other}" if other else self.module
+        return getattr(import_module(f"lovasz.formats.{module}"), name, None)
 
 
 _PROBLEM_LINE = rb"(?:\s*+[c%#][^\n]*+\n)*+\s*+p[ \t]+"
 _GML_PREAMBLE = rb'(?:\s*+(?:#[^\n]*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[\d.]++)))*+'
+_DOT_GAP = rb"(?:\s++|(?://|#)[^\n]*+|/\*(?s:.*?)\*/)*+"
 _TABLE = ("header", "separator", "columns")
 
 FORMATS = {
@@ -57,10 +69,24 @@ FORMATS = {
         "graph",
         (".txt", ".edgelist", ".edges", ".el", ".konect", ".snap"),
         options=_TABLE,
+        writer="writers.write",
+        names_weights=True,
     ),
-    "csv": Format("graphs.tables.edgelist", "graph", (".csv",), options=_TABLE, writer="write_csv"),
+    "csv": Format(
+        "graphs.tables.edgelist",
+        "graph",
+        (".csv",),
+        options=_TABLE,
+        writer="writers.write_csv",
+        names_weights=True,
+    ),
     "tsv": Format(
-        "graphs.tables.edgelist", "graph", (".tsv", ".tab"), options=_TABLE, writer="write_tsv"
+        "graphs.tables.edgelist",
+        "graph",
+        (".tsv", ".tab"),
+        options=_TABLE,
+        writer="writers.write_tsv",
+        names_weights=True,
     ),
     "dimacs": Format(
         "graphs.dimacs",
@@ -71,13 +97,24 @@ FORMATS = {
     "pace": Format("graphs.dimacs", "graph", (".gr",), writer="write_pace"),
     "metis": Format("graphs.metis", "graph", (".graph", ".metis", ".chaco")),
     "mtx": Format("graphs.matrix_market", "graph", (".mtx", ".mm"), rb"\s*%%? ?MatrixMarket"),
+    "gexf": Format(
+        "graphs.documents.gexf",
+        "graph",
+        (".gexf",),
+        rb"(?:\s*+<(?:!--(?s:.*?)--|[?!][^>\[]*+(?:\[[^\]]*+\]\s*+)?)>)*+\s*+<(?:\w++:)?gexf\b",
+        writer="",
+        names_weights=True,
+    ),
     "graphml": Format(
         "graphs.graphml",
         "graph",
         (".graphml", ".xml"),
         rb"\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)",
+        names_weights=True,
     ),
-    "gml": Format("graphs.gml", "graph", (".gml",), _GML_PREAMBLE + rb"\s*graph\s*\["),
+    "gml": Format(
+        "graphs.gml", "graph", (".gml",), _GML_PREAMBLE + rb"\s*graph\s*\[", names_weights=True
+    ),
     "graph6": Format("graphs.graph6", "graph", (".g6", ".graph6"), rb">>graph6<<"),
     "sparse6": Format(
         "graphs.graph6",
@@ -86,15 +123,57 @@ FORMATS = {
         rb">>sparse6<<|:[?-~]+\s*\Z",
         writer="write_sparse",
     ),
+    "adjlist": Format(
+        "graphs.tables.lists",
+        "graph",
+        (".adjlist", ".multiline_adjlist"),
+        options=("header", "separator"),
+        writer="",
+        names_weights=True,
+    ),
+    "matrix": Format(
+        "graphs.tables.matrix", "graph", (".adjmatrix",), options=("header", "separator"), writer=""
+    ),
+    "sif": Format(
+        "graphs.tables.sif", "graph", (".sif",), options=("header", "separator"), writer=""
+    ),
+    "pajek": Format(
+        "graphs.documents.pajek",
+        "graph",
+        (".net", ".paj", ".pajek"),
+        rb"(?:\s*+(?:[%#]|/\*|\*network\b)[^\n]*+\n)*+\s*+\*vertices[ \t]++\d",
+        writer="",
+    ),
+    "dot": Format(
+        "graphs.documents.dot",
+        "graph",
+        (".dot", ".gv"),
+        _DOT_GAP
+        + rb"(?:strict\s++)?(?:di)?graph\b"
+        + _DOT_GAP
+        + rb'(?:[\w.\x80-\xff]++|"(?:[^"\\]|\\.)*+")?'
+        + _DOT_GAP
+        + rb"\{(?!\}[ \t]*+\n\s*+\S|')",
+        writer="",
+        names_weights=True,
+    ),
+    "json": Format(
+        "graphs.documents.json_graphs",
+        "graph",
+        (".jsonl", ".ndjson", ".cyjs"),
+        # What Python prints: a dictionary of neighbors, or several pairs on one line.
+        rb"\s*+\{\s*+(?:-?\d++|'[^'\n]*+')\s*+:\s*+[\[{(]"
+        rb"|\s*+\[\s*+[\[(][^\[\]()]*+[\])],[ \t]*+[\[(](?![^\n]*+\n\s*+\[[\[(])"
+        rb"|\s*+\[\s*+\[[ \t]*+\n",
+        writer="",
+        names_weights=True,
+    ),
 }
-#: By name: how the graph formats start that are not read, and that would pass for edge lists.
-_FOREIGN = {
-    "digraph6": rb"\s*+(?:>>digraph6<<|&[?-~]++\s*+\Z)",
-    "Graphviz DOT": rb"(?:\s*+(?://|#)[^\n]*+\n)*+\s*+(?:strict\s++)?(?:di)?graph"
-    rb'(?:\s++(?:\w++|"[^"]*+"))?\s*+\{(?!\}[ \t]*+\n\s*+\S|\')',
-    "Pajek": rb"(?:\s*+(?:%|\*network\b)[^\n]*+\n)*+\s*+\*vertices[ \t]++\d",
-    "SteinLib STP": rb"\s*+(?:33D32945 STP|section[ \t]++graph\s++nodes[ \t]++\d)",
-}
+#: Files of several formats carry these.
+_VAGUE_SUFFIXES = (".txt", ".net")
+_WITHOUT_WEIGHTS = ("pace", "graph6", "sparse6")
+_JSON = rb'\s*\{\s*["}]|\s*\[\s*\{\s*"'
+_INSTANCE_KEYS = rb'"(?:format|variables|events)"\s*:'
 
 
 def read(
@@ -104,30 +183,82 @@ def read(
     ranks: Ranks = SINGLE,
     encoding: str | None = None,
     expected: str | None = None,
+    fits: Callable[[Graph], bool] | None = None,
     **options: Any,
 ) -> Any:
     """Read a graph or an instance. Options that are None count as not given.
 
-    `expected` ("graph" or "instance") decides where the file could be either.
+    `expected` ("graph" or "instance") decides where the file could be either. `fits` recognizes
+    the graph of a stored result: if it takes only the reading of version 0.1, that is returned.
     """
     name = None if format is None else _known(format)
     source = Source(path, ranks=ranks, encoding=encoding)
-    name = name or detect(source, "instance" if options.get("colors") else expected)
-    if FORMATS[name].holds == "graph" and not source.head.raw:
-        raise InputError("this is empty; check the step that made it", file=source.name)
     options = {option: value for option, value in options.items() if value is not None}
-    if FORMATS[name].holds == "graph":
-        source.weights = options.pop("weights", None)
-        source.keep_na = bool(options.pop("keep_na", False))
+    if fits is None:
+        return _read(source, name, expected, options)
+    source.is_kept = True
+    today, said = _attempt(source, name, expected, options, released=False)
+    if not isinstance(today, Graph) or not fits(today):
+        before, _ = _attempt(source, name, expected, options, released=True)
+        if isinstance(before, Graph) and fits(before):
+            now = "refused" if isinstance(today, InputError) else "read as another graph"
+            warn(
+                f"{source.name}: the result is about this file as version 0.1 read it, with "
+                f"{before.nodes:,} nodes and {before.edges:,} edges; today it is {now}"
+            )
+            return before
+    for each in said:
+        warnings.warn(each.message, stacklevel=2)
+    if isinstance(today, InputError):
+        raise today
+    return today
+
+
+def _attempt(*arguments: Any, released: bool) -> tuple[Any, list[warnings.WarningMessage]]:
+    """What `_read` returns or raises, and its warnings."""
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        try:
+            return _read(*arguments, released=released), said
+        except InputError as error:
+            return error, said
+
+
+def _read(
+    source: Source,
+    name: str | None,
+    expected: str | None,
+    options: dict[str, Any],
+    *,
+    released: bool = False,
+) -> Any:
+    weights, keep_na = options.get("weights"), bool(options.get("keep_na"))
+    if not isinstance(weights, str | bool | None):
+        raise InputError("weights takes the name of a column or an attribute, or False")
+    source.reading = Reading(weights, keep_na or released, name is not None, released)
+    if name == "json" and not _is_graph_json(source.head.raw, expected):
+        name = "instance"  # the two go by one word
+    name = name or detect(source, "instance" if options.get("colors") else expected)
+    format = FORMATS[name]
+    if format.holds == "graph":
+        if not source.head.raw:
+            raise InputError("this is empty; check the step that made it", file=source.name)
+        options = {key: options[key] for key in options if key not in ("weights", "keep_na")}
     for option in options:
-        if option not in FORMATS[name].options:
+        if option not in format.options:
             raise InputError(f"`{option}` does not apply to the {name} format", file=source.name)
+    if isinstance(weights, str) and weights != "weight" and not format.names_weights:
+        raise source.head.error(f"the {name} format does not name its weights; leave out --weights")
     try:
-        if parse := FORMATS[name].function("parse"):
-            return source.on_rank_zero(parse)
-        return FORMATS[name].function("read")(source, **options)
+        if parse := format.function("parse"):
+            value = source.on_rank_zero(lambda text: parse(text, source.reading))
+        else:
+            value = format.function("read")(source, **options)
     except MemoryError:
         raise InputError("there is not enough memory to read this", file=source.name) from None
+    if isinstance(weights, str) and value.edges and value.weights is None:
+        raise source.head.error(f"no edge has a weight {quoted(weights)}; check --weights")
+    return value
 
 
 def write(value: Any, path: str | os.PathLike[str], format: str | None = None) -> None:
@@ -136,36 +267,50 @@ def write(value: Any, path: str | os.PathLike[str], format: str | None = None) -
     name = _by_suffix(plain_suffix(path)) if format is None else _known(format)
     if name is None and holds == "graph" and not plain_suffix(path):
         name = "edgelist"
-    if name is None or FORMATS[name].holds != holds:
-        suffixes = ", ".join(f.suffixes[0] for f in FORMATS.values() if f.holds == holds)
+    if name == "json" and holds == "instance":
+        name = "instance"
+    written = {key: f for key, f in FORMATS.items() if f.holds == holds and f.writer}
+    if name is None or name not in written:
+        suffixes = ", ".join(f.suffixes[0] for f in written.values())
         raise InputError(f"to write this {holds}, use one of the suffixes {suffixes}", file=path)
     ranks = getattr(value, "ranks", SINGLE)
     whole = value.gathered() if ranks.size > 1 else value
     with ranks.together():
         if ranks.rank == 0:
+            if holds == "graph" and whole.weights is not None and name in _WITHOUT_WEIGHTS:
+                warn(f"{os.fspath(path)}: the {name} format has no place for the weights")
             with replacing(path) as stream:
                 FORMATS[name].function(FORMATS[name].writer)(whole, stream)
 
 
 def detect(source: Source, expected: str | None = None) -> str:
     """The name of the format: by a signature, else by the suffix, else by the lines' shape."""
-    for name, format in FORMATS.items():
-        if format.signature and re.match(format.signature, source.head.raw, re.IGNORECASE):
+    raw, formats = source.head.raw, FORMATS
+    if source.reading.released:
+        formats = {name: format for name, format in FORMATS.items() if format.writer}
+    else:
+        refuse_by_name(source)
+        if (source.suffix == ".json" or re.match(_JSON, raw)) and _is_graph_json(raw, expected):
+            return "json"
+    for name, format in formats.items():
+        if format.signature and re.match(format.signature, raw, re.IGNORECASE):
             return name
-    for name, signature in _FOREIGN.items():
-        if re.match(signature, source.head.raw, re.IGNORECASE):
-            raise InputError(
-                f"this is in the {name} format, which is not read; convert it to GraphML, or pass "
-                "--format edgelist if it is an edge list",
-                file=source.name,
-            )
     found = _by_suffix(source.suffix)
-    if found is not None and source.suffix != ".txt":
+    if found is not None and found in formats and source.suffix not in _VAGUE_SUFFIXES:
         return found
     for name in ["hmetis"] * (expected == "instance") + ["metis", "graph6"]:
         if FORMATS[name].function("resembles")(source):
             return name
     return "edgelist"
+
+
+def _is_graph_json(raw: bytes, expected: str | None) -> bool:
+    if re.search(rb'"format"\s*:\s*"lovasz-', raw):
+        return False
+    if re.search(rb'"(?:nodes|links|edges|source)"\s*:', raw):
+        return expected == "graph" or not re.search(rb'"(?:variables|events)"\s*:', raw)
+    is_plain = raw.strip() != b"{}" and not re.search(_INSTANCE_KEYS, raw)
+    return is_plain and expected != "instance"
 
 
 def _by_suffix(suffix: str) -> str | None:

@@ -4,7 +4,7 @@ import contextlib
 import json
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -119,7 +119,9 @@ def _check_input(
     subject = None
     try:
         if is_path(input):
-            subject = formats.read(input, expected=takes, **given_options(reading))
+            subject = formats.read(
+                input, expected=takes, fits=fitting(fields), **given_options(reading)
+            )
         else:
             kind = None if is_graph(input) or is_instance(input) else takes
             subject = obtain(input, kind, SINGLE, reading).gathered()
@@ -154,6 +156,20 @@ def problem_of(fields: dict[str, Any]) -> Problem:
     if fields["problem"] not in problems():
         raise CheckFailed(f"there is no problem {fields['problem']!r:.40}")
     return problems()[fields["problem"]]
+
+
+def fitting(fields: dict[str, Any]) -> Callable[[Graph], bool] | None:
+    """A test of whether a graph is the one that the result is about, if the result can tell."""
+
+    def fits(graph: Graph) -> bool:
+        try:
+            if fields["solution"]:
+                graph = in_order(graph, fields["solution"].get("labels"))
+        except CheckFailed:
+            return False
+        return bool(graph.fingerprint == fields["fingerprint"])
+
+    return fits if "fingerprint" in fields and problem_of(fields).takes == "graph" else None
 
 
 def with_stated_colors(subject: Any, fields: dict[str, Any]) -> Any:

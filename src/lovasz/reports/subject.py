@@ -7,7 +7,7 @@ from lovasz.errors import CheckFailed, InputError
 from lovasz.graphs import Graph
 from lovasz.harness.inputs import is_path, obtain
 from lovasz.harness.problem import Problem
-from lovasz.harness.verify import check_stored, in_order, problem_of, with_stated_colors
+from lovasz.harness.verify import check_stored, fitting, in_order, problem_of, with_stated_colors
 from lovasz.results.result import Result
 from lovasz.results.stored import load_document, well_formed
 from lovasz.runtime.ranks import SINGLE, Ranks
@@ -70,6 +70,7 @@ def _stored(fields: dict[str, Any], source: Any, reading: dict[str, Any]) -> Sub
         "This is what the stored result says; without its input it is unchecked.",
     )
     if source is not None:
+        reading = {**reading, "fits": fitting(fields)} if is_path(source) else reading
         input = obtain(source, problem.takes, SINGLE, reading).gathered()
         input = with_stated_colors(input, fields)
         if solution and is_graph:

@@ -1,7 +1,9 @@
-"""What GML and GraphML share: nodes declared by id, edges that refer to ids, and `&...;`."""
+"""What formats with named nodes share: declarations, edges that refer to them, and `&...;`."""
 
 import re
+from collections.abc import Iterable, Sequence
 from html.entities import name2codepoint
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from lovasz.formats.text.fields import NO_INTEGER, integers
 from lovasz.formats.text.names import NameTable, spans_of
 from lovasz.graphs import Graph, Labels
 from lovasz.graphs.labels import Numbers, Objects, Texts
+from lovasz.graphs.numbering import number_integers
 from lovasz.graphs.simple import simplified
 
 #: How deep lists and elements may be nested.
@@ -22,7 +25,7 @@ _ENTITIES = name2codepoint | {"apos": 39}
 
 
 def declared_graph(
-    text: Text, ids: np.ndarray, ends: np.ndarray, labels: np.ndarray | None, *, arcs: int
+    text: Text, ids: np.ndarray, ends: np.ndarray, labels: np.ndarray | None, **options: Any
 ) -> Graph:
     """The graph of these spans, its nodes in the order of their declarations."""
     nodes = len(ids) // 2
@@ -40,8 +43,53 @@ def declared_graph(
     notes = text.encoding_notes() if names.blob.max(initial=0) > 127 else []
     tails, heads = numbers[::2], numbers[1::2]
     return simplified(
-        nodes, tails, heads, name=text.name, arcs=arcs, notes=notes, labels=_plainest(names)
+        nodes, tails, heads, name=text.name, notes=notes, labels=_plainest(names), **options
     )
+
+
+def named_graph(
+    text: Text,
+    names: Iterable[str],
+    ends: Sequence[str],
+    *,
+    notes: Sequence[str] = (),
+    ascending: bool = False,
+    either_way: bool = False,
+    **options: Any,
+) -> Graph:
+    """The graph on `names` and then the other `ends`, of which each two in turn are an edge.
+
+    With `ascending`, nodes that are all integers are sorted. With `either_way`, the file may list
+    all edges at one end or at both.
+    """
+    places = {name: place for place, name in enumerate(dict.fromkeys([*names, *ends]))}
+    numbers = np.fromiter(map(places.__getitem__, ends), np.int32, len(ends))
+    texts = Texts(*Objects(list(places)).encoded())
+    labels = _plainest(texts)
+    if ascending and isinstance(labels, Numbers):
+        moved, values, _ = number_integers(labels.array())
+        numbers, labels = moved[numbers], Numbers(values)
+    tails, heads = numbers[::2], numbers[1::2]
+    if either_way:
+        forward, backward = (
+            a.astype(np.int64) << 32 | b for a, b in ((tails, heads), (heads, tails))
+        )
+        options["two_way"] = bool(np.isin(forward[tails < heads], backward).any())
+    notes = [*notes, *(text.encoding_notes() if texts.blob.max(initial=0) > 127 else [])]
+    return simplified(
+        len(places), tails, heads, name=text.name, notes=notes, labels=labels, **options
+    )
+
+
+def check_declared(text: Text, ids: Sequence[str], ends: Iterable[str]) -> None:
+    known: set[str] = set()
+    for name in ids:
+        if name in known:
+            raise text.error(f"a second node has the id {quoted(name)}; change or remove one")
+        known.add(name)
+    for name in ends:
+        if name not in known:
+            raise text.error(f"no node has the id {quoted(name)}; declare it or remove the edge")
 
 
 def _numbered(text: Text, *spans: np.ndarray) -> tuple[np.ndarray, Texts]:

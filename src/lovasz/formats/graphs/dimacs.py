@@ -2,9 +2,17 @@
 
 from typing import BinaryIO
 
-from lovasz.formats.graphs.numbered import check_node_count, header_counts, numbered_graph, pairs
+from lovasz.formats.graphs.numbered import (
+    check_node_count,
+    header_counts,
+    numbered_graph,
+    pairs,
+    write_pairs,
+)
 from lovasz.formats.text.decoded import Text
+from lovasz.formats.text.numbers import column
 from lovasz.formats.text.output import row_chunks
+from lovasz.formats.text.reading import Reading
 from lovasz.formats.text.scanner import scan_integers
 from lovasz.graphs import Graph
 
@@ -14,7 +22,7 @@ _ARC_PROBLEMS = (b"sp", b"max", b"min")
 _IGNORED = b"cC#%nNdvx"
 
 
-def parse(text: Text) -> Graph:
+def parse(text: Text, reading: Reading) -> Graph:
     position, line = text.first_content(b"cC#%")
     words = line.lower().split()
     if len(words) < 4 or words[0] != b"p":
@@ -32,14 +40,18 @@ def parse(text: Text) -> Graph:
     notes = []
     # Published files count an edge once or twice, whichever way they list it.
     if edges not in (len(tails), 2 * len(tails), len(tails) / 2):
-        notes.append(f"the header counts {edges:,} edges, but there are {len(tails):,}")
+        hint = ", so the file may be cut short" * (len(tails) < edges)
+        notes.append(f"the header counts {edges:,} edges, but there are {len(tails):,}{hint}")
+    # An arc of a minimum-cost flow has two bounds before its cost.
+    place = 4 if words[1] == b"min" else 2
+    weights = column(text, start, rows.lengths == 2, place) if reading.weighted else None
     arcs = len(tails) * (words[1] in _ARC_PROBLEMS)
-    return numbered_graph(text, nodes, tails, heads, arcs=arcs, notes=notes)
+    return numbered_graph(text, nodes, tails, heads, weights=weights, arcs=arcs, notes=notes)
 
 
 def write(graph: Graph, stream: BinaryIO) -> None:
     stream.write(b"p edge %d %d\n" % (graph.nodes, graph.edges))
-    stream.writelines(row_chunks(graph.edge_array(), add=1, prefix=b"e "))
+    write_pairs(graph, stream, b"e ")
 
 
 def write_pace(graph: Graph, stream: BinaryIO) -> None:

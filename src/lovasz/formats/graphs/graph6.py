@@ -11,6 +11,7 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.formats.graphs.numbered import check_node_count
 from lovasz.formats.text.decoded import Text
+from lovasz.formats.text.reading import Reading
 from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph
 from lovasz.graphs.simple import simplified
@@ -32,7 +33,7 @@ def resembles(source: Source) -> bool:
     return len(found[2]) - used == _dense_length(nodes) or len(found[2]) > 1 << 19
 
 
-def parse(text: Text) -> Graph:
+def parse(text: Text, reading: Reading) -> Graph:
     found = _LINE.match(text.raw)
     assert found is not None  # every part of the pattern is optional
     start, stop = found.span(2)

@@ -4,15 +4,17 @@ Nested graphs are flattened. Declaring entities is refused, so nothing expands o
 """
 
 import re
-from typing import BinaryIO, NoReturn
+from typing import Any, BinaryIO, NoReturn
 from xml.parsers import expat
 
 import numpy as np
 
 from lovasz.errors import InputError
 from lovasz.formats.graphs.declared import EDGE, MAX_DEPTH, NODE, declared_graph
-from lovasz.formats.graphs.labeled import line_chunks, spelled
+from lovasz.formats.graphs.labeled import edge_chunks, line_chunks, spelled
 from lovasz.formats.text.decoded import Text, quoted
+from lovasz.formats.text.numbers import number, numbers, stands_at
+from lovasz.formats.text.reading import Reading
 from lovasz.graphs import Graph
 from lovasz.runtime.native import Array, kernel
 
@@ -35,27 +37,57 @@ _FAULTS = (
     "this node has no id",
     "this edge needs a source and a target",
     "a hyperedge is not an edge; save a hypergraph as hMETIS (.hgr)",
-    "there is no GraphML <graph> element; export the graph as GraphML",
+    "this XML has no GraphML <graph> element; export the graph as GraphML or CSV",
 )
 _DEEP, _SECOND, _NO_ID, _NO_END, _HYPER, _NO_GRAPH = range(1, 7)
 
 
-def parse(text: Text) -> Graph:
+def parse(text: Text, reading: Reading) -> Graph:
+    keys = _edge_keys(text)
+    name = reading.weight_among((key["attr.name"] for key in keys), text)
+    keys = [key for key in keys if key["attr.name"] == name]  # NetworkX has one for each type
+    wanted = np.frombuffer("".join(key["id"] + "\0" for key in keys).encode(), np.uint8)
     room = min(text.raw.count(b"<"), len(text.raw) // 10)  # `<node id=""` is the shortest
-    ids, ends = np.empty(2 * room, np.int64), np.empty(4 * room, np.int64)
+    ids, ends, values = (np.empty(width * room, np.int64) for width in (2, 4, 2))
     counts = np.zeros(4, np.int64)
-    fault = _scan(text.data, np.zeros(MAX_DEPTH + 2, np.int8), ids, ends, counts)
+    fault = _scan(text.data, np.zeros(MAX_DEPTH + 2, np.int8), wanted, ids, ends, values, counts)
     nodes, edges, arcs, position = counts.tolist()
     if fault != _DEEP:
-        _check_xml(text)
-    if b"<gexf" in text.raw[:1024]:
-        fault, position = _NO_GRAPH, 0
+        check_xml(text)
     if fault:
         raise text.error(_FAULTS[fault], position)
-    return declared_graph(text, ids[: 2 * nodes], ends[: 4 * edges], None, arcs=arcs)
+    weights = numbers(text, values[: 2 * edges]) if keys else None
+    if weights is not None and (absent := values[: 2 * edges : 2] == 0).any():
+        weights[absent] = number(max(key["default"] for key in keys).encode())
+    return declared_graph(
+        text, ids[: 2 * nodes], ends[: 4 * edges], None, weights=weights, arcs=arcs
+    )
 
 
-def _check_xml(text: Text) -> None:
+def _edge_keys(text: Text) -> list[dict[str, str]]:
+    """The `id`, `attr.name` and `default` of each attribute that is declared for edges."""
+    found = re.search(rb"<(?:\w+:)?graph[\s/>]", text.raw)
+    keys: list[dict[str, str]] = []
+    inside = [""]
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        inside[0] = tag.rpartition(":")[2]
+        if inside[0] == "key":
+            name = attributes.get("id", "")
+            keys.append({"id": name, "attr.name": name, "for": "all", "default": ""} | attributes)
+
+    def content(data: str) -> None:
+        if inside[0] == "default" and keys:
+            keys[-1]["default"] += data
+
+    check_xml(text, found.start() if found else 0, start, content)
+    return [key for key in keys if key["for"] in ("edge", "all")]
+
+
+def check_xml(
+    text: Text, stop: int | None = None, on_element: Any = None, on_content: Any = None
+) -> None:
+    """Refuse what is not well formed, or declares entities; with `stop`, only up to there."""
     start = len(text.raw[:4096]) - len(text.raw[:4096].lstrip())  # XML forbids this space
     parser = expat.ParserCreate("utf-8")
 
@@ -68,21 +100,26 @@ def _check_xml(text: Text) -> None:
             refuse("XML entities and other declarations are not read; remove the DOCTYPE")
 
     parser.StartDoctypeDeclHandler = doctype
+    parser.StartElementHandler, parser.CharacterDataHandler = on_element, on_content
+    data = text.data[start:stop]
     try:
-        for at in range(start, len(text.raw), 1 << 26):
-            parser.Parse(text.data[at : at + (1 << 26)].data, False)
-        parser.Parse(b"", True)
+        for at in range(0, len(data), 1 << 26):
+            parser.Parse(data[at : at + (1 << 26)].data, False)
+        parser.Parse(b"", stop is None)
     except expat.ExpatError as error:
         refuse(f"this is not well-formed XML: {expat.ErrorString(error.code)}; export it again")
 
 
 @kernel
-def _scan(data: Array, directed: Array, ids: Array, ends: Array, counts: Array) -> int:
+def _scan(
+    data: Array, directed: Array, keys: Array, ids: Array, ends: Array, values: Array, counts: Array
+) -> int:
     """Fill the spans and return 0, or return a fault and leave its position in `counts[3]`.
 
-    `directed` holds the default at each depth. Malformed XML is safe here, and found by Expat.
+    `directed` holds the default at each depth, and `keys` the ids of the weights' keys, each with a
+    zero byte after it. Malformed XML is safe here, and found by Expat.
     """
-    at = depth = graphs = foreign = 0
+    at = depth = graphs = foreign = in_edge = 0
     last = len(data) - 1  # a line feed
     while at < last:
         at += 1
@@ -94,6 +131,7 @@ def _scan(data: Array, directed: Array, ids: Array, ends: Array, counts: Array) 
             continue
         if data[at] == 47:  # </
             foreign = 0 if foreign >= depth else foreign
+            in_edge = 0 if in_edge >= depth else in_edge
             depth = max(depth - 1, 0)
             continue
         element, at = _name(data, at, 1)
@@ -108,7 +146,7 @@ def _scan(data: Array, directed: Array, ids: Array, ends: Array, counts: Array) 
                 at += 1
             start = at + 1
             at = _find(data, start, data[at])
-            if key == (_ID if element == _NODE else _SOURCE):
+            if key == (_ID if element == _NODE else _KEY if element == _DATA else _SOURCE):
                 one, one_end = start, at
             elif key == _TARGET:
                 other, other_end = start, at
@@ -127,8 +165,14 @@ def _scan(data: Array, directed: Array, ids: Array, ends: Array, counts: Array) 
                 return _NO_END
             i = 4 * counts[EDGE]
             ends[i], ends[i + 1], ends[i + 2], ends[i + 3] = one, one_end, other, other_end
+            values[i // 2] = values[i // 2 + 1] = 0
             counts[EDGE] += 1
             counts[2] += arc
+            in_edge = 0 if data[at - 1] == 47 else depth + 1
+        elif element == _DATA:
+            if 0 < in_edge == depth and data[at - 1] != 47 and _is_among(data, one, one_end, keys):
+                i = 2 * counts[EDGE] - 2
+                values[i], values[i + 1] = at + 1, _find(data, at + 1, 60)
         elif element == _HYPEREDGE:
             return _HYPER
         elif element == _GRAPH and depth <= 1:
@@ -144,6 +188,16 @@ def _scan(data: Array, directed: Array, ids: Array, ends: Array, counts: Array) 
                 foreign = depth
     counts[3] = 0
     return 0 if graphs else _NO_GRAPH
+
+
+def _is_among(data: Array, start: int, stop: int, words: Array) -> bool:
+    first = 0
+    for at in range(len(words)):
+        if words[at] == 0:
+            if at - first == stop - start and stands_at(data, start, words, first, at):
+                return True
+            first = at + 1
+    return False
 
 
 def _name(data: Array, at: int, local: int) -> tuple[int, int]:
@@ -191,10 +245,14 @@ def write(graph: Graph, stream: BinaryIO) -> None:
     stream.write(
         b'<?xml version="1.0" encoding="UTF-8"?>\n'
         b'<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
-        b'<graph edgedefault="undirected">\n'
     )
+    if graph.weights is not None:
+        kind = b"long" if graph.weights.dtype.kind == "i" else b"double"
+        stream.write(b'<key id="weight" for="edge" attr.name="weight" attr.type="%s"/>\n' % kind)
+    stream.write(b'<graph edgedefault="undirected">\n')
     stream.writelines(line_chunks(np.arange(graph.nodes)[:, None], names, b'<node id="', b'"/>\n'))
+    marks = b'<edge source="', b'" target="', b'"/>\n'
     stream.writelines(
-        line_chunks(graph.edge_array(), names, b'<edge source="', b'" target="', b'"/>\n')
+        edge_chunks(graph, names, marks, (b'"><data key="weight">', b"</data></edge>\n"))
     )
     stream.write(b"</graph>\n</graphml>\n")

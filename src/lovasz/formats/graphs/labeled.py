@@ -7,7 +7,8 @@ import numpy as np
 
 from lovasz.errors import InputError
 from lovasz.formats.text.output import put_bytes
-from lovasz.graphs import Labels
+from lovasz.formats.text.reading import MISSING
+from lovasz.graphs import Graph, Labels
 from lovasz.graphs.labels import Numbers, Objects, Texts
 from lovasz.runtime.native import Array, kernel
 
@@ -19,10 +20,42 @@ def spelled(labels: Labels, escape: Callable[[str], str]) -> Texts:
     if isinstance(labels, Objects) and len(set(labels.strings())) < len(labels):
         raise InputError("two nodes have the same name as text; rename one")
     blob, offsets = labels.encoded()
-    plain = np.diff(offsets).all() and not re.search(rb"[^\w.]", blob.tobytes())
+    raw = blob.tobytes()
+    plain = np.diff(offsets).all() and not re.search(rb"[^\w.]", raw)
+    plain = plain and not any(word.encode() in raw for word in MISSING)
     if not plain and not isinstance(labels, Numbers):
         blob, offsets = Objects([escape(name) for name in labels.strings()]).encoded()
     return Texts(blob, offsets)
+
+
+def weight_words(weights: np.ndarray, nan: str = "NaN") -> Texts:
+    """Text that reads back as the same numbers. GML wants a point in every real."""
+    if weights.dtype.kind == "i":
+        return Texts(*Numbers(weights).encoded())
+    words = [
+        word if "." in word else word.replace("e", ".0e") for word in map(repr, weights.tolist())
+    ]
+    special = {"nan": nan, "inf": "INF", "-inf": "-INF"}
+    return Texts(*Objects([special.get(word, word) for word in words]).encoded())
+
+
+def edge_chunks(
+    graph: Graph,
+    names: Labels,
+    marks: tuple[bytes, bytes, bytes],
+    around_weight: tuple[bytes, bytes],
+    *,
+    flip: bool = False,
+    nan: str = "NaN",
+) -> Iterator[bytes]:
+    """A line for each edge. If it has a weight, `around_weight` replaces the last of the marks."""
+    edges, weights = graph.edge_array()[:, :: -1 if flip else 1], graph.edge_weights()
+    names = Texts(*names.encoded())
+    if weights is None:
+        return line_chunks(edges, names, *marks)
+    rows = np.column_stack([edges, np.arange(len(edges)) + graph.nodes])
+    words = Labels.joined([names, weight_words(weights, nan)])
+    return line_chunks(rows, words, *marks[:2], *around_weight)
 
 
 def line_chunks(rows: np.ndarray, names: Labels, *marks: bytes) -> Iterator[bytes]:

@@ -5,21 +5,43 @@ from typing import BinaryIO
 
 import numpy as np
 
-from lovasz.formats.graphs.numbered import check_node_count, header_counts, numbered_graph, pairs
+from lovasz.errors import InputError
+from lovasz.formats.graphs.numbered import (
+    check_node_count,
+    header_counts,
+    numbered_graph,
+    pairs,
+    write_pairs,
+)
 from lovasz.formats.text.decoded import Text
-from lovasz.formats.text.output import row_chunks
+from lovasz.formats.text.numbers import column
+from lovasz.formats.text.reading import Reading
 from lovasz.formats.text.scanner import scan_integers
 from lovasz.graphs import Graph
 
 _SIZES = "the line `ROWS COLUMNS ENTRIES`"
 
 
-def parse(text: Text) -> Graph:
+def parse(text: Text, reading: Reading) -> Graph:
+    position, line = text.first_content(b"%")
+    try:
+        return _matrix(text, reading, position, line)
+    except InputError:
+        # Network Repository has files whose sizes stand in the last comment.
+        found = re.search(
+            rb"(?m)^%+([ \t]*(\d+)[ \t]+\2[ \t]+\d+[ \t]*)\n\s*\Z", text.raw[:position]
+        )
+        if found is None:
+            raise
+        return _matrix(text, reading, found.start(1), found[1])
+
+
+def _matrix(text: Text, reading: Reading, position: int, line: bytes) -> Graph:
+    """The graph, given the line of the sizes."""
     found = re.match(rb"\s*%%? ?matrixmarket(.*)", text.raw[:1024].lower())
     banner = found[1].split() if found else []
     dense = b"array" in banner
     general = not {b"symmetric", b"skew-symmetric", b"hermitian"} & set(banner)
-    position, line = text.first_content(b"%")
     sizes = header_counts(text, position, line.split()[:4], _SIZES)
     if len(sizes) != 3 - dense:
         raise text.error(f"expected {_SIZES}; for an edge list, use --format edgelist", position)
@@ -30,8 +52,9 @@ def parse(text: Text) -> Graph:
         )
     check_node_count(text, position, nodes)
     start = position + len(line) + 1
+    weights = None
     if dense:
-        tails, heads = _nonzeros(text, start, nodes, banner, general)
+        tails, heads, weights = _nonzeros(text, start, nodes, banner, general)
     else:
         rows = scan_integers(text, start, comments=b"%", take=2, expected="a row or column")
         tails, heads = pairs(rows, nodes)
@@ -41,7 +64,12 @@ def parse(text: Text) -> Graph:
                 "if the file is complete, correct the header",
                 position,
             )
-    return numbered_graph(text, nodes, tails, heads, two_way=general)
+        if reading.weighted and b"pattern" not in banner:
+            weights = column(text, start, rows.lengths == 2, 2)
+        if weights is not None and b"complex" in banner:
+            weights = np.where(column(text, start, rows.lengths == 2, 3) == 0, weights, np.nan)
+    weights = weights if reading.weighted else None
+    return numbered_graph(text, nodes, tails, heads, weights=weights, two_way=general)
 
 
 def _nonzeros(
@@ -59,12 +87,16 @@ def _nonzeros(
     if len(values) != entries * parts:
         raise text.error(f"expected {entries * parts:,} numbers, found {len(values):,}", start)
     present = np.flatnonzero(values.reshape(-1, parts).any(axis=1))
+    found = values.reshape(-1, parts)[present]
+    weights = np.where(found[:, 1:].any(axis=1), np.nan, found[:, 0])  # a complex one is none
     if general:
-        return np.divmod(present, max(nodes, 1))
-    return tuple(index[present] for index in np.triu_indices(nodes, skew))
+        return *np.divmod(present, max(nodes, 1)), weights
+    return *(index[present] for index in np.triu_indices(nodes, skew)), weights
 
 
 def write(graph: Graph, stream: BinaryIO) -> None:
-    stream.write(b"%%MatrixMarket matrix coordinate pattern symmetric\n")
+    weights = graph.weights
+    field = b"pattern" if weights is None else b"integer" if weights.dtype.kind == "i" else b"real"
+    stream.write(b"%%MatrixMarket matrix coordinate " + field + b" symmetric\n")
     stream.write(b"%d %d %d\n" % (graph.nodes, graph.nodes, graph.edges))
-    stream.writelines(row_chunks(graph.edge_array()[:, ::-1], add=1))  # the lower triangle
+    write_pairs(graph, stream, flip=True)  # the lower triangle

@@ -4,11 +4,14 @@ FMT's three digits say whether a line starts with a size, then with NCON weights
 weight follows each neighbor. An empty line is a node without neighbors.
 """
 
+import re
+from itertools import pairwise
 from typing import BinaryIO
 
 import numpy as np
 
 from lovasz.errors import InputError
+from lovasz.formats.graphs.labeled import weight_words
 from lovasz.formats.graphs.numbered import (
     check_node_count,
     check_node_numbers,
@@ -16,7 +19,9 @@ from lovasz.formats.graphs.numbered import (
     numbered_graph,
 )
 from lovasz.formats.text.decoded import Text
+from lovasz.formats.text.numbers import number
 from lovasz.formats.text.output import row_chunks
+from lovasz.formats.text.reading import Reading
 from lovasz.formats.text.scanner import COMMENT, IntegerLines, scan_integers
 from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph
@@ -26,8 +31,10 @@ _COMMENTS = b"%#"
 _STRAY_LINES = 1000
 
 
-def parse(text: Text) -> Graph:
-    return numbered_graph(text, *_arcs(text), two_way=True)
+def parse(text: Text, reading: Reading) -> Graph:
+    nodes, tails, heads, weights = _arcs(text, reading)
+    weights = weights if reading.weighted else None
+    return numbered_graph(text, nodes, tails, heads, weights=weights, two_way=True)
 
 
 def resembles(source: Source) -> bool:
@@ -51,7 +58,7 @@ def resembles(source: Source) -> bool:
         return False
     text, flawless = source.whole(), False
     try:
-        nodes, tails, heads = _arcs(text)
+        nodes, tails, heads, _ = _arcs(text, source.reading)
         forward, backward = (
             np.sort(a.astype(np.int64) * nodes + b) for a, b in ((tails, heads), (heads, tails))
         )
@@ -85,10 +92,16 @@ def _header(text: Text) -> tuple[int, int, int, int, int]:
     return nodes, edges, lead, 1 + flags % 10, position + len(line) + 1
 
 
-def _arcs(text: Text) -> tuple[int, np.ndarray, np.ndarray]:
+def _arcs(text: Text, reading: Reading) -> tuple[int, np.ndarray, np.ndarray, np.ndarray | None]:
     nodes, edges, lead, step, start = _header(text)
     check_node_count(text, start - 1, nodes)
-    rows = scan_integers(text, start, comments=_COMMENTS)
+    try:
+        rows = scan_integers(text, start, comments=_COMMENTS)
+        values = rows.values
+    except InputError:
+        if step == 1 or reading.released:
+            raise
+        rows, values = _with_reals(text, start, lead)
     lines = _node_lines(rows, nodes, lead)
     lengths = rows.lengths[lines]
     uneven = np.flatnonzero((lengths < lead) | ((lengths - lead) % step != 0))
@@ -98,14 +111,15 @@ def _arcs(text: Text) -> tuple[int, np.ndarray, np.ndarray]:
             "correct the header or this line",
             lines[uneven[0]],
         )
-    weights = None
+    skipped = weights = None
     if lead or step > 1:
         place = np.arange(len(rows.values)) - np.repeat(
             np.cumsum(lengths) - lengths + lead, lengths
         )
-        weights = (place < 0) | (place % step != 0)
-    check_node_numbers(rows, nodes, weights)
-    heads = (rows.values if weights is None else rows.values[~weights]) - 1
+        skipped = (place < 0) | (place % step != 0)
+        weights = values[skipped & (place > 0)] if step > 1 else None
+    check_node_numbers(rows, nodes, skipped)
+    heads = (rows.values if skipped is None else rows.values[~skipped]) - 1
     tails = np.repeat(np.arange(len(lines), dtype=np.int32), (lengths - lead) // step)
     # Some tools count each edge at both ends, and some count a loop once.
     loops = np.count_nonzero(tails == heads)
@@ -119,7 +133,20 @@ def _arcs(text: Text) -> tuple[int, np.ndarray, np.ndarray]:
         )
     if len(heads) and heads.max() >= len(lines):
         raise text.error(f"the file ends after {len(lines):,} of its {nodes:,} nodes; get it again")
-    return nodes, tails, heads
+    return nodes, tails, heads, weights
+
+
+def _with_reals(text: Text, start: int, lead: int) -> tuple[IntegerLines, np.ndarray]:
+    """The lines with 0 for each edge's weight, and all their numbers. NetworKit writes reals."""
+    lines: list[bytes] = []
+    values: list[float] = []
+    for line in text.raw[start:].split(b"\n")[:-1]:
+        words = re.split(rb"(?<!\S)[%#]", line)[0].split()
+        values += map(number, words)
+        words[lead + 1 :: 2] = [b"0"] * len(words[lead + 1 :: 2])
+        lines.append(b" ".join(words) or line)
+    whole = text.with_raw(text.raw[:start] + b"\n".join(lines) + b"\n")
+    return scan_integers(whole, start, comments=_COMMENTS), np.array(values)
 
 
 def _node_lines(rows: IntegerLines, nodes: int, lead: int) -> np.ndarray:
@@ -139,5 +166,14 @@ def _node_lines(rows: IntegerLines, nodes: int, lead: int) -> np.ndarray:
 
 
 def write(graph: Graph, stream: BinaryIO) -> None:
-    stream.write(b"%d %d\n" % (graph.nodes, graph.edges))
-    stream.writelines(row_chunks(graph.neighbors, graph.offsets, add=1))
+    weights = graph.weights
+    stream.write(b"%d %d%s\n" % (graph.nodes, graph.edges, b" 1" * (weights is not None)))
+    if weights is None:
+        stream.writelines(row_chunks(graph.neighbors, graph.offsets, add=1))
+    elif weights.dtype.kind == "i":
+        entries = np.column_stack([graph.neighbors + 1, weights]).ravel()
+        stream.writelines(row_chunks(entries, 2 * graph.offsets))
+    else:
+        words = list(map("{} {}".format, (graph.neighbors + 1).tolist(), weight_words(weights)))
+        rows = pairwise(graph.offsets.tolist())
+        stream.writelines(" ".join(words[start:stop]).encode() + b"\n" for start, stop in rows)

@@ -1,12 +1,14 @@
 """What the formats share whose header counts the nodes, and whose nodes are numbers from 1."""
 
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
+from lovasz.formats.graphs.labeled import edge_chunks
 from lovasz.formats.text.decoded import Text, quoted
+from lovasz.formats.text.output import row_chunks
 from lovasz.formats.text.scanner import IntegerLines
-from lovasz.graphs import MAX_NODES, Graph
+from lovasz.graphs import MAX_NODES, Graph, Labels
 from lovasz.graphs.simple import simplified
 
 #: A header may claim this many nodes more than its file has bytes.
@@ -56,3 +58,14 @@ def numbered_graph(
     text: Text, nodes: int, tails: np.ndarray, heads: np.ndarray, **options: Any
 ) -> Graph:
     return simplified(nodes, tails, heads, name=text.name, labels=range(1, nodes + 1), **options)
+
+
+def write_pairs(graph: Graph, stream: BinaryIO, prefix: bytes = b"", *, flip: bool = False) -> None:
+    """A line of two node numbers for each edge, and its weight if it has one."""
+    if graph.weights is None:
+        edges = graph.edge_array()[:, :: -1 if flip else 1]
+        stream.writelines(row_chunks(edges, add=1, prefix=prefix))
+    else:
+        names = Labels.of(range(1, graph.nodes + 1))
+        marks = prefix, b" ", b"\n"
+        stream.writelines(edge_chunks(graph, names, marks, (b" ", b"\n"), flip=flip))

@@ -14,7 +14,7 @@ from lovasz.runtime.native import Array, kernel
 NO_INTEGER = -(2**63 - 1)
 
 _TAB, _LINE_FEED, _SPACE, _QUOTE, _HASH, _PERCENT, _COMMA, _SEMICOLON = b'\t\n "#%,;'
-_ALIGNED, _MIXED, _COMMENTS = 1, 2, 4
+_ALIGNED, _MIXED, _COMMENTS, _NA = 1, 2, 4, 8
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,10 @@ class Dialect:
     mixed: bool = False
     #: No name starts with # or %, so they start a comment even with no space after them.
     comments: bool = True
+    #: `NA` and `NULL` without quotes are missing names.
+    na: bool = False
+    #: The column of the weights, or -1.
+    weight: int = -1
 
 
 @dataclass
@@ -43,17 +47,27 @@ class Fields:
     end: int
     #: The position of a quote that is never closed.
     open_quote: int | None
+    #: A span for each row, if the dialect has a column of weights.
+    weights: np.ndarray
+    #: Rows in which a name is `NA` or `NULL`.
+    missing: int
+
+    @property
+    def counts(self) -> tuple[int, int, int]:
+        return self.lone, self.incomplete, self.missing
 
 
 def split(text: Text, start: int, stop: int, dialect: Dialect) -> Fields:
     """Split the rows that begin in this range."""
     spans = np.empty(4 * np.count_nonzero(text.data[start:stop] == _LINE_FEED), np.int64)
-    counts = np.zeros(3, np.int64)
+    weights = np.empty(len(spans) // 2 if dialect.weight >= 0 else 0, np.int64)
+    counts = np.zeros(4, np.int64)
     flags = _ALIGNED * dialect.aligned + _MIXED * dialect.mixed + _COMMENTS * dialect.comments
-    separator = ord(dialect.separator)
-    end = _split(text.data, start, stop, separator, flags, *dialect.columns, spans, counts)
-    used, lone, incomplete = counts.tolist()
-    return Fields(spans[:used], lone, incomplete, end, ~end if end < 0 else None)
+    shape = ord(dialect.separator), flags + _NA * dialect.na, *dialect.columns, dialect.weight
+    end = _split(text.data, start, stop, *shape, spans, weights, counts)
+    used, lone, incomplete, missing = counts.tolist()
+    open_quote = ~end if end < 0 else None
+    return Fields(spans[:used], lone, incomplete, end, open_quote, weights[: used // 2], missing)
 
 
 def integers(data: np.ndarray, spans: np.ndarray) -> np.ndarray:
@@ -120,6 +134,14 @@ def _other_separator(data: np.ndarray, start: int, stop: int) -> int:
     return found
 
 
+def _is_missing(data: np.ndarray, start: int, stop: int) -> bool:
+    if stop - start == 2:
+        return data[start] == 78 and data[start + 1] == 65
+    if stop - start != 4 or data[start] != 78:
+        return False
+    return data[start + 1] == 85 and data[start + 2] == 76 and data[start + 3] == 76
+
+
 @kernel
 def _split(
     data: Array,
@@ -129,15 +151,18 @@ def _split(
     flags: int,
     tail_column: int,
     head_column: int,
+    weight_column: int,
     spans: Array,
+    weights: Array,
     counts: Array,
 ) -> int:
     """Return where the next row starts, or the complement of an open quote's position."""
     used = 0
     separator = usual
+    last_column = max(tail_column, head_column, weight_column)
     while at < stop:
         line = at
-        column = filled = tail = tail_end = head = head_end = 0
+        column = filled = tail = tail_end = head = head_end = weight = weight_end = missing = 0
         quoted = False
         skip_tabs = separator != _TAB or flags & _ALIGNED != 0
         while True:
@@ -152,6 +177,7 @@ def _split(
             end = _closing_quote(data, at + 1, separator) if data[at] == _QUOTE else -1
             if end == -2:
                 return ~at
+            bare = end < 0
             if end >= 0:
                 quoted = True
                 start, at = start + 1, end + 1
@@ -175,13 +201,18 @@ def _split(
                 end -= 1
             while start < end and _is_blank(data[start]):
                 start += 1
+            if column == weight_column:
+                weight, weight_end = start, end
+            elif flags & _NA and bare and _is_missing(data, start, end):
+                missing |= int(column == tail_column) | int(column == head_column)
+                end = start
             if column == tail_column:
                 tail, tail_end = start, end
             if column == head_column:
                 head, head_end = start, end
             filled += int(end > start)
             column += 1
-            if separator == _SPACE and column > tail_column and column > head_column:
+            if separator == _SPACE and column > last_column:
                 at = line_end(data, at)
             elif data[at] == separator:
                 at += 1
@@ -192,16 +223,19 @@ def _split(
                 continue
         separator = usual
         at += 1
+        counts[3] += missing
         if tail == tail_end and head == head_end:
             continue
         if tail == tail_end or head == head_end:
             counts[1] += 1
-            counts[2] += int(tail == tail_end or filled > 1)
+            counts[2] += int((tail == tail_end or filled > 1) and not missing)
             if tail == tail_end:
                 tail, tail_end = head, head_end
             head, head_end = tail, tail_end
         spans[used], spans[used + 1] = tail, tail_end
         spans[used + 2], spans[used + 3] = head, head_end
+        if weight_column >= 0:
+            weights[used // 2], weights[used // 2 + 1] = weight, weight_end
         used += 4
     counts[0] = used
     return at

@@ -9,12 +9,14 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import PurePath
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
-from lovasz.errors import InputError
-from lovasz.formats.text.decoded import Text, marked_encoding, normalized
+from lovasz.errors import InputError, warn
+from lovasz.formats.text.archives import is_archive, only_member
+from lovasz.formats.text.decoded import Text, marked_encoding, normalized, quoted
+from lovasz.formats.text.reading import Reading
 from lovasz.graphs import Graph
 from lovasz.runtime.ranks import SINGLE, Ranks
 
@@ -31,12 +33,24 @@ _PACKED: dict[str, bytes | tuple[bytes, ...]] = {
     "bz2": tuple(b"BZh%d%s" % (n, end) for n in range(1, 10) for end in (b"1AY&", b"\x17rE8")),
     "lzma": b"\xfd7zXZ\0",
 }
+_PICKLE = "a Python pickle, which could run code; load it in Python, and pass the graph"
 _FOREIGN = {
-    b"PK\x03\x04": "a ZIP archive or a spreadsheet; unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Office document; save the sheet as CSV",
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard; pipe it through `zstd -dc`",
     b"{\\rtf": "rich text; save it as plain text",
     b"%PDF-": "a PDF document; export the data as text",
+    b"\x93NUMPY": "a NumPy array; load it in Python, and pass that",
+    b"MATLAB 5": "a MATLAB file; export the matrix as Matrix Market",
+    b"MATLAB 7": "a MATLAB file; export the matrix as Matrix Market",
+    b"\x89HDF": "an HDF5 file; export the table as CSV",
+    b"PAR1\x15": "a Parquet file; export the table as CSV",
+    b"ARROW1\0": "a Feather file; export the table as CSV",
+    b"SQLite format 3": "an SQLite database; export the table as CSV",
+    b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
+    b"Rar!\x1a": "a RAR archive; unpack it first",
+    b"nkbg0": "in NetworKit's binary format; write GraphML instead",
+    "⛾ gt".encode(): "in graph-tool's binary format; write GraphML instead",
+    **dict.fromkeys((b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"), _PICKLE),
 }
 _HEAD = 1 << 20
 
@@ -54,15 +68,25 @@ class Source:
         self.path, self.ranks = os.fspath(path), ranks
         self.name = "standard input" if self.path == "-" else self.path
         self.suffix = plain_suffix(self.path)
-        self.weights: str | bool | None = None
-        self.keep_na = False
+        self.reading = Reading()
+        #: The text will be read a second time, which a pipe could not be.
+        self.is_kept = False
         self._text: Text | None = None
-        found = None
+        found: Any = None
         with ranks.together(), self._reading():
             if ranks.rank == 0:
                 found = self._open(encoding)
-        head, self._encoding, self._size = ranks.allgather(found)[0]
+        found, self.name, self.suffix = ranks.allgather((found, self.name, self.suffix))[0]
+        head, self._encoding, self._size = found
         self.head = Text(head, self.name)
+
+    @classmethod
+    def of_table(cls, text: Text, reading: Reading) -> "Source":
+        """A CSV text in memory, on one process."""
+        source = cls.__new__(cls)
+        source.name, source.suffix, source.ranks = text.name, ".csv", SINGLE
+        source.reading, source.is_kept, source.head, source._text = reading, True, text, text
+        return source
 
     def whole(self) -> Text:
         """All of the text on rank 0, and none on the others."""
@@ -108,7 +132,8 @@ class Source:
 
     def release(self) -> None:
         """Drop the text once it is scanned, so that it need not sit beside what is built."""
-        self._text = None
+        if not self.is_kept:
+            self._text = None
 
     def _open(self, encoding: str | None) -> tuple[bytes, str | None, int]:
         """The head, the encoding, and the size of a file that can be read in parts (else 0)."""
@@ -116,12 +141,13 @@ class Source:
             stream = (
                 sys.stdin.buffer if self.path == "-" else stack.enter_context(open(self.path, "rb"))
             )
-            start = stream.read(_HEAD)
-            packer = next(
-                (name for name, magic in _PACKED.items() if start.startswith(magic)), None
-            )
-            chunks = self._chunks(start, stream, packer)
+            replay = _Replay(stream)
+            chunks = self._chunks(replay, replay)
             start = next(chunks, b"")
+            if archived := is_archive(start):
+                chunks = self._chunks(self._member(b"".join([start, *chunks])), replay)
+                if is_archive(start := next(chunks, b"")):
+                    raise InputError("this is an archive in an archive; unpack it", file=self.name)
             for magic, what in _FOREIGN.items():
                 if start.startswith(magic):
                     raise InputError(f"this is {what}", file=self.name)
@@ -130,7 +156,7 @@ class Source:
             head = normalized(start, self.name, encoding, cut=True).checked().raw
             if len(start) == _HEAD:
                 head = head[: head.rfind(b"\n", 0, -1) + 1] or head
-            if self.path != "-" and not packer and not start.count(b"\0"):
+            if self.path != "-" and not replay.packer and not archived and not start.count(b"\0"):
                 status = os.fstat(stream.fileno())
                 if stat.S_ISREG(status.st_mode) and status.st_size:
                     return head, encoding, status.st_size
@@ -140,14 +166,22 @@ class Source:
             self._text = normalized(whole.getvalue(), self.name, encoding).checked()
             return head, encoding, 0
 
-    def _chunks(self, start: bytes, stream: BinaryIO, packer: str | None) -> Iterator[bytes]:
-        replay = _Replay(start, stream)
+    def _member(self, archive: bytes) -> "_Replay":
+        member, stream, others = only_member(archive, self.name)
+        self.name, self.suffix = f"{quoted(member)} in {self.name}", plain_suffix(member)
+        if others:
+            warn(f"{self.name}: read this file alone, and not {', '.join(map(quoted, others[:5]))}")
+        return _Replay(stream)
+
+    def _chunks(self, replay: "_Replay", file: "_Replay") -> Iterator[bytes]:
+        """The unpacked content of `replay`, which is the file or a member of it."""
+        packer = replay.packer
         reader = import_module(packer).open(replay) if packer else io.BufferedReader(replay)
         total = 0
         while chunk := reader.read(_HEAD):
             total += len(chunk)
             self._check_size(total)
-            if total > max(FREE_BYTES, MAX_RATIO * replay.consumed):
+            if total > max(FREE_BYTES, MAX_RATIO * file.consumed):
                 raise InputError(
                     f"this unpacks to over {MAX_RATIO} times its size, which is the limit; "
                     "if you trust it, unpack it first",
@@ -207,7 +241,9 @@ def _line_start(stream: BinaryIO, position: int) -> int:
 class _Replay(io.RawIOBase):
     """A stream with the bytes put back that were taken to identify it: a pipe cannot seek."""
 
-    def __init__(self, start: bytes, rest: BinaryIO) -> None:
+    def __init__(self, rest: BinaryIO) -> None:
+        start = rest.read(_HEAD)
+        self.packer = next((name for name in _PACKED if start.startswith(_PACKED[name])), None)
         self.start, self.rest, self.consumed = io.BytesIO(start), rest, 0
         self.ended = len(start) < _HEAD  # a terminal would wait for a second end of input
 

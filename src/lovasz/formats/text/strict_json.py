@@ -11,7 +11,8 @@ from lovasz.formats.text.decoded import Text, quoted
 def parse_json(text: Text, complaint: str, **options: Any) -> Any:
     """`complaint` opens the message about a syntax error; `options` go to `json.loads`."""
     try:
-        return json.loads(text.raw, object_pairs_hook=_object, parse_constant=finite, **options)
+        options.setdefault("parse_constant", finite)
+        return json.loads(text.raw, object_pairs_hook=_object, **options)
     except json.JSONDecodeError as error:
         message = f"{complaint}: {error.msg.lower()}, in column {error.colno}"
         raise InputError(message, file=text.name, line=error.lineno) from None

@@ -6,16 +6,20 @@ Other names are numbered in order of appearance, by rank 0.
 
 import re
 import unicodedata
-from typing import Any, BinaryIO
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lovasz.errors import InputError
-from lovasz.formats.graphs.labeled import line_chunks, spelled
-from lovasz.formats.graphs.tables.layout import NO_HEADER, Layout, find_layout
+from lovasz.formats.graphs.tables import lists, matrix, sif
+from lovasz.formats.graphs.tables.evidence import weigh
+from lovasz.formats.graphs.tables.layout import Layout, layout_of
+from lovasz.formats.graphs.tables.table import sample
 from lovasz.formats.text import fields
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.names import NameTable, spans_of
+from lovasz.formats.text.numbers import keyed, numbers
+from lovasz.formats.text.reading import missing_notes
 from lovasz.formats.text.scanner import block_end, map_blocks
 from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph, Labels
@@ -25,6 +29,15 @@ from lovasz.runtime.ranks import SINGLE, Ranks
 
 _DIRECTED = re.compile(rb"\s*(?:# Directed graph|% *asym\b)", re.IGNORECASE)
 _BIPARTITE = re.compile(rb"% *bip\b")
+#: How SNAP, KONECT and this package state the number of edges above them.
+_STATED_EDGES = re.compile(
+    rb"(?:[#%][^\n]*+\n)*?(?:% *(?:a?sym|bip)\b[^\n]*+\n% *(\d{1,18})(?: +\d+ +\d+)? *\n"
+    rb"|[#%]+ *(?:(?:nodes|vertices) *[:=] *[\d,]+[ \t,;]+)?(?:number of )?edges *[:=] *"
+    rb"(\d[\d,]{0,20}+)(?![ \t]*[-\d.])"
+    rb"|[#%]+ *(?:\w+ graph: )?[\d,]+ (?:nodes|vertices)(?:,| and) (\d[\d,]{0,20}) edges\b)",
+    re.IGNORECASE,
+)
+_OTHER_TABLES = {"adjlist": lists, "matrix": matrix, "sif": sif}
 _GROUPED = re.compile(r"0|-?[1-9][0-9]{0,2}(?:(?:[,.' ’][0-9]{3}){1,5}|[0-9]{0,15})")
 _TOTALS = re.compile(
     r"[\s,;\"]*(?:(?:grand )?totals?|sum|summe|gesamt|итого|合计|合計)\b[\s\d,;:.\"+-]*"
@@ -37,12 +50,37 @@ class _NotNumeric(Exception):
     """The text cannot be read as independent blocks of integers."""
 
 
+class _Rows(NamedTuple):
+    """What this rank's rows hold beside their ends; `Fields` explains the counts."""
+
+    weights: np.ndarray
+    lone: int
+    incomplete: int
+    missing: int
+
+
 def read(source: Source, **options: Any) -> Graph:
-    layout = find_layout(source.head, source.suffix, **options)
+    head, reading, header = source.head, source.reading, options.get("header")
+    table = sample(head, source.suffix, released=reading.released, **options)
+    notes = []
+    if not reading.released and not table.exact:
+        finding = weigh(source, table, options)
+        if finding.format:
+            return _OTHER_TABLES[finding.format].read_table(source, table, finding.notes)
+        header = True if finding.headed else header
+        table, notes = finding.table, finding.notes
+    layout = layout_of(head, table, reading, header, notes)
     graph = _read_in_parts(source, layout)
     if graph is None:
         graph = source.on_rank_zero(lambda text: _read_names(source, text, layout))
     return graph
+
+
+def _weights(text: Text, found: fields.Fields, layout: Layout) -> np.ndarray:
+    """Of a block's rows; empty if the table has none."""
+    if layout.weight_key:
+        return keyed(text, found.spans[3::4], layout.weight_key)
+    return numbers(text, found.weights, decimal_comma=layout.dialect.separator == ";")
 
 
 def _read_in_parts(source: Source, layout: Layout) -> Graph | None:
@@ -50,18 +88,18 @@ def _read_in_parts(source: Source, layout: Layout) -> Graph | None:
     ranks = source.ranks
     text = _rewritten(source.own(), layout)
 
-    def scan(start: int, stop: int) -> tuple[np.ndarray, int, int]:
+    def scan(start: int, stop: int) -> tuple[np.ndarray, np.ndarray, tuple[int, int, int]]:
         found = fields.split(text, start, stop, layout.dialect)
         names = fields.integers(text.data, found.spans)
         low, high = names.min(initial=0), names.max(initial=0)
         if found.end != stop or low == fields.NO_INTEGER:
             raise _NotNumeric
         narrow = np.int32 if low >= -(2**31) and high < 2**31 else np.int64
-        return names.astype(narrow), found.lone, found.incomplete
+        return names.astype(narrow), _weights(text, found, layout), found.counts
 
     try:
         with ranks.together():
-            parts, lone, incomplete = zip(*map_blocks(scan, text, _body(text, layout)), strict=True)
+            parts, weights, counts = zip(*map_blocks(scan, text, _body(text, layout)), strict=True)
     except _NotNumeric:
         return None
     text = source.head
@@ -71,31 +109,36 @@ def _read_in_parts(source: Source, layout: Layout) -> Graph | None:
     notes = _count_line(names, ranks) if not layout.skip else []
     ends, labels, bounds = number_integers(_two_sided(source, names, notes, ranks), ranks)
     del names
-    counts = sum(lone), sum(incomplete)
-    return _graph(source, layout, ends, counts, notes, labels=labels, ranks=ranks, bounds=bounds)
+    rows = _Rows(np.concatenate(weights), *map(sum, zip(*counts, strict=True)))
+    del weights
+    return _graph(source, layout, ends, rows, notes, labels=labels, ranks=ranks, bounds=bounds)
 
 
 def _read_names(source: Source, text: Text, layout: Layout) -> Graph:
     notes = text.encoding_notes()
     text = _tidied(_rewritten(text, layout), layout, notes)
-    table, parts, lone, incomplete = NameTable(csv=True), [np.zeros(0, np.int32)], 0, 0
+    table, parts = NameTable(csv=True), [np.zeros(0, np.int32)]
+    weights, counts = [np.zeros(0, np.int64)], [(0, 0, 0)]
     at = _body(text, layout)
     while at < len(text.raw):
         found = fields.split(text, at, block_end(text, at, len(text.raw)), layout.dialect)
         if found.open_quote is not None:
             raise text.error("this quote is never closed; close or remove it", found.open_quote)
         parts.append(table.add(text.data, found.spans))
-        at, lone, incomplete = found.end, lone + found.lone, incomplete + found.incomplete
+        weights.append(_weights(text, found, layout))
+        counts.append(found.counts)
+        at = found.end
+    rows = _Rows(np.concatenate(weights), *map(sum, zip(*counts, strict=True)))
     ends, labels = np.concatenate(parts), table.labels()
-    del parts, table
+    del parts, table, weights
     values = fields.integers(labels.blob, spans_of(labels.offsets))
     words = np.flatnonzero(values == fields.NO_INTEGER)
     if layout.numeric and 0 < len(words) < len(values) and _regrouped(labels, words, values):
         notes.append(f"read {quoted(labels[words[0]])} as the number {values[words[0]]}")
         words = words[:0]
     if not len(words):
-        ends, numbers, _ = number_integers(_two_sided(source, values[ends], notes, SINGLE))
-        return _graph(source, layout, ends, (lone, incomplete), notes, labels=numbers)
+        ends, names, _ = number_integers(_two_sided(source, values[ends], notes, SINGLE))
+        return _graph(source, layout, ends, rows, notes, labels=names)
     if layout.numeric and not labels[words[0]].isdigit():
         notes.append(f"most nodes are numbers, but {quoted(labels[words[0]])} is a node too")
     if layout.may_be_headed and _first_edge_stands_apart(ends, labels):
@@ -103,7 +146,7 @@ def _read_names(source: Source, text: Text, layout: Layout) -> Graph:
             f"read {quoted(labels[0])} and {quoted(labels[1])} as an edge, though no other row "
             "names them (--header if they name the columns, else --no-header)"
         )
-    return _graph(source, layout, ends, (lone, incomplete), notes, labels=labels)
+    return _graph(source, layout, ends, rows, notes, labels=labels)
 
 
 def _first_edge_stands_apart(ends: np.ndarray, labels: Labels) -> bool:
@@ -129,13 +172,14 @@ def _graph(
     source: Source,
     layout: Layout,
     ends: np.ndarray,
-    counts: tuple[int, int],
+    rows: _Rows,
     notes: list[str],
     **placement: Any,
 ) -> Graph:
     ranks = placement.get("ranks", SINGLE)
     nodes = ranks.sum(len(placement["labels"]))
-    lone, incomplete = counts[0], ranks.sum(counts[1])
+    lone, incomplete, missing = rows.lone, ranks.sum(rows.incomplete), ranks.sum(rows.missing)
+    notes += missing_notes(missing) + _cut_short(source.head, ranks.sum(len(ends) // 2 - lone))
     if incomplete:
         notes.append(f"{incomplete:,} of the rows lack one end, and only add a node")
     if not nodes:
@@ -147,9 +191,19 @@ def _graph(
     arcs = len(ends) // 2 - lone if _DIRECTED.match(source.head.raw) else 0
     notes = layout.notes + notes
     tails, heads = ends[::2], ends[1::2]
+    if layout.weight_key or layout.dialect.weight >= 0:
+        placement["weights"] = rows.weights
     return simplified(
         nodes, tails, heads, name=source.name, arcs=arcs, lone=lone, notes=notes, **placement
     )
+
+
+def _cut_short(head: Text, edges: int) -> list[str]:
+    """A note if a comment at the top states more edges than there are."""
+    found = _STATED_EDGES.match(head.raw[: 1 << 16].lstrip())
+    stated = int(found[found.lastindex or 0].replace(b",", b"")) if found else 0
+    note = f"a comment states {stated:,} edges, but there are {edges:,}: the file may be cut short"
+    return [note] if edges < stated else []
 
 
 def _body(text: Text, layout: Layout) -> int:
@@ -208,38 +262,3 @@ def _count_line(names: np.ndarray, ranks: Ranks) -> list[str]:
     if first and rows > 3 and first[1] == rows - 1 and high == max(first):
         return [f"read `{first[0]} {first[1]}` as an edge (--header if it counts nodes and edges)"]
     return []
-
-
-def write(graph: Graph, stream: BinaryIO) -> None:
-    stream.write(f"# Undirected graph: {graph.nodes} nodes, {graph.edges} {NO_HEADER}\n".encode())
-    _write_rows(graph, stream, b" ", r"[\s,;\"#%/`]")
-
-
-def write_csv(graph: Graph, stream: BinaryIO) -> None:
-    stream.write(b"source,target\n")
-    _write_rows(graph, stream, b",", r"[\t\n,;\"#%/`]")
-
-
-def write_tsv(graph: Graph, stream: BinaryIO) -> None:
-    stream.write(b"source\ttarget\n")
-    _write_rows(graph, stream, b"\t", r"[\s,;\"#%/`]")
-
-
-def _write_rows(graph: Graph, stream: BinaryIO, separator: bytes, special: str) -> None:
-    def escape(name: str) -> str:
-        if (
-            not name
-            or name != name.strip()
-            or re.search("[\0\r]" if separator != b" " else "[\0\r\n]", name)
-        ):
-            raise InputError(f"an edge list cannot hold the name {quoted(name)}; write GraphML")
-        if separator != b" " and re.match(r"[=@]|[-+](?![\d.]*$)", name):
-            raise InputError(
-                f"a spreadsheet would run the name {quoted(name)} as a formula; "
-                "write a plain edge list or GraphML"
-            )
-        return '"' + name.replace('"', '""') + '"' if re.search(special, name) else name
-
-    names = spelled(graph.labels, escape)
-    stream.writelines(line_chunks(graph.edge_array(), names, b"", separator, b"\n"))
-    stream.writelines(line_chunks(np.argwhere(graph.degrees == 0), names, b"", b"\n"))

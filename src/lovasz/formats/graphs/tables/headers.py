@@ -35,6 +35,17 @@ _OTHER_WORDS = re.compile(
     "|(?:edge|row)?(?:id|index|no|nr|number)|edge|unnamed0|weight|value|cost|length|distance|"
     "capacity|count|score|type|time|timestamp|date|year"
 )
+#: What heads a column that numbers or dates the rows.
+RECORD = re.compile(
+    ".*(?:id|index|time|timestamp|date)|t|ts|day|week|month|year|season|round|step|no|nr|key|row"
+    "|edge|link|match|game|unnamed0"
+)
+#: The two sides of something, by the starts of their names.
+_ROLES = "home away|winner loser|buyer seller|parent child|predator prey|white black|citing cited"
+#: What heads the middle column of a table of triples.
+RELATION = re.compile(
+    "predicate|rel(?:ation(?:ship)?)?(?:type)?|interaction(?:type)?|verb|edgetype"
+)
 
 
 @dataclass
@@ -149,6 +160,14 @@ def node_columns(header: Row | None, body: list[Row]) -> tuple[int, int]:
     return first, first + 1
 
 
+def is_whole(cell: str) -> bool:
+    return _WHOLE.fullmatch(cell) is not None
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
 def is_repeatable(header: Row, body: list[Row]) -> bool:
     """Whether a later copy of the header is a header too, because its words name no nodes."""
     names = {cell for row in body if row.cells != header.cells for cell in row.filled()}
@@ -186,11 +205,28 @@ def _names_nodes(row: Row, body: list[Row]) -> bool:
     names = [word_of(cell) for below in body for cell in below.filled()[:2]]
     if _NODE_WORDS.fullmatch(one) and _NODE_WORDS.fullmatch(other):
         return not any(map(_NODE_WORDS.fullmatch, names))
+    stem = _stem(one, other)
+    return stem is not None and not any(stem in name for name in names)
+
+
+def _stem(one: str, other: str) -> str | None:
+    """What two words like `gene1` and `gene2` share."""
     for first, second in _PAIRS:
         for stem in {one.removesuffix(first), one.removeprefix(first)} - {one, ""}:
             if other in (stem + second, second + stem) and (len(stem) > 2 or stem in "v id"):
-                return not any(stem in name for name in names)
-    return False
+                return stem
+    return None
+
+
+def are_twins(one: str, other: str) -> bool:
+    """Whether two columns are named as the two ends of something are."""
+    one, other = word_of(one), word_of(other)
+    letters = one + other in ("uv", "ij", "ab", "xy", "n1n2") and len(one) == len(other)
+    roles = (pair.split() for pair in _ROLES.split("|"))
+    are_roles = any(all(map(str.startswith, (one, other), pair)) for pair in roles)
+    are_roles = are_roles or bool(re.fullmatch(r"(\w{3,})[eo]r(\w*) \1ee\2", f"{one} {other}"))
+    stems = _stem(one, other), _stem(one[:-2], other[:-2])
+    return letters or are_roles or stems != (None, None)
 
 
 def _heads_counter(row: Row, body: list[Row]) -> bool:

@@ -1,27 +1,16 @@
-"""The layout of an edge list, worked out from its first lines.
+"""How the rows of an edge list are split, once its header and columns are settled."""
 
-Every rank sees the same first lines, so all reach the same layout without talking.
-"""
-
-import csv
+import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from lovasz.formats.graphs.tables import headers
 from lovasz.formats.graphs.tables.headers import Row
+from lovasz.formats.graphs.tables.table import COMMENT, Table, cells_of
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.fields import Dialect
-
-#: The end of the comment that opens the edge lists which this package writes.
-NO_HEADER = "edges, no header row"
-
-_SAMPLE_ROWS = 120
-_SEPARATORS = "\t;,| "
-_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
-_COMMENT = re.compile(r"\s*(?:[#%](?![A-Z]+[!/?])|// |```)")
-_RULE = re.compile(r"[\s|+:,;]*[-=]{2,}[-=\s|+:,;]*")
-_ARROWS = ("<->", "-->", "->", "=>", "→", "--", " - ", " – ", " — ")
+from lovasz.formats.text.numbers import number
+from lovasz.formats.text.reading import Reading
 
 
 @dataclass
@@ -38,206 +27,75 @@ class Layout:
     exact: bool
     #: No header was found and the user denied none, so the first edge might be one.
     may_be_headed: bool
+    #: The key of the weights, if they stand in Python dictionaries, as NetworkX writes them.
+    weight_key: str | None
     #: What the user should know about this reading.
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
 
 
-def find_layout(
-    head: Text,
-    suffix: str,
-    *,
-    header: bool | None = None,
-    separator: str | None = None,
-    columns: str | Sequence[str | int] | None = None,
+def layout_of(
+    head: Text, table: Table, reading: Reading, header: bool | None, said: list[str]
 ) -> Layout:
-    lines = _first_lines(head)
-    first = lines[0] if lines else ""
-    if separator is not None:
-        separator = _SEPARATOR_NAMES.get(separator.lower(), separator)
-        if len(separator) != 1 or not separator.isascii() or separator in '\n"':
-            raise head.error(
-                f"a separator is one ASCII character or `tab`, not {quoted(separator)}"
-            )
-    if declared := re.match(r'"?sep=([\t -!#-~])', first, re.IGNORECASE):  # a hint for Excel
-        separator, lines[0] = separator or declared[1], ""
-    exact = first.startswith("#") and first.endswith(NO_HEADER)
-    if exact:
-        separator, header = separator or " ", bool(header)
-    rewrites = [] if separator else _rewrites(lines)
-    for old, new in rewrites:
-        lines = [line.replace(old, new) for line in lines]
-    separator = separator or _separator(lines, suffix)
-    marked = _names_have_marks(lines, separator)
-    rows = _rows(lines, separator, marked=marked)
-    aligned = separator == "\t" and _is_aligned(rows)
-    if aligned:
-        rows = [Row(row.line, row.text, row.filled(), row.after_gap) for row in rows]
-
-    index = None if header is False else headers.find_header(rows)
-    if index is None and rows and (header or _by_name(columns)):
-        width = headers.usual_width(rows)
-        index = next(i for i, row in enumerate(rows) if len(row.filled()) >= width)
-    names = None if index is None else rows[index]
-    start = index + 1 if index is not None else 0 if header is False else headers.title_rows(rows)
-    if columns is not None:
-        chosen = _chosen_columns(head, columns, names, rows[start:])
-    elif names is not None and headers.lacks_an_end(names):
-        raise head.error(
-            f"the header {quoted(names.text)} has only one column of nodes; "
-            "add the other, or name two with --columns"
-        )
-    else:
-        # Split at spaces, a header of longer names does not line up with its columns.
-        fits = names and (separator != " " or len(names.cells) <= headers.usual_width(rows[start:]))
-        chosen = headers.node_columns(names if fits else None, rows[start:])
-    if (
-        names is not None
-        and start < len(rows)
-        and _is_units(rows[start], rows[start + 1 :], chosen)
-    ):
+    """`header` is what the user, or the evidence, says of a header, and `said` its notes."""
+    rows, names, start, chosen = table.rows, table.header, table.start, table.ends
+    separator = table.separator
+    if names and start < len(rows) and _is_units(rows[start], rows[start + 1 :], chosen):
         start += 1
-
     body = rows[start:]
     numeric = headers.is_numeric(body, chosen)
     ends = [row.cell(column) for row in body if len(row.filled()) > 1 for column in chosen]
     plain = numeric or not any(re.search(r"[\s,;]", name) for name in ends)
     mixed = chosen == (0, 1) and plain and (numeric or separator in " \t")
-    comments = numeric or (separator == " " and not marked)
+    comments = numeric or (separator == " " and not table.marked)
+    key = reading.weight_name
+    is_keyed = reading.weighted and b"{'" in head.raw and f"'{key}':".encode() in head.raw
+    weight = -1 if is_keyed or not body else _weight_column(head, table, body, reading)
+    na = not reading.keep_na and not table.exact  # our own edge lists have no missing ends
     return Layout(
-        Dialect(separator, chosen, aligned, mixed, comments),
-        body[0].line if body else rows[-1].line + 1 if rows else int(bool(declared)),
+        Dialect(separator, chosen, table.aligned, mixed, comments, na, weight),
+        body[0].line if body else rows[-1].line + 1 if rows else int(table.declared),
         numeric,
         names.text if names and headers.is_repeatable(names, body) else None,
-        rewrites,
-        exact,
+        table.rewrites,
+        table.exact,
         header is None and names is None,
-        _notes([] if header else rows[:start], names, body, separator),
+        key if is_keyed else None,
+        _notes([] if header or table.exact else rows[:start], names, body)
+        + _cut_rows(body, separator, said)
+        + said,
     )
 
 
-def _first_lines(head: Text) -> list[str]:
-    lines, rows = [], 0
-    for _, line in head.lines():
-        lines.append(line[:20_000].decode(errors="replace"))
-        rows += bool(line.strip()) and not _COMMENT.match(lines[-1])
-        if rows == _SAMPLE_ROWS or len(lines) == 50 * _SAMPLE_ROWS:
-            break
-    return lines
+def _weight_column(head: Text, table: Table, body: list[Row], reading: Reading) -> int:
+    """The column that is named or numbered so; without names, numbers right after the nodes."""
+    wanted, after = reading.weight_name, max(table.ends) + 1
+    width = max(len(row.cells) for row in body)
+    names = _column_names(table, width)
+    if wanted.isdecimal() and len(wanted) < 4 and wanted not in names:
+        if not 0 < int(wanted) <= width or int(wanted) - 1 in table.ends:
+            raise head.error(f"--weights takes a column from 1 to {width} that holds no nodes")
+        return int(wanted) - 1
+    # The numbers with which pandas heads unnamed columns name nothing.
+    if wanted != "weight" or any(name and not name.isdecimal() for name in names):
+        others = [name for i, name in enumerate(names) if i not in table.ends]
+        if not any(names):
+            raise head.error(f"no header names a column {quoted(wanted)}; give --weights a number")
+        name = reading.weight_among(others, head)
+        return -1 if name is None else names.index(name)
+    cells = [row.cell(after).encode() for row in body if row.cell(after)]
+    numeric = sum(not math.isnan(number(cell, decimal_comma=True)) for cell in cells)
+    return after if reading.weighted and (numeric or (cells and table.exact)) else -1
 
 
-def _content(lines: list[str]) -> list[str]:
-    return [line.strip() for line in lines if line.strip() and not _COMMENT.match(line)]
-
-
-def _rewrites(lines: list[str]) -> list[tuple[str, str]]:
-    content = _content(lines)
-
-    def most(pattern: str) -> bool:
-        return 2 * sum(bool(re.fullmatch(pattern, line[:500])) for line in content) > len(content)
-
-    if most(r"[\[(]+[^\[\]()]+[\])]+,?"):
-        return [(bracket, "") for bracket in "[]()"] + [("'", '"')] * most(r"[\[(]+'.*")
-    if most(r"\([^()]*\) \([^()]*\)( .*)?"):  # NetworkX's tuples
-        return [(") ", ")\t")]
-    for arrow in _ARROWS:
-        words = r"[^\t,;|]+" if arrow.strip() != "--" else r"[^\t,;| -]+ *"
-        if most(rf"{words}{arrow}[^\t,;|>-]+;?") and not most(rf"\S*\S{arrow}\S+ \S*{arrow}.*"):
-            return [(arrow, "\t"), (";\n", "\n")]
-    return [("-", " ")] if most(r"\d+-\d+") else []
-
-
-def _separator(lines: list[str], suffix: str) -> str:
-    """The separator that shows a header, else numbers, else rows of equal width."""
-    # NetworkX's attributes and decimal commas would pass for separators.
-    lines = [re.sub(r" \{.*|^([^\s,;]+ +[^\s,;]+ +-?\d+),\d+$", r"\1", line) for line in lines]
-    tables = {mark: _rows(lines, mark, marked=False) for mark in _SEPARATORS}
-    if not tables[" "]:
-        tables = {mark: _rows(lines, mark, marked=True) for mark in _SEPARATORS}
-    split = {row.line for rows in tables.values() for row in rows if len(row.filled()) > 1}
-    expected = {".csv": ",;", ".tsv": "\t", ".tab": "\t"}.get(suffix, "")
-
-    def merit(mark: str) -> tuple[bool, bool, bool, bool, float]:
-        rows = [row for row in tables[mark] if len(row.filled()) > 1]
-        index = headers.find_header(tables[mark])
-        named = index is not None and headers.named_ends(tables[mark][index].cells) is not None
-        common = 2 * len(rows) >= len(split) and bool(rows)
-        columns = headers.node_columns(None, rows)
-        numeric = common and headers.is_numeric(rows[len(rows) > 1 :], columns)
-        if mark == " ":
-            # Spaces also stand inside names, so they win only on numbers or by default.
-            return False, numeric, False, False, 0.01
-        widths = [len(row.cells) for row in rows]
-        even = max(map(widths.count, widths), default=0) / max(len(split), 1)
-        likely = common or (bool(rows) and mark in expected)
-        return named, numeric, common and mark == "\t", likely, even * likely
-
-    best = max(_SEPARATORS, key=merit)
-    if best not in " \t" and not any(merit(best)[:2]) and _inside_names(best, tables[" "]):
-        return " "
-    if best == "\t" and not merit("\t")[0] and merit(" ")[1]:
-        rows = tables["\t"]
-        if any(re.fullmatch(r"\d+ +\d+", row.cells[0]) for row in rows):
-            return " "
-    return best if split else expected[:1] or " "
-
-
-def _inside_names(mark: str, rows: list[Row]) -> bool:
-    """Whether words such as `a|b` are whole names: some stand in both columns."""
-    one, other = ({row.cell(column) for row in rows if len(row.cells) > 1} for column in (0, 1))
-    return bool(one & other) and all(mark in name for name in one | other)
-
-
-def _rows(lines: list[str], separator: str, *, marked: bool) -> list[Row]:
-    """The rows with content. With `marked`, `#name` is a name."""
-    kept = [
-        ""
-        if _RULE.fullmatch(line[:300])
-        or (_COMMENT.match(line) and not (marked and re.match(r"\s*[#%][^\s#%]", line)))
-        else line
-        for line in lines
-    ]
-    if separator == " ":
-        kept = [re.sub(r"\s#.*" if not marked else r"\s#\s.*", "", line) for line in kept]
-        words = (re.findall(r'"((?:[^"]|"")*+)"(?!\S)|([^ \t]+)', line) for line in kept)
-        table = [
-            (number, [one or other.rstrip(",;") for one, other in found if other not in (",", ";")])
-            for number, found in enumerate(words)
-        ]
-    else:
-        table, number = [], 0
-        reader = csv.reader(kept, delimiter=separator, skipinitialspace=True)
-        try:
-            for cells in reader:
-                table.append((number, [re.sub(r" # .*", "", cell) for cell in cells]))
-                number = reader.line_num
-        except csv.Error:
-            pass  # a huge cell ends the sample
-    rows, gap = [], False
-    for number, cells in table:
-        cells = [cell.strip() for cell in cells[:500]]
-        if any(cells):
-            rows.append(Row(number, lines[number], cells, gap))
-        gap = not any(cells)
-    return rows
-
-
-def _names_have_marks(lines: list[str], separator: str) -> bool:
-    """Whether names such as hashtags start with a comment's mark."""
-    rows = _rows(lines, separator, marked=True)
-    marks = [row.cells[0].startswith(("#", "%")) for row in rows]
-    if headers.is_numeric([r for r, m in zip(rows, marks, strict=True) if not m], (0, 1)):
-        return False
-    if any(re.match(r"[#%]\w", row.cell(1)) for row in rows):
-        return True
-    # CSV has no comments, except by custom above the table.
-    return separator != " " and (all(marks) or marks != sorted(marks, reverse=True))
-
-
-def _is_aligned(rows: list[Row]) -> bool:
-    """Whether tabs were typed in runs, to line the columns up."""
-    ragged = len({len(row.cells) for row in rows}) > 1
-    gaps = any(not row.cell(1) and len(row.filled()) > 1 for row in rows)
-    return gaps and ragged and len({len(row.filled()) for row in rows}) == 1
+def _column_names(table: Table, width: int) -> list[str]:
+    """By the header, or by a comment such as `# source target weight` above the rows."""
+    if table.header is not None and len(cells := table.header.cells) > 1:
+        ends = headers.named_ends(cells) or (0, 1)
+        # A column of row numbers may have no cell in the header.
+        return [""] * (len(cells) < width and table.ends[0] == ends[0] + 1) + cells
+    above = table.lines[table.body[0].line - 1] if table.body[0].line else ""
+    cells = cells_of(above.lstrip("#% "), table.separator)
+    return cells if len(cells) == width and headers.named_ends(cells) == table.ends else []
 
 
 def _is_units(row: Row, body: list[Row], columns: tuple[int, int]) -> bool:
@@ -248,49 +106,30 @@ def _is_units(row: Row, body: list[Row], columns: tuple[int, int]) -> bool:
     return brackets or headers.is_numeric(body, columns)
 
 
-def _by_name(columns: str | Sequence[str | int] | None) -> bool:
-    return columns is not None and not all(part.isdecimal() for part in _parts(columns))
-
-
-def _parts(columns: str | Sequence[str | int]) -> list[str]:
-    return [
-        str(part).strip() for part in (columns.split(",") if isinstance(columns, str) else columns)
-    ]
-
-
-def _chosen_columns(
-    head: Text, columns: str | Sequence[str | int], header: Row | None, body: list[Row]
-) -> tuple[int, int]:
-    names = [cell.lower() for cell in header.cells] if header else []
-    width = max([len(names), *(len(row.cells) for row in body)])
-    places = {str(i + 1): i for i in range(width)} | {name: i for i, name in enumerate(names)}
-    chosen = [places.get(part.lower(), -1) for part in _parts(columns)]
-    if len(chosen) != 2 or min(chosen) < 0 or chosen[0] == chosen[1]:
-        known = f" or by name from {quoted(header.text)}" if header else ""
-        raise head.error(f"--columns takes two different columns, from 1 to {width}{known}")
-    return chosen[0], chosen[1]
-
-
-def _notes(skipped: list[Row], header: Row | None, body: list[Row], separator: str) -> list[str]:
+def _notes(skipped: list[Row], header: Row | None, body: list[Row]) -> list[str]:
     notes = []
     if len(skipped) > 1 or (skipped and not (header and headers.named_ends(header.cells))):
         notes.append(
             f"took the lines up to {quoted(skipped[-1].text)} for a title or header "
             "(--no-header reads them as edges)"
         )
-    marked = [row.cells[0] for row in body if _COMMENT.match(row.text)]
+    marked = [row.cells[0] for row in body if COMMENT.match(row.text)]
     if marked and 2 * len(marked) < len(body):
         notes.append(f"read {quoted(marked[0])} as a name (a comment needs a space after its mark)")
-    if separator == " ":
-        widths = {len(row.cells) for row in body if "{" not in row.text} - {1}
-        longest = max(body, key=lambda row: len(row.cells), default=None)
-        if (
-            longest
-            and len(widths) > 1
-            and not re.fullmatch(r"\S+\s+\S+\s+[-+.\d]+\s*", longest.text)
-        ):
-            notes.append(
-                f"read only two words of line {longest.line + 1} and of others; "
-                "put names that hold spaces in quotes, and each edge on a line of its own"
-            )
     return notes
+
+
+def _cut_rows(body: list[Row], separator: str, said: list[str]) -> list[str]:
+    """A note if rows between spaces differ in length by more than a weight."""
+    if separator != " " or len({len(row.cells) for row in body if "{" not in row.text} - {1}) < 2:
+        return []
+    longest = max(body, key=lambda row: len(row.cells))
+    if re.fullmatch(r"\S+\s+\S+\s+[-+.\d]+\s*", longest.text):
+        return []
+    lists = " (--format adjlist if a line lists a node's neighbors)"
+    return [
+        f"read only two words of line {longest.line + 1} and of others; "
+        "put names that hold spaces in quotes, and each edge on a line of its own"
+        + lists
+        * (not any("--format" in note for note in said))
+    ]

@@ -1,0 +1,187 @@
+"""Adjacency lists: on each line a node and then its neighbors, perhaps after a colon or arrow."""
+
+import re
+from typing import Any
+
+from lovasz.errors import InputError
+from lovasz.formats.graphs.declared import named_graph
+from lovasz.formats.graphs.tables.headers import Row, is_number, word_of
+from lovasz.formats.graphs.tables.table import COMMENT, Table, all_lines, cells_of, sample
+from lovasz.formats.text.decoded import Text, quoted
+from lovasz.formats.text.reading import MISSING, missing_notes
+from lovasz.formats.text.source import Source
+from lovasz.graphs import Graph
+
+_MARKED = re.compile(r'\s*+("[^"]*+"|(?:(?!->)[^:,;\t"])++)[ \t]*+(:|->)([ \t]*+)(.*)')
+_HEADINGS = re.compile("neighbou?r|adjacen|friends|connections|targets")
+
+
+def is_by_networkx(table: Table) -> bool:
+    """It writes the command and the time above its adjacency lists, and above no edge list."""
+    return len(table.lines) > 2 and table.lines[0][:1] == "#" and table.lines[1][:6] == "# GMT "
+
+
+def has_marks(table: Table) -> bool:
+    """Whether the lines are like `1: 2 3` or `a -> b, c`, and the colon is no part of a name."""
+    lines = [line for line in table.lines if line.strip(" \t,;") and not COMMENT.match(line)]
+    titles = next((i for i, line in enumerate(lines[:3]) if _MARKED.fullmatch(line)), 0)
+    found = [each for line in lines[titles:] if (each := _MARKED.fullmatch(line))]
+    if not found or len(found) < len(lines) - titles or len(found) <= 2 * titles:
+        return False
+    heads = [each[1].strip('" ') for each in found]
+    rests = [_items(each[4]) for each in found]
+    if any(each[2] in each[4] for each in found) or len({each[2] for each in found}) > 1:
+        return False
+    # In `Alien: Covenant,Scott`, the comma is the table's.
+    is_table = all(re.fullmatch(r"[^,;\t]+[,;\t]\S[^,;\t]*", each[4]) for each in found)
+    if not is_table and all(
+        each[2] == ":" and (each[3] or not each[4]) and " " not in each[1].strip() for each in found
+    ):
+        return True
+    extras = [item for rest in rests for item in rest[1:]]
+    recur = 2 * sum(item in heads for item in extras) > len(extras) or not table.is_whole
+    is_ragged = len(set(map(len, rests))) > 1 or not any(map(is_number, extras))
+    is_closed = is_ragged and set(heads).issuperset(extras)
+    is_listed = found[0][2] == ":" or is_closed or any("," in each[4] for each in found)
+    return len(set(heads)) == len(heads) and bool(extras) and recur and is_listed
+
+
+def inner_separator(table: Table) -> str | None:
+    """What parts the neighbors in rows like `a,"b,c"`, which have two cells."""
+    rows = [row for row in table.body if not is_heading(row)]
+    heads = {row.cell(0) for row in rows}
+    if len(heads) < max(len(rows), 2) or any(len(row.filled()) > 2 for row in rows):
+        return None
+    for mark in ",;| ":
+        cells = [_items(row.cell(1), mark) for row in rows if row.cell(1) not in heads]
+        several = [item for items in cells if len(items) > 1 for item in items]
+        is_known = 2 * sum(item in heads for item in several) > len(several)
+        is_ragged = len(set(map(len, cells))) > 3 and all(map(str.isdecimal, [*several, *heads]))
+        if is_known or (is_ragged and not any(re.match(r"0\d", item) for item in several)):
+            return mark
+    return None
+
+
+def is_heading(row: Row) -> bool:
+    return (
+        len(row.filled()) > 1
+        and bool(_HEADINGS.match(word_of(row.filled()[1])))
+        and not any(map(is_number, row.cells))
+    )
+
+
+def _items(rest: str, mark: str | None = None) -> list[str]:
+    rest = rest.strip().rstrip(";")
+    if rest[:1] + rest[-1:] in ("[]", "{}", "()"):
+        rest = rest[1:-1].replace("'", '"')
+    mark = mark or next((mark for mark in ",;\t" if mark in rest), " ")
+    return [item for item in cells_of(rest, mark) if item]
+
+
+def read(source: Source, header: bool | None = None, **options: Any) -> Graph:
+    table = sample(source.head, source.suffix, header=False, **options)
+    return read_table(source, table, [], header)
+
+
+def read_table(source: Source, table: Table, notes: list[str], header: bool | None = None) -> Graph:
+    return source.on_rank_zero(lambda text: _parse(source, text, table, notes, header))
+
+
+def _parse(
+    source: Source, text: Text, table: Table, notes: list[str], header: bool | None
+) -> Graph:
+    if has_marks(table):
+        lines = text.raw.decode().split("\n")
+        rows = _marked_rows(text, lines)
+    else:
+        lines = (
+            all_lines(text, table) if not is_by_networkx(table) else text.raw.decode().split("\n")
+        )
+        if _is_multiline(table):
+            return _multiline(source, text, lines)
+        first = table.rows[table.start].line if table.body else len(lines)
+        separator = " " if is_by_networkx(table) and "(" in table.lines[-1] else table.separator
+        rows = [(line, cells_of(line, separator)) for line in lines[first:]]
+        rows = [(line, [cell for cell in cells if cell]) for line, cells in rows if any(cells)]
+        if header is None and rows and is_heading(table.body[0]):
+            header = sum(rows[0][1][1] in cells for _, cells in rows) == 1
+        rows = rows[bool(header) :]
+        if mark := inner_separator(table):
+            rows = [(line, [node, *_items("".join(rest), mark)]) for line, (node, *rest) in rows]
+    names, ends, said = joined(rows, source.reading.keep_na)
+    notes = notes + said
+    if is_by_networkx(table) and not len(rows) == len({cells[0] for _, cells in rows}) == len(
+        set(names)
+    ):
+        notes.append("not every node has one line, so names hold spaces or the file is cut short")
+    return named_graph(text, names, ends, notes=notes, ascending=True, either_way=True)
+
+
+def joined(rows: list[tuple[str, list[str]]], keep_na: bool) -> tuple[list[str], ...]:
+    """The names, the ends of the edges, and notes, given each line with its node and neighbors."""
+    names, ends, missing = [], [], 0
+    for line, cells in rows:
+        absent = [] if keep_na else [w for w in MISSING if w in cells and f'"{w}"' not in line]
+        missing += bool(absent)
+        node, *neighbors = cells
+        names += [cell for cell in cells if cell not in absent]
+        if node not in absent:
+            ends += [end for other in neighbors if other not in absent for end in (node, other)]
+    return names, ends, missing_notes(missing)
+
+
+def _marked_rows(text: Text, lines: list[str]) -> list[tuple[str, list[str]]]:
+    found = [
+        (i, _MARKED.fullmatch(line))
+        for i, line in enumerate(lines)
+        if line.strip(" \t,;") and not COMMENT.match(line)
+    ]
+    spaced = any(each and " " in each[1].strip() and each[1][0] != '"' for _, each in found)
+    rows: list[tuple[str, list[str]]] = []
+    for place, each in found:
+        if (each is None and rows) or (each and re.search(r"[\w\])] *[(\[{]|[)\]}] *,", each[4])):
+            message = "expected a node, a colon and the names of its neighbors, with no weights"
+            raise InputError(message, file=text.name, line=place + 1)
+        if each:
+            rows.append((each[0], [each[1].strip('" '), *_items(each[4], "," if spaced else None)]))
+    return rows
+
+
+def _is_multiline(table: Table) -> bool:
+    """Whether each node has a line with its degree, and each neighbor one with a dictionary."""
+    lines = [row.text for row in table.rows]
+    if not lines or not re.fullmatch(r".+ \d+", lines[0]):
+        return False
+    is_empty = is_by_networkx(table) and all(line.endswith(" 0") for line in lines)
+    return is_empty or any(line.endswith("}") for line in lines)
+
+
+def _multiline(source: Source, text: Text, lines: list[str]) -> Graph:
+    names: list[str] = []
+    links, due = [], 0
+    for place, line in enumerate(lines):
+        if not line.strip() or line.startswith("#"):
+            continue
+        found = re.fullmatch(r"(.+?) (\{.*\})" if due else r"(.+) (\d{1,18})", line.strip())
+        if found is None:
+            what = "a neighbor and its dictionary" if due else "a node and its degree"
+            raise InputError(
+                f"expected {what}, found {quoted(line)}", file=text.name, line=place + 1
+            )
+        if due:
+            links.append(
+                (
+                    names[-1],
+                    found[1],
+                    dict(re.findall(r"'([^']*)': (?:np\.\w+\()?([^,})]*)", found[2])),
+                )
+            )
+        else:
+            names.append(found[1])
+        due = due - 1 if due else int(found[2])
+    if due:
+        raise text.error(f"the neighbors of {quoted(names[-1])} are cut short; get the file again")
+    key = source.reading.weight_among((key for *_, about in links for key in about), text)
+    weights = None if key is None else [about.get(key) for *_, about in links]
+    ends = [end for link in links for end in link[:2]]
+    return named_graph(text, names, ends, weights=weights, ascending=True, either_way=True)

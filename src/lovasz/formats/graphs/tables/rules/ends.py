@@ -1,0 +1,176 @@
+"""Signs that the nodes stand in other columns than the first two."""
+
+import re
+from itertools import combinations, pairwise
+
+from lovasz.formats.graphs.tables import headers
+from lovasz.formats.graphs.tables.columns import Column
+from lovasz.formats.graphs.tables.rules import Sign
+from lovasz.formats.graphs.tables.table import Table
+from lovasz.formats.text.decoded import quoted
+
+#: Words that join two things, and name none: SIF's codes, common verbs, `part_of`, `hasChild`.
+_VERB = re.compile(
+    r"p[pdrm]|rc|cr|gl|mp|[-<=|]{1,3}>?|(?i:(?:know|like|love|hate|cite|follow|call|own|manage"
+    r"|activate|inhibit|bind|regulate|interact|contain|import|use|eat|beat|border|meet|teache"
+    r"|treat|cause|require|trust|visit|help)s|wrote|met|married|isa|has|is)"
+    r"|(?i:[a-z_ -]+[_ -](?:of|to|with|by|in|for|at|on|from)|(?:is|has)[_-][\w-]+)"
+    r"|[a-z][A-Za-z]+(?:Of|To|With|By|In|For|At|On|From)|(?:is|has)[A-Z]\w*"
+)
+
+
+def twin_names(table: Table) -> Sign | None:
+    """A header such as `road_id,u,v` or `day,user1,user2`."""
+    cells = table.header.cells[:30] if table.header else []
+    if len(cells) < 3 or max(table.ends) >= len(cells) or not table.body:
+        return None
+    if headers.are_twins(*(cells[end] for end in table.ends)):
+        return None
+    usual = [Column.of(table.body, end) for end in table.ends]
+    is_record = bool(headers.RECORD.fullmatch(headers.word_of(cells[table.ends[0]])))
+    for ends in combinations(range(len(cells)), 2):
+        if not headers.are_twins(*(cells[end] for end in ends)):
+            continue
+        one, other = (Column.of(table.body, end) for end in ends)
+        if (
+            one.kind == other.kind
+            and one.kind in ("integers", "words")
+            and 2 * one.loops(other) < len(one.cells)
+        ):
+            reason = f"they are called {quoted(cells[ends[0]])} and {quoted(cells[ends[1]])}"
+            if set(ends) & set(table.ends) and (
+                is_record or one.overlap(other) > usual[0].overlap(usual[1])
+            ):
+                return Sign(reason, True, ends=ends)
+            if one.overlap(other) > 0 == usual[0].overlap(usual[1]):
+                return Sign(reason, False, ends=ends)
+    return None
+
+
+def leading_column(table: Table) -> Sign | None:
+    """A first column that only counts or ticks, before two that hold names of one kind."""
+    at = table.ends[0]
+    if table.ends[1] != at + 1 or len(table.body) < 2:
+        return None
+    first, one, other = (Column.of(table.body, at + i) for i in range(3))
+    if first.kind == one.kind == "times":  # a date and then a time, or a start and an end
+        at, one, other = at + 1, other, Column.of(table.body, at + 3)
+    if not _may_be_ends(one, other):
+        return None
+    ends, shared = (at + 1, at + 2), one.overlap(other)
+    is_apart = not first.overlap(one)
+    if first.kind == "times":
+        return Sign("the first column holds dates or times", shared > 0, ends=ends)
+    if not all(map(headers.is_number, first.cells)):
+        is_key = first.is_distinct and is_apart and not first.overlap(other) and shared >= 0.3
+        is_key = is_key and len(first.cells) > 2
+        return Sign("no name in the first column occurs again", ends=ends) if is_key else None
+    if one.kind == "words":
+        is_likely = shared > 0 or _is_clock(first) or (first.is_index and other.is_distinct)
+        is_sure = shared >= 0.2 or (shared > 0 and first.counts)
+        reason = "the first column holds numbers, and the next two words"
+        return Sign(reason, is_sure, ends=ends) if is_likely else None
+    name = headers.word_of(table.header.cell(at)) if table.header else ""
+    is_record = bool(headers.RECORD.fullmatch(name))
+    is_record = is_record or all(re.fullmatch(r"(19|20)\d\d", cell) for cell in first.cells)
+    is_ticking = first.ascends and first.step >= 5 and one.step % first.step != 0
+    is_stepping = first.ascends and (len(first.values) > 2 or is_record) and is_apart
+    if (
+        (_is_clock(first) and not _is_clock(one) and (shared > 0 or len(other.values) > 3))
+        or (is_ticking and shared >= max(first.overlap(one), 0.1 if len(first.values) > 2 else 0.4))
+        or (is_stepping and shared >= (0.2 if first.counts or is_record else 0.5))
+        or (first.counts and len(first.cells) > 2 and _numbers_edges(first, one, other))
+    ):
+        return Sign("the first column may count the rows or tell the time", ends=ends)
+    return None
+
+
+def _may_be_ends(one: Column, other: Column) -> bool:
+    is_alike = one.kind == other.kind and one.kind in ("integers", "words")
+    return is_alike and 8 * one.loops(other) <= len(one.cells)
+
+
+def _is_clock(column: Column) -> bool:
+    """Whether it holds ascending fractions, or Unix times in seconds or milliseconds."""
+    if column.integers:
+        return column.ascends and all(re.fullmatch(r"[12]\d{9}(\d{3})?", c) for c in column.cells)
+    if not all(re.fullmatch(r"\d+(\.\d+)?", cell) for cell in column.cells):
+        return False
+    return column.kind != "integers" and column.cells == sorted(column.cells, key=float)
+
+
+def _numbers_edges(index: Column, one: Column, other: Column) -> bool:
+    """Whether rows 1, 2, ... are edges rather than each node's parent and a weight."""
+    pairs = list(zip(one.integers, other.integers, strict=False))
+    if one.loops(other) or not pairs:
+        return False
+    if index.loops(one) or (one.ascends and one.overlap(other) >= 0.5 and index.repeats(one)):
+        return True  # as edges, the first two columns are no simple graph
+    ties = sum(a[0] == b[0] for a, b in pairwise(pairs))
+    is_sorted = pairs == sorted(set(pairs)) and all(u < v for u, v in pairs) and ties >= 4
+    are_few = len(pairs) >= 15 and 5 * max(map(max, pairs)) < 4 * len(pairs)
+    is_mixed = are_few and one.overlap(other) >= 0.5 and not one.repeats(other)
+    return (is_sorted and one.overlap(other) > 0 and not other.counts) or is_mixed
+
+
+def relation_between(table: Table) -> Sign | None:
+    """Triples such as `Ida,knows,Joe`."""
+    at, rows = table.ends[0], [row for row in table.body if len(row.filled()) > 1]
+    if table.ends[1] != at + 1 or not rows:
+        return None
+    one, middle, other = (Column.of(rows, at + i) for i in range(3))
+    ends, name = (at, at + 2), (table.header or rows[0]).cell(at + 1)
+    is_heading = table.header or middle.cells.count(name) == 1 < len(rows)
+    if is_heading and headers.RELATION.fullmatch(headers.word_of(name)) and all(other.cells):
+        reason = f"the column between is called {quoted(name)}"
+        return Sign(reason, True, ends=ends, header=not table.header)
+    if not _may_be_ends(one, other) or not _is_relation(one, middle, other):
+        return None
+    reason, shared = "the column between holds a few other words", one.overlap(other)
+    if _are_verbs(middle):
+        return Sign(reason, True, ends=ends)
+    if table.separator == " " and all(map(str.istitle, middle.values)) and one.kind == "words":
+        return Sign(f"{reason}, or names with spaces need quotes", ends=ends) if shared else None
+    if one.kind == "words" and shared > 0:
+        return Sign(reason, len(middle.values) < len(rows) and not table.header, ends=ends)
+    # `user,item,rating` has few ratings, which meet the users' numbers by chance.
+    is_simple = not one.loops(other) and not one.repeats(other)
+    if shared >= 0.4 and is_simple and not (one.counts and len(other.values) < len(rows)):
+        return Sign(reason, len(other.values) > 10 and not table.header, ends=ends)
+    are_many = len(other.values) >= 2 * len(middle.values) and 2 * len(other.values) > len(rows) > 7
+    is_prose = any(" " in cell for cell in other.values) > any(" " in cell for cell in one.values)
+    if are_many and one.kind == "words" and not is_prose and not table.header:
+        return Sign(reason, ends=ends)
+    return None
+
+
+def relation_and_several_nodes(table: Table) -> Sign | None:
+    """SIF's `a pp b c d`."""
+    rows = [row for row in table.body if len(row.filled()) > 1]
+    widths = {len(row.filled()) for row in rows}
+    if not rows or min(widths) < 3 or max(widths) < 4 or table.header:
+        return None
+    one, middle = Column.of(rows, 0), Column.of(rows, 1)
+    later = Column([cell for row in rows for cell in row.filled()[2:]])
+    if one.kind != later.kind or not _is_relation(one, middle, later):
+        return None
+    # A fourth cell in every row may as well describe the edge.
+    are_lists = len(widths) > 1 or len(rows) == 1
+    are_lists = are_lists or (one.kind == "words" and one.overlap(Column.of(rows, 3)) > 0)
+    if are_lists and (_are_verbs(middle) or (len(widths) > 1 and one.overlap(later))):
+        return Sign("the second word is one of a few", _are_verbs(middle), "sif")
+    return None
+
+
+def _is_relation(one: Column, middle: Column, other: Column) -> bool:
+    """Whether the middle column holds a few words that stand in no column beside it."""
+    is_few = len(middle.values) <= max(3 * len(middle.cells) // 4, 3) or _are_verbs(middle)
+    is_apart = not middle.overlap(one) and not middle.overlap(other)
+    return middle.kind == "words" and is_few and is_apart
+
+
+def _are_verbs(column: Column) -> bool:
+    """Whether most are, leaving aside a prefix such as `foaf:` or an address."""
+    words = [re.split("[:/#]", value[-100:])[-1] for value in column.values]
+    words = [word.removesuffix(">") if word[:1].isalpha() else word for word in words]
+    return 2 * sum(bool(_VERB.fullmatch(word)) for word in words) >= len(words)

@@ -1,0 +1,95 @@
+"""Signs that the first row is no edge, where its words alone do not say so."""
+
+import re
+from dataclasses import replace
+
+from lovasz.formats.graphs.tables import headers
+from lovasz.formats.graphs.tables.columns import Column
+from lovasz.formats.graphs.tables.rules import Sign
+from lovasz.formats.graphs.tables.table import Table, count_lines
+
+
+def header_of_pandas(table: Table) -> Sign | None:
+    """An index has no name above it, and unnamed columns are numbered from 0."""
+    if len(table.rows) < 2 or (table.header and table.header is not table.rows[0]):
+        return None
+    first, *body = table.rows
+    names, width = first.filled(), headers.usual_width(body)
+    cells = {cell for row in body for cell in row.filled()}
+    margin = next(i for i in range(len(body[0].cells)) if body[0].cell(i))
+    lead = next(i for i, cell in enumerate(first.cells) if cell) - margin
+    if table.separator == " " and first.text[:1] in ' \t"' and len(names) == width - 1:
+        lead = 1  # R quotes its names, and leaves no gap
+    if (
+        lead == 0
+        and len(names) > 2
+        and names[1:3] == ["0", "1"]
+        and not headers.is_number(names[0])
+    ):
+        lead, names = int(bool(headers.RECORD.fullmatch(headers.word_of(names[0])))), names[1:]
+    if len(names) < 2 or lead < 0:
+        return None
+    is_numbered = names == [str(i) for i in range(len(names))]
+    columns = [Column.of(body, margin + i) for i in range(lead + len(names))]
+    if lead:
+        keys = {tuple(row.cells[margin : margin + lead]) for row in body}
+        is_index = all(all(column.cells) for column in columns[:lead]) and len(keys) > (
+            len(body) > 1
+        )
+        are_names = cells.isdisjoint(names) and not any(map(headers.is_number, names))
+        if not is_index or not (is_numbered or are_names):
+            return None
+        if table.separator == " " and not (columns[0].integers or headers.named_ends(names)):
+            return None
+        header = replace(first, cells=[""] * (margin + lead) + names)
+        ends = (
+            headers.node_columns(header, body) if are_names else (margin + lead, margin + lead + 1)
+        )
+        if table.header and ends == table.ends:
+            return None
+        return Sign("it has no name for the column of row numbers", True, ends=ends, header=True)
+    if is_numbered and not table.header and len(names) >= width:
+        if (
+            any(column.kind == "words" for column in columns[:2])
+            and not {"0", "1"} <= cells
+            or all(column.kind == "words" for column in columns[:2])
+        ):
+            return Sign("it numbers the columns, which hold words", True, header=True)
+        if len(names) > 2 and table.separator == "," and all("." in c for c in columns[2].cells):
+            return Sign("the first row may number the columns (--header if it does)")
+    return None
+
+
+def unnoticed_header(table: Table) -> Sign | None:
+    """Words that occur once, above a column of dates, or naming two ends after something else."""
+    if table.header or table.start or len(table.rows) < 3 or len(table.rows[0].filled()) < 3:
+        return None
+    first, *body = table.rows
+    names = first.cells[:30]
+    if any(map(headers.is_number, names)) or any(set(names) & set(row.filled()) for row in body):
+        return None
+    times = [i for i in range(2) if Column.of(body, i).kind == "times"]
+    if times and Column.of([first], times[0]).kind != "times":
+        return Sign("it has a word above a column of dates", True, header=True)
+    if (
+        len(names[1]) > 1
+        and headers.are_twins(*names[1:3])
+        and not re.search(r"\d", body[0].cell(1) + body[0].cell(2))
+    ):
+        return Sign("it names two columns alike", True, header=True)
+    return None
+
+
+def counting_line(table: Table) -> Sign | None:
+    lone = count_lines(table.rows)
+    rows = table.rows[lone:]
+    if not lone or table.header or any(len(row.filled()) < 2 for row in rows):
+        return None
+    count, names = (
+        int(table.rows[0].filled()[0]),
+        Column.of(rows, 0).integers + Column.of(rows, 1).integers,
+    )
+    is_count = count > max(names, default=count) or (count == len(rows) and count not in names)
+    if is_count or (lone == 2 and int(table.rows[1].filled()[0]) == len(rows)):
+        return Sign(f"read the first line as the node {count} (--header if it is a count)")
+    return None

@@ -1,0 +1,108 @@
+"""Signs that a table is a matrix or lists of neighbors, or that its names were cut."""
+
+import re
+
+from lovasz.formats.graphs.tables import headers, lists, matrix
+from lovasz.formats.graphs.tables.columns import Column
+from lovasz.formats.graphs.tables.rules import Sign
+from lovasz.formats.graphs.tables.table import Table
+
+_CUT = "names seem to hold spaces, from line {} on, and were cut there (put them in quotes)"
+
+
+def square_table(table: Table) -> Sign | None:
+    if matrix.frame_of(table):
+        return Sign("it is a table of nodes by nodes", True, "matrix")
+    if table.is_whole and matrix.could_be_matrix(table):
+        return Sign("the table is square, with zeros on its diagonal", False, "matrix")
+    return None
+
+
+def marked_lists(table: Table) -> Sign | None:
+    if lists.is_by_networkx(table):
+        return Sign("it starts as NetworkX starts one", True, "adjlist")
+    if lists.has_marks(table):
+        return Sign("each line names a node and then lists others", True, "adjlist")
+    return None
+
+
+def lists_in_cells(table: Table) -> Sign | None:
+    if lists.inner_separator(table):
+        return Sign("the second cell of each row lists nodes", True, "adjlist")
+    return None
+
+
+def rows_of_neighbors(table: Table) -> Sign | None:
+    """Each node starts one row, and what follows the second cell is nodes too."""
+    rows = [row.filled() for row in table.body]
+    if (table.header and not lists.is_heading(table.header)) or not _may_list_neighbors(rows):
+        return None
+    neighbors = {row[0]: set(row[1:]) for row in rows}
+    arcs = [(node, other) for node in neighbors for other in neighbors[node]]
+    if set(map(frozenset, arcs)) == {frozenset(row[:2]) for row in rows if len(row) > 1}:
+        return None  # both readings give one graph
+    mirrored = [node in neighbors[other] for node, other in arcs if other in neighbors]
+    is_closed = len(mirrored) == len(arcs)
+    if len(mirrored) >= 4 and all(mirrored) and (is_closed or not table.is_whole):
+        return Sign("every neighbor lists the node in turn", True, "adjlist")
+    extras, known = [cell for row in rows for cell in row[2:]], {c for r in rows for c in r[:2]}
+    share = sum(cell in known for cell in extras) / len(extras)
+    widths, is_numeric = {len(row) for row in rows}, headers.is_whole(rows[0][0])
+    if len(widths) >= 3 and (share >= 0.5 or (is_numeric and not table.is_whole)):
+        # A third number may be a weight, and a third word between spaces a part of a name.
+        is_sure = max(widths) > 3 if is_numeric else is_closed or table.separator != " "
+        return Sign("each row starts with another node, and their lengths vary", is_sure, "adjlist")
+    is_varied = len(widths) > 3 or (len(widths) > 1 and share >= (1 if is_numeric else 0.5))
+    if is_varied or (not is_numeric and share == 1 and len(rows) > 2 and min(widths) > 3):
+        return Sign("the later cells of its rows may be nodes too", False, "adjlist")
+    return None
+
+
+def _may_list_neighbors(rows: list[list[str]]) -> bool:
+    """Whether no two rows start alike, few repeat a cell, and all cells are names of one kind."""
+    cells = {cell for row in rows for cell in row}
+    return (
+        len({row[0] for row in rows}) == len(rows) > 1
+        and max(map(len, rows)) > 2
+        and sum(len(set(row)) < len(row) for row in rows) <= len(rows) // 8
+        and (all(map(headers.is_whole, cells)) or not any(map(headers.is_number, cells)))
+    )
+
+
+def aligned_names(table: Table) -> Sign | None:
+    """Columns set off by several spaces, as pandas prints them, with single ones in a name."""
+    rows = table.rows[1:] if table.separator == " " else []
+    cells = [re.split(r" {2,}", row.text.strip()) for row in rows if '"' not in row.text]
+    if len(set(map(len, cells))) != 1 or len(cells[0]) < 2:
+        return None
+    is_indexed = table.rows[0].text[:1] == " " and all(row[0].isdecimal() for row in cells)
+    is_cut = len({row[0].count(" ") for row in cells}) > 1 or any(
+        re.fullmatch(r"[^\W\d]\S*( [^\W\d]\S*)+|\(.*, .*\)", cell)
+        for row in cells
+        for cell in [*row[1 : 2 + is_indexed], row[0] * (row[0][0] == "(")]
+    )
+    return Sign(_CUT.format(rows[0].line + 1)) if is_cut else None
+
+
+def names_with_spaces(table: Table) -> Sign | None:
+    if table.separator != " " or table.ends != (0, 1):
+        return None
+    rows = [row for row in table.body if len(row.cells) > 2]
+    # NetworkX ends each row with a dictionary.
+    long = [
+        row
+        for row in rows
+        if row.text.endswith("}")
+        and not row.cell(2).startswith("{")
+        and any(cell[:1] == "{" for cell in row.cells[3:])
+    ]
+    long = [row for row in long if not headers.is_number(row.cell(2)) or not row.is_numeric((0, 1))]
+    pairs = [tuple(row.cells[:2]) for row in rows]
+    if not long and len(rows) == len(table.body) and Column.of(rows, 0).kind == "words":
+        later = {tuple(row.cells[2:4]) for row in rows}
+        one, other = Column.of(rows, 0), Column.of(rows, 1)
+        is_matching = len(one.values) == len(other.values) == len(set(pairs)) < len(pairs)
+        is_name = is_matching and not one.overlap(other) and Column.of(rows, 2).kind == "words"
+        is_name = is_name and len(one.values) > 1
+        long = rows if later.intersection(pairs) or is_name else []
+    return Sign(_CUT.format(long[0].line + 1)) if long else None
