@@ -93,6 +93,15 @@ def test_weights_go_by_the_name_that_is_given():
         assert as_graph(value, weights="km").weights.tolist() == [2.5, 2.5]
 
 
+@pytest.mark.parametrize("kind", [nx.MultiGraph, nx.MultiDiGraph])
+def test_the_keys_of_a_multigraph_are_no_weights(kind):
+    rows = list(kind([(0, 1), (1, 0), (1, 2), (0, 1)]).edges)
+    with pytest.warns(LovaszWarning, match="key of a multigraph"):
+        assert edges(as_graph(rows)) == plain((0, 1), (1, 2))
+    assert as_graph([(0, 1, 0), (1, 2, 0)], weights="weight").edge_weights().tolist() == [0, 0]
+    assert as_graph([(0, 1, 0), (1, 2, 1)]).edge_weights().tolist() == [0, 1]
+
+
 def test_two_edges_without_a_header_are_no_matrix():
     frame = pd.read_csv(io.StringIO("5,6\n6,7\n"), header=None)
     assert edges(as_graph(frame)) == plain((5, 6), (6, 7))

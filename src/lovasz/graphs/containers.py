@@ -4,6 +4,7 @@ Where the shape allows two readings, the user is told which was taken, or asked 
 """
 
 import re
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from numbers import Integral, Number
 from typing import Any
@@ -175,6 +176,9 @@ def _from_rows(rows: list[Any], reading: Reading) -> Graph:
         if _is_relation(first, middle, last):
             note = "read each row as a node, a relation and a node; pass pairs to choose otherwise"
             return reading.of_pairs([row[::2] for row in rows], notes=[note])
+        if reading.weights is None and _are_keys(rows):
+            note = 'took the third of each row for a key of a multigraph (else weights="weight")'
+            return reading.of_pairs([row[:2] for row in rows], notes=[note])
         if set(map(type, last)) == {str} and np.isnan(as_numbers(last)).all():
             notes.append("took the first two of each row as its ends; pass pairs to choose")
     weights = reading.weights_in(row[-1] if len(row) > 2 else None for row in rows)
@@ -189,6 +193,17 @@ def _is_relation(first: Sequence[Any], middle: Sequence[Any], last: Sequence[Any
     words, tails, heads = set(middle), set(first), set(last)
     is_few = 2 * len(words) <= max(len(middle), 4)
     return is_few and words.isdisjoint(tails | heads) and not tails.isdisjoint(heads)
+
+
+def _are_keys(rows: list[Any]) -> bool:
+    """Whether the third values count each pair's edges from 0, as in `list(MultiGraph.edges)`."""
+    seen: Counter[Any] = Counter()
+    for tail, head, key in rows:
+        is_pair = isinstance(tail, Hashable) and isinstance(head, Hashable)
+        if type(key) is not int or not is_pair or key != seen[tail, head]:
+            return False
+        seen[tail, head] += 1
+    return True
 
 
 def _are_neighbors(rows: list[Any]) -> bool:
