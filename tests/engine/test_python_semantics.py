@@ -175,11 +175,16 @@ STATEMENTS = [
     ("node.whole = [double(a) + i for i in range(3) if i][1]", [5], [2**62]),
     ("if a:\n    v = 7\nnode.real = len([v for v in range(3)])\nnode.whole = v", [1], [0]),
     ("node.whole = double(a)", [5], [2**62]),
+    ("node.whole = int(a / 2)\nnode.whole += 1\nnode.k = math.ceil(a / 3)", [5, -5], []),
+    ("v = [i == a for i in range(3)]\nnode.whole = v.index(False) + v.count(True)", [0, 7], []),
     ("node.whole = double(a, 6364136223846793005) & 255", LARGE, []),
 ]
 #: NumPy's numbers have rules of their own.
 ON_ARRAYS = [
     ("v = np.zeros(3)\nv[a] = TABLE[a]\nnode.real = v[1] + 2 ** a", [0, 1], []),
+    ("v = np.zeros((2, 2), dtype=np.int64)\nv[a, 1] += 3\nnode.whole = v[1, 1]", [0, 1], []),
+    ("v = np.ones(2, np.bool_)\nv[0] = a > 0\nnode.real = v[0] * 5", [0, 1], []),
+    ("v = np.ones(2, np.bool_)\nnode.real = v[0] + v[a]", [], [1]),
     ("node.real = (TABLE[a] > 0) + (TABLE[a] > 1)", [], [0]),
     ("node.real = ~(TABLE[a] > 0)", [], [0]),
     ("node.real = 2 ** (TABLE[a] - 5)", [1, 2], [0]),

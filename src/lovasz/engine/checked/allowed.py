@@ -16,8 +16,8 @@ from lovasz.engine.lowering.values import KindType
 from lovasz.engine.model.records import Declared
 
 #: Numba's versions of these agree with Python's, on the types that `check_types` lets through.
-_AS_THEY_ARE = (len, range, enumerate, zip, list, sorted, np.zeros, np.ones)
-_LIST_METHODS = ("append", "pop", "clear", "copy", "reverse", "sort")
+_AS_THEY_ARE = (len, range, enumerate, zip, list, sorted)
+_LIST_METHODS = ("append", "pop", "clear", "copy", "reverse", "sort", "index", "count")
 #: The low bits of their result follow from low bits of the operands; in a shift, of the left one.
 _LOW_BITS = ("+", "-", "*", "&", "|", "^", "~", "<<", ">>")
 _LEFT_TO_NUMBA = (operator.is_, operator.is_not, operator.contains)
@@ -143,6 +143,7 @@ class Operations(Editor):
         is_class = isinstance(function, type) and issubclass(function, tuple | Exception)
         if (
             (is_plain and function in _AS_THEY_ARE)
+            or function in (np.zeros, np.ones)
             or (is_class and function is not tuple)
             or isinstance(function, Declared)
             or hasattr(function, "intrinsic")
@@ -166,8 +167,7 @@ def _is_allowed(kind: Any) -> bool:
     if isinstance(kind, types.List):
         return kind.dtype in (BOOL, INT, FLOAT) or _is_whole(kind.dtype)
     if isinstance(kind, types.Array):
-        # Narrower numbers, and NumPy's truth values, compute in ways of their own.
-        return kind.dtype in (INT, FLOAT)
+        return kind.dtype in (BOOL, INT, FLOAT)  # narrower numbers compute in ways of their own
     return isinstance(kind, _INERT) or plain(kind) in NUMBERS
 
 
@@ -232,8 +232,9 @@ def _call_agrees(function: Any, call: Any, kind: Any) -> bool:
     if isinstance(function, types.BoundFunction) and isinstance(function.this, types.List):
         if key == "list.append":
             return _holds(function.this, arguments[0])
-        sorts = "sort" in str(key)
-        return not call.kws and not (sorts and not _items_are_whole(function.this))
+        compares = any(name in str(key) for name in ("sort", "index", "count"))
+        are_whole = _items_are_whole(function.this) and all(map(_is_whole, arguments))
+        return not call.kws and (are_whole or not compares)
     if key in (len, list, zip, enumerate) and types.unicode_type in arguments:
         return False
     return key is not sorted or _items_are_whole(arguments[0])

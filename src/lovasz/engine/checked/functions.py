@@ -72,7 +72,8 @@ def _to_whole(name: str, rounding: str) -> Any:
         def on_floats() -> Operand:
             value = e.call(f"llvm.{rounding}.f64", e.to(FLOAT, x))
             e.require(e.within(value, 1 << 63))
-            return Operand(INT, e.b.fptosi(value, word(0).type))
+            # A field refuses a bare conversion, which it takes for one that nobody asked for.
+            return Operand(INT, e.b.add(e.b.fptosi(value, word(0).type), word(0)))
 
         return e.by_type(INT, [x], lambda: x, on_floats)
 
@@ -262,8 +263,14 @@ def _compensated(e: Emitter, kind: Any, total: Operand, lost: Operand) -> Operan
     return e.by_type(MIXED, [total], lambda: total, on_floats)
 
 
-#: An index, or an argument of `range`, which must leave room to subtract.
-index = operation("[]", lambda x: INT if are_integers(x) else None, lambda e, _, x: x)
+def _type_index(x: Any) -> Any:
+    if isinstance(x, types.UniTuple) and x.dtype == INT:
+        return x
+    return INT if are_integers(x) else None
+
+
+index = operation("[]", _type_index, lambda e, _, x: x)
+#: An argument of `range`, which must leave room to subtract.
 bounded = operation("range", lambda x: INT if are_integers(x) else None, _bounded)
 #: Leaves compiled code unless its argument is true.
 require = operation("require", lambda x: BOOL, _required)
