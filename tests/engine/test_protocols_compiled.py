@@ -1,5 +1,6 @@
 """A translated protocol gives the outputs, rounds and bits of its generators."""
 
+import enum
 import itertools
 import linecache
 import math
@@ -158,7 +159,36 @@ def patterns(node):
     return score, low, middle, high, (*divmod(*(turn, 2)), last), tuple(sorted((high, low)))
 
 
-@pytest.mark.parametrize("entry", [phases, declared, control, patterns])
+class Say(enum.IntEnum):
+    NO = 0
+    YES = 1
+
+
+@protocol
+def lists_in_passing(node):
+    word = Say.YES if node.id % 2 else Say.NO
+    node.broadcast((word, node.id))
+    votes = sum(id_ + said.value for said, id_ in (yield).values() if said == 1 and said is word)
+    node.broadcast(node.id * 0x9E3779B97F4A7C15 >> 40 & 15)
+    inbox = yield
+    high, low = max([node.id, *inbox.values()]), min([3] + [v + 0.5 for v in inbox.values()])
+    most = max(node.degree, *inbox.values()) if inbox else word > 0
+    free = next(color for color in range(17) if color not in set(inbox.values()))
+    drawn = min([node.random(99) for _ in inbox], default=node.random(9))
+    return (
+        word,
+        votes,
+        high,
+        low,
+        most,
+        free,
+        drawn,
+        round(node.id / 7, 2),
+        math.factorial(word + 2),
+    )
+
+
+@pytest.mark.parametrize("entry", [phases, declared, control, patterns, lists_in_passing])
 @pytest.mark.parametrize("bandwidth", [90, "local"])
 def test_the_translation_means_the_same(as_python, entry, bandwidth):
     agree(entry, bandwidth=bandwidth, inputs={0: (1, "a"), 1: 2.5, 2: True, 3: (math.inf,)})
@@ -272,6 +302,7 @@ def test_compiled_code_hands_over_what_it_cannot_do():
 
 def test_machine_code_agrees():
     agree(control, bandwidth=80, inputs={0: (1, "a"), 1: 2.5})
+    agree(lists_in_passing)
     agree(EXAMPLES / "luby.py", graph=lovasz.generators.random_regular(5000, 4), threads=2)
 
 

@@ -3,6 +3,7 @@
 import ast
 import builtins
 import contextlib
+import enum
 import functools
 import itertools
 import types
@@ -166,6 +167,8 @@ class Expressions(Library):
                 and hasattr(thing, name)
             ):
                 return self.constant(getattr(thing, name))
+            if isinstance(thing, enum.Enum) and name == "value":
+                return self.constant(thing.value)
             self.fail(f"the attribute {name} is missing, or does not compile")
 
         return self.split(holder, arm)
@@ -193,11 +196,12 @@ class Expressions(Library):
             self.truth(holds), lambda: self._chain(right, rest, scope), lambda: holds
         )
 
-    def _within(self, wanted: Value, tree: ast.expr, scope: Scope) -> Value:
-        container = self._container(
-            ast.copy_location(ast.List(tree.elts), tree) if isinstance(tree, ast.Set) else tree,
-            scope,
-        )
+    def _within(self, wanted: Value, tree: Any, scope: Scope) -> Value:
+        if isinstance(tree, ast.Set):
+            tree = ast.copy_location(ast.List(tree.elts), tree)
+        elif self._builtin(tree, scope) in ("set", "frozenset") and len(tree.args) == 1:
+            tree = tree.args[0]
+        container = self._container(tree, scope)
         if container.tags == {INBOX}:
             return self.look_up(
                 container, wanted, lambda _: self.number(True), lambda: self.number(False)
@@ -243,9 +247,30 @@ class Expressions(Library):
             return shortest, lambda index: self.tuple_of(item(index) for item in items)
         return self.indexed(self._container(tree, scope))
 
+    def _joined_lists(self, tree: Any, scope: Scope) -> list[ast.expr]:
+        """The parts of a list such as `[a, *b]` or `[a] + list(b)`; none if it is no list."""
+        match tree:
+            case ast.List(items) if any(isinstance(item, ast.Starred) for item in items):
+                return [
+                    i.value if isinstance(i, ast.Starred) else ast.copy_location(ast.List([i]), i)
+                    for i in items
+                ]
+            case ast.BinOp(left, ast.Add(), right):
+                first, second = (self._joined_lists(side, scope) for side in (left, right))
+                return first + second if first and second else []
+        is_list = isinstance(tree, ast.List | ast.ListComp) or self._builtin(tree, scope) == "list"
+        return [tree] if is_list else []
+
     def _source(self, tree: Any, scope: Scope, is_lazy: bool) -> Source:
         """With `is_lazy`, the loop may end early or act, so a list cannot be made along the way."""
-        name = self._builtin(tree, scope)
+        name, parts = self._builtin(tree, scope), self._joined_lists(tree, scope)
+        if not is_lazy and parts not in ([], [tree]):
+
+            def in_turn(body: Any) -> None:
+                for part in parts:
+                    self._source(part, scope, is_lazy)(body)
+
+            return in_turn
         if isinstance(tree, ast.Call) and not tree.keywords and len(tree.args) < 2:
             is_named = isinstance(getattr(tree.func, "value", tree.func), ast.Name)
             if is_named and self._callee(tree.func, scope) is itertools.count:
@@ -315,6 +340,8 @@ class Expressions(Library):
             listed = self._container(call.args[0], scope)
             return self.function(callee, [listed], {})
         is_spread = any(isinstance(each, ast.Starred) for each in call.args)
+        if callee in (min, max) and is_spread and not keywords and not waits:
+            return self._extreme_of_arguments(callee, call, scope, path)
         if second is None or waits or is_spread or not 1 <= len(call.args) <= 1 + bool(second):
             given = list(self._spread(call.args, scope))
             named = {name: self.value(each, scope) for name, each in keywords.items()}
@@ -332,6 +359,23 @@ class Expressions(Library):
             if name == "key":
                 key = self._callee(each, scope)
                 more[name] = lambda item, key=key: self._apply(key, path, [item], {}, False)
-            else:
+            elif is_lazy or isinstance(call.args[0], ast.GeneratorExp):
                 more[name] = self.value(each, scope)
+            else:  # Python makes all of a list before it looks at the default
+                more[name] = functools.partial(self.value, each, scope)
         return self.copied(self.reduced(callee, source, path, more))
+
+    def _extreme_of_arguments(self, callee: Any, call: ast.Call, scope: Scope, path: Any) -> Value:
+        """As `max(a, *b)`, which means something else if there is only one argument."""
+        count = self.let("0")
+        source = self._source(ast.copy_location(ast.List(call.args), call), scope, is_lazy=False)
+
+        def counting(body: Any) -> None:
+            def turn(item: Value, loop: Block) -> None:
+                self.do(f"{count} + 1", count)
+                body(item, loop)
+
+            source(turn)
+            self.fail_if(f"{count} < 2", f"{callee.__name__} has only one argument")
+
+        return self.copied(self.reduced(callee, counting, path, {}))

@@ -32,8 +32,9 @@ Source = Callable[[Callable[[Value, Block], Any]], None]
 Indexed = tuple[str, Callable[[str], Value]]
 
 _MATH = {
-    FLOAT: "log log2 log10 log1p exp sqrt pow sin cos tan atan atan2 tanh hypot fabs",
-    INT: "floor ceil trunc isqrt comb gcd",
+    FLOAT: "log log2 log10 log1p exp exp2 expm1 sqrt pow fabs "
+    "sin cos tan asin acos atan sinh cosh tanh",
+    INT: "floor ceil trunc isqrt comb gcd factorial",
     BOOL: "isinf isnan isfinite",
 }
 _FORMULAS = {
@@ -243,6 +244,7 @@ class Library(Mail):
             self.branch(f"{found} == 0", take, compare)
 
         source(offer)
+        default = default() if callable(default) else default
         return self.branch(
             f"{found} != 0",
             lambda: self.load(best),
@@ -266,6 +268,12 @@ class Library(Mail):
             case "abs", [value]:
                 return self.on_numbers(
                     [value], lambda x: self.computed(max(INT, *x.tags), f"abs({x.number})")
+                )
+            case "round", [value, digits]:
+                places = self.whole(digits)
+                return self.on_numbers(
+                    [value],
+                    lambda x: self.computed(max(INT, *x.tags), f"round({x.number}, {places})"),
                 )
             case "divmod", [left, right]:
                 return self.tuple_of(self.binary(sign, left, right) for sign in ("//", "%"))

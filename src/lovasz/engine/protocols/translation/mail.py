@@ -60,19 +60,25 @@ class Mail(Operators):
         if type(thing) is tuple:
             return self.tuple_of(self.constant(item, number) for item in thing)
         is_member = isinstance(thing, enum.Enum) and not isinstance(thing, int | str | float)
+        is_member |= isinstance(thing, enum.IntEnum)
         if thing is None or type(thing) is str or is_member or isinstance(thing, _NAMED):
             return self.opaque(thing)
         self.refuse(f"a {type(thing).__name__} does not compile")
 
     def public(self, number: Any) -> Value:
         """A number that can change from run to run without compiling again."""
-        (tag,) = self.number(number).tags
+        tag = self._tag_in_field(number)
         name = self.fresh("f" if tag == FLOAT else "v")
         self.fields[name], self.given[name] = (
             Public[float] if tag == FLOAT else Public[int],
             +number,
         )
         return single(tag, f"node.{name}")
+
+    def _tag_in_field(self, number: Any) -> int:
+        if type(number) is int and not -(1 << 63) <= number < 1 << 63:
+            self.refuse("a whole number has more than 63 bits")
+        return min(self.number(number).tags)
 
     def _field(self, letter: str) -> str:
         self.fields[name := self.fresh(letter)] = FIELD_TYPES[letter]
@@ -123,7 +129,7 @@ class Mail(Operators):
         items, ranks = column.tolist(), self.stage.network.wiring.ranks
         outlines = {repr(outline): outline for outline in map(_outline, items)}
         outlines = {k: v for part in ranks.allgather(outlines) for k, v in part.items()}
-        shapes = (self.constant(outlines[key]) for key in sorted(outlines))
+        shapes = (self._as_numbers(outlines[key]) for key in sorted(outlines))
         value = self.allocated(functools.reduce(joined, shapes, single(NONE)), self._field)
         rows = [slot_pairs(value, self._as_numbers(item)) for item in items]
         columns = {name: [] for name, _ in slot_pairs(value, value)}  # type: ignore[var-annotated]
@@ -133,7 +139,7 @@ class Mail(Operators):
         return value
 
     def _as_numbers(self, item: Any) -> Value:
-        return self.constant(item, lambda n: single(min(self.number(n).tags), repr(+n)))
+        return self.constant(item, lambda n: single(self._tag_in_field(n), repr(+n)))
 
     def node_method(self, name: str, arguments: list[Value]) -> Value:
         match name, arguments:

@@ -1,7 +1,9 @@
 """Python's operators, on values of any of their kinds."""
 
 import contextlib
+import enum
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from lovasz.engine.protocols.translation.values import (
@@ -46,15 +48,25 @@ class Operators(Builder):
             f"{value.items[2].whole} > 0" if RANGE in value.tags else str(bool(self.detail(value)))
         )
 
+    def numeric(self, value: Value) -> Value:
+        """The value, with a member of an `IntEnum` as its number."""
+
+        def arm(one: Value) -> Value:
+            detail = self.detail(one)
+            return self.number(int(detail)) if isinstance(detail, enum.IntEnum) else one
+
+        has_member = any(isinstance(self.kinds[tag].detail, enum.IntEnum) for tag in value.tags)
+        return self.split(value, arm) if has_member else value
+
     def whole(self, value: Value) -> str:
-        return self.only(value, WHOLES, "this value is no whole number").whole
+        return self.only(self.numeric(value), WHOLES, "this value is no whole number").whole
 
     def on_numbers(self, values: list[Value], arm: Callable[..., Value]) -> Value:
         """Write an arm for each way in which the values can be whole or floats."""
         if not values:
             return arm()
         return self.split(
-            self.only(values[0], NUMBERS, _NO_NUMBER),
+            self.only(self.numeric(values[0]), NUMBERS, _NO_NUMBER),
             lambda one: self.on_numbers(values[1:], lambda *rest: arm(one, *rest)),
         )
 
@@ -111,6 +123,7 @@ class Operators(Builder):
 
     def equal(self, left: Value, right: Value, as_item: bool = False) -> Value:
         """Items of tuples are also equal if they are the same object, which only NaN shows."""
+        left, right = self.numeric(left), self.numeric(right)
 
         def among(tags: frozenset[int], then: Callable[[Value], Value]) -> Value:
             return self.branch(
@@ -149,6 +162,8 @@ class Operators(Builder):
         )
 
     def ordered(self, sign: str, left: Value, right: Value) -> Value:
+        left = self.numeric(left)
+
         def arm(one: Value) -> Value:
             if one.tags <= NUMBERS:
                 return self._compared(sign, one, right)
@@ -167,6 +182,9 @@ class Operators(Builder):
         )
 
     def identical(self, left: Value, right: Value) -> Value:
+        def is_in(value: Value, constant: Value) -> Value:
+            return self.computed(BOOL, self.test(value, constant.tags))
+
         for one, other in (right, left), (left, right):
             if one.tags == {BOOL}:
                 is_bool = self.test(other, {BOOL})
@@ -174,5 +192,5 @@ class Operators(Builder):
             if one.tags == self.tags_of(one, "constant") and not any(
                 isinstance(self.kinds[tag].detail, str) for tag in one.tags
             ):
-                return self.equal(one, other)
+                return self.split(one, partial(is_in, other))
         self.refuse("`is` compiles with None, True, False and classes; write ==")

@@ -18,6 +18,8 @@ NONE, BOOL, INT, FLOAT, UNBOUND, RANGE, INBOX, KEYS, VALUES, ITEMS = range(10)
 WHOLES, NUMBERS = frozenset({BOOL, INT}), frozenset({BOOL, INT, FLOAT})
 INBOXES = frozenset({INBOX, KEYS, VALUES, ITEMS})
 _MOST_TAGS, _MOST_SLOTS = 127, 128
+#: A hash's multiplier fills a word, and compiles if only low bits of the product are used.
+_LONGEST_CONSTANT = 64
 
 
 class Untranslatable(Exception):
@@ -95,11 +97,13 @@ class Builder:
         raise Untranslatable(f"{self.place}: {reason}")
 
     def tag_of(self, sort: str, detail: Any) -> int:
-        if Kind(sort, detail) not in self.kinds:
-            if len(self.kinds) == _MOST_TAGS:
-                self.refuse("there are too many different texts and functions")
-            self.kinds.append(Kind(sort, detail))
-        return self.kinds.index(Kind(sort, detail))
+        for tag, kind in enumerate(self.kinds):
+            if kind == (sort, detail) and type(kind.detail) is type(detail):
+                return tag
+        if len(self.kinds) == _MOST_TAGS:
+            self.refuse("there are too many different texts and functions")
+        self.kinds.append(Kind(sort, detail))
+        return len(self.kinds) - 1
 
     def tags_of(self, value: Value, sort: str) -> frozenset[int]:
         return frozenset(tag for tag in value.tags if self.kinds[tag].sort == sort)
@@ -115,7 +119,7 @@ class Builder:
         if type(number) is float:
             text = "(1e999 - 1e999)" if math.isnan(number) else repr(number).replace("inf", "1e999")
             return single(FLOAT, f"({text})" if text[0] == "-" else text)
-        if not -(1 << 63) <= number < 1 << 63:
+        if number.bit_length() > _LONGEST_CONSTANT:
             self.refuse("a whole number has more than 63 bits")
         text = f"({number})" if number < 0 else str(+number)
         return single(BOOL if type(number) is bool else INT, text)
