@@ -119,7 +119,7 @@ def test_a_queued_message_takes_whole_rounds():
         ("node.broadcast(0.5)", lovasz.BandwidthError, "64 bits on port 0"),
         ("node.broadcast(object())", lovasz.ProgramError, "no size in bits"),
         ("node.broadcast(Byte(256))", lovasz.ProgramError, "does not fit the 8"),
-        ("(yield)[0] = 1", lovasz.ProgramError, "assignment"),
+        ("(yield)[0] = 1", lovasz.ProgramError, "read-only"),
         ("yield 3", lovasz.ProgramError, "`yield MAIL`"),
         ("node.sleep(1)", lovasz.ProgramError, "each `yield`"),
     ],
@@ -177,6 +177,7 @@ def test_an_observer_reads_locals():
     [
         "a 1\nb 2.5\n",
         "node,value\r\nb,2.5\r\na,1\r\n",
+        "a;1\nb;2.5",
         '\ufeff# inputs\n"a";1\nb;2,5',
         "a\t1\n\nb\t2.5\na\t1\n",
     ],
@@ -185,6 +186,24 @@ def test_inputs_from_a_file(tmp_path, text):
     (tmp_path / "in.txt").write_bytes(text.encode())
     outputs = lovasz.run(own_input, PATH, inputs=tmp_path / "in.txt").outputs
     assert repr(outputs) == "{'a': 1, 'b': 2.5, 'c': None}"
+
+
+def test_numbers_in_a_spreadsheets_spelling_are_read_or_warned_of(tmp_path):
+    (tmp_path / "in.csv").write_bytes("a;1.200\nb;\N{MINUS SIGN}2,5\nc;n/a\n".encode())
+    with pytest.warns(lovasz.LovaszWarning, match="line 3: 'n/a' is read as text"):
+        outputs = lovasz.run(own_input, PATH, inputs=tmp_path / "in.csv").outputs
+    assert outputs == {"a": 1200, "b": -2.5, "c": "n/a"}
+
+
+def test_a_node_cannot_change_anothers_input():
+    @protocol
+    def meddle(node):
+        node.input.append(node.id)
+        yield
+        return node.input
+
+    outputs = lovasz.run(meddle, PATH, inputs=dict.fromkeys("abc", [])).outputs
+    assert outputs == {"a": [0], "b": [1], "c": [2]}
 
 
 @pytest.mark.parametrize(
@@ -284,7 +303,10 @@ def test_any_output_comes_back_as_it_was_and_is_saved_as_json(tmp_path):
 
 @pytest.mark.parametrize(
     ("declared", "ports", "neighbors"),
-    [(Port, 1, "c"), (set[Port], {0, 1}, {"a", "c"}), (dict[Port, int], {1: 7}, {"c": 7})],
+    [
+        *[(Port, 1, "c"), (Port | None, 1, "c"), (dict[Port, int], {1: 7}, {"c": 7})],
+        *[(set[Port], {0, 1}, {"a", "c"}), (list[Port], [1], {"c"})],
+    ],
 )
 def test_ports_come_back_as_neighbors_and_are_drawn(tmp_path, declared, ports, neighbors):
     pick = protocol(output=declared)(own_input.function)

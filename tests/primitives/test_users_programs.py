@@ -192,10 +192,10 @@ def test_a_set_for_a_bool_means_those_nodes_and_a_number_gets_a_warning():
         outputs({1})
     with pytest.warns(lovasz.LovaszWarning, match="5 counts as True"):
         outputs(5)
-    network = lovasz.Network(nx.path_graph(3))
-    assert network.run(copy_source, source={0}).seen.tolist() == [1, 0, 0]
+    network = lovasz.Network(nx.path_graph([5, 0, 1]))
+    assert network.run(copy_source, source={0}).seen.tolist() == [0, 1, 0]
     assert network.run(copy_source, source=set()).seen.tolist() == [0, 0, 0]
-    with pytest.raises(lovasz.ProgramError, match="none of the nodes"):
+    with pytest.raises(lovasz.InputError, match="source: the graph has no node 3"):
         network.run(copy_source, source={3})
 
 

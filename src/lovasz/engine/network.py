@@ -110,7 +110,7 @@ class Network:
 
     def state(self, node_class: type[Node], /, **given: Any) -> State:
         """A state that several stages can run on. Fields not given start at their default."""
-        return State(node_class, self.wiring, given)
+        return State(node_class, self.wiring, given, self.surroundings.by_node)
 
     def run(
         self,

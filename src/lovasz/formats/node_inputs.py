@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.errors import InputError
+from lovasz.errors import InputError, warn
 from lovasz.formats.node_names import HEADER_LINES, NodeNames, positions
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.fields import Dialect, split
@@ -18,6 +18,8 @@ from lovasz.graphs import Graph
 from lovasz.runtime.objects import column_of
 
 _NODE_HEADINGS = ("node", "nodes", "name", "id", "vertex", "label")
+_DECIMAL_COMMA = re.compile(r"^([-+]?[\d.]+),(\d+)$")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?")
 
 
 def node_inputs(source: Any, graph: Graph, what: str = "inputs") -> np.ndarray:
@@ -52,7 +54,7 @@ def _whole_column(source: Any, graph: Graph, what: str) -> np.ndarray:
     else:
         raise InputError(
             "inputs takes a dict from nodes to values, a set of nodes, a file, or an array with "
-            f"an entry for each of the {graph.nodes:,} nodes; not {source!r:.40}"
+            f"an entry for each of the {graph.nodes:,} nodes; not this {type(source).__name__}"
         )
     return column_of([by_position.get(node) for node in range(graph.nodes)])
 
@@ -74,12 +76,15 @@ def _read(text: Text, graph: Graph) -> dict[int, Any]:
     cells, further = spans(1), spans(2)
     nodes = names.find(text.data, cells[:, 0]).tolist()
     words = [text.raw[start:stop].decode().replace('""', '"') for start, stop in cells[:, 1]]
-    if separator == ";":
-        words = [re.sub(r"^([-+]?\d+),(\d+)$", r"\1.\2", word) for word in words]
+    words = [re.sub(r"^\N{MINUS SIGN}(?=\d)", "-", word) for word in words]
+    if separator == ";" and any(map(_DECIMAL_COMMA.fullmatch, words)):
+        words = [word.replace(".", "") if _GROUPED.fullmatch(word) else word for word in words]
+        words = [_DECIMAL_COMMA.sub(r"\1.\2", word) for word in words]
     values = [parsed(word) for word in words]
     if not values:
         raise text.error("expected rows of a node and a value")
     found: dict[int, Any] = {}
+    texts = []
     for row, (node, value) in enumerate(zip(nodes, values, strict=True)):
         start, stop = cells[row, 0].tolist()
         name = text.raw[start:stop].decode()
@@ -96,4 +101,9 @@ def _read(text: Text, graph: Graph) -> dict[int, Any]:
             raise text.error("expected a node and one value; put several in quotes", start)
         if repr(found.setdefault(node, value)) != repr(value):
             raise text.error(f"an earlier row gives {quoted(name)} another value", start)
+        if isinstance(value, str):
+            texts.append((value, start))
+    if texts and sum(type(value) in (int, float) for value in found.values()) >= len(texts):
+        word, start = texts[0]
+        warn(str(text.error(f"{quoted(word)} is read as text, among numbers", start)))
     return found

@@ -2,7 +2,7 @@
 
 import ctypes
 import struct
-from collections.abc import Set
+from collections.abc import Callable, Set
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ class State:
     A value is an array with an entry per node, a `Ports` field an array with an entry per port
     (node by node), and a list a `Lists`. An assigned array of exactly the declared type is shared,
     not copied: that is how one stage hands a column to another. A number fills a new column,
-    and a set of node numbers makes a `bool` true at those nodes.
+    and a set of the graph's nodes makes a `bool` true at those.
 
     >>> from lovasz import Network, Node
     >>> class Counter(Node):
@@ -38,8 +38,15 @@ class State:
     #: The two words by which compiled code finds each field.
     _words: dict[str, tuple[int, int]]
 
-    def __init__(self, node_class: type[Node], wiring: Wiring, given: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        node_class: type[Node],
+        wiring: Wiring,
+        given: dict[str, Any],
+        by_node: Callable[[Any, str], np.ndarray] | None = None,
+    ) -> None:
         fields = fields_of(node_class)
+        vars(self)["_by_node"] = by_node
         vars(self).update(_fields=fields, _wiring=wiring, _words={}, _suits=set(), marked=_NOBODY)
         for name, value in ({name: f.default for name, f in fields.items()} | given).items():
             if value is not None or fields[name].shape not in ("public", "table"):
@@ -80,7 +87,9 @@ class State:
         if value is None:
             return np.zeros(length, dtype)
         if isinstance(value, Set):
-            value = self._members(name, shape, dtype, value)
+            if shape != "column" or dtype.kind != "b" or self._by_node is None:
+                raise ProgramError(f"{name} takes no set; only a bool for each node does")
+            value = self._by_node(value, name)
         elif dtype.kind == "b":
             self._warn_unless_truth(name, value)
         value = exactly(value, dtype, name)
@@ -89,15 +98,6 @@ class State:
         if value.ndim != 1 or (shape != "table" and len(value) != length):
             raise ProgramError(f"{name} takes {length} values, not an array of shape {value.shape}")
         return value
-
-    def _members(self, name: str, shape: str, dtype: np.dtype, nodes: Set[Any]) -> np.ndarray:
-        if shape != "column" or dtype.kind != "b":
-            raise ProgramError(f"{name} takes no set; only a bool for each node does")
-        last = self._wiring.ranks.max(int(self._wiring.numbers.max(initial=-1)))
-        for node in nodes:
-            if not isinstance(node, int | np.integer) or not 0 <= node <= last:
-                raise ProgramError(f"{name}: {node!r:.40} is none of the nodes 0, ..., {last}")
-        return np.isin(self._wiring.numbers, list(nodes))
 
     def _warn_unless_truth(self, name: str, value: Any) -> None:
         values = np.asarray(value)

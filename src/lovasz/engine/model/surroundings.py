@@ -61,9 +61,13 @@ class Surroundings:
         if isinstance(given, np.ndarray) and given.shape == (own,):
             kind = _TYPES.get(given.dtype.kind) if given.dtype.itemsize <= 8 else None
             return given.astype(kind or object, copy=False)
+        return self.by_node(given, "inputs")
+
+    def by_node(self, given: Any, what: str) -> np.ndarray:
+        """A column from what names the graph's nodes, as a set does. Collective."""
         if self._graph is None:
-            raise InputError(f"here inputs takes an array with an entry for each of {own:,} nodes")
-        return node_inputs(given, self._graph)
+            raise InputError(f"on this network, {what} takes an array with an entry for each node")
+        return node_inputs(given, self._graph, what)
 
 
 def surroundings_read(program: Program) -> frozenset[str]:

@@ -131,11 +131,13 @@ def protocol(
 
 
 def _ports_in(output: Any) -> str | None:
-    if output is None or output == Port:
+    if output is None or output in (Port, Port | None):
         return output and "one"
-    if get_origin(output) in (set, dict) and get_args(output)[0] == Port:
-        return "set" if get_origin(output) is set else "keys"
-    raise ProgramError(f"output takes Port, set[Port] or dict[Port, ...], not {output!r:.40}")
+    if get_origin(output) in (set, frozenset, list, tuple, dict) and get_args(output)[0] == Port:
+        return "keys" if get_origin(output) is dict else "set"
+    raise ProgramError(
+        "output takes Port, set[Port] or dict[Port, ...]; any other output needs no declaration"
+    )
 
 
 class ProtocolState:

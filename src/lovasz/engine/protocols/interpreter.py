@@ -1,6 +1,7 @@
 """Run a protocol as it stands: a Python generator at each node."""
 
 import bisect
+import copy
 import operator
 import traceback
 import types
@@ -12,7 +13,7 @@ from lovasz.engine.core.structs import NEVER
 from lovasz.engine.executors.interpreter import Interpreter, _View
 from lovasz.engine.model.records import Message
 from lovasz.engine.protocols.definition import MAIL
-from lovasz.engine.protocols.messages import COPIERS, Scales
+from lovasz.engine.protocols.messages import COPIERS, Inbox, Scales
 from lovasz.engine.stage import Stage
 from lovasz.errors import BandwidthError, InputError, ProgramError
 from lovasz.runtime.objects import column_of
@@ -46,6 +47,9 @@ class ProtocolInterpreter(Interpreter):
         self.state.read_outputs = lambda: column_of(self.outputs)
         inputs = self.state.inputs
         self.inputs = None if inputs is None else inputs.tolist()
+        if inputs is not None and inputs.dtype == object:
+            # One list given to all nodes must not become a channel between them.
+            self.inputs = [copy.deepcopy(each) for each in inputs]
         self.is_over = False
         wiring = stage.network.wiring
         self.neighbors, self.first = wiring.neighbors.data, wiring.first
@@ -101,7 +105,7 @@ class ProtocolInterpreter(Interpreter):
     def _resume(self, node: int, inbox: list[Any]) -> None:
         if self.stage.round:
             self.nodes[node]._draws, generator = 0, self.generators[node]
-            wait = generator.send(types.MappingProxyType(dict(inbox)))
+            wait = generator.send(Inbox(inbox))
         else:
             self.nodes[node] = _Node(self, node)
             generator = self.stage.program.function(self.nodes[node], **self.state.given)
@@ -125,7 +129,7 @@ class ProtocolInterpreter(Interpreter):
     def post(self, node: int, ports: Any, message: Any, may_wait: bool, named_port: int) -> None:
         stage, capacity = self.stage, self.stage.sizes.capacity
         bits, changes = self.scales.weigh(message)
-        bits, copy, is_declared = bits or 1, COPIERS[changes], isinstance(message, Message)
+        bits, copied, is_declared = bits or 1, COPIERS[changes], isinstance(message, Message)
         for port in ports:
             edge = self.offsets[node] + port
             leaves = max(self.arrivals.get(edge, 0), stage.round)
@@ -136,7 +140,7 @@ class ProtocolInterpreter(Interpreter):
             stage.messages += 1
             stage.bits += bits
             stage.peak = max(stage.peak, bits)
-            content = copy(message)
+            content = copied(message)
             if is_declared:
                 content = object.__new__(type(message))
                 content._values, content._port = message._values, self.mirror[edge]
@@ -146,7 +150,7 @@ class ProtocolInterpreter(Interpreter):
             else:
                 self.abroad.append((self.neighbors[edge], arrival, self.mirror[edge], content))
             if self.tracing:
-                self._trace(node, port, arrival, bits, copy(content))
+                self._trace(node, port, arrival, bits, copied(content))
 
     def _oversent(self, node: int, port: int, bits: int, is_second: bool) -> ProgramError:
         frame = next(f for f in traceback.extract_stack()[::-1] if not f.filename.startswith(_HERE))

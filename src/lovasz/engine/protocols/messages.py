@@ -5,7 +5,6 @@ import enum
 import io
 import pickle
 from collections.abc import Callable, Mapping, Set
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,21 @@ from lovasz.errors import ProgramError
 FLOAT_BITS = 64
 #: How much of a value its sender could still change.
 NOTHING, THE_TOP, INSIDE = range(3)
+
+
+class Inbox(dict[int, Any]):
+    """A read-only dict. A copy of it is a plain one."""
+
+    __slots__ = ()
+
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise TypeError("an inbox is read-only; dict(inbox) makes a copy that can change")
+
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> Any:
+        return dict, (dict(self),)
 
 
 class Scales:
@@ -106,7 +120,7 @@ class Scales:
 def _deep_copy(value: Any) -> Any:
     if type(value) in (tuple, list):
         return type(value)(map(_deep_copy, value))
-    if type(value) in (dict, MappingProxyType):
+    if type(value) in (dict, Inbox):
         return {key: _deep_copy(item) for key, item in value.items()}
     if type(value) is set or (isinstance(value, Set) and not isinstance(value, set | frozenset)):
         return set(value)

@@ -6,15 +6,13 @@ import os
 import re
 import sys
 import types
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
 import numpy as np
 
 from lovasz.engine import Network, Program, Protocol
-from lovasz.engine.model.scalars import Scalar
 from lovasz.errors import InputError, ProgramError, Unsolved
-from lovasz.formats.node_inputs import node_inputs
 from lovasz.formats.node_names import position
 from lovasz.graphs import Graph
 from lovasz.harness.job import RECORDED_OPTIONS, Job, RunOptions
@@ -160,7 +158,7 @@ def _run_own(
                 return returned_outputs(network, entry(network, **given), name)
             if isinstance(entry, Protocol):
                 return field_outputs(network, entry, network.run(entry, parameters=given))
-            state = _initial_state(network, graph, entry, given)
+            state = _initial_state(network, entry, given)
             return field_outputs(network, entry, network.run(entry, state))
 
     def compute() -> Any:
@@ -231,15 +229,15 @@ def _refuse_unknown(name: str, given: dict[str, Any], known: Any) -> None:
             )
 
 
-def _initial_state(network: Network, graph: Graph, program: Program, given: dict[str, Any]) -> Any:
+def _initial_state(network: Network, program: Program, given: dict[str, Any]) -> Any:
     state = network.state(program.node_class)
     for key, value in given.items():
-        if isinstance(value, Set) and program.fields[key][:2] == ("column", Scalar("bool")):
-            value = node_inputs(value, graph, key)
         try:
             if isinstance(value, str):
                 raise TypeError
             setattr(state, key, value)
+        except InputError:
+            raise
         except (TypeError, ValueError, OverflowError):
             kind = getattr(program.fields[key].item, "dtype", "list")
             raise InputError(f"{key} holds {kind} values, so it cannot be {value!r:.40}") from None
