@@ -25,6 +25,8 @@ class Tapes(NamedTuple):
 
     values: Any
     sizes: Any = None
+#: NumPy is several times faster on arrays that stay in the cache.
+_IN_CACHE = 1 << 14
 
 
 def mix(word: Any) -> Any:
@@ -53,6 +55,9 @@ def shuffled(numbers: np.ndarray, count: int, seed: int) -> np.ndarray:
 
     A Feistel network permutes the next even power of two; images past `count` go through again.
     """
+    if len(numbers) > _IN_CACHE:
+        pieces = np.split(numbers, range(_IN_CACHE, len(numbers), _IN_CACHE))
+        return np.concatenate([shuffled(piece, count, seed) for piece in pieces])
     half = (max(count - 1, 1).bit_length() + 1) // 2
     low = (1 << half) - 1
     images = numbers.astype(np.uint64)

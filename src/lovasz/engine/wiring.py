@@ -69,16 +69,21 @@ class Wiring:
     def mirror(self) -> np.ndarray:
         mirror = np.empty(self.ports, np.int32)
         ascending = _ascending(self.offsets, self.neighbors)
-        if self.ranks.size == 1 and ascending:
+        if ascending:
             # Counts of one byte stay in the cache.
             seen = np.zeros(self.own, np.uint8 if self.max_degree < 256 else np.int32)
-            _count_arrivals(self.neighbors, seen, mirror)
-            return mirror
+            _count_arrivals(self.offsets, self.neighbors, self.first, seen, mirror)
+            if self.ranks.size == 1:
+                return mirror
         order = None if ascending else np.lexsort((self.neighbors, self.tails()))
         rows = self.neighbors if order is None else self.neighbors[order]
-        for edges in self._batches():
-            tails, heads = self.tails(edges), self.neighbors[edges]
-            ports = (np.arange(edges.start, edges.stop) - self.offsets[tails]).astype(np.int32)
+        for batch in self._batches():
+            tails, heads = self.tails(batch), self.neighbors[batch]
+            edges = np.arange(batch.start, batch.stop)
+            if ascending:
+                is_cut = (heads < self.first) | (heads >= self.first + self.own)
+                tails, heads, edges = tails[is_cut], heads[is_cut], edges[is_cut]
+            ports = (edges - self.offsets[tails]).astype(np.int32)
             heads, tails, ports = self._to_owners(heads, tails + np.int32(self.first), ports)
             found = np.empty(len(heads), np.int64)
             search_rows(self.offsets, rows, heads, tails, found)
@@ -165,8 +170,16 @@ def _label_components(offsets: Array, neighbors: Array, labels: Array, queue: Ar
 
 
 @kernel
-def _count_arrivals(neighbors: Array, seen: Array, mirror: Array) -> None:
-    # Rows ascend, so the i-th time that a node is named, it is by the neighbor on its port i.
+def _count_arrivals(
+    offsets: Array, neighbors: Array, first: int, seen: Array, mirror: Array
+) -> None:
+    """The mirrors of the edges within a rank. Rows ascend, so after those of earlier ranks, a node
+    is named by its neighbors in the order of its ports."""
+    for node in range(len(seen) if first else 0):
+        for edge in range(offsets[node], offsets[node + 1]):
+            seen[node] += int(neighbors[edge] < first)
     for edge in range(len(neighbors)):
-        mirror[edge] = seen[neighbors[edge]]
-        seen[neighbors[edge]] += 1
+        node = neighbors[edge] - first
+        if 0 <= node < len(seen):
+            mirror[edge] = seen[node]
+            seen[node] += 1

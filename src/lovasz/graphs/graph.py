@@ -271,7 +271,11 @@ def _sent_home(
         one, other = (ends[start : start + _PIECE].astype(np.int32) for ends in columns[:2])
         weights = [np.tile(column[start : start + _PIECE], 2) for column in columns[2:]]
         one, other = np.concatenate([one, other]), np.concatenate([other, one])
-        arcs.append(ranks.exchange(ranks.owners(bounds, one), one, other, *weights))
+        leaves = (one < bounds[ranks.rank]) | (one >= bounds[ranks.rank + 1])
+        staying, leaving = np.flatnonzero(~leaves), np.flatnonzero(leaves)
+        sent = [column[leaving] for column in (one, other, *weights)]
+        arcs.append(tuple(column[staying] for column in (one, other, *weights)))
+        arcs.append(ranks.exchange(ranks.owners(bounds, sent[0]), *sent))
     return arcs
 
 

@@ -55,11 +55,10 @@ def _number_locally(names: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return numbers, distinct
     table = np.zeros(high - low + 1, np.int32)
     _mark(names, low, table)
-    distinct = np.flatnonzero(table)
-    table[distinct] = np.arange(len(distinct), dtype=np.int32)
+    distinct = np.empty(np.count_nonzero(table), names.dtype)
+    _rank(table, low, distinct)
     _look_up(names, table, low, numbers)
-    distinct += low
-    return numbers, distinct.astype(names.dtype, copy=False)
+    return numbers, distinct
 
 
 def _check(nodes: int) -> None:
@@ -71,6 +70,16 @@ def _check(nodes: int) -> None:
 def _mark(names: Array, low: int, table: Array) -> None:
     for i in range(len(names)):
         table[names[i] - low] = 1
+
+
+@kernel
+def _rank(table: Array, low: int, distinct: Array) -> None:
+    """List the marked names, and replace each mark by its name's place in that list."""
+    count = 0
+    for at in range(len(table)):
+        if table[at]:
+            table[at], distinct[count] = count, low + at
+            count += 1
 
 
 @kernel
