@@ -1,9 +1,12 @@
 """Edge lists as programs, spreadsheets and people write them."""
 
+import numpy as np
 import pytest
 from graph_files import expected, load, named
 
 from lovasz.errors import InputError
+from lovasz.formats.text import fields
+from lovasz.formats.text.decoded import Text
 
 NUMBERS = expected("1~2", "2~3", "3~10")
 WORDS = expected("ann~bob", "bob~cy", "cy~di")
@@ -260,3 +263,18 @@ def test_rows_across_blocks(tmp_path, name):
 def test_full_width_digits_among_numbers(tmp_path):
     graph, _ = load(tmp_path, "g.csv", "1,2\n2,3\n3,10\n１０,3\n")
     assert named(graph) == NUMBERS
+
+
+@pytest.mark.parametrize("separator", " \t,;")
+def test_the_shortcut_for_plain_rows_agrees_with_the_full_reader(separator):
+    random, dialect, taken = np.random.default_rng(0), fields.Dialect(separator, (0, 1)), 0
+    names = ["0", "7", "10", "999999999"] * 6 + ["07", "4294967296", "-1", "1.0", "", "a"]
+    gaps = [separator] * 12 + [" ", "\t", ",", separator * 2, "\n"]
+    for _ in range(300):
+        rows = (random.choice(names) + random.choice(gaps) + random.choice(names) for _ in "ab")
+        text = Text("".join(row + "\n" for row in rows).encode(), "rows")
+        if (plain := fields.plain_pairs(text, 0, len(text.raw), dialect)) is not None:
+            found, taken = fields.split(text, 0, len(text.raw), dialect), taken + 1
+            assert plain.tolist() == fields.integers(text.data, found.spans).tolist()
+            assert found.counts == (0, 0, 0)
+    assert 30 < taken < 200

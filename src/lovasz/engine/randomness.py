@@ -25,6 +25,8 @@ class Tapes(NamedTuple):
 
     values: Any
     sizes: Any = None
+
+
 #: NumPy is several times faster on arrays that stay in the cache.
 _IN_CACHE = 1 << 14
 

@@ -77,6 +77,37 @@ def integers(data: np.ndarray, spans: np.ndarray) -> np.ndarray:
     return values
 
 
+def plain_pairs(text: Text, start: int, stop: int, dialect: Dialect) -> np.ndarray | None:
+    """The names in this range, if each row is two short numbers with one separator between them.
+
+    Large files are like that, and are read in half the time of `split` and `integers`.
+    """
+    if dialect.columns != (0, 1) or dialect.weight >= 0:
+        return None
+    names, separator = np.empty((stop - start) // 2, np.int32), ord(dialect.separator)
+    other = _TAB if separator == _SPACE else separator
+    count = _plain_pairs(text.data, start, stop, separator, other, names)
+    return None if count < 0 else names[:count].copy()
+
+
+@kernel
+def _plain_pairs(data: Array, at: int, stop: int, separator: int, other: int, names: Array) -> int:
+    count = 0
+    while at < stop:
+        first, value, digit = at, 0, data[at] - 48
+        while 0 <= digit <= 9 and at < first + 9:
+            value = 10 * value + digit
+            at += 1
+            digit = data[at] - 48
+        ends = data[at] == _LINE_FEED if count & 1 else data[at] in (separator, other)
+        if at == first or not ends or (data[first] == 48 and at > first + 1):
+            return -1
+        names[count] = value
+        count += 1
+        at += 1
+    return count
+
+
 def line_end(data: np.ndarray, at: int) -> int:
     while data[at] != _LINE_FEED:
         at += 1

@@ -89,6 +89,9 @@ def _read_in_parts(source: Source, layout: Layout) -> Graph | None:
     text = _rewritten(source.own(), layout)
 
     def scan(start: int, stop: int) -> tuple[np.ndarray, np.ndarray, tuple[int, int, int]]:
+        plain = fields.plain_pairs(text, start, stop, layout.dialect)
+        if plain is not None and not layout.weight_key:
+            return plain, np.zeros(0, np.int64), (0, 0, 0)
         found = fields.split(text, start, stop, layout.dialect)
         names = fields.integers(text.data, found.spans)
         low, high = names.min(initial=0), names.max(initial=0)
