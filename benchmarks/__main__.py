@@ -53,10 +53,10 @@ def _run(benchmark: Benchmark, write: bool) -> list[str]:
         if not isinstance(error, Unavailable):
             traceback.print_exc()
         return [f"NOT RUN {benchmark.name}: {error}"]
-    text = page.section(benchmark, findings)
+    text = page.section(benchmark, findings, full=True)
     print(f"{text}\n({time.perf_counter() - began:.0f} s)\n", flush=True)
     if write:
-        page.rewrite(benchmark.name, text)
+        page.rewrite(benchmark.name, page.section(benchmark, findings, full=False))
     missed = [target for target in findings if isinstance(target, Target) and not target.met]
     return [f"MISSED {benchmark.name}: {target.what}" for target in missed]
 

@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 
 import lovasz
-from benchmarks.frame import LOVASZ, Table, Target, benchmark, best, generated, run
+from benchmarks.frame import LIMIT, LOVASZ, Table, Target, benchmark, best, generated, run
 from lovasz import Graph, generators
 
 ALGORITHMS = ("randomized", "deterministic")
@@ -170,7 +170,7 @@ def delta_coloring_rounds() -> Iterator[Target | Table]:
             left = next(stage.facts for stage in ours.stages if stage.name == "leftovers")
             name, rounds = f"{kind}, {graph.nodes:,} nodes", ours.cost.rounds
             rows.append([name, rounds, left.components, left.largest_component, brooks.cost.rounds])
-            yield Target(name, rounds, "the limit", 399, "rounds", at_most=1)
+            yield Target(name, rounds, LIMIT, 399, "rounds", at_most=1)
     yield Table(["", "rounds", "leftovers", "the largest", "rounds of `brooks`"], rows)
 
 
@@ -193,5 +193,5 @@ def million_nodes() -> Iterator[Target | Table]:
         usage = run(*LOVASZ, *line.split(), file, "--json")
         cost = json.loads(usage.output)["cost"]
         rows.append([f"`{line}`", cost["rounds"], cost["messages"], usage.seconds])
-        yield Target(f"`{line}`", usage.megabytes, "the limit", 2000, "B a node", at_most=1)
+        yield Target(f"`{line}`", usage.megabytes, LIMIT, 2000, "B a node", at_most=1)
     yield Table(["", "rounds", "messages", "seconds"], rows)

@@ -120,4 +120,4 @@ def speed() -> Iterator[Target]:
     """
     torus = generated("torus", SIDE, SIDE, suffix=".txt")
     spread, alone = race(_command(2, FLOOD, torus), _command(1, FLOOD, torus), repeats=2)
-    yield Target("2 ranks", spread.seconds, ALONE, alone.seconds, at_most=1)
+    yield Target("2 ranks", spread.seconds, ALONE, alone.seconds, at_most=0.65)

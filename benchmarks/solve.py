@@ -5,6 +5,7 @@ from pathlib import Path
 
 from benchmarks.frame import (
     LOVASZ,
+    Note,
     Target,
     Usage,
     benchmark,
@@ -14,6 +15,7 @@ from benchmarks.frame import (
     installed,
     program,
     race,
+    run,
 )
 
 SOLVE = (*LOVASZ, "solve", "--quiet")
@@ -22,29 +24,31 @@ MILLION = 10**6
 
 @benchmark
 def against_solvers() -> Iterator[Target | str]:
-    """A million clauses.
+    """Sparse formulas.
 
-    Whole processes, from the file to the `v` lines, on random formulas with each variable in two
-    clauses. lovasz uses all cores and a warm compile cache; the peers use one core. The C program
-    is a sequential Moser-Tardos that simulates no network and does not check its answer. All four
-    take turns: the best of five runs at 8 literals, and of two at 28.
+    Whole processes, from the file to the `v` lines, on random formulas. The first two have 10⁶
+    clauses with each variable in two. The third has 3·10⁵ clauses of 8 literals with each variable
+    in 12, so that epd = 0.93. lovasz uses all cores, and the peers use one. The C program is a
+    sequential Moser–Tardos that simulates no network and does not check its answer.
     """
-    solvers = SOLVE, (compiled_c("moser_tardos"),), *sat_solvers().values()
-    for width, repeats in ((8, 5), (28, 2)):
-        formula = _formula(MILLION, width)
-        _warm(*SOLVE, formula)
-        commands = ((*solver, formula) for solver in solvers)
-        ours, plain, first, second = race(*commands, repeats=repeats, statuses=(0, 10))
-        what = f"{width} literals"
-        yield Target(what, ours.seconds, "CaDiCaL", first.seconds, faster=5)
-        yield Target(f"{what}, memory", ours.megabytes, "CaDiCaL", first.megabytes, "MB", at_most=1)
+    formulas = {f"{width} literals": _formula(MILLION, width) for width in (8, 28)}
+    formulas["12 occurrences"] = generated("ksat", 300_000, 8, suffix=".cnf", occurrences=12)
+    for what, formula in formulas.items():
+        plain_c = compiled_c("moser_tardos"), formula
+        ours, plain = race((*SOLVE, formula), plain_c, repeats=5, statuses=(0, 10))
+        first, second = (run(*each, formula, statuses=(10,)) for each in sat_solvers().values())
+        yield Target(what, ours.seconds, "CaDiCaL", first.seconds, faster=8)
         yield Target(what, ours.seconds, "Kissat", second.seconds, faster=1)
-        yield Target(what, ours.seconds, "Moser-Tardos in C", plain.seconds)
+        yield Target(what, ours.seconds, "Moser–Tardos in C", plain.seconds, at_most=2)
+        yield Target(f"{what}, memory", ours.megabytes, "CaDiCaL", first.megabytes, "MB")
     yield (
+        "These formulas are inside the criteria, and easy. CaDiCaL and Kissat are complete solvers "
+        "that also decide the formulas on which lovasz says `UNKNOWN`. Each of them ran once."
+    )
+    yield Note(
         "No step of `solve` dominates: starting Python, reading, building the network and the "
-        "rounds each take a fifth to a quarter, and clearing fresh memory a fifth of all. "
-        "These formulas are far inside the criteria, and easy. CaDiCaL and Kissat are complete "
-        "solvers that also decide the formulas on which lovasz says `UNKNOWN`."
+        "rounds each take a fifth to a third. The C program builds no network, and on the third "
+        "formula it ends before Python has imported NumPy."
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from benchmarks.frame import Target, benchmark
+from benchmarks.frame import LIMIT, Target, benchmark
 
 
 @benchmark
@@ -19,5 +19,5 @@ def rounds() -> Iterator[Target]:
         ours, plain = (
             lovasz.solve(formula, algorithm=name).cost for name in ("threshold", "moser-tardos")
         )
-        yield Target(f"{width} literals", ours.rounds, "a limit", 400, "rounds", at_most=1)
+        yield Target(f"{width} literals", ours.rounds, LIMIT, 400, "rounds", at_most=1)
         yield Target(f"{width} literals", ours.seconds, "`moser-tardos`", plain.seconds)

@@ -10,11 +10,13 @@ from benchmarks.frame.inputs import (
     scratch,
 )
 from benchmarks.frame.measure import LOVASZ, PYTHON, Usage, best, race, run
-from benchmarks.frame.rows import Table, Target, Unavailable, benchmark
+from benchmarks.frame.rows import LIMIT, Note, Table, Target, Unavailable, benchmark
 
 __all__ = [
+    "LIMIT",
     "LOVASZ",
     "PYTHON",
+    "Note",
     "Table",
     "Target",
     "Unavailable",

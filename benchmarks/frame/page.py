@@ -9,42 +9,51 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from benchmarks.frame.rows import BENCHMARKS, Benchmark, Table, Target, figure
+from benchmarks.frame.rows import BENCHMARKS, Benchmark, Note, Table, Target, figure
 
 PAGE = Path(__file__).parents[2] / "docs" / "benchmarks.md"
 _INTRODUCTION = """\
 # Benchmarks
 
-`python -m benchmarks`, run in a checkout, measures everything below and rewrites this page;
-`python -m benchmarks NAME` does so for one area or one section, and `--list` gives the names.
+This page has today's measurements, each with its method. In a checkout with the `test` extra,
+`python -m benchmarks` takes them all again and rewrites the page. `python -m benchmarks NAME` does
+so for one area or one section, and `--list` gives the names. Some peers need a C compiler and
+CaDiCaL, and others are installed from PyPI into environments of their own.
 
-Each target is a ratio to a peer that ran on the same machine in the same minute. Unless a section
-says otherwise, a time is the fastest of a few runs with a warm compile cache, and memory is the
-peak resident size. "Whole process" includes starting Python, reading, checking and writing.
-The machine is a shared virtual one: times vary by a third and more between runs, so a ratio within
-about a fifth of its target can fall on either side.
+Each figure stands beside a peer that ran on the same machine in the same minute. Unless a section
+says otherwise, a time is the fastest of a few runs after the first, and memory is the peak resident
+size. A "whole process" includes starting Python, reading, checking and writing. The machine is a
+shared virtual one, on which times vary by a third between runs.
+
+All figures are from {machine}.
 """
 _COLUMNS = "measured", "lovasz", "beside", "ratio", "target", ""
 
 
-def section(benchmark: Benchmark, findings: Iterable[Target | Table | str]) -> str:
+def section(benchmark: Benchmark, findings: Iterable[Target | Table | str], full: bool) -> str:
+    """Only the `full` text has the targets, whether they were met, and the notes on profiles."""
     parts = [f"## {benchmark.title}", benchmark.method]
     for kind, group in groupby(findings, type):
         items: list[Any] = list(group)
         if kind is Target:
-            parts.append(_table(_COLUMNS, [target.row() for target in items]))
-        else:
+            rows = [target.row() if full else target.measured() for target in items]
+            parts.append(_table(_COLUMNS[: len(rows[0])], rows))
+        elif kind is not Note or full:
             parts += [_table(item.header, item.rows) if kind is Table else item for item in items]
-    return "\n\n".join(filter(None, [*parts, f"<small>`{benchmark.name}` on {_machine()}</small>"]))
+    command = f"<small>`python -m benchmarks {benchmark.name}`</small>"
+    return "\n\n".join(filter(None, [*parts, command]))
 
 
 def rewrite(name: str, text: str, page: Path = PAGE) -> None:
-    pieces = re.split(r"^<!-- (\S+) -->\n", page.read_text() if page.exists() else "", flags=re.M)
+    """Figures from another machine are dropped, since the page names one."""
+    introduction = _INTRODUCTION.format(machine=_machine())
+    old = page.read_text() if page.exists() else ""
+    pieces = re.split(r"^<!-- (\S+) -->\n", old if _machine() in old else "", flags=re.M)
     sections = dict(zip(pieces[1::2], pieces[2::2], strict=True)) | {name: text}
     kept = [
         f"<!-- {b.name} -->\n{sections[b.name].strip()}\n" for b in BENCHMARKS if b.name in sections
     ]
-    page.write_text("\n".join([_INTRODUCTION, *kept]))
+    page.write_text("\n".join([introduction, *kept]))
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

@@ -9,6 +9,14 @@ class Unavailable(Exception):
     """A peer is not on this machine. The message says how to get it."""
 
 
+#: The peer of a figure that is held to a fixed number. The manual shows the figure alone.
+LIMIT = "the limit"
+
+
+class Note(str):
+    """What a profile showed. It is printed, and left out of the manual."""
+
+
 @dataclass(frozen=True)
 class Target:
     """Our figure beside a peer's. Give one bound, or none for a plain comparison.
@@ -35,6 +43,10 @@ class Target:
         least = self.faster or self.at_least or 0
         return self.ratio >= least and (self.at_most is None or self.ratio <= self.at_most)
 
+    def measured(self) -> list[str]:
+        """The cells that the manual shows."""
+        return self.row()[:2] + ["", ""] if self.peer == LIMIT else self.row()[:4]
+
     def row(self) -> list[str]:
         word = " faster" if self.faster else ""
         bound = self.faster or self.at_least or self.at_most
@@ -45,7 +57,7 @@ class Target:
             f"{self.peer}: {figure(self.theirs)} {self.unit}",
             f"{figure(self.ratio)}×{word}",
             goal,
-            "" if not bound else "met" if self.met else "**MISSED**",
+            "" if not bound else "met" if self.met else "MISSED",
         ]
 
 
