@@ -72,3 +72,24 @@ def test_a_kernel_s_exception_reaches_python():
         assert call(np.array([7], np.int32), 2) == 3
         with pytest.raises(ZeroDivisionError):
             call(np.array([7], np.int32), 0)
+
+
+def test_a_user_s_own_numba_code_can_call_what_was_compiled_for_us(tmp_path, monkeypatch):
+    import numba
+
+    monkeypatch.setenv("LOVASZ_CACHE", str(tmp_path))
+
+    @numba.njit
+    def theirs(value):
+        return min(value, 9) + 1
+
+    def shared(value):
+        return theirs(value) * value.bit_length()
+
+    @kernel
+    def ours(values):
+        return shared(values[0])
+
+    assert ours.compiled(np.array([12])) == 40
+    assert theirs(3) == 4
+    assert numba.njit(lambda value: shared(value))(5) == 18

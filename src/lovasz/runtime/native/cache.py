@@ -3,6 +3,9 @@
 An entry is an object file. Loading one takes llvmlite alone, which starts several times faster
 than Numba. Entries are checksummed and renamed into place, so that a cache that is damaged,
 shared by many processes or read-only costs a compilation and nothing else.
+
+The package brings entries of its own along, made when it was built. They have the same keys, so
+one that does not fit this source, Python or processor is never found.
 """
 
 import contextlib
@@ -28,7 +31,10 @@ announce: Callable[[str], AbstractContextManager[Any]] = contextlib.nullcontext
 #: The time that this process has spent on compiling and loading, which no cost includes.
 seconds_loading = 0.0
 
+#: Numba's settings that change the code which it hands over.
+_SWITCHES = ("NUMBA_BOUNDSCHECK", "NUMBA_DEBUGINFO", "NUMBA_DEBUG_NRT")
 _lock = threading.RLock()
+_addresses: dict[str, int] = {}
 _CALL = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
 
 
@@ -49,15 +55,15 @@ class Entry:
     """A loaded function of one pointer, in Numba's calling convention."""
 
     def __init__(self, compiled: Compiled) -> None:
-        llvm = _llvm()
-        machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
-        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+        llvm, linker = _llvm(), _linker()
         for name in compiled.needs.split():
             if not llvm.address_of_symbol(name):  # LLVM would end the process.
                 raise OSError(f"there is no function {name}")
-        self._engine.add_object_file(llvm.ObjectFileRef.from_data(compiled.code))
-        self._engine.finalize_object()
-        self.address: int = self._engine.get_function_address(compiled.symbol)
+        if compiled.symbol not in _addresses:
+            linker.add_object_file(llvm.ObjectFileRef.from_data(compiled.code))
+            linker.finalize_object()
+            _addresses[compiled.symbol] = linker.get_function_address(compiled.symbol)
+        self.address = _addresses[compiled.symbol]
         if not self.address:
             raise OSError("the object file has no entry")
         self._call = _CALL(self.address)
@@ -78,7 +84,7 @@ class Entry:
 def is_cached(name: str, depends_on: Any) -> bool:
     try:
         with _needing_the_system():
-            return os.path.exists(_path(name, depends_on))
+            return any(map(os.path.exists, _paths(name, depends_on)))
     except system.Unavailable:
         return False
 
@@ -88,8 +94,8 @@ def load(name: str, depends_on: Any, build: Callable[[], Compiled]) -> Entry:
     global seconds_loading
     with _lock, _needing_the_system():
         began = time.perf_counter()
-        path = _path(name, depends_on)
-        compiled = _read(path)
+        path, prebuilt = _paths(name, depends_on)
+        compiled = _read(path) or _read(prebuilt)
         if compiled is None:
             with announce(name), _exclusive(path):
                 compiled = _read(path) or _write(path, build())
@@ -118,11 +124,14 @@ def sources(folder: str, pattern: str = "*.py") -> str:
     return hashlib.blake2b(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
-def _path(name: str, depends_on: Any) -> Path:
+def _paths(name: str, depends_on: Any) -> tuple[Path, Path]:
+    """In the user's cache, and in the package."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     folder = os.environ.get("LOVASZ_CACHE") or os.path.join(home, "lovasz")
     label = "".join(c for c in name if c.isascii() and c.isalnum())[:40]
-    return Path(folder, f"{label}-{fingerprint(_platform(), depends_on)}.o")
+    prebuilt = os.environ.get("LOVASZ_PREBUILT") or Path(__file__).with_name("prebuilt")
+    file = f"{label}-{fingerprint(_platform(), depends_on)}.o"
+    return Path(folder, file), Path(prebuilt, file)
 
 
 @functools.cache
@@ -138,14 +147,17 @@ def _llvm() -> Any:
 
 
 @functools.cache
-def _platform() -> tuple[Any, ...]:
+def _linker() -> Any:
     llvm = _llvm()
-    processor = [llvm.get_process_triple(), llvm.get_host_cpu_name()]
-    with contextlib.suppress(RuntimeError):  # Not every system tells them.
-        processor.append(llvm.get_host_cpu_features().flatten())
-    switches = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
-    own = sources(os.path.dirname(__file__))
-    return sys.version, llvm.llvm_version_info, processor, switches, own
+    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+
+
+@functools.cache
+def _platform() -> str:
+    versions = sys.implementation.cache_tag, _llvm().llvm_version_info[0]
+    switches = [os.environ.get(name) for name in _SWITCHES]
+    return fingerprint(versions, system.processor(), switches, sources(os.path.dirname(__file__)))
 
 
 def _read(path: Path) -> Compiled | None:

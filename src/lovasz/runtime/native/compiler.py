@@ -1,26 +1,65 @@
 """From a Python function to an object file, through Numba. Imported on a cache miss only."""
 
 import contextlib
+import gc
+import inspect
+import os
 import warnings
 import weakref
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import llvmlite.binding as llvm
 import numba
 import numpy as np
-from numba.core import cgutils, config, types
+from numba.core import cgutils, compiler, config, typed_passes, types, untyped_passes
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import cpu_target
 from numba.extending import intrinsic, overload, overload_method
 from numba.np.arrayobj import populate_array
 
-from lovasz.runtime.native import memory, pointers
+from lovasz.runtime.native import linking, memory, pointers
 from lovasz.runtime.native.cache import Compiled
 from lovasz.runtime.native.fingerprint import helpers
 
 _WITHOUT_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_NUMBERS = types.Number, types.Boolean
 _registered: weakref.WeakSet[Any] = weakref.WeakSet()
+_signatures: dict[Any, Any] = {}
+
+
+class _Remembering:
+    """A typing context that looks up `+` of two numbers once, not in each pass over each use."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, arguments: Any, named: Any) -> Any:
+        is_builtin = isinstance(function, types.Function) and inspect.isbuiltin(function.typing_key)
+        if named or not is_builtin or not all(isinstance(a, _NUMBERS) for a in arguments):
+            return self._context.resolve_function_type(function, arguments, named)
+        key = function, *arguments
+        if key not in _signatures:
+            _signatures[key] = self._context.resolve_function_type(function, arguments, named)
+        return _signatures[key]
+
+
+class _Pipeline(compiler.CompilerBase):
+    """Numba's passes, without the costly ones that a function has no use for."""
+
+    def define_pipelines(self) -> list[Any]:
+        function = self.state.func_id.func
+        # Not an option: Numba compiles a helper again for each set of options among its callers.
+        self.state.flags.forceinline = not hasattr(function, "seldom")
+        self.state.typingctx = _Remembering(self.state.typingctx)
+        idle = [typed_passes.NopythonRewrites]  # It fuses operations on whole arrays.
+        if not any(map(inspect.iscode, function.__code__.co_consts)):
+            idle.append(untyped_passes.InlineClosureLikes)
+        manager = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        manager.passes = [each for each in manager.passes if each[0] not in idle]
+        manager.finalize()
+        return [manager]
 
 
 def build(
@@ -35,22 +74,31 @@ def build(
     for helper in helpers(function)[1:]:
         if helper not in _registered:
             _registered.add(helper)
-            _register(helper, options | {"forceinline": not hasattr(helper, "seldom")})
-    dispatcher = numba.njit(**(options | {"forceinline": False}))(function)
-    with warnings.catch_warnings(), _loops_tuned(long_loops), _library_checked(checked):
+            _register(helper, options)
+    dispatcher = numba.njit(**options)(function)
+    with warnings.catch_warnings(), _library_checked(checked), _uncollected(), linking.postponed():
         warnings.simplefilter("ignore", numba.NumbaWarning)
         dispatcher.compile(types.int64(pointers.PointerType(argument)))
-    (result,) = dispatcher.overloads.values()
-    if result.library.has_dynamic_globals:
-        raise numba.TypingError("a global array over 1 MB, or a ctypes function, is in use")
-    needed = _undefined_names(result.library)
-    is_numbas = any("numba" in name or "nrt" in name.lower() for name in needed)
-    runtime, code = numba.__version__ if is_numbas else "", result.library._get_compiled_object()
-    return Compiled(result.fndesc.mangled_name, runtime, " ".join(needed), code)
+        (result,) = dispatcher.overloads.values()
+        module = linking.link(result.library)
+        # All entries of a process are loaded side by side.
+        symbol = f"entry_{os.urandom(12).hex()}"
+        module.get_function(result.fndesc.mangled_name).name = symbol
+        linking.optimize(module, symbol, long_loops)
+        if any(v.name.startswith(linking.ADDRESSES) for v in module.global_variables):
+            raise numba.TypingError("a global array over 1 MB, or a ctypes function, is in use")
+        needed = _undefined_names(module)
+        is_numbas = any("numba" in name or "nrt" in name.lower() for name in needed)
+        runtime = numba.__version__ if is_numbas else ""
+        return Compiled(symbol, runtime, " ".join(needed), linking.emit(module))
 
 
 def helper_options(checked: bool) -> dict[str, Any]:
-    return _WITHOUT_WRAPPERS | {"boundscheck": checked, "forceinline": True}
+    return _WITHOUT_WRAPPERS | {
+        "boundscheck": checked,
+        "forceinline": True,
+        "pipeline_class": _Pipeline,
+    }
 
 
 def build_kernel(function: Any, kinds: tuple[str, ...]) -> Compiled:
@@ -75,23 +123,15 @@ def build_kernel(function: Any, kinds: tuple[str, ...]) -> Compiled:
 
 
 @contextlib.contextmanager
-def _loops_tuned(long_loops: bool) -> Iterator[None]:
-    """Numba has no option for this, so its factory of LLVM passes is wrapped for the while."""
-    codegen = cpu_target.target_context.codegen()
-
-    def scalar_passes(**options: Any) -> Any:
-        tuning = llvm.create_pipeline_tuning_options(speed_level=min(options.get("opt", 2), 2))
-        tuning.loop_vectorization = tuning.slp_vectorization = False
-        tuning.loop_unrolling = tuning.loop_interleaving = False
-        return llvm.create_pass_builder(codegen._tm, tuning)
-
-    with global_compiler_lock:
-        if not long_loops:
-            codegen._pass_builder = scalar_passes
-        try:
-            yield
-        finally:
-            vars(codegen).pop("_pass_builder", None)
+def _uncollected() -> Iterator[None]:
+    """Numba makes millions of objects, most of which live until it is done."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 @contextlib.contextmanager
@@ -114,8 +154,7 @@ def _register(helper: Callable[..., Any], options: dict[str, Any]) -> None:
         return helper
 
 
-def _undefined_names(library: Any) -> list[str]:
-    module = library._final_module
+def _undefined_names(module: Any) -> list[str]:
     names = (v.name for v in (*module.functions, *module.global_variables) if v.is_declaration)
     return [name for name in names if not name.startswith("llvm.")]
 

@@ -3,13 +3,18 @@
 Memory comes from Python's raw allocator, which is C's under one name on every system.
 """
 
+import contextlib
 import ctypes
+import functools
 import os
+import re
 from typing import Any
 
 from lovasz.errors import LovaszError, warn
 
 REALLOCATE, YIELD_CORE = "lovasz_reallocate", "lovasz_yield_core"
+#: What x86-64-v3 adds to the first such processors, in LLVM's names. Most have it since 2015.
+_LEVEL_3 = "avx avx2 bmi bmi2 cx16 f16c fma lzcnt movbe popcnt sahf sse3 sse4.1 sse4.2 ssse3 xsave"
 #: Why machine code cannot run in this process, once that is known.
 failure: str | None = None
 _has_warned = False
@@ -29,6 +34,27 @@ def warn_once(error: Unavailable) -> None:
     if not _has_warned and not is_switched_off():
         _has_warned = True
         warn(f"compiled code cannot run here ({error}), so all runs interpreted, and much slower")
+
+
+@functools.cache
+def processor() -> tuple[str, str, str]:
+    """The system, processor and features to compile for.
+
+    It is a whole family where this processor belongs to one, so that a wheel, or a cache in a
+    shared home, serves other machines too. The code waits for memory, not for wider vectors.
+    """
+    import llvmlite.binding as llvm
+
+    # Without the version of macOS.
+    triple, features = re.sub(r"(?<=darwin)[\d.]+", "", llvm.get_process_triple()), ""
+    with contextlib.suppress(RuntimeError):  # Not every system tells them.
+        features = llvm.get_host_cpu_features().flatten()
+    if triple.startswith("x86_64"):
+        is_recent = {f"+{name}" for name in _LEVEL_3.split()} <= set(features.split(","))
+        return triple, "x86-64-v3" if is_recent else "x86-64", ""
+    if triple.startswith(("aarch64", "arm64")):
+        return triple, "generic", ""
+    return triple, llvm.get_host_cpu_name(), features
 
 
 def symbols() -> dict[str, int]:
