@@ -150,7 +150,7 @@ def spanner_speed() -> Iterator[Target]:
     ours = best(lambda: lovasz.spanner(graph, stretch=5))
     yield Target("time", ours, "NetworkX", theirs, faster=20)
     converted = best(lambda: lovasz.spanner(twin, stretch=5), 1)
-    yield Target("time, from a NetworkX graph", converted, "NetworkX", theirs)
+    yield Target("time, from a NetworkX graph", converted, "NetworkX", theirs, faster=20)
     ours = len(lovasz.spanner(graph, stretch=5).edges)
     yield Target("size", ours, "NetworkX", edges, "edges", at_most=1.15)
 

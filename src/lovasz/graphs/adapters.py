@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Mapping, Set, Sized
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -79,8 +80,22 @@ def _reader(value: Any) -> Any:
 
 def _from_networkx(graph: Any, reading: Reading) -> Graph:
     arcs = graph.number_of_edges() if graph.is_directed() else 0
-    weights = reading.weights_in(data for _, _, data in graph.edges(data=True))
-    return reading.of_objects(graph, graph.edges(), weights, name="the NetworkX graph", arcs=arcs)
+    options = {"name": "the NetworkX graph", "arcs": arcs}
+    if graph.is_multigraph():
+        weights = reading.weights_in(data for _, _, data in graph.edges(data=True))
+        return reading.of_objects(graph, graph.edges(), weights, **options)
+    # Its rows can be read without a Python step for each edge, unlike its views of the edges.
+    numbers, adjacency = (
+        {node: number for number, node in enumerate(graph)},
+        dict(graph.adjacency()),
+    )
+    rows = [adjacency[node] for node in numbers]
+    tails = np.repeat(np.arange(len(rows), dtype=np.int32), np.fromiter(map(len, rows), np.int64))
+    heads = np.fromiter(map(numbers.__getitem__, chain.from_iterable(rows)), np.int32)
+    is_first = (tails <= heads) | graph.is_directed()
+    data = compress(chain.from_iterable(row.values() for row in rows), is_first.tobytes())
+    ends = np.column_stack([tails[is_first], heads[is_first]])
+    return reading.of_numbers(list(numbers), ends, reading.weights_in(data), **options)
 
 
 def _from_igraph(graph: Any, reading: Reading) -> Graph:

@@ -14,6 +14,8 @@ from lovasz.graphs.numbering import number_integers
 from lovasz.graphs.simple import simplified
 
 _NA_TYPES = {"NoneType", "NAType", "NaTType"}
+#: A dict goes first, since that test is far quicker.
+_ATTRIBUTES = dict, Mapping
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Reading:
             return None
         key, bare = self.key, self.key == "weight"
         found = [
-            each.get(key) if isinstance(each, dict | Mapping) else each if bare else None
+            each.get(key) if isinstance(each, _ATTRIBUTES) else each if bare else None
             for each in data
         ]
         return found if any(weight is not None for weight in found) else None

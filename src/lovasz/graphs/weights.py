@@ -22,7 +22,12 @@ def as_numbers(values: Any) -> np.ndarray:
         if values.dtype.kind in "mM":
             return np.full(values.shape, np.nan)
         values = values.tolist()
-    numbers = [value if type(value) is float else _number(value) for value in values]
+    numbers = [
+        value
+        if type(value) is float or (type(value) is int and 0 <= value < 2**63)
+        else _number(value)
+        for value in values
+    ]
     return np.array(numbers, np.float64 if float in set(map(type, numbers)) else np.int64)
 
 
