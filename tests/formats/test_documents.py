@@ -35,10 +35,23 @@ VERTICES = '% c\n*Network n\n*Vertices 4\n1 "a" 0.1 0.2\n2 b\n4 "d"\n3 "c"\n'
         '{"graph": {"nodes": {"a": {}, "b": {}, "c": {}, "d": {}},'
         '"edges": [{"source": "a", "target": "b"}, {"from": "b", "to": "c"}]}}',
         '{"a": ["b"], "b": ["a", "c"], "d": []}',
+        '{"adjacency": {"a": ["b"], "b": ["c"], "d": []}}',
     ],
 )
 def test_forms_that_the_formats_allow(tmp_path, content):
     assert named(load(tmp_path, "g", content)[0]) == PATH
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "[[1, 3], [0, 2], [1, 3], [0, 2]]",
+        '{"graph": [[0, 1], [1, 2], [2, 3], [0, 3]]}',
+        '{"u": [0, 1, 2, 0], "v": [1, 2, 3, 3]}',
+    ],
+)
+def test_json_that_only_resembles_pairs_or_neighbors(tmp_path, content):
+    assert named(load(tmp_path, "g.json", content)[0]) == expected("0~1", "1~2", "2~3", "0~3")
 
 
 def test_pajek_nodes_that_share_a_label_stay_apart(tmp_path):
@@ -79,6 +92,7 @@ def test_archives(tmp_path, monkeypatch, pack):
     for files in (
         {"../g.sif": graph, "README.txt": b"x y", "__MACOSX/._g.sif": b"\0"},
         {"g.sif.gz": gzip.compress(graph)},
+        {"g.txt": b"About it", "g.net": (VERTICES + "*Edges\n1 2\n2 3\n").encode()},
         {"edges.sif": graph, "nodes.csv": b"a\n"},
     ):
         assert named(load(tmp_path, "download", pack(files))[0]) == PATH
@@ -118,6 +132,7 @@ def test_archives(tmp_path, monkeypatch, pack):
         ("g.json", '{"nodes": [1], "links": [[1, 2]]}', "no node has the id '2'"),
         ("g.json", '{"nodes": [\n{"id": 1},\n{"id"', "not valid JSON"),
         ("g.json", '{"a": ["b"], "a": ["c"]}', "'a' twice"),
+        ("g.json", '{"nodes": ["a", "b"], "ties": [["a", "b"]]}', 'no "links"'),
         ("g.json", '{"title": "x"}', "no graph"),
     ],
     ids=lambda value: value[:20],

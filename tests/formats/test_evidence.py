@@ -68,6 +68,10 @@ def test_each_kind_is_read_rightly_or_named(tmp_path, case, saved):
         ("match,home,away\n1,0,1\n2,0,2\n3,1,2\n4,2,3\n", NUMBERED_PAW),
         ("0.5,a,b\n0.5,a,c\n1.25,b,c\n7,c,d\n", PAW),
         ('"p" "q"\n"7" "a" "b"\n"2" "a" "c"\n"4" "b" "c"\n"9" "c" "d"\n', PAW),
+        ("Calls,,\nday,p,q\n1/2/24,a,b\n1/2/24,a,c\n1/3/24,b,c\n1/4/24,c,d\n", PAW),
+        ("Facts,,\n,,\ns,predicate,o\na,r,b\na,r,c\nb,r,c\nc,r,d\n", PAW),
+        ("Pairs,\n,\n0,1\na,b\na,c\nb,c\nc,d\n", PAW),
+        ("5 Jan 2024,a,b\n5 Jan 2024,a,c\n6 Jan 2024,b,c\n7 Feb 2024,c,d\n", PAW),
         ("0,a,b\n1,a,c\n2,b,c\n3,c,d\n", PAW),
         ("1/2/2024,a,b\n1/2/2024,a,c\n1/3/2024,b,c\n1/4/2024,c,d\n", PAW),
         ("when,who,whom\n09:00,a,b\n09:10,a,c\n09:20,b,c\n09:30,c,d\n", PAW),
@@ -88,6 +92,9 @@ def test_clear_evidence_decides(tmp_path, content, graph):
         ("a r b c\nb r c\nc r d\n", "--format sif", {"format": "sif"}, PAW),
         ("0,0,1\n1,0,2\n2,1,2\n3,2,3\n", "--columns 2,3", {"columns": "2,3"}, NUMBERED_PAW),
         ("20 0 1\n20 0 2\n40 1 2\n60 2 3\n", "--columns 2,3", {"columns": "2,3"}, NUMBERED_PAW),
+        ("Mon,a,b\nMon,a,c\nTue,b,c\nTue,c,d\n", "--columns 2,3", {"columns": "2,3"}, PAW),
+        ("e 0 1\ne 0 2\ne 1 2\ne 2 3\n", "--columns 2,3", {"columns": "2,3"}, NUMBERED_PAW),
+        ("4\na b\na c\nb c\nc d\n", "--header", {"header": True}, PAW),
         ("e1,a,b\ne2,a,c\ne3,b,c\ne4,c,d\n", "--columns 2,3", {"columns": "2,3"}, PAW),
         ("0 r 1\n0 r 2\n1 s 2\n2 r 3\n", "--columns 1,3", {"columns": "1,3"}, NUMBERED_PAW),
         ("4\n0 1\n0 2\n1 2\n2 3\n", "--header", {"header": True}, NUMBERED_PAW),
@@ -144,6 +151,19 @@ def test_an_ordinary_edge_list_gets_no_warning(tmp_path, content):
     assert (named(graph), warning) == (expected(*edges), "")
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Ann Lee Bob Ray\nCy Young Di Fox\n",
+        "    source   target\n0  Ann Lee       E1\n1       E1  Bob Ray\n",
+        "[1, 2] [2, 3]\n[2, 3] [4, 5]\n",
+        "1\t2,5\t3,7\n2\t1,5\n3\t1,7\n",
+    ],
+)
+def test_names_that_were_cut_are_announced(tmp_path, content):
+    assert re.search("in quotes|with weights", load(tmp_path, "g.txt", content)[1])
+
+
 def test_weighted_edge_lists_of_many_shapes_get_no_warning(tmp_path):
     rng = random.Random(0)
     for seed in range(30):
@@ -181,7 +201,12 @@ def test_na_is_a_missing_end_unless_quoted_or_kept(tmp_path):
 
 @pytest.mark.parametrize(
     "comment",
-    ["# Nodes: 4 Edges: 3", "% sym unweighted\n% 3 4 4", "# Undirected graph: 4 nodes, 3 edges"],
+    [
+        "# Nodes: 4 Edges: 3",
+        "% sym unweighted\n% 3 4 4",
+        "# Club, 4 nodes and 3 edges",
+        "# n=4 m=3",
+    ],
 )
 def test_fewer_edges_than_stated(tmp_path, comment):
     assert "cut short" in load(tmp_path, "g.txt", f"{comment}\n1 2\n2 3\n")[1]
@@ -202,6 +227,9 @@ def test_fewer_edges_than_stated(tmp_path, comment):
         ("<NUMBER OF ZONES> 24\n<NUMBER OF NODES> 24\n", "TNTP"),
         ("1\n2\n#\n1 2 knows\n", "TGF"),
         ("0 1 1 0\n1 0 1 0\n1 1 0 1\n", "square"),
+        ("who,a,b,c\na,n/a,1,0\nb,1,0,1\nc,0,1,0\n", "'n/a' is no number"),
+        ("who,a,b,c\na,0,2,0\nb,2,0,1\nc,0,1,0\nTotal,2,3,1\n", "square"),
+        ("who,x,y,z\na,1,1,0\nb,1,0,1\nc,0,1,0\nd,0,0,1\n", "square"),
         ("a: b(2), c(3)\nb: c(1)\n", "no weights"),
     ],
 )

@@ -1,8 +1,6 @@
-"""Weights in files, and results that version 0.1 wrote about files which it read otherwise."""
+"""Weights in files."""
 
-import io
 import math
-import sys
 
 import networkx as nx
 import numpy as np
@@ -97,31 +95,3 @@ def test_writers_keep_weights(tmp_path, suffix, weights):
 def test_a_format_without_weights_says_so(tmp_path):
     with pytest.warns(LovaszWarning, match="no place for the weights"):
         lovasz.write(lovasz.Graph.from_edges(2, [0], [1], weights=[2]), tmp_path / "g.g6")
-
-
-@pytest.mark.parametrize(
-    ("name", "content", "released"),
-    [
-        ("g.csv", "a,b\nb,NA\n", [("a", "b"), ("b", "NA")]),
-        ("g.sif", "a pp b\nb pp c\n", [("a", "pp"), ("b", "pp")]),
-        ("g.txt", "1: 2 3\n2: 3\n", [("1:", "2"), ("2:", "3")]),
-        ("g.txt", "0 1 1\n1 0 1\n1 1 0\n", [(0, 1)]),
-        ("g.csv", "0,1\na,b\n", [("0", "1"), ("a", "b")]),
-        ("g.txt", "404: Not Found", [("404:", "Not")]),
-        ("g.gml", "graph[node[id 1 ID 2]node[id 2 ID 1]edge[source 1 target 2]]", {2: [1], 1: []}),
-    ],
-)
-def test_a_result_of_the_first_reading_still_verifies(
-    tmp_path, monkeypatch, name, content, released
-):
-    path, result = tmp_path / name, tmp_path / "result.json"
-    path.write_text(content)
-    lovasz.mis(released, mode="interpreted", output=result)
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content.encode())))
-    if name != "g.gml":  # which differs in the order of its nodes alone
-        with pytest.warns(LovaszWarning, match="as version 0.1 read it"):
-            assert lovasz.verify("-", result)
-    assert lovasz.verify(path, result)
-    lovasz.report(result, input=path)
-    path.write_text("x y\n")
-    assert not lovasz.verify(path, result, format="edgelist")

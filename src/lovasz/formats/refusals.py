@@ -13,7 +13,8 @@ _STATUS = (
 #: What a download gives in place of the file, by its start.
 _DOWNLOADS = {
     f"an HTML web page, not data; {_AGAIN}, or save its table as CSV": (
-        rb"(?:\s*+<(?:\?xml[^>]*+|!--[^>]*+)>)*+\s*+<(?:!doctype\s++html|html|head|body|table)"
+        rb"(?:\s*+<(?:\?xml[^>]*+|!--[^>]*+)>)*+\s*+"
+        rb"<(?:!doctype\s++html|html|head|body|table|title|meta|script)"
         rb"(?:\s++[\w\"][^>]*+>|>(?![ \t,;]++\S++\n))"
     ),
     f"a server's error message, such as 404 Not Found, from a failed download; {_AGAIN}": (

@@ -160,7 +160,7 @@ def _from_rows(rows: list[Any], reading: Reading) -> Graph:
         if isinstance(row, Mapping) or width != 2 and not has_data:
             raise InputError(f"edge {index} is not two nodes and perhaps a weight: {row!r:.60}")
     widths, notes = set(map(len, rows)), []
-    if _are_neighbors(rows) or _is_matrix(rows):
+    if are_neighbors(rows) or _is_matrix(rows):
         doubt = (
             "these rows may be a matrix or each node's neighbors; pass edges as tuples, adjacency "
             f"lists as dict(enumerate(rows)), or {_AS_MATRIX}"
@@ -206,7 +206,7 @@ def _are_keys(rows: list[Any]) -> bool:
     return True
 
 
-def _are_neighbors(rows: list[Any]) -> bool:
+def are_neighbors(rows: list[Any]) -> bool:
     """Whether row v lists the neighbors of v in a simple graph, other than a triangle."""
     if len(rows) < 4 or not isinstance(rows[0], list):
         return False

@@ -127,7 +127,9 @@ def _check_input(
             subject = obtain(input, kind, SINGLE, reading).gathered()
         return check_stored(with_stated_colors(subject, fields), fields, given)
     except (CheckFailed, InputError) as fault:
-        if "fingerprint" in fields and (subject is None or _OTHER_INPUT in str(fault)):
+        is_other = subject is None or _OTHER_INPUT in str(fault)
+        # `formats.read` has tried both readings of a graph's file.
+        if "fingerprint" in fields and is_other and not (is_path(input) and takes == "graph"):
             with contextlib.suppress(CheckFailed, InputError):
                 with warnings.catch_warnings(action="ignore"):
                     subject = _as_first_released(input, takes, given_options(reading))

@@ -17,6 +17,8 @@ _NO_DATA = re.compile(
 )
 #: How KONECT, the SuiteSparse collection and others name the file that has the edges.
 _MAIN = (r"(?:.*/)?out\.[^/]*", r"(?:.*/)?([^/]+)/\1\.mtx", r"(?:.*[/_.-])?edges(?:\.\w+)*")
+#: A graph, and a text of the same name about it.
+_DESCRIBED = re.compile(r"(([^\0]+)\.(?:gml|graphml|gexf|mtx|net|paj))\0\2\.txt")
 #: What lies beside such a file and only describes it.
 _COMPANION = re.compile(r"node|vertices|label|name|coord|props|feat|target|attr|rel\.", re.I)
 
@@ -55,6 +57,8 @@ def _chosen(names: list[str], file: str) -> tuple[str, list[str]]:
     names = [name for name in names if not _NO_DATA.fullmatch(name[-300:])]
     if len(names) == 1:
         return names[0], []
+    if len(names) == 2 and (pair := _DESCRIBED.fullmatch("\0".join(sorted(names)))):
+        return pair[1], [PurePosixPath(max(names)).name]
     for pattern in _MAIN:
         main = [name for name in names if re.fullmatch(pattern, name[-300:])]
         others = [PurePosixPath(name).name for name in names if name not in main[:1]]

@@ -19,10 +19,12 @@ from lovasz.formats.text.reading import Reading
 from lovasz.formats.text.source import Source
 from lovasz.formats.text.strict_json import parse_json
 from lovasz.graphs import Graph
+from lovasz.graphs.containers import are_neighbors
 
 #: Parsed JSON takes about twenty times its size in memory, and a parsed literal ten times that.
 MAX_BYTES, MAX_LITERAL_BYTES = 1 << 29, 1 << 24
 
+_WRAPPER = re.compile("graph|network|data|matrix|adj(?:acency)?(?:_?(?:list|matrix))?", re.I)
 _FORMS = 'this JSON is no graph; write "nodes" and "links", a list of pairs, or neighbors by node'
 
 
@@ -69,7 +71,14 @@ def _literal(text: Text) -> Any:
 
 def _graph(text: Text, reading: Reading, value: Any) -> Graph:
     if not isinstance(value, dict):
+        if all(isinstance(row, list) for row in value) and are_neighbors(value):
+            links = [(node, other, {}) for node, row in enumerate(value) for other in row]
+            note = 'read each row as the neighbors of one node (for edges, write {"edges": [...]})'
+            nodes = list(range(len(value)))
+            return _linked(text, reading, nodes, links, either_way=True, notes=[note])
         return _table(text, reading, value)
+    if len(value) == 1 and _WRAPPER.fullmatch(str(key := next(iter(value)))):
+        return _graph(text, reading, value[key])
     if isinstance(value.get("graphs"), list) and "nodes" not in value:
         if len(value["graphs"]) > 1:
             raise text.error("there is a second graph; keep one in the file")
@@ -81,6 +90,8 @@ def _graph(text: Text, reading: Reading, value: Any) -> Graph:
         return _by_networkx(text, reading, value)
     if {"links", "edges"} & set(value):
         return _node_link(text, reading, value)
+    if {"nodes", "vertices"} & set(value):
+        raise text.error('this has nodes, but no "links" or "edges"; add or rename them')
     if "data" in value and {"columns", "schema"} & set(value):
         rows = value["data"]
         if "schema" in value:
@@ -96,7 +107,9 @@ def _graph(text: Text, reading: Reading, value: Any) -> Graph:
 def _by_key(text: Text, reading: Reading, value: dict[Any, Any]) -> Graph:
     """An object of columns, of rows, or of each node's neighbors."""
     keys, inner = list(value), list(value.values())
-    if ends := named_ends(list(map(str, keys))):
+    are_columns = len(keys) > 1 and [*map(str, keys[:2])] in (["u", "v"], ["node1", "node2"])
+    are_columns = are_columns and not any(key in each for key in keys[:2] for each in inner)
+    if ends := named_ends(list(map(str, keys))) or ((0, 1) if are_columns else None):
         if all(isinstance(each, list) for each in inner):
             return _table(text, reading, list(zip(*inner, strict=True)), keys)
         if not isinstance(inner[ends[0]], list | dict):  # a file of one record
@@ -105,6 +118,7 @@ def _by_key(text: Text, reading: Reading, value: dict[Any, Any]) -> Graph:
         len(keys) > 0
         and all(isinstance(each, dict) and list(each) == list(inner[0]) for each in inner)
         and inner[0]
+        and (len(inner[0]) > 1 or not str(keys[0]).isdigit() or str(keys[0]) == "0")
         and not any(isinstance(cell, dict) for cell in inner[0].values())
     ):
         rows = [list(each.values()) for each in inner]

@@ -10,7 +10,8 @@ from lovasz.formats.graphs.tables.headers import Row, is_number, is_whole
 
 _TIME = re.compile(
     r"(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2\d{4}|\d\d?/\d\d?/\d\d)(?:[ T]\d.*)?"
-    r"|\d\d?:\d\d(?::[\d.]+)?"
+    r"|\d\d?:\d\d(?::[\d.]+)?|(?:19|20)\d\d-(?:0[1-9]|1[0-2]|Q[1-4]|W\d\d)"
+    r"|(?:\d\d?[-. ]*)?(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*[-. ]+\d[-\d, :]+"
 )
 
 

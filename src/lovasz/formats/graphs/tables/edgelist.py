@@ -34,7 +34,9 @@ _STATED_EDGES = re.compile(
     rb"(?:[#%][^\n]*+\n)*?(?:% *(?:a?sym|bip)\b[^\n]*+\n% *(\d{1,18})(?: +\d+ +\d+)? *\n"
     rb"|[#%]+ *(?:(?:nodes|vertices) *[:=] *[\d,]+[ \t,;]+)?(?:number of )?edges *[:=] *"
     rb"(\d[\d,]{0,20}+)(?![ \t]*[-\d.])"
-    rb"|[#%]+ *(?:\w+ graph: )?[\d,]+ (?:nodes|vertices)(?:,| and) (\d[\d,]{0,20}) edges\b)",
+    rb"|[#%]+ *(?:[^\n]{0,80}[:,(] *|(?:\w+ )?(?:graph|network) (?:with|of) )?"
+    rb"[\d,]+ (?:nodes|vertices)(?:,| and|, and)? (\d[\d,]{0,20}) (?:edges|links|arcs)\b"
+    rb"|[#%]+ *(\d[\d,]{0,20}) edges *\n|[#%]+ *n *= *\d+[ ,;]+m *= *(\d{1,18}) *\n)",
     re.IGNORECASE,
 )
 _OTHER_TABLES = {"adjlist": lists, "matrix": matrix, "sif": sif}

@@ -19,17 +19,19 @@ from lovasz.formats.text.source import Source
 #: Each rule, and what settles its question: the user's option, or a header's `source,target`.
 RULES: tuple[tuple[Callable[[Table], Sign | None], set[str]], ...] = (
     (shapes.marked_lists, {"format", "columns"}),  # a: b c
+    (shapes.aligned_names, {"columns", "separator"}),  # Ann Lee   Bob
     (shapes.square_table, {"format", "columns"}),  # 0 1 1
     (shapes.lists_in_cells, {"format", "columns"}),  # a,"b,c"
-    (shapes.aligned_names, {"columns", "separator"}),  # Ann Lee   Bob
+    (shapes.open_brackets, {"columns", "separator"}),  # [0, 1] [0, 2]
+    (shapes.weighted_lists, {"format", "columns"}),  # 1 2,5 3,7
     (first_rows.header_of_pandas, {"no header"}),  # ,0,1
     (first_rows.unnoticed_header, {"no header"}),  # when,who,whom
     (first_rows.counting_line, {"header", "no header"}),  # 34
     (ends.relation_and_several_nodes, {"format", "columns", "named ends"}),  # a pp b c
     (shapes.names_with_spaces, {"columns", "separator"}),  # Ann Lee Bob Ray
     (ends.twin_names, {"columns", "named ends"}),  # road,u,v
-    (shapes.rows_of_neighbors, {"format", "columns", "named ends"}),  # a b c d
     (ends.relation_between, {"columns", "named ends"}),  # a knows b
+    (shapes.rows_of_neighbors, {"format", "columns", "named ends"}),  # a b c d
     (ends.leading_column, {"columns", "named ends"}),  # 2024-01-02,a,b
 )
 #: With one of these suffixes, a file is not read as another format.
@@ -79,8 +81,9 @@ def _applied(found: Finding, sign: Sign) -> Finding:
         note = f"read columns {usual} as the nodes, but {reason} (else --columns {other})"
         note = note if sign.ends else reason
     elif sign.header:
-        note = f"took {quoted(table.rows[0].text)} for a header, since {reason} (else --no-header)"
-        table = replace(table, header=table.rows[0], start=1)
+        header = table.rows[table.top]
+        note = f"took {quoted(header.text)} for a header, since {reason} (else --no-header)"
+        table = replace(table, header=header, start=table.top + 1)
     else:
         note = f"read columns {other} as the nodes, since {reason} (else --columns {usual})"
     if not sign.sure:

@@ -38,7 +38,7 @@ _OTHER_WORDS = re.compile(
 #: What heads a column that numbers or dates the rows.
 RECORD = re.compile(
     ".*(?:id|index|time|timestamp|date)|t|ts|day|week|month|year|season|round|step|no|nr|key|row"
-    "|edge|link|match|game|unnamed0"
+    "|edge|link|layer|match|game|unnamed0"
 )
 #: The two sides of something, by the starts of their names.
 _ROLES = "home away|winner loser|buyer seller|parent child|predator prey|white black|citing cited"

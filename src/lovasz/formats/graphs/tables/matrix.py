@@ -53,9 +53,23 @@ def frame_of(table: Table) -> Frame | None:
         is_binary = np.isin(frame.entries, (0, 1)).all() and min(rows, columns) > 2
         if min(rows, columns) > 2 and is_square and _is_no_edge_list(frame):
             return frame
-        if is_binary and not frame.has_index and not frame.has_header:
+        if is_binary and (frame.has_header or not frame.has_index):
             return frame  # not square, which the reader will say
-    return None
+    return _flawed_frame(table)
+
+
+def _flawed_frame(table: Table) -> Frame | None:
+    """Of a table with the same words above and beside it, whose flaw the reader will name."""
+    if len(table.rows) < table.top + 4:
+        return None
+    first, *body = table.rows[table.top :]
+    names = {cell for cell in first.filled() if not is_number(cell)}
+    shared = len(names & {row.cell(0) for row in body})
+    if shared < max(3, 3 * len(first.filled()) // 5):
+        return None
+    cells = [cell for row in body for cell in row.filled()[1:]]
+    is_numeric = 4 * sum(map(is_number, cells)) > 3 * len(cells) > 6 * len(body)
+    return Frame(table.top + 1, 0, True, True, np.zeros(0)) if is_numeric else None
 
 
 def could_be_matrix(table: Table) -> bool:
@@ -95,7 +109,8 @@ def _frames(table: Table) -> list[Frame]:
 def _may_head(row: Row, size: int) -> bool:
     names = row.filled()[-size:]
     is_enough = len(names) == size or len(row.cells) >= MAX_CELLS // 2
-    return is_enough and len(set(names)) == len(names) and not (size < 6 and named_ends(names))
+    are_others = (size < 6 and named_ends(names)) or all(name.lower() in _WORDS for name in names)
+    return is_enough and len(set(names)) == len(names) and not are_others
 
 
 def _is_title(row: Row) -> bool:

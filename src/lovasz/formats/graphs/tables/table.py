@@ -53,6 +53,13 @@ class Table:
     def body(self) -> list[Row]:
         return self.rows[self.start :]
 
+    @property
+    def top(self) -> int:
+        """The first row below any title: the header, or the row that might be one."""
+        first = max(self.start - 1, 0)  # an odd header may have passed for a title
+        places = range(first, min(first + 5, len(self.rows)))
+        return next((i for i in places if len(self.rows[i].filled()) > 1), first)
+
 
 def sample(
     head: Text,
@@ -114,10 +121,10 @@ def sample(
 
 
 def count_lines(rows: list[Row]) -> int:
-    """How many rows at the top, one or two, hold a single whole number above rows of pairs."""
+    """How many rows at the top, one or two, hold a single whole number above longer rows."""
     lone = next((i for i, row in enumerate(rows) if len(row.filled()) > 1), 0)
     are_counts = all(re.fullmatch(r"[0-9]{1,18}", row.filled()[0]) for row in rows[:lone])
-    return lone if 0 < lone <= 2 and are_counts and rows[lone].is_numeric((0, 1)) else 0
+    return lone if 0 < lone <= 2 and are_counts else 0
 
 
 def cells_of(line: str, separator: str) -> list[str]:

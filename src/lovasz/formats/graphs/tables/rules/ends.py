@@ -62,9 +62,11 @@ def leading_column(table: Table) -> Sign | None:
     if first.kind == "times":
         return Sign("the first column holds dates or times", shared > 0, ends=ends)
     if not all(map(headers.is_number, first.cells)):
-        is_key = first.is_distinct and is_apart and not first.overlap(other) and shared >= 0.3
-        is_key = is_key and len(first.cells) > 2
-        return Sign("no name in the first column occurs again", ends=ends) if is_key else None
+        is_apart = is_apart and not first.overlap(other) and len(first.cells) > 2
+        # Beside numbers, words may well be nodes, as in `user,item,rating`.
+        is_tag = one.kind == "words" or first.is_distinct or first.values <= {"e", "E", "edge"}
+        reason = "no name in the first column stands in the next two"
+        return Sign(reason, ends=ends) if is_apart and is_tag and shared >= 0.3 else None
     if one.kind == "words":
         is_likely = shared > 0 or _is_clock(first) or (first.is_index and other.is_distinct)
         is_sure = shared >= 0.2 or (shared > 0 and first.counts)
@@ -91,9 +93,10 @@ def _may_be_ends(one: Column, other: Column) -> bool:
 
 
 def _is_clock(column: Column) -> bool:
-    """Whether it holds ascending fractions, or Unix times in seconds or milliseconds."""
+    """Whether it holds ascending fractions, dates like 20240102, or Unix times."""
     if column.integers:
-        return column.ascends and all(re.fullmatch(r"[12]\d{9}(\d{3})?", c) for c in column.cells)
+        clock = r"[12]\d{9}(\d{3})?|(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d"
+        return column.ascends and all(re.fullmatch(clock, cell) for cell in column.cells)
     if not all(re.fullmatch(r"\d+(\.\d+)?", cell) for cell in column.cells):
         return False
     return column.kind != "integers" and column.cells == sorted(column.cells, key=float)

@@ -11,9 +11,9 @@ from lovasz.formats.graphs.tables.table import Table, count_lines
 
 def header_of_pandas(table: Table) -> Sign | None:
     """An index has no name above it, and unnamed columns are numbered from 0."""
-    if len(table.rows) < 2 or (table.header and table.header is not table.rows[0]):
+    if len(table.rows) < table.top + 2:
         return None
-    first, *body = table.rows
+    first, *body = table.rows[table.top :]
     names, width = first.filled(), headers.usual_width(body)
     cells = {cell for row in body for cell in row.filled()}
     margin = next(i for i in range(len(body[0].cells)) if body[0].cell(i))
@@ -62,9 +62,10 @@ def header_of_pandas(table: Table) -> Sign | None:
 
 def unnoticed_header(table: Table) -> Sign | None:
     """Words that occur once, above a column of dates, or naming two ends after something else."""
-    if table.header or table.start or len(table.rows) < 3 or len(table.rows[0].filled()) < 3:
+    rows = table.rows[table.top :]
+    if table.header or len(rows) < 3 or len(rows[0].filled()) < 3:
         return None
-    first, *body = table.rows
+    first, *body = rows
     names = first.cells[:30]
     if any(map(headers.is_number, names)) or any(set(names) & set(row.filled()) for row in body):
         return None
@@ -85,11 +86,10 @@ def counting_line(table: Table) -> Sign | None:
     rows = table.rows[lone:]
     if not lone or table.header or any(len(row.filled()) < 2 for row in rows):
         return None
-    count, names = (
-        int(table.rows[0].filled()[0]),
-        Column.of(rows, 0).integers + Column.of(rows, 1).integers,
-    )
-    is_count = count > max(names, default=count) or (count == len(rows) and count not in names)
+    count = int(table.rows[0].filled()[0])
+    names = {cell for row in rows for cell in row.cells[:2]}
+    highest = max((int(name) for name in names if re.fullmatch("[0-9]{1,18}", name)), default=0)
+    is_count = count > highest or (count == len(rows) and str(count) not in names)
     if is_count or (lone == 2 and int(table.rows[1].filled()[0]) == len(rows)):
         return Sign(f"read the first line as the node {count} (--header if it is a count)")
     return None

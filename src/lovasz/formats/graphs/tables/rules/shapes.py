@@ -4,6 +4,7 @@ import re
 
 from lovasz.formats.graphs.tables import headers, lists, matrix
 from lovasz.formats.graphs.tables.columns import Column
+from lovasz.formats.graphs.tables.headers import Row
 from lovasz.formats.graphs.tables.rules import Sign
 from lovasz.formats.graphs.tables.table import Table
 
@@ -89,20 +90,45 @@ def names_with_spaces(table: Table) -> Sign | None:
         return None
     rows = [row for row in table.body if len(row.cells) > 2]
     # NetworkX ends each row with a dictionary.
-    long = [
-        row
-        for row in rows
-        if row.text.endswith("}")
-        and not row.cell(2).startswith("{")
-        and any(cell[:1] == "{" for cell in row.cells[3:])
-    ]
-    long = [row for row in long if not headers.is_number(row.cell(2)) or not row.is_numeric((0, 1))]
-    pairs = [tuple(row.cells[:2]) for row in rows]
-    if not long and len(rows) == len(table.body) and Column.of(rows, 0).kind == "words":
-        later = {tuple(row.cells[2:4]) for row in rows}
-        one, other = Column.of(rows, 0), Column.of(rows, 1)
-        is_matching = len(one.values) == len(other.values) == len(set(pairs)) < len(pairs)
-        is_name = is_matching and not one.overlap(other) and Column.of(rows, 2).kind == "words"
-        is_name = is_name and len(one.values) > 1
-        long = rows if later.intersection(pairs) or is_name else []
+    long = [row for row in rows if row.text.endswith("}") and _has_late_dictionary(row)]
+    if not long and rows and len(rows) == len(table.body) and _are_cut_names(rows):
+        long = rows
     return Sign(_CUT.format(long[0].line + 1)) if long else None
+
+
+def _has_late_dictionary(row: Row) -> bool:
+    is_weighted = row.is_numeric((0, 1)) and headers.is_number(row.cell(2))
+    opened = [cell[:1] == "{" for cell in row.cells[2:]]
+    return any(opened) and not opened[0] and not is_weighted
+
+
+def _are_cut_names(rows: list[Row]) -> bool:
+    """Whether the first two words come again as the next two, or only with each other."""
+    one, other, third = (Column.of(rows, i) for i in range(3))
+    if one.kind != "words":
+        return False
+    pairs = {tuple(row.cells[:2]) for row in rows}
+    are_coupled = 1 < len(one.values) == len(other.values) == len(pairs) < len(rows)
+    are_full_names = all(all(row.cell(i).istitle() for i in range(4)) for row in rows)
+    is_name = (are_coupled or are_full_names) and not one.overlap(other) and third.kind == "words"
+    return is_name or not pairs.isdisjoint(tuple(row.cells[2:4]) for row in rows)
+
+
+def open_brackets(table: Table) -> Sign | None:
+    """Most first names open a bracket that only a later cell closes."""
+    names = [row.cell(table.ends[0]) for row in table.body]
+    is_open = [re.search(r"[(\[{][^)\]}]*$", name[:200]) is not None for name in names]
+    is_closed = [re.search(r"[)\]}]", row.text) is not None for row in table.body]
+    if 2 * sum(map(min, is_open, is_closed)) <= len(names):
+        return None
+    return Sign("names in brackets were cut at a space or comma (put them in quotes)")
+
+
+def weighted_lists(table: Table) -> Sign | None:
+    """Rows like `1 2,5 3,7`."""
+    texts = [row.text.strip() for row in table.body]
+    found = [re.fullmatch(r"\d++((?:\s++\d++[,:][\d.]++)++)", text) for text in texts]
+    widths = {len(each[1].split()) for each in found if each}
+    if len(widths) < 2 or 2 * sum(map(bool, found)) <= len(texts):
+        return None
+    return Sign("this may be an adjacency list with weights, which is not read; write edges")
