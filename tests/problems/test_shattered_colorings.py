@@ -145,7 +145,7 @@ def test_a_long_leftover_takes_far_fewer_rounds_than_its_length():
 
 def test_carved_centers_are_apart_and_each_component_has_one():
     graph = nx.disjoint_union_all([nx.path_graph(size) for size in (1, 2, 9, 16, 16)])
-    wanting = np.arange(len(graph)) % 4 == 0
+    wanting = np.arange(len(graph)) % 3 == 0
     centers = carved_centers(Network(graph).claiming_size(16), wanting, 3)
     assert not (centers & ~wanting).any()
     for center in np.flatnonzero(centers).tolist():
@@ -184,6 +184,7 @@ def test_a_quarter_of_the_informed_trials_succeed_where_the_square_is_a_clique()
             first = rest.places[at] // 50 * 50
             rivals = set(colors[first : first + 50].tolist()) - {NONE}
             assert rest.state.taken.rows([at]).tolist() == sorted(rivals)
+    assert all(len(set(row) - {NONE}) == (row != NONE).sum() for row in colors.reshape(-1, 50))
 
 
 def test_the_trials_leave_small_components():
