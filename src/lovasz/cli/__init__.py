@@ -28,7 +28,8 @@ def invoke(arguments: list[str]) -> int:
 def _dispatch(arguments: list[str]) -> Any:
     import typer
 
-    from lovasz.cli.problem import command_of
+    from lovasz.cli.help import Command, Program
+    from lovasz.cli.problem import command_of, example_of
 
     def show_version(asked: bool) -> None:
         if asked:
@@ -36,6 +37,8 @@ def _dispatch(arguments: list[str]) -> Any:
             raise typer.Exit
 
     app = typer.Typer(
+        cls=Program,
+        epilog=example_of(commands()["mis"]),
         add_completion=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
@@ -49,14 +52,19 @@ def _dispatch(arguments: list[str]) -> Any:
     ) -> None:
         """Run CONGEST algorithms for the Lovász Local Lemma, and check their answers.
 
+        `lovasz COMMAND --help` has a command's options and an example.
+
         Exit status: 0 solved or valid; 1 not solved, impossible or invalid; 2 bad input or usage;
         130 interrupted.
         """
 
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
-        problem = commands().get(name)
-        command = command_of(problem) if problem else import_module(f"lovasz.cli.{name}").command
-        app.command(name)(command)
+        if problem := commands().get(name):
+            command, example = command_of(problem), example_of(problem)
+        else:
+            module = import_module(f"lovasz.cli.{name}")
+            command, example = module.command, module.EXAMPLE
+        app.command(name, cls=Command, epilog=example)(command)
     program: Any = typer.main.get_command(app)
     if arguments and arguments[0] in program.commands:
         flags = [parameter.name for parameter in program.commands[arguments[0]].params]

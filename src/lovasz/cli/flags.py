@@ -1,25 +1,47 @@
 """Flags: those that several commands share, and those made from a problem's options."""
 
+import copy
 import inspect
 import os
 from collections.abc import Callable, Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
 from lovasz.errors import InputError
 from lovasz.harness import problem
 
-Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
-Quiet = Annotated[bool, Option("--quiet", "-q", help="No progress and no summary.")]
+#: The headings under which `--help` lists the flags that are not a command's own.
+SECTIONS = INPUT, RUN, FIGURE, OUTPUT = "Input", "Run", "Figure", "Output"
+
+
+def under(section: str | None, annotation: Any) -> Any:
+    """The same flag, listed under this heading; with None, among the command's own."""
+    kind, declared = get_args(annotation)
+    declared = copy.copy(declared)
+    declared.rich_help_panel = section
+    return Annotated[kind, declared]
+
+
+def _all_under(section: str, flags: dict[str, tuple[Any, Any]]) -> dict[str, tuple[Any, Any]]:
+    return {name: (under(section, kind), default) for name, (kind, default) in flags.items()}
+
+
+_JSON = "Print JSON, and nothing else, on standard output."
+_QUIET, _MPI = "No progress and no summary.", "Run on all the ranks that mpiexec started."
+Json = Annotated[bool, Option("--json", help=_JSON, rich_help_panel=OUTPUT)]
+Quiet = Annotated[bool, Option("--quiet", "-q", help=_QUIET, rich_help_panel=OUTPUT)]
 Seed = Annotated[int, Option(metavar="N", help="The source of all randomness.")]
-Mpi = Annotated[bool, Option("--mpi", help="Run on all the ranks that mpiexec started.")]
+Mpi = Annotated[bool, Option("--mpi", help=_MPI, rich_help_panel=RUN)]
 
 
 def flag(option: problem.Option) -> tuple[Any, Any]:
     """The annotation and the default of a declared option."""
     declared = Option(
-        f"--{option.name.replace('_', '-')}", metavar=option.metavar, help=option.help
+        f"--{option.name.replace('_', '-')}",
+        metavar=option.metavar,
+        help=option.help,
+        rich_help_panel=INPUT if option.is_of_input else None,
     )
     kind = option.kind | None if option.default is None else option.kind
     return Annotated[kind, declared], option.default
@@ -50,7 +72,7 @@ def number(metavar: str, help: str) -> Any:
 
 
 #: By name: the annotation and the default.
-READING: dict[str, tuple[Any, Any]] = {
+_READING: dict[str, tuple[Any, Any]] = {
     "format": (text("NAME", "The input's format, if not the one detected."), None),
     "encoding": (text("NAME", "The input's encoding, if not the one detected."), None),
     "header": (
@@ -72,7 +94,7 @@ READING: dict[str, tuple[Any, Any]] = {
         None,
     ),
 }
-RUNNING: dict[str, tuple[Any, Any]] = {
+_RUN: dict[str, tuple[Any, Any]] = {
     "seed": (Seed, 0),
     "bandwidth": (
         text("BITS|local", "Per edge, direction and round.  [default: max(32, 2 log n, ID bits)]"),
@@ -91,12 +113,15 @@ RUNNING: dict[str, tuple[Any, Any]] = {
         False,
     ),
     "mpi": (Mpi, False),
-    **READING,
+}
+_OUTPUT: dict[str, tuple[Any, Any]] = {
     "output": (text("FILE", "Write the result as JSON.", "--output", "-o"), None),
     "json": (Json, False),
     "report": (text("FILE.html", "Write a page about the run; FILE.svg, its picture."), None),
     "quiet": (Quiet, False),
 }
+READING = _all_under(INPUT, _READING)
+RUNNING = READING | _all_under(RUN, _RUN) | _all_under(OUTPUT, _OUTPUT)
 
 
 def with_flags(

@@ -7,6 +7,9 @@ from typer import Argument, Option
 import lovasz
 from lovasz.cli.flags import Quiet, Seed, check_outputs, number, text, with_flags
 
+EXAMPLE = """\
+lovasz generate random-regular -n 1000 --degree 3 --seed 1 -o cubic.txt
+"""
 _FAMILIES = (
     "A graph: path, cycle, star, grid, torus, strip, regular-tree, random-tree, random-regular, "
     "gnp, geometric, power-law. An instance: ksat, clause-ring, hypergraph."

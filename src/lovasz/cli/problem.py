@@ -16,6 +16,18 @@ from lovasz.results.summary import printable
 if TYPE_CHECKING:
     from lovasz.harness.shown import Shown
 
+#: By what a problem takes: the file in its example, and how to generate that.
+_EXAMPLE_INPUTS = {
+    "graph": ("torus.txt", "torus --rows 5 --columns 7"),
+    "instance": ("formula.cnf", "ksat --clauses 50 --width 12"),
+}
+
+
+def example_of(problem: Problem) -> str:
+    file, family = _EXAMPLE_INPUTS[problem.takes]
+    line = f"lovasz {problem.command} {problem.example.replace('INPUT', file)}"
+    return "\n".join([f"lovasz generate {family} -o {file}", *problem.example_files, line])
+
 
 def command_of(problem: Problem) -> Callable[..., int]:
     arguments = {o.name: argument(o) for o in (problem.argument, INPUTS[problem.takes]) if o}

@@ -8,6 +8,12 @@ import lovasz
 from lovasz.cli.flags import READING, AcceptTruncated, Quiet, check_outputs, with_flags
 from lovasz.results.summary import printable
 
+EXAMPLE = """\
+lovasz generate torus --rows 5 --columns 7 -o torus.txt
+lovasz color torus.txt -o colors.json
+lovasz report colors.json --input torus.txt -o colors.html
+"""
+
 
 @with_flags(READING)
 def command(

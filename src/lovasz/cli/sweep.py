@@ -11,16 +11,31 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from lovasz.cli import terminal
-from lovasz.cli.flags import Quiet, check_outputs, text, with_flags
+from lovasz.cli.flags import (
+    FIGURE,
+    INPUT,
+    OUTPUT,
+    RUN,
+    Quiet,
+    check_outputs,
+    text,
+    under,
+    with_flags,
+)
 from lovasz.errors import InputError
 from lovasz.harness.problem import commands, listed, swept_options
 
-_SETTINGS = {
-    "As for `generate`.": "degree width occurrences rings p radius rows columns",
-    "As for the command.": " ".join(swept_options(commands().values()))
-    + " bandwidth id_bits id_seed max_rounds barriers threads",
-    "auto, compiled or interpreted.": "mode",
-}
+EXAMPLE = """\
+lovasz sweep mis cycle -n 50,100 --algorithm luby,deterministic -o mis.csv
+"""
+_RUN = "bandwidth id_bits id_seed max_rounds barriers threads"
+#: Rows of a section of the help, the help, and the settings.
+_SETTINGS = (
+    (INPUT, "As for `generate`.", "degree width occurrences rings p radius rows columns"),
+    (None, "As for the command.", " ".join(swept_options(commands().values()))),
+    (RUN, "As for the command.", _RUN),
+    (RUN, "auto, compiled or interpreted.", "mode"),
+)
 _FIGURE = {
     "x": text("COLUMN", "[default: the setting that changes along a curve]", "--x", "-x"),
     "y": text("COLUMNS", "A panel each; `solved` is a share.  [default: rounds]", "--y", "-y"),
@@ -29,17 +44,17 @@ _FIGURE = {
     "y_scale": text("NAME", "Likewise."),
     "title": text("TEXT", "Of the figure."),
 }
-_FLAGS = _FIGURE | {
-    name: text("LIST", help, f"--{name.replace('_', '-')}")
-    for help, names in _SETTINGS.items()
+_FLAGS = {name: under(FIGURE, kind) for name, kind in _FIGURE.items()} | {
+    name: under(section, text("LIST", help, f"--{name.replace('_', '-')}"))
+    for section, help, names in _SETTINGS
     for name in names.split()
 }
 #: In a log, a line of progress at most every so many seconds.
 _LOG_EVERY = 5
 
 
-def _several(metavar: str, help: str) -> Any:
-    return Option(metavar=metavar, help=f"{help} May be repeated.")
+def _several(metavar: str, help: str, section: str | None = None) -> Any:
+    return Option(metavar=metavar, help=f"{help} May be repeated.", rich_help_panel=section)
 
 
 @with_flags({name: (annotation, None) for name, annotation in _FLAGS.items()})
@@ -47,16 +62,28 @@ def command(
     command: Annotated[str, Argument(metavar="COMMAND", help=f"{listed(commands())}.")],
     family: Annotated[str, Argument(metavar="FAMILY", help="As for `generate`.")],
     output: Annotated[
-        str, Option("--output", "-o", metavar="FILE.csv", help="The table to write or continue.")
+        str,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE.csv",
+            help="The table to write or continue.",
+            rich_help_panel=OUTPUT,
+        ),
     ],
     n: Annotated[
-        str, Option("--nodes", "--n", "-n", metavar="LIST", help="Nodes or events.")
+        str,
+        Option(
+            "--nodes", "--n", "-n", metavar="LIST", help="Nodes or events.", rich_help_panel=INPUT
+        ),
     ] = "1000",
     seeds: Annotated[str, Option(metavar="N|LIST", help="How many, from 0, or which.")] = "3",
     program: Annotated[list[str] | None, _several("PROGRAM", "For run.")] = None,
     param: Annotated[list[str] | None, _several("NAME=LIST", "For run.")] = None,
     problem: Annotated[list[str] | None, _several("FILE", "For lcl.")] = None,
-    figure: Annotated[list[str] | None, _several("FILE", "Draw to .svg, .pdf or .png.")] = None,
+    figure: Annotated[
+        list[str] | None, _several("FILE", "Draw to .svg, .pdf or .png.", FIGURE)
+    ] = None,
     quiet: Quiet = False,
     **flags: Any,
 ) -> int:

@@ -11,6 +11,12 @@ from lovasz.cli.flags import READING, AcceptTruncated, Json, Quiet, text, with_f
 from lovasz.harness.problem import options_to_verify
 from lovasz.results.summary import printable
 
+EXAMPLE = """\
+lovasz generate torus --rows 5 --columns 7 -o torus.txt
+lovasz color torus.txt -o colors.json
+lovasz verify torus.txt colors.json --colors 5
+"""
+
 
 @with_flags(READING)
 @with_flags(

@@ -28,6 +28,8 @@ class Option:
     to_verify: str = ""
     #: Whether it is a flag alone, which the problem's `command.py` takes.
     flag_only: bool = False
+    #: Whether it says how to read the input, with whose flags `--help` then lists it.
+    is_of_input: bool = False
 
 
 def algorithm_option(help: str) -> Option:
@@ -45,7 +47,9 @@ def listed(names: Iterable[str]) -> str:
 
 LLL_ALGORITHM = algorithm_option(f"auto, {listed(SOLVERS)}.")
 HYPERGRAPH_COLORS = Option("colors", int, "The colors of a hypergraph.  [default: 2]", "Q")
-ACCEPT_TRUNCATED = switch("accept_truncated", "Accept a CNF with fewer clauses than it declares.")
+ACCEPT_TRUNCATED = switch(
+    "accept_truncated", "Accept a CNF with fewer clauses than it declares.", is_of_input=True
+)
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,10 @@ class Problem:
     #: For a report: rows (what, measured, relation, bound, source) beside the general ones, from
     #: the result's fields and the answer's figures.
     bounds: Callable[[dict[str, Any], dict[str, int]], Iterable[tuple[Any, ...]]] | None = None
+    #: For the example in its help: what follows the command, with INPUT for a small input, and
+    #: the shell's commands that make any other files.
+    example: str = "INPUT"
+    example_files: tuple[str, ...] = ()
     #: Its place in the list of commands.
     position: int = 100
 

@@ -46,5 +46,6 @@ PROBLEM = Problem(
             "With --defect, --frugal or --lists: an algorithm of solve."
         ),
     ),
+    example="INPUT --distance 2 --report colors.html",
     position=2,
 )

@@ -29,5 +29,6 @@ PROBLEM = Problem(
             "P",
         ),
     ),
+    example="INPUT --patience 2 --report clusters.html",
     position=4,
 )

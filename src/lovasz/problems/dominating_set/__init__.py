@@ -31,5 +31,6 @@ PROBLEM = Problem(
         algorithm_option("auto, randomized or deterministic; auto is randomized."),
     ),
     bounds=_bounds,
+    example="INPUT --connected -o set.json",
     position=3,
 )

@@ -33,5 +33,7 @@ PROBLEM = Problem(
         ),
         LLL_ALGORITHM,
     ),
+    example="sinkless.lcl INPUT -o labels.json",
+    example_files=(r"printf 'O IO^3\n\nI O\n' > sinkless.lcl",),
     position=6,
 )

@@ -43,5 +43,6 @@ PROBLEM = Problem(
             flag_only=True,
         ),
     ),
+    example="INPUT --algorithm cps -o solution.json",
     position=1,
 )

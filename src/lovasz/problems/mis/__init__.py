@@ -31,5 +31,6 @@ PROBLEM = Problem(
     algorithms=("luby", "deterministic"),
     options=(algorithm_option("auto, luby or deterministic; auto is luby."),),
     bounds=_bounds,
+    example="INPUT --algorithm luby --seed 1 --report replay.html",
     position=3,
 )

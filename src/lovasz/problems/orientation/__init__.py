@@ -30,5 +30,6 @@ PROBLEM = Problem(
             "R",
         ),
     ),
+    example="INPUT --report arcs.svg",
     position=5,
 )

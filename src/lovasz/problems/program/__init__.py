@@ -25,5 +25,6 @@ PROBLEM = Problem(
         Option("inputs", str, "Rows of a node and its `node.input`.", "FILE", swept=False),
         switch("trace", "Show, round by round, who sent what. Runs as plain Python."),
     ),
+    example="bfs INPUT --param source=0 --report replay.html",
     position=7,
 )

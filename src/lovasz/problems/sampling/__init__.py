@@ -26,5 +26,6 @@ PROBLEM = Problem(
         HYPERGRAPH_COLORS,
         ACCEPT_TRUNCATED,
     ),
+    example="INPUT --count 5 -o samples.json",
     position=1,
 )

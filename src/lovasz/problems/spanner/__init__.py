@@ -30,5 +30,6 @@ PROBLEM = Problem(
         algorithm_option("auto, randomized or deterministic; auto is randomized."),
     ),
     bounds=_bounds,
+    example="INPUT --stretch 5 -o spanner.json",
     position=3,
 )
