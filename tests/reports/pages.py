@@ -42,9 +42,13 @@ class Page(HTMLParser):
         return [given for name, given in self.tags if name == "circle" and "cx" in given]
 
     @property
-    def frames(self):
+    def replay(self):
         data = [text for tag, text in self.texts if tag == "script" and text.startswith("{")]
-        return json.loads(data[0])["frames"] if data else []
+        return json.loads(data[0]) if data else {"frames": []}
+
+    @property
+    def frames(self):
+        return self.replay["frames"]
 
     def is_inert(self):
         names = [name for name, _ in self.tags]

@@ -143,7 +143,7 @@ def test_names_and_captions_stay_text():
     graph = list(zip(HOSTILE, HOSTILE[1:], strict=False))
     report = recorded(lambda **o: lovasz.run(algorithm, graph, **o))[2]
     page = Page(report.html)
-    assert page.is_inert() and page.frames[0]["caption"] == HOSTILE[0]
+    assert page.is_inert() and page.replay["texts"][page.frames[0]["caption"]] == HOSTILE[0]
     assert all(f"{name}: {name}" in page.text for name in HOSTILE)
     texts = [element.text for element in ElementTree.fromstring(report.svg).iter()]
     assert set(HOSTILE) <= set(texts)

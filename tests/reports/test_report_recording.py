@@ -1,6 +1,7 @@
 """A recorder sees what happened, and changes nothing."""
 
 import warnings
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -27,6 +28,15 @@ def test_every_case_is_recorded_unchanged_and_drawn(name, tmp_path):
         rounds = sum(each.cost.rounds for each in result.stages if each.name == stage)
         assert sum(s.stop - s.start for s in content.spans if s.stage == stage) == rounds
     page = Page(report.html)
+    if not content.lack and content.transcript.cut_at is None:
+        replay = page.replay
+        mail = [message for frame in replay["frames"] for message in frame.get("mail", ())]
+        assert len(mail) == result.cost.messages
+        assert sum(message[5] for message in mail) == result.cost.bits
+        edges = {(a, b) for a, b, *_ in replay.get("edges", ())}
+        assert {(min(message[:2]), max(message[:2])) for message in mail} <= edges
+    else:
+        assert "not shown: it" in page.text or "too long" in page.text or not page.nodes
     assert page.is_inert() and result.status in page.text
     assert len(page.nodes) == (content.excerpt.total if content.excerpt else 0)
     result.save(tmp_path / "result.json")
@@ -34,10 +44,16 @@ def test_every_case_is_recorded_unchanged_and_drawn(name, tmp_path):
     assert stored.svg == lovasz.report(result).svg if page.nodes else stored.html
 
 
+def pictures(recorder):
+    """The frames that look unlike the one before."""
+    frames = [frame for frame in recorder.recording().frames.frames if frame.columns]
+    return [next(alike) for _, alike in groupby(frames, lambda frame: id(frame.columns))]
+
+
 def resampling(algorithm, **options):
     instance = lovasz.generate("ksat", 60, width=3)
     run = recorded(lambda **o: lovasz.solve(instance, algorithm=algorithm, **o), **options)
-    return run[1].recording().frames.frames, run[2]._content.excerpt.edges
+    return pictures(run[1]), run[2]._content.excerpt.edges
 
 
 @pytest.mark.parametrize("algorithm", ["cps", "moser-tardos"])
@@ -62,7 +78,7 @@ def test_compiled_code_gives_the_same_frames():
 def test_shattered_components_lie_around_the_frozen_events():
     instance = lovasz.generate("clause-ring", 60, width=5)
     result, recorder, _ = recorded(lambda **o: lovasz.solve(instance, algorithm="shattering", **o))
-    frames = recorder.recording().frames.frames
+    frames = pictures(recorder)
     at = [frame.caption for frame in frames].index(SHATTERED)
     frozen, unfinished = np.flatnonzero(frames[at - 1].columns["frozen"]), set(frames[at].sites)
     assert len(unfinished) == result.stages[1].facts.unfinished_events < 60
@@ -72,7 +88,7 @@ def test_shattered_components_lie_around_the_frozen_events():
 
 def test_virtual_nodes_are_shown_at_their_hosts():
     _, recorder, _ = recorded(CASES["orientation/moser-tardos/cells"])
-    cells, *tosses = recorder.recording().frames.frames
+    cells, *tosses = pictures(recorder)
     centers = set(np.flatnonzero(cells.columns["leads"]))
     assert tosses and all(len(f.sites) > 0 and set(f.sites) <= centers for f in tosses)
 
@@ -82,6 +98,7 @@ def test_a_long_replay_is_thinned_evenly():
     rounds = [frame.round for frame in recorder.recording().frames.frames]
     assert MOST_FRAMES // 2 <= len(rounds) <= MOST_FRAMES
     assert np.diff([0, *rounds, 700]).max() <= 16 and "skips steps" in report.html
+    assert "are not shown: it is too large" in Page(report.html).text
 
 
 def test_activity_over_many_rounds_keeps_its_sums_in_few_bins():
@@ -103,6 +120,6 @@ def test_a_timeline_of_many_turns_stays_short():
 def test_a_recorder_holds_its_last_run_only():
     recorder = lovasz.Recorder()
     first, second = (lovasz.mis(generators.cycle(n), observer=recorder) for n in (30, 9))
-    assert len(Page(lovasz.report(second, recorder=recorder).html).frames[0]["styles"]) == 9
+    assert len(Page(lovasz.report(second, recorder=recorder).html).replay["names"]) == 9
     with pytest.raises(lovasz.InputError, match="has not watched this run"):
         lovasz.report(first, recorder=recorder)

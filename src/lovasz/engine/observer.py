@@ -1,7 +1,7 @@
 """Watching a run. An observer may read everything; nothing flows back from it."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,6 +17,16 @@ class Sent(NamedTuple):
     receiver: int
     bits: int
     message: Any
+
+
+class Listener(Protocol):
+    """Follows one stage of a small network closely; see `Stage.listener`."""
+
+    def sent(self, event: Sent) -> None:
+        """A node sent a message."""
+
+    def ran(self, nodes: list[int]) -> None:
+        """A round is over, in which the nodes at these positions woke."""
 
 
 class Observer:

@@ -15,7 +15,7 @@ from lovasz.engine.model.programs import Program
 from lovasz.engine.model.records import Formula, bits_below, evaluate
 from lovasz.engine.model.state import State
 from lovasz.engine.model.surroundings import Surroundings
-from lovasz.engine.observer import Observer
+from lovasz.engine.observer import Listener, Observer
 from lovasz.engine.randomness import Tapes, stage_key
 from lovasz.engine.settings import UNLIMITED, Settings
 from lovasz.engine.wiring import Wiring
@@ -67,6 +67,9 @@ class Stage:
     busy_limit: int
     #: An observer sets this in `started` to hear of each round before the next one runs.
     by_round = False
+    #: An observer sets this in `started`, unless the mode is "compiled", and back to None when it
+    #: has heard enough. Until then the stage is interpreted.
+    listener: Listener | None = None
     #: With paid barriers, what pauses the stage; see `barriers/endings.py`.
     ending: Any = None
     #: Whether it is a paid barrier's own program, which may run while another stage is paused.

@@ -14,7 +14,8 @@ from lovasz.reports.pictures.answers import look_of_answer
 from lovasz.reports.pictures.styles import Key, Look, Style
 from lovasz.reports.recording.activity import Span
 from lovasz.reports.recording.frames import Frame
-from lovasz.reports.recording.recorder import Recorder, Recording
+from lovasz.reports.recording.recorder import TOO_LARGE, Recorder, Recording
+from lovasz.reports.recording.transcript import Transcript
 from lovasz.reports.subject import Subject
 from lovasz.reports.tallies import Tally, by_size, summarize
 from lovasz.results.shapes import Clustering
@@ -35,6 +36,9 @@ class Content:
     #: From a recorder: the replay, the stages' rounds, and awake nodes and messages by bin.
     frames: list[Frame] = field(default_factory=list)
     is_thinned: bool = False
+    transcript: Transcript = field(default_factory=Transcript)
+    #: Why the replay has no messages and states, if a recorder watched and it has none.
+    lack: str = ""
     spans: list[Span] | None = None
     activity: np.ndarray | None = None
     bin_width: int = 1
@@ -56,13 +60,16 @@ def content_of(subject: Subject, recorder: Recorder | None, title: str) -> Conte
         if parameters.get("network") == "graph" or parameters.get("count", 1) != 1:
             # They are of the graph that hosts the events, or of the instance's copies.
             content.frames, shattered = [], None
+            content.lack = "its network is not the graph that is drawn"
     total = input.nodes if is_graph else input.events
     if total == 0:
         return content
     witnesses = _witnesses(subject.fields, total)
     content.excerpt = excerpt = excerpt_of(input, _seed(subject, witnesses, shattered))
     if not excerpt.is_whole:
-        content.frames = []
+        content.frames, content.lack = [], "" if recorder is None else TOO_LARGE
+    if content.lack:
+        content.frames = [frame._replace(turn=None) for frame in content.frames if frame.columns]
     if subject.answer is None:
         content.look = _unsolved(excerpt, witnesses, content.frames)
     elif is_graph:
@@ -89,6 +96,7 @@ def _take_recording(content: Content, recording: Recording) -> Frame | None:
     content.activity = recording.activity.totals(cost["rounds"], ranks)
     content.bin_width = recording.activity.width
     content.frames, content.is_thinned = recording.frames.frames, recording.frames.is_thinned
+    content.transcript, content.lack = recording.transcript, recording.lack
     if recording.shattered is None:
         return None
     parts = ranks.allgather(recording.shattered)
@@ -125,7 +133,7 @@ def _seed(subject: Subject, witnesses: list[int], shattered: Frame | None) -> in
 
 
 def _unsolved(excerpt: Excerpt, witnesses: list[int], frames: list[Frame]) -> Look:
-    if frames and not witnesses:
+    if frames and frames[-1].columns and not witnesses:
         look = scenes.look_of(frames[-1], excerpt)
         return replace(look, caption=f"no answer; last seen: {look.caption}")
     key = Key(Style(styles.RED, styles.INK, 1.3), "the witness")

@@ -12,14 +12,18 @@ from lovasz.reports import sections
 from lovasz.reports.content import Content
 from lovasz.reports.markup import Markup, clipped, joined, tag
 from lovasz.reports.pictures.drawing import Drawing
-from lovasz.reports.replay import Replay, legend
+from lovasz.reports.replay import controls
+from lovasz.reports.replay.moments import Replay, legend
+
+#: They become one script, in this order.
+_SCRIPTS = [f"replay/{name}.js" for name in ("transcript", "mail", "panel", "export", "controls")]
 
 
 def page(content: Content, drawing: Drawing | None) -> str:
     replay = None
     if content.frames and drawing is not None and content.look is not None:
         replay = Replay(content, content.look, drawing)
-    style, script = _asset("page.css"), _asset("replay.js")
+    style, script = _asset("page.css", "replay/replay.css"), _asset(*_SCRIPTS)
     policy = (
         f"default-src 'none'; style-src {_hash(style)}; script-src {_hash(script)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"
@@ -63,29 +67,23 @@ def _picture(content: Content, drawing: Drawing | None, replay: Replay | None) -
     if not drawing.excerpt.is_whole:
         label = tag("span", drawing.extent, class_="excerpt")
         notes.append("Edges that leave the excerpt are not drawn. All figures are of the whole.")
-    if replay and content.is_thinned:
-        notes.append("The replay skips steps of its longest stages.")
-    controls = replay and tag(
-        "div",
-        tag("button", "Play", id="play", type="button"),
-        tag("input", type="range", id="slider", min=0, max=len(replay) - 1, aria_label="Moment"),
-        tag("span", id="when"),
-        id="controls",
-        hidden="",
-    )
-    return tag(
-        "section",
-        tag("h2", "The graph " if is_graph else "The dependency graph ", label),
-        controls,
+    picture = [
         drawing.svg(look, all_grounds=replay is not None and replay.needs_grounds),
         tag("p", clipped(look.caption), id="caption"),
         replay.legends() if replay else legend(tuple(look.legend)),
+    ]
+    limits = controls.limits(content)
+    return tag(
+        "section",
+        tag("h2", "The graph " if is_graph else "The dependency graph ", label),
+        controls.around(picture, replay) if replay else picture,
+        tag("p", limits, id="limits") if limits else None,
         tag("p", joined([f"{note} " for note in notes]), class_="soft small") if notes else None,
     )
 
 
-def _asset(name: str) -> Markup:
-    return Markup(files("lovasz.reports").joinpath(name).read_text("utf-8"))
+def _asset(*names: str) -> Markup:
+    return Markup("".join(files("lovasz.reports").joinpath(n).read_text("utf-8") for n in names))
 
 
 def _hash(text: str) -> str:

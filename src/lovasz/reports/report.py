@@ -52,7 +52,8 @@ class Report:
 
     def _repr_html_(self) -> str:
         return (
-            f'<iframe srcdoc="{html.escape(self.html)}" sandbox="allow-scripts" title="Report" '
+            f'<iframe srcdoc="{html.escape(self.html)}" title="Report" '
+            'sandbox="allow-scripts allow-downloads" allow="fullscreen" '
             'width="100%" height="900" frameborder="0"></iframe>'
         )
 

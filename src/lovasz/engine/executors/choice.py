@@ -40,7 +40,7 @@ def _execute(
     stage: Stage, machine: Machine | None, budget: float
 ) -> tuple[np.ndarray, Machine | None]:
     interpreter, saved = None, None
-    if budget > 0:
+    if budget > 0 or stage.listener is not None:
         interpreter, began = Interpreter(stage), time.thread_time()
         finished = interpreter.run(budget)
         stage.program._seconds_interpreted += time.thread_time() - began

@@ -35,7 +35,7 @@ class Interpreter:
         self.offsets, self.neighbors = wiring.offsets.data, wiring.neighbors.data
         self.mirror = wiring.mirror.data
         self.kinds = {kind: index for index, kind in enumerate(stage.program.messages)}
-        self.tracing = stage.network.observer.traces
+        self.tracing = stage.network.observer.traces or stage.listener is not None
         #: Round -> node -> its inbox. A timer is an inbox that may stay empty.
         self.future: dict[int, dict[int, list[Any]]] = {}
         self.rounds: list[int] = []
@@ -59,7 +59,8 @@ class Interpreter:
         """Run the stage to its end, or return False after a round that ends past the budget."""
         stage, deadline = self.stage, time.thread_time() + seconds
         while not stage.stops_before(self.rounds[0] if self.rounds else NEVER, self._pending):
-            if stage.busy and not self.leaving and time.thread_time() > deadline:
+            may_leave = stage.busy and not self.leaving and stage.listener is None
+            if may_leave and time.thread_time() > deadline:
                 return False
             if self.transport is None:
                 stage.busy += self._round()
@@ -90,6 +91,8 @@ class Interpreter:
         for node in sorted(inboxes):
             self.activate(node, sorted(inboxes[node], key=_BY_PORT))
         if inboxes:
+            if stage.listener is not None:
+                stage.listener.ran(sorted(inboxes))
             stage.report(np.array([[stage.round, len(inboxes), stage.messages - before]]))
         return bool(inboxes)
 
@@ -186,7 +189,10 @@ class Interpreter:
         rounds = (stage.first_round + r * stage.sizes.step for r in (stage.round, arrival))
         sender, receiver = numbers[[node, self.neighbors[self.offsets[node] + port]]].tolist()
         event = (stage.program.name, *rounds, sender, port, receiver, bits, message)
-        stage.network.observer.sent(Sent._make(event))
+        if stage.listener is not None:
+            stage.listener.sent(Sent._make(event))
+        if stage.network.observer.traces:
+            stage.network.observer.sent(Sent._make(event))
 
 
 class _View:

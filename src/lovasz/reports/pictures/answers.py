@@ -147,6 +147,9 @@ def _outputs(outputs: Any, excerpt: Excerpt, ranks: Ranks) -> Look:
         found = {text: Style(hue(index), size=1.2) for index, text in enumerate(kinds)}
         legend = [Key(style, text) for text, style in found.items()]
         look = Look([found[text] for text in texts], legend[: styles.MOST_KEYS])
+        if all(isinstance(value, int | float) for value in values):
+            numbers = dict(zip(texts, values, strict=True))
+            look.keys = {numbers[key.text]: key for key in legend}
     else:
         look = Look([PLAIN] * len(texts), [Key(PLAIN, "point at a node to see its output")])
     look.details = look.inscriptions = texts

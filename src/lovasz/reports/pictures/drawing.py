@@ -14,6 +14,7 @@ from lovasz.reports.pictures.voronoi import Grounds, grounds_of
 
 WIDTH, _HEIGHT, _LONGEST_EDGE = 1000, 680, 110
 _MOST_NAMES, _LEAST_LETTER = 48, 7.5
+_SIDES = 24
 _SOFT = "#4b5666"
 _FONT = "system-ui, Helvetica, Arial, sans-serif"
 
@@ -41,11 +42,28 @@ class Drawing:
         self.layout = Layout((points - corner) * scale, period * scale)
         self.reach = reach * scale
         self.radius = float(np.clip((0.21 if room > 0.9 else 0.3) * room * scale, 2.4, 13))
+        # Names beside the outermost nodes need room.
+        self._margin = self.has_names * min(130, 7 * max(map(len, excerpt.names)))
         self.pen = float(np.clip(self.radius / 5, 0.85, 1.6))
 
     @cached_property
     def grounds(self) -> Grounds:
         return grounds_of(self.layout.points, self.reach)
+
+    @cached_property
+    def free_sides(self) -> np.ndarray:
+        """Two rows of a direction for each node, in which no edge leaves it; outward if it can."""
+        ends = np.vstack([self.excerpt.edges, self.excerpt.edges[:, ::-1]])
+        sides = -1j * np.exp(2j * np.pi * np.arange(_SIDES) / _SIDES)
+        angles = abs(np.angle(sides * _unit(self.layout.step(*ends.T)).conj()[:, None]))
+        room = np.full((len(self.layout.points), _SIDES), 1.0)
+        np.minimum.at(room, ends[:, 0], angles)
+        outward = _unit(self.layout.points - self.layout.points.mean())
+        liking = np.where(room == 1, (sides * outward.conj()[:, None]).real, sides.real / 4)
+        room = room.round(1) + 0.04 * liking - 0.01 * sides.imag
+        first = sides[room.argmax(axis=1)]
+        room -= 3 * (abs(np.angle(sides * first.conj()[:, None])) < 2)
+        return np.array([first, sides[room.argmax(axis=1)]])
 
     def svg(self, look: Look, *, all_grounds: bool) -> Markup:
         """For the page. A replay needs all grounds, even those that this look leaves bare."""
@@ -54,13 +72,13 @@ class Drawing:
             tag("title", clipped(name, 60), detail and f": {detail}")
             for name, detail in zip(self.excerpt.names, details, strict=True)
         ]
-        # Names beside the outermost nodes need room.
-        margin = 70 if self.has_names else 4
-        width = max(self.width + 2 * margin, 420)
+        top = 16 if self.has_names else 4
+        width = max(self.width + 2 * self._margin + 8, 420)
+        box = (self.width - width) / 2, -top, width, self.height + 2 * top
         return tag(
             "svg",
             self._layers(look, titles, all_grounds),
-            viewBox=f"{(self.width - width) / 2:.0f} -4 {width:.0f} {self.height + 8:.0f}",
+            viewBox=" ".join(f"{number:.0f}" for number in box),
             width=round(width),
             id="picture",
             role="img",
@@ -70,7 +88,7 @@ class Drawing:
 
     def standalone(self, look: Look) -> Markup:
         """With the legend below it, on white."""
-        width = max(self.width + 140 * self.has_names, 520) + 32
+        width = max(self.width + 2 * self._margin, 520) + 32
         caption = [] if self.excerpt.is_whole else [Key(Style("none", "none"), self.extent)]
         rows: list[list[tuple[Key, float]]] = [[]]
         for key in (*look.legend, *caption):
@@ -176,21 +194,26 @@ class Drawing:
         texts, size = look.inscriptions, 1.25 * self.radius
         if not texts or size < _LEAST_LETTER or max(map(len, texts)) > 2:
             return None
-        return tag("g", _lettering(self.layout.points, texts, size, WHITE), class_="answer")
+        return tag(
+            "g",
+            _lettering(self.layout.points, texts, size, WHITE),
+            class_="answer",
+            id="inscriptions",
+        )
 
     def _names(self) -> Markup | None:
         if not self.has_names:
             return None
         names = [clipped(name, 18) for name in self.excerpt.names]
-        return _lettering(
-            self.layout.points - 1j * (1.35 * self.radius + 9), names, 13, _SOFT, WHITE
-        )
+        sides, halves = self.free_sides[0], np.array([3.7 * len(name) for name in names])
+        beside = sides * (1.35 * self.radius + 2) + sides.real * halves + 7j * sides.imag
+        return _lettering(self.layout.points + beside, names, 13, _SOFT, WHITE)
 
 
 def sample(key: Key) -> list[Markup]:
     """A legend's symbol, around the origin."""
     if isinstance(key.sample, str):
-        return [_stroke(["M-8 0H8"], key.sample, 3.0)]
+        return [_stroke(["M-8 0 8 0"], key.sample, 3.0)]
     ground = tag("rect", x=-10, y=-10, width=20, height=20, rx=5, fill=key.sample.ground)
     return [ground, _circle(key.sample, 5.5, None, stroke_width=1.3)]
 

@@ -26,7 +26,7 @@ _ICE, _YELLOW, _PALE = "#35a3d1", "#ffc933", "#aab3c0"
 
 #: In the order in which they are painted over one another.
 _FLAGGED = {
-    "waiting": Key(OPEN, "not reached"),
+    "waiting": Key(OPEN, "no value yet"),
     "decided": Key(Style(_PALE, WHITE, 0.85), "beside a member"),
     "member": Key(Style(styles.BLUE, WHITE, 1.3), "in the set"),
     "done": Key(Style(styles.FAINT, styles.FAINT, 0.62, "#eef0f3"), "has an earlier color"),
@@ -40,18 +40,28 @@ QUIET = Style(_PALE, WHITE, 0.8)
 MEMBER, OUTSIDER = _FLAGGED["member"], _FLAGGED["decided"]
 
 
-def look_of(frame: Frame, excerpt: Excerpt, span: tuple[float, float] | None = None) -> Look:
-    """`span` is the range of values that the shades cover, the same in all frames."""
+def look_of(
+    frame: Frame,
+    excerpt: Excerpt,
+    span: tuple[float, float] | None = None,
+    keys: dict[Any, Key] | None = None,
+) -> Look:
+    """The same in all frames: the range of values that shades cover, or else each value's key."""
     present, columns = placed(frame, excerpt)
     if "cluster" in columns:
         look = _clusters(columns, frame.caption == SHATTERED)
     elif "color" in columns:
         look = colored(columns["color"])
+    elif "waiting" in columns and "value" in columns and columns["waiting"].all():
+        look = Look([OPEN] * len(present), [])
+    elif "value" in columns and keys:
+        nodes: Any = [keys.get(v, _FLAGGED["waiting"]).sample for v in columns["value"].tolist()]
+        look = Look(nodes, list(keys.values())[: styles.MOST_KEYS])
     elif "value" in columns:
         look = shaded(columns["value"], span)
     else:
         texts = {"member": "undecided", "violated": "not violated"}
-        base = OPEN if "member" in columns else QUIET
+        base = OPEN if "member" in columns else QUIET if columns else styles.PLAIN
         look = Look([base] * len(present), [Key(base, texts[n]) for n in texts if n in columns])
     for name, key in _FLAGGED.items():
         if name in columns:

@@ -3,7 +3,7 @@
 import colorsys
 import functools
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -58,6 +58,8 @@ class Look:
     details: list[str] | None = None
     inscriptions: list[str] | None = None
     lines: Lines | None = None
+    #: For outputs that are a few numbers: the key of each, which a replay uses too.
+    keys: dict[Any, Key] | None = None
 
 
 @functools.cache

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lovasz.reports.recording.transcript import Turn
+
 Columns = dict[str, np.ndarray]
 
 #: The columns that a frame can show; any other is left out.
@@ -24,6 +26,8 @@ class Frame(NamedTuple):
     #: The input's node for each entry of the columns. Virtual nodes may repeat their host.
     sites: np.ndarray
     columns: Columns
+    #: The round that led to it, if the run has a transcript.
+    turn: Turn | None = None
 
     def looks_like(self, other: "Frame") -> bool:
         mine, theirs = {"": self.sites, **self.columns}, {"": other.sites, **other.columns}
@@ -47,13 +51,29 @@ def snapshot(network: Any, stage: str, caption: str, round: int, given: dict[str
 
 
 class Frames:
-    """At most `MOST_FRAMES` frames: when it is full, its longest stage keeps every second one."""
+    """At most `MOST_FRAMES` frames: when it is full, its longest stage keeps every second one.
+
+    Those that `keep` adds come first, and do not count.
+    """
 
     def __init__(self) -> None:
         self.frames: list[Frame] = []
         self.is_thinned = False
+        self._kept = 0
         self._strides: dict[str, int] = {}
         self._offers: Counter[str] = Counter()
+
+    def keep(self, frame: Frame) -> bool:
+        """Returns whether it looks new. One without columns looks like the one before it."""
+        last = self.frames[-1] if self.frames else None
+        is_new = last is None or bool(frame.columns and not frame.looks_like(last))
+        if last is not None and not is_new:
+            caption = frame.caption if frame.columns else last.caption
+            frame = frame._replace(caption=caption, sites=last.sites, columns=last.columns)
+        if frame.turn or (is_new and frame.columns):
+            self.frames.append(frame)
+            self._kept = len(self.frames)
+        return is_new
 
     def offer(self, stage: str, take: Callable[[], Frame]) -> None:
         self._offers[stage] += 1
@@ -62,12 +82,13 @@ class Frames:
         frame = take()
         if frame.columns and not (self.frames and frame.looks_like(self.frames[-1])):
             self.frames.append(frame)
-        if len(self.frames) > MOST_FRAMES:
+        if len(self.frames) > self._kept + MOST_FRAMES:
             self._thin()
 
     def _thin(self) -> None:
-        ((longest, _),) = Counter(frame.stage for frame in self.frames).most_common(1)
-        places = [i for i, frame in enumerate(self.frames) if frame.stage == longest]
+        stages = [frame.stage for frame in self.frames[self._kept :]]
+        ((longest, _),) = Counter(stages).most_common(1)
+        places = [i for i, stage in enumerate(stages, self._kept) if stage == longest]
         for place in reversed(places[1::2] or places):
             del self.frames[place]
         self._strides[longest] = 2 * self._strides.get(longest, 1)
