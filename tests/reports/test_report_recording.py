@@ -10,6 +10,7 @@ from pages import Page, recorded
 
 import lovasz
 from lovasz import generators
+from lovasz.reports.recording import transcript
 from lovasz.reports.recording.activity import BINS, Activity, Timeline
 from lovasz.reports.recording.frames import MOST_FRAMES
 from lovasz.reports.recording.recorder import SHATTERED
@@ -17,7 +18,8 @@ from lovasz.runtime.ranks import SINGLE
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_every_case_is_recorded_unchanged_and_drawn(name, tmp_path):
+def test_every_case_is_recorded_unchanged_and_drawn(name, tmp_path, monkeypatch):
+    monkeypatch.setattr(transcript, "MOST_BYTES", 500_000)  # the long cases take less time
     result, _, report = recorded(CASES[name])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", lovasz.LovaszWarning)

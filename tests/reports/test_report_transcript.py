@@ -66,8 +66,7 @@ def test_a_protocol_shows_no_locals_of_an_earlier_one_and_runs_no_repr():
         grown.append(node.id)
         yield
         grown.append(next(numbers))
-        node.output = grown[-1] if thing else None
-        yield lovasz.MAIL
+        return grown[-1] if thing else None
 
     def twice(network):
         network.run(hoard, wait=0)

@@ -17,7 +17,7 @@ LONGEST = 200
 #: More items than this never fit.
 MOST_ITEMS = LONGEST // 3 + 1
 _LONGEST_INTEGER = 1024
-_VIEWS = type({}.keys()), type({}.values()), type({}.items())
+_VIEWS: Any = type({}.keys()), type({}.values()), type({}.items())
 _BRACKETS: dict[Any, str] = {tuple: "()", set: "{}", frozenset: "{}"}
 _BRACKETS |= dict.fromkeys((list, deque, *_VIEWS), "[]")
 

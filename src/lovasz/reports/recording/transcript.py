@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -34,6 +34,8 @@ class Part:
     names_ports: bool
     #: The names of the variables that its nodes have had so far, in order.
     variables: dict[str, None]
+    #: Of a protocol: each node's Python frame, which keeps its last locals once it has returned.
+    frames: dict[int, Any] = field(default_factory=dict)
 
 
 class Turn(NamedTuple):
@@ -136,7 +138,7 @@ class _Follower:
         self._transcript, self._stage, self._keep = transcript, stage, keep
         self._mail: list[tuple[int, ...]] = []
         program, is_protocol = stage.program, isinstance(stage.program, Protocol)
-        names = [name for name, field in program.fields.items() if field.shape != "table"]
+        names = [name for name, each in program.fields.items() if each.shape != "table"]
         if is_protocol:
             output, names_ports = "output", program.ports_in_output in ("one", "set")
         else:
@@ -198,10 +200,16 @@ def _locals(stage: Any, part: Part, nodes: list[int]) -> Iterator[tuple[int, str
         found = {} if state.inputs is None else {"input": state.inputs[node]}
         if outputs[node] is not None:
             found["output"] = outputs[node]
-        for name, value in state.locals_of(node).items():
+        generator, own = state.generators.get(node), state.locals_of(node)
+        if generator is not None:
+            part.frames[node] = generator.gi_frame
+        elif frame := part.frames.get(node):
+            hidden = frame.f_code.co_varnames[:1] + frame.f_code.co_freevars
+            own = {name: value for name, value in frame.f_locals.items() if name not in hidden}
+        for name, value in own.items():
             if name.rpartition(".")[2] != "_":
                 found[f"{name} (local)" if name in ("input", "output") else name] = value
-        yield node, _STATUS, _status(state.generators.get(node))
+        yield node, _STATUS, _status(generator)
         part.variables |= dict.fromkeys(found)
         for name in part.variables:
             yield node, name, spelled(found[name]) if name in found else None
