@@ -9,7 +9,7 @@ from benchmarks.frame import PYTHON, Table, Target, benchmark, release, run
 
 ALGORITHMS = ("moser-tardos", "cps", "shattering")
 #: The clauses of a formula, and how many seeds it is run with.
-SIZES = {10**3: 25, 10**4: 25, 10**5: 15, 10**6: 9}
+SIZES = {10**3: 9, 10**4: 9, 10**5: 3, 10**6: 1}
 _TIMED = """
 import sys, time, warnings, lovasz
 warnings.simplefilter("ignore")
@@ -22,12 +22,12 @@ print(min(times))
 """
 
 
-def _solved(formula: Any, algorithm: str, seed: int = 0) -> Any:
+def _solved(formula: Any, algorithm: str, **options: Any) -> Any:
     import lovasz
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", lovasz.LovaszWarning)
-        result = lovasz.solve(formula, algorithm=algorithm, seed=seed, mode="compiled")
+        result = lovasz.solve(formula, algorithm=algorithm, mode="compiled", **options)
     if result.status != "solved":
         raise RuntimeError(f"{algorithm} ended as {result.status}: {result.reason}")
     return result
@@ -71,11 +71,12 @@ def beside_the_release() -> Iterator[Target]:
 
 @benchmark
 def rounds_by_size() -> Iterator[Table]:
-    """Rounds from a thousand to a million clauses.
+    """Paid rounds from a thousand to a million clauses.
 
-    Clauses of 12 literals, each variable in two, d = 4. A seed picks the formula and the run. A
-    cell is the median over the seeds, then their range. "Component" is the largest that
-    pre-shattering leaves. The resampling algorithms are scheduled at the iterations that they used.
+    Clauses of 28 literals at d = 4, inside the criterion of `shattering`, with paid barriers. A
+    seed picks the formula and the run. A cell is the median over the seeds, then their range.
+    "Component" is the largest that pre-shattering leaves. The resampling algorithms are scheduled
+    at the iterations that they used.
     """
     from lovasz.generators import ksat
 
@@ -83,9 +84,9 @@ def rounds_by_size() -> Iterator[Table]:
     for clauses, seeds in SIZES.items():
         figures: dict[str, list[tuple[int, ...]]] = {name: [] for name in ALGORITHMS}
         for seed in range(seeds):
-            formula = ksat(clauses, 12, degree=4, seed=seed)
+            formula = ksat(clauses, 28, degree=4, seed=seed)
             for name in ALGORITHMS:
-                result = _solved(formula, name, seed)
+                result = _solved(formula, name, seed=seed, barriers="paid")
                 facts = [s.facts for s in result.stages if s.name == "pre-shattering"]
                 largest = [each["largest_component"] for each in facts]
                 figures[name].append((result.cost.rounds, result.cost.scheduled_rounds, *largest))

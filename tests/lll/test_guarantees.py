@@ -109,6 +109,7 @@ def test_a_limit_inside_the_criterion_says_that_a_solution_exists(algorithm):
     result = lovasz.solve(clause_ring(30, 20), algorithm=algorithm, max_rounds=3)
     assert result.status == "unknown" and "no solution" not in result.reason
     assert "A solution exists" in result.reason and "moser-tardos finds it" in result.reason
+    assert "guaranteed unless --max-rounds" in result.notes[0]
 
 
 def test_below_the_sharp_threshold_a_limit_says_so_too():

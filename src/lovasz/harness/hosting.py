@@ -42,6 +42,8 @@ def note_guarantee(job: Job, criteria: Criteria, events: int) -> None:
         verdict = "holds, so a solution exists, but the rule for overlapping groups is not proven"
     elif not proven:
         verdict = "holds, so a solution exists, but a limit of work may end the search for it"
+    elif job.settings.max_rounds is not None:
+        verdict += " unless --max-rounds ends the run first"
     job.notes.append(f"{criteria}: {entry.criterion} {verdict}")
 
 
