@@ -34,6 +34,7 @@ def solving(make, algorithm, setting=contextlib.nullcontext, **fixed):
 CASES = {
     "lll/shattering": solving(lambda: ksat(80, 8, degree=4), "shattering", id_bits=40),
     "lll/shattering/proven": solving(lambda: clause_ring(40, 20), "shattering", seed=3),
+    "lll/shattering/wide": solving(lambda: hypergraph(12, 3, degree=2, colors=200), "shattering"),
     "lll/deterministic/dags": solving(lambda: clause_ring(40, 4), "deterministic", small_clusters),
     "lll/deterministic/repeated": solving(
         lambda: clause_ring(5, 4, rings=4, seed=2), "deterministic", tapes=1

@@ -152,4 +152,4 @@ def run_algorithm(name: str, network: Network, events: EventNetwork, **options: 
     given = given_options(name, options)
     warn_outside_criterion(network, name, events.criteria)
     with advising(name, events.criteria):
-        return ALGORITHMS[name].load()(network, events, **given)
+        return ALGORITHMS[name].load()(network, events, **given).astype("int64", copy=False)

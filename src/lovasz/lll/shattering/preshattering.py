@@ -85,7 +85,13 @@ class Sampler(Node):
     frozen: bool
 
 
-@program(
+class NarrowSampler(Sampler):
+    """For values that fit a byte. A turn's time goes into fetching them from memory."""
+
+    values: list[Int8]
+
+
+_turn = program(
     Proposal,
     Objection,
     Retraction,
@@ -95,7 +101,19 @@ class Sampler(Node):
     slot=lambda p: 4 if p.all_freeze else 4 * p.max_degree + 3,
     name="pre-shattering",
 )
+
+
+@_turn
 def take_turn(node: Sampler) -> None:
+    _step(node)
+
+
+@_turn
+def take_narrow_turn(node: NarrowSampler) -> None:
+    _step(node)
+
+
+def _step(node: Sampler) -> None:
     """One color class, the starters, samples its variables."""
     if node.round % 4 == 1:
         _weigh_proposals(node)
@@ -212,11 +230,13 @@ def _slot(node: Sampler, port: int, position: int) -> int:
 
 def preshatter(network: Network, events: EventNetwork, coloring: Coloring) -> np.ndarray:
     """The values by slot, `UNSET` where frozen. The coloring is at distance 2."""
-    values, widths = np.array(events.values.data, np.int64), events.values.lengths
+    is_narrow, widths = events.criteria.value_bits < 8, events.values.lengths
+    turn = take_narrow_turn if is_narrow else take_turn
+    values = np.array(events.values.data, np.int8 if is_narrow else np.int64)
     state = network.state(
-        Sampler,
+        turn.node_class,
         rule=Lists(int, events.rules.lengths, events.rules.data),
-        values=Lists(int, widths, values),
+        values=Lists(Int8 if is_narrow else int, widths, values),
         status=Lists(Int8, widths, np.zeros(len(values), np.int8)),
         shared=Lists(Int32, events.shared.lengths, events.shared.data),
         shared_ends=events.shared_ends.data,
@@ -231,7 +251,7 @@ def preshatter(network: Network, events: EventNetwork, coloring: Coloring) -> np
     ascending = colors[order]
     for color in network.repeat(count):
         begin, end = np.searchsorted(ascending, [color, color + 1])
-        network.run(take_turn, state, start=order[begin:end])
+        network.run(turn, state, start=order[begin:end])
         network.show(
             f"color class {color} has sampled; endangered events freeze their variables",
             lambda now=color: {"active": colors == now, "frozen": state.frozen},  # type: ignore[misc]
