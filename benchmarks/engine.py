@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.frame import Target, benchmark, best, compiled_c, run, scratch
+from benchmarks.frame import PYTHON, Target, benchmark, best, compiled_c, release, run, scratch
 from lovasz import Message, Network, Node, generators, program
 from lovasz.primitives import luby_mis
 from lovasz.primitives.flooding import flood
@@ -105,3 +105,31 @@ def _engine_time(network: Network, stage) -> float:
     before = network.cost.seconds
     stage()
     return (network.cost.seconds - before) * 1e3
+
+
+_BUILT_INS = ("flooding", "BFS", "Luby", "color trials")
+_TIMED = """
+import timeit, numpy, lovasz
+from lovasz.primitives import bfs, flooding, luby_mis, randomized_coloring
+network = lovasz.Network(lovasz.generators.random_regular(10**6, 4, seed=1), threads=1)
+sources = numpy.arange(network.n) == 0
+stages = lambda n: n.run(flooding.flood), lambda n: bfs(n, sources), luby_mis, randomized_coloring
+print(*(min(timeit.repeat(lambda: stage(network), number=1, repeat=3)) for stage in stages))
+"""
+
+
+@benchmark
+def built_in_programs() -> Iterator[Target]:
+    """Built-in programs beside the first release.
+
+    One thread, on a random 4-regular graph of 10⁶ nodes: the best of twelve runs, in four turns.
+    """
+    turns = [
+        [
+            run(*PYTHON, "-c", _TIMED, env=env).output.split()
+            for env in ({}, {"PYTHONPATH": release()})
+        ]
+        for _ in range(4)
+    ]
+    for name, ours, theirs in zip(_BUILT_INS, *np.array(turns, float).min(axis=0), strict=True):
+        yield Target(name, 1e3 * ours, "0.1.0", 1e3 * theirs, "ms", at_most=1.05)
