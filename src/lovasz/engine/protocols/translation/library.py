@@ -347,9 +347,8 @@ class Library(Mail):
         return found or self.refuse("the class of this value does not compile")
 
     def _message(self, kind: Any, arguments: list[Value], named: dict[str, Value]) -> Value:
-        if any(
-            n[:2] == "__" and callable(v) for c in kind.__mro__[:-3] for n, v in vars(c).items()
-        ):
+        methods = (n for c in kind.__mro__[:-3] for n, v in vars(c).items() if callable(v))
+        if any(name[:2] == "__" and "annotate" not in name for name in methods):
             self.refuse(f"{kind.__name__} has special methods")
         try:
             given = kind._bind(tuple(arguments), named, {})
