@@ -293,6 +293,25 @@ def test_only_a_run_that_uses_weights_needs_and_records_them():
     assert lovasz.run(heaviest, PATH).outputs == {"a": 1, "b": 1, "c": 1}
 
 
+def test_weights_are_recorded_when_an_algorithm_reads_the_networks():
+    result = lovasz.run(lambda network: network.degrees * network.weights.max(), WEIGHTED)
+    assert lovasz.verify(WEIGHTED, result) and not lovasz.verify(PATH, result)
+
+
+def test_a_mistake_is_found_in_a_protocol_that_serves_as_a_subroutine():
+    @protocol
+    def peek(node):
+        yield
+        return len(WEIGHTED)
+
+    @protocol
+    def outer(node):
+        return (yield from peek(node))
+
+    with pytest.warns(lovasz.LovaszWarning, match="reads the graph from the global WEIGHTED"):
+        lovasz.run(outer, PATH)
+
+
 def test_any_output_comes_back_as_it_was_and_is_saved_as_json(tmp_path):
     values = {"a": {10, 9}, "b": (math.inf, None), "c": {(1, 2): "x"}}
     result = lovasz.run(own_input, PATH, inputs=values, output=tmp_path / "r.json")

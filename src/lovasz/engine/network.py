@@ -21,7 +21,7 @@ from lovasz.engine.model.node import Node
 from lovasz.engine.model.programs import Program
 from lovasz.engine.model.records import Formula
 from lovasz.engine.model.state import State
-from lovasz.engine.model.surroundings import Surroundings, surroundings_read, with_surroundings
+from lovasz.engine.model.surroundings import Inputs, surroundings_read, with_surroundings
 from lovasz.engine.observer import Observer
 from lovasz.engine.protocols.definition import Protocol, ProtocolState
 from lovasz.engine.protocols.running import execute_protocol
@@ -62,7 +62,7 @@ class Network:
 
     parent_nodes: np.ndarray
     parent_ports: np.ndarray
-    surroundings: Surroundings
+    _inputs: Inputs
     #: What carries mail that leaves this process's nodes; see `transport.py`.
     transport: Any
     _machine: Machine | None
@@ -72,12 +72,12 @@ class Network:
     _forest: Forest | None = None
 
     def __init__(self, graph: Any, *, inputs: Any = None, **options: Unpack[Options]) -> None:
-        surroundings = None
+        own = Inputs()
         if not isinstance(graph, Wiring):
             from lovasz.graphs.adapters import as_graph
 
             graph = as_graph(graph)
-            graph, surroundings = Wiring.of(graph), Surroundings.of(graph, inputs)
+            graph, own = Wiring.of(graph), Inputs.of(graph, inputs)
         if graph.max_degree > MAX_DEGREE:
             raise InputError(f"a node has {graph.max_degree} neighbors; the limit is {MAX_DEGREE}")
         self.settings = Settings(**options)
@@ -87,7 +87,7 @@ class Network:
         self.id_bits = self.settings.id_width(self.n)
         self.bandwidth = self.settings.bits_per_round(self.n)
         self._connect(graph, self.settings.ids(graph.numbers, self.n))
-        self.surroundings = surroundings or self.surroundings
+        self._inputs = own
         if self.settings.barriers == "paid":
             self._forest = Forest(self, Clocks(graph, self.ledger, self.settings.max_rounds))
 
@@ -110,7 +110,7 @@ class Network:
 
     def state(self, node_class: type[Node], /, **given: Any) -> State:
         """A state that several stages can run on. Fields not given start at their default."""
-        return State(node_class, self.wiring, given, self.surroundings.by_node)
+        return State(node_class, self.wiring, given, self._inputs.by_node)
 
     def run(
         self,
@@ -284,7 +284,7 @@ class Network:
         edges = np.flatnonzero(offered & heard)
         subnetwork = self._derive(self.wiring.restricted(inside, edges), self.ids[inside])
         subnetwork.parent_nodes, subnetwork.parent_ports = inside, edges
-        subnetwork.surroundings = self.surroundings.restricted(inside, edges)
+        subnetwork._inputs = self._inputs.restricted(inside)
         if self._forest is not None and not self.is_virtual:
             subnetwork._forest = Forest(subnetwork, self._forest.clocks, self._forest)
             subnetwork._forest.turn_to()
@@ -301,7 +301,7 @@ class Network:
     def claiming_size(self, n: int) -> "Network":
         """The same network on the same account, except that its nodes are told this n."""
         twin = self._derive(self.wiring, self.ids)
-        twin.n, twin.surroundings = n, self.surroundings
+        twin.n, twin._inputs = n, self._inputs
         return twin
 
     def show(self, caption: str, columns: Callable[[], dict[str, Any]]) -> None:
@@ -349,12 +349,12 @@ class Network:
         own = program.signature.parameters if isinstance(program, Protocol) else program.fields
         is_a_field = "inputs" in own or "inputs" in getattr(state, "_fields", ())
         inputs = None if is_a_field else given.pop("inputs", None)
-        inputs = self.surroundings.inputs_of_stage(inputs, self.wiring.own)
+        inputs = self._inputs.of_stage(inputs, self.wiring.own)
         if isinstance(program, Protocol):
             if state is not None or self.is_virtual:
                 raise ProgramError(f"{program.name} is a protocol: it takes no state or overlay")
-            if "weights" in surroundings_read(program):
-                self.surroundings.weights  # noqa: B018  (refused before round 1, if at all)
+            if any("weights" in surroundings_read(part) for part in program.parts()):
+                self.weights  # noqa: B018  (refused before round 1, if at all)
             # Parameters that are named like those of `run` itself come in a dict.
             if isinstance(given.get("parameters"), dict):
                 given.update(given.pop("parameters", {}))
@@ -366,7 +366,7 @@ class Network:
             for name, value in given.items():
                 setattr(state, name, value)
         if not program.is_built_in:
-            program = with_surroundings(program, state, self.surroundings, inputs)
+            program = with_surroundings(program, state, inputs)
         state._require(program, self.wiring)
         return program, state
 
@@ -379,7 +379,7 @@ class Network:
 
     def _connect(self, wiring: Wiring, ids: np.ndarray) -> None:
         self.wiring = wiring
-        self.surroundings = Surroundings.bare(wiring.ports)
+        self._inputs = Inputs()
         #: For observers: the number of the real node at which each own node runs.
         self.sites = wiring.numbers
         self.ids = np.ascontiguousarray(ids, np.int64).view()

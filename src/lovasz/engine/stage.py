@@ -14,7 +14,6 @@ from lovasz.engine.model.lists import exactly
 from lovasz.engine.model.programs import Program
 from lovasz.engine.model.records import Formula, bits_below, evaluate
 from lovasz.engine.model.state import State
-from lovasz.engine.model.surroundings import Surroundings
 from lovasz.engine.observer import Listener, Observer
 from lovasz.engine.randomness import Tapes, stage_key
 from lovasz.engine.settings import UNLIMITED, Settings
@@ -46,7 +45,6 @@ class NetworkView(Protocol):
 
     wiring: Wiring
     settings: Settings
-    surroundings: Surroundings
     ledger: Ledger
     observer: Observer
     transport: Any

@@ -65,6 +65,11 @@ class Wiring:
         weights.flags.writeable = False
         return weights
 
+    @property
+    def has_used_weights(self) -> bool:
+        """On any rank. Collective."""
+        return self.ranks.any("weights" in vars(self))
+
     @functools.cached_property
     def mirror(self) -> np.ndarray:
         mirror = np.empty(self.ports, np.int32)

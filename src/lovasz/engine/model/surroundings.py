@@ -5,7 +5,7 @@ import dis
 import functools
 import itertools
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -21,43 +21,23 @@ from lovasz.runtime.native.fingerprint import helpers, names_in
 _TYPES = {"b": bool, "i": int, "f": float}
 
 
-class Surroundings:
-    """Those of one network's own nodes. The weights are fetched, and checked, on first use."""
+class Inputs:
+    """The `column` of one network's own nodes. With the graph, they can be given by name."""
 
-    def __init__(
-        self,
-        inputs: np.ndarray | None,
-        fetch_weights: Callable[[], np.ndarray],
-        graph: Graph | None = None,
-    ) -> None:
-        self.inputs, self._fetch_weights, self._graph = inputs, fetch_weights, graph
+    def __init__(self, graph: Graph | None = None, column: np.ndarray | None = None) -> None:
+        self._graph, self.column = graph, column
 
     @classmethod
-    def of(cls, graph: Graph, inputs: Any) -> "Surroundings":
-        column = None if inputs is None else node_inputs(inputs, graph)
-        return cls(column, lambda: graph.checked_weights(), graph)
+    def of(cls, graph: Graph, given: Any) -> "Inputs":
+        return cls(graph, None if given is None else node_inputs(given, graph))
 
-    @classmethod
-    def bare(cls, ports: int) -> "Surroundings":
-        return cls(None, lambda: np.ones(ports, np.int64))
+    def restricted(self, nodes: np.ndarray) -> "Inputs":
+        return Inputs(None, None if self.column is None else self.column[nodes])
 
-    @functools.cached_property
-    def weights(self) -> np.ndarray:
-        """Collective."""
-        return self._fetch_weights()
-
-    @property
-    def has_used_weights(self) -> bool:
-        return "weights" in vars(self)
-
-    def restricted(self, nodes: np.ndarray, ports: np.ndarray) -> "Surroundings":
-        inputs = None if self.inputs is None else self.inputs[nodes]
-        return Surroundings(inputs, lambda: self.weights[ports])
-
-    def inputs_of_stage(self, given: Any, own: int) -> np.ndarray | None:
+    def of_stage(self, given: Any, own: int) -> np.ndarray | None:
         """The network's own, unless a stage is given others: a column, or what `run` takes."""
         if given is None:
-            return self.inputs
+            return self.column
         if isinstance(given, np.ndarray) and given.shape == (own,):
             kind = _TYPES.get(given.dtype.kind) if given.dtype.itemsize <= 8 else None
             return given.astype(kind or object, copy=False)
@@ -85,9 +65,7 @@ def surroundings_read(program: Program) -> frozenset[str]:
     )
 
 
-def with_surroundings(
-    program: Program, state: State, surroundings: Surroundings, inputs: np.ndarray | None
-) -> Program:
+def with_surroundings(program: Program, state: State, inputs: np.ndarray | None) -> Program:
     """The program with a field for each that it reads, which the state is given too."""
     columns, read = {}, surroundings_read(program)
     if "input" in read:
@@ -95,7 +73,7 @@ def with_surroundings(
         if inputs is not None and inputs.dtype.kind in _TYPES:
             columns["input"] = inputs
     if "weights" in read:
-        columns["weights"] = surroundings.weights
+        columns["weights"] = state._wiring.weights
     if not columns:
         return program
     extended = _extended(program, tuple((name, c.dtype.kind) for name, c in columns.items()))

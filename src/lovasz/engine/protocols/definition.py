@@ -3,7 +3,7 @@
 import enum
 import inspect
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, get_args, get_origin, overload
 
 import numpy as np
@@ -54,22 +54,29 @@ class Protocol(Program):
     def _is_local(self) -> bool:
         return False
 
+    def parts(self) -> list["Protocol"]:
+        """Itself, and the protocols that it may run as subroutines."""
+        found = [self]
+        for part in found:
+            found += dict.fromkeys(
+                v for v in part._named() if isinstance(v, Protocol) and v not in found
+            )
+        return found
+
     def kinds(self) -> list[type[Message]]:
         """The declared messages that its code names, which a kind's tag must tell apart."""
-        found: list[Any] = []
-        functions = [self.function]
-        for root in functions:
-            for function in helpers(root):
-                names = names_in(function.__code__)
-                values = [function.__globals__.get(name) for name in names]
-                values += [cell.cell_contents for cell in function.__closure__ or ()]
-                modules = [vars(v) for v in values if isinstance(v, types.ModuleType)]
-                for value in values + [module.get(name) for module in modules for name in names]:
-                    if isinstance(value, Protocol) and value.function not in functions:
-                        functions.append(value.function)
-                    elif isinstance(value, type) and issubclass(value, Message):
-                        found.append(value)
-        return [kind for kind in dict.fromkeys(found) if kind is not Message]
+        classes = (v for part in self.parts() for v in part._named() if isinstance(v, type))
+        return [k for k in dict.fromkeys(classes) if issubclass(k, Message) and k is not Message]
+
+    def _named(self) -> Iterator[Any]:
+        """The values that its function and helpers name, also within modules."""
+        for function in helpers(self.function):
+            names = names_in(function.__code__)
+            values = [function.__globals__.get(name) for name in names]
+            values += [c.cell_contents for c in function.__closure__ or () if c != types.CellType()]
+            yield from values
+            for module in (vars(v) for v in values if isinstance(v, types.ModuleType)):
+                yield from map(module.get, names)
 
 
 _ASYNC = inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR

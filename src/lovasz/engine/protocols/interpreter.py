@@ -190,7 +190,7 @@ class _Node(_View):
     @property
     def weights(self) -> tuple[Any, ...]:
         if self._weights is None:
-            weights = self._run.stage.network.surroundings.weights
+            weights = self._run.stage.network.wiring.weights
             start, stop = self._run.offsets[self._at : self._at + 2]
             self._weights = tuple(weights[start:stop].tolist())
         return self._weights

@@ -34,7 +34,8 @@ _SECONDS_TO_TRANSLATE = 0.1
 def execute_protocol(stage: Stage, machine: Machine | None) -> tuple[np.ndarray, Machine | None]:
     """As `executors.choice.execute`."""
     with vetting.named_if_interrupted(stage.program):
-        vetting.warn_of_mistakes(stage, findings_in_protocol(stage.program), "an input")
+        for part in cast(Protocol, stage.program).parts():
+            vetting.warn_of_mistakes(stage, findings_in_protocol(part), "an input")
         return _Run(stage).execute(machine)
 
 

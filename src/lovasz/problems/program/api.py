@@ -165,10 +165,10 @@ def _run_own(
         try:
             outputs = run_on(network)
         except ProgramError as error:
-            text = with_line(str(error), run_on, graph, job.options, network.surroundings.inputs)
+            text = with_line(str(error), run_on, graph, job.options, network._inputs.column)
             error.args = (_with_label(text, graph),)
             raise
-        if network.surroundings.has_used_weights:
+        if network.wiring.has_used_weights:
             job.parameters["weights_fingerprint"] = graph.weights_fingerprint
         if form := ports_in_output(entry):
             outputs = as_neighbors(outputs, form, graph)
@@ -257,7 +257,7 @@ def _recorded(value: Any) -> Any:
 def _apply(check: Any, graph: Graph, network: Network, outputs: Any) -> None:
     """Run a user's check, on rank 0, on a copy of the outputs."""
     ranks, whole = graph.ranks, graph.gathered()
-    outputs, inputs = _gathered(outputs, ranks), network.surroundings.inputs
+    outputs, inputs = _gathered(outputs, ranks), network._inputs.column
     inputs = np.full(graph.nodes, None) if inputs is None else _gathered(inputs, ranks)
     ids = ranks.gather(unsigned_ids(network.ids, network.id_bits))
     with ranks.together(), explained():

@@ -113,7 +113,7 @@ class Mail(Operators):
         self.set_output(value) if name == "output" else self.store(("node", name), value)
 
     def weight(self, port: str) -> Value:
-        weights = self.given["weights"] = self.stage.network.surroundings.weights
+        weights = self.given["weights"] = self.stage.network.wiring.weights
         tag = _TAG_OF_DTYPE[weights.dtype.kind]
         self.fields["weights"] = Ports[float] if tag == FLOAT else Ports[int]
         return self.computed(tag, f"node.weights[{port}]")
