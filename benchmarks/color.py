@@ -4,10 +4,14 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.frame import LOVASZ, PYTHON, Target, benchmark, cached, race, run, scratch
+from benchmarks.frame import LOVASZ, PYTHON, Target, benchmark, cached, race, release, run, scratch
 
 PEER = *PYTHON, Path(__file__).parent / "peers" / "color.py"
 GRAPHS = {"4-regular": ("random_regular", 4), "power law": ("power_law", 10)}
+_READ = """
+import sys, timeit, lovasz
+print(min(timeit.repeat(lambda: lovasz.read(sys.argv[1]), number=1, repeat=10)))
+"""
 
 
 def plain_edges(name: str) -> Path:
@@ -23,6 +27,19 @@ def plain_edges(name: str) -> Path:
         np.savetxt(path, graph.edge_array(), fmt="%d")
 
     return cached(f"{GRAPHS[name][0]}-pairs.txt", write)
+
+
+@benchmark
+def reading() -> Iterator[Target]:
+    """Reading an edge list, beside the first release.
+
+    The fastest of 20 calls of `read` on a random 4-regular graph of 10⁶ nodes. The release took
+    any table for an edge list; the time now includes weighing the evidence.
+    """
+    command = *PYTHON, "-c", _READ, plain_edges("4-regular")
+    turns = [{}, {"PYTHONPATH": release()}] * 2
+    times = [float(run(*command, env=env).output) for env in turns]
+    yield Target("`read`", min(times[::2]), "0.1.0", min(times[1::2]), at_most=1)
 
 
 @benchmark

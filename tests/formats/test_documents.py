@@ -40,6 +40,9 @@ VERTICES = '% c\n*Network n\n*Vertices 4\n1 "a" 0.1 0.2\n2 b\n4 "d"\n3 "c"\n'
 )
 def test_forms_that_the_formats_allow(tmp_path, content):
     assert named(load(tmp_path, "g", content)[0]) == PATH
+    for end, encoding in ("\r\n", "utf-8-sig"), ("\r\n", "utf-16"), ("\r", "cp1252"):
+        saved = f"\n{content}\n\n".replace("\n", end).encode(encoding)
+        assert named(load(tmp_path, "G.TXT", saved)[0]) == PATH
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,8 @@ from lovasz.formats import FORMATS, write
 from lovasz.graphs import Graph, generators
 from lovasz.runtime.native import kernels
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*no place for the weights")
+
 CASES = int(os.environ.get("LOVASZ_FUZZ", 60))
 PIECES = [
     *(bytes([byte]) for byte in b'\n\n\r\t  ,;|""\'#%[]<>/=&:~?!-+.e019`\0\xff'),
@@ -31,6 +33,7 @@ TABLES = [
     b"1: 2 3\n2: 1, 3\n3: [1, 2]\n",
     b"#\n# GMT now\n#\na 1\nb {'weight': 2}\nb 0\n",
     b"a b c d\nb c\nc d NA\nd\n",
+    b'node,neighbors\na,"b,c"\nb,"a,c"\nc,\n',
     b"a\tpp\tb\tc\nb\tpd\tc\nd\n",
 ]
 #: Samples that no writer gives.
@@ -38,8 +41,8 @@ READ_ONLY = {
     "edgelist": [*TABLES, b"a b {'weight': 1.5}\nb c {}\n", b" u v\n0 a b\n1 b c\n"],
     "csv": [b",0,1\n4,a,b\n7,b,NA\n", b"day,u,v\n2024-01-02,1,2\n2024-01-03,2,3\n"],
     "matrix": TABLES[:2],
-    "adjlist": TABLES[2:5],
-    "sif": TABLES[5:],
+    "adjlist": TABLES[2:6],
+    "sif": TABLES[6:],
     "pajek": [
         b'*Vertices 3\n1 "a"\n2 b\n3 c\n*Arcs\n1 2 4\n*Edgeslist\n1 2 3\n*Matrix\n' + b"0 1 0\n" * 3
     ],
@@ -54,6 +57,7 @@ READ_ONLY = {
         b'{"u": {"0": 1, "1": 2}, "v": {"0": 2, "1": 3}}',
         b"{1: [2, 3], 2: [1]}",
         b"[[1, 2], [2, 3]]",
+        b'{"graph": [[1, 3], [0, 2], [1, 3], [0, 2]]}',
     ],
 }
 

@@ -44,7 +44,7 @@ class Format:
 
 
 _PROBLEM_LINE = rb"(?:\s*+[c%#][^\n]*+\n)*+\s*+p[ \t]+"
-_GML_PREAMBLE = rb'(?:\s*+(?:#[^\n]*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[\d.]++)))*+'
+_GML_PREAMBLE = rb'(?:\s*+(?:#[^\n]*+|(?!graph\b|\d)\w++[ \t]++(?:"[^"]*+"|[\d.]++)))*+'
 _DOT_GAP = rb"(?:\s++|(?://|#)[^\n]*+|/\*(?s:.*?)\*/)*+"
 _TABLE = ("header", "separator", "columns")
 

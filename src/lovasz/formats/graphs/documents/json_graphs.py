@@ -72,7 +72,9 @@ def _literal(text: Text) -> Any:
 def _graph(text: Text, reading: Reading, value: Any) -> Graph:
     if not isinstance(value, dict):
         if all(isinstance(row, list) for row in value) and are_neighbors(value):
-            links = [(node, other, {}) for node, row in enumerate(value) for other in row]
+            links: list[Any] = [
+                (node, other, {}) for node, row in enumerate(value) for other in row
+            ]
             note = 'read each row as the neighbors of one node (for edges, write {"edges": [...]})'
             nodes = list(range(len(value)))
             return _linked(text, reading, nodes, links, either_way=True, notes=[note])

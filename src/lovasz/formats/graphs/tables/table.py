@@ -193,9 +193,10 @@ def _separator(lines: list[str], suffix: str) -> str:
     """The separator that shows a header, else numbers, else rows of equal width."""
     # NetworkX's attributes and decimal commas would pass for separators.
     lines = [re.sub(r" \{.*|^([^\s,;]+ +[^\s,;]+ +-?\d+),\d+$", r"\1", line) for line in lines]
-    tables = {mark: _rows(lines, mark, marked=False) for mark in _SEPARATORS}
+    marks = [mark for mark in _SEPARATORS if mark == " " or any(mark in line for line in lines)]
+    tables = {mark: _rows(lines, mark, marked=False) for mark in marks}
     if not tables[" "]:
-        tables = {mark: _rows(lines, mark, marked=True) for mark in _SEPARATORS}
+        tables = {mark: _rows(lines, mark, marked=True) for mark in marks}
     split = {row.line for rows in tables.values() for row in rows if len(row.filled()) > 1}
     expected = {".csv": ",;", ".tsv": "\t", ".tab": "\t"}.get(suffix, "")
 
@@ -214,7 +215,7 @@ def _separator(lines: list[str], suffix: str) -> str:
         likely = common or (bool(rows) and mark in expected)
         return named, numeric, common and mark == "\t", likely, even * likely
 
-    best = max(_SEPARATORS, key=merit)
+    best = max(marks, key=merit)
     if best not in " \t" and not any(merit(best)[:2]) and _inside_names(best, tables[" "]):
         return " "
     if best == "\t" and not merit("\t")[0] and merit(" ")[1]:
