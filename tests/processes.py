@@ -19,6 +19,11 @@ WITH_TESTS = {"PYTHONPATH": os.pathsep.join([str(TESTS), str(Path(lovasz.__file_
 PATIENCE = 600
 
 
+def cold(folder):
+    """The environment of a process that has no compiled code, and keeps what it makes here."""
+    return {"LOVASZ_CACHE": folder, "LOVASZ_PREBUILT": folder}
+
+
 def mpiexec(ranks):
     pytest.importorskip("mpi4py")
     found = shutil.which("mpiexec", path=os.path.dirname(sys.executable)) or shutil.which("mpiexec")

@@ -10,7 +10,7 @@ import sys
 import time
 
 import pytest
-from processes import LOVASZ, finish, patched, run, start, wait_for
+from processes import LOVASZ, cold, finish, patched, run, start, wait_for
 
 import lovasz
 
@@ -87,7 +87,7 @@ def test_a_process_killed_while_writing_leaves_nothing(folder):
 
 
 def test_ctrl_c_ends_a_compilation_and_the_cache_stays_usable(folder):
-    env = {"LOVASZ_CACHE": folder / "cache", "LOVASZ_MODE": "compiled"}
+    env = cold(folder / "cache") | {"LOVASZ_MODE": "compiled"}
     process = start(*LOVASZ, *SOLVE, env=env)
     assert "compiling" in process.stderr.readline()
     wait_for(lambda: list(folder.glob("cache/*.lock")), process)
@@ -173,12 +173,12 @@ print(b"".join(output.row_chunks(numpy.arange(70_000)))[-6:-1].decode())
 
 def test_a_cache_that_cannot_be_written_costs_only_time(folder):
     # Permissions do not bind root, but nobody can make a folder inside a file.
-    env = {"LOVASZ_CACHE": folder / "in.cnf" / "cache"}
+    env = cold(folder / "in.cnf" / "cache")
     assert run(sys.executable, "-c", COMPILING, env=env) == (0, "69999\n", [])
 
 
 def test_runs_that_start_together_share_a_cold_cache(folder):
-    env = {"LOVASZ_CACHE": folder / "cache"}
+    env = cold(folder / "cache")
     processes = [start(sys.executable, "-c", COMPILING, env=env) for _ in range(3)]
     assert list(map(finish, processes)) == [(0, "69999\n", [])] * 3
     assert {path.suffix for path in folder.glob("cache/*")} == {".o"}

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 from cases import comparable
-from processes import LOVASZ, WITH_TESTS, mpiexec, patched, run
+from processes import LOVASZ, WITH_TESTS, cold, mpiexec, patched, run
 
 import lovasz
 from lovasz.harness import job as harness
@@ -146,7 +146,7 @@ from mpi4py import MPI
 MPI.COMM_WORLD.Barrier()
 assert b"".join(output.row_chunks(numpy.arange(70_000))).endswith(b"69999\\n")
 """
-    env = {"LOVASZ_CACHE": folder / "cache"}
+    env = cold(folder / "cache")
     assert run(*mpiexec(4), sys.executable, "-c", code, env=env) == (0, "", [])
     assert {path.suffix for path in folder.glob("cache/*")} == {".o"}
 

@@ -24,6 +24,7 @@ def live(command: Callable[[], Any]) -> NoReturn:
     global is_program
     is_program = True
     stop_on_signals()
+    gc.set_threshold(100_000)  # Imports make many objects, and no garbage.
     _keep_freed_memory()
     # Nothing here multiplies matrices, and the idle threads of OpenBLAS spin while it loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

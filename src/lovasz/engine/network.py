@@ -24,7 +24,6 @@ from lovasz.engine.model.state import State
 from lovasz.engine.model.surroundings import Inputs, surroundings_read, with_surroundings
 from lovasz.engine.observer import Observer
 from lovasz.engine.protocols.definition import Protocol, ProtocolState
-from lovasz.engine.protocols.running import execute_protocol
 from lovasz.engine.randomness import Tapes
 from lovasz.engine.settings import Options, Settings
 from lovasz.engine.stage import Stage
@@ -319,7 +318,9 @@ class Network:
         stage.ending = ending
         # A stage that fails or is stopped leaves mail behind, so its machine is not used again.
         machine, self._machine = self._machine, None
-        executor = execute_protocol if isinstance(stage.program, Protocol) else execute
+        executor = execute
+        if isinstance(stage.program, Protocol):  # Other runs need not import the translation.
+            from lovasz.engine.protocols.running import execute_protocol as executor
         vars(stage.state)["marked"], self._machine = executor(stage, machine)
 
     def _settle(self, forest: Forest, name: str) -> None:

@@ -6,22 +6,22 @@ the interpreter, or goes back to it, wherever compiled code would not do what Py
 """
 
 import math
-import time
 
 import numpy as np
 
 from lovasz.engine.core.faults import CannotCompile, Inexact
 from lovasz.engine.executors import checkpoint, vetting
 from lovasz.engine.executors.interpreter import Interpreter
-from lovasz.engine.executors.loading import is_cached
+from lovasz.engine.executors.loading import is_cached, is_engine_loaded
 from lovasz.engine.executors.machine import Machine
 from lovasz.engine.stage import Stage
 from lovasz.errors import InputError
 from lovasz.runtime.native import system
 
 #: The time to get compiled code, and the size (nodes and ports) past which one round takes longer.
+#: From disk, nearly all of it is spent once, on starting LLVM and loading the engine.
 _FROM_DISK = 0.03, 5_000
-_FROM_NUMBA = 1.5, 200_000
+_FROM_NUMBA = 1.0, 200_000
 #: Checked code takes longer to compile, and a user's program is often edited and compiled again.
 CHECKED_FROM_NUMBA = 6.0, 50_000
 _SECONDS_PER_NODE = 5e-6
@@ -41,9 +41,9 @@ def _execute(
 ) -> tuple[np.ndarray, Machine | None]:
     interpreter, saved = None, None
     if budget > 0 or stage.listener is not None:
-        interpreter, began = Interpreter(stage), time.thread_time()
+        interpreter = Interpreter(stage)
         finished = interpreter.run(budget)
-        stage.program._seconds_interpreted += time.thread_time() - began
+        stage.program._seconds_interpreted += interpreter.seconds()
         if finished:
             return _marked(interpreter), machine
     try:
@@ -89,7 +89,8 @@ def _budget(stage: Stage) -> float:
     budget, size = 0.0, network.wiring.own + network.wiring.ports
     if not program._entries:
         cold = _FROM_NUMBA if program.is_built_in else CHECKED_FROM_NUMBA
-        seconds, largest = _FROM_DISK if size > cold[1] or is_cached(program) else cold
+        from_disk = (0.0, 0) if is_engine_loaded() else _FROM_DISK
+        seconds, largest = from_disk if size > cold[1] or is_cached(program) else cold
         budget = seconds - program._seconds_interpreted if size <= largest else 0
     if not program.is_built_in and stage.starters is not None:
         # A stage in which few nodes wake must not pay for a copy of all the state.

@@ -26,11 +26,15 @@ from lovasz.engine.stage import Stage
 from lovasz.errors import ProgramError
 
 _BY_PORT = operator.attrgetter("_port")
+#: About what a built-in program takes to wake a node or to send a message, and how many times
+#: slower it may be before the clock counts.
+_SECONDS_PER_STEP, _LEEWAY = 8e-6, 10
 
 
 class Interpreter:
     def __init__(self, stage: Stage) -> None:
         self.stage = stage
+        self._steps, self._began = 0, time.thread_time()
         wiring = stage.network.wiring
         self.offsets, self.neighbors = wiring.offsets.data, wiring.neighbors.data
         self.mirror = wiring.mirror.data
@@ -55,12 +59,19 @@ class Interpreter:
         starters = range(wiring.own) if stage.starters is None else stage.starters.tolist()
         self._inboxes(0).update((node, []) for node in starters)
 
+    def seconds(self) -> float:
+        """The time used. A built-in's is counted, so that like runs compile the same programs."""
+        measured = time.thread_time() - self._began
+        if not self.stage.program.is_built_in:
+            return measured
+        return max(self._steps * _SECONDS_PER_STEP, measured / _LEEWAY)
+
     def run(self, seconds: float) -> bool:
         """Run the stage to its end, or return False after a round that ends past the budget."""
-        stage, deadline = self.stage, time.thread_time() + seconds
+        stage, deadline = self.stage, self.seconds() + seconds
         while not stage.stops_before(self.rounds[0] if self.rounds else NEVER, self._pending):
             may_leave = stage.busy and not self.leaving and stage.listener is None
-            if may_leave and time.thread_time() > deadline:
+            if may_leave and self.seconds() > deadline:
                 return False
             if self.transport is None:
                 stage.busy += self._round()
@@ -90,6 +101,7 @@ class Interpreter:
         inboxes, before = self.future.pop(stage.round), stage.messages
         for node in sorted(inboxes):
             self.activate(node, sorted(inboxes[node], key=_BY_PORT))
+        self._steps += len(inboxes) + stage.messages - before
         if inboxes:
             if stage.listener is not None:
                 stage.listener.ran(sorted(inboxes))

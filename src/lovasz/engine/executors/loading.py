@@ -16,6 +16,10 @@ def is_cached(program: Program) -> bool:
     return program._cached
 
 
+def is_engine_loaded() -> bool:
+    return load_core.cache_info().currsize > 0
+
+
 def _depends_on(program: Program, variant: str) -> Any:
     engine = os.path.dirname(os.path.dirname(__file__))
     # The lowering writes these modules' constants into a program.

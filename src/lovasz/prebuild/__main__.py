@@ -1,0 +1,32 @@
+"""`python -m lovasz.prebuild FOLDER` runs the jobs that no other process has claimed in FOLDER."""
+
+import contextlib
+import os
+import sys
+import tempfile
+import warnings
+
+from lovasz.prebuild.jobs import jobs
+from lovasz.runtime import threads
+from lovasz.runtime.native import kernels
+
+
+def work(claims: str) -> None:
+    # Small inputs then take the paths of large ones.
+    os.environ["LOVASZ_MODE"] = "compiled"
+    kernels.SMALL, threads.ENTRIES_PER_THREAD = 0, 1 << 12
+    warnings.simplefilter("ignore")
+    with contextlib.chdir(tempfile.mkdtemp(dir=claims)):
+        for number, job in enumerate(jobs()):
+            try:
+                os.mkdir(os.path.join(claims, str(number)))
+            except FileExistsError:
+                continue
+            try:
+                job()
+            except Exception as error:
+                print(f"{job} failed: {type(error).__name__}: {error}", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    work(os.path.abspath(sys.argv[1]))
