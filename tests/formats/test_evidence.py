@@ -126,6 +126,9 @@ def test_a_doubt_names_the_flag_that_settles_it(tmp_path, content, flag, options
         "ann,chess,member\nbob,chess,chair\ncy,go,member\ndi,go,member\n",
         "ann,bob,2024-01-02\nbob,cy,2024-01-03\ncy,di,2024-01-04\n",
         "1,chess,2\n2,go,2\n3,chess,1\n4,go,3\n",
+        "York,New York\nJersey,New Jersey\nNew,York\n",
+        "1000000001 1000000003 3\n1000000002 1000000001 4\n1000000003 1000000009 5\n"
+        "1000000004 1000000002 6\n",
         "1,ann,admin\n2,bob,admin\n3,cy,guest\n",
         "source,target,weight\n0,1,0\n1,2,0\n2,0,0\n",
         "GO:1 a\nGO:1 b\nGO:2 b\n",

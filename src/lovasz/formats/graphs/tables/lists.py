@@ -53,6 +53,8 @@ def inner_separator(table: Table) -> str | None:
     if len(heads) < max(len(rows), 2) or any(len(row.filled()) > 2 for row in rows):
         return None
     for mark in ",;| ":
+        if any(row.cell(0) in _items(row.cell(1), mark) for row in rows):
+            continue  # as in `York,New York`
         cells = [_items(row.cell(1), mark) for row in rows if row.cell(1) not in heads]
         several = [item for items in cells if len(items) > 1 for item in items]
         is_known = 2 * sum(item in heads for item in several) > len(several)

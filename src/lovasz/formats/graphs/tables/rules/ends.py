@@ -75,10 +75,11 @@ def leading_column(table: Table) -> Sign | None:
     name = headers.word_of(table.header.cell(at)) if table.header else ""
     is_record = bool(headers.RECORD.fullmatch(name))
     is_record = is_record or all(re.fullmatch(r"(19|20)\d\d", cell) for cell in first.cells)
+    are_like_it = first.kind == "integers" and len(first.cells[0]) == len(one.cells[0])
     is_ticking = first.ascends and first.step >= 5 and one.step % first.step != 0
     is_stepping = first.ascends and (len(first.values) > 2 or is_record) and is_apart
     if (
-        (_is_clock(first) and not _is_clock(one) and (shared > 0 or len(other.values) > 3))
+        (_is_clock(first) and not are_like_it and (shared > 0 or len(other.values) > 3))
         or (is_ticking and shared >= max(first.overlap(one), 0.1 if len(first.values) > 2 else 0.4))
         or (is_stepping and shared >= (0.2 if first.counts or is_record else 0.5))
         or (first.counts and len(first.cells) > 2 and _numbers_edges(first, one, other))
@@ -124,7 +125,9 @@ def relation_between(table: Table) -> Sign | None:
     one, middle, other = (Column.of(rows, at + i) for i in range(3))
     ends, name = (at, at + 2), (table.header or rows[0]).cell(at + 1)
     is_heading = table.header or middle.cells.count(name) == 1 < len(rows)
-    if is_heading and headers.RELATION.fullmatch(headers.word_of(name)) and all(other.cells):
+    are_weights = one.kind == "words" and all(map(headers.is_number, other.cells))
+    is_heading = is_heading and all(other.cells) and not are_weights
+    if is_heading and headers.RELATION.fullmatch(headers.word_of(name)):
         reason = f"the column between is called {quoted(name)}"
         return Sign(reason, True, ends=ends, header=not table.header)
     if not _may_be_ends(one, other) or not _is_relation(one, middle, other):
