@@ -21,7 +21,6 @@ GRAPHS = {
 @pytest.fixture
 def tiny_shards(monkeypatch):
     monkeypatch.setattr(machine, "_SMALLEST_SHARD_BITS", 4)
-    monkeypatch.setattr(machine, "_IN_PLACE_NODES", 0)
 
 
 @pytest.mark.parametrize("name", GRAPHS)
@@ -75,7 +74,7 @@ def _one_more(run, interpreter):
     return finished
 
 
-@pytest.mark.parametrize("id_bits", [None, 24, 25, 64])
+@pytest.mark.parametrize("id_bits", [None, 25, 26, 64])
 def test_flooding_finds_each_component_s_least_id(id_bits):
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components

@@ -32,7 +32,7 @@ class Activity(Observer):
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("round", [0, 3])
 def test_state_costs_and_observers_are_as_if_all_had_been_interpreted(monkeypatch, threads, round):
-    for name, value in {"_SMALLEST_SHARD_BITS": 4, "_IN_PLACE_NODES": 0, "_WAKING_WORK": 0}.items():
+    for name, value in {"_SMALLEST_SHARD_BITS": 4, "_WAKING_WORK": 0}.items():
         monkeypatch.setattr(machine, name, value)
     monkeypatch.setattr(machine, "is_crowded", lambda: False)
 

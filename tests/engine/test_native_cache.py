@@ -9,7 +9,6 @@ import pytest
 
 from lovasz.engine.core import faults, sending, services, structs
 from lovasz.engine.executors import loading
-from lovasz.engine.model.programs import BATCHED
 from lovasz.primitives.flooding import flood
 from lovasz.runtime.native import kernel
 from lovasz.runtime.native.fingerprint import fingerprint
@@ -19,7 +18,6 @@ import sys, numpy as np, helper
 from lovasz.engine.executors import loading
 from lovasz.engine.core import faults
 from lovasz.engine.core import sending, services, structs
-from lovasz.engine.model.programs import BATCHED
 from lovasz.runtime.native import kernel
 
 @kernel
@@ -55,11 +53,16 @@ def test_what_a_class_declares_is_part_of_the_key():
 
 
 def test_the_constants_that_a_program_shares_with_the_engine_are_part_of_its_key(monkeypatch):
-    keys = {fingerprint(loading._depends_on(flood, BATCHED))}
-    changes = {faults: "EMPTY_LIST", sending: "ONE_BROADCAST", services: "MARK", structs: "STORED"}
+    keys = {fingerprint(loading._depends_on(flood))}
+    changes = {
+        faults: "EMPTY_LIST",
+        sending: "ONE_BROADCAST",
+        services: "MARK",
+        structs: "KIND_BITS",
+    }
     for module, name in changes.items():
         monkeypatch.setattr(module, name, 2 * getattr(module, name))
-        keys.add(fingerprint(loading._depends_on(flood, BATCHED)))
+        keys.add(fingerprint(loading._depends_on(flood)))
     assert len(keys) == 1 + len(changes)
 
 

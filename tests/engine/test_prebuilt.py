@@ -96,7 +96,7 @@ def test_a_slow_run_moves_to_compiled_code_where_a_fast_one_does(monkeypatch):
     monkeypatch.setattr(choice, "Machine", move)
     monkeypatch.setattr(choice, "is_cached", lambda program: False)
     monkeypatch.setattr(choice, "_FROM_NUMBA", (0.05, 10**6))
-    monkeypatch.setattr(flood, "_entries", {})
+    monkeypatch.setattr(flood, "_entry", None)
     rounds, clock = [], time.thread_time
     for pace in (0.25, 2):
         monkeypatch.setattr(flood, "_seconds_interpreted", 0)

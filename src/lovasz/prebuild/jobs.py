@@ -14,7 +14,7 @@ from typing import Any
 import lovasz
 from lovasz import generators
 from lovasz.engine.executors.loading import load_program
-from lovasz.engine.model.programs import BATCHED, Program
+from lovasz.engine.model.programs import Program
 from lovasz.harness.problem import commands
 
 #: By a file's stem. The large ones have more nodes and variables than 16 bits can count.
@@ -79,7 +79,7 @@ def jobs() -> Iterator[Callable[[], Any]]:
     for suffix in (".graphml", ".gml", ".s6"):
         yield partial(_read, "uneven" + suffix)
     # Some stages run only after bad luck, or on inputs much larger than these.
-    yield from (partial(load_program, program, BATCHED) for program in _programs())
+    yield from (partial(load_program, program) for program in _programs())
 
 
 def _run(command: str, *arguments: str, **options: Any) -> None:

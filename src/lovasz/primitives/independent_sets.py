@@ -12,8 +12,8 @@ import numpy as np
 from lovasz.engine import AS_USED, Int32, Message, Network, Node, Public, below, program
 from lovasz.primitives.coloring.reduction import deterministic_coloring
 
-#: A tie only costs its nodes a phase, so draws need not be distinct.
-_MOST_PRIORITIES = 1 << 30
+#: A tie only costs its nodes a phase, so draws need not be distinct, just far more than Δ.
+_PRIORITIES = 1 << 24
 
 
 class Draw(Message):
@@ -43,19 +43,15 @@ def _join(node: Candidate) -> None:
     node.broadcast(Joined())
 
 
-@program(Draw, Joined, slot=AS_USED, lockstep=1, name="luby")
+@program(Draw, Joined, slot=AS_USED, lockstep=1, name="luby", halted="decided")
 def join_by_priority(node: Prioritized) -> None:
-    if node.decided:
-        return
     if node.round % 2:
-        highest = -1
         for draw in node.received(Draw):
-            highest = max(highest, draw.priority)
-        if node.priority > highest:
-            _join(node)
-        else:
-            node.sleep(1)
-    elif len(node.inbox):
+            if draw.priority >= node.priority:
+                node.sleep(1)
+                return
+        _join(node)
+    elif node.inbox:
         node.decided = True
     elif node.degree == 0:
         _join(node)
@@ -67,9 +63,9 @@ def join_by_priority(node: Prioritized) -> None:
             node.sleep(1)
 
 
-@program(Joined, slot=lambda p: p.max_degree + 1, name="mis-by-color")
+@program(Joined, slot=lambda p: p.max_degree + 1, name="mis-by-color", halted="decided")
 def join_by_color(node: Colored) -> None:
-    if node.decided or len(node.inbox):
+    if node.inbox:
         node.decided = True
     elif node.round == node.color:
         _join(node)
@@ -84,9 +80,8 @@ def luby_mis(network: Network) -> np.ndarray:
     >>> int(luby_mis(Network([(0, 1), (1, 2), (2, 0)])).sum())
     1
     """
-    return network.run(
-        join_by_priority, priorities=min((network.n + 2) ** 2, _MOST_PRIORITIES)
-    ).member
+    priorities = min((network.n + 2) ** 2, max(_PRIORITIES, 16 * network.max_degree))
+    return network.run(join_by_priority, priorities=priorities).member
 
 
 def deterministic_mis(network: Network) -> np.ndarray:

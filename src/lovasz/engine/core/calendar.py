@@ -20,8 +20,17 @@ def next_round_record(engine: Engine, shard: Shard, box: int) -> Words:
 
 def record_for(engine: Engine, shard: Shard, box: int, arrival: int) -> Words:
     """The place to write a record that arrives in the given round."""
-    if arrival == engine.round + 1:
-        return next_round_record(engine, shard, box)
+    if arrival != engine.round + 1:
+        return _later_record(engine, shard, box, arrival)
+    if engine.in_lull:
+        return extend(engine.lull_mail, engine.width)
+    return next_round_record(engine, shard, box)
+
+
+@seldom
+def _later_record(engine: Engine, shard: Shard, box: int, arrival: int) -> Words:
+    if engine.in_lull:
+        engine.waiting |= 1 << shard.index
     entry = _file(shard, arrival - 1, engine.width + 2)
     entry[1] = box
     return entry + 2

@@ -1,14 +1,22 @@
 """One shard's round: lay out the inboxes of the nodes that wake, and run the program on them."""
 
+from lovasz.engine.core.broadcasts import (
+    count_stored,
+    flags_of,
+    list_hearing,
+    ports_of,
+    publish,
+    pull,
+    stored_of,
+)
 from lovasz.engine.core.calendar import open_calendar
-from lovasz.engine.core.sending import finish_broadcasts, flags_of, load_stored, stored_of
 from lovasz.engine.core.structs import (
     KIND_BITS,
-    KIND_MASK,
     NEVER,
     PORT_MASK,
     TIMERS,
     Buffer,
+    Engine,
     Shard,
     Worker,
     copy,
@@ -18,23 +26,23 @@ from lovasz.runtime.native.memory import (
     Words,
     address_of,
     call,
-    count_bits,
     lowest_bit,
     prefetch,
     seldom,
 )
 
 #: Nodes run in batches of this many where possible, so that their inboxes stay in the cache.
-BATCH = 512
+_BATCH = 512
 
 
 @seldom
 def run_shard(worker: Worker, shard: Shard) -> None:
     engine = worker.engine
-    worker.shard = shard
+    if engine.is_publishing:
+        publish(engine, shard)
+        return
     worker.flags, worker.stored = flags_of(engine, engine.round), stored_of(engine, engine.round)
-    worker.heard_flags = flags_of(engine, engine.round - 1)
-    worker.heard = stored_of(engine, engine.round - 1)
+    worker.broadcasters = engine.broadcasters + shard.first
     if shard.next_due == engine.round:
         open_calendar(engine, shard)
     if engine.round == 0:
@@ -48,106 +56,56 @@ def run_shard(worker: Worker, shard: Shard) -> None:
         _deliver_pulled(worker, shard)
     shard.senders = 0
     if worker.broadcaster_count:
-        finish_broadcasts(worker, shard)
+        count_stored(worker, shard)
 
 
-def _arrived(worker: Worker, sender: Shard, box: int) -> Buffer:
-    return sender.boxes[2 * box + (~worker.engine.round & 1)]
+def arrived(engine: Engine, sender: Shard, box: int) -> Buffer:
+    return sender.boxes[2 * box + (~engine.round & 1)]
 
 
-def _run(worker: Worker, batch: int, awake: int) -> None:
+def run_batch(worker: Worker, batch: int) -> None:
+    """Run the program at the nodes of the frontier that have not halted."""
+    frontier, halted = worker.frontier, worker.engine.halted
+    for i in range(batch if address_of(halted) else 0):
+        frontier[i] |= -halted[frontier[i]]
     worker.batch = batch
-    worker.awake += awake
     call(worker.engine.program, worker)
 
 
 def _start(worker: Worker, shard: Shard) -> None:
-    starters = worker.engine.starters
-    for first in range(shard.first_starter, shard.stop_starter, BATCH):
-        batch = min(BATCH, shard.stop_starter - first)
+    starters, frontier, ends = worker.engine.starters, worker.frontier, worker.ends
+    for first in range(shard.first_starter, shard.stop_starter, _BATCH):
+        batch = min(_BATCH, shard.stop_starter - first)
         for i in range(batch):
-            worker.frontier[i] = starters[first + i] if address_of(starters) else first + i
-            worker.ends[i + 1] = 0
-        _run(worker, batch, batch)
+            frontier[i] = starters[first + i] if address_of(starters) else first + i
+            ends[i + 1] = 0
+        run_batch(worker, batch)
 
 
 def _deliver_pulled(worker: Worker, shard: Shard) -> None:
-    timers, at = _arrived(worker, shard, TIMERS), 0
+    engine, woken, size = worker.engine, worker.woken, shard.stop - shard.first
+    timers, at = arrived(engine, shard, TIMERS), 0
     while at < timers.size:
         node = (timers.data[at] >> 32) - shard.first
-        worker.woken[node >> 6] |= 1 << (node & 63)
-        at += worker.engine.width
-    if worker.engine.in_place:
-        call(worker.engine.in_place, worker)
-    else:
-        _pull_batches(worker, shard)
-    for word in range((shard.stop - shard.first + 63) >> 6 if timers.size else 0):
-        worker.woken[word] = 0
-    timers.size = 0
-
-
-def _pull_batches(worker: Worker, shard: Shard) -> None:
-    frontier, ends = worker.frontier, worker.ends
-    worker.port_base = -1
-    for first in range(shard.first, shard.stop, BATCH):
-        batch, awake = min(BATCH, shard.stop - first), 0
-        worker.inbox.size = 0
-        _pull(worker, first, first + batch, worker.inbox)
-        timed = worker.woken + ((first - shard.first) >> 6)
-        for i in range(batch):
-            asleep = (ends[i + 1] - ends[i]) | timed[i >> 6] >> (i & 63) & 1 == 0
-            frontier[i] = (first + i) | -asleep
-            awake += 1 - asleep
-        _run(worker, batch, awake)
-    worker.port_base = 0
-
-
-@seldom
-def _pull(worker: Worker, first: int, stop: int, into: Buffer) -> None:
-    """Append the stored broadcasts of these nodes' neighbors, and set `ends` for all the nodes.
-
-    Headers hold the edge's low bits in place of its port. Who sent is gathered into bit sets first:
-    a branch on it would be mispredicted, and a store that depends on it would stall later loads.
-    """
-    engine = worker.engine
-    offsets, width, base = engine.offsets, engine.width, engine.offsets[first]
-    flags, stored = worker.heard_flags, worker.heard
-    neighbors, edges = engine.neighbors + base, offsets[stop] - base
-    words, worker.scratch.size = engine.stored_words, 0
-    sets, heard = extend(worker.scratch, 2 * (edges >> 6) + 2), 0
-    for word in range((edges >> 6) + 1):
-        senders, part = 0, neighbors + 64 * word
-        for bit in range(min(64, edges - 64 * word)):
-            senders |= (flags[part[bit]] != 0) << bit
-        sets[2 * word], sets[2 * word + 1] = senders, heard
-        heard += count_bits(senders)
-    record = extend(into, heard * width)
-    for word in range((edges >> 6) + 1):
-        senders = sets[2 * word]
-        while senders:
-            edge = 64 * word + lowest_bit(senders)
-            senders &= senders - 1
-            neighbor = neighbors[edge]
-            record[0] = base + edge << KIND_BITS | flags[neighbor] & KIND_MASK
-            load_stored(record + 1, flags[neighbor], stored, neighbor, words)
-            record = record + width
-    ends = worker.ends + (1 - first)
-    for node in range(first, stop):
-        edge = offsets[node + 1] - base
-        pair = sets + 2 * (edge >> 6)
-        ends[node] = (pair[1] + count_bits(pair[0] & ~(-1 << (edge & 63)))) * width
+        woken[node >> 6] |= 1 << (node & 63)
+        at += engine.width
+    timers.size = running = 0
+    worker.is_in_place, worker.heard = engine.reads_in_place, flags_of(engine, engine.round - 1)
+    for first in range(shard.first, shard.stop, _BATCH):
+        timed = woken + (first - shard.first >> 6)
+        running += list_hearing(worker, first, min(first + _BATCH, shard.stop), timed)
+        if not engine.reads_in_place:
+            worker.inbox.size = 0
+            pull(worker, worker.inbox)
+        call(engine.program, worker)
+    worker.is_in_place = 0
+    shard.pull_cost = (ports_of(engine, shard) // size + 2) * running + size // 4
 
 
 def _pull_into_box(worker: Worker, shard: Shard) -> None:
-    """Pulled mail joins the pushed, so its headers must name receiver and port."""
-    engine, box = worker.engine, _arrived(worker, shard, shard.index)
-    before, at = box.size, 0
-    _pull(worker, shard.first, shard.stop, box)
-    records = box.data + before
-    for node in range(shard.first, shard.stop):
-        while at < worker.ends[node - shard.first + 1]:
-            records[at] += (node << 32) - (engine.offsets[node] << KIND_BITS)
-            at += engine.width
+    for first in range(shard.first, shard.stop, _BATCH):
+        list_hearing(worker, first, min(first + _BATCH, shard.stop), worker.woken)
+        pull(worker, arrived(worker.engine, shard, shard.index))
     shard.senders |= 1 << shard.index
 
 
@@ -156,26 +114,26 @@ def _deliver_pushed(worker: Worker, shard: Shard) -> None:
     """A counting sort by receiver, which touches only the nodes that wake."""
     engine, counts, first = worker.engine, worker.counts, shard.first
     width = engine.width
-    timers = _arrived(worker, shard, TIMERS)
-    low, high = _count(worker, timers, 0, NEVER, -1)
+    timers = arrived(engine, shard, TIMERS)
+    low, high = _count(worker, timers, first, 0, NEVER, -1)
     timers.size = 0
     senders = shard.senders
     while senders:
-        box = _arrived(worker, engine.shards[lowest_bit(senders)], shard.index)
+        box = arrived(engine, engine.shards[lowest_bit(senders)], shard.index)
         for line in range(min(8, box.size + 7 >> 3)):
             prefetch(address_of(box.data + 8 * line))
         senders &= senders - 1
     senders = shard.senders
     while senders:
-        box = _arrived(worker, engine.shards[lowest_bit(senders)], shard.index)
-        low, high = _count(worker, box, width, low, high)
+        box = arrived(engine, engine.shards[lowest_bit(senders)], shard.index)
+        low, high = _count(worker, box, first, width, low, high)
         senders &= senders - 1
-    awake = _list_woken(worker, low, high)
+    awake = _list_woken(worker, first, low, high)
     worker.inbox.size = 0
     inbox = extend(worker.inbox, worker.ends[awake])
     senders = shard.senders
     while senders:
-        box = _arrived(worker, engine.shards[lowest_bit(senders)], shard.index)
+        box = arrived(engine, engine.shards[lowest_bit(senders)], shard.index)
         records, size, at = box.data, box.size, 0
         while at < size:
             node = (records[at] >> 32) - first
@@ -188,14 +146,15 @@ def _deliver_pushed(worker: Worker, shard: Shard) -> None:
     for i in range(awake):
         counts[worker.frontier[i] - first] = 0
     _order_by_port(worker, awake)
-    _run(worker, awake, awake)
+    run_batch(worker, awake)
 
 
-def _count(worker: Worker, box: Buffer, words: int, low: int, high: int) -> tuple[int, int]:
+def _count(
+    worker: Worker, box: Buffer, first: int, words: int, low: int, high: int
+) -> tuple[int, int]:
     """Add a box to the inbox sizes and to the two-level bit set of woken nodes."""
     counts, woken, woken_words = worker.counts, worker.woken, worker.woken_words
-    records, size, width, first = box.data, box.size, worker.engine.width, worker.shard.first
-    at = 0
+    records, size, width, at = box.data, box.size, worker.engine.width, 0
     while at < size:
         node = (records[at] >> 32) - first
         prefetch(address_of(records + at + 64))
@@ -207,9 +166,9 @@ def _count(worker: Worker, box: Buffer, words: int, low: int, high: int) -> tupl
     return low, high
 
 
-def _list_woken(worker: Worker, low: int, high: int) -> int:
+def _list_woken(worker: Worker, first: int, low: int, high: int) -> int:
     """Empty the bit set into the frontier, and turn each count into its inbox's start."""
-    counts, frontier, ends, first = worker.counts, worker.frontier, worker.ends, worker.shard.first
+    counts, frontier, ends = worker.counts, worker.frontier, worker.ends
     awake = end = 0
     for group in range(low >> 12, (high >> 12) + 1):
         words = worker.woken_words[group]
@@ -247,20 +206,25 @@ def _order_by_port(worker: Worker, awake: int) -> None:
         at += width
 
 
+def sort_by_insertion(records: Words, words: int, width: int) -> None:
+    """By receiver and port, stably."""
+    at = width
+    while at < words:
+        place = at
+        while place and records[place - width] >> KIND_BITS > records[place] >> KIND_BITS:
+            for word in range(place, place + width):
+                records[word], records[word - width] = records[word - width], records[word]
+            place -= width
+        at += width
+
+
 @seldom
 def _sort_inbox(worker: Worker, records: Words, words: int) -> None:
     """A stable sort: by insertion, or by counting where that would take longer."""
     width, offsets = worker.engine.width, worker.engine.offsets + (records[0] >> 32)
     degree = offsets[1] - offsets[0]
     if words * words <= 16 * width * width * degree:
-        at = width
-        while at < words:
-            place = at
-            while place and _port(records[place - width]) > _port(records[place]):
-                for word in range(place, place + width):
-                    records[word], records[word - width] = records[word - width], records[word]
-                place -= width
-            at += width
+        sort_by_insertion(records, words, width)
         return
     worker.scratch.size = 0
     unsorted = extend(worker.scratch, words + degree + 1)

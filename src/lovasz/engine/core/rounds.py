@@ -1,8 +1,9 @@
 """The round loop. It returns to Python now and then, and to ask for more threads."""
 
+from lovasz.engine.core.broadcasts import PUSH_COST, choose_direction, ports_of
 from lovasz.engine.core.calendar import record_for
 from lovasz.engine.core.delivery import run_shard
-from lovasz.engine.core.sending import PUSH_COST, flags_of
+from lovasz.engine.core.lulls import FEW_RECORDS, collect_mail, is_lull, run_collected
 from lovasz.engine.core.structs import (
     KIND_MASK,
     MAX_SHARDS,
@@ -13,12 +14,12 @@ from lovasz.engine.core.structs import (
     Worker,
     copy,
 )
-from lovasz.engine.core.workers import FAILED, STALLED, help_leader, share_round
-from lovasz.runtime.native.memory import address_of, lowest_bit, seldom
+from lovasz.engine.core.workers import DONE, FAILED, STALLED, help_leader, share
+from lovasz.runtime.native.memory import Words, address_of, lowest_bit, seldom
 
 LINK_SHARDS, START, ADVANCE, LEAD, HELP, ACCEPT = range(6)
 #: The most rounds and records of one call, which bound the wait for Ctrl-C.
-LOG_ROUNDS, _CALL_WORK = 1024, 1 << 22
+LOG_ROUNDS, _CALL_WORK = 8192, 1 << 22
 
 
 def run_command(worker: Worker) -> int:
@@ -40,31 +41,72 @@ def run_command(worker: Worker) -> int:
 def _advance(worker: Worker, has_helpers: bool) -> int:
     engine = worker.engine
     work = shareable = 0
-    while (
-        engine.next_round <= engine.last_round
-        and engine.logged < LOG_ROUNDS
-        and engine.busy < engine.busy_limit
-        and work < _CALL_WORK
-    ):
+    while _may_run(engine, engine.next_round) and work < _CALL_WORK:
         _begin_round(engine)
-        due = engine.due
+        if is_lull(engine):
+            work += _run_lull(worker)
+            continue
         work += engine.work
-        share = engine.work >= engine.shared_work and due & (due - 1) != 0
-        shareable += engine.work * share
-        if share and has_helpers:
-            outcome = share_round(worker)
-            if outcome == FAILED:
-                break
-            if outcome == STALLED:
-                work = _CALL_WORK
-        elif share and shareable >= engine.waking_work:
+        shareable += engine.work * _is_worth_sharing(engine, engine.due)
+        if shareable >= engine.waking_work and not has_helpers:
             return 1
-        else:
-            while due:
-                run_shard(worker, engine.shards[lowest_bit(due)])
-                due &= due - 1
-        _end_round(worker)
+        outcome = _run_shards(worker, engine.due, has_helpers)
+        if outcome == FAILED:
+            break
+        publishers = choose_direction(engine) | engine.dense
+        engine.is_publishing = 1
+        outcome = max(outcome, _run_shards(worker, publishers, has_helpers))
+        if outcome == FAILED:
+            break
+        if outcome == STALLED:
+            work = _CALL_WORK
+        _add_up(worker, engine.worker_count)
+        ran = engine.due | publishers
+        engine.due = engine.work = engine.dense = engine.is_publishing = 0
+        engine.next_round = NEVER
+        _plan(engine, ran)
     return 0
+
+
+def _may_run(engine: Engine, round: int) -> bool:
+    is_allowed = round <= engine.last_round and engine.busy < engine.busy_limit
+    return is_allowed and engine.logged < LOG_ROUNDS
+
+
+def _is_worth_sharing(engine: Engine, shards: int) -> bool:
+    return engine.work >= engine.shared_work and shards & (shards - 1) != 0
+
+
+@seldom
+def _run_shards(worker: Worker, shards: int, has_helpers: bool) -> int:
+    if has_helpers and _is_worth_sharing(worker.engine, shards):
+        return share(worker, shards)
+    while shards:
+        run_shard(worker, worker.engine.shards[lowest_bit(shards)])
+        shards &= shards - 1
+    return DONE
+
+
+@seldom
+def _run_lull(worker: Worker) -> int:
+    """Run rounds until there is more mail, or none; returns how many."""
+    engine, mail = worker.engine, worker.engine.lull_mail
+    began, stores, most = engine.round, engine.stores, FEW_RECORDS * engine.width
+    collect_mail(engine)
+    engine.in_lull, engine.stores = 1, 0
+    while True:
+        run_collected(worker)
+        _add_up(worker, 1)
+        if not 0 < mail.size <= most or engine.waiting or not _may_run(engine, engine.round + 1):
+            break
+        engine.round += 1
+    engine.stores, engine.next_round = stores, NEVER
+    engine.in_lull = engine.work = writers = 0
+    for i in range(mail.size // engine.width):
+        writers |= _take_in(engine, mail.data + i * engine.width, engine.round + 1)
+    mail.size = 0
+    _plan(engine, writers)
+    return engine.round + 1 - began
 
 
 def _link_shards(engine: Engine) -> None:
@@ -81,6 +123,7 @@ def _start(engine: Engine) -> None:
     for index in range(engine.shard_count):
         shard = engine.shards[index]
         shard.opened, shard.next_due, shard.first_starter = 0, NEVER, stop
+        shard.pull_cost = ports_of(engine, shard) + 2 * (shard.stop - shard.first)
         if address_of(engine.starters):
             while stop < engine.starter_count and engine.starters[stop] < shard.stop:
                 stop += 1
@@ -100,11 +143,11 @@ def _begin_round(engine: Engine) -> None:
         engine.due |= (engine.shards[index].next_due == engine.round) << index
 
 
-@seldom
-def _end_round(workers: Worker) -> None:
+def _add_up(workers: Worker, count: int) -> None:
+    """Add the counts of this many workers to the totals, and log the round."""
     engine = workers.engine
     awake = messages = 0
-    for index in range(engine.worker_count):
+    for index in range(count):
         worker = workers[index]
         awake += worker.awake
         messages += worker.messages
@@ -117,16 +160,6 @@ def _end_round(workers: Worker) -> None:
         entry[0], entry[1], entry[2] = engine.round, awake, messages
         engine.logged += 1
         engine.busy += 1
-    pulled = flags_of(engine, engine.round - 1)
-    while engine.dense:
-        shard = engine.shards[lowest_bit(engine.dense)]
-        engine.dense &= engine.dense - 1
-        for node in range(shard.first, shard.stop):
-            pulled[node] = 0
-    ran = engine.due
-    engine.due = engine.work = 0
-    engine.next_round = NEVER
-    _plan(engine, ran)
 
 
 @seldom
@@ -147,7 +180,7 @@ def _plan(engine: Engine, ran: int) -> None:
         if shard.dense:
             engine.dense |= bit
             engine.due |= shard.touches
-            engine.work += (engine.offsets[shard.stop] - engine.offsets[shard.first]) // PUSH_COST
+            engine.work += ports_of(engine, shard) // PUSH_COST
         engine.waiting = engine.waiting | bit if shard.filled else engine.waiting & ~bit
         shard.written = shard.records = shard.dense = 0
     waiting = engine.waiting
@@ -157,18 +190,21 @@ def _plan(engine: Engine, ran: int) -> None:
 
 
 def _accept(engine: Engine) -> None:
-    """Take in records from other ranks or from the interpreter.
+    """Take in records from other ranks or from the interpreter."""
+    writers = 0
+    for i in range(engine.incoming_count):
+        writers |= _take_in(engine, engine.incoming + i * engine.width, engine.arrivals[i])
+    _plan(engine, writers)
+
+
+def _take_in(engine: Engine, record: Words, arrival: int) -> int:
+    """Returns the bit of the shard that holds the record now.
 
     Mail is filed with the first shard, whose boxes are read first: it was sent before any that
     follows it on its edge.
     """
-    writers = 0
-    for i in range(engine.incoming_count):
-        record = engine.incoming + i * engine.width
-        writer, box = 0, record[0] >> 32 >> engine.shard_bits
-        if record[0] & KIND_MASK == TIMER_KIND:
-            writer, box = box, TIMERS
-        writers |= 1 << writer
-        place = record_for(engine, engine.shards[writer], box, engine.arrivals[i])
-        copy(place, record, engine.width)
-    _plan(engine, writers)
+    writer, box = 0, record[0] >> 32 >> engine.shard_bits
+    if record[0] & KIND_MASK == TIMER_KIND:
+        writer, box = box, TIMERS
+    copy(record_for(engine, engine.shards[writer], box, arrival), record, engine.width)
+    return 1 << writer

@@ -2,7 +2,7 @@
 
 from lovasz.engine.core.calendar import record_for
 from lovasz.engine.core.faults import BAD_BOUND, BAD_SLEEP, MAX_ROUND, TAPE_SPENT
-from lovasz.engine.core.sending import broadcast, send
+from lovasz.engine.core.sending import broadcast, running_shard, send
 from lovasz.engine.core.structs import TIMER_KIND, TIMERS, Worker, extend
 from lovasz.engine.randomness import MIXERS, STRIDES, signed
 from lovasz.runtime.native.memory import (
@@ -34,7 +34,7 @@ def serve(worker: Worker) -> int:
     elif service == SLEEP:
         if worker.argument < 1 or worker.argument >= MAX_ROUND - engine.round:
             raise ValueError(BAD_SLEEP)
-        timer = record_for(engine, worker.shard, TIMERS, engine.round + worker.argument)
+        timer = record_for(engine, running_shard(worker), TIMERS, engine.round + worker.argument)
         timer[0] = node << 32 | TIMER_KIND
     elif service == GROW:
         _grow_list(worker, worker.argument, worker.kind)

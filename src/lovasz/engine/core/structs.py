@@ -17,8 +17,7 @@ TIMERS, LEAVING, LEAVING_BROADCASTS = 60, 61, 62
 BOXES = 64
 KIND_BITS = 6
 KIND_MASK = TIMER_KIND = 63
-STORED = 1 << KIND_BITS
-NARROW_SHIFT, NARROW_BITS = 7, 24
+NARROW_BITS = 25
 PORT_MASK = (1 << 26) - 1
 NEVER = 1 << 62
 
@@ -61,6 +60,10 @@ class Shard(Struct):
     #: This round's records, and whether its stored broadcasts wait to be pulled.
     records: int
     dense: int
+    broadcaster_count: int
+    broadcast_messages: int
+    #: About how many ports it has to look at to pull.
+    pull_cost: int
     first_starter: int
     stop_starter: int
 
@@ -85,16 +88,19 @@ class Engine(Struct):
     waking_work: int
     # The stage.
     program: int
-    #: Null, or the program compiled to read stored broadcasts where they lie, a shard a call.
-    in_place: int
     services: int
     frame: Words
     sizes: Words
     width: int
     capacity: int
     #: Null unless the program queues: for each edge, when its queue is empty, counted in bits.
+    #: They count only at nodes whose `has_queued` is the stage's stamp, so most are never read.
     clocks: Words
     clock_base: int
+    has_queued: Bytes
+    stamp: int
+    #: Null, or the column that says which nodes run no more.
+    halted: Bytes
     #: Whether broadcasts may be stored: nothing queues, and every kind fits an edge.
     stores: int
     key: int
@@ -103,11 +109,16 @@ class Engine(Struct):
     starters: Ints
     starter_count: int
     is_marked: Bytes
-    #: A stored broadcast is STORED + kind in `flags` and its fields in `stored`, by round parity.
+    #: A stored broadcast is its kind's complement in `flags` and its fields in `stored`, by parity.
     #: A lone narrow field rides in the flag, where one cache miss finds it: `stored_words` is 0.
     flags: Ints
     stored: Words
     stored_words: int
+    #: Whether the program can read such flags where they lie, with no inbox.
+    reads_in_place: int
+    #: Who stored one, listed from each shard's first node on, and as a bit set.
+    broadcasters: Ints
+    has_sent: Bytes
     # The round.
     round: int
     next_round: int
@@ -119,6 +130,13 @@ class Engine(Struct):
     dense: int
     waiting: int
     work: int
+    #: See `broadcasts.py`.
+    pulls: int
+    is_loud: int
+    is_publishing: int
+    #: See `lulls.py`.
+    in_lull: int
+    lull_mail: Buffer
     #: What threads share while they run; see `workers.py`.
     signals: Words
     messages: int
@@ -135,20 +153,18 @@ class Engine(Struct):
 class Worker(Struct):
     engine: Engine
     command: int
-    shard: Shard
     # The batch of nodes that the program runs on: node i's inbox is inbox[ends[i] : ends[i + 1]].
     # A negative node is passed over.
     batch: int
     frontier: Ints
     ends: Words
     inbox: Buffer
-    #: -1 while headers hold edges, from which a node's first edge is to be taken; else 0.
-    port_base: int
-    # Where this round's and the last round's broadcasts are stored, and who stored one just now.
+    #: Whether the batch has no inboxes, and reads the last round's flags instead.
+    is_in_place: int
+    heard: Ints
+    # Where this round's broadcasts are stored, and who in the shard has stored one.
     flags: Ints
     stored: Words
-    heard_flags: Ints
-    heard: Words
     broadcasters: Ints
     broadcaster_count: int
     # The running node, and its request for a service.

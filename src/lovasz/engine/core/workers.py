@@ -24,10 +24,10 @@ DONE, STALLED, FAILED = range(3)
 _HELPER_SPINS, _LEADER_SPINS = 2000, 300_000
 
 
-def share_round(leader: Worker) -> int:
+def share(leader: Worker, shards: int) -> int:
     signals, spins = leader.engine.signals, 0
-    signals[UNFINISHED] = count_bits(leader.engine.due)
-    atomic_add(signals + UNCLAIMED, leader.engine.due)
+    signals[UNFINISHED] = count_bits(shards)
+    atomic_add(signals + UNCLAIMED, shards)
     _take_shards(leader)
     while atomic_read(signals + UNFINISHED):
         if atomic_read(signals + DISMISSED):

@@ -87,7 +87,7 @@ def _budget(stage: Stage) -> float:
     if network.settings.mode != "auto" or network.wiring.ranks.size > 1:
         return 0
     budget, size = 0.0, network.wiring.own + network.wiring.ports
-    if not program._entries:
+    if program._entry is None:
         cold = _FROM_NUMBA if program.is_built_in else CHECKED_FROM_NUMBA
         from_disk = (0.0, 0) if is_engine_loaded() else _FROM_DISK
         seconds, largest = from_disk if size > cold[1] or is_cached(program) else cold

@@ -46,6 +46,8 @@ class Interpreter:
         #: Edge -> the moment, counted in bits, at which its queue is empty.
         self.clocks: dict[int, int] = {}
         self.marked: set[int] = set()
+        halted = stage.program.halted
+        self.halted = None if halted is None else getattr(stage.state, halted).data
         self.transport = stage.network.transport
         #: The positions of the nodes that get their mail without the transport.
         self.near = range(0 if stage.network.is_virtual else wiring.own)
@@ -99,6 +101,8 @@ class Interpreter:
         stage = self.stage
         stage.round = heappop(self.rounds)
         inboxes, before = self.future.pop(stage.round), stage.messages
+        if self.halted is not None:
+            inboxes = {node: inbox for node, inbox in inboxes.items() if not self.halted[node]}
         for node in sorted(inboxes):
             self.activate(node, sorted(inboxes[node], key=_BY_PORT))
         self._steps += len(inboxes) + stage.messages - before

@@ -6,13 +6,13 @@ from typing import Any
 
 from lovasz.engine.core import faults, sending, services, structs
 from lovasz.engine.core.structs import Worker
-from lovasz.engine.model.programs import BATCHED, Program
+from lovasz.engine.model.programs import Program
 from lovasz.runtime.native import cache
 
 
 def is_cached(program: Program) -> bool:
     if program._cached is None:
-        program._cached = cache.is_cached(program.name, _depends_on(program, BATCHED))
+        program._cached = cache.is_cached(program.name, _depends_on(program))
     return program._cached
 
 
@@ -20,7 +20,7 @@ def is_engine_loaded() -> bool:
     return load_core.cache_info().currsize > 0
 
 
-def _depends_on(program: Program, variant: str) -> Any:
+def _depends_on(program: Program) -> Any:
     engine = os.path.dirname(os.path.dirname(__file__))
     # The lowering writes these modules' constants into a program.
     constants = [
@@ -31,20 +31,20 @@ def _depends_on(program: Program, variant: str) -> Any:
     code = program.function
     if not program.is_built_in:
         code = program._key, cache.sources(os.path.join(engine, "checked"))
-    return code, program.node_class, program.messages, variant, Worker, generators
+    return code, program.node_class, program.messages, Worker, generators
 
 
-def load_program(program: Program, variant: str) -> cache.Entry:
+def load_program(program: Program) -> cache.Entry:
     def build() -> cache.Compiled:
         from lovasz.engine.lowering.batch import compile_program
 
         if program.is_built_in:
-            return compile_program(program, variant, program.function)
+            return compile_program(program, program.function)
         from lovasz.engine.checked.pipeline import checked
 
-        return compile_program(program, variant, checked(program.function))
+        return compile_program(program, checked(program.function))
 
-    return cache.load(program.name, _depends_on(program, variant), build)
+    return cache.load(program.name, _depends_on(program), build)
 
 
 @functools.cache

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from lovasz.engine.core import faults, rounds, sending, services, structs, workers
+from lovasz.engine.core.lulls import FEW_RECORDS
 from lovasz.engine.core.structs import BOXES, NEVER, Buffer, Engine, Shard, Worker
 from lovasz.engine.executors.interpreter import Interpreter
 from lovasz.engine.executors.loading import load_core, load_program
-from lovasz.engine.model.programs import BATCHED, IN_PLACE, IN_PLACE_NARROW, Program
+from lovasz.engine.model.programs import Program
 from lovasz.engine.model.state import as_word
 from lovasz.engine.randomness import signed
 from lovasz.engine.settings import UNLIMITED
@@ -26,8 +27,6 @@ _SMALLEST_SHARD_BITS = 11
 _SHARED_WORK, _WAKING_WORK = 96, 4096
 #: While other work has the cores, a round must outlast a time slice to be worth sharing.
 _CROWDED_WORK = 1 << 18
-#: From this size on, it pays to compile a program that only broadcasts a second time.
-_IN_PLACE_NODES = 50_000
 _SHARD_BUFFERS = 3 * BOXES
 #: Boxes that held more for or from other ranks give their memory back once they are read.
 _MANY_RECORDS = 1 << 17
@@ -56,7 +55,7 @@ class Machine:
         self._engine = engine = Engine.allocate()[0]
         self._shards = Shard.allocate(shard_count)
         self._workers = Worker.allocate(min(threads, shard_count))
-        self._buffers = Buffer.allocate(shard_count * _SHARD_BUFFERS + 3 * len(self._workers))
+        self._buffers = Buffer.allocate(shard_count * _SHARD_BUFFERS + 3 * len(self._workers) + 1)
         weakref.finalize(self, _free, self._buffers).atexit = False
         self._log = np.zeros((rounds.LOG_ROUNDS, 3), np.int64)
         self._signals = np.zeros(workers.SIGNAL_WORDS, np.int64)
@@ -77,12 +76,15 @@ class Machine:
             services=serve.address,
             is_marked=self._is_marked,
             flags=np.zeros(2 * (wiring.own + 1), np.int32),
+            broadcasters=np.empty(wiring.own, np.int32),
+            has_sent=np.zeros((wiring.own >> 3) + 1, np.uint8),
+            lull_mail=ctypes.addressof(self._buffers[shard_count * _SHARD_BUFFERS]),
             signals=self._signals,
             log=self._log,
         )
         self._lay_out(wiring.max_degree)
         self._widest = 0
-        self._loaded: set[tuple[Program, str]] = set()
+        self._loaded: set[Program] = set()
         self._command(rounds.LINK_SHARDS)
 
     def run(self, stage: Stage, interpreter: Interpreter | None) -> np.ndarray:
@@ -199,9 +201,8 @@ class Machine:
                 worker,
                 engine=ctypes.addressof(engine),
                 index=index,
-                frontier=np.zeros(size + 16, np.int32),
-                broadcasters=np.zeros(size + 16, np.int32),
-                ends=np.zeros(size + 16, np.int64),
+                frontier=np.zeros(size + 16 + FEW_RECORDS, np.int32),
+                ends=np.zeros(size + 16 + FEW_RECORDS, np.int64),
                 counts=np.zeros(size + 16, np.int64),
                 woken=np.zeros((size >> 6) + 16, np.int64),
                 woken_words=np.zeros((size >> 12) + 16, np.int64),
@@ -220,9 +221,10 @@ class Machine:
                 self._set(worker, fields=np.zeros(2 * self._widest + 16, np.int64))
         if stage.queued and ("clocks" not in self._arrays or engine.clock_base > 1 << 60):
             self._arrays["clocks"], engine.clock_base = np.zeros(network.wiring.ports, np.int64), 0
+            self._set(engine, has_queued=np.zeros(engine.nodes, np.uint8))
         words = [word for name in program.fields for word in stage.state._words[name]]
         self._frame = (ctypes.c_int64 * len(words))(*words)
-        engine.frame, engine.program = ctypes.addressof(self._frame), self._code(stage, BATCHED)
+        engine.frame, engine.program = ctypes.addressof(self._frame), self._code(stage)
         engine.n, engine.max_degree, engine.id_bits = network.n, network.max_degree, network.id_bits
         engine.bandwidth = network.bandwidth or UNLIMITED
         engine.sizes, engine.capacity = _address(stage.sizes.table), stage.sizes.capacity
@@ -232,10 +234,10 @@ class Machine:
         )
         engine.stored_words = 0 if narrow else engine.width - 1
         engine.stores = not stage.queued and max(stage.sizes.bits, default=0) <= engine.capacity
-        engine.in_place = 0
-        uses, large = program._uses, network.wiring.nodes >= _IN_PLACE_NODES
-        if large and engine.stores and "broadcast" in uses and "send" not in uses:
-            engine.in_place = self._code(stage, IN_PLACE_NARROW if narrow else IN_PLACE)
+        engine.reads_in_place = narrow and program._reads_in_place
+        engine.halted = stage.state._words[program.halted][0] if program.halted else 0
+        # A stamp that comes round again costs only a look at a clock that has run out.
+        engine.stamp = engine.stamp % 127 + 1
         engine.clocks = _address(self._arrays["clocks"]) if stage.queued else 0
         engine.key, engine.streams = signed(stage.key), _address(stage.streams)
         engine.tape_sizes = _address(stage.tape_sizes)
@@ -245,21 +247,20 @@ class Machine:
         engine.peak, engine.busy = stage.peak, stage.busy
         self._command(rounds.START)
 
-    def _code(self, stage: Stage, variant: str) -> int:
+    def _code(self, stage: Stage) -> int:
         """The address of the stage's compiled program.
 
         Ranks meet here once per machine, not per load: one may have loaded the program alone.
         A user's program may have changed since its last stage, so for that they meet each time.
         """
         program = stage.program
-        if (program, variant) not in self._loaded or not program.is_built_in:
+        if program not in self._loaded or not program.is_built_in:
             began = time.perf_counter()
             with stage.network.wiring.ranks.together():
-                if variant not in program._entries:
-                    program._entries[variant] = load_program(program, variant)
-            self._loaded.add((program, variant))
+                program._entry = program._entry or load_program(program)
+            self._loaded.add(program)
             stage.seconds_compiling += time.perf_counter() - began
-        return program._entries[variant].address
+        return program._entry.address
 
     def _take_over(self, stage: Stage, interpreter: Interpreter) -> None:
         engine, records, arrivals = self._engine, [], []
@@ -277,6 +278,7 @@ class Machine:
         if stage.queued:
             for edge, clock in interpreter.clocks.items():
                 self._arrays["clocks"][edge] = engine.clock_base + clock
+            self._arrays[ctypes.addressof(engine), "has_queued"][:] = engine.stamp
         self._accept(np.array(records, np.int64), np.array(arrivals, np.int64))
 
     def _accept(self, records: np.ndarray, arrivals: np.ndarray) -> None:

@@ -64,7 +64,7 @@ def _refresh(program: Program) -> None:
     # Compiled code names its lines.
     key = fingerprint(program.function, [(c.co_firstlineno, c.co_linetable) for c in codes])
     if key != program._key:
-        program._key, program._entries, program._cached = key, {}, None
+        program._key, program._entry, program._cached = key, None, None
         program._findings, program._seconds_interpreted = findings(program), 0.0
         obstacles = (refusal(program, *each[:3]) for each in program._findings if each.is_obstacle)
         program._obstacle = next(map(str, obstacles), None)

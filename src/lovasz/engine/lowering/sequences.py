@@ -229,7 +229,18 @@ def _length(context: Any, builder: Any, sig: Any, args: Any) -> Any:
 
 
 def _is_filled(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    return builder.icmp_signed("!=", _length(context, builder, sig, args), word(0))
+    kind = sig.args[0]
+    this = kind.open(context, builder, args[0])
+    size = kind.size(context, builder, this)
+    if not kind.filters:
+        return builder.icmp_signed("!=", size, word(0))
+    found = cgutils.alloca_once_value(builder, cgutils.false_bit)
+    with cgutils.for_range(builder, size) as loop:
+        is_kept = builder.not_(kind.skips(builder, this, loop.index))
+        with builder.if_then(is_kept):
+            builder.store(cgutils.true_bit, found)
+            loop.do_break()
+    return builder.load(found)
 
 
 for _truth in (bool, operator.truth):

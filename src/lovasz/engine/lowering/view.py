@@ -11,8 +11,8 @@ from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 
 from lovasz.engine.core import faults, services
 from lovasz.engine.core.sending import ONE_BROADCAST
-from lovasz.engine.core.structs import NARROW_SHIFT, STORED, Worker
-from lovasz.engine.lowering.inboxes import InboxType, InPlaceInboxType
+from lovasz.engine.core.structs import KIND_BITS, KIND_MASK, Worker
+from lovasz.engine.lowering.inboxes import InboxType
 from lovasz.engine.lowering.sequences import ArrayType, ListType
 from lovasz.engine.lowering.support import (
     Handle,
@@ -32,7 +32,7 @@ from lovasz.engine.lowering.support import (
     value_type,
 )
 from lovasz.engine.lowering.values import KindType, ValueType
-from lovasz.engine.model.programs import BATCHED, IN_PLACE_NARROW, Program
+from lovasz.engine.model.programs import Program
 from lovasz.runtime.native.pointers import WORD, element, field, word
 
 _INT = ir.IntType(32)
@@ -45,12 +45,13 @@ class NodeType(Handle):
         "at": types.int64,
         "records": types.voidptr,
         "size": types.int64,
+        "in_place": types.boolean,
     }
 
-    def __init__(self, program: Program, variant: str) -> None:
+    def __init__(self, program: Program) -> None:
         self.fields, self.kinds, self.words = program.fields, program.messages, program._words
-        self.variant = variant
-        super().__init__(program.node_class.__name__, program.node_class, self.kinds, variant)
+        self.has_both = program._reads_in_place
+        super().__init__(program.node_class.__name__, program.node_class, self.kinds, self.has_both)
 
     def attribute(self, name: str) -> Any:
         if name in ("id", "degree", *_OF_ENGINE):
@@ -70,9 +71,7 @@ class NodeType(Handle):
         return f"{self.label} has no field {name!r}; declare it in the class, as in `{name}: int`"
 
     def inbox(self, only: Any) -> InboxType:
-        if self.variant == BATCHED:
-            return InboxType(self.kinds, self.words, only)
-        return InPlaceInboxType(self.kinds, self.words, only, self.variant == IN_PLACE_NARROW)
+        return InboxType(self.kinds, self.words, only, self.has_both)
 
     def declared(self, given: Any, wanted: type) -> Any:
         if not isinstance(given, wanted) or given.declared not in self.kinds:  # type: ignore[attr-defined]
@@ -96,11 +95,9 @@ def _degree(builder: Any, this: Any) -> Any:
 
 
 def _inbox(context: Any, builder: Any, kind: InboxType, this: Any) -> Any:
-    by_edge = constant(builder, field(builder, Worker, this.worker, "port_base"))
-    base = builder.and_(_first_port(builder, this), by_edge)
-    if isinstance(kind, InPlaceInboxType):
-        base = builder.ptrtoint(this.worker, WORD)
-    return kind.make(context, builder, records=this.records, size=this.size, base=base)
+    flags = constant(builder, field(builder, Worker, this.worker, "heard"))
+    mail = {name: getattr(this, name) for name in ("records", "size", "in_place")}
+    return kind.make(context, builder, flags=flags, **mail)
 
 
 @lower_getattr_generic(NodeType)
@@ -178,16 +175,16 @@ def _posting(service: int) -> Any:
     return post
 
 
-def _store(builder: Any, worker: Any, at: Any, kind: int, words: list[Any]) -> None:
-    """The inverse of `sending.load_stored`. A wide field leaves unread bits in the flag."""
+def _store(builder: Any, this: Any, kind: int, words: list[Any]) -> None:
+    """The inverse of `broadcasts.load_stored`. A wide field leaves unread bits in the flag."""
+    worker, at = this.worker, this.at
     flags, stored = (
         constant(builder, field(builder, Worker, worker, n)) for n in ("flags", "stored")
     )
-    flag = builder.or_(builder.shl(words[0], word(NARROW_SHIFT)), word(STORED + kind))
+    flag = builder.or_(builder.shl(words[0], word(KIND_BITS)), word(kind ^ KIND_MASK))
     builder.store(builder.trunc(flag, _INT), element(builder, flags, _INT, at))
-    with builder.if_then(
-        builder.icmp_signed("!=", of_engine(builder, worker, "stored_words"), word(0))
-    ):
+    is_wide = builder.icmp_signed("!=", of_engine(builder, worker, "stored_words"), word(0))
+    with builder.if_then(builder.and_(is_wide, builder.not_(this.in_place))):
         _put(builder, offset(builder, stored, at, 8 * len(words)), words)
 
 
@@ -195,24 +192,26 @@ def _store(builder: Any, worker: Any, at: Any, kind: int, words: list[Any]) -> N
 def _broadcast(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     """Store a node's first message of the round, if it is sound. The engine takes all the rest."""
     worker, kind, words = _words(context, builder, sig, args)
-    at = sig.args[0].open(context, builder, args[0]).at
+    this = sig.args[0].open(context, builder, args[0])
 
     def own(name: str) -> Any:
         return field(builder, Worker, worker, name)
 
     sizes = offset(builder, of_engine(builder, worker, "sizes"), word(kind), 8 * (len(words) + 1))
     trouble = builder.xor(of_engine(builder, worker, "stores"), word(1))
-    trouble = builder.or_(trouble, builder.load(own("sent")))
+    trouble = builder.or_(
+        builder.select(this.in_place, word(0), trouble), builder.load(own("sent"))
+    )
     for index, value in enumerate(words, 1):
         forbidden = constant(builder, element(builder, sizes, WORD, word(index)))
         trouble = builder.or_(trouble, builder.and_(value, forbidden))
     is_sound = builder.icmp_signed("==", trouble, word(0))
     with builder.if_else(is_sound, likely=True) as (sound, other):
         with sound:
-            _store(builder, worker, at, kind, words)
+            _store(builder, this, kind, words)
             count = builder.load(own("broadcaster_count"))
             place = element(builder, constant(builder, own("broadcasters")), _INT, count)
-            builder.store(builder.trunc(at, _INT), place)
+            builder.store(builder.trunc(this.at, _INT), place)
             builder.store(builder.add(count, word(1)), own("broadcaster_count"))
             builder.store(word(ONE_BROADCAST), own("sent"))
         with other:

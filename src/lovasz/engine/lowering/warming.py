@@ -25,7 +25,7 @@ def warmers(program: Program, kind: NodeType) -> tuple[Any, Any]:
     """Two intrinsics of a node's view, for the first and the second link of its chains."""
     fields = program.fields
     lists = [name for name in fields if name in program._uses and fields[name].shape == "list"]
-    by_port = [("neighbors", 4), ("mirror", 4)] + [("clocks", 8)] * ("enqueue" in program._uses)
+    by_port = [("neighbors", 4), ("mirror", 4)]
 
     def first(builder: Any, this: Any) -> None:
         fetch(builder, offset(builder, of_engine(builder, this.worker, "offsets"), this.at, 8))

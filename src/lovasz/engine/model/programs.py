@@ -12,8 +12,6 @@ from lovasz.errors import ProgramError
 from lovasz.runtime.native.fingerprint import helpers, names_in
 
 MAX_KINDS = 63
-#: How compiled code finds its mail: copied into inboxes, or in the neighbors' stored broadcasts.
-BATCHED, IN_PLACE, IN_PLACE_NARROW = "batched", "in place", "in place, narrow"
 
 
 @dataclass(eq=False)
@@ -28,6 +26,8 @@ class Program:
     name: str
     #: Whether it is one of the package's own; see `built_in`.
     is_built_in: bool = False
+    #: See `built_in`.
+    halted: str | None = None
     # Of a user's program: the digest of its code and globals, and what was found in them.
     _key = _obstacle = cast(str | None, None)
     _findings = cast(Sequence[Any], ())
@@ -41,8 +41,8 @@ class Program:
             raise ProgramError(f"{self.name}: output {self.output!r} is not in its node's state")
         #: A message in transit is a header word and a word for each field.
         self._words = 1 + max([1, *(len(kind._fields) for kind in self.messages)])
-        #: Compiled code, by variant.
-        self._entries: dict[str, Any] = {}
+        #: Its compiled code, once that is loaded.
+        self._entry: Any = None
         self._cached: bool | None = None
         self._seconds_interpreted = 0.0
 
@@ -52,6 +52,12 @@ class Program:
     @functools.cached_property
     def _uses(self) -> frozenset[str]:
         return frozenset(name for f in helpers(self.function) for name in names_in(f.__code__))
+
+    @property
+    def _reads_in_place(self) -> bool:
+        """Whether it is compiled to read broadcasts where they were stored, if they are narrow."""
+        sends = self._uses & {"broadcast", "send", "enqueue"}
+        return sends == {"broadcast"} and self._words == 2
 
     @property
     def _is_local(self) -> bool:
@@ -108,12 +114,18 @@ def program(
     return lambda function: Program(function, messages, slot, lockstep, output, name or "")
 
 
-def built_in(*messages: type[Message], **options: Any) -> Callable[[Any], Program]:
-    """`program` for the package's own: their slots are proven, and their arithmetic unchecked."""
+def built_in(
+    *messages: type[Message], halted: str | None = None, **options: Any
+) -> Callable[[Any], Program]:
+    """`program` for the package's own: their slots are proven, and their arithmetic unchecked.
+
+    `halted` names a `bool` field. A node where it is true runs no more: mail to it is counted and
+    dropped, and the engine need not look for any.
+    """
 
     def declare(function: Any) -> Program:
         declared = program(*messages, **options)(function)
-        declared.is_built_in = True
+        declared.is_built_in, declared.halted = True, halted
         return declared
 
     return declare

@@ -38,7 +38,7 @@ class Protocol(Program):
         self.name = name or function.__name__.strip("_").replace("_", "-")
         self.messages, self.lockstep, self.output = (), 0, None
         self.node_class, self.fields, self.__doc__ = Node, {}, function.__doc__
-        self._words, self._entries = 2, {}
+        self._words, self._entry = 2, None
         #: "one", "set" or "keys" if the output is a port, a set of them, or a dict by port.
         self.ports_in_output = _ports_in(output)
         self.signature = inspect.signature(function)

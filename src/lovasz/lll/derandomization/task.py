@@ -88,5 +88,5 @@ def _bounded(original: Program) -> Program:
     within_horizon.__module__, within_horizon.__qualname__ = step.__module__, step.__qualname__
     declare = program(*original.messages, lockstep=original.lockstep, name=original.name)
     bounded = declare(within_horizon)
-    bounded.is_built_in = original.is_built_in
+    bounded.is_built_in, bounded.halted = original.is_built_in, original.halted
     return bounded
