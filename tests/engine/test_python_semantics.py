@@ -1,5 +1,6 @@
 """Compiled code means what Python means, on generated expressions and on chosen statements."""
 
+import enum
 import itertools
 import math
 import os
@@ -175,6 +176,7 @@ STATEMENTS = [
     ("node.whole = [double(a) + i for i in range(3) if i][1]", [5], [2**62]),
     ("if a:\n    v = 7\nnode.real = len([v for v in range(3)])\nnode.whole = v", [1], [0]),
     ("node.whole = double(a)", [5], [2**62]),
+    ("node.whole = Size.LARGE.value + (a == Size.LARGE)", [0, 9], []),
     ("node.whole = int(a / 2)\nnode.whole += 1\nnode.k = math.ceil(a / 3)", [5, -5], []),
     ("v = [i == a for i in range(3)]\nnode.whole = v.index(False) + v.count(True)", [0, 7], []),
     ("node.whole = double(a, 6364136223846793005) & 255", LARGE, []),
@@ -193,6 +195,9 @@ ON_ARRAYS = [
 ]
 
 
+Size = enum.IntEnum("Size", {"LARGE": 9})
+
+
 def double(value, factor=2):
     return factor * value
 
@@ -205,7 +210,7 @@ def test_statements_agree_and_leave_compiled_code_only_where_they_must(networks,
     )
     # Each statement has variables of its own.
     body = "".join(re.sub(r"\bv\b", f"v{i}", block) for i, block in enumerate(blocks))
-    step = made(body, TABLE=np.array([4, 5, 6]), double=double)
+    step = made(body, TABLE=np.array([4, 5, 6]), double=double, Size=Size)
     for which, (text, staying, leaving) in enumerate(statements):
         for a in staying + leaving:
             compiled, interpreted = (outcome(each, step, which=which, a=a) for each in networks)
@@ -231,13 +236,13 @@ def test_statements_agree_and_leave_compiled_code_only_where_they_must(networks,
 def test_what_is_not_known_to_agree_runs_interpreted(monkeypatch, body):
     from lovasz.engine.executors import choice
 
-    step, graph = made(body, NARROW=np.array([100], np.int8)), generators.path(1)
+    step, graph = made(body, NARROW=np.array([100, 0], np.int8)), generators.path(1)
     expected = outcome(Network(graph, mode="interpreted"), step, a=3)[0]
     with pytest.raises(ProgramError, match=r"made\.py, line 3: step cannot be compiled"):
         Network(graph, mode="compiled").run(step, a=3)
     monkeypatch.setattr(choice, "_budget", lambda stage: 0)
     with pytest.warns(LovaszWarning, match=r"(?s)made\.py, line 3: .*It runs interpreted"):
-        state = Network(graph).run(made(body, NARROW=np.array([100], np.int8)), a=3)
+        state = Network(graph).run(made(body, NARROW=np.array([100, 0], np.int8)), a=3)
     assert repr((state.whole.item(), state.real.item())) == expected
 
 

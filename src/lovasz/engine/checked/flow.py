@@ -137,7 +137,8 @@ class Flow(Editor):
             old = each.value
             if is_op(old, "getattr"):
                 owner = self.constant(old.value)
-                if isinstance(owner, types.ModuleType | enum.EnumType) and hasattr(owner, old.attr):
+                is_fixed = isinstance(owner, types.ModuleType | enum.EnumType | enum.Enum)
+                if is_fixed and hasattr(owner, old.attr):
                     each.value = ir.Global(old.attr, getattr(owner, old.attr), each.loc)
             elif is_op(old, "call") and self.constant(old.func) is float and len(old.args) == 1:
                 text = str(self.constant(old.args[0]))
