@@ -4,6 +4,7 @@ use_directory_urls: false # so that the built site works from a folder
 theme:
   name: readthedocs
   highlightjs: false # it would load from the network
+exclude_docs: draw.py
 extra_css: [tables.css]
 validation:
   omitted_files: warn
