@@ -27,6 +27,7 @@ nav:
       - Spanners: spanners.md
       - Distance-2 coloring: distance-2-coloring.md
       - The LLL on a graph: problems.md
+      - hosted.md
       - LCLs and the speedup: lcl.md
       - Your own node program: tutorial.md
       - protocols.md
