@@ -153,6 +153,19 @@ def test_every_algorithm_on_a_graph_runs_on_a_disconnected_one(problem, algorith
 
 
 @pytest.mark.parametrize(
+    ("function", "options"),
+    [
+        (lovasz.color, {"algorithm": "shattering", "distance": 2}),
+        (lovasz.color, {"algorithm": "shattering", "colors": "delta"}),
+        (lovasz.dominate, {"connected": True}),
+        (partial(lovasz.lcl, "O IO IO\n\nI O"), {"algorithm": "deterministic"}),
+    ],
+)
+def test_so_do_their_variants(function, options):
+    assert run(function, GRAPHS[1], **options)[0].status == "solved"
+
+
+@pytest.mark.parametrize(
     ("problem", "algorithm"),
     [(p, each) for p in problems().values() if p.takes == "instance" for each in p.algorithms],
     ids=lambda value: getattr(value, "name", value),
