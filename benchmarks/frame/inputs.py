@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -79,7 +80,8 @@ def release() -> Path:
 
 def installed(*packages: str) -> Path:
     """The `bin` folder of an environment that holds these peers from PyPI, and not lovasz."""
-    folder = scratch("env-" + "-".join(packages))
+    # The first line of pip's script does not quote this path for the shell.
+    folder = scratch(re.sub(r"[<>]", "_", "env-" + "-".join(packages)))
     if not (folder / "complete").exists():
         subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
         if subprocess.run([folder / "bin" / "pip", "install", "-q", *packages]).returncode:

@@ -30,7 +30,7 @@ KEY = """
 from lovasz.engine.executors import loading
 from lovasz.primitives.flooding import flood
 from lovasz.runtime.native.fingerprint import fingerprint
-print(fingerprint(loading._depends_on(flood, "batched")))
+print(fingerprint(loading._depends_on(flood)))
 """
 
 

@@ -52,6 +52,7 @@ def jobs() -> Iterator[Callable[[], Any]]:
     for file in ("regular.txt", "hubs.txt", *_TEXTS):
         yield from (run(command, file) for command in ("color", "mis"))
     yield from (run("solve", file) for file in ("sets.hgr", "hard.cnf"))
+    yield run("solve", "wide.cnf", network="incidence")
     for suffix in (".col", ".graph", ".mtx"):
         yield run("mis", "uneven" + suffix)
 
@@ -60,7 +61,8 @@ def jobs() -> Iterator[Callable[[], Any]]:
     yield from (run("run", program, "cubic.txt") for program in ("flood", "bfs"))
     yield run("lcl", _SINKLESS, "cubic.txt")
     yield run("sample", "ring.cnf")
-    yield run("solve", "shattered.cnf", algorithm="shattering")
+    for file in ("wide.cnf", "shattered.cnf"):
+        yield run("solve", file, algorithm="shattering")
     for options in ({"distance": 2}, {"colors": "delta"}):
         yield from (run("color", file, **options) for file in ("cubic.txt", "uneven.txt"))
     yield run("color", "cubic.txt", defect=1, colors=4)

@@ -16,12 +16,11 @@ from lovasz.engine.core.structs import MAX_WORKERS, Arena
 from lovasz.engine.model.node import item_of
 from lovasz.engine.model.scalars import Scalar
 from lovasz.errors import ProgramError
-from lovasz.runtime.native import Array, kernel, system
+from lovasz.runtime.native import Array, kernel, kernels, system
 from lovasz.runtime.native.memory import bytes_at
 
 HEADER = np.dtype([("address", "i8"), ("size", "i4"), ("capacity", "i4")])
 _SIZE = HEADER["size"]
-_FEW_NODES = 20_000
 
 
 @functools.cache
@@ -81,7 +80,7 @@ class Lists:
         headers = headers[headers["size"] > 0]
         addresses = np.ascontiguousarray(headers["address"])
         lengths = headers["size"].astype(np.int64) * self._dtype.itemsize
-        if len(headers) < _FEW_NODES:
+        if len(headers) < kernels.SMALL // 4:
             pieces = map(ctypes.string_at, addresses.tolist(), lengths.tolist())
             return np.frombuffer(bytearray().join(pieces), self._dtype)
         joined = np.empty(lengths.sum(), np.uint8)
