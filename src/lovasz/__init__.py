@@ -1,8 +1,49 @@
 """Run CONGEST algorithms for the Lovász Local Lemma on millions of nodes.
 
+Every function that runs an algorithm, such as `lovasz.solve` or `lovasz.color`, takes the keywords
+below and returns a `lovasz.Result`. It prints no summary. A run that finds no solution raises
+nothing, and the result's `status` says so.
+
+Parameters
+----------
+seed : int, default 0
+    The source of all randomness. The same seed gives the same answer, rounds and bits.
+bandwidth : int or "local", optional
+    The bits that an edge carries in one direction and one round; "local" means no limit. The
+    default is the largest of 32, 2⌈log₂ n⌉ and the width of an ID.
+id_bits : int, optional
+    Spreads the IDs over this many bits, up to 64, and keeps their order. By default they are 0 to n
+    - 1.
+id_seed : int, optional
+    Shuffles the IDs.
+barriers : "free" or "paid", default "free"
+    With "paid", the nodes find the end of each stage themselves, and those rounds are counted.
+max_rounds : int, optional
+    Ends the run as "unknown" after this many rounds. It replaces the algorithm's own limit.
+threads : int, optional
+    The threads of each process. By default all cores are used.
+mode : "auto", "compiled" or "interpreted", default "auto"
+    How node programs run. "auto" compiles a program when that saves time.
+observer : Observer, optional
+    A `lovasz.Observer` or a `lovasz.Recorder` that watches the run.
+comm : mpi4py communicator, optional
+    Spreads the run over its ranks, all of which must make the call.
+output : path, optional
+    Where to save the result.
+report : path, optional
+    Where to save a page about the run, as `lovasz.report` makes it.
+format, encoding, header, separator, columns, weights, keep_na : optional
+    These say how to read the input, as for `lovasz.read`.
+interpreted, mpi, no_weights, quiet : bool, default False
+    These mirror the command line's flags. The first three are short for `mode="interpreted"`,
+    `comm=MPI.COMM_WORLD` and `weights=False`, and `quiet` has no effect.
+
+Examples
+--------
 >>> import lovasz
->>> lovasz.inspect(lovasz.generators.cycle(5))["edges"]
-5
+>>> result = lovasz.mis(lovasz.generators.cycle(5), seed=7, bandwidth=8)
+>>> result.status, result.network.bandwidth, len(result.members)
+('solved', 8, 2)
 """
 
 import functools

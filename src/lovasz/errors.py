@@ -5,11 +5,14 @@ from collections.abc import Collection
 
 
 class LovaszError(Exception):
-    """The base of every error that this package raises on purpose."""
+    """The base class of every error that this package raises on purpose."""
 
 
 class InputError(LovaszError, ValueError):
-    """A file, value or option cannot be used. The message names the place and the remedy."""
+    """A file, a value or an option cannot be used.
+
+    The message names the place and the remedy. This class is also a `ValueError`.
+    """
 
     def __init__(self, message: str, *, file: object = None, line: int | None = None) -> None:
         place = "" if file is None else f"{file}: " if line is None else f"{file}, line {line}: "
@@ -17,19 +20,26 @@ class InputError(LovaszError, ValueError):
 
 
 class ProgramError(LovaszError):
-    """A node program broke a rule of the model, raised an exception or cannot be compiled."""
+    """A node program broke a rule of the model, or raised an exception.
+
+    It is also raised if `mode="compiled"` asks for a program that cannot be compiled.
+    """
 
 
 class BandwidthError(ProgramError):
-    """A node put more bits on an edge than one round carries."""
+    """A node put more bits on an edge than one round carries. It is a `lovasz.ProgramError`."""
 
 
 class CheckFailed(LovaszError):
-    """An algorithm's answer failed its checker, so it is withheld. This is a bug."""
+    """A built-in algorithm's answer failed its checker, so it is withheld. This is a bug."""
 
 
 class Unsolved(LovaszError):
-    """An algorithm reached a limit; the result is `unknown`, with this reason."""
+    """An algorithm reached a limit, such as the most rounds.
+
+    `lovasz.Network.run` raises it, and your own algorithm may too. A function that returns a
+    `lovasz.Result` catches it. The status is then "unknown", with this message as the reason.
+    """
 
 
 class Impossible(LovaszError):
@@ -41,7 +51,7 @@ class Impossible(LovaszError):
 
 
 class LovaszWarning(UserWarning):
-    """The run goes on, but the user should know."""
+    """The category of this package's warnings, such as that for a run outside its criterion."""
 
 
 class SlotOverrun(LovaszWarning):

@@ -13,8 +13,26 @@ MAX_SIZE = 500_000_000
 
 
 def path(n: int) -> Graph:
-    """A path through the nodes in order.
+    """Make a path.
 
+    Parameters
+    ----------
+    n : int
+        The number of nodes.
+
+    Returns
+    -------
+    Graph
+        Each node i is joined to i + 1.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the graph would be too large.
+
+    Examples
+    --------
+    >>> from lovasz.generators import path
     >>> path(4)
     Graph(nodes=4, edges=3, max_degree=2)
     """
@@ -23,8 +41,26 @@ def path(n: int) -> Graph:
 
 
 def cycle(n: int) -> Graph:
-    """A cycle through the nodes in order.
+    """Make a cycle.
 
+    Parameters
+    ----------
+    n : int
+        The number of nodes, at least 3.
+
+    Returns
+    -------
+    Graph
+        Each node i is joined to i + 1, and the last node to 0.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the graph would be too large.
+
+    Examples
+    --------
+    >>> from lovasz.generators import cycle
     >>> cycle(4)
     Graph(nodes=4, edges=4, max_degree=2)
     """
@@ -33,8 +69,26 @@ def cycle(n: int) -> Graph:
 
 
 def star(leaves: int) -> Graph:
-    """Node 0 joined to each of `leaves` other nodes.
+    """Make a star.
 
+    Parameters
+    ----------
+    leaves : int
+        The number of nodes beside the center.
+
+    Returns
+    -------
+    Graph
+        Node 0 is joined to each other node.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the graph would be too large.
+
+    Examples
+    --------
+    >>> from lovasz.generators import star
     >>> star(4)
     Graph(nodes=5, edges=4, max_degree=4)
     """
@@ -43,8 +97,26 @@ def star(leaves: int) -> Graph:
 
 
 def grid(rows: int, columns: int) -> Graph:
-    """A square lattice, numbered row by row.
+    """Make a square lattice.
 
+    Parameters
+    ----------
+    rows, columns : int
+        The numbers of rows and of columns, each at least 1.
+
+    Returns
+    -------
+    Graph
+        Its nodes are numbered row by row.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the graph would be too large.
+
+    Examples
+    --------
+    >>> from lovasz.generators import grid
     >>> grid(3, 4)
     Graph(nodes=12, edges=17, max_degree=4)
     """
@@ -52,8 +124,26 @@ def grid(rows: int, columns: int) -> Graph:
 
 
 def torus(rows: int, columns: int) -> Graph:
-    """A grid whose rows and columns are cycles.
+    """Make a grid whose rows and columns are cycles.
 
+    Parameters
+    ----------
+    rows, columns : int
+        The numbers of rows and of columns, each at least 3.
+
+    Returns
+    -------
+    Graph
+        Its nodes are numbered row by row, and each has degree 4.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the graph would be too large.
+
+    Examples
+    --------
+    >>> from lovasz.generators import torus
     >>> torus(3, 4)
     Graph(nodes=12, edges=24, max_degree=4)
     """
@@ -61,8 +151,28 @@ def torus(rows: int, columns: int) -> Graph:
 
 
 def strip(length: int, width: int) -> Graph:
-    """A long, narrow grid: `length` rows of `width` nodes. Its diameter is linear in its size.
+    """Make a long, narrow grid, whose diameter is linear in its size.
 
+    Parameters
+    ----------
+    length : int
+        The number of rows, at least 1.
+    width : int
+        The number of nodes in a row, at least 1.
+
+    Returns
+    -------
+    Graph
+        Its nodes are numbered row by row.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the graph would be too large.
+
+    Examples
+    --------
+    >>> from lovasz.generators import strip
     >>> strip(100, 2)
     Graph(nodes=200, edges=298, max_degree=3)
     """
@@ -70,8 +180,28 @@ def strip(length: int, width: int) -> Graph:
 
 
 def regular_tree(n: int, degree: int) -> Graph:
-    """The first n nodes, in breadth-first order, of the tree in which all have this degree.
+    """Make the first n nodes of the infinite tree in which all nodes have the same degree.
 
+    Parameters
+    ----------
+    n : int
+        The number of nodes.
+    degree : int
+        The degree in the infinite tree, at least 2.
+
+    Returns
+    -------
+    Graph
+        Its nodes are numbered in breadth-first order, from the root 0.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the graph would be too large.
+
+    Examples
+    --------
+    >>> from lovasz.generators import regular_tree
     >>> regular_tree(10, 3).degrees.tolist()
     [3, 3, 3, 3, 1, 1, 1, 1, 1, 1]
     """
@@ -81,11 +211,32 @@ def regular_tree(n: int, degree: int) -> Graph:
 
 
 def random_tree(n: int, *, seed: int = 0) -> Graph:
-    """A uniformly random labeled tree.
+    """Make a random tree.
 
-    The method is from Aldous, "The random walk construction of uniform spanning trees and
-    uniform labelled trees".
+    Parameters
+    ----------
+    n : int
+        The number of nodes.
+    seed : int
+        The same seed gives the same graph.
 
+    Returns
+    -------
+    Graph
+        Each labeled tree on these nodes is equally likely.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the graph would be too large.
+
+    References
+    ----------
+    Aldous, "The random walk construction of uniform spanning trees and uniform labelled trees".
+
+    Examples
+    --------
+    >>> from lovasz.generators import random_tree
     >>> random_tree(50, seed=1).edges
     49
     """
@@ -96,11 +247,33 @@ def random_tree(n: int, *, seed: int = 0) -> Graph:
 
 
 def random_regular(n: int, degree: int, *, seed: int = 0) -> Graph:
-    """A random graph in which every node has this degree.
+    """Make a random graph in which all nodes have the same degree.
 
-    Half-edges are paired at random, and loops and repeats are then switched with random other
-    edges. That is close to uniform while the degree is small against n, but not exactly so.
+    Half-edges are paired at random, and loops and repeated edges are then switched with random
+    other edges.
 
+    Parameters
+    ----------
+    n : int
+        The number of nodes.
+    degree : int
+        The degree of each node.
+    seed : int
+        The same seed gives the same graph.
+
+    Returns
+    -------
+    Graph
+        It is close to uniform while the degree is small against n, but not exactly uniform.
+
+    Raises
+    ------
+    InputError
+        If the degree is not below n, both are odd, or the graph would be too large.
+
+    Examples
+    --------
+    >>> from lovasz.generators import random_regular
     >>> random_regular(100, 4, seed=1)
     Graph(nodes=100, edges=200, max_degree=4)
     """
@@ -120,8 +293,30 @@ def random_regular(n: int, degree: int, *, seed: int = 0) -> Graph:
 
 
 def gnp(n: int, p: float, *, seed: int = 0) -> Graph:
-    """The Erdős–Rényi graph: each pair is an edge with probability p. Time follows the edges.
+    """Make an Erdős–Rényi random graph, in time proportional to its nodes and edges.
 
+    Parameters
+    ----------
+    n : int
+        The number of nodes.
+    p : float
+        The probability of each edge, from 0 to 1.
+    seed : int
+        The same seed gives the same graph.
+
+    Returns
+    -------
+    Graph
+        Each pair of nodes is an edge, independently, with probability p.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the graph would be too large.
+
+    Examples
+    --------
+    >>> from lovasz.generators import gnp
     >>> gnp(5, 1.0)
     Graph(nodes=5, edges=10, max_degree=4)
     """
@@ -140,8 +335,30 @@ def gnp(n: int, p: float, *, seed: int = 0) -> Graph:
 
 
 def geometric(n: int, radius: float, *, seed: int = 0) -> Graph:
-    """Random points in the unit square, joined when they are at most `radius` apart.
+    """Make a random geometric graph, whose nodes are random points in the unit square.
 
+    Parameters
+    ----------
+    n : int
+        The number of nodes.
+    radius : float
+        Two points are joined if they are at most this far apart.
+    seed : int
+        The same seed gives the same graph.
+
+    Returns
+    -------
+    Graph
+        It does not keep the points' coordinates.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the graph would be too large.
+
+    Examples
+    --------
+    >>> from lovasz.generators import geometric
     >>> geometric(5, 1.5)
     Graph(nodes=5, edges=10, max_degree=4)
     """
@@ -157,11 +374,38 @@ def geometric(n: int, radius: float, *, seed: int = 0) -> Graph:
 
 
 def power_law(n: int, degree: float, *, exponent: float = 2.5, seed: int = 0) -> Graph:
-    """A random graph with hubs: about this mean degree, and k^-exponent of the nodes of degree k.
+    """Make a random graph with hubs, whose degrees follow a power law.
 
-    Both ends of each edge are drawn by weight, as in Chung and Lu, "Connected Components in Random
-    Graphs with Given Expected Degree Sequences". Loops and repeats are dropped.
+    Both ends of each edge are drawn by weight. Loops and repeated edges are dropped.
 
+    Parameters
+    ----------
+    n : int
+        The number of nodes.
+    degree : float
+        The mean degree, before edges are dropped.
+    exponent : float
+        The exponent of the power law, above 2.
+    seed : int
+        The same seed gives the same graph.
+
+    Returns
+    -------
+    Graph
+        The share of its nodes that have a large degree k is about proportional to k^-exponent.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the graph would be too large.
+
+    References
+    ----------
+    Chung and Lu, "Connected Components in Random Graphs with Given Expected Degree Sequences".
+
+    Examples
+    --------
+    >>> from lovasz.generators import power_law
     >>> graph = power_law(1000, 4)
     >>> graph.max_degree > 100 > 2 * graph.edges / graph.nodes
     True

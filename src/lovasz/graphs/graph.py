@@ -20,17 +20,35 @@ _PIECE = 1 << 17
 
 
 class Graph:
-    """A simple undirected graph on the node numbers 0 to `nodes` - 1, named by `labels`.
+    """A simple undirected graph, whose nodes are numbered from 0.
 
-    The neighbors of the i-th own node are `neighbors[offsets[i]:offsets[i + 1]]`, ascending.
-    `nodes`, `edges` and `max_degree` describe the whole graph. Under MPI the arrays and labels
-    cover this rank's nodes only, and construction is collective.
+    `lovasz.read`, `lovasz.generate` and `lovasz.Graph.from_edges` make graphs. Do not write to a
+    graph's arrays.
 
-    `weights` is None, or holds the weight of each entry of `neighbors`: as int64 if all are whole,
-    and otherwise as float64, with NaN where one is missing or no number.
+    Attributes
+    ----------
+    nodes, edges : int
+        The numbers of nodes and of edges.
+    max_degree : int
+        The largest degree.
+    degrees : array
+        The degree of each node.
+    labels : sequence
+        Node i is named `labels[i]`. The labels can be indexed and iterated, and have a length.
+    offsets, neighbors : array
+        The neighbors of node i are `neighbors[offsets[i]:offsets[i + 1]]`, in ascending order.
+    weights : array or None
+        The weight of each entry of `neighbors`. Its type is int64 if all weights are whole, and
+        otherwise float64, with NaN where a weight is missing or is not a number.
 
-    The attributes named here are public, and so are `degrees`, `edge_array` and `from_edges`.
+    Notes
+    -----
+    Under MPI the arrays and labels cover this rank's nodes only, and every rank takes part in
+    making a graph. `nodes`, `edges` and `max_degree` describe the whole graph.
 
+    Examples
+    --------
+    >>> from lovasz import Graph
     >>> graph = Graph.from_edges(3, [0, 1], [1, 2], labels=["a", "b", "c"])
     >>> graph
     Graph(nodes=3, edges=2, max_degree=2)
@@ -99,13 +117,31 @@ class Graph:
         ranks: Ranks = SINGLE,
         bounds: np.ndarray | None = None,
     ) -> "Graph":
-        """Join `tails[i]` and `heads[i]`, dropping loops and repeats.
+        """Make a graph from the ends of its edges. Loops and repeated edges are dropped.
 
-        `weights` has a number for each edge, and a repeated edge keeps the least.
+        Parameters
+        ----------
+        nodes : int
+            The number of nodes.
+        tails, heads : array of int
+            Edge i joins the node numbers `tails[i]` and `heads[i]`.
+        labels : sequence, optional
+            The name of each node. By default a node is named by its number.
+        weights : array, optional
+            A number for each edge. A repeated edge keeps its least weight.
 
-        Each rank passes any share of the edges, and gets the range of nodes that `bounds` gives
-        it (even ranges by default). `labels` names either that range or all nodes.
+        Returns
+        -------
+        Graph
+            It has these nodes, also those without an edge.
+
+        Raises
+        ------
+        InputError
+            If an end is not a node's number, or the lengths of the arguments do not agree.
         """
+        # Not public: each rank passes any share of the edges, and gets the range of nodes that
+        # `bounds` gives it (even ranges by default). `labels` names that range or all nodes.
         with ranks.together():
             if not 0 <= nodes <= MAX_NODES:
                 raise InputError(f"a graph has from 0 to {MAX_NODES:,} nodes, not {nodes:,}")
@@ -192,7 +228,14 @@ class Graph:
         return np.repeat(own, self.degrees)
 
     def edge_array(self) -> np.ndarray:
-        """One row of two node numbers for each edge whose lower end this rank holds."""
+        """List the edges.
+
+        Returns
+        -------
+        array
+            It has a row of two node numbers for each edge, the lower one first. Under MPI it has
+            the edges whose lower end this rank holds.
+        """
         tails = self.tails()
         upward = tails < self.neighbors
         return np.column_stack([tails[upward], self.neighbors[upward]])

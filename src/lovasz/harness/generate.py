@@ -45,22 +45,36 @@ _SIZES = {"leaves", "length", "clauses", "edges"}
 
 
 def generate(family: str, n: int | None = None, *, seed: int = 0, **parameters: Any) -> Any:
-    """A graph of about n nodes, or an instance of about n events, from `lovasz.generators`.
+    """Make a graph or an LLL instance of a named family and about a given size.
 
     Parameters
     ----------
-    family
-        The generator's name, with `-` or `_`.
-    n
-        1,000 by default. A lattice is made as square as it can be.
-    seed
-        Ignored by a family that is not random.
-    parameters
-        The generator's own. Each has a default here; None counts as not given.
+    family : str
+        The name of a function in `lovasz.generators`, with "-" or "_" between its words.
+    n : int, optional
+        The number of nodes, or of an instance's events. The default is 1,000. It is rounded down
+        where the shape needs that, and a grid or torus is made as square as it can be.
+    seed : int
+        Picks the member of a random family. Other families ignore it.
+    **parameters
+        The generator's own parameters. Each has a default here, and None counts as not given.
 
-    >>> generate("torus", 100)
+    Returns
+    -------
+    Graph or Instance
+        It is what the generator returns.
+
+    Raises
+    ------
+    InputError
+        If the family is unknown, a parameter does not apply to it, or the size is given twice.
+
+    Examples
+    --------
+    >>> import lovasz
+    >>> lovasz.generate("torus", 100)
     Graph(nodes=100, edges=200, max_degree=4)
-    >>> generate("ksat", 500, width=12).p
+    >>> lovasz.generate("ksat", 500, width=12).p
     Fraction(1, 4096)
     """
     name = one_of("family", family, FAMILIES)

@@ -29,30 +29,50 @@ def read(
     accept_truncated: bool | None = None,
     comm: Any = None,
 ) -> Any:
-    """Read a `Graph` or an `Instance` from a file, which may be compressed; `-` is standard input.
+    """Read a graph or an LLL instance from a file.
 
     Parameters
     ----------
-    format, encoding
-        Override what is detected.
-    header, separator, columns
-        For an edge list: whether its first row is a header, what stands between two fields, and
-        which two columns hold the nodes ("2,3" or "source,target").
-    weights
-        For a graph: the column or attribute that holds the weights, or False to drop them. By
-        default it is `weight`, or what the format defines.
-    keep_na
-        For a graph: read an unquoted `NA` or `NULL` as a name, and not as a missing end.
-    colors
-        For a hypergraph: how many colors it gets; 2 by default.
-    accept_truncated
-        For a CNF: accept fewer clauses than its header declares.
-    comm
-        An mpi4py communicator. All its ranks call `read`, and each gets its own part.
+    path : path
+        The file, which may be compressed. "-" means standard input.
+    format, encoding : str, optional
+        These replace the format and the text encoding that are detected.
+    header : bool, optional
+        Whether the first row of an edge list is a header. By default that is detected.
+    separator : str, optional
+        What stands between two fields of an edge list. By default that is detected.
+    columns : str, optional
+        The two columns of an edge list that hold the nodes, as in "2,3" or "source,target".
+    weights : str or False, optional
+        The column or attribute that holds a graph's weights, or False to drop them. The default is
+        `weight`, or what the format defines.
+    keep_na : bool, optional
+        Whether to read an unquoted `NA` or `NULL` as a node's name, and not as a missing value.
+    colors : int, optional
+        The number of colors for a hypergraph. The default is 2.
+    accept_truncated : bool, optional
+        Whether to accept a CNF file with fewer clauses than its header declares.
+    comm : mpi4py communicator, optional
+        All its ranks call `read`, and each gets its own part.
 
-    >>> path = getfixture("tmp_path") / "triangle.csv"
-    >>> _ = path.write_text("a,b\\nb,c\\nc,a\\n")
-    >>> read(path)
+    Returns
+    -------
+    Graph or Instance
+        The file's format decides which it is.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or malformed, or an option does not apply to its format.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import lovasz
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "triangle.csv")
+    ...     _ = path.write_text("a,b\\nb,c\\nc,a\\n")
+    ...     lovasz.read(path)
     Graph(nodes=3, edges=3, max_degree=2)
     """
     if not is_path(path):
@@ -64,11 +84,30 @@ def read(
 
 
 def write(value: Any, path: str | os.PathLike[str], *, format: str | None = None) -> None:
-    """Write a graph or an instance in the named format, or in the one that the suffix picks.
+    """Write a graph or an LLL instance to a file.
 
-    >>> path = getfixture("tmp_path") / "edge.col"
-    >>> write([(0, 1)], path)
-    >>> read(path)
+    Parameters
+    ----------
+    value : graph or instance
+        A `lovasz.Graph`, a `lovasz.Instance`, a NetworkX graph, or the like. A plain list is taken
+        as a list of edges.
+    path : path
+        The file. An existing file is replaced only by a complete one.
+    format : str, optional
+        The format. By default the suffix of the path picks it.
+
+    Raises
+    ------
+    InputError
+        If the format is unknown or cannot hold the value, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import lovasz
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     lovasz.write([(0, 1)], f"{folder}/edge.col")
+    ...     lovasz.read(f"{folder}/edge.col")
     Graph(nodes=2, edges=1, max_degree=1)
     """
     formats.write(as_instance(value) if is_instance(value) else as_graph(value), path, format)

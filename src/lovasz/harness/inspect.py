@@ -18,17 +18,36 @@ _LONGEST_FRACTION = 256
 def inspect(
     input: Any, *, kind: str | None = None, comm: Any = None, **reading: Any
 ) -> dict[str, Any]:
-    """Describe a graph, or an instance with its criteria and the algorithms sure to solve it.
+    """Describe a graph, or an LLL instance and the algorithms that are sure to solve it.
 
     Parameters
     ----------
-    input
-        A path or an object. A plain list counts as edges if all its items are pairs, and
-        otherwise as clauses; `kind` ("graph" or "instance") settles it.
-    comm, reading
-        As for `read`.
+    input : path, graph or instance
+        What to describe.
+    kind : "graph" or "instance", optional
+        What the input is. By default a plain list counts as edges if all its items are pairs, and
+        otherwise as clauses.
+    comm : mpi4py communicator, optional
+        Spreads the work over its ranks, all of which must make the call.
+    **reading
+        The options of `lovasz.read`.
 
-    >>> facts = inspect([[1, 2, 3], [-3, 4, 5]])
+    Returns
+    -------
+    dict
+        It has the fields that `lovasz inspect --json` prints. Those of a graph include `nodes`,
+        `edges` and `max_degree`. Those of an instance include `p`, `d`, the `criteria` that it
+        meets, and the algorithms that are `guaranteed`.
+
+    Raises
+    ------
+    InputError
+        If the input cannot be read, or is not of this kind.
+
+    Examples
+    --------
+    >>> import lovasz
+    >>> facts = lovasz.inspect([[1, 2, 3], [-3, 4, 5]])
     >>> facts["p"], facts["d"], facts["criteria"]
     (0.125, 1, {'epd': True, 'epd2': True, 'p(ed)^8': False})
     """

@@ -32,7 +32,25 @@ _OTHER_INPUT = "the result belongs to another input"
 
 @dataclass(frozen=True)
 class Verdict:
-    """What `verify` found. It is true if the result is valid."""
+    """What `lovasz.verify` found. A verdict is true if the result is valid.
+
+    Attributes
+    ----------
+    valid : bool
+        Whether the result is valid.
+    status : str
+        It is "valid" or "invalid".
+    reason : str
+        What was checked, or else the first fault.
+
+    Examples
+    --------
+    >>> import lovasz
+    >>> edge = [("a", "b")]
+    >>> verdict = lovasz.verify(edge, lovasz.mis(edge))
+    >>> bool(verdict), verdict.status
+    (True, 'valid')
+    """
 
     valid: bool
     #: What was checked, or the first fault.
@@ -43,10 +61,23 @@ class Verdict:
         return "valid" if self.valid else "invalid"
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the verdict as plain values.
+
+        Returns
+        -------
+        dict
+            It has the keys `status`, `valid` and `reason`.
+        """
         return {"status": self.status, **asdict(self)}
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write what `to_dict` gives as JSON."""
+        """Write what `to_dict` returns, as JSON.
+
+        Parameters
+        ----------
+        path : path
+            The file to write.
+        """
         with replacing(path) as stream:
             stream.write(json.dumps(self.to_dict()).encode() + b"\n")
 
@@ -69,34 +100,45 @@ def verify(
 ) -> Verdict:
     """Check that a result solves the problem that it states, or rightly calls it impossible.
 
-    The result is read as data only. Its costs are checked for consistency, not measured again.
+    No algorithm runs, and the result is read as data only. Its costs are checked for consistency,
+    but they are not measured again.
 
     Parameters
     ----------
-    input
-        The graph or instance, as a path or an object.
-    result
-        A `Result`, the path of its file, or what `to_dict` gave.
-    colors
-        The number of colors to hold the result to, in place of the one that it states.
-    lists, problem, inputs
-        The lists of a list coloring, an LCL problem written in Python, and its input labels:
-        result files hold none of these.
-    reading
-        The options of `read`.
+    input : path, graph or instance
+        The input of the run.
+    result : Result, path or dict
+        A `lovasz.Result`, the path of its file, or what its `to_dict` returned.
+    colors : int, optional
+        The number of colors to allow, in place of the number that the result states.
+    lists : path or dict, optional
+        The lists of a list coloring, which a result file does not hold.
+    problem : LCL or path, optional
+        An LCL problem that is written in Python, which a result file does not hold.
+    inputs : path or dict, optional
+        The input labels of an LCL problem, which a result file does not hold.
+    **reading
+        The options of `lovasz.read`, for the input.
+
+    Returns
+    -------
+    Verdict
+        It is true if the result is valid. A result whose status is "unknown" is never valid.
 
     Raises
     ------
     InputError
-        If a file cannot be read, or is no result of a version that this one knows.
+        If a file cannot be read, or is not a result of a version that this one knows.
 
+    Examples
+    --------
     >>> import lovasz
     >>> clauses = [[1, 2, 3], [-1, 4, 5]]
     >>> stored = lovasz.solve(clauses).to_dict()
-    >>> verify(clauses, stored).valid
+    >>> lovasz.verify(clauses, stored).valid
     True
     >>> stored["solution"]["assignment"] = [0, 0, 0, 0, 0]
-    >>> print(verify(clauses, stored))
+    >>> print(lovasz.verify(clauses, stored))
     invalid: clause 1 is false
     """
     named = {"lists": lists, "problem": problem, "inputs": inputs}

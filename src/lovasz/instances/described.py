@@ -25,14 +25,33 @@ MAX_TABLE_VALUES = 1 << 26
 
 
 def instance(variables: Mapping[Any, Any], events: Iterable[tuple[Any, Any]]) -> Instance:
-    """Describe an LLL instance over finite variables.
+    """Describe an LLL instance by its finite variables and its bad events.
 
-    `variables` maps each name to a count of values from 0, to a list of values, or to a dict from
-    values to their weights. An event is a pair: the names of its variables, and either the rows of
-    values that are forbidden or a predicate that is true on exactly those rows. A predicate must
-    depend on its arguments alone; it is called on every combination of values, 2^20 at most.
+    Parameters
+    ----------
+    variables : dict
+        It maps each variable's name to a number of values, which then count from 0, to a list of
+        values, or to a dict from values to their weights.
+    events : iterable of pairs
+        An event is a list of the names of its variables, followed by either the rows of values that
+        are forbidden or a predicate that is true on exactly those rows. A predicate must depend on
+        its arguments alone. It is called on every combination of values.
 
-    >>> dice = instance(
+    Returns
+    -------
+    Instance
+        `lovasz.solve` and `lovasz.sample` take it.
+
+    Raises
+    ------
+    InputError
+        If an event names an unknown variable or value, or a predicate has more than 2²⁰
+        combinations of values.
+
+    Examples
+    --------
+    >>> import lovasz
+    >>> dice = lovasz.instance(
     ...     {"x": 6, "y": 6, "coin": {"heads": 3, "tails": 1}},
     ...     [(["x", "y"], lambda x, y: x == y), (["y", "coin"], [(0, "tails")])],
     ... )

@@ -11,11 +11,36 @@ from lovasz.runtime.rows import Rows
 def ksat(
     clauses: int, width: int, *, occurrences: int = 2, degree: int | None = None, seed: int = 0
 ) -> Instance:
-    """A random formula with `width` literals a clause and each variable in `occurrences` clauses.
+    """Make a random CNF formula in which each variable occurs in few clauses.
 
-    `degree` bounds d: clauses then share whole blocks of variables. It is `width * (occurrences -
-    1)` by default. Where `occurrences` does not divide `clauses`, a few variables occur less often.
+    Parameters
+    ----------
+    clauses : int
+        The number of clauses.
+    width : int
+        The number of literals in a clause. Their signs are random.
+    occurrences : int
+        The number of clauses in which a variable occurs. If it does not divide `clauses`, a few
+        variables occur less often.
+    degree : int, optional
+        A bound on d, which is met by letting clauses share whole blocks of variables. The default
+        is `width * (occurrences - 1)`.
+    seed : int
+        The same seed gives the same instance.
 
+    Returns
+    -------
+    Instance
+        It has an event for each clause, of probability 2^-width.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the instance would be too large.
+
+    Examples
+    --------
+    >>> from lovasz.generators import ksat
     >>> formula = ksat(1000, 12, degree=4)
     >>> formula.variables, formula.p, formula.d
     (6000, Fraction(1, 4096), 4)
@@ -33,10 +58,36 @@ def hypergraph(
     colors: int = 2,
     seed: int = 0,
 ) -> Instance:
-    """A random `width`-uniform hypergraph to color, with each vertex in `occurrences` edges.
+    """Make a random hypergraph, to be colored so that no edge has only one color.
 
-    `degree` bounds d, as for `ksat`.
+    Parameters
+    ----------
+    edges : int
+        The number of edges.
+    width : int
+        The number of vertices in an edge.
+    occurrences : int
+        The number of edges in which a vertex lies.
+    degree : int, optional
+        A bound on d, as for `lovasz.generators.ksat`.
+    colors : int
+        The number of colors.
+    seed : int
+        The same seed gives the same instance.
 
+    Returns
+    -------
+    Instance
+        It has a variable for each vertex, and an event for each edge.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the instance would be too large.
+
+    Examples
+    --------
+    >>> from lovasz.generators import hypergraph
     >>> hypergraph(100, 9, colors=3).p
     Fraction(1, 6561)
     """
@@ -45,10 +96,33 @@ def hypergraph(
 
 
 def clause_ring(clauses: int, width: int, *, rings: int = 1, seed: int = 0) -> Instance:
-    """Cycles of `clauses` clauses, each sharing half of its variables with either neighbor.
+    """Make rings of clauses, in which a clause shares half of its variables with each neighbor.
 
-    With an odd `width`, each clause also has a variable of its own. Signs are random.
+    Parameters
+    ----------
+    clauses : int
+        The number of clauses in a ring, at least 2.
+    width : int
+        The number of literals in a clause, at least 2. If it is odd, each clause also has a
+        variable of its own.
+    rings : int
+        The number of rings.
+    seed : int
+        It picks the signs of the literals.
 
+    Returns
+    -------
+    Instance
+        Its dependency graph has a cycle for each ring.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the instance would be too large.
+
+    Examples
+    --------
+    >>> from lovasz.generators import clause_ring
     >>> ring = clause_ring(240, 4, rings=2)
     >>> ring.events, ring.p, ring.d
     (480, Fraction(1, 16), 2)

@@ -22,11 +22,29 @@ from lovasz.runtime.threads import map_ranges, thread_count
 class Instance:
     """Independent finite variables, and bad events that an assignment has to avoid.
 
-    Make one with `lovasz.read` or `lovasz.instance`. Its public attributes are `variables`,
-    `events`, `p` and `d`.
+    `lovasz.read`, `lovasz.instance` and `lovasz.generate` make instances.
 
-    A rank holds a range of the events and a range of the variables. Arrays cover the own range
-    only, and every property that describes the whole instance is collective.
+    Attributes
+    ----------
+    variables, events : int
+        The numbers of variables and of events.
+    p : Fraction
+        The largest probability of an event.
+    d : int
+        The most other events that share a variable with one event. Where counting them would take
+        too long, it is an upper bound.
+
+    Notes
+    -----
+    Under MPI a rank holds a range of the events and a range of the variables, and its arrays cover
+    only those. Every rank must take part in reading a property of the whole, such as `p` or `d`.
+
+    Examples
+    --------
+    >>> import lovasz
+    >>> formula = lovasz.generators.clause_ring(10, 4)
+    >>> formula.variables, formula.events, formula.p, formula.d
+    (20, 10, Fraction(1, 16), 2)
     """
 
     ranks: Ranks

@@ -16,8 +16,18 @@ from lovasz.reports.subject import subject_of
 
 
 class Report:
-    """What `report` returns. A notebook shows it as the page.
+    """A page about a result, made by `lovasz.report`. A notebook shows it as the page.
 
+    Attributes
+    ----------
+    html : str
+        The page, which needs no other file and no network.
+    svg : str
+        The picture of the answer alone, with its legend. Reading it raises `lovasz.InputError` if
+        the input is empty or was not given.
+
+    Examples
+    --------
     >>> import lovasz
     >>> made = lovasz.report(lovasz.color(lovasz.generators.cycle(5)))
     >>> made.html[:15], made.svg[:4]
@@ -42,7 +52,13 @@ class Report:
         return f"{self._drawing.standalone(self._content.look)}\n"
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the page or, to a name that ends in `.svg`, the picture. Under MPI rank 0 does."""
+        """Write the page or the picture. Under MPI every rank calls it, and rank 0 writes.
+
+        Parameters
+        ----------
+        path : path
+            The file. A name that ends in `.svg` gets the picture, and any other gets the page.
+        """
         ranks = self._content.subject.ranks
         with ranks.together():
             if ranks.rank == 0:
@@ -71,34 +87,41 @@ def report(
     title: str | None = None,
     **reading: Any,
 ) -> Report:
-    """Make a page about a result: its verdict, costs, stages, bounds and a picture of its answer.
+    """Make a page about a result, with its verdict, costs, bounds and a picture of its answer.
 
-    Under MPI every rank has to call it.
+    Under MPI every rank must make the call.
 
     Parameters
     ----------
-    result
-        A `Result`, or the path of its file, which is read as data only.
-    path
-        Where to save the page; a name that ends in `.svg` gets the picture alone.
-    recorder
-        The `Recorder` that watched the run. It adds the activity by round and the replay.
-    input
-        For a stored result: its graph or instance, as a path or an object. The result is then
-        checked against it, and drawn.
-    title
-        Follows the problem's name in the heading; by default the name of the file.
-    reading
-        The options of `read`, for `input`.
+    result : Result or path
+        A `lovasz.Result`, or the path of its file, which is read as data only.
+    path : path, optional
+        Where to save the page. A name that ends in `.svg` gets the picture alone.
+    recorder : Recorder, optional
+        The `lovasz.Recorder` that watched the run. It adds the activity by round and the replay.
+    input : path, graph or instance, optional
+        The input of a stored result. The result is then checked against it, and drawn.
+    title : str, optional
+        It follows the problem's name in the heading. The default is the name of the input's file,
+        or else that of the result's.
+    **reading
+        The options of `lovasz.read`, for `input`.
+
+    Returns
+    -------
+    Report
+        It holds the page and the picture.
 
     Raises
     ------
     InputError
-        If a stored result is malformed, wrong, or of another input.
+        If a stored result is malformed, is wrong, or belongs to another input.
 
+    Examples
+    --------
     >>> import lovasz
     >>> result = lovasz.decompose(lovasz.generators.grid(6, 8), patience=2)
-    >>> "Steiner tree" in report(result, getfixture("tmp_path") / "grid.html").html
+    >>> "Steiner tree" in lovasz.report(result).html
     True
     """
     given = [name for name, value in reading.items() if value is not None]

@@ -27,28 +27,57 @@ class Figures(dict[str, Any]):
 
 
 class Result:
-    """What every algorithm returns. The attributes are the fields of the result file.
+    """The outcome of a run, with its cost and its answer.
 
-    Under MPI each rank holds its own part of the solution. Then `solution`, `answer`, `to_dict`
-    and `save` are collective: every rank has to call them. Only `save` never gathers the whole.
+    Every function that runs an algorithm returns one, and `print` shows its summary. In `network`,
+    `cost` and each stage, the entries are attributes too, so `cost["rounds"]` is `cost.rounds`.
 
     Attributes
     ----------
-    problem, algorithm, seed, parameters
-        What was asked, and what ran.
-    status
-        "solved", "unknown" or "impossible". The last two come with a `reason`.
-    network, cost, stages
-        Dicts whose entries are attributes too: `cost["rounds"]` is `cost.rounds`.
-    solution
-        The solution as the file holds it, with nodes as positions in `labels`; None if unsolved.
-    answer
-        The solution keyed by the input's own nodes or variables. It also goes by its name in the
-        file: `assignment`, `colors`, `members`, `arcs`, `edges`, `clusters`, `half_edges` or
-        `outputs`.
-    input
-        The graph or instance; None in a result that was loaded from a file.
+    status : str
+        It is "solved", or "unknown" if a limit was reached, or "impossible" if there is no
+        solution.
+    answer : dict, set, list or None
+        The solution in terms of the input's own nodes or variables, or None if there is none. It
+        also goes by the problem's name for it: `assignment`, `assignments`, `colors`, `members`,
+        `arcs`, `edges`, `clusters`, `half_edges` or `outputs`.
+    solution : dict or None
+        The solution as the file holds it, with nodes as positions in its `labels`.
+    reason : str or None
+        Why the input was not solved.
+    witness : dict or None
+        The place in the input that shows it to be impossible.
+    cost : dict
+        It has `rounds`, `barriers`, `scheduled_rounds`, `messages`, `bits`, `max_edge_bits` and
+        `seconds`.
+    stages : list of dict
+        Each stage has a `name`, a `cost` and `facts`.
+    network : dict
+        It has `nodes`, `edges`, `max_degree` and `bandwidth`.
+    problem, algorithm : str
+        The problem, and the algorithm that ran.
+    seed : int
+        The seed of the run.
+    parameters : dict
+        What was asked for.
+    notes : list of str
+        Remarks on the run.
+    input : Graph, Instance or None
+        The input. A result that was loaded from a file has None.
+    fingerprint : str or None
+        A checksum of the input's content.
+    environment : dict or None
+        The version of lovasz, and the numbers of ranks and threads.
+    format, version : str, int
+        The name and the version of the file's format.
 
+    Notes
+    -----
+    Under MPI each rank holds its own part of the solution. Every rank must then take part in
+    `solution`, `answer`, `to_dict` and `save`. Of these, only `save` never gathers the whole.
+
+    Examples
+    --------
     >>> import lovasz
     >>> result = lovasz.run("flood", [("a", "b"), ("b", "c")])
     >>> result.status, result.network.edges, result.answer
@@ -90,7 +119,23 @@ class Result:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Result":
-        """Read a result file. This does not check the solution; `lovasz.verify` does."""
+        """Read a result file. This does not check the solution, which `lovasz.verify` does.
+
+        Parameters
+        ----------
+        path : path
+            A file that `save` or the command line wrote.
+
+        Returns
+        -------
+        Result
+            Its nodes are named by strings, and its `input` is None.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be read, or is not a result of a version that this one knows.
+        """
         try:
             fields = well_formed(load_document(path))
         except CheckFailed as fault:
@@ -124,12 +169,25 @@ class Result:
         return vars(self) | {"given": {}}  # a problem's functions may not be picklable
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of the result file, as new plain dicts and lists."""
+        """Give the content of the result file.
+
+        Returns
+        -------
+        dict
+            It is made of new, plain dicts and lists.
+        """
         text = b"".join(self._text())
         return json.loads(self._ranks.allgather(text if self._ranks.rank == 0 else None)[0])
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result file. An existing file is replaced only by a complete one."""
+        """Write the result file, which is JSON.
+
+        Parameters
+        ----------
+        path : path
+            The file. A name that ends in `.gz`, `.bz2` or `.xz` gets it compressed. An existing
+            file is replaced only by a complete one.
+        """
         write_relayed(self._text(), path, self._ranks)
 
     def __str__(self) -> str:

@@ -18,16 +18,24 @@ Path = str | os.PathLike[str]
 
 
 class Sweep:
-    """What `sweep` returns.
+    """The rows that `lovasz.sweep` measured.
 
     Attributes
     ----------
-    rows
-        A dict for each run, ready for `pandas.DataFrame`. It lacks what the run did not measure.
-    columns
-        The names in the rows, in the order of the CSV.
-    settings
-        By name, the values that were asked for.
+    rows : list of dict
+        There is a dict for each run, ready for `pandas.DataFrame`. A row lacks what its run did not
+        measure.
+    columns : list of str
+        The names in the rows, in the order of the CSV file.
+    settings : dict
+        For each setting, the list of values that were asked for.
+
+    Examples
+    --------
+    >>> import lovasz
+    >>> done = lovasz.sweep("mis", "path", n=[4, 8], seeds=1)
+    >>> done.settings["n"], [row["edges"] for row in done.rows]
+    ([4, 8], [3, 7])
     """
 
     def __init__(self, rows: list[Row], columns: list[str], settings: dict[str, list[Any]]) -> None:
@@ -43,20 +51,35 @@ class Sweep:
         y_scale: str | None = None,
         title: str | None = None,
     ) -> Any:
-        """Draw medians over the seeds, with their range, and return the Matplotlib figure.
+        """Draw the medians over the seeds, with their range.
 
         Parameters
         ----------
-        paths
-            Files to write: `.svg`, `.pdf` or `.png`.
-        x, y
-            Columns; several for `y` give a panel each. A stage's fact needs no stage name where
-            that is clear. "solved" is the share of runs that were.
-        along
-            The setting that changes along a curve, if `x` is not one. Each combination of the
-            other settings is a curve.
-        x_scale, y_scale
-            "linear" or "log"; by default "log" where the values are far apart.
+        *paths : path
+            Files to write, whose names end in `.svg`, `.pdf` or `.png`.
+        x : str, optional
+            The column on the horizontal axis. By default it is the setting `along`.
+        y : str or list of str
+            The column on the vertical axis. Several columns get a panel each. A stage's fact needs
+            no stage name where that is clear, and "solved" is the share of solved runs.
+        along : str, optional
+            The setting that changes along a curve, if `x` is not a setting. Each combination of the
+            other settings is a curve. The default is the first setting that varies, other than
+            the algorithm or the program.
+        x_scale, y_scale : "linear" or "log", optional
+            By default an axis is logarithmic if its values are far apart.
+        title : str, optional
+            The title of the figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            You can change it and save it again.
+
+        Raises
+        ------
+        InputError
+            If Matplotlib is not installed, a column is unknown, or there are too many curves.
         """
         from lovasz.sweeps.curves import panels
         from lovasz.sweeps.figure import check_figure, draw
@@ -80,30 +103,50 @@ def sweep(
     progress: Callable[[int, int, Row], None] | None = None,
     **settings: Any,
 ) -> Sweep:
-    """Run every combination of the settings with every seed. A run that fails is a row too.
+    """Run an algorithm on every combination of some settings, with several seeds.
 
     Parameters
     ----------
-    command
-        One that runs an algorithm, such as "solve", "color", "mis" or "run".
-    family
-        A name, as for `generate`, or a function of n that makes the input. It also gets `seed`
-        and the settings that it names, as `networkx.gnp_random_graph` does `p`.
-    seeds
-        How many, from 0, or which. A seed makes both the input and the run's randomness.
-    output
-        A CSV file that gets each row as it finishes. Runs that it already has are not repeated,
-        unless their status is "error".
-    progress
-        Called before each run with the number of finished runs, of all runs, and its settings.
-    settings
-        A value or a list for `n`, for parameters of the family, and for keyword arguments of the
-        command. "run" takes `program` and `parameters`, a dict of values or lists; "lcl" takes
-        `problem`. Objects in place of files go in a dict, by a name for the rows; a protocol
-        has its own name. "run" also takes `check` and `inputs`, which may be a function of the
-        graph, and of `seed` too if it names that.
+    command : str
+        The name of a command that runs an algorithm, such as "solve", "color", "mis" or "run".
+    family : str or function
+        A family's name, as for `lovasz.generate`, or a function of n that makes the input. The
+        function also gets `seed` and the settings that it names, as `networkx.gnp_random_graph`
+        names `p`.
+    seeds : int or iterable of int
+        The number of seeds, which then count from 0, or the seeds themselves. A seed makes both the
+        input and the run's randomness.
+    output : path, optional
+        A CSV file that gets each row as its run finishes. Runs that it already has are not
+        repeated, unless their status is "error".
+    progress : function, optional
+        It is called before each run with the number of finished runs, the number of all runs, and a
+        dict of this run's settings.
+    **settings
+        A value or a list of values for `n`, for each parameter of the family, and for each keyword
+        of the command's function.
 
-    >>> done = sweep("mis", "cycle", n=[10, 100], algorithm=["luby", "deterministic"], seeds=2)
+        - "lcl" takes `problem`, and "run" takes `program`. To pass objects and not files, put them
+          in a dict by the names that the rows should show. A protocol has its own name.
+        - "run" takes `parameters`, a dict of values or lists, and `check`.
+        - "run" takes `inputs`, which may be a function of the graph. That function gets `seed` too
+          if it names it.
+
+    Returns
+    -------
+    Sweep
+        It has a row for each run. A run that raises an exception is a row with the status "error".
+
+    Raises
+    ------
+    InputError
+        If the command, the family or a setting is unknown.
+
+    Examples
+    --------
+    >>> import lovasz
+    >>> both = ["luby", "deterministic"]
+    >>> done = lovasz.sweep("mis", "cycle", n=[10, 100], algorithm=both, seeds=2)
     >>> done
     <Sweep: 8 runs, 8 solved>
     >>> [done.rows[-1][column] for column in ("n", "algorithm", "seed", "edges")]

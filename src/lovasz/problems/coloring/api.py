@@ -41,40 +41,60 @@ def color(
     algorithm: str = "auto",
     **options: Unpack[RunOptions],
 ) -> Result:
-    """Color the nodes, from 0, so that neighbors differ.
+    """Color the nodes of a graph so that neighbors differ.
+
+    Below, Δ is the largest degree of the graph.
 
     Parameters
     ----------
-    graph
-        A path, a `Graph`, a NetworkX graph, a SciPy sparse matrix or an edge array.
-    colors
-        The most colors: "delta+1", "delta" or a number. By default Δ^distance + 1, which always
-        works. With Δ, the result is `impossible` where Brooks' theorem says so. With fewer, the
-        greedy coloring is tried, and the result is `unknown` if that needs more.
-    distance
-        Nodes within this distance must differ.
-    epsilon
-        At distance 2, in place of `colors`: allow (1 + epsilon)Δ² of them, and at least Δ² + 1.
-    defect
-        Allow each node this many neighbors of its own color.
-    frugal
-        Allow no color more than this many times among a node's neighbors.
-    lists
-        The colors that each node may take: a path, or a mapping from nodes to lists.
-    algorithm
-        "linial" is deterministic. "randomized" takes O(log n) rounds, whatever Δ is. "greedy"
-        tends to use the fewest colors. "brooks" needs only Δ. "auto" takes a fast one that fits.
-        "derandomized" colors at distance 2 through a decomposition; its `epsilon` is 0.25 by
-        default. "shattering" is randomized, and uses Δ colors, or Δ² + 1 at distance 2. With
-        `defect`, `frugal` or `lists`, it is an LLL algorithm of `solve`.
-    options
-        The options of every run, such as `seed` and `bandwidth`.
+    graph : path or graph
+        A graph's file, a `lovasz.Graph`, a NetworkX graph, a SciPy sparse matrix, a list of edges,
+        or the like.
+    colors : int, "delta+1" or "delta", optional
+        The most colors to use. The default is Δ^distance + 1, which always suffices, or Δ for an
+        algorithm that is made for Δ colors. With fewer than Δ, "auto" tries the greedy coloring.
+    distance : int
+        Nodes within this distance of each other must differ.
+    epsilon : float, optional
+        At distance 2 it can replace `colors`. It allows (1 + epsilon)Δ² colors, and at least
+        Δ² + 1. For "derandomized" the default is 0.25.
+    defect : int, optional
+        Allows each node this many neighbors of its own color.
+    frugal : int, optional
+        Allows no color more than this many times among a node's neighbors.
+    lists : path or dict, optional
+        For each node, the list of colors that it may take.
+    algorithm : str
+        "auto" takes a fast one that fits. With `defect`, `frugal` or `lists`, the choices are the
+        LLL algorithms of `lovasz.solve`. Otherwise they are these:
+
+        - "linial" is deterministic.
+        - "randomized" takes O(log n) rounds at distance 1, whatever Δ is.
+        - "greedy" tends to use the fewest colors.
+        - "brooks" needs only Δ colors.
+        - "shattering" is randomized. It uses Δ colors, or Δ² + 1 at distance 2.
+        - "derandomized" colors at distance 2, through a network decomposition.
+    **options
+        The options of every run, such as `seed` and `bandwidth`; see `help(lovasz)`.
+
+    Returns
+    -------
+    Result
+        Its `colors` are a dict from each node to its color, which counts from 0. With Δ colors, the
+        status is "impossible" where Brooks' theorem says so. It is "unknown" if the algorithm
+        needed more colors than were allowed.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be read, or the algorithm does not fit the distance or the colors.
 
     Examples
     --------
-    >>> color([("a", "b"), ("b", "c"), ("c", "a")]).colors
+    >>> import lovasz
+    >>> lovasz.color([("a", "b"), ("b", "c"), ("c", "a")]).colors
     {'a': 0, 'b': 1, 'c': 2}
-    >>> color([("a", "b"), ("b", "c"), ("c", "a")], colors="delta").status
+    >>> lovasz.color([("a", "b"), ("b", "c"), ("c", "a")], colors="delta").status
     'impossible'
     """
     job = Job(PROBLEM, options)

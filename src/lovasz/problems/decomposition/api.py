@@ -23,30 +23,52 @@ def decompose(
     patience: int | None = None,
     **options: Unpack[RunOptions],
 ) -> Result:
-    """Split a graph into colored clusters, those of one color more than `distance` apart.
+    """Split a graph into colored clusters, so that clusters of one color are far apart.
 
-    Each cluster comes with a shallow Steiner tree. The stage's facts give, color by color, the
-    radius, the congestion and the share of nodes left over, each beside its proven bound.
+    Each cluster comes with a shallow Steiner tree, which connects its members to its leader and may
+    pass through other nodes.
 
     Parameters
     ----------
-    graph
-        A path, a `Graph`, a NetworkX graph, a SciPy sparse matrix or an edge array.
-    colors
-        The most colors to use; by default about log2 n. Fewer make larger clusters.
-    algorithm
-        "balanced" (which "auto" means) and "levels" (at distance 1) are Maus and Uitto's, and
-        deterministic. So is "strong" (at distance 1), whose trees stay inside their clusters.
-        "linial-saks" and "elkin-neiman" are randomized.
-    patience
-        Replaces the paper's constant: a cluster goes on growing while a step adds a 1/patience
-        share. Less gives smaller clusters and more colors, and voids the bound on colors.
-    options
-        The options of every run, such as `seed` and `bandwidth`.
+    graph : path or graph
+        A graph's file, a `lovasz.Graph`, a NetworkX graph, a SciPy sparse matrix, a list of edges,
+        or the like.
+    distance : int
+        Two clusters of one color are more than this distance apart.
+    colors : int, optional
+        The most colors to use. The default is about log₂ n. Fewer colors make larger clusters.
+    algorithm : str
+        "balanced" and "levels" are Maus and Uitto's deterministic algorithms. "strong" is
+        deterministic too, and its trees stay inside their clusters. "linial-saks" and
+        "elkin-neiman" are randomized. "levels" and "strong" work at distance 1 only. "auto" runs
+        "balanced".
+    patience : int, optional
+        Replaces a constant of the deterministic algorithms. A cluster goes on growing while each
+        step adds a 1/patience share to it. A smaller value gives smaller clusters and more colors,
+        and the bound on the colors no longer holds.
+    **options
+        The options of every run, such as `seed` and `bandwidth`; see `help(lovasz)`.
+
+    Returns
+    -------
+    Result
+        Its `clusters` are a list of dicts, each with `color`, `leader`, `members` and `tree`. For
+        each color, its stage's facts give the radius, the congestion and the share of nodes that
+        were left over, each beside its proven bound.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be read, or an option cannot be used.
+
+    References
+    ----------
+    Maus and Uitto, "Efficient CONGEST Algorithms for the Lovász Local Lemma", Section 3.
 
     Examples
     --------
-    >>> result = decompose([("a", "b"), ("b", "c"), ("x", "y")])
+    >>> import lovasz
+    >>> result = lovasz.decompose([("a", "b"), ("b", "c"), ("x", "y")])
     >>> [(cluster["color"], cluster["members"]) for cluster in result.clusters]
     [(0, ['a', 'b', 'c']), (0, ['x', 'y'])]
     """

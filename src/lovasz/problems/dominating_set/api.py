@@ -17,26 +17,27 @@ def dominate(
 ) -> Result:
     """Find a small set of nodes such that every other node has a neighbor in it.
 
-    The set is at most 1.31 H(Δ + 1) times as large as the smallest, where H(k) ≈ ln k is the
-    harmonic number.
+    The set is at most 1.31 H(Δ + 1) times as large as the smallest one. Here Δ is the largest
+    degree, and H(k) ≈ ln k is the harmonic number.
 
     Parameters
     ----------
-    graph
-        A path, a `Graph`, a NetworkX graph, a SciPy sparse matrix or an edge array.
-    connected
-        Also connect the set within each component, which at most triples it.
-    algorithm
-        "randomized" breaks ties by lot, and "deterministic" by hashes that the clusters of a
-        network decomposition choose. "auto" is "randomized", the faster.
-    options
-        The options of every run, such as `seed` and `bandwidth`.
+    graph : path or graph
+        A graph's file, a `lovasz.Graph`, a NetworkX graph, a SciPy sparse matrix, a list of edges,
+        or the like.
+    connected : bool
+        Whether to connect the set within each component too, which at most triples its size.
+    algorithm : str
+        "randomized" breaks ties at random. "deterministic" breaks them by hashes that the clusters
+        of a network decomposition choose. "auto" runs "randomized", which is faster.
+    **options
+        The options of every run, such as `seed` and `bandwidth`; see `help(lovasz)`.
 
     Returns
     -------
     Result
-        Its `members` are the set. Its last stage has the fact `lower_bound`, which no dominating
-        set can beat.
+        Its `members` are the set of nodes. Its last stage has the fact `lower_bound`, and no
+        dominating set is smaller than that.
 
     Raises
     ------
@@ -45,7 +46,8 @@ def dominate(
 
     Examples
     --------
-    >>> result = dominate([("a", "b"), ("b", "c"), ("b", "d")])
+    >>> import lovasz
+    >>> result = lovasz.dominate([("a", "b"), ("b", "c"), ("b", "d")])
     >>> result.members, result.stages[-1].facts.lower_bound
     ({'b'}, 1)
     """

@@ -36,29 +36,47 @@ def lcl(
     algorithm: str = "auto",
     **options: Unpack[RunOptions],
 ) -> Result:
-    """Label the half-edges of a graph so that an LCL's constraints hold everywhere.
+    """Solve a locally checkable labeling problem (LCL) on a graph.
 
-    The labels are drawn at random, and an LLL algorithm removes the violations. The parameter
-    `guaranteed` of the result says whether success is proven; it tries either way.
+    The labels of the half-edges are drawn at random, and an LLL algorithm removes the violations.
+    It tries whether or not success is proven.
 
     Parameters
     ----------
-    problem
-        An `LCL`, text in Round Eliminator's syntax, or the path of such text or of a `file.py`.
-    graph
-        A path, a `Graph`, a NetworkX graph, a SciPy sparse matrix or an edge array.
-    inputs
-        Input labels: a path, or a mapping from pairs (node, neighbor) or from nodes to labels.
-        For a bipartite problem they are the nodes' sides, "first" and "second".
-    side
-        Who draws: "edges", "nodes", or "auto" for the side with the better criterion.
-    algorithm
-        As for `solve`.
-    options
-        The options of every run, such as `seed` and `bandwidth`.
+    problem : LCL, str or path
+        A `lovasz.LCL`, a text in Round Eliminator's syntax, or the path of such a text or of a
+        Python file that defines the problem.
+    graph : path or graph
+        A graph's file, a `lovasz.Graph`, a NetworkX graph, a SciPy sparse matrix, a list of edges,
+        or the like.
+    inputs : path or dict, optional
+        The input labels, by node or by pair (node, neighbor). For a bipartite problem they are the
+        nodes' sides, "first" and "second".
+    side : "edges", "nodes" or "auto"
+        Whether the edges or the nodes draw the labels. "auto" takes the side that gives the better
+        LLL criterion.
+    algorithm : str
+        The LLL algorithm, as for `lovasz.solve`.
+    **options
+        The options of every run, such as `seed` and `bandwidth`; see `help(lovasz)`.
 
+    Returns
+    -------
+    Result
+        Its `half_edges` are a dict from each pair (node, neighbor) to its label.
+        `parameters["guaranteed"]` says whether success was proven.
+
+    Raises
+    ------
+    InputError
+        If an input cannot be read, or the problem's events are too large to tabulate on this graph.
+    ProgramError
+        If a predicate of the problem raises an exception or returns None.
+
+    Examples
+    --------
     >>> import lovasz
-    >>> result = lcl("O IO^4\\n\\nI O", lovasz.generators.random_regular(20, 5))
+    >>> result = lovasz.lcl("O IO^4\\n\\nI O", lovasz.generators.random_regular(20, 5))
     >>> result.status, result.parameters["side"], result.parameters["guaranteed"]
     ('solved', 'edges', True)
     """

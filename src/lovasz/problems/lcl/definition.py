@@ -41,26 +41,47 @@ class View:
 
 
 class LCL:
-    """A locally checkable labeling problem: every half-edge has an input label and gets an output.
+    """A locally checkable labeling problem, for `lovasz.lcl` and `lovasz.speedup`.
 
-    A labeling is correct if every predicate given is true everywhere. A half-edge has the
-    attributes `input` and `output`. No predicate may depend on the order of a node's edges.
+    Each edge has two halves, one at each end. A half-edge has an `input` label and gets an `output`
+    label, which are its attributes. A labeling is correct if each predicate that is given is true
+    everywhere. No predicate may depend on the order of a node's edges.
 
     Parameters
     ----------
-    outputs, inputs
-        The labels: strings or whole numbers. A half-edge with no stated input has the first.
-    node
-        Takes the tuple of a node's half-edges.
-    edge
-        Takes the two halves of an edge, and is asked in both orders.
-    check, radius
-        Takes a node, with `half_edges`, the `neighbors` behind them, and `distance`. It sees each
-        edge that has an end at a distance below the radius.
-    on_nodes
-        All half-edges of a node must have one output, which `check` reads as the node's `output`.
+    outputs : iterable of str or int
+        The output labels.
+    inputs : iterable of str or int
+        The input labels. A half-edge with no stated input has the first one.
+    node : function, optional
+        A predicate on the tuple of a node's half-edges.
+    edge : function, optional
+        A predicate on the two halves of an edge. It is asked in both orders.
+    check : function, optional
+        A predicate on a node, which has `half_edges`, the `neighbors` behind them, and its
+        `distance` from the node that is checked.
+    radius : int
+        `check` sees each edge that has an end at a distance below the radius.
+    on_nodes : bool
+        Whether all half-edges of a node must have the same output. `check` can then read that as
+        the node's `output`.
 
-    >>> LCL(range(3), on_nodes=True, edge=lambda a, b: a.output != b.output)
+    Attributes
+    ----------
+    outputs, inputs : tuple
+        The labels.
+    radius : int
+        The radius of `check`, or 1 if there is no `check`.
+
+    Raises
+    ------
+    InputError
+        If there is no output label, a label is named twice, or the radius is not from 1 to 64.
+
+    Examples
+    --------
+    >>> import lovasz
+    >>> lovasz.LCL(range(3), on_nodes=True, edge=lambda a, b: a.output != b.output)
     <LCL: 3 output labels, radius 1>
     """
 

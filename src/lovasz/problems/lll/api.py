@@ -40,35 +40,60 @@ def solve(
 ) -> Result:
     """Find values for an instance's variables under which none of its bad events holds.
 
-    Outside the algorithm's criterion this warns and tries anyway; the status is then "solved" or
-    "unknown". It is "impossible" only if one event always holds, such as an empty clause.
+    Each algorithm but local search has a criterion in p and d under which it is proven to succeed.
+    Here p is the largest probability of an event, and d is the most other events that share a
+    variable with one. Outside its criterion an algorithm tries anyway.
 
     Parameters
     ----------
-    instance
-        An `Instance`, the path of a CNF, hMETIS or instance file, a list of clauses, or a PySAT
-        `CNF`.
-    algorithm
-        "moser-tardos", "cps", "shattering", "deterministic", "few-colors", "threshold",
-        "local-search", or "auto", which resamples if epd < 1 and searches otherwise.
-    network
-        "dependency" or, for the first two algorithms, "incidence". A named algorithm defaults to
-        the dependency graph, and "auto" to whichever is faster. "local-search" runs on the
-        incidence network only.
-    colors
-        For a hypergraph: how many colors it gets.
-    accept_truncated
-        For a CNF file: accept fewer clauses than its header declares.
-    decomposition_colors
-        For "few-colors": by default the largest λ with p(ed)^λ < 1.
-    tapes
-        For "shattering" and "deterministic": begin with this many tapes for a cluster to choose
-        from. Success is then not guaranteed.
-    options
-        `seed`, `bandwidth`, `id_bits`, `id_seed`, `threads`, `max_rounds`, `barriers`, `mode`,
-        `comm`, and `format` and `encoding` for a file.
+    instance : path or instance
+        A CNF, hMETIS or instance file, a `lovasz.Instance`, a list of clauses, or a PySAT `CNF`.
+    algorithm : str
+        One of "moser-tardos", "cps", "shattering", "deterministic", "few-colors", "threshold" and
+        "local-search". "auto" resamples if epd < 1, and searches otherwise.
+    network : "dependency" or "incidence", optional
+        The dependency network has a node for each event, and the incidence network has one for each
+        variable too. "moser-tardos" and "cps" run on either, "local-search" only on the second, and
+        the others only on the first. By default "auto" takes the faster one, and a named algorithm
+        takes the first that it runs on.
+    colors : int, optional
+        The number of colors, if the instance is a hypergraph's file. The default is 2.
+    accept_truncated : bool
+        Whether to accept a CNF file with fewer clauses than its header declares.
+    decomposition_colors : int, optional
+        The colors of the network decomposition in "few-colors". The default is the largest λ with
+        p(ed)^λ < 1.
+    tapes : int, optional
+        For "shattering" and "deterministic", the number of fixed random sequences from which a
+        cluster chooses at first. If it is given, success is not guaranteed.
+    **options
+        The options of every run, such as `seed` and `bandwidth`; see `help(lovasz)`.
 
-    >>> result = solve([[1, 2, 3], [-1, 4, 5]], seed=1)
+    Returns
+    -------
+    Result
+        Its `assignment` is a dict from each variable's name, or its number from 1, to its value.
+        The status is "unknown" if the algorithm gave up. It is "impossible" only if one event
+        always holds, as an empty clause does.
+
+    Raises
+    ------
+    InputError
+        If the instance cannot be read, or an option does not apply to the algorithm.
+
+    Warns
+    -----
+    LovaszWarning
+        If the instance is outside the algorithm's criterion.
+
+    References
+    ----------
+    Maus and Uitto, "Efficient CONGEST Algorithms for the Lovász Local Lemma".
+
+    Examples
+    --------
+    >>> import lovasz
+    >>> result = lovasz.solve([[1, 2, 3], [-1, 4, 5]], seed=1)
     >>> result.status, result.algorithm
     ('solved', 'moser-tardos')
     >>> 1 in (result.assignment[1], result.assignment[2], result.assignment[3])

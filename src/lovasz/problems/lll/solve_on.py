@@ -34,26 +34,47 @@ def solve_on(
     algorithm: str = "auto",
     **options: Unpack[RunOptions],
 ) -> Result:
-    """Like `solve`, but the network is this graph, and the cost is that of its rounds and bits.
+    """Solve an LLL instance whose events and variables are held by the nodes of a graph.
 
-    The hosts find out by messages which events share a variable, and relay the algorithm's mail.
+    The graph is the network, so the cost is counted in its rounds and bits. The nodes find out by
+    messages which events share a variable, and they relay the algorithm's messages.
 
     Parameters
     ----------
-    graph, instance
-        As for `color` and `solve`. Options for reading a file apply to the instance.
-    event_hosts, variable_hosts
-        The node that holds each event, and each variable, in the instance's order.
-    radius
-        No event reads a variable whose host is farther from its own.
-    algorithm
-        As for `solve`.
-    options
-        The options of every run, such as `seed` and `bandwidth`.
+    graph : path or graph
+        A graph's file, a `lovasz.Graph`, a NetworkX graph, a SciPy sparse matrix, a list of edges,
+        or the like.
+    instance : path or instance
+        The instance, as for `lovasz.solve`. Options for reading a file apply to it, except that
+        `weights` and `keep_na` apply to the graph.
+    event_hosts : iterable of nodes
+        The node that holds each event, in the instance's order.
+    variable_hosts : iterable of nodes
+        The node that holds each variable, in the instance's order.
+    radius : int
+        A bound on the distance between the host of an event and the hosts of its variables.
+    algorithm : str
+        The LLL algorithm, as for `lovasz.solve`.
+    **options
+        The options of every run, such as `seed` and `bandwidth`; see `help(lovasz)`.
 
+    Returns
+    -------
+    Result
+        Its `assignment` is like that of `lovasz.solve`.
+
+    Raises
+    ------
+    InputError
+        If an input cannot be read, or the hosts do not name one node of the graph for each event
+        and each variable.
+
+    Examples
+    --------
+    >>> import lovasz
     >>> path = [("a", "b"), ("b", "c")]
     >>> clauses = [[1, 2, 3], [-3, 4, 5]]
-    >>> result = solve_on(path, clauses, event_hosts="ac", variable_hosts="aabcc")
+    >>> result = lovasz.solve_on(path, clauses, event_hosts="ac", variable_hosts="aabcc")
     >>> result.status, result.network["nodes"]
     ('solved', 3)
     """

@@ -11,21 +11,39 @@ _ALGORITHMS = {"luby": luby_mis, "deterministic": deterministic_mis}
 
 
 def mis(graph: Any, *, algorithm: str = "auto", **options: Unpack[RunOptions]) -> Result:
-    """Find a set of nodes with no edge among them, to which no node can be added.
+    """Find a maximal independent set.
+
+    That is a set of nodes with no edge among them, to which no node can be added.
 
     Parameters
     ----------
-    graph
-        A path, a `Graph`, a NetworkX graph, a SciPy sparse matrix or an edge array.
-    algorithm
-        "luby" is randomized and takes O(log n) rounds; "deterministic" takes O(Δ + log* n).
-        "auto" is "luby", the faster.
-    options
-        The options of every run, such as `seed` and `bandwidth`.
+    graph : path or graph
+        A graph's file, a `lovasz.Graph`, a NetworkX graph, a SciPy sparse matrix, a list of edges,
+        or the like.
+    algorithm : str
+        "luby" is randomized, and takes O(log n) rounds with high probability. "deterministic" takes
+        O(Δ + log* n) rounds, where Δ is the largest degree. "auto" runs "luby".
+    **options
+        The options of every run, such as `seed` and `bandwidth`; see `help(lovasz)`.
+
+    Returns
+    -------
+    Result
+        Its `members` are the set of nodes.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be read, or an option cannot be used.
+
+    References
+    ----------
+    Luby, "A Simple Parallel Algorithm for the Maximal Independent Set Problem".
 
     Examples
     --------
-    >>> sorted(mis([("a", "b"), ("b", "c")], algorithm="deterministic").members)
+    >>> import lovasz
+    >>> sorted(lovasz.mis([("a", "b"), ("b", "c")], algorithm="deterministic").members)
     ['a', 'c']
     """
     job = Job(PROBLEM, options)

@@ -20,29 +20,41 @@ def orient(
     cell_radius: int | None = None,
     **options: Unpack[RunOptions],
 ) -> Result:
-    """Orient every edge so that each node has one that points away from it.
-
-    The result is `impossible` if a component is a tree, and its `witness` names a node there.
+    """Orient the edges of a graph so that each node has an edge that points away from it.
 
     Parameters
     ----------
-    graph
-        A path, a `Graph`, a NetworkX graph, a SciPy sparse matrix or an edge array.
-    algorithm
-        "drain" is deterministic and takes any graph. An LLL algorithm of `solve` needs minimum
-        degree 3. "auto" takes the fastest that applies.
-    cell_radius
-        For an LLL algorithm: cells of this radius stand in for nodes, or none for 0. The default is
-        the least radius that meets the algorithm's criterion.
-    options
-        The options of every run, such as `seed` and `bandwidth`.
+    graph : path or graph
+        A graph's file, a `lovasz.Graph`, a NetworkX graph, a SciPy sparse matrix, a list of edges,
+        or the like.
+    algorithm : str
+        "drain" is deterministic and takes any graph, and "auto" runs it. The LLL algorithms of
+        `lovasz.solve`, except "threshold" and "local-search", need a minimum degree of 3.
+    cell_radius : int, optional
+        For an LLL algorithm, nodes are first joined into cells of this radius, which then act as
+        single nodes. With 0 there are no cells. The default is the least radius that meets the
+        algorithm's criterion.
+    **options
+        The options of every run, such as `seed` and `bandwidth`; see `help(lovasz)`.
+
+    Returns
+    -------
+    Result
+        Its `arcs` are a list with a pair (tail, head) for each edge. If a component is a tree, the
+        status is "impossible", and the `witness` names a node of that tree.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be read, or an LLL algorithm meets a degree below 3.
 
     Examples
     --------
-    >>> result = orient([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")])
+    >>> import lovasz
+    >>> result = lovasz.orient([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")])
     >>> sorted(result.arcs)
     [('a', 'b'), ('b', 'c'), ('c', 'a'), ('d', 'c')]
-    >>> orient([("a", "b")]).reason
+    >>> lovasz.orient([("a", "b")]).reason
     "the component of node 'a' is a tree, so one of its nodes must be a sink"
     """
     job = Job(PROBLEM, options)

@@ -49,34 +49,54 @@ def run(
     trace: bool = False,
     **options: Unpack[RunOptions],
 ) -> Result:
-    """Run a node program, and return each node's output.
+    """Run a node program on a graph, and collect each node's output.
 
     Parameters
     ----------
-    program
-        What `@protocol` or `@program` made; a function of a `Network` that runs stages and returns
-        an array with an entry for each node; the path of a file that holds either; or a built-in:
-        "flood" (the least ID in each component) or "bfs" (the distance from `source`, or -1).
-    graph
-        A path, a `Graph`, a NetworkX graph, a SciPy sparse matrix or an edge array.
-    parameters
-        Values for the program's fields, or keyword arguments for the protocol or function.
-    inputs
-        Each node's `node.input`: a dict by node, in which a missing node has None; a set of nodes,
-        which makes it True or False; or a file with rows of a node and a value.
-    check
-        `check(graph, outputs)` gets the whole `Graph` and an array in the order of its nodes, and
-        the nodes' IDs and inputs too if it has parameters `ids` and `inputs`. If it returns False
-        or an assertion fails, the result is `unknown`. By default it is the file's function of
-        that name. Without one, the result's `notes` say that the outputs are unchecked.
-    trace
-        Print every message, round by round. The program then runs as plain Python.
-    options
-        The options of every run, such as `seed` and `bandwidth`.
+    program : Program, function, path or str
+        It can be any of these:
+
+        - What `lovasz.protocol` or `lovasz.program` made.
+        - A function of a `lovasz.Network` that runs stages, and returns an array with an entry for
+          each node.
+        - The path of a Python file that holds either. `"file.py:name"` picks one of several.
+        - "flood", which finds the least ID in each component.
+        - "bfs", which finds the distance from the parameter `source`, or -1.
+    graph : path or graph
+        A graph's file, a `lovasz.Graph`, a NetworkX graph, a SciPy sparse matrix, a list of edges,
+        or the like.
+    parameters : dict, optional
+        Keyword arguments for the protocol or function, or values for a step function's fields.
+    inputs : dict, set or path, optional
+        Each node's `node.input`. In a dict by node, a missing node has None. A set of nodes makes
+        the input True or False. A file has rows of a node and a value.
+    check : function, optional
+        `check(graph, outputs)` gets the whole `lovasz.Graph`, and the outputs in the order of its
+        nodes. It gets the IDs and inputs too if it has parameters `ids` and `inputs`. The default
+        is the function named `check` in the program's file.
+    trace : bool
+        Whether to print every message, round by round. The program then runs as plain Python.
+    **options
+        The options of every run, such as `seed` and `bandwidth`; see `help(lovasz)`.
+
+    Returns
+    -------
+    Result
+        Its `outputs` are a dict from each node to its output. The status is "unknown" if `check`
+        returns False or fails an assertion, or if a limit on rounds is reached. If your program has
+        no check, the `notes` say that its outputs are unchecked.
+
+    Raises
+    ------
+    InputError
+        If an input cannot be read, or a parameter is unknown or missing.
+    ProgramError
+        If the program breaks a rule of the model, or raises an exception.
 
     Examples
     --------
-    >>> run("bfs", [("a", "b"), ("b", "c")], parameters={"source": "c"}).outputs
+    >>> import lovasz
+    >>> lovasz.run("bfs", [("a", "b"), ("b", "c")], parameters={"source": "c"}).outputs
     {'a': 2, 'b': 1, 'c': 0}
     """
     job, given = Job(PROBLEM, options), dict(parameters or {})

@@ -25,33 +25,42 @@ def sample(
     accept_truncated: bool = False,
     **options: Unpack[RunOptions],
 ) -> Result:
-    """Draw independent solutions, each exactly uniform, or in proportion to its values' weights.
+    """Draw independent solutions of an LLL instance, each exactly uniform.
+
+    If the variables' values have weights, a solution is drawn in proportion to its weight.
 
     Parameters
     ----------
-    instance, colors, accept_truncated
-        As for `solve`.
-    count
-        How many. They are drawn at once, on as many disjoint copies of the instance.
-    algorithm
-        "partial-rejection", which is also what "auto" runs.
-    options
-        The options of every run, such as `seed` and `bandwidth`.
+    instance : path or instance
+        A CNF, hMETIS or instance file, a `lovasz.Instance`, a list of clauses, or a PySAT `CNF`.
+    count : int
+        The number of solutions. They are drawn at once, on as many disjoint copies of the instance.
+    algorithm : str
+        The only one is "partial-rejection", which "auto" runs too.
+    colors, accept_truncated : optional
+        These say how to read the instance, as for `lovasz.solve`.
+    **options
+        The options of every run, such as `seed` and `bandwidth`; see `help(lovasz)`.
 
     Returns
     -------
     Result
-        Its `assignments` are a list of `count` dicts, each like the `assignment` of `solve`. If any
-        copy does not finish, the status is "unknown" and there are none.
+        Its `assignments` are a list of `count` dicts, each like the `assignment` of `lovasz.solve`.
+        If any copy does not finish, the status is "unknown" and there are no samples.
 
     Raises
     ------
     InputError
         If the instance cannot be read, or the copies are too large for one run.
 
+    References
+    ----------
+    Guo, Jerrum and Liu, "Uniform Sampling through the Lovász Local Lemma".
+
     Examples
     --------
-    >>> result = sample([[1, 2], [2, 3]], count=100)
+    >>> import lovasz
+    >>> result = lovasz.sample([[1, 2], [2, 3]], count=100)
     >>> len(result.assignments), len({tuple(each.values()) for each in result.assignments})
     (100, 5)
     """

@@ -19,35 +19,43 @@ def spanner(
 ) -> Result:
     """Find few edges on which no distance is more than `stretch` times that in the graph.
 
-    With a stretch of 2k - 1, about k n^(1 + 1/k) edges suffice.
+    With a stretch of 2k - 1, about k n^(1 + 1/k) edges suffice. The graph's weights are the lengths
+    of its edges. If it has none, each edge has length 1.
 
     Parameters
     ----------
-    graph
-        A path, a `Graph`, a NetworkX graph, a SciPy sparse matrix or an edge array. Its weights are
-        the edges' lengths; without any, each edge has length 1.
-    stretch
-        An even one means the odd one below it.
-    algorithm
-        "randomized" is Baswana and Sen's. "deterministic" samples by hashes that the clusters of a
-        network decomposition choose. "auto" is "randomized", the faster.
-    options
-        The options of every run, such as `seed` and `bandwidth`.
+    graph : path or graph
+        A graph's file, a `lovasz.Graph`, a NetworkX graph, a SciPy sparse matrix, a list of edges,
+        or the like.
+    stretch : int
+        The factor by which a distance may grow. An even number means the odd one below it.
+    algorithm : str
+        "randomized" is Baswana and Sen's algorithm. "deterministic" replaces its random choices by
+        hashes that the clusters of a network decomposition choose. "auto" runs "randomized", which
+        is faster.
+    **options
+        The options of every run, such as `seed` and `bandwidth`; see `help(lovasz)`.
 
     Returns
     -------
     Result
-        Its `edges` are the pairs of nodes that stay joined.
+        Its `edges` are a list of the pairs of nodes that stay joined.
 
     Raises
     ------
     InputError
         If the graph cannot be read, a weight is negative or missing, or an option cannot be used.
 
+    References
+    ----------
+    Baswana and Sen, "A Simple and Linear Time Randomized Algorithm for Computing Sparse Spanners in
+    Weighted Graphs".
+
     Examples
     --------
     >>> from itertools import combinations
-    >>> len(spanner(list(combinations(range(9), 2)), algorithm="deterministic").edges)
+    >>> import lovasz
+    >>> len(lovasz.spanner(list(combinations(range(9), 2)), algorithm="deterministic").edges)
     9
     """
     job = Job(PROBLEM, options)

@@ -44,12 +44,15 @@ class Recording(NamedTuple):
 
 
 class Recorder(Observer):
-    """Pass it as `observer=` to a run, and then as `recorder=` to `report`.
+    """An observer that records a run for the replay in its report.
 
-    It keeps the stages' rounds, the activity by round and, for a small run in one process, the
-    frames of a replay, with the messages and the nodes' states. It never changes a result, and
-    holds the last run that it watched.
+    Pass it as `observer=` to a run, and then as `recorder=` to `lovasz.report`. It keeps each
+    stage's rounds and the activity in each round. For a small run in one process, it also keeps the
+    messages and the nodes' states. It never changes a result, and it holds only the last run that
+    it watched.
 
+    Examples
+    --------
     >>> import lovasz
     >>> recorder = lovasz.Recorder()
     >>> result = lovasz.mis(lovasz.generators.cycle(12), observer=recorder)

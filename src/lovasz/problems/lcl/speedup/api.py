@@ -34,31 +34,60 @@ def speedup(
     algorithm: str = "auto",
     **options: Unpack[RunOptions],
 ) -> Result:
-    """Solve an LCL by a randomized program that is told n = n₀, on bits that the LLL chose.
+    """Solve an LCL by a randomized program that is told a small number of nodes.
+
+    The program is told that the graph has n₀ nodes, so it takes few rounds but may fail at some
+    nodes. An LLL algorithm chooses random bits for it on which it fails nowhere.
 
     Parameters
     ----------
-    program
-        Its `output` is a field of type `int` or `Ports[int]` that holds places in the problem's
-        `outputs`. A field `inputs: Ports[int]` gets the places of the input labels. It draws by
-        `node.random(2**k)`, and reads n₀ as `node.n`.
-    problem, graph, inputs
-        As for `lcl`.
-    rounds, bits
-        Its rounds (steps, in lock step) and the random bits of a node, as functions of n.
-    error
-        A bound on the probability that the check fails at one node; by default 1/n.
-    distinct_within
-        In place of `error`: a promise that the program succeeds if no two nodes within this
-        distance have the same bits. Those events have exact probabilities, which every algorithm
-        but "moser-tardos" and "cps" needs.
-    n0
-        By default the least power of two that meets the algorithm's criterion.
-    algorithm
-        As for `solve`, except "local-search": n0 follows from a criterion.
-    options
-        The options of every run, such as `seed` and `bandwidth`.
+    program : Program
+        A step function, made by `lovasz.program`. Its `output` is a field of type `int` or
+        `Ports[int]` that holds positions in the problem's `outputs`. A field `inputs: Ports[int]`
+        gets the positions of the input labels. The program draws by `node.random(2**k)`, and reads
+        n₀ as `node.n`.
+    problem : LCL, str or path
+        The problem, as for `lovasz.lcl`.
+    graph : path or graph
+        A graph's file, a `lovasz.Graph`, a NetworkX graph, a SciPy sparse matrix, a list of edges,
+        or the like.
+    rounds : int or function of n
+        The rounds that the program takes. A lock-step program counts steps.
+    bits : int or function of n
+        The random bits that one node draws.
+    error : float or function of n, optional
+        A bound on the probability that the problem's check fails at one node. The default is 1/n.
+    distinct_within : int, optional
+        It can replace `error`, as a promise that the program succeeds if no two nodes within this
+        distance have the same bits. Such events have exact probabilities, which every algorithm but
+        "moser-tardos" and "cps" needs.
+    n0 : int, optional
+        The number n₀. The default is the least power of two that meets the algorithm's criterion.
+    inputs : path or dict, optional
+        The input labels, as for `lovasz.lcl`.
+    algorithm : str
+        The LLL algorithm, as for `lovasz.solve`. It cannot be "local-search", which has no
+        criterion.
+    **options
+        The options of every run, such as `seed` and `bandwidth`; see `help(lovasz)`.
 
+    Returns
+    -------
+    Result
+        Its `half_edges` are like those of `lovasz.lcl`, and its `parameters` hold `n0`.
+
+    Raises
+    ------
+    InputError
+        If an input cannot be read, both `error` and `distinct_within` are given, or the algorithm
+        needs `distinct_within` and lacks it.
+
+    References
+    ----------
+    Maus and Uitto, "Efficient CONGEST Algorithms for the Lovász Local Lemma".
+
+    Examples
+    --------
     >>> import lovasz
     >>> class Painter(lovasz.Node):
     ...     color: int
@@ -67,7 +96,7 @@ def speedup(
     ...     node.color = node.random(32)
     >>> proper = lovasz.LCL(range(32), on_nodes=True, edge=lambda a, b: a.output != b.output)
     >>> cycle = lovasz.generators.cycle(100)
-    >>> speedup(guess, proper, cycle, rounds=0, bits=5, error=2 / 32, mode="interpreted").status
+    >>> lovasz.speedup(guess, proper, cycle, rounds=0, bits=5, error=2 / 32).status
     'solved'
     """
     job = Job(PROBLEM, options)
