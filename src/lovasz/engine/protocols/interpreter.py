@@ -50,7 +50,7 @@ class ProtocolInterpreter(Interpreter):
         if inputs is not None and inputs.dtype == object:
             # One list given to all nodes must not become a channel between them.
             self.inputs = [copy.deepcopy(each) for each in inputs]
-        self.is_over = False
+        self.is_over, self.halted = False, memoryview(bytearray(len(self.outputs)))
         wiring = stage.network.wiring
         self.neighbors, self.first = wiring.neighbors.data, wiring.first
         #: The mail of this round for other ranks: rows of receiver, arrival, port and content.
@@ -95,6 +95,7 @@ class ProtocolInterpreter(Interpreter):
         except StopIteration as end:
             self.generators.pop(node, None)
             del self.nodes[node]
+            self.halted[node] = True
             if end.value is not None:
                 self.outputs[node] = end.value
         except (ProgramError, InputError, MemoryError):

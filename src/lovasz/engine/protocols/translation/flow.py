@@ -108,7 +108,7 @@ class StepFunction:
         self._idle: set[Statement] = set()
         self._needed(statements, frozenset())
         self.kept = sorted({name for wait in self._waits for name in self._after[wait]})
-        # A node that is at no wait after round 0 has returned, or never started.
+        # A node that is at no wait after round 0 never started.
         start = ["at = node.resume", "if at == 0 and node.round != 0: return", "leaving = 0"]
         start += [f"{name} = {0.0 if name[0] == 'f' else 0}" for name in sorted(self._unsure)]
         self.lines = [(0, text, line) for text in start] + list(self._written(statements, []))

@@ -40,7 +40,8 @@ class Translation:
             if len(steps.lines) > _MOST_LINES:
                 raise Untranslatable(too_long)
             self._kinds, self._output, self._given = kinds, last.output, last.given
-            fields = {"resume": Int16, "bits": int, "peak": Int16} | last.fields
+            fields = {"resume": Int16, "has_returned": bool, "bits": int, "peak": Int16}
+            fields |= last.fields
             fields |= {name: FIELD_TYPES[name[0]] for name in steps.kept}
             are_floats = tuple(word[0][0][0] == "f" for word in last.words()[1]) or (False,)
             self.program = _program(
@@ -115,4 +116,4 @@ def _program(name: str, file: str, lines: Any, fields: Any, are_floats: Any) -> 
     names: dict[str, Any] = {"math": math, "Slots": type("Slots", (Message,), declared)}
     exec(compile(tree, file, "exec"), names)
     names["step"].__annotations__["node"] = type("Node", (Node,), {"__annotations__": dict(fields)})
-    return Program(names["step"], (names["Slots"],), None, 0, None, name)
+    return Program(names["step"], (names["Slots"],), None, 0, None, name, halted="has_returned")

@@ -55,7 +55,7 @@ class Translator(Expressions):
         with contextlib.suppress(Unreachable):
             result = self._inlined(function, (), [self.opaque(Part.NODE)], named, waits)
             self.branch(self.test(result, {NONE}), lambda: None, lambda: self.set_output(result))
-            self.do("0", "node.resume")
+            self.do("True", "node.has_returned")
 
     def _inlined(
         self, target: Any, path: Any, given: list[Value], named: Any, waits: bool
