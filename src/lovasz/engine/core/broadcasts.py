@@ -209,17 +209,23 @@ def pull(worker: Worker, into: Buffer) -> None:
     width, words, before, end = engine.width, engine.stored_words, into.size, 0
     ports = offsets[frontier[batch - 1] + 1] - offsets[frontier[0]] if batch else 0
     records = extend(into, ports * width)
+    flags, stored = flags_of(engine, engine.round - 1), stored_of(engine, engine.round - 1)
     for i in range(batch):
         node = frontier[i]
         header = node << 32
         for edge in range(offsets[node], offsets[node + 1]):
             neighbor = neighbors[edge]
             records[end], records[end + 1] = header, neighbor
-            end += width * _bit(has_sent, neighbor)
+            has = _bit(has_sent, neighbor)
+            prefetch(address_of(stored + (neighbor * words & -has)))
+            end += width * has
             header += 1 << KIND_BITS
         ends[i + 1] = end
     into.size, at = before + end, 0
-    flags, stored = flags_of(engine, engine.round - 1), stored_of(engine, engine.round - 1)
+    if words == 1 and engine.has_one_kind:  # the flags tell nothing then, and cost a cache miss
+        for field in range(1, end, 2):
+            records[field] = stored[records[field]]
+        return
     while at < end:
         neighbor = records[at + 1]
         flag = flags[neighbor]

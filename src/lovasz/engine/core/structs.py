@@ -114,6 +114,7 @@ class Engine(Struct):
     flags: Ints
     stored: Words
     stored_words: int
+    has_one_kind: int
     #: Whether the program can read such flags where they lie, with no inbox.
     reads_in_place: int
     #: Who stored one, listed from each shard's first node on, and as a bit set.

@@ -233,6 +233,7 @@ class Machine:
             sum(w) <= structs.NARROW_BITS for w in stage.sizes.widths
         )
         engine.stored_words = 0 if narrow else engine.width - 1
+        engine.has_one_kind = len(program.messages) == 1
         engine.stores = not stage.queued and max(stage.sizes.bits, default=0) <= engine.capacity
         engine.reads_in_place = narrow and program._reads_in_place
         engine.halted = stage.state._words[program.halted][0] if program.halted else 0
