@@ -35,6 +35,8 @@ class _Letter(tuple[int, Any]):
 
 
 class ProtocolInterpreter(Interpreter):
+    halted: memoryview
+
     def __init__(self, stage: Stage, scales: Scales) -> None:
         super().__init__(stage)
         self.scales = scales
