@@ -72,6 +72,23 @@ def test_the_picture_is_the_answer(monkeypatch, whole):
     ]
 
 
+@pytest.mark.parametrize("problem", ["defective", "connected", "independent"])
+def test_edges_within_a_color_or_a_set_stand_out(problem):
+    graph = generators.grid(4, 5)
+    if problem == "defective":
+        result = lovasz.color(graph, defect=2)
+        group = result.colors
+    else:
+        connected = problem == "connected"
+        result = lovasz.dominate(graph, connected=True) if connected else lovasz.mis(graph)
+        group = {node: -1 if node in result.members else node for node in range(20)}
+    within = {(u, v) for u, v in graph.edge_array().tolist() if group[u] == group[v]}
+    content = lovasz.report(result)._content
+    lines = content.look.lines
+    drawn = np.sort(content.excerpt.nodes[lines.ends]).tolist() if lines else []
+    assert set(map(tuple, drawn)) == within and bool(within) == (problem != "independent")
+
+
 def test_the_largest_pages_stay_under_five_megabytes():
     grid = generators.grid(40, 40)
     assert grid.nodes == excerpt.MOST_NODES

@@ -1,5 +1,6 @@
 """An answer as a picture of the excerpt. Collective: each rank adds what it holds of that part."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -49,10 +50,18 @@ def _inside(pairs: np.ndarray, excerpt: Excerpt) -> tuple[np.ndarray, np.ndarray
     return rows[ends[:, 1] >= 0], ends[ends[:, 1] >= 0]
 
 
+def _edges_where(excerpt: Excerpt, holds: Callable[[int, int], bool]) -> np.ndarray:
+    return excerpt.edges[np.array([holds(a, b) for a, b in excerpt.edges.tolist()], bool)]
+
+
 def _colors(colors: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
     entries = _entries(colors, excerpt, ranks)
     look = scenes.colored(np.array([color % 2**63 for color in entries], np.int64))
     look.details, look.inscriptions = [f"color {c}" for c in entries], [*map(str, entries)]
+    defects = _edges_where(excerpt, lambda a, b: entries[a] == entries[b])
+    if len(defects):
+        look.lines = Lines("tree", defects, [look.styles[node].fill for node in defects[:, 0]])
+        look.legend = [*look.legend, Key(styles.GRAY, "neighbors of one color")]
     return look
 
 
@@ -60,11 +69,16 @@ def _members(members: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
     places = excerpt.places(members)
     inside = set(_all(ranks, places[places >= 0]).tolist())
     keys = [scenes.MEMBER if n in inside else scenes.OUTSIDER for n in range(len(excerpt.nodes))]
-    return Look(
+    look = Look(
         [key.sample for key in keys],  # type: ignore[misc]
         [scenes.MEMBER, scenes.OUTSIDER],
         details=[key.text for key in keys],
     )
+    links = _edges_where(excerpt, lambda a, b: a in inside and b in inside)
+    if len(links):
+        look.lines = Lines("tree", links, [styles.BLUE] * len(links))
+        look.legend.append(Key(styles.BLUE, "edge within the set"))
+    return look
 
 
 def _arcs(arcs: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:

@@ -92,7 +92,7 @@ class Drawing:
         caption = [] if self.excerpt.is_whole else [Key(Style("none", "none"), self.extent)]
         rows: list[list[tuple[Key, float]]] = [[]]
         for key in (*look.legend, *caption):
-            size = 46 + 7.6 * len(key.text)
+            size = 46 + 8.2 * len(key.text)
             if sum(each for _, each in rows[-1]) + size > width - 32:
                 rows.append([])
             rows[-1].append((key, size))
@@ -137,7 +137,7 @@ class Drawing:
                 _stroke([borders], WHITE, 2.4 * self.pen, id="borders"),
             ]
         crowding = len(self.excerpt.edges) / len(look.styles)
-        opacity = 0.22 if all_grounds or look.lines else 0.42
+        opacity = 0.22 if all_grounds else 0.34 if look.lines else 0.42
         opacity *= min(1, max(0.4, (2 / max(crowding, 1)) ** 0.5))
         edges = self._segments(self.excerpt.edges)
         layers.append(_stroke(edges, INK, self.pen * 0.9, opacity=opacity))
