@@ -20,13 +20,15 @@ nav:
       - Exact samples: sampling.md
       - Shattering: shattering.md
       - Below the sharp threshold: threshold.md
-      - Network decompositions: decomposition.md
-      - Colorings and primitives: primitives.md
-      - Orientation and Δ-coloring: orientation-and-brooks.md
-      - Dominating sets: dominating-sets.md
-      - Spanners: spanners.md
-      - Distance-2 coloring: distance-2-coloring.md
-      - The LLL on a graph: problems.md
+      - mis.md
+      - coloring.md
+      - delta-coloring.md
+      - distance-2-coloring.md
+      - coloring-variants.md
+      - orientation.md
+      - dominating-sets.md
+      - spanners.md
+      - decomposition.md
       - hosted.md
       - LCLs and the speedup: lcl.md
       - Your own node program: tutorial.md
@@ -43,6 +45,8 @@ nav:
       - Results: results.md
       - Graph files: formats.md
       - MPI: mpi.md
+      - primitives.md
+      - clusters.md
       - Why the guarantees hold: proofs.md
       - From the paper to the code: paper.md
       - Architecture: architecture.md
