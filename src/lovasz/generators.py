@@ -14,9 +14,10 @@ from lovasz.graphs.generators import (
     strip,
     torus,
 )
-from lovasz.instances.generators import clause_ring, hypergraph, ksat
+from lovasz.instances.generators import clause_grid, clause_ring, hypergraph, ksat
 
 __all__ = [
+    "clause_grid",
     "clause_ring",
     "cycle",
     "geometric",

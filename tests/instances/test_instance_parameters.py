@@ -10,7 +10,7 @@ from lovasz.instances import build, occurrences
 from lovasz.instances.adapters import as_instance
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.described import instance
-from lovasz.instances.generators import clause_ring, hypergraph, ksat
+from lovasz.instances.generators import clause_grid, clause_ring, hypergraph, ksat
 from lovasz.runtime.rows import Rows
 
 
@@ -70,6 +70,16 @@ def test_ksat_has_the_occurrences_and_degree_asked_for(width, times, degree):
     assert set(formula.scopes.lengths) == {width}
     assert set(np.bincount(formula.scopes.data, minlength=formula.variables)) == {times}
     assert formula.d == (degree or width)
+
+
+@pytest.mark.parametrize(("rows", "columns", "width"), [(3, 5, 28), (1, 4, 4), (4, 2, 11)])
+def test_the_clauses_of_a_grid_share_variables_with_their_neighbors_only(rows, columns, width):
+    formula = clause_grid(rows, columns, width)
+    scopes = [set(row) for row in formula.scopes.data.reshape(-1, width).tolist()]
+    assert set().union(*scopes) == set(range(formula.variables))
+    for a, b in np.ndindex(rows * columns, rows * columns):
+        hops = abs(a // columns - b // columns) + abs(a % columns - b % columns)
+        assert len(scopes[a] & scopes[b]) == {0: width, 1: width // 4}.get(hops, 0)
 
 
 def test_generators_follow_their_seed():

@@ -12,7 +12,7 @@ lovasz generate random-regular -n 1000 --degree 3 --seed 1 -o cubic.txt
 """
 _FAMILIES = (
     "A graph: path, cycle, star, grid, torus, strip, regular-tree, random-tree, random-regular, "
-    "gnp, geometric, power-law. An instance: ksat, clause-ring, hypergraph."
+    "gnp, geometric, power-law. An instance: ksat, clause-ring, clause-grid, hypergraph."
 )
 _PARAMETERS = {
     "degree": number(
@@ -24,8 +24,8 @@ _PARAMETERS = {
     "colors": number("Q", "Of hypergraph (2). Only an instance file, .json, records it."),
     "p": Annotated[float | None, Option("--p", "-p", metavar="P", help="Of gnp (8/n).")],
     "radius": Annotated[float | None, Option(metavar="R", help="Of geometric (8 neighbors).")],
-    "rows": number("N", "Of grid or torus."),
-    "columns": number("N", "Of grid or torus."),
+    "rows": number("N", "Of grid, torus or clause-grid."),
+    "columns": number("N", "Of grid, torus or clause-grid."),
     "length": number("N", "Of strip, in place of -n."),
     "leaves": number("N", "Of star, in place of -n."),
     "clauses": number("N", "Of ksat, or of each ring of clause-ring, in place of -n."),

@@ -39,6 +39,7 @@ FAMILIES: dict[str, Callable[[int, dict[str, Any]], dict[str, Any]]] = {
         "clauses": size // max(given.get("rings", 1), 1),
         "width": 8,
     },
+    "clause-grid": lambda size, given: _lattice(size, given) | {"width": 8},
     "hypergraph": lambda size, _: {"edges": size, "width": 9},
 }
 _SIZES = {"leaves", "length", "clauses", "edges"}

@@ -138,6 +138,49 @@ def clause_ring(clauses: int, width: int, *, rings: int = 1, seed: int = 0) -> I
     return _signed(scopes.astype(np.int32), around * rings, _random(seed))
 
 
+def clause_grid(rows: int, columns: int, width: int, *, seed: int = 0) -> Instance:
+    """A formula whose dependency graph is a grid: neighbors share a quarter of their variables.
+
+    Parameters
+    ----------
+    rows, columns : int
+        The size of the grid. The clauses are numbered row by row.
+    width : int
+        The literals of a clause, at least 4. Those that it does not share are its own.
+    seed : int
+        Decides the signs, which are random.
+
+    Returns
+    -------
+    Instance
+        From width 28 on, it meets the criterion of `shattering`.
+
+    Raises
+    ------
+    InputError
+        If a number is out of range.
+
+    Examples
+    --------
+    >>> grid = clause_grid(10, 20, 28)
+    >>> grid.events, grid.p, grid.d
+    (200, Fraction(1, 268435456), 4)
+    """
+    rows = whole_number("the number of rows", rows, 1, MAX_COUNT)
+    columns = whole_number("the number of columns", columns, 1, MAX_COUNT)
+    width = whole_number("the width", width, 4, MAX_COUNT)
+    _check_size(rows * columns, width)
+    shared, own = divmod(width, 4)
+    # A block of variables lies on each side of each cell, the outer sides too.
+    level = np.arange((rows + 1) * columns * shared, dtype=np.int32)
+    upright = np.arange(rows * (columns + 1) * shared, dtype=np.int32) + level.size
+    inner = np.arange(rows * columns * own, dtype=np.int32) + level.size + upright.size
+    tops, lefts = level.reshape(-1, columns, shared), upright.reshape(rows, -1, shared)
+    blocks = tops[:-1], lefts[:, :-1], lefts[:, 1:], tops[1:], inner.reshape(rows, columns, own)
+    scopes = np.concatenate(blocks, axis=2).reshape(-1, width)
+    return _signed(scopes, level.size + upright.size + inner.size, _random(seed))
+
+
 def _blocks(
     events: int, width: int, occurrences: int, degree: int | None, random: np.random.Generator
 ) -> tuple[np.ndarray, int]:

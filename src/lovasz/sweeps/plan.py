@@ -18,7 +18,7 @@ from lovasz.harness.problem import commands, swept_options
 from lovasz.sweeps.functions import called, digest_of, name_of, parameters_of
 
 MAX_RUNS = 100_000
-INSTANCE_FAMILIES = ("ksat", "clause-ring", "hypergraph")
+INSTANCE_FAMILIES = ("ksat", "clause-ring", "clause-grid", "hypergraph")
 #: The column of a node program's parameter starts with this.
 PARAMETER = "param."
 #: And that of a parameter of the user's graph function, unless a built-in family has it too.
