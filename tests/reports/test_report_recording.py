@@ -125,3 +125,23 @@ def test_a_recorder_holds_its_last_run_only():
     assert len(Page(lovasz.report(second, recorder=recorder).html).replay["names"]) == 9
     with pytest.raises(lovasz.InputError, match="has not watched this run"):
         lovasz.report(first, recorder=recorder)
+
+
+def test_a_moment_of_the_replay_is_saved_as_a_picture(tmp_path):
+    recorder, path = lovasz.Recorder(), tmp_path / "moment.svg"
+    formula = generators.clause_grid(3, 4, 28)
+    result = lovasz.solve(formula, algorithm="shattering", observer=recorder, mode="interpreted")
+    report = lovasz.report(result, recorder=recorder)
+    for moment, title in [
+        ("distance-2-coloring", "the coloring at distance 2"),
+        ("class 1 ", "color class 1 has sampled"),
+        ("pre-shattering", SHATTERED),
+    ]:
+        report.save(path, moment=moment)
+        assert f"<title>{title}" in path.read_text()
+    with pytest.raises(lovasz.InputError, match="its stages are distance-2-coloring, pre-"):
+        report.save(path, moment="never")
+    with pytest.raises(lovasz.InputError, match="needs a recorder"):
+        lovasz.report(result).save(path, moment="pre-shattering")
+    with pytest.raises(lovasz.InputError, match="ends in .svg"):
+        report.save(tmp_path / "moment.html", moment="pre-shattering")

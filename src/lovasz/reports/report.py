@@ -11,6 +11,7 @@ from lovasz.harness.inputs import is_path
 from lovasz.reports.content import Content, content_of
 from lovasz.reports.page import page
 from lovasz.reports.pictures.drawing import Drawing
+from lovasz.reports.pictures.scenes import look_of
 from lovasz.reports.recording.recorder import Recorder
 from lovasz.reports.subject import subject_of
 
@@ -51,20 +52,42 @@ class Report:
             raise InputError(f"there is nothing to draw: {why}")
         return f"{self._drawing.standalone(self._content.look)}\n"
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str], *, moment: str | None = None) -> None:
         """Write the page or the picture. Under MPI every rank calls it, and rank 0 writes.
 
         Parameters
         ----------
         path : path
             The file. A name that ends in `.svg` gets the picture, and any other gets the page.
+        moment : str, optional
+            Draws a moment of the replay in place of the answer, without its messages. It is the
+            last one that belongs to the stage of this name, or has these words in its caption.
+
+        Raises
+        ------
+        InputError
+            If the replay has no such moment, or a moment is asked for and `path` is no picture.
         """
-        ranks = self._content.subject.ranks
+        ranks, is_picture = self._content.subject.ranks, os.fspath(path).lower().endswith(".svg")
+        if moment is not None and not is_picture:
+            raise InputError("a moment is saved as a picture; give a name that ends in .svg")
         with ranks.together():
             if ranks.rank == 0:
-                text = self.svg if os.fspath(path).lower().endswith(".svg") else self.html
+                if moment is not None:
+                    text = self._picture_at(str(moment))
+                else:
+                    text = self.svg if is_picture else self.html
                 with replacing(path) as stream:
                     stream.write(text.encode())
+
+    def _picture_at(self, moment: str) -> str:
+        frames = [frame for frame in self._content.frames if frame.columns]
+        found = [frame for frame in frames if moment == frame.stage or moment in frame.caption]
+        if not found or self._drawing is None:
+            stages = ", ".join(dict.fromkeys(frame.stage for frame in frames))
+            hint = f"its stages are {stages}" if frames else "it needs a recorder and a small input"
+            raise InputError(f"the replay has no moment {moment!r}; {hint}")
+        return f"{self._drawing.standalone(look_of(found[-1], self._drawing.excerpt))}\n"
 
     def _repr_html_(self) -> str:
         return (

@@ -290,6 +290,10 @@ def threshold(network: Network, events: EventNetwork) -> np.ndarray:
         network.run(weigh_event, state)
         for color in range(coloring.count):
             network.run(take_turn, state, start=order[ends[color] : ends[color + 1]])
+            network.show(
+                f"color class {color} has set its variables",
+                lambda now=color: {"active": coloring.colors == now, "done": coloring.colors < now},  # type: ignore[misc]
+            )
     if left := network.observed_sum((state.risk > NEVER).sum()):
         raise Unsolved(f"with every variable set, {left:,} of the events hold")
     return values

@@ -50,6 +50,7 @@ def shatter(network: Network, events: EventNetwork) -> tuple[np.ndarray, Residua
     """The values that pre-shattering sets, and the events that still have an unset variable."""
     with network.stage("distance-2-coloring"):
         coloring = distance_coloring(network, 2)
+        network.show("the coloring at distance 2", lambda: {"color": coloring[0]})
     with network.stage("pre-shattering") as facts:
         values = preshatter(network, events, coloring)
         events = events.with_values(values)

@@ -2,6 +2,7 @@
 
 import colorsys
 import functools
+import zlib
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -76,7 +77,7 @@ def hue(index: int) -> str:
 
 def scattered_hue(name: int) -> str:
     """For things that keep their name from frame to frame, and are too many to tell apart."""
-    return hue((name * 0x9E3779B97F4A7C15 >> 40) % len(_HUES))
+    return hue(zlib.crc32(str(name).encode()) % len(_HUES))
 
 
 @functools.cache
