@@ -30,7 +30,11 @@ nav:
       - spanners.md
       - decomposition.md
       - hosted.md
-      - LCLs and the speedup: lcl.md
+      - lcl.md
+      - speedup.md
+      - walkthrough.md
+      - instance-formats.md
+      - derandomize.md
       - Your own node program: tutorial.md
       - protocols.md
   - Seeing it run:

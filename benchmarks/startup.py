@@ -29,7 +29,7 @@ def small_jobs() -> Iterator[Target]:
     """Starting up.
 
     Whole processes beside `python -c "import numba, scipy.sparse"`. The small CNF has 1,000
-    clauses of 8 literals, and the `shattering` example is the README's, a ring of 2,000 clauses. A
+    clauses of 8 literals, and the `shattering` example is a ring of 2,000 clauses. A
     first run here has no compiled code at all, as where the package's does not fit the machine.
     Small inputs are then interpreted; the last row is what a large one pays, once, for compiling.
     """
