@@ -1,4 +1,4 @@
-"""Seeded families of graphs and of instances."""
+"""Families of graphs and of LLL instances. A graph's nodes are the numbers from 0 to n - 1."""
 
 from lovasz.graphs.generators import (
     cycle,

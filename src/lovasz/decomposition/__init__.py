@@ -1,4 +1,4 @@
-"""Network decompositions, and the operations on their clusters."""
+"""Network decompositions of a `lovasz.Network`, and the operations on their clusters."""
 
 from lovasz.decomposition.color_classes import Decomposition, carve, decompose
 from lovasz.decomposition.trees.clusters import Clusters

@@ -30,12 +30,24 @@ MAX_X = MAX_PATIENCE = 1 << 32
 
 @dataclass(frozen=True)
 class Decomposition:
-    """A cluster collection for each color."""
+    """The colored clusters that `lovasz.decomposition.decompose` found.
+
+    Attributes
+    ----------
+    collections : list of Clusters
+        The clusters of each color.
+    color : array of int
+        Each node's color, or -1 at a node that a `partial` run left over.
+    x : float
+        Each color was carved to leave at most a 1/x share of the remaining nodes.
+    most_colors : int or None
+        The proven bound on the colors. It is None for a randomized algorithm, and with `patience`.
+    distance : int
+        Two clusters of one color are more than this distance apart.
+    """
 
     collections: list[Clusters]
-    #: Each node's color; -1 at the nodes that a `partial` run left.
     color: np.ndarray
-    #: The carvings' x, and the number of colors that is proven (None for a randomized algorithm).
     x: float
     most_colors: int | None
     distance: int
@@ -77,23 +89,48 @@ def carve(
     algorithm: str = "balanced",
     patience: int | None = None,
 ) -> Clusters:
-    """Clusters more than `distance` apart that hold all but a 1/x share of the subset.
+    """Find clusters that are far apart and hold all but a small share of some nodes.
 
     Parameters
     ----------
-    subset
-        A truth value for each node; by default all. The other nodes still pass messages on.
-    algorithm
-        "balanced"; at distance 1 also "levels", or "strong", whose trees stay inside their
-        clusters; "linial-saks" or "elkin-neiman". The last two are randomized, and leave out that
-        share only on average.
-    patience
-        Replaces the paper's constant: a cluster accepts q proposals if q * patience reaches its
-        size (with levels, its tokens; a kill then costs half the patience). Less gives smaller
-        clusters and kills more nodes, possibly more than the 1/x share.
+    network : Network
+        The network that runs it and is charged for it.
+    subset : array of bool, optional
+        For each node, whether it is to be clustered. The default is all nodes. The other nodes
+        still pass messages on.
+    distance : int
+        Any two clusters are more than this distance apart.
+    x : float
+        At most a 1/x share of the subset is left out. For a randomized algorithm that holds only on
+        average.
+    algorithm : str
+        One of "balanced", "levels", "strong", "linial-saks" and "elkin-neiman", as for
+        `lovasz.decompose`.
+    patience : int, optional
+        Replaces a constant of the deterministic algorithms. A cluster accepts q proposals if q ·
+        patience reaches its size. With "levels" its tokens stand in for its size, and a kill costs
+        half the patience. A smaller value gives smaller clusters, and may leave out more than the
+        1/x share.
+
+    Returns
+    -------
+    Clusters
+        They lie within the subset, but their trees need not.
+
+    Raises
+    ------
+    InputError
+        If the subset is not a truth value for each node, or an option does not fit the algorithm.
+
+    References
+    ----------
+    Maus and Uitto, "Efficient CONGEST Algorithms for the Lovász Local Lemma", Section 3.
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from lovasz import Network
+    >>> from lovasz.decomposition import carve
     >>> network = Network([(0, 1), (1, 2), (2, 3), (3, 4)])
     >>> clusters = carve(network, np.array([1, 1, 0, 0, 1], bool), distance=2)
     >>> clusters.cluster[clusters.member].tolist()
@@ -119,20 +156,41 @@ def decompose(
     patience: int | None = None,
     partial: bool = False,
 ) -> Decomposition:
-    """Split the nodes into clusters, those of one color more than `distance` apart.
+    """Split a network's nodes into colored clusters, so that clusters of one color are far apart.
 
-    `network.n` need only bound the size of each component. The other options are `carve`'s.
+    Each color is one `lovasz.decomposition.carve` of the nodes that are left.
 
     Parameters
     ----------
-    colors
+    network : Network
+        The network that runs it and is charged for it. Its `n` need only bound the size of each
+        component.
+    distance : int
+        Two clusters of one color are more than this distance apart.
+    colors : int, optional
         The most colors to use. Fewer colors make larger clusters, and take longer.
-    partial
-        Nodes can be left over if `network.n` is too small a guess, or `patience` too small for
-        `colors`. That raises `Unsolved`; with `partial`, those nodes get the color -1.
+    algorithm, patience : optional
+        These are as for `lovasz.decomposition.carve`.
+    partial : bool
+        Whether nodes may be left over, with the color -1. That can happen if `network.n` is too
+        small a guess, or `patience` is too small for `colors`.
+
+    Returns
+    -------
+    Decomposition
+        It has the clusters of each color.
+
+    Raises
+    ------
+    InputError
+        If an option is out of range or does not fit the algorithm.
+    Unsolved
+        If nodes are left over, and `partial` is false.
 
     Examples
     --------
+    >>> from lovasz import Network
+    >>> from lovasz.decomposition import decompose
     >>> from lovasz.generators import cycle
     >>> found = decompose(Network(cycle(40)), patience=1)
     >>> len(found.collections) > 1, bool((found.color >= 0).all())

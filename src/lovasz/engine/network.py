@@ -36,27 +36,52 @@ MAX_DEGREE = 1 << 26
 class Network:
     """A graph whose nodes run programs, and the account of what that costs.
 
-    Between stages an algorithm may do two things: a local step (a program without messages, or
-    arithmetic on columns entry by entry), and `any`, `sum` or `max` to decide whether to go on.
+    An algorithm is a function that runs stages on a network, one after another. Between stages it
+    may take a local step, which is a program without messages, or arithmetic on arrays entry by
+    entry. It may also ask `goes_on`, `any`, `sum` or `max` whether to go on.
+
+    Nodes are given by their positions in the graph's order. Under MPI, an array with an entry for
+    each node covers the nodes of this rank.
 
     Parameters
     ----------
-    graph
-        A graph from `lovasz.read`, a NetworkX graph, a SciPy sparse matrix or an edge array.
-    inputs
+    graph : graph
+        A `lovasz.Graph`, a NetworkX graph, a SciPy sparse matrix, a list of edges, or the like.
+    inputs : dict, set or path, optional
         Each node's `node.input`, as for `lovasz.run`.
-    options
-        `seed`, `bandwidth`, `id_bits`, `id_seed`, `threads`, `max_rounds`, `barriers`, `mode`
-        and `observer`.
+    **options
+        `seed`, `bandwidth`, `id_bits`, `id_seed`, `barriers`, `max_rounds`, `threads`, `mode` and
+        `observer`, from the options of every run; see `help(lovasz)`.
 
     Attributes
     ----------
-    n, max_degree, id_bits, bandwidth
-        The public parameters. `bandwidth` is None in LOCAL.
-    ids, degrees
-        Read-only columns: an entry for each node of this process.
-    parent_nodes, parent_ports
-        In a network made by `induced`: its nodes' and ports' places in the parent's columns.
+    n, max_degree, id_bits : int
+        The public bounds on the number of nodes, on the degree and on the width of an ID.
+    bandwidth : int or None
+        The bits that an edge carries in one direction and one round, or None if there is no limit.
+    ids, degrees : array
+        The ID and the degree of each node. They are read-only.
+    weights : array
+        The weight of each port's edge, node by node, or ones if the graph has no weights. It is
+        read-only. Reading it raises `lovasz.InputError` if a weight is missing.
+    cost : object
+        The cost so far, with the same attributes as the `cost` of a `lovasz.Result`.
+    parent_nodes, parent_ports : array
+        In a network that `induced` made, the positions of its nodes and ports in the parent's
+        arrays.
+
+    Raises
+    ------
+    InputError
+        If the graph, the inputs or an option cannot be used.
+
+    Examples
+    --------
+    >>> from lovasz import Network
+    >>> network = Network([(0, 1), (1, 2), (2, 3)])
+    >>> inner = network.induced(network.degrees > 1)
+    >>> inner.ids.tolist(), inner.degrees.tolist(), network.cost.rounds
+    ([1, 2], [1, 1], 1)
     """
 
     parent_nodes: np.ndarray
@@ -108,7 +133,25 @@ class Network:
         return self.ledger.total
 
     def state(self, node_class: type[Node], /, **given: Any) -> State:
-        """A state that several stages can run on. Fields not given start at their default."""
+        """Make a state on which several stages can run.
+
+        Parameters
+        ----------
+        node_class : type
+            A subclass of `lovasz.Node`, which declares the fields.
+        **given
+            Values for some of the fields. The others start at their defaults.
+
+        Returns
+        -------
+        State
+            It belongs to this network.
+
+        Raises
+        ------
+        ProgramError
+            If a name is not a field, or a value has the wrong length.
+        """
         return State(node_class, self.wiring, given, self._inputs.by_node)
 
     def run(
@@ -124,28 +167,45 @@ class Network:
         tapes: Tapes | None = None,
         **given: Any,
     ) -> State:
-        """Run a program until the network is quiet, and return the state.
+        """Run a program as one stage, until no message is under way and no timer is set.
 
         Parameters
         ----------
-        state
-            One that has all the program's fields; by default a new one. On a given state, the time
-            taken follows the nodes that wake, not the size of the network.
-        start
-            The nodes that run in round 0, as a truth value per node or as positions (such as an
-            earlier stage's `marked`). Default: all.
-        slot
-            Replaces the program's own.
-        limit
-            The most rounds in which some node is awake; then `Unsolved` is raised. The default is
-            none for a program with a slot and 10,000 + 4n otherwise. `max_rounds` replaces it.
-        cutoff
-            The last round (step, in lock step) in which nodes run, and so the slot. Mail and
-            timers that are due later are dropped.
-        tapes
+        program : Program
+            What `lovasz.program` or `lovasz.protocol` made.
+        state : State, optional
+            A state with all the program's fields. The default is a new one, and a protocol takes
+            none. On a given state, the time taken follows the nodes that wake, and not the size of
+            the network.
+        start : array, optional
+            The nodes that run in round 0, as a truth value for each node or as positions, such as
+            an earlier stage's `marked`. The default is all nodes.
+        slot : int, str or function, optional
+            It replaces the program's own slot.
+        limit : int, optional
+            The most rounds in which some node is awake. By default a built-in program with a slot
+            has no limit, and any other may take 10,000 + 4n rounds beyond its slot. The option
+            `max_rounds` replaces it.
+        cutoff : int, optional
+            The last round in which nodes run, or the last step in a lock-step program. It is then
+            the slot too. Mail and timers that are due later are dropped.
+        tapes : Tapes, optional
             Randomness to use in place of the seed's.
-        given
-            Fields to set first, or a protocol's parameters; and `inputs`, for this stage alone.
+        **given
+            Fields to set first, or a protocol's parameters. `inputs` gives the nodes other inputs
+            for this stage alone.
+
+        Returns
+        -------
+        State
+            It is the state after the stage.
+
+        Raises
+        ------
+        ProgramError
+            If the program breaks a rule of the model, or raises an exception.
+        Unsolved
+            If the limit on rounds is reached.
         """
         began = time.perf_counter()
         program, state = self._prepared(program, state, given)
@@ -166,9 +226,22 @@ class Network:
         return state
 
     def any(self, values: Any) -> bool:
-        """Whether any node's value is true. Like `sum` and `max`, it costs a barrier.
+        """Find out whether any node's value is true. This costs a barrier.
 
-        With paid barriers, all three raise `InputError` on a disconnected network.
+        Parameters
+        ----------
+        values : array
+            A truth value for each node.
+
+        Returns
+        -------
+        bool
+            Use it only to decide whether to go on.
+
+        Raises
+        ------
+        InputError
+            If barriers are paid and the network is disconnected. `goes_on` works there too.
         """
         if self._forest is not None:
             return bool(self._reduce(self._forest, "any", np.asarray(values, bool)))
@@ -176,32 +249,76 @@ class Network:
         return self.wiring.ranks.any(np.any(values))
 
     def sum(self, values: Any) -> int:
-        """The sum of some integers."""
+        """Add up a number from each node. This costs a barrier.
+
+        Parameters
+        ----------
+        values : array of int
+            A number for each node.
+
+        Returns
+        -------
+        int
+            Use it only to decide whether to go on.
+
+        Raises
+        ------
+        InputError
+            If barriers are paid and the network is disconnected.
+        """
         if self._forest is not None:
             return self._reduce(self._forest, "sum", np.asarray(values))
         self.ledger.barrier()
         return self.wiring.ranks.sum(int(np.sum(values)))
 
     def max(self, values: Any) -> int:
-        """The largest of some integers, and at least 0."""
+        """Find the largest of the nodes' numbers, or 0 if that is larger. This costs a barrier.
+
+        Parameters
+        ----------
+        values : array of int
+            A number for each node.
+
+        Returns
+        -------
+        int
+            Use it only to decide whether to go on.
+
+        Raises
+        ------
+        InputError
+            If barriers are paid and the network is disconnected.
+        """
         if self._forest is not None:
             return self._reduce(self._forest, "max", np.maximum(values, 0))
         self.ledger.barrier()
         return self.wiring.ranks.max(int(np.max(values, initial=0)))
 
     def goes_on(self, values: Any, *, at: np.ndarray | None = None) -> bool:
-        """Whether a `repeat` or `retry` loop has work left: some node's value is true.
+        """Find out whether a `repeat` or `retry` loop has work left. This costs a barrier.
 
-        Unlike `any`, it needs no word between components. With paid barriers, a component whose
-        values are all false sits out the rest of the innermost loop: none of its nodes starts a
-        stage. So the loop's remaining stages must be such that they would change nothing there.
+        Unlike `any`, it needs no communication between components. With paid barriers, a component
+        whose values are all false sits out the rest of the innermost loop, and none of its nodes
+        starts a stage. So the loop's remaining stages must be such that they would change nothing
+        there.
 
         Parameters
         ----------
-        values
-            A truth value for each node.
-        at
-            Positions of nodes. `values` is then for these alone, or is one value for them all.
+        values : array or bool
+            For each node, whether it has work left.
+        at : array of int, optional
+            The positions of some nodes. `values` is then for these alone, or is one value for all
+            of them.
+
+        Returns
+        -------
+        bool
+            It is true if some node's value is true.
+
+        Raises
+        ------
+        ProgramError
+            If barriers are paid and `values` does not have an entry for each node.
         """
         if at is not None:
             values = np.broadcast_to(values, len(at))
@@ -251,29 +368,68 @@ class Network:
             warnings.warn(message, LovaszWarning, stacklevel=3)
 
     def stage(self, name: str, *, separate: bool = False) -> AbstractContextManager[dict[str, Any]]:
-        """Sum the cost of a block under one name; gives the dict of that stage's facts.
+        """Count the cost of a `with` block under one name. Of nested blocks, the outermost wins.
 
-        Blocks of the same name are summed too, unless `separate`. The outermost block wins.
+        Parameters
+        ----------
+        name : str
+            The name of the stage in the result.
+        separate : bool
+            Whether to list this block by itself. By default, blocks of the same name are added up.
+
+        Returns
+        -------
+        context manager
+            It gives the dict of the stage's facts, to which you can add figures for the result.
         """
         return self.ledger.stage(name, separate)
 
     def repeat(self, proven: int) -> Iterator[int]:
-        """`range(proven)` for a deterministic loop that may `break` early.
+        """Count the iterations of a deterministic loop that may end early.
 
-        `scheduled_rounds` counts all `proven` iterations, those left out at the longest one's slot.
+        `scheduled_rounds` counts all the iterations. One that a `break` saves is counted at the
+        slot of the longest one that ran.
+
+        Parameters
+        ----------
+        proven : int
+            The number of iterations that is proven to suffice.
+
+        Returns
+        -------
+        iterator of int
+            It counts like `range(proven)`.
         """
         return self._loop(self.ledger.repeat(proven))
 
     def retry(self) -> Iterator[int]:
-        """0, 1, 2, ... for a loop with no proven count. It is scheduled at the count it used."""
+        """Count the iterations of a loop that has no proven bound.
+
+        `scheduled_rounds` counts the iterations that ran, and the result says so.
+
+        Returns
+        -------
+        iterator of int
+            It counts from 0 without end.
+        """
         self.ledger.as_used = True
         return self._loop(itertools.count())
 
     def induced(self, nodes: np.ndarray, *, ports: np.ndarray | None = None) -> "Network":
-        """The network of the nodes whose value is true, which costs one round to find.
+        """Make the subnetwork of some nodes. They take one round to find their neighbors in it.
 
-        With `ports`, an edge stays only if its value is true at both ends. IDs, public parameters
-        and the account stay the same.
+        Parameters
+        ----------
+        nodes : array of bool
+            For each node, whether it stays.
+        ports : array of bool, optional
+            A value for each port, node by node. An edge then stays only if its value is true at
+            both ends.
+
+        Returns
+        -------
+        Network
+            It has the same IDs and public parameters, and its cost goes to the same account.
         """
         inside = np.flatnonzero(nodes)
         offered = np.repeat(np.asarray(nodes, bool), self.degrees)
@@ -304,7 +460,16 @@ class Network:
         return twin
 
     def show(self, caption: str, columns: Callable[[], dict[str, Any]]) -> None:
-        """Offer observers a picture of this moment. `columns` is called only if one is drawing."""
+        """Offer observers a picture of this moment. It costs no round.
+
+        Parameters
+        ----------
+        caption : str
+            What the moment is.
+        columns : function
+            It takes no argument and returns a dict of arrays, each with an entry for each node. It
+            is called only if an observer is drawing.
+        """
         self.observer.shown(self, caption, columns)
 
     def release(self) -> None:

@@ -16,11 +16,28 @@ STRIDES = (0x9E3779B97F4A7C15, 0xD1B54A32D192ED03, 0x8CB92BA72F3D8DD7)
 
 
 class Tapes(NamedTuple):
-    """Given randomness for one stage, in place of the seed's: a number for each node.
+    """Randomness for one stage, given to `lovasz.Network.run` in place of the seed's.
 
-    Without `sizes`, a node's number names a fixed, public, endless tape. With `sizes`, the number
-    is all the randomness the node has, one of `sizes` equally likely values: `random(k)` takes its
-    lowest digit in base k, and k must divide what is left.
+    Parameters
+    ----------
+    values : array of int
+        A number for each node. Without `sizes`, it names a fixed, public, endless sequence of
+        random draws, which is called a tape.
+    sizes : int or array of int, optional
+        With it, a node's number is all the randomness that the node has, and is one of this many
+        equally likely values. `node.random(k)` takes its lowest digit in base k, and k must divide
+        the number of values that are left.
+
+    Examples
+    --------
+    >>> from lovasz import Network, Node, Tapes, program
+    >>> class Die(Node):
+    ...     face: int
+    >>> @program()
+    ... def roll(node: Die):
+    ...     node.face = node.random(6)
+    >>> Network([(0, 1)]).run(roll, tapes=Tapes([4, 13], sizes=36)).face.tolist()
+    [4, 1]
     """
 
     values: Any

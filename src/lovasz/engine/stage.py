@@ -20,8 +20,11 @@ from lovasz.engine.settings import UNLIMITED, Settings
 from lovasz.engine.wiring import Wiring
 from lovasz.errors import BandwidthError, ProgramError
 
-#: `slot=AS_USED` schedules a randomized stage at the rounds that it took; the result says so.
 AS_USED = "as used"
+"""The `slot` of a randomized program that has no worst case.
+
+`scheduled_rounds` then counts the rounds that the program took, and the result says so.
+"""
 #: Gives the nodes that have mail, a queue or a timer, each with the step in which that is due.
 Pending = Callable[[], tuple[np.ndarray, np.ndarray]]
 

@@ -53,7 +53,6 @@ class Verdict:
     """
 
     valid: bool
-    #: What was checked, or the first fault.
     reason: str
 
     @property

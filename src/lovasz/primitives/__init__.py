@@ -1,6 +1,7 @@
-"""The standard algorithms that the larger ones are built from, as node programs.
+"""The standard algorithms from which the larger ones are built.
 
-Each takes a `Network`, charges its rounds to it, and returns columns for this process's own nodes.
+Each takes a `lovasz.Network`, and returns arrays with an entry for each node. Under MPI they cover
+the nodes of this rank. Δ stands for the network's largest degree.
 """
 
 from lovasz.primitives.breadth_first import Forest, bfs

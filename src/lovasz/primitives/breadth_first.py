@@ -14,13 +14,20 @@ _ENDLESS = 1 << 62
 
 
 class Forest(NamedTuple):
-    """Columns for a process's own nodes."""
+    """The trees that `lovasz.primitives.bfs` grew, as a named tuple.
 
-    #: The distance to the nearest source; -1 where none is in reach.
+    Attributes
+    ----------
+    distance : array of int
+        Each node's distance to the nearest source, or -1 if no source is in reach.
+    parent : array of int
+        The port toward that source. It is -1 at a source and out of reach.
+    root : array of int
+        The ID of that source. It means nothing out of reach.
+    """
+
     distance: np.ndarray
-    #: The port toward it; -1 at a source and out of reach.
     parent: np.ndarray
-    #: That source's ID. It means nothing out of reach.
     root: np.ndarray
 
 
@@ -48,11 +55,26 @@ def grow_trees(node: Searcher) -> None:
 
 
 def bfs(network: Network, sources: Any, *, depth: int | None = None) -> Forest:
-    """Grow a tree from each source, to the given depth or as far as it goes.
+    """Grow a breadth-first tree from each of some sources, all at once.
 
-    `sources` is a truth value for each node, or positions.
+    Parameters
+    ----------
+    network : Network
+        The network that runs it and is charged for it.
+    sources : array
+        A truth value for each node, or the positions of the sources.
+    depth : int, optional
+        The greatest depth. By default the trees grow as far as they can.
 
+    Returns
+    -------
+    Forest
+        A node is in the tree of its nearest source. If several are nearest, the least ID wins.
+
+    Examples
+    --------
     >>> from lovasz import Network
+    >>> from lovasz.primitives import bfs
     >>> bfs(Network([(0, 1), (1, 2), (2, 3)]), [0], depth=2).distance.tolist()
     [0, 1, 2, -1]
     """

@@ -74,9 +74,26 @@ def join_by_color(node: Colored) -> None:
 
 
 def luby_mis(network: Network) -> np.ndarray:
-    """Who is in a maximal independent set, in O(log n) rounds with high probability.
+    """Find a maximal independent set, in O(log n) rounds with high probability.
 
+    Parameters
+    ----------
+    network : Network
+        The network that runs it and is charged for it.
+
+    Returns
+    -------
+    array of bool
+        It says for each node whether it is in the set.
+
+    References
+    ----------
+    Luby, "A Simple Parallel Algorithm for the Maximal Independent Set Problem".
+
+    Examples
+    --------
     >>> from lovasz import Network
+    >>> from lovasz.primitives import luby_mis
     >>> int(luby_mis(Network([(0, 1), (1, 2), (2, 0)])).sum())
     1
     """
@@ -85,9 +102,22 @@ def luby_mis(network: Network) -> np.ndarray:
 
 
 def deterministic_mis(network: Network) -> np.ndarray:
-    """Who is in a maximal independent set, in O(Δ + log* n) rounds.
+    """Find a maximal independent set deterministically, in O(Δ + log* n) rounds.
 
+    Parameters
+    ----------
+    network : Network
+        The network that runs it and is charged for it.
+
+    Returns
+    -------
+    array of bool
+        It says for each node whether it is in the set.
+
+    Examples
+    --------
     >>> from lovasz import Network
+    >>> from lovasz.primitives import deterministic_mis
     >>> deterministic_mis(Network([(0, 1), (1, 2), (2, 3), (3, 0)])).sum().item()
     2
     """

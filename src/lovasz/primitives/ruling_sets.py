@@ -22,9 +22,17 @@ _LAST_DIGIT = (1 << _DIGIT_BITS) - 1
 
 
 class RulingSet(NamedTuple):
-    #: A truth value for each of a process's own nodes.
+    """The centers that `lovasz.primitives.ruling_set` chose, as a named tuple.
+
+    Attributes
+    ----------
+    centers : array of bool
+        For each node, whether it is a center.
+    radius : int
+        No node is farther than this from a center. The bound follows from the public parameters.
+    """
+
     centers: np.ndarray
-    #: No node is further than this from a center. It follows from the public parameters.
     radius: int
 
 
@@ -60,9 +68,36 @@ def claim_by_digit(node: Candidate) -> None:
 
 
 def ruling_set(network: Network, spacing: int) -> RulingSet:
-    """Centers that are more than `spacing` apart, in O(spacing · log n) rounds.
+    """Choose centers that are far from each other, so that every node is near one.
 
+    It is deterministic, and takes O(spacing · log n) rounds.
+
+    Parameters
+    ----------
+    network : Network
+        The network that runs it and is charged for it.
+    spacing : int
+        Any two centers are more than this distance apart.
+
+    Returns
+    -------
+    RulingSet
+        Its radius is spacing · ⌈b/4⌉, for IDs of b bits.
+
+    Raises
+    ------
+    InputError
+        If the spacing is negative.
+
+    References
+    ----------
+    Awerbuch, Goldberg, Luby and Plotkin, "Network Decomposition and Locality in Distributed
+    Computation".
+
+    Examples
+    --------
     >>> from lovasz import Network
+    >>> from lovasz.primitives import ruling_set
     >>> centers, radius = ruling_set(Network([(v, v + 1) for v in range(7)]), 2)
     >>> centers.nonzero()[0].tolist(), radius
     ([0, 3, 6], 2)

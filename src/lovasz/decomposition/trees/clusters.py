@@ -16,26 +16,28 @@ from lovasz.errors import InputError
 class Clusters:
     """Disjoint clusters, each with a Steiner tree that is rooted at its leader.
 
-    Trees may overlap and pass through other nodes. A node leads at most one cluster, the one that
-    bears its ID, and need not be a member of it. `carve` and `decompose` make collections.
+    `lovasz.decomposition.carve` and `lovasz.decomposition.decompose` make them. Trees may overlap
+    and pass through other nodes. A node leads at most one cluster, which bears its ID, and it need
+    not be a member of that cluster.
 
-    Every method runs node programs on all trees at once and charges them to the network. Arguments
-    and results are columns, with an entry for each node of this process. Values are unsigned,
-    unless they have 64 bits.
+    Every method runs node programs on all trees at once, and charges them to the network. Its
+    arguments and results have an entry for each node, or under MPI for each node of this rank.
+    Values cannot be negative unless they have 64 bits.
 
     Attributes
     ----------
-    network
+    network : Network
         The network whose edges the trees use.
-    member, leads
-        Whether a node is in a cluster, and whether it leads one.
-    cluster
-        At a member, its leader's ID.
-    radius, congestion
-        Proven bounds on a tree's depth, and on the number of trees that share an edge.
+    member, leads : array of bool
+        For each node, whether it is in a cluster, and whether it leads one.
+    cluster : array of int
+        At each member, the ID of its leader.
+    radius, congestion : int
+        The proven bounds on a tree's depth, and on the number of trees that share an edge.
 
     Examples
     --------
+    >>> from lovasz import Network
     >>> from lovasz.decomposition import carve
     >>> clusters = carve(Network([(0, 1), (1, 2), (3, 4)]))
     >>> sizes = clusters.sum(1, bits=3)
@@ -56,45 +58,133 @@ class Clusters:
         self._numbers: tuple[np.ndarray, np.ndarray] | None = None
 
     def broadcast(self, values: Any, bits: int) -> np.ndarray:
-        """At each member, its leader's value; 0 elsewhere."""
+        """Send each leader's value to its members.
+
+        Parameters
+        ----------
+        values : array of int, or int
+            A value for each node. Only those of the leaders are read.
+        bits : int
+            The width of a value, at most 64.
+
+        Returns
+        -------
+        array of int
+            Each member has its leader's value, and any other node has 0.
+        """
         state = self._state(Aggregator, given=values, width=_width(bits, 64))
         slot = self._bounds.sweep(self.network, bits)
         self.network.run(aggregation.tree_broadcast, state, start=self.leads, slot=slot)
         return state.value
 
     def sum(self, values: Any, bits: int) -> np.ndarray:
-        """At each leader, the sum of its members' values modulo 2**bits; 0 elsewhere."""
+        """Add up the members' values at their leader.
+
+        Parameters
+        ----------
+        values : array of int, or int
+            A value for each node. Only those of the members are read.
+        bits : int
+            The width of a sum, at most 62.
+
+        Returns
+        -------
+        array of int
+            Each leader has the sum modulo 2^bits, and any other node has 0.
+        """
         reduced = np.asarray(values, np.int64) & ((1 << _width(bits, 62)) - 1)
         return self._aggregate(SUM, reduced, bits).value
 
     def minimum(self, values: Any, bits: int) -> np.ndarray:
-        """At each leader, the least of its members' values; 0 elsewhere."""
+        """Bring the least of the members' values to their leader.
+
+        Parameters
+        ----------
+        values : array of int, or int
+            A value for each node. Only those of the members are read.
+        bits : int
+            The width of a value, at most 64.
+
+        Returns
+        -------
+        array of int
+            Each leader has the least value, and any other node has 0.
+        """
         return self._aggregate(MINIMUM, values, _width(bits, 64)).value
 
     def number(self) -> tuple[np.ndarray, np.ndarray]:
-        """Short IDs: at each member a number below its cluster's size; at each leader that size.
+        """Number the members of each cluster from 0, which gives them short IDs.
 
-        Other nodes have the number -1. Where `network.n` is a guess and a cluster is larger, its
-        members have -1 too and its size is given as n + 1; `learn` and `disseminate` pass it over.
+        If `network.n` is a guess and a cluster is larger, its members get -1 and its size is given
+        as n + 1. `learn` and `disseminate` pass over such a cluster.
+
+        Returns
+        -------
+        numbers : array of int
+            Each member has a number below its cluster's size, and any other node has -1.
+        sizes : array of int
+            Each leader has its cluster's size.
         """
         return self._numbers or self._renumber()
 
     def convergecast(self, held: Lists, bits: int, *, most: int = 1) -> Lists:
-        """At each leader, a `Lists(int)` of all its members' tokens in the order of their arrival.
+        """Bring all the members' tokens to their leader. A token is a whole number.
 
-        `held` is a `Lists(int)`. `most` bounds a member's tokens, for `scheduled_rounds`.
+        Parameters
+        ----------
+        held : Lists
+            Each node's tokens, as a `lovasz.Lists` of `int`.
+        bits : int
+            The width of a token, at most 64.
+        most : int
+            A bound on the number of one member's tokens, for `scheduled_rounds`.
+
+        Returns
+        -------
+        Lists
+            Each leader has a list of `int`, in the order of arrival.
         """
         gathered = self._gather(held, np.where(self.member, 0, NONE), 1, bits, most)
         return Lists(int, gathered.sizes, gathered.rows()["value"])
 
     def learn(self, held: Lists, bits: int, *, most: int = 1) -> Lists:
-        """Like `convergecast`, but as `Token` rows: by the sender's `number`, then in its order."""
+        """Bring all the members' tokens to their leader, each with its sender's `number`.
+
+        Parameters
+        ----------
+        held, bits, most
+            These are as for `convergecast`.
+
+        Returns
+        -------
+        Lists
+            Each leader has a list of `lovasz.decomposition.Token` rows. They are sorted by the
+            sender's number, and one sender's tokens keep their order.
+        """
         gathered = self._gather(held, self.number()[0], self.network.n, bits, most)
         rows = gathered.rows()
         return Lists(Token, gathered.sizes, rows[_by_member(gathered.sizes, rows)])
 
     def disseminate(self, addressed: Lists, bits: int, *, most: int = 1) -> Lists:
-        """At each member, a `Lists(int)` of its leader's `Token` rows that bear its `number`."""
+        """Send each member the tokens that its leader has addressed to its `number`.
+
+        Parameters
+        ----------
+        addressed : Lists
+            Each leader's tokens, as a `lovasz.Lists` of `lovasz.decomposition.Token` rows.
+        bits, most : int
+            These are as for `convergecast`.
+
+        Returns
+        -------
+        Lists
+            Each member has a list of `int`.
+
+        Raises
+        ------
+        InputError
+            If a token is addressed to a number that its cluster does not have.
+        """
         network = self.network
         numbers, sizes = self._renumber()
         sending = (addressed.sizes > 0) & (sizes <= network.n)
@@ -115,9 +205,25 @@ class Clusters:
         return network.run(tokens.token_dissemination, state, start=sending, slot=slot).held
 
     def grown(self, radius: int) -> tuple["Clusters", np.ndarray]:
-        """A new collection in which each node within `radius` has joined a nearest cluster.
+        """Let every node near a cluster join a nearest one. These clusters stay as they are.
 
-        Also returns each node's distance to its old cluster, or -1 if it is in none.
+        Parameters
+        ----------
+        radius : int
+            The nodes within this distance of a cluster join.
+
+        Returns
+        -------
+        clusters : Clusters
+            The larger clusters, whose trees reach the new members.
+        depth : array of int
+            Each node's distance to the cluster that it joined. It is 0 at an old member, and -1 at
+            a node that is in no cluster.
+
+        Raises
+        ------
+        InputError
+            If the radius is negative.
         """
         if radius < 0:
             raise InputError(f"the radius is {radius}; it cannot be negative")

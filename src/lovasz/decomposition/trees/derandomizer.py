@@ -14,29 +14,29 @@ MAX_BITS = 62
 
 
 class Derandomizer:
-    """Replaces a random value for each member by a hash that does no worse than chance.
+    """Replaces each cluster member's random value by a hash that does no worse than chance.
 
-    Nodes state a cost as `Term`s, in the hashes of the members near them. Each cluster then fixes
-    the seed of its own hash, so that the sum of these costs is at most the mean that independent,
-    uniform values would give.
+    The nodes state a cost in the hashes of the members near them, as lists of
+    `lovasz.decomposition.Term` rows. Each cluster then fixes the seed of its own hash. The sum of
+    the costs is at most the mean that independent, uniform values would give.
 
     Parameters
     ----------
-    clusters
-        A collection whose clusters are more than twice the radius apart.
-    radius
-        How far from a cluster the nodes lie that hold terms for it.
+    clusters : Clusters
+        Clusters that are more than twice the radius apart.
+    radius : int
+        The nodes that hold terms for a cluster lie within this distance of it.
 
     Attributes
     ----------
-    keys
-        At each member its number in its cluster, which it must tell the nodes whose terms name it;
-        -1 elsewhere.
+    keys : array of int
+        Each member has its number in its cluster, and any other node has -1. A member must tell its
+        key to the nodes whose terms name it.
 
     Examples
     --------
     >>> from lovasz import Lists, Network
-    >>> from lovasz.decomposition import Term, carve
+    >>> from lovasz.decomposition import Derandomizer, Term, carve
     >>> derandomizer = Derandomizer(carve(Network([(0, 1), (1, 2)]), distance=2))
     >>> terms = Lists(Term, [1, 1, 1], {"key": derandomizer.keys, "weight": [5, 1, 3]})
     >>> derandomizer.fix(terms, 3)
@@ -49,26 +49,27 @@ class Derandomizer:
         self._around = clusters.grown(radius)[0]
 
     def fix(self, terms: Lists, prime: int, *, at_zero: bool = False, bits: int = MAX_BITS) -> None:
-        """Fix the seeds, and set the `value` of each term that has a key to its hash.
+        """Fix the seeds, and set the `value` of each term that has a key to the key's hash.
 
         It takes O(log n + log prime) passes up and down the trees.
 
         Parameters
         ----------
-        terms
-            A `Lists(Term)`, with each node's part of the cost.
-        prime
-            The values are 0, ..., prime - 1.
-        at_zero
-            A pair costs only if both its values are 0, and not whenever they are equal.
-        bits
-            The width of a sum, with its sign. The magnitudes of all weights and all pairs' costs
-            in a cluster should add up to less than 2**(bits - 1).
+        terms : Lists
+            Each node's part of the cost, as a `lovasz.Lists` of `lovasz.decomposition.Term` rows.
+        prime : int
+            A prime below 2³¹. The hash takes the values from 0 to `prime - 1`.
+        at_zero : bool
+            Whether a pair costs only if both its values are 0, and not whenever they are equal.
+        bits : int
+            The width of a sum with its sign, at most 62. In each cluster, the magnitudes of all
+            weights and of all pairs' costs should add up to less than 2^(bits - 1).
 
         Raises
         ------
         InputError
-            If a term is malformed or too far from the clusters, or a sum does not fit.
+            If `prime` is not a prime, a term is malformed or too far from the clusters, or a sum
+            does not fit.
         """
         if not 2 <= prime <= MAX_PRIME or prime_from(prime) != prime:
             raise InputError(f"{prime!r} is no prime below 2**31")

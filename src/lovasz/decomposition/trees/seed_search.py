@@ -17,14 +17,25 @@ _CROWDED = 4
 
 
 class Term(Record):
-    """The hash of a `key`, or without a key a constant `value`, in a node's part of a cost.
+    """A part of the cost that a `lovasz.decomposition.Derandomizer` keeps low, as a record.
 
-    A term with a key costs its `weight` if its value is 0. Consecutive terms with the same `bundle`
-    form pairs, and a pair of equal values costs the sum of their `share`s. Shares are not negative,
-    the keys in a bundle differ, and two constants are no pair.
+    Parameters
+    ----------
+    key : int, optional
+        The key of the member whose hash this term stands for. A term without a key is a constant.
+    bundle : int, default 0
+        A node's consecutive terms with the same bundle form pairs. Their keys must differ, and two
+        constants are not a pair.
+    share : int, default 0
+        A pair of equal values costs the sum of its two shares. A share cannot be negative.
+    weight : int, default 0
+        What a term with a key costs if its value is 0.
+    value : int, default 0
+        The value of a constant. In a term with a key, `fix` sets it to the key's hash.
 
     Examples
     --------
+    >>> from lovasz.decomposition import Term
     >>> Term(key=7, share=1)
     Term(key=7, bundle=0, share=1, weight=0, value=0)
     """

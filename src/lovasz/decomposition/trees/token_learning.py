@@ -11,7 +11,21 @@ from lovasz.engine import Int32, Record, program
 
 
 class Token(Record):
-    """A token at a leader, with the number of the member that it came from or is meant for."""
+    """A token at a leader, as a `lovasz.Record`.
+
+    Parameters
+    ----------
+    member : int
+        The number of the member that it came from or is meant for.
+    value : int
+        The token itself.
+
+    Examples
+    --------
+    >>> from lovasz.decomposition import Token
+    >>> Token(member=2, value=40)
+    Token(member=2, value=40)
+    """
 
     member: Int32
     value: int

@@ -31,11 +31,33 @@ def row_dtype(item: Any) -> np.dtype:
 
 
 class Lists:
-    """The value of a `list[...]` field: one list for each node of this process.
+    """One list for each node, which is how a `lovasz.State` holds a field of type `list`.
 
-    `rows` holds all the lists end to end: an array, or for records a dict of arrays by field. An
-    array of exactly the right type is used in place.
+    Its length is the number of nodes. Under MPI it covers the nodes of this rank.
 
+    Parameters
+    ----------
+    item : type
+        The type of the lists' items, such as `int` or a `lovasz.Record` class.
+    sizes : array of int
+        The length of each node's list.
+    rows : array or dict
+        All the lists, end to end. For records it is a dict with an array for each field. An array
+        of exactly the right type is used in place.
+
+    Attributes
+    ----------
+    sizes : array of int
+        The length of each node's list. It is read-only.
+
+    Raises
+    ------
+    ProgramError
+        If the sizes do not add up to the number of rows, or a value does not fit its type.
+
+    Examples
+    --------
+    >>> from lovasz import Lists
     >>> lists = Lists(int, [2, 0, 1], [5, 6, 7])
     >>> lists.sizes.tolist(), lists.rows([2, 0]).tolist()
     ([2, 0, 1], [7, 5, 6])
@@ -75,7 +97,18 @@ class Lists:
         return sizes
 
     def rows(self, nodes: Any = slice(None)) -> np.ndarray:
-        """A copy of these nodes' lists, end to end; for records, a structured array."""
+        """Copy the lists of some nodes into one array.
+
+        Parameters
+        ----------
+        nodes : array or slice
+            The nodes' positions, or a truth value for each node. The default is all nodes.
+
+        Returns
+        -------
+        array
+            It holds the lists end to end. For records it is a structured array.
+        """
         headers = self._headers[nodes]
         headers = headers[headers["size"] > 0]
         addresses = np.ascontiguousarray(headers["address"])
@@ -88,10 +121,28 @@ class Lists:
         return joined.view(self._dtype)
 
     def take(self, nodes: Any = slice(None)) -> "Lists":
-        """A copy of these nodes' lists, such as a subnetwork's `parent_nodes`."""
+        """Copy the lists of some nodes, such as a subnetwork's `parent_nodes`.
+
+        Parameters
+        ----------
+        nodes : array or slice
+            The nodes, as for `rows`.
+
+        Returns
+        -------
+        Lists
+            It has a list for each of these nodes.
+        """
         return Lists(self._item, self.sizes[nodes], self.rows(nodes))
 
     def clear(self, nodes: Any = slice(None)) -> None:
+        """Empty the lists of some nodes.
+
+        Parameters
+        ----------
+        nodes : array or slice
+            The nodes, as for `rows`.
+        """
         self._headers["size"][nodes] = 0
 
     def _lend(self, nodes: np.ndarray, sizes: np.ndarray, rows: np.ndarray) -> None:

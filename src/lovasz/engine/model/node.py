@@ -20,12 +20,27 @@ from lovasz.errors import ProgramError
 T = TypeVar("T")
 M = TypeVar("M", bound=Message)
 
-#: A public parameter: one read-only value that all nodes know before the first round.
 Public = Annotated[T, "public"]
+"""`Public[int]` declares a read-only value that all nodes know before the first round."""
 
 
 class Table(Generic[T]):
-    """A public, read-only array that all nodes know before the first round."""
+    """`Table[int]` declares a read-only array that all nodes know before the first round.
+
+    A program can index it, iterate over it, and take its length.
+
+    Examples
+    --------
+    >>> from lovasz import Network, Node, Table, program
+    >>> class Buyer(Node):
+    ...     prices: Table[int]
+    ...     bill: int
+    >>> @program()
+    ... def pay(node: Buyer):
+    ...     node.bill = node.prices[node.degree]
+    >>> Network([(0, 1), (1, 2)]).run(pay, prices=[0, 5, 8]).bill.tolist()
+    [5, 8, 5]
+    """
 
     def __getitem__(self, index: int) -> T:
         raise NotImplementedError
@@ -38,7 +53,22 @@ class Table(Generic[T]):
 
 
 class Ports(Table[T]):
-    """One value for each of a node's ports."""
+    """`Ports[int]` declares a field with a value for each of a node's ports.
+
+    A program can read and assign it by port, iterate over it, and take its length.
+
+    Examples
+    --------
+    >>> from lovasz import Network, Node, Ports, program
+    >>> class Numbered(Node):
+    ...     number: Ports[int]
+    >>> @program()
+    ... def count(node: Numbered):
+    ...     for port in range(node.degree):
+    ...         node.number[port] = port + 1
+    >>> Network([(0, 1), (1, 2)]).run(count).number.tolist()
+    [1, 1, 2, 1]
+    """
 
     def __setitem__(self, port: int, value: T) -> None:
         raise NotImplementedError
@@ -56,62 +86,156 @@ _RESERVED = ("start", "limit", "cutoff", "slot", "tapes", "marked", "state", "pr
 
 
 class Node:
-    """One node's view of the world. Subclass it to declare state; the engine makes the instances.
+    """All that one node can see and do. The engine makes the instances.
 
-    ============================  =====================================================
-    `x: int = 3`                  a value; also `bool`, `float`, `Id`, `Int8` ... `Int32`
-    `x: Ports[int]`               a value for each port
-    `x: list[int]`, `list[Row]`   a list that grows, of values or of a `Record` class
-    `x: Public[int]`              a public parameter
-    `x: Table[int]`               a public array
-    ============================  =====================================================
+    A protocol gets a node as its first argument. For a step function, made by `lovasz.program`, you
+    subclass `Node` to declare the node's state as fields:
 
-    Values start at zero unless a default or the caller says otherwise. Lists have `append`,
-    `pop()`, `clear`, `len`, `in`, indexing and iteration; their rows can be changed in place.
+    - `x: int = 3` is a value. Its type can also be `bool`, `float`, `Id`, `Port`, `Int8`, `Int16`
+      or `Int32`.
+    - `x: Ports[int]` is a value for each port.
+    - `x: list[int]` is a list that can grow. Its items can also be of a `lovasz.Record` class.
+    - `x: Public[int]` is a public parameter, and `x: Table[int]` is a public array.
+
+    A value starts at zero unless a default or the caller says otherwise. A list has `append`,
+    `pop()`, `clear`, `len`, `in`, indexing and iteration, and its rows can be changed in place.
+
+    Attributes
+    ----------
+    id : int
+        The node's ID. IDs of 64 bits are shifted down by 2⁶³, which keeps their order.
+    degree : int
+        The number of its neighbors, which it knows only as the ports 0 to `degree - 1`.
+    round : int
+        The round within this stage, from 0. In a lock-step program it is the step.
+    n, max_degree : int
+        The public bounds on the number of nodes and on the degree.
+    id_bits : int
+        The width of an ID.
+    bandwidth : int
+        The bits that an edge carries in one direction and one round. It is 2⁶² if there is no
+        limit.
+    input : object
+        The node's own part of the run's `inputs`, or None.
+    weights : sequence
+        `weights[port]` is the weight of the edge at that port, or 1 if the graph has no weights.
+    output : object
+        A protocol may assign it. It is the node's output unless the protocol returns another.
+    inbox : sequence of Message
+        In a step function, this round's messages in the order of their ports. If the program has
+        several kinds of message, read their fields through `received`.
+
+    Examples
+    --------
+    >>> import lovasz
+    >>> from lovasz import protocol
+    >>> @protocol
+    ... def load(node):
+    ...     node.broadcast(node.input)
+    ...     inbox = yield
+    ...     return sum(node.weights[port] * value for port, value in inbox.items())
+    >>> lovasz.run(load, [("a", "b", 10), ("b", "c", 1)], inputs={"a": 1, "b": 2, "c": 3}).outputs
+    {'a': 20, 'b': 13, 'c': 2}
     """
 
     __slots__ = ()
 
-    #: This node's ID. IDs of 64 bits are shifted down by 2**63, which keeps their order.
     id: int
-    #: Its ports are 0, ..., degree - 1.
     degree: int
-    #: The round within this stage, from 0; in a lock-step program, the step.
     round: int
-    #: The public bounds on the number of nodes and on the degree.
     n: int
     max_degree: int
     id_bits: int
-    #: Bits per edge, direction and round; 2**62 in LOCAL.
     bandwidth: int
-    #: This round's messages, in port order. With several kinds, read their fields via `received`.
     inbox: Sequence[Any]
 
     def received(self, kind: type[M], /) -> Sequence[M]:
-        """This round's messages of one kind, in port order: iterate them or take their `len`."""
+        """In a step function, give this round's messages of one kind.
+
+        Parameters
+        ----------
+        kind : type
+            One of the program's `lovasz.Message` classes.
+
+        Returns
+        -------
+        sequence of Message
+            They are in the order of their ports. You can iterate over them or take their length.
+        """
         raise NotImplementedError
 
     def send(self, port: int, message: Message, /) -> None:
-        """Send a message that arrives next round. Exceeding the bandwidth is an error."""
+        """Send a message to one neighbor. It arrives in the next round.
+
+        Parameters
+        ----------
+        port : int
+            The port that leads to the neighbor.
+        message : Message
+            The message. A protocol may also send a plain value, and it sends at most one message on
+            a port in a round.
+
+        Raises
+        ------
+        BandwidthError
+            If the edge would carry more bits in this round than the bandwidth allows.
+        """
 
     def broadcast(self, message: Message, /) -> None:
-        """`send` on every port."""
+        """Send a message on every port, as `send` does.
+
+        Parameters
+        ----------
+        message : Message
+            The message. Its bits are counted once for each port.
+        """
 
     def enqueue(self, port: int, message: Message, /) -> None:
-        """Queue a message on an edge that drains at the bandwidth. It arrives with its last bit."""
+        """Put a message in an edge's queue, which drains at the bandwidth.
+
+        Parameters
+        ----------
+        port : int
+            The port that leads to the neighbor.
+        message : Message
+            The message, which may be larger than the bandwidth. It arrives with its last bit.
+        """
 
     def sleep(self, rounds: int, /) -> None:
-        """Run again in this many rounds, with or without mail. Mail still wakes the node sooner."""
+        """In a step function, set a timer that runs the node again, with or without mail.
+
+        Parameters
+        ----------
+        rounds : int
+            The rounds until then, at least 1. Mail still wakes the node sooner.
+        """
 
     def mark(self) -> None:
-        """Join the stage's `marked` nodes, which can start a later stage."""
+        """Add this node to the state's `marked` nodes, which can start a later stage."""
 
     def random(self, bound: int, /) -> int:
-        """A uniform draw from 0, ..., bound - 1."""
+        """Draw a whole number from the node's own random stream.
+
+        Parameters
+        ----------
+        bound : int
+            The number of possible values, at least 1.
+
+        Returns
+        -------
+        int
+            Each of the values from 0 to `bound - 1` is equally likely.
+        """
         raise NotImplementedError
 
     def uniform(self) -> float:
-        """A uniform draw from [0, 1)."""
+        """Draw a fraction from the node's own random stream.
+
+        Returns
+        -------
+        float
+            It is uniform, at least 0 and below 1.
+        """
         raise NotImplementedError
 
     @classmethod

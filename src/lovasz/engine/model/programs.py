@@ -16,7 +16,24 @@ MAX_KINDS = 63
 
 @dataclass(eq=False)
 class Program:
-    """What `program` makes of a function. Run it with `Network.run` or `lovasz.run`."""
+    """A node program, made by `lovasz.program` or `lovasz.protocol`.
+
+    Run it with `lovasz.run` or `lovasz.Network.run`.
+
+    Attributes
+    ----------
+    name : str
+        Its name in costs and errors.
+
+    Examples
+    --------
+    >>> from lovasz import Node, program
+    >>> @program()
+    ... def do_nothing(node: Node):
+    ...     pass
+    >>> do_nothing.name
+    'do-nothing'
+    """
 
     function: Any
     messages: tuple[type[Message], ...]
@@ -72,24 +89,40 @@ def program(
     output: str | None = None,
     name: str | None = None,
 ) -> Callable[[Callable[[Any], None]], Program]:
-    """Make a node program of a function whose one argument is annotated with a `Node` class.
+    """Make a node program of a step function.
 
-    It means what Python means. Where that pays, it is compiled, with the functions that it calls.
+    A step function has one argument, which is annotated with a `lovasz.Node` class. It is called at
+    a node in round 0, and then in each round in which the node has mail or a timer is due. It is
+    compiled, with the functions that it calls, when that saves time.
 
     Parameters
     ----------
-    messages
-        The kinds that it sends. A program with none, and no timer, is a local step.
-    slot
-        The most rounds (steps, in lock step) that it can take, for `scheduled_rounds`: a number,
-        the name of a public parameter, or a function of the public parameters.
-    lockstep
-        How many of its widest message an edge must carry in one step. A step then takes as many
-        rounds as those bits need, so the program works at any bandwidth.
-    output
-        The field that `lovasz.run` reports.
-    name
-        Its name in costs and errors; by default the function's.
+    *messages : type
+        The `lovasz.Message` classes that it sends. A program with no messages and no timer is a
+        local step, which takes no round.
+    slot : int, str or function, optional
+        The most rounds that it can take, which `scheduled_rounds` counts. It is a number, the name
+        of a public parameter, a function of the public parameters, or `lovasz.AS_USED`. A lock-step
+        program counts steps.
+    lockstep : int, str or function
+        If it is not 0, the program runs in steps, and an edge carries this many of its widest
+        message in one step. A step takes as many rounds as those bits need, so the program works at
+        any bandwidth.
+    output : str, optional
+        The name of the field that `lovasz.run` reports.
+    name : str, optional
+        Its name in costs and errors. The default is the function's name.
+
+    Returns
+    -------
+    decorator
+        It turns the function into a `lovasz.Program`.
+
+    Raises
+    ------
+    ProgramError
+        If a kind of message is not a `Message` class, the function does not take exactly one node,
+        or `output` is not a field.
 
     Examples
     --------

@@ -31,17 +31,70 @@ def bits_below(bound: int) -> int:
 
 
 def bits(width: Formula) -> Any:
-    """Declare a message field of this many bits."""
+    """Declare a message field of a given number of bits.
+
+    Parameters
+    ----------
+    width : int, str or function
+        A number, the name of a public parameter, or a function of an object that has the public
+        parameters as attributes.
+
+    Returns
+    -------
+    object
+        It stands to the right of the field's `=` in a `lovasz.Message` class.
+
+    Examples
+    --------
+    >>> from lovasz import Message, bits
+    >>> class Pair(Message):
+    ...     small: int = bits(4)
+    ...     large: int = bits(lambda public: 2 * public.id_bits)
+    """
     return Width(width, int)
 
 
 def below(bound: Formula) -> Any:
-    """Declare a message field just wide enough for 0, ..., bound - 1."""
+    """Declare a message field that is just wide enough for the values from 0 to `bound - 1`.
+
+    Parameters
+    ----------
+    bound : int, str or function
+        The number of values, given like the width of `lovasz.bits`.
+
+    Returns
+    -------
+    object
+        It stands to the right of the field's `=` in a `lovasz.Message` class.
+
+    Examples
+    --------
+    >>> from lovasz import Message, below
+    >>> class Depth(Message):
+    ...     hops: int = below("n")
+    """
     return Width(bound, bits_below)
 
 
 def upto(most: Formula) -> Any:
-    """Declare a message field just wide enough for 0, ..., most."""
+    """Declare a message field that is just wide enough for the values from 0 to `most`.
+
+    Parameters
+    ----------
+    most : int, str or function
+        The largest value, given like the width of `lovasz.bits`.
+
+    Returns
+    -------
+    object
+        It stands to the right of the field's `=` in a `lovasz.Message` class.
+
+    Examples
+    --------
+    >>> from lovasz import Message, upto
+    >>> class Degree(Message):
+    ...     value: int = upto("max_degree")
+    """
     return Width(most, int.bit_length)
 
 
@@ -101,8 +154,11 @@ class Value(metaclass=Declared):
 
 
 class Record(Value):
-    """A row of a per-node list.
+    """The base class of a row in a node's list. Declare its fields as in a dataclass.
 
+    Examples
+    --------
+    >>> from lovasz import Record
     >>> class Tree(Record):
     ...     parent: int
     ...     children: int = 0
@@ -117,11 +173,21 @@ class Record(Value):
 
 
 class Message(Value):
-    """A kind of message. Its size is the sum of its fields' widths, plus its kind's tag.
+    """The base class of a kind of message. Declare its fields as in a dataclass.
 
-    A `bool` takes one bit, a `float` 64 and an `Id` the network's ID width. An `int` declares its
-    width with `bits`, `below` or `upto`, and is not negative unless that width is 64 or more.
+    A message's size is the sum of its fields' widths, plus a tag of ⌈log₂ k⌉ bits in a program with
+    k kinds. A `bool` takes one bit, a `float` takes 64, and an `Id` takes the width of the
+    network's IDs. An `int` declares its width with `lovasz.bits`, `lovasz.below` or `lovasz.upto`.
+    It cannot be negative unless that width is 64 or more.
 
+    Attributes
+    ----------
+    port : int
+        The port on which the message arrived. No field may have this name.
+
+    Examples
+    --------
+    >>> from lovasz import Message, below
     >>> class Offer(Message):
     ...     depth: int = below("n")
     ...     final: bool

@@ -30,14 +30,16 @@ class Scalar(NamedTuple):
 _HALF = {f"int{bits}": 1 << bits - 1 for bits in (8, 16, 32, 64)}
 _PLAIN = {int: Scalar("int64"), bool: Scalar("bool"), float: Scalar("float64")}
 
-#: Narrow integers save memory. They read as `int`; storing a value that does not fit is an error.
 Int8 = Annotated[int, Scalar("int8")]
+"""An integer field of 8 bits, which saves memory. A value that does not fit is an error."""
 Int16 = Annotated[int, Scalar("int16")]
+"""An integer field of 16 bits. A program reads it as an `int`."""
 Int32 = Annotated[int, Scalar("int32")]
-#: A node's ID. In a message it is as wide as the network's IDs.
+"""An integer field of 32 bits. A program reads it as an `int`."""
 Id = Annotated[int, Scalar("int64", is_id=True)]
-#: One of a node's ports, or -1 for none. As an output it is reported as the neighbor there.
+"""A field that holds a node's ID. In a message it is as wide as the network's IDs."""
 Port = Annotated[int, Scalar("int32", is_port=True)]
+"""One of a node's ports, or -1 for none. As an output it is reported as the neighbor there."""
 
 
 def scalar_of(annotation: Any, where: str) -> Scalar:

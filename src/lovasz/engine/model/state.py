@@ -17,13 +17,28 @@ _NOBODY = np.zeros(0, np.int32)
 
 
 class State:
-    """The fields of a `Node` class as attributes. Made by `Network.state` and `Network.run`.
+    """The fields of all nodes between two stages.
 
-    A value is an array with an entry per node, a `Ports` field an array with an entry per port
-    (node by node), and a list a `Lists`. An assigned array of exactly the declared type is shared,
-    not copied: that is how one stage hands a column to another. A number fills a new column,
-    and a set of the graph's nodes makes a `bool` true at those.
+    `lovasz.Network.state` and `lovasz.Network.run` make states. Each field of the node class is an
+    attribute that you can read and assign:
 
+    - A value is an array with an entry for each node.
+    - A `Ports` field is an array with an entry for each port, node by node.
+    - A list is a `lovasz.Lists`.
+
+    An assigned array of exactly the declared type is shared and not copied, which is how one stage
+    hands a column to another. An assigned number fills a new array. A set of the graph's nodes
+    makes a `bool` field true at those nodes.
+
+    Attributes
+    ----------
+    marked : array of int
+        The positions of the nodes that called `mark` in the latest stage, in ascending order.
+    output : array
+        Only the state of a protocol has it, in place of fields. It holds each node's output.
+
+    Examples
+    --------
     >>> from lovasz import Network, Node
     >>> class Counter(Node):
     ...     count: int
@@ -31,7 +46,6 @@ class State:
     [7, 7, 7]
     """
 
-    #: The nodes that called `mark` in the latest stage run on this state, in ascending order.
     marked: np.ndarray
     _fields: dict[str, Field]
     _wiring: Wiring

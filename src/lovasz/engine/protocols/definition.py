@@ -23,8 +23,8 @@ class Wait(enum.Enum):
         return self.name
 
 
-#: `yield MAIL` waits until a round in which the node has mail.
 MAIL = Wait.MAIL
+"""In a protocol, `yield MAIL` waits until a round in which the node has mail."""
 
 
 class Protocol(Program):
@@ -96,34 +96,40 @@ def protocol(
     slot: Formula | None = None,
     name: str | None = None,
 ) -> Any:
-    """Make a node program of a generator, whose first argument is the node.
+    """Make a node program of a generator, which runs at every node.
 
-    `yield` waits one round, and `yield MAIL` until a round with mail. Both give the inbox, a
-    mapping from port to message. The node's output is what it returns, or else `node.output`.
-    The function's other arguments are public parameters.
+    The generator's first argument is the `lovasz.Node`, and its other arguments are public
+    parameters. `yield` waits one round, and `yield MAIL` waits until a round with mail. Both give
+    the inbox, a mapping from port to message. The node's output is what it returns, or else the
+    last value of `node.output`.
 
     Parameters
     ----------
-    output
-        `Port`, `set[Port]` or `dict[Port, ...]`, for `lovasz.run` to report ports as neighbors.
-    slot
-        The most rounds that it can take, as for `program`.
-    name
-        Its name in costs and errors; by default the function's.
+    function : function
+        The generator. Write `@protocol` above it, or `@protocol(...)` with the keywords below.
+    output : type, optional
+        With `Port`, `set[Port]` or `dict[Port, ...]`, `lovasz.run` reports the ports in an output
+        as neighbors. Any other output needs no declaration.
+    slot : int, str or function, optional
+        The most rounds that it can take, as for `lovasz.program`.
+    name : str, optional
+        Its name in costs and errors. The default is the function's name.
 
     Returns
     -------
     Program
-        For `lovasz.run` and `Network.run`. It can be another protocol's subroutine too.
+        `lovasz.run` and `lovasz.Network.run` take it. Another protocol can call it with
+        `yield from`.
 
     Raises
     ------
     ProgramError
-        If it is not given a function of a node.
+        If it is not given a plain function of a node, or `output` is none of those types.
 
     Examples
     --------
     >>> import lovasz
+    >>> from lovasz import protocol
     >>> @protocol
     ... def second_degree(node):
     ...     node.broadcast(node.degree)

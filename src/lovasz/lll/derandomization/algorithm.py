@@ -29,7 +29,7 @@ PASSES, FEW = 10, 16
 
 @dataclass(frozen=True)
 class Derandomized:
-    """A deterministic algorithm, made by `derandomize`. Call it on a network and the inputs."""
+    """A deterministic algorithm, made by `lovasz.derandomize`, which has an example."""
 
     _task: Task
     #: What to try instead, for the end of an `Unsolved`'s message.
@@ -38,10 +38,27 @@ class Derandomized:
     _passes: int | None = None
 
     def __call__(self, network: Network, /, **fields: Any) -> State:
-        """Run it, and return the program's final state, in which no node fails the check.
+        """Run the algorithm on a network.
 
-        `fields` are those of `Network.run`. A public parameter may also be a function of T, the
-        rounds of the current pass. `Unsolved` is raised at a limit.
+        Parameters
+        ----------
+        network : Network
+            The network that runs it and is charged for it.
+        **fields
+            Values for the program's fields, as for `lovasz.Network.run`. A public parameter may
+            also be a function of the number of rounds that the program gets in the current pass.
+
+        Returns
+        -------
+        State
+            It is the program's final state, in which no node fails the check.
+
+        Raises
+        ------
+        InputError
+            If `network` is not a `lovasz.Network`.
+        Unsolved
+            If nodes still fail when a limit on the passes or on the work is reached.
         """
         if not isinstance(network, Network):
             raise InputError("a derandomized program runs on a Network: pass lovasz.Network(graph)")
@@ -120,24 +137,48 @@ def derandomize(
 ) -> Derandomized:
     """Make a deterministic algorithm of a randomized node program and a check of its outcome.
 
+    The clusters of a network decomposition choose their nodes' randomness. If nodes still fail,
+    their components start a new pass with more choices or more rounds.
+
     Parameters
     ----------
-    program
-        It is cut off after round `rounds`, the lemma's T. Lock-step programs count steps.
-    check
-        It runs next on the same state, draws nothing, and sets the `bool` field named by `failed`
+    program : Program
+        The randomized step function, made by `lovasz.program`.
+    check : Program
+        A step function that runs next, on the same state, and draws nothing. It sets a `bool` field
         at the nodes where the outcome is wrong.
-    check_rounds
-        The lemma's r. Default: the check's slot, if that is a number.
-    tapes
-        How many fixed sequences of random numbers a cluster chooses from at first. Default: 4.
-    random_values
-        The lemma's literal form, for tiny inputs: each node's randomness is one number below
-        this, of which `node.random(k)` takes a digit in base k, and leaders try all of them.
+    rounds : int
+        The program is cut off after this round. A lock-step program counts steps.
+    check_rounds : int, optional
+        The rounds of the check. The default is its slot, if that is a number.
+    failed : str
+        The name of the field that the check sets.
+    tapes : int, optional
+        The number of fixed random sequences from which a cluster chooses at first. The default is
+        4.
+    random_values : int, optional
+        It replaces `tapes` by the lemma's literal form, which suits only tiny inputs. Each node's
+        randomness is then one number below this, of which `node.random(k)` takes a digit in base k.
+        The clusters' leaders try all the values.
+
+    Returns
+    -------
+    Derandomized
+        Call it with a `lovasz.Network` to run it.
+
+    Raises
+    ------
+    InputError
+        If either program is not a step function, the check lacks its field or its rounds, or both
+        `tapes` and `random_values` are given.
+
+    References
+    ----------
+    Maus and Uitto, "Efficient CONGEST Algorithms for the Lovász Local Lemma", Lemma 4.5.
 
     Examples
     --------
-    >>> from lovasz import Message, Network, Node, program
+    >>> from lovasz import Message, Network, Node, derandomize, program
     >>> class Side(Message):
     ...     up: bool
     >>> class Coin(Node):

@@ -97,11 +97,33 @@ def distance_two_coloring(network: Network) -> Coloring:
 
 
 def distance_coloring(network: Network, distance: int) -> Coloring:
-    """A deterministic coloring in which nodes within `distance` differ: at most Δ^distance + 1.
+    """Color the nodes deterministically, so that those within a given distance differ.
 
-    Raises `InputError` if the graph is too dense for that distance; the manual states the limits.
+    Parameters
+    ----------
+    network : Network
+        The network that runs it and is charged for it.
+    distance : int
+        The distance, at least 1.
 
+    Returns
+    -------
+    Coloring
+        It has at most Δ^distance + 1 colors.
+
+    Raises
+    ------
+    InputError
+        If the distance is below 1, or the graph is too dense for it.
+
+    References
+    ----------
+    Halldórsson, Kuhn and Maus, "Distance-2 Coloring in the CONGEST Model".
+
+    Examples
+    --------
     >>> from lovasz import Network
+    >>> from lovasz.primitives import distance_coloring
     >>> distance_coloring(Network([(v, v + 1) for v in range(5)]), 3).colors.tolist()
     [0, 1, 2, 3, 0, 1]
     """

@@ -45,11 +45,29 @@ def follow_parent(node: Child) -> None:
 
 
 def cole_vishkin(network: Network, parent: np.ndarray) -> np.ndarray:
-    """Colors 0, 1 and 2 such that no node has its parent's, in at most ten steps.
+    """Color a rooted forest with three colors deterministically, in at most ten exchanges.
 
-    `parent` is a port for each node, or -1 at a root. The pointers may form cycles.
+    Parameters
+    ----------
+    network : Network
+        The network that runs it and is charged for it.
+    parent : array of int
+        Each node's port to its parent, or -1 at a root. The pointers may also form cycles.
 
+    Returns
+    -------
+    array of int
+        Each node has the color 0, 1 or 2, and no node has its parent's color.
+
+    References
+    ----------
+    Cole and Vishkin, "Deterministic Coin Tossing with Applications to Optimal Parallel List
+    Ranking".
+
+    Examples
+    --------
     >>> from lovasz import Network
+    >>> from lovasz.primitives import cole_vishkin
     >>> colors = cole_vishkin(Network([(0, 1), (1, 2)]), [-1, 0, 0])
     >>> bool(colors[0] != colors[1] != colors[2])
     True

@@ -50,9 +50,29 @@ def choose_in_order(node: Ordered) -> None:
 
 
 def greedy_coloring(network: Network) -> Coloring:
-    """A proper coloring in which each node has the least color that its neighbors leave free.
+    """Color the nodes greedily, those of the largest degree first, with ties broken at random.
 
+    It tends to need far fewer than Δ + 1 colors. Its rounds grow with the longest path that
+    descends in that order.
+
+    Parameters
+    ----------
+    network : Network
+        The network that runs it and is charged for it.
+
+    Returns
+    -------
+    Coloring
+        Each node has the least color that none of its earlier neighbors has.
+
+    References
+    ----------
+    Jones and Plassmann, "A Parallel Graph Coloring Heuristic".
+
+    Examples
+    --------
     >>> from lovasz import Network
+    >>> from lovasz.primitives import greedy_coloring
     >>> greedy_coloring(Network([(0, 1), (0, 2), (0, 3)])).colors.tolist()
     [0, 1, 1, 1]
     """

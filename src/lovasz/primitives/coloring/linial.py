@@ -41,9 +41,26 @@ def linial_step(node: Polynomial) -> None:
 
 
 def linial(network: Network) -> Coloring:
-    """A proper coloring with O(Δ²) colors, in O(log* n) rounds.
+    """Color the nodes with O(Δ²) colors deterministically, in O(log* n) rounds.
 
+    Parameters
+    ----------
+    network : Network
+        The network that runs it and is charged for it.
+
+    Returns
+    -------
+    Coloring
+        Neighbors differ. It has at most q² colors, where q is the least prime above 2Δ.
+
+    References
+    ----------
+    Linial, "Locality in Distributed Graph Algorithms".
+
+    Examples
+    --------
     >>> from lovasz import Network
+    >>> from lovasz.primitives import linial
     >>> linial(Network([(0, 1), (1, 2)], id_bits=64)).count
     25
     """

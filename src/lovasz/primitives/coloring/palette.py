@@ -8,9 +8,22 @@ from lovasz.engine import Int32, Network, Node, Ports
 
 
 class Coloring(NamedTuple):
-    #: A color from 0 for each of a process's own nodes.
+    """A coloring of a network's nodes, as a named tuple whose attributes are its parameters.
+
+    Parameters
+    ----------
+    colors : array of int
+        Each node's color, which counts from 0.
+    count : int
+        A bound on the number of colors, which follows from the public parameters.
+
+    Examples
+    --------
+    >>> from lovasz.primitives import Coloring
+    >>> colors, count = Coloring([0, 1, 0], 2)
+    """
+
     colors: np.ndarray
-    #: A bound on the number of colors that follows from the public parameters.
     count: int  # type: ignore[assignment]
 
 

@@ -67,9 +67,32 @@ def reduce_by_strides(node: Mover) -> None:
 def reduce_colors(network: Network, coloring: Coloring) -> Coloring:
     """Turn a proper coloring with m colors into one with Δ + 1, in O(Δ + √m) rounds.
 
-    No color of the result exceeds its node's degree.
+    Parameters
+    ----------
+    network : Network
+        The network that runs it and is charged for it.
+    coloring : Coloring
+        A coloring in which neighbors differ.
 
+    Returns
+    -------
+    Coloring
+        Neighbors differ, and no node's color exceeds its degree.
+
+    Raises
+    ------
+    InputError
+        If the coloring has more than 2⁶⁰ colors. `lovasz.primitives.linial` reduces those.
+
+    References
+    ----------
+    Barenboim, Elkin and Goldenberg, "Locally-Iterative Distributed (Δ+1)-Coloring below
+    Szegedy-Vishwanathan Barrier".
+
+    Examples
+    --------
     >>> from lovasz import Network
+    >>> from lovasz.primitives import Coloring, reduce_colors
     >>> path = Network([(0, 1), (1, 2)])
     >>> reduce_colors(path, Coloring([24, 3, 9], 25)).colors.tolist()
     [1, 0, 1]
@@ -86,9 +109,24 @@ def reduce_colors(network: Network, coloring: Coloring) -> Coloring:
 
 
 def deterministic_coloring(network: Network) -> Coloring:
-    """A proper coloring with at most Δ + 1 colors, in O(Δ + log* n) rounds.
+    """Color the nodes with at most Δ + 1 colors deterministically, in O(Δ + log* n) rounds.
 
+    It runs `lovasz.primitives.linial` and then `lovasz.primitives.reduce_colors`.
+
+    Parameters
+    ----------
+    network : Network
+        The network that runs it and is charged for it.
+
+    Returns
+    -------
+    Coloring
+        Neighbors differ, and no node's color exceeds its degree.
+
+    Examples
+    --------
     >>> from lovasz import Network
+    >>> from lovasz.primitives import deterministic_coloring
     >>> sorted(deterministic_coloring(Network([(0, 1), (1, 2), (2, 0)])).colors.tolist())
     [0, 1, 2]
     """

@@ -61,9 +61,26 @@ def try_colors(node: Trier) -> None:
 
 
 def randomized_coloring(network: Network) -> Coloring:
-    """A proper coloring in O(log n) rounds with high probability; no color exceeds its degree.
+    """Color the nodes with at most Δ + 1 colors, in O(log n) rounds with high probability.
 
+    Parameters
+    ----------
+    network : Network
+        The network that runs it and is charged for it.
+
+    Returns
+    -------
+    Coloring
+        Neighbors differ, and no node's color exceeds its degree.
+
+    References
+    ----------
+    Johansson, "Simple Distributed Δ+1-Coloring of Graphs".
+
+    Examples
+    --------
     >>> from lovasz import Network
+    >>> from lovasz.primitives import randomized_coloring
     >>> sorted(randomized_coloring(Network([(0, 1), (1, 2), (2, 0)])).colors.tolist())
     [0, 1, 2]
     """

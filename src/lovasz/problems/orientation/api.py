@@ -28,8 +28,9 @@ def orient(
         A graph's file, a `lovasz.Graph`, a NetworkX graph, a SciPy sparse matrix, a list of edges,
         or the like.
     algorithm : str
-        "drain" is deterministic and takes any graph, and "auto" runs it. The LLL algorithms of
-        `lovasz.solve`, except "threshold" and "local-search", need a minimum degree of 3.
+        "drain" is deterministic and takes any graph, and "auto" runs it. The others are the LLL
+        algorithms of `lovasz.solve`, except "threshold" and "local-search". They need a minimum
+        degree of 3.
     cell_radius : int, optional
         For an LLL algorithm, nodes are first joined into cells of this radius, which then act as
         single nodes. With 0 there are no cells. The default is the least radius that meets the
