@@ -4,8 +4,27 @@ use_directory_urls: false # so that the built site works from a folder
 theme:
   name: readthedocs
   highlightjs: false # it would load from the network
-exclude_docs: draw.py
-extra_css: [tables.css]
+exclude_docs: "*.py*"
+hooks: [docs/reference.py]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            extensions: [docs/reference.py]
+            docstring_style: numpy
+            docstring_section_style: list
+            merge_init_into_class: true
+            separate_signature: true
+            line_length: 88
+            show_root_heading: true
+            show_bases: false
+            show_labels: false
+            show_source: false
+            show_attribute_values: false
+extra_css: [tables.css, reference.css]
 validation:
   omitted_files: warn
   unrecognized_links: warn
@@ -41,6 +60,14 @@ nav:
       - Reports: reports.md
       - Sweeps: sweeps.md
       - Benchmarks: benchmarks.md
+  - The Python reference: # docs/reference.py makes these pages
+      - api-running-an-algorithm.md
+      - api-inputs-and-outcomes.md
+      - api-node-programs.md
+      - api-generators.md
+      - api-primitives.md
+      - api-clusters.md
+      - api-errors.md
   - Reference:
       - The model and its costs: model.md
       - Compiled and interpreted programs: compiling.md

@@ -58,10 +58,24 @@ def test_the_promised_attributes_of_the_engine_exist():
         pass
 
     network = lovasz.Network([(0, 1)], mode="interpreted").induced([True, True])
-    node = type("Node", (lovasz.Node,), dict.fromkeys(lovasz.Node.__annotations__))()
-    examples = [node, lovasz.Message(), idle, network, network.run(idle), lovasz.Lists(int, [0])]
+    # The engine adds these where a program uses them, as the docstring's example does.
+    added = ["input", "weights", "output"]
+    node = type("Node", (lovasz.Node,), dict.fromkeys([*lovasz.Node.__annotations__, *added]))()
+    state = network.state(type("Node", (lovasz.Node,), {"__annotations__": {"output": int}}))
+    examples = [node, lovasz.Message(), idle, network, state, lovasz.Lists(int, [0])]
     examples += [lovasz.Observer(), lovasz.derandomize(idle, idle, rounds=0)]
     check_promises("class of the engine", examples)
+
+
+def test_the_promised_attributes_of_the_subpackages_exist():
+    lovasz = import_module("lovasz")
+    network = lovasz.Network([(0, 1)], mode="interpreted")
+    made, parts = lovasz.primitives, lovasz.decomposition
+    examples = [made.bfs(network, [0]), made.linial(network), made.ruling_set(network, 1)]
+    check_promises("class of the primitives", examples)
+    found = parts.decompose(network)
+    examples = [found, found.collections[0], parts.Derandomizer(found.collections[0])]
+    check_promises("class of the clusters", [*examples, parts.Token(0, 0), parts.Term()])
 
 
 def check_promises(table, examples):
