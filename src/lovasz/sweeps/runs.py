@@ -123,8 +123,8 @@ def sweep(
         It is called before each run with the number of finished runs, the number of all runs, and a
         dict of this run's settings.
     **settings
-        A value or a list of values for `n`, for each parameter of the family, and for each keyword
-        of the command's function.
+        A value or a list of values for `n`, for the family's parameters, for the command's own
+        options such as `algorithm`, and for options of the network such as `bandwidth`.
 
         - "lcl" takes `problem`, and "run" takes `program`. To pass objects and not files, put them
           in a dict by the names that the rows should show. A protocol has its own name.

@@ -57,7 +57,7 @@ def solve(
         the others only on the first. By default "auto" takes the faster one, and a named algorithm
         takes the first that it runs on.
     colors : int, optional
-        The number of colors, if the instance is a hypergraph's file. The default is 2.
+        The number of colors, if the instance is a hypergraph. A file gets 2 by default.
     accept_truncated : bool
         Whether to accept a CNF file with fewer clauses than its header declares.
     decomposition_colors : int, optional

@@ -66,8 +66,8 @@ def solve_on(
     Raises
     ------
     InputError
-        If an input cannot be read, or the hosts do not name one node of the graph for each event
-        and each variable.
+        If an input cannot be read, the hosts do not name one node of the graph for each event and
+        each variable, or the radius is too small.
 
     Examples
     --------
