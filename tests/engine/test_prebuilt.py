@@ -1,5 +1,6 @@
 """The compiled code that comes with the package."""
 
+import itertools
 import shutil
 import sys
 import time
@@ -11,7 +12,7 @@ from processes import TESTS, run
 
 import lovasz
 from lovasz.engine.executors import choice, interpreter, loading
-from lovasz.prebuild.jobs import jobs
+from lovasz.prebuild.jobs import batches
 from lovasz.primitives.flooding import flood
 
 PROBE = """
@@ -112,7 +113,7 @@ def test_the_jobs_of_a_build_run(tmp_path, monkeypatch):
     """A build passes over a job that fails, so only this would tell."""
     monkeypatch.chdir(tmp_path)
     programs = set()
-    for job in jobs():
+    for job in itertools.chain(*batches()):
         if job.func is loading.load_program:
             programs.add(job.args[0])
         else:

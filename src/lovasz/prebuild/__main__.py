@@ -1,12 +1,13 @@
 """`python -m lovasz.prebuild FOLDER` runs the jobs that no other process has claimed in FOLDER."""
 
 import contextlib
+import gc
 import os
 import sys
 import tempfile
 import warnings
 
-from lovasz.prebuild.jobs import jobs
+from lovasz.prebuild.jobs import batches
 from lovasz.runtime import threads
 from lovasz.runtime.native import kernels
 
@@ -16,16 +17,20 @@ def work(claims: str) -> None:
     os.environ["LOVASZ_MODE"] = "compiled"
     kernels.SMALL, threads.ENTRIES_PER_THREAD = 0, 1 << 12
     warnings.simplefilter("ignore")
+    gc.disable()  # What Numba keeps is then looked through once, not again and again.
     with contextlib.chdir(tempfile.mkdtemp(dir=claims)):
-        for number, job in enumerate(jobs()):
+        for number, batch in enumerate(batches()):
             try:
                 os.mkdir(os.path.join(claims, str(number)))
             except FileExistsError:
                 continue
-            try:
-                job()
-            except Exception as error:
-                print(f"{job} failed: {type(error).__name__}: {error}", file=sys.stderr)
+            for job in batch:
+                try:
+                    job()
+                except Exception as error:
+                    print(f"{job} failed: {type(error).__name__}: {error}", file=sys.stderr)
+            gc.collect()
+            gc.freeze()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """What users do, the most common first. A build ends when its time is up, wherever it is.
 
-No function is named here: whatever these jobs compile is shipped.
+Whatever these jobs compile is shipped.
 """
 
 import os
@@ -13,10 +13,12 @@ from typing import Any
 
 import lovasz
 from lovasz import generators
-from lovasz.engine.executors.loading import load_program
+from lovasz.engine.core import rounds, services
+from lovasz.engine.executors.loading import load_core, load_program
 from lovasz.engine.model.programs import Program
 from lovasz.harness.problem import commands
 
+Job = partial[Any]
 #: By a file's stem. The large ones have more nodes and variables than 16 bits can count.
 _INPUTS: dict[str, Callable[[], Any]] = {
     "regular": partial(generators.random_regular, 70_000, 4),
@@ -40,48 +42,49 @@ _SINKLESS = "O IO^2\n\nI O"
 _PACKAGES = ("primitives", "decomposition", "lll", "problems", "engine.barriers", "engine.virtual")
 
 
-def jobs() -> Iterator[Callable[[], Any]]:
-    def run(command: str, *arguments: str, **options: Any) -> Callable[[], Any]:
+def batches() -> Iterator[list[Job]]:
+    """Jobs that share code go together, so that no process waits for another's compiler."""
+
+    def run(command: str, *arguments: str, **options: Any) -> Job:
         return partial(_run, command, *arguments, **options)
 
-    # One process begins with the engine, and the other with the readers.
-    yield partial(lovasz.mis, [(0, 1)])
-    yield from (partial(_read, file) for file in ("regular.txt", "sparse.cnf"))
-    for file in ("sparse.cnf", "dense.cnf", "wide.cnf"):
-        yield run("solve", file)
-    for file in ("regular.txt", "hubs.txt", *_TEXTS):
-        yield from (run(command, file) for command in ("color", "mis"))
-    yield from (run("solve", file) for file in ("sets.hgr", "hard.cnf"))
-    yield run("solve", "wide.cnf", network="incidence")
-    for suffix in (".col", ".graph", ".mtx"):
-        yield run("mis", "uneven" + suffix)
+    def on_graphs(command: str, **options: Any) -> list[Job]:
+        return [run(command, file, **options) for file in ("cubic.txt", "uneven.txt")]
 
-    for command in ("decompose", "orient", "dominate", "spanner"):
-        yield from (run(command, file) for file in ("cubic.txt", "uneven.txt"))
-    yield from (run("run", program, "cubic.txt") for program in ("flood", "bfs"))
-    yield run("lcl", _SINKLESS, "cubic.txt")
-    yield run("sample", "ring.cnf")
-    for file in ("wide.cnf", "shattered.cnf"):
-        yield run("solve", file, algorithm="shattering")
-    for options in ({"distance": 2}, {"colors": "delta"}):
-        yield from (run("color", file, **options) for file in ("cubic.txt", "uneven.txt"))
-    yield run("color", "cubic.txt", defect=1, colors=4)
+    yield [partial(load_core, function) for function in (rounds.run_command, services.serve)]
+    yield [partial(_read, file) for file in ("regular.txt", "hubs.txt", "sparse.cnf")]
+    yield [run("solve", file) for file in ("sparse.cnf", "dense.cnf", "wide.cnf")]
+    yield [run(each, file) for file in ("regular.txt", "hubs.txt") for each in ("color", "mis")]
+    yield [run("mis", file) for file in (*_TEXTS, "uneven.col", "uneven.graph", "uneven.mtx")]
+    yield [
+        run("solve", "sets.hgr"),
+        run("solve", "hard.cnf"),
+        run("solve", "wide.cnf", network="incidence"),
+    ]
+
+    yield on_graphs("decompose")
+    yield [*on_graphs("orient"), *(run("run", name, "cubic.txt") for name in ("flood", "bfs"))]
+    yield from map(on_graphs, ("dominate", "spanner"))
+    yield [run("solve", file, algorithm="shattering") for file in ("wide.cnf", "shattered.cnf")]
+    yield [run("lcl", _SINKLESS, "cubic.txt"), run("color", "cubic.txt", defect=1, colors=4)]
+    yield [run("sample", "ring.cnf")]
+    yield on_graphs("color", distance=2) + on_graphs("color", colors="delta")
+    yield [run("mis", "uneven.txt", barriers="paid")]
 
     solvers = commands()["solve"].algorithms
-    for algorithm in solvers:
-        file = "sets.hgr" if algorithm == "few-colors" else "ring.cnf"
-        yield run("solve", file, algorithm=algorithm)
-    for name, problem in commands().items():
-        for algorithm in problem.algorithms if problem.takes == "graph" else ():
-            if algorithm not in (*solvers, "derandomized") or name not in ("color", "lcl"):
-                yield run(name, "cubic.txt", algorithm=algorithm)
-    for algorithm in ("derandomized", "shattering"):
-        yield run("color", "cubic.txt", algorithm=algorithm, distance=2)
-    yield run("mis", "uneven.txt", barriers="paid")
-    for suffix in (".graphml", ".gml", ".s6"):
-        yield partial(_read, "uneven" + suffix)
+    files = {"few-colors": "sets.hgr"}
+    yield [run("solve", files.get(name, "ring.cnf"), algorithm=name) for name in solvers]
+    for command, problem in commands().items():
+        names = problem.algorithms if problem.takes == "graph" else ()
+        others = (*solvers, "derandomized") if command in ("color", "lcl") else ()
+        yield [run(command, "cubic.txt", algorithm=name) for name in names if name not in others]
+    yield [
+        run("color", "cubic.txt", algorithm=name, distance=2)
+        for name in ("derandomized", "shattering")
+    ]
+    yield [partial(_read, file) for file in ("uneven.graphml", "uneven.gml", "uneven.s6")]
     # Some stages run only after bad luck, or on inputs much larger than these.
-    yield from (partial(load_program, program) for program in _programs())
+    yield from ([partial(load_program, program)] for program in _programs())
 
 
 def _run(command: str, *arguments: str, **options: Any) -> None:
