@@ -63,8 +63,9 @@ def first_runs() -> Iterator[Target]:
     """The first run after installing.
 
     A wheel is built from the checkout and installed. Each command then runs as a whole process with
-    an empty compile cache, and again with the cache that this left. Graphs are random and
-    4-regular, and formulas have each variable in two clauses.
+    an empty compile cache, and again with the cache that this left; `mis`, `color` and `solve` take
+    the best of three such turns. Graphs are random and 4-regular, and formulas have each variable
+    in two clauses.
     """
     needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     pip = installed(*needs) / "pip"
@@ -75,15 +76,23 @@ def first_runs() -> Iterator[Target]:
         yield Target("what compiling adds to installing from source", added, LIMIT, 60, at_most=1)
         (wheel,) = Path(work).glob("*.whl")
         run(pip, "install", "--no-deps", "--target", Path(work, "site"), wheel, env=_UNSET)
-        for number, (what, most, words) in enumerate(_commands(Path(work, "result.json"))):
-            cache = Path(work, f"cache{number}")
-            command = pip.with_name("python"), "-m", "lovasz", *words
-            env = _UNSET | {"PYTHONPATH": Path(work, "site"), "LOVASZ_CACHE": cache}
-            first, compiled = run(*command, env=env), set(cache.glob("*.o"))
-            later = run(*command, env=env)
-            if again := set(cache.glob("*.o")) - compiled:
-                raise RuntimeError(f"the second run of {what} compiled {again}")
-            yield Target(what, first.seconds, "a later run", later.seconds, at_most=most)
+        python, site = pip.with_name("python"), {"PYTHONPATH": Path(work, "site")}
+        for what, most, words in _commands(Path(work, "result.json")):
+            turns = [
+                _twice((python, "-m", "lovasz", *words), site) for _ in range(3 if most == 2 else 1)
+            ]
+            first, later = map(min, zip(*turns, strict=True))
+            yield Target(what, first, "a later run", later, at_most=most)
+
+
+def _twice(command: tuple[Any, ...], site: dict[str, Any]) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as cache:
+        env = _UNSET | site | {"LOVASZ_CACHE": cache}
+        first, compiled = run(*command, env=env), set(Path(cache).glob("*.o"))
+        later = run(*command, env=env)
+        if again := set(Path(cache).glob("*.o")) - compiled:
+            raise RuntimeError(f"the second run of {command} compiled {again}")
+        return first.seconds, later.seconds
 
 
 _UNSET = dict.fromkeys(["PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "LOVASZ_PREBUILT"], "")

@@ -9,7 +9,7 @@ import warnings
 
 from lovasz.prebuild.jobs import batches
 from lovasz.runtime import threads
-from lovasz.runtime.native import kernels
+from lovasz.runtime.native import kernels, system
 
 
 def work(claims: str) -> None:
@@ -29,6 +29,8 @@ def work(claims: str) -> None:
                     job()
                 except Exception as error:
                     print(f"{job} failed: {type(error).__name__}: {error}", file=sys.stderr)
+                if system.failure:
+                    sys.exit(f"compiled code cannot run here ({system.failure})")
             gc.collect()
             gc.freeze()
 

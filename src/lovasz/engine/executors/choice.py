@@ -21,7 +21,7 @@ from lovasz.runtime.native import system
 #: The time to get compiled code, and the size (nodes and ports) past which one round takes longer.
 #: From disk, nearly all of it is spent once, on starting LLVM and loading the engine.
 _FROM_DISK = 0.03, 5_000
-_FROM_NUMBA = 1.0, 200_000
+_FROM_NUMBA = 0.5, 100_000
 #: Checked code takes longer to compile, and a user's program is often edited and compiled again.
 CHECKED_FROM_NUMBA = 6.0, 50_000
 _SECONDS_PER_NODE = 5e-6
