@@ -1,64 +1,60 @@
-"""Network decompositions: their speed beside flooding, and the algorithms side by side."""
+"""Network decompositions: their speed beside the first release, and the algorithms side by side."""
 
 import json
 from collections.abc import Iterator
 from typing import Any
 
-from benchmarks.frame import LOVASZ, Table, Target, benchmark, best, generated, race, run, scratch
+from benchmarks.frame import (
+    LOVASZ,
+    Table,
+    Target,
+    benchmark,
+    generated,
+    race,
+    release,
+    run,
+    scratch,
+)
 
 
-def _decomposed(graph: Any, *flags: Any) -> tuple[Any, float]:
-    """A warm process's usage, and its engine's million messages a second."""
+def _decomposed(graph: Any, *flags: Any, env: Any = None) -> tuple[Any, float]:
+    """A process's usage, and its engine's million messages a second."""
     stored = scratch("decomposition.json")
-    usage = run(*LOVASZ, "decompose", graph, *flags, "-o", stored)
+    usage = run(*LOVASZ, "decompose", graph, *flags, "-o", stored, env=env)
     cost = json.loads(stored.read_text())["cost"]
     return usage, cost["messages"] / cost["seconds"] / 1e6
-
-
-def _flooding_rate() -> float:
-    from lovasz import Network, generators
-    from lovasz.primitives.flooding import flood
-
-    network = Network(generators.random_regular(10**6, 4))
-    network.run(flood)
-    messages = network.cost.messages
-    return messages / best(lambda: network.run(flood)) / 1e6
 
 
 @benchmark
 def large_graphs() -> Iterator[Target | str]:
     """Decomposing large graphs.
 
-    `lovasz decompose` with its defaults, reading, checking and writing included. A rate is messages
-    over the time in the engine. The peer's rate is that of flooding on a random 4-regular graph of
-    10⁶ nodes.
+    `lovasz decompose` with its defaults on 10⁶ nodes, as a whole process, once each. The power law
+    has 5·10⁶ edges. A rate is messages over the time in the engine.
     """
-    small = generated("grid", 316, 316, suffix=".graph")
-    grid = generated("grid", 1000, 1000, suffix=".graph")
-    regular = generated("random_regular", 10**6, 4, suffix=".graph")
-    run(*LOVASZ, "decompose", small)
-    measured = {}
-    for what, graph, nodes, distance in (
-        ("1000 × 1000 grid", grid, 10**6, 1),
-        ("4-regular graph of 10⁶ nodes", regular, 10**6, 1),
-        ("316 × 316 grid at distance 8", small, 316**2, 8),
-    ):
-        turns = [(_flooding_rate(), _decomposed(graph, "--distance", distance)) for _ in range(2)]
-        flooding = max(peer for peer, _ in turns)
-        usage, rate = measured[graph] = min(ours for _, ours in turns)
-        yield Target(what, rate, "flooding", flooding, unit="M messages/s", at_least=0.1)
-        if nodes == 10**6:
-            yield Target(what, usage.megabytes, "1 KB a node", 1000, unit="MB", at_most=1)
-    usage, rate = measured[grid]
-    (mis,) = race((*LOVASZ, "mis", grid))
-    yield Target("1000 × 1000 grid", usage.seconds, "`lovasz mis`", mis.seconds, at_most=100)
-    tenth = 1000 / _decomposed(small)[1]
-    yield Target("a message on that grid", 1000 / rate, "316 × 316", tenth, unit="ns", at_most=2)
+    sources = {}, {"PYTHONPATH": release()}
+    for env in sources:
+        _decomposed(generated("random_regular", 70_000, 4, suffix=".graph"), env=env)
+    graphs = {
+        "4-regular": generated("random_regular", 10**6, 4, suffix=".graph"),
+        "power law": generated("power_law", 10**6, 10, seed=1, suffix=".graph"),
+    }
+    rates = {}
+    for name, graph in graphs.items():
+        (ours, rates[name]), (theirs, _) = (_decomposed(graph, env=env) for env in sources)
+        yield Target(
+            name, ours.seconds, "0.1.0", theirs.seconds, faster=2 if name == "4-regular" else 1
+        )
+        yield Target(f"{name}, memory", ours.megabytes, "0.1.0", theirs.megabytes, "MB", at_most=1)
+    cycle, rate = _decomposed(generated("cycle", 10**5, suffix=".graph"), "--colors", 2)
+    what = f"`--colors 2`, a cycle of 10⁵ nodes, in {cycle.seconds:.0f} s"
+    yield Target(what, rate, "4-regular", rates["4-regular"], "M messages/s", at_least=1)
     yield (
-        "Flooding stores a broadcast once and reads it in place. A message on a Steiner tree goes "
-        "to one port, through a queue and a mailbox, to a node that looks up its row for that "
-        "tree, and few nodes are awake at once. Each of those steps is a cache miss, and no one "
-        "of them is more than a sixth of a profile."
+        "A message on a Steiner tree goes to one port, through a mailbox, to a node that looks up "
+        "its row for that tree, and few nodes are awake at once. That is about a dozen cache "
+        "misses, and no one of them is a tenth of a profile. More than half of the messages on "
+        "the 4-regular graph are broadcasts, which cost far less. On the cycle nearly all go up a "
+        "tree, a few in each round, on one thread."
     )
 
 

@@ -53,12 +53,12 @@ def program(name: str, remedy: str) -> str:
     return found
 
 
-def compiled_c(name: str) -> Path:
+def compiled_c(name: str, *more_flags: str) -> Path:
     """The executable of `benchmarks/peers/<name>.c`, optimized for this processor."""
     source = Path(__file__).parents[1] / "peers" / f"{name}.c"
     compiler = program("cc", "install a C compiler")
     digest = hashlib.blake2b(source.read_bytes(), digest_size=6).hexdigest()
-    flags = "-O3", "-march=native"
+    flags = "-O3", "-march=native", *more_flags
     return cached(
         f"{name}-{digest}",
         lambda path: subprocess.run([compiler, *flags, source, "-o", path, "-lm"], check=True),

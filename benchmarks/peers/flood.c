@@ -1,10 +1,9 @@
 /* Least-ID flooding by hand, on one thread and with no accounting: the engine's peer.
    Both loops run the same synchronous rounds as the engine's program, without a branch on the data.
    Usage: flood GRAPH. Prints the messages, and the seconds of the fastest pull and push. */
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <time.h>
+
+#include "graph.h"
 
 /* Every node reads what its neighbors said in the round before. */
 int64_t pull(int32_t n, const int64_t *offsets, const int32_t *neighbors, uint32_t *least) {
@@ -61,24 +60,15 @@ static double now(void) {
     return time.tv_sec + 1e-9 * time.tv_nsec;
 }
 
-static void *load(FILE *file, size_t size, size_t count) {
-    void *items = malloc(size * count);
-    if (fread(items, size, count, file) != count) exit(1);
-    return items;
-}
-
-/* The file holds the number of nodes, the offsets and the neighbors, as they lie in memory. */
 int main(int count, char **arguments) {
-    FILE *file = count == 2 ? fopen(arguments[1], "rb") : NULL;
-    if (!file) return 1;
-    int32_t n = *(int64_t *)load(file, 8, 1);
-    int64_t *offsets = load(file, 8, n + 1), messages[2];
-    int32_t *neighbors = load(file, 4, offsets[n]);
-    uint32_t *least = malloc(n * sizeof *least);
+    if (count != 2) return 1;
+    Graph g = read_graph(arguments[1]);
+    int64_t messages[2];
+    uint32_t *least = malloc(g.n * sizeof *least);
     double best[2] = {1e9, 1e9};
-    for (int turn = 0; turn < 14; turn++) {
+    for (int turn = 0; turn < 6; turn++) {
         double began = now();
-        messages[turn % 2] = (turn % 2 ? push : pull)(n, offsets, neighbors, least);
+        messages[turn % 2] = (turn % 2 ? push : pull)(g.n, g.offsets, g.neighbors, least);
         double seconds = now() - began;
         if (seconds < best[turn % 2]) best[turn % 2] = seconds;
     }

@@ -6,7 +6,7 @@
 
 #include "graph.h"
 
-enum { CHUNK = 1024, TURNS = 9 };
+enum { CHUNK = 1024, TURNS = 5 };
 
 /* A thread collects nodes by itself, and adds them to the shared list a chunk at a time. */
 typedef struct { int32_t *nodes, size; } List;
@@ -64,7 +64,8 @@ static void bfs(Graph g, int32_t source, int32_t *distance, int32_t *parent) {
                     int32_t u = now.nodes[i];
                     for (int64_t e = g.offsets[u]; e < g.offsets[u + 1]; e++) {
                         int32_t v = g.neighbors[e];
-                        if (distance[v] < 0 && __sync_bool_compare_and_swap(distance + v, -1, depth + 1)) {
+                        if (distance[v] >= 0) continue;
+                        if (__sync_bool_compare_and_swap(distance + v, -1, depth + 1)) {
                             parent[v] = u, ports += degree(g, v);
                             keep_if(1, v, &found, &next);
                         }

@@ -92,11 +92,13 @@ class Carver:
         return red_blue(network, links, bounds, self._linked, leaders, classes)
 
     def announce(self, keys: np.ndarray | int, actions: np.ndarray | int) -> None:
-        """Each leader tells its members the cluster's key and action."""
-        state = self.state
-        state.announced_key[self.leaders], state.action[self.leaders] = keys, actions
+        """Each leader tells its members the cluster's key and action, unless it told them last."""
+        state, leaders = self.state, self.leaders
+        has_news = (state.announced_key[leaders] != keys) | (state.action[leaders] != actions)
+        state.announced_key[leaders], state.action[leaders] = keys, actions
         slot = self.bounds.sweep(self.network, state.keys.bit_length() + 2)
-        self.network.run(announce, state, start=self.leaders, slot=slot)
+        start = leaders[has_news]
+        self.network.run(announce, state, start=start, slot=slot)
 
     def grow(self, offers: Program, frontier: np.ndarray, caption: str) -> None:
         """The steps of a phase, until all clusters stall. The frontier makes the first offers."""

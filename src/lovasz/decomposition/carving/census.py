@@ -106,7 +106,7 @@ class Recipient(Member):
 
 @program(Announcement, name="decree")
 def announce(node: Recipient) -> None:
-    """The leaders start. It leaves their trees ready to count proposals."""
+    """The leaders start."""
     if node.round == 0:
         _pass_down(node, node.root, node.announced_key, node.action)
     for message in node.inbox:
@@ -115,7 +115,6 @@ def announce(node: Recipient) -> None:
 
 def _pass_down(node: Recipient, index: int, key: int, action: int) -> None:
     row = node.trees[index]
-    row.note = 0
     if action == RETIRE:
         row.status = RETIRED
     if index == node.own:

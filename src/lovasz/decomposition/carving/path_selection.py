@@ -50,6 +50,7 @@ def explore(node: Explorer) -> None:
                 # Cole and Vishkin's first step is taken here, so the IDs need not travel on.
                 node.label = 1 + top_bit_step(node.cluster, name.cluster, node.id_bits)
                 node.exit_port, node.exit_index = name.port, name.index
+                break
     elif node.round < node.distance:
         for name in node.inbox:
             known = len(node.heard)

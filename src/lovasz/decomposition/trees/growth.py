@@ -112,11 +112,11 @@ def graft(node: Grower) -> None:
             row.first, node.spare = node.spare, node.branches[node.spare].next
             node.branches[row.first] = branch
         node.enqueue(attach.port, Grafted(attach.slot, row.first, index))
+        _activate(node, row)
         row.waiting += 1
         if node.distance == 1:
             row.note += 1
             row.reported += 1
-        _activate(node, row)
     for grafted in node.received(Grafted):
         row = node.trees[grafted.slot]
         row.above, row.upper = grafted.branch, grafted.row
@@ -146,7 +146,7 @@ def _enter(node: Grower) -> int:
 
 def _activate(node: Grower, row: Tree) -> None:
     if row.status == IDLE and node.counting:
-        row.status = ACTIVE
+        row.status, row.note = ACTIVE, 0
         if row.parent != NONE:
             node.enqueue(row.parent, Wake(row.upper))
 

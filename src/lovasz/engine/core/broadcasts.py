@@ -32,7 +32,7 @@ from lovasz.runtime.native.memory import (
 
 #: Pushing a message costs about as much as looking at this many ports.
 PUSH_COST = 24
-_AHEAD = 8
+_AHEAD, _SENDERS_AHEAD = 8, 48
 
 
 def flags_of(engine: Engine, round: int) -> Ints:
@@ -47,11 +47,14 @@ def kind_in(flag: int) -> int:
     return ~flag & KIND_MASK
 
 
-def load_stored(fields: Words, flag: int, stored: Words, node: int, words: int) -> None:
-    """`words` is 0 for a narrow program."""
-    if words:
+def load_stored(engine: Engine, fields: Words, flag: int, stored: Words, node: int) -> None:
+    words = engine.width - 1
+    if engine.stored_words:
         copy(fields, stored + node * words, words)
     else:
+        while words > 1:
+            words -= 1
+            fields[words] = 0
         fields[0] = flag >> KIND_BITS
 
 
@@ -76,7 +79,7 @@ def count_stored(worker: Worker, shard: Shard) -> None:
         if engine.on_boundary[node]:
             record = next_round_record(engine, shard, LEAVING_BROADCASTS)
             record[0] = node << 32 | kind_in(flags[node])
-            load_stored(record + 1, flags[node], worker.stored, node, engine.stored_words)
+            load_stored(engine, record + 1, flags[node], worker.stored, node)
 
 
 def choose_direction(engine: Engine) -> int:
@@ -136,7 +139,7 @@ def _push(engine: Engine, shard: Shard, senders: Ints, count: int) -> None:
             if neighbor < engine.nodes:
                 record = next_round_record(engine, shard, neighbor >> engine.shard_bits)
                 record[0] = neighbor << 32 | mirror[edge] << KIND_BITS | kind_in(flag)
-                load_stored(record + 1, flag, stored, node, engine.stored_words)
+                load_stored(engine, record + 1, flag, stored, node)
 
 
 @seldom
@@ -206,7 +209,7 @@ def pull(worker: Worker, into: Buffer) -> None:
     """
     engine, frontier, ends, batch = worker.engine, worker.frontier, worker.ends, worker.batch
     offsets, neighbors, has_sent = engine.offsets, engine.neighbors, engine.has_sent
-    width, words, before, end = engine.width, engine.stored_words, into.size, 0
+    width, before, end = engine.width, into.size, 0
     ports = offsets[frontier[batch - 1] + 1] - offsets[frontier[0]] if batch else 0
     records = extend(into, ports * width)
     flags, stored = flags_of(engine, engine.round - 1), stored_of(engine, engine.round - 1)
@@ -227,8 +230,11 @@ def pull(worker: Worker, into: Buffer) -> None:
             records[field] = stored[records[field]]
         return
     while at < end:
+        later = records[min(at + _SENDERS_AHEAD * width, end - width) + 1]
+        prefetch(address_of(flags + later))
+        prefetch(address_of(stored + later * engine.stored_words))
         neighbor = records[at + 1]
         flag = flags[neighbor]
         records[at] |= kind_in(flag)
-        load_stored(records + at + 1, flag, stored, neighbor, words)
+        load_stored(engine, records + at + 1, flag, stored, neighbor)
         at += width

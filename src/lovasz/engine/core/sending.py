@@ -65,7 +65,7 @@ def _unstore(worker: Worker) -> None:
     flag, worker.flags[node] = worker.flags[node], 0
     worker.broadcaster_count -= 1
     fields = worker.fields + worker.engine.width
-    load_stored(fields, flag, worker.stored, node, worker.engine.stored_words)
+    load_stored(worker.engine, fields, flag, worker.stored, node)
     _transmit_to_all(worker, kind_in(flag), fields)
 
 

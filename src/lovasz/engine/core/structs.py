@@ -110,7 +110,7 @@ class Engine(Struct):
     starter_count: int
     is_marked: Bytes
     #: A stored broadcast is its kind's complement in `flags` and its fields in `stored`, by parity.
-    #: A lone narrow field rides in the flag, where one cache miss finds it: `stored_words` is 0.
+    #: A narrow first field rides in the flag if the others have no bits: `stored_words` is 0.
     flags: Ints
     stored: Words
     stored_words: int

@@ -75,6 +75,7 @@ class Machine:
             waking_work=_WAKING_WORK,
             services=serve.address,
             is_marked=self._is_marked,
+            has_queued=np.zeros(wiring.own, np.uint8),
             flags=np.zeros(2 * (wiring.own + 1), np.int32),
             broadcasters=np.empty(wiring.own, np.int32),
             has_sent=np.zeros((wiring.own >> 3) + 1, np.uint8),
@@ -221,7 +222,6 @@ class Machine:
                 self._set(worker, fields=np.zeros(2 * self._widest + 16, np.int64))
         if stage.queued and ("clocks" not in self._arrays or engine.clock_base > 1 << 60):
             self._arrays["clocks"], engine.clock_base = np.zeros(network.wiring.ports, np.int64), 0
-            self._set(engine, has_queued=np.zeros(engine.nodes, np.uint8))
         words = [word for name in program.fields for word in stage.state._words[name]]
         self._frame = (ctypes.c_int64 * len(words))(*words)
         engine.frame, engine.program = ctypes.addressof(self._frame), self._code(stage)
@@ -229,8 +229,8 @@ class Machine:
         engine.bandwidth = network.bandwidth or UNLIMITED
         engine.sizes, engine.capacity = _address(stage.sizes.table), stage.sizes.capacity
         engine.width = program._words
-        narrow = engine.width == 2 and all(
-            sum(w) <= structs.NARROW_BITS for w in stage.sizes.widths
+        narrow = all(
+            sum(w[:1]) <= structs.NARROW_BITS and not any(w[1:]) for w in stage.sizes.widths
         )
         engine.stored_words = 0 if narrow else engine.width - 1
         engine.has_one_kind = len(program.messages) == 1

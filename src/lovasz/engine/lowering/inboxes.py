@@ -44,15 +44,13 @@ class InboxType(Sequence):
                 builder, _INT64, offset(builder, this.records, index, 8 * self.words), word(at)
             )
 
+        def stored(at: int) -> Any:
+            if at > 1:
+                return word(0)
+            return _pinned(builder, builder.ashr(self._flag(builder, this, index), word(KIND_BITS)))
+
         def field(at: int) -> Any:
-            return self._either(
-                builder,
-                this,
-                lambda: _pinned(
-                    builder, builder.ashr(self._flag(builder, this, index), word(KIND_BITS))
-                ),
-                lambda: copied(at),
-            )
+            return self._either(builder, this, lambda: stored(at), lambda: copied(at))
 
         port = self._either(
             builder,

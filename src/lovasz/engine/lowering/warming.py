@@ -17,7 +17,7 @@ from lovasz.engine.model.programs import Program
 from lovasz.runtime.native.pointers import WORD, element, fetch, word
 
 #: How many nodes ahead the second link of each chain is fetched; the first, twice as many.
-AHEAD = 6
+AHEAD = 8
 _INT = ir.IntType(32)
 
 
@@ -25,12 +25,21 @@ def warmers(program: Program, kind: NodeType) -> tuple[Any, Any]:
     """Two intrinsics of a node's view, for the first and the second link of its chains."""
     fields = program.fields
     lists = [name for name in fields if name in program._uses and fields[name].shape == "list"]
+    columns = [name for name in fields if name in program._uses and fields[name].shape == "column"]
+    marks = ["has_queued"] * ("enqueue" in program._uses) + ["is_marked"] * (
+        "mark" in program._uses
+    )
     by_port = [("neighbors", 4), ("mirror", 4)]
 
     def first(builder: Any, this: Any) -> None:
         fetch(builder, offset(builder, of_engine(builder, this.worker, "offsets"), this.at, 8))
         for name in lists:
             fetch(builder, offset(builder, kind.frame(builder, this, name), this.at, 16))
+        for name in columns:
+            size = row_dtype(fields[name].item).itemsize
+            fetch(builder, offset(builder, kind.frame(builder, this, name), this.at, size))
+        for name in marks:
+            fetch(builder, offset(builder, of_engine(builder, this.worker, name), this.at, 1))
 
     def second(builder: Any, this: Any) -> None:
         for name in lists:

@@ -74,7 +74,7 @@ class Program:
     def _reads_in_place(self) -> bool:
         """Whether it is compiled to read broadcasts where they were stored, if they are narrow."""
         sends = self._uses & {"broadcast", "send", "enqueue"}
-        return sends == {"broadcast"} and self._words == 2
+        return sends == {"broadcast"} and (self._words == 2 or self.is_built_in)
 
     @property
     def _is_local(self) -> bool:
