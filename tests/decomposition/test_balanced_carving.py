@@ -61,6 +61,8 @@ def test_between_half_and_three_quarters_of_a_component_are_blue(name, k):
         for part in (part for part in parts if len(part) > 1):
             blue = sum(phase.colors[cluster] == BLUE for cluster in part)
             assert len(part) / 2 <= blue <= 3 * len(part) / 4
+            leaders = np.isin(carved(name, k)[0].network.ids, list(part))
+            assert (phase.before.announced_key[leaders] == RED).sum() == blue, "they are exchanged"
 
 
 @everywhere

@@ -4,6 +4,9 @@ that are more than k apart.
 In each phase the clusters are colored red and blue, and the blue ones grow until they stall. Then
 no red node is within k of a blue one (Lemma E.3), so each distance-k component keeps at most 3/4 of
 its clusters (Lemma E.6). A cluster that is alone in its component stays so, and retires.
+
+That holds with the colors either way round. Here the side that Lemma D.1 makes the larger is red:
+growing clusters mostly swallow the red ones whole, so fewer blue ones mean fewer phases.
 """
 
 import numpy as np
@@ -20,7 +23,7 @@ def carve_balanced(carver: Carver) -> Clusters:
     for phase in network.repeat(carver.parameters.phases):
         leaders = carver.leaders
         colors = np.full(len(leaders), RED)
-        colors[has_neighbor] = carver.color(leaders[has_neighbor])
+        colors[has_neighbor] = RED + BLUE - carver.color(leaders[has_neighbor])
         carver.announce(colors, np.where(has_neighbor, RECOLOR, RETIRE))
         carver.leaders = leaders = leaders[has_neighbor]
         state.tokens[leaders] = state.size[leaders]

@@ -34,7 +34,7 @@ class Carver:
         self.network, self.subset, self.parameters = network, subset, parameters
         self.bounds = parameters.bounds
         self.link_bounds = link_bounds(self.bounds, parameters.distance)
-        self.leaders = np.flatnonzero(subset).astype(np.int32)
+        self.leaders = np.flatnonzero(subset)
         self.earlier_clusters = network.ids
         self._relays = self._linked = self.leaders[:0]
         first_row = np.where(subset, np.int32(0), np.int32(NONE))
@@ -88,7 +88,7 @@ class Carver:
         slot = (bounds.radius + 1) * bounds.hop(network, 0, addresses=2, each=2)
         network.run(select_paths, state, start=leaders, slot=slot, addresses=links.addresses)
         self._linked, state.addresses = state.marked, self.bounds.addresses(network)
-        classes = state.chosen_label[leaders].astype(np.int64) - 1
+        classes = state.chosen_label[leaders] - 1
         return red_blue(network, links, bounds, self._linked, leaders, classes)
 
     def announce(self, keys: np.ndarray | int, actions: np.ndarray | int) -> None:

@@ -83,7 +83,7 @@ def red_blue(
         links.given[leaders] = classes
         slot = bounds.sweep(network, bits)
         network.run(aggregation.tree_broadcast, links, start=parents, slot=slot, width=bits)
-        classes, count = _bit_steps(classes, links.value[leaders]), 2 * bits
+        classes, count = _bit_steps(classes, links.value[leaders].astype(np.int16)), 2 * bits
 
     links.color[leaders] = UNMATCHED
     for turn in range(count):

@@ -32,7 +32,7 @@ from lovasz.runtime.native.memory import (
 
 #: Pushing a message costs about as much as looking at this many ports.
 PUSH_COST = 24
-_AHEAD, _SENDERS_AHEAD = 8, 48
+_AHEAD = 8
 
 
 def flags_of(engine: Engine, round: int) -> Ints:
@@ -209,7 +209,7 @@ def pull(worker: Worker, into: Buffer) -> None:
     """
     engine, frontier, ends, batch = worker.engine, worker.frontier, worker.ends, worker.batch
     offsets, neighbors, has_sent = engine.offsets, engine.neighbors, engine.has_sent
-    width, before, end = engine.width, into.size, 0
+    width, words, before, end = engine.width, engine.stored_words, into.size, 0
     ports = offsets[frontier[batch - 1] + 1] - offsets[frontier[0]] if batch else 0
     records = extend(into, ports * width)
     flags, stored = flags_of(engine, engine.round - 1), stored_of(engine, engine.round - 1)
@@ -230,9 +230,6 @@ def pull(worker: Worker, into: Buffer) -> None:
             records[field] = stored[records[field]]
         return
     while at < end:
-        later = records[min(at + _SENDERS_AHEAD * width, end - width) + 1]
-        prefetch(address_of(flags + later))
-        prefetch(address_of(stored + later * engine.stored_words))
         neighbor = records[at + 1]
         flag = flags[neighbor]
         records[at] |= kind_in(flag)

@@ -26,8 +26,8 @@ def compile_program(program: Program, step: Any) -> Compiled:
     kind, words, has_both = NodeType(program), program._words, program._reads_in_place
 
     warm_first, warm_second = warmers(program, kind)
-    # Programs that only broadcast mostly run on dense frontiers, which the processor predicts.
-    warms = not program._uses.isdisjoint(("send", "enqueue"))
+    # Programs that only broadcast mostly start at all nodes, which the processor predicts.
+    sends = not program._uses.isdisjoint(("send", "enqueue"))
 
     @intrinsic
     def view(_: Any, worker: Any, at: Any, records: Any, size: Any, in_place: Any) -> Any:
@@ -43,9 +43,9 @@ def compile_program(program: Program, step: Any) -> Compiled:
             last = offsets[worker.engine.nodes] - 4 if worker.engine.nodes > _CACHED_FLAGS else -1
             for i in range(batch):
                 if last >= 0:
-                    later = neighbors + min(
-                        offsets[frontier[min(i + _NODES_AHEAD, batch - 1)]], last
-                    )
+                    coming = frontier[min(i + _NODES_AHEAD, batch - 1)]
+                    warm_first(view(worker, coming, neighbors, 0, True))
+                    later = neighbors + min(offsets[coming], last)
                     prefetch(address_of(flags + later[0]))
                     prefetch(address_of(flags + later[1]))
                     prefetch(address_of(flags + later[2]))
@@ -58,11 +58,12 @@ def compile_program(program: Program, step: Any) -> Compiled:
             return 0
         frontier, ends, inbox = worker.frontier, worker.ends, worker.inbox.data
         batch, awake = worker.batch, 0
-        for i in range(-2 * AHEAD if warms and batch > AHEAD else 0, batch):
-            if warms and i + 2 * AHEAD < batch and frontier[i + 2 * AHEAD] >= 0:
-                warm_first(view(worker, frontier[i + 2 * AHEAD], inbox, 0, False))
-            if warms and 0 <= i + AHEAD < batch and frontier[i + AHEAD] >= 0:
-                warm_second(view(worker, frontier[i + AHEAD], inbox, 0, False))
+        ahead = min(AHEAD, batch >> 1) if worker.engine.round or sends else 0
+        for i in range(-2 * ahead, batch):
+            if ahead and i + 2 * ahead < batch and frontier[i + 2 * ahead] >= 0:
+                warm_first(view(worker, frontier[i + 2 * ahead], inbox, 0, False))
+            if ahead and 0 <= i + ahead < batch and frontier[i + ahead] >= 0:
+                warm_second(view(worker, frontier[i + ahead], inbox, 0, False))
             if i >= 0 and frontier[i] >= 0:
                 node, begin, awake = frontier[i], ends[i], awake + 1
                 worker.node, worker.draws, worker.sent = node, 0, NOTHING

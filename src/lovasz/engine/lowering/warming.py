@@ -29,7 +29,7 @@ def warmers(program: Program, kind: NodeType) -> tuple[Any, Any]:
     marks = ["has_queued"] * ("enqueue" in program._uses) + ["is_marked"] * (
         "mark" in program._uses
     )
-    by_port = [("neighbors", 4), ("mirror", 4)]
+    by_port = [("neighbors", 4), ("mirror", 4)] if program._uses & {"send", "enqueue"} else []
 
     def first(builder: Any, this: Any) -> None:
         fetch(builder, offset(builder, of_engine(builder, this.worker, "offsets"), this.at, 8))
