@@ -155,10 +155,8 @@ def list_hearing(worker: Worker, first: int, stop: int, timed: Words) -> int:
         nodes = ~(-2 << high - low - 1) & ~_halted(engine, low, high)
         running += count_bits(nodes)
         due, timed[word] = nodes & timed[word], 0
-        if engine.is_loud:
-            nodes = due | _hearing(engine, low, nodes ^ due, 2)
-        else:
-            nodes = due | _hearing(engine, low, nodes ^ due, 4)
+        if not worker.is_unsifted:
+            nodes = due | _hearing(engine, low, nodes ^ due)
         while nodes:
             frontier[batch] = low + lowest_bit(nodes)
             nodes &= nodes - 1
@@ -179,8 +177,8 @@ def _halted(engine: Engine, first: int, stop: int) -> int:
     return bits
 
 
-def _hearing(engine: Engine, first: int, nodes: int, stride: int) -> int:
-    """Those of these nodes that have mail. To stop at each port would be mispredicted."""
+def _hearing(engine: Engine, first: int, nodes: int) -> int:
+    """Those of these nodes that have mail. To stop after fewer ports would be mispredicted."""
     offsets, neighbors, hearing = engine.offsets + first, engine.neighbors, 0
     has_sent = engine.has_sent
     while nodes:
@@ -189,10 +187,9 @@ def _hearing(engine: Engine, first: int, nodes: int, stride: int) -> int:
         edge, last = offsets[bit], offsets[bit + 1] - 1
         while last - edge | -heard >= 0:
             heard = _bit(has_sent, neighbors[edge]) | _bit(has_sent, neighbors[last])
-            if stride == 4:
-                heard |= _bit(has_sent, neighbors[min(edge + 1, last)])
-                heard |= _bit(has_sent, neighbors[max(last - 1, edge)])
-            edge, last = edge + stride // 2, last - stride // 2
+            heard |= _bit(has_sent, neighbors[min(edge + 1, last)])
+            heard |= _bit(has_sent, neighbors[max(last - 1, edge)])
+            edge, last = edge + 2, last - 2
         hearing |= heard << bit
     return hearing
 

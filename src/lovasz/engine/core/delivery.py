@@ -89,6 +89,7 @@ def _deliver_pulled(worker: Worker, shard: Shard) -> None:
         node = (timers.data[at] >> 32) - shard.first
         woken[node >> 6] |= 1 << (node & 63)
         at += engine.width
+    worker.is_unsifted = engine.is_loud & engine.reads_in_place & (timers.size == 0)
     timers.size = running = 0
     worker.is_in_place, worker.heard = engine.reads_in_place, flags_of(engine, engine.round - 1)
     for first in range(shard.first, shard.stop, _BATCH):
@@ -98,7 +99,7 @@ def _deliver_pulled(worker: Worker, shard: Shard) -> None:
             worker.inbox.size = 0
             pull(worker, worker.inbox)
         call(engine.program, worker)
-    worker.is_in_place = 0
+    worker.is_in_place = worker.is_unsifted = 0
     shard.pull_cost = (ports_of(engine, shard) // size + 2) * running + size // 4
 
 

@@ -162,6 +162,8 @@ class Worker(Struct):
     inbox: Buffer
     #: Whether the batch has no inboxes, and reads the last round's flags instead.
     is_in_place: int
+    #: Whether it may hold nodes without mail. Where nearly all have some, the program's loop looks.
+    is_unsifted: int
     heard: Ints
     # Where this round's broadcasts are stored, and who in the shard has stored one.
     flags: Ints

@@ -39,7 +39,8 @@ def compile_program(program: Program, step: Any) -> Compiled:
     def run_batch(worker: Worker) -> int:
         if has_both and worker.is_in_place:
             offsets, neighbors, flags = worker.engine.offsets, worker.engine.neighbors, worker.heard
-            frontier, batch = worker.frontier, worker.batch
+            frontier, batch, is_unsifted = worker.frontier, worker.batch, worker.is_unsifted
+            worker.awake += batch
             last = offsets[worker.engine.nodes] - 4 if worker.engine.nodes > _CACHED_FLAGS else -1
             for i in range(batch):
                 if last >= 0:
@@ -52,9 +53,18 @@ def compile_program(program: Program, step: Any) -> Compiled:
                     prefetch(address_of(flags + later[3]))
                 node = frontier[i]
                 begin, end = offsets[node], offsets[node + 1]
+                if is_unsifted and (
+                    begin == end
+                    or not flags[neighbors[begin]] | flags[neighbors[min(begin + 1, end - 1)]]
+                ):
+                    heard = 0
+                    for edge in range(begin + 2, end):
+                        heard |= flags[neighbors[edge]]
+                    if not heard:
+                        worker.awake -= 1
+                        continue
                 worker.node, worker.draws, worker.sent = node, 0, NOTHING
                 step(view(worker, node, neighbors + begin, end - begin, True))
-            worker.awake += batch
             return 0
         frontier, ends, inbox = worker.frontier, worker.ends, worker.inbox.data
         batch, awake = worker.batch, 0
