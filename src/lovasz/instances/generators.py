@@ -162,6 +162,7 @@ def clause_grid(rows: int, columns: int, width: int, *, seed: int = 0) -> Instan
 
     Examples
     --------
+    >>> from lovasz.generators import clause_grid
     >>> grid = clause_grid(10, 20, 28)
     >>> grid.events, grid.p, grid.d
     (200, Fraction(1, 268435456), 4)
