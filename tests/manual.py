@@ -2,6 +2,7 @@
 
 A page runs from top to bottom in one folder. A block after "as `NAME`:" is saved under that name,
 a `text` block has to appear in what was printed before it, and a block of `>>>` is a doctest.
+A shell block that starts with `#!` is a script for a cluster's scheduler, and is only parsed.
 A page draws the picture `images/NAME` if it shows it and one of its blocks writes the file NAME.
 """
 
@@ -18,12 +19,14 @@ import tomllib
 import types
 from pathlib import Path
 
+from processes import LOVASZ, WITH_TESTS, mpiexec, run
+
 from lovasz.cli import invoke
 
 ROOT = Path(__file__).resolve().parents[1]
 IMAGES = ROOT / "docs/images"
-#: These need mpiexec or Slurm, or are written by a program.
-NOT_RUN = ("mpi.md", "benchmarks.md")
+#: A program writes this page.
+NOT_RUN = ("benchmarks.md",)
 PAGES = [ROOT / "README.md", *sorted(p for p in ROOT.glob("docs/*.md") if p.name not in NOT_RUN)]
 BLOCK = re.compile(r"(?:as\s`(\S+)`:\n\n)?^```(\w*)\n(.*?)^```", re.S | re.M)
 SET_UP = "python3 -m venv .venv && .venv/bin/pip install "
@@ -61,6 +64,8 @@ def run_page(page, folder, printed, sweep_flags=()):
                 assert not faults, "".join(faults)
             elif kind == "python":
                 exec(block, vars(session))
+            elif kind == "sh" and block.startswith("#!"):
+                subprocess.run(["bash", "-n"], input=block, text=True, check=True)
             elif kind == "sh":
                 for line in block.replace("\\\n", "").splitlines():
                     run_command(line, sweep_flags)
@@ -77,6 +82,11 @@ def run_command(line, sweep_flags=()):
     words = shlex.split(line, comments=True)
     if line.startswith(SET_UP):
         check_set_up(line)
+    elif words[:2] == ["mpiexec", "-n"]:
+        program = {"lovasz": LOVASZ, "python": [sys.executable]}[words[3]]
+        status, output, errors = run(*mpiexec(words[2]), *program, *words[4:], env=WITH_TESTS)
+        assert status == 0, errors
+        print(output)
     elif words[:1] == ["lovasz"] and not {"|", ">", "<", "&&"} & set(words):
         assert invoke([*words[1:], *(sweep_flags if words[1] == "sweep" else ())]) == 0, line
     else:
