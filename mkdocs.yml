@@ -76,6 +76,7 @@ nav:
       - Results: results.md
       - Graph files: formats.md
       - MPI: mpi.md
+      - upgrading.md
       - primitives.md
       - clusters.md
       - Why the guarantees hold: proofs.md
