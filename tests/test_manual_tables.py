@@ -99,7 +99,7 @@ def test_every_statement_of_the_paper_has_its_row():
 def test_the_code_and_tests_of_each_statement_exist():
     rows = [row for header, rows in tables("docs/paper.md") if "code" in header for row in rows]
     assert len(rows) >= sum(STATEMENTS.values())
-    for statement, code, test, _ in rows:
+    for statement, code, test in rows:
         sources, tests = re.findall("`(.*?)`", code), re.findall("`(.*?)`", test)
         assert tests and (sources or code.startswith("none: ")), statement
         assert all((ROOT / "src/lovasz" / name).is_file() for name in sources), statement
