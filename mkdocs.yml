@@ -31,14 +31,23 @@ validation:
   anchors: warn
 
 nav:
-  - Getting started: index.md
-  - Which algorithm to use: algorithms.md
+  - Tutorial:
+      - index.md
+      - tutorial.md
+      - protocols.md
+      - walkthrough.md
+      - algorithms.md
+      - reports.md
+      - sweeps.md
   - Problems:
-      - LLL instances: instances.md
-      - Local search: local-search.md
-      - Exact samples: sampling.md
-      - Shattering: shattering.md
-      - Below the sharp threshold: threshold.md
+      - instances.md
+      - shattering.md
+      - threshold.md
+      - local-search.md
+      - sampling.md
+      - hosted.md
+      - lcl.md
+      - speedup.md
       - mis.md
       - coloring.md
       - delta-coloring.md
@@ -48,37 +57,29 @@ nav:
       - dominating-sets.md
       - spanners.md
       - decomposition.md
-      - hosted.md
-      - lcl.md
-      - speedup.md
-      - walkthrough.md
-      - instance-formats.md
-      - derandomize.md
-      - Your own node program: tutorial.md
-      - protocols.md
-  - Seeing it run:
-      - Reports: reports.md
-      - Sweeps: sweeps.md
-      - Benchmarks: benchmarks.md
-  - The Python reference: # docs/reference.py makes these pages
-      - api-running-an-algorithm.md
-      - api-inputs-and-outcomes.md
-      - api-node-programs.md
-      - api-generators.md
-      - api-primitives.md
-      - api-clusters.md
-      - api-errors.md
   - Reference:
-      - The model and its costs: model.md
-      - Compiled and interpreted programs: compiling.md
-      - The command line: cli.md
-      - The Python interface: api.md
-      - Results: results.md
-      - Graph files: formats.md
-      - MPI: mpi.md
-      - upgrading.md
+      - model.md
+      - compiling.md
+      - cli.md
+      - formats.md
+      - instance-formats.md
+      - results.md
+      - mpi.md
       - primitives.md
       - clusters.md
-      - Why the guarantees hold: proofs.md
-      - From the paper to the code: paper.md
-      - Architecture: architecture.md
+      - derandomize.md
+      - api.md
+      - The Python reference: # docs/reference.py makes these pages
+          - api-running-an-algorithm.md
+          - api-inputs-and-outcomes.md
+          - api-node-programs.md
+          - api-generators.md
+          - api-primitives.md
+          - api-clusters.md
+          - api-errors.md
+      - benchmarks.md
+      - upgrading.md
+  - Internals:
+      - proofs.md
+      - paper.md
+      - architecture.md

@@ -111,8 +111,23 @@ def test_the_command_line_page_has_every_command():
     assert {row[0].split()[1] for row in rows} == set(COMMANDS)
 
 
-def test_the_readme_links_every_page_and_nothing_that_is_missing():
-    pages = [(ROOT / name).read_text() for name in ("README.md", "CONTRIBUTING.md")]
-    linked = set(re.findall(r"\]\((?!http)([^)#]+)", "".join(pages)))
+def links(page):
+    return set(re.findall(r"\]\((?!http)([^)#]+)", (ROOT / page).read_text()))
+
+
+def test_the_readme_links_the_index_and_nothing_that_is_missing():
+    linked = links("README.md") | links("CONTRIBUTING.md")
     assert [name for name in linked if not (ROOT / name).exists()] == []
-    assert {f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md")} <= linked
+    assert "docs/index.md" in links("README.md")
+
+
+def test_the_readme_has_the_command_of_every_problem():
+    _, rows = next(tables("README.md"))
+    tools = {"generate", "inspect", "verify", "report", "sweep"}
+    assert {row[1].strip("`").split()[1] for row in rows} == set(COMMANDS) - tools
+
+
+def test_the_index_lists_every_page():
+    cells = [row[0] for _, rows in tables("docs/index.md") for row in rows]
+    listed = re.findall(r"\]\((.*)\)", "\n".join(cells))
+    assert sorted(["index.md", *listed]) == sorted(page.name for page in ROOT.glob("docs/*.md"))
