@@ -51,10 +51,10 @@ def flooding() -> Iterator[Target | str]:
         yield Target(f"{name}, one thread", one, "C", peer, RATE)
         yield Target(f"{name}, all cores", every, "C", peer, RATE, at_least=share)
     yield (
-        "At 10⁵ nodes all data fits the processor's cache, and what is left is instructions. The "
-        "engine first finds out who has mail, then runs the program, whose `if` is mispredicted "
-        "where C has no branch, and then counts the bits. That is about four times the "
-        "instructions of the C loop."
+        "At 10⁵ nodes the C loop's data fits one core's cache, and what is left is instructions. "
+        "The engine finds out whether a node has mail, runs the program, whose `if` is "
+        "mispredicted where C has no branch, and counts the bits: about four times the "
+        "instructions. In a profile, the loop around the program is four fifths of the time."
     )
 
 

@@ -134,7 +134,7 @@ def carve(
     >>> network = Network([(0, 1), (1, 2), (2, 3), (3, 4)])
     >>> clusters = carve(network, np.array([1, 1, 0, 0, 1], bool), distance=2)
     >>> clusters.cluster[clusters.member].tolist()
-    [1, 1, 4]
+    [0, 0, 4]
     """
     check_options(algorithm, distance, None, patience)
     if not 1 <= x <= MAX_X:

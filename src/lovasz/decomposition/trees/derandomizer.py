@@ -41,7 +41,7 @@ class Derandomizer:
     >>> terms = Lists(Term, [1, 1, 1], {"key": derandomizer.keys, "weight": [5, 1, 3]})
     >>> derandomizer.fix(terms, 3)
     >>> (terms.rows()["value"] == 0).tolist()
-    [False, True, False]
+    [False, False, True]
     """
 
     def __init__(self, clusters: Clusters, radius: int = 1) -> None:

@@ -17,8 +17,9 @@ from lovasz.runtime.native import compiler
 from lovasz.runtime.native.cache import Compiled
 from lovasz.runtime.native.memory import address_of, prefetch
 
-#: Past this many nodes the flags leave the cache, and those of a node's first ports are fetched.
-_CACHED_FLAGS, _NODES_AHEAD = 1 << 17, 16
+#: In place, the flags on a node's first ports are fetched this many nodes ahead. Even on a small
+#: network they are far away, in the cache of the core that wrote them.
+_NODES_AHEAD = 16
 
 
 def compile_program(program: Program, step: Any) -> Compiled:
@@ -41,7 +42,7 @@ def compile_program(program: Program, step: Any) -> Compiled:
             offsets, neighbors, flags = worker.engine.offsets, worker.engine.neighbors, worker.heard
             frontier, batch, is_unsifted = worker.frontier, worker.batch, worker.is_unsifted
             worker.awake += batch
-            last = offsets[worker.engine.nodes] - 4 if worker.engine.nodes > _CACHED_FLAGS else -1
+            last = offsets[worker.engine.nodes] - 4
             for i in range(batch):
                 if last >= 0:
                     coming = frontier[min(i + _NODES_AHEAD, batch - 1)]
