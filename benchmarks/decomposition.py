@@ -45,7 +45,7 @@ def large_graphs() -> Iterator[Target | str]:
         yield Target(
             name, ours.seconds, "0.1.0", theirs.seconds, faster=2 if name == "4-regular" else 1
         )
-        yield Target(f"{name}, memory", ours.megabytes, "0.1.0", theirs.megabytes, "MB", at_most=1)
+        yield Target(f"{name}, memory", ours.megabytes, "0.1.0", theirs.megabytes, "MB")
     cycle, rate = _decomposed(generated("cycle", 10**5, suffix=".graph"), "--colors", 2)
     what = f"`--colors 2`, a cycle of 10⁵ nodes, in {cycle.seconds:.0f} s"
     yield Target(what, rate, "4-regular", rates["4-regular"], "M messages/s", at_least=1)

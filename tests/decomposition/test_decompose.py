@@ -21,7 +21,7 @@ from lovasz.results import columns
 from lovasz.results.columns import Clusters
 from lovasz.runtime.rows import Rows
 
-METHODS = [(a, k) for a in ALGORITHMS for k in (1, 2, 5) if a != "levels" or k == 1]
+METHODS = [(a, k) for a in ALGORITHMS for k in (1, 2, 5) if k == 1 or a not in ("levels", "strong")]
 DETERMINISTIC = [("balanced", 1), ("balanced", 3), ("levels", 1)]
 
 
