@@ -104,7 +104,7 @@ def memory() -> Iterator[Target | Table | str]:
     yield Table([f"on {RANKS} ranks", *header, "estimate for 10⁹ nodes"], rows)
     yield (
         "The first two columns divide the same memory, that of all ranks, by the nodes and by the "
-        "edges. Beside its mail, a rank sends each other rank 64 bytes a round. The last column is "
+        "edges. Beside its mail, a rank sends each other rank 72 bytes a round. The last column is "
         "an **estimate**, not a measurement: the memory of all ranks together, if the bytes a node "
         "stay as they are. With more ranks, up to a third more of a random network's edges leave "
         "their rank."

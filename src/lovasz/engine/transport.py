@@ -1,8 +1,11 @@
 """Mail that leaves a process's nodes: to other ranks, once a round.
 
 The compiled engine needs three things of a transport: `neighbors`, in which a neighbor that it
-does not deliver to itself is written as the number of own nodes; `on_boundary`, which marks the
+does not deliver to itself is a number past those of its own nodes; `on_boundary`, which marks the
 nodes that have such a neighbor; and `exchange`.
+
+Between ranks, each such neighbor has a number of its own, its ghost. When many nodes broadcast,
+a narrow broadcast is stored once at the sender's ghost and pulled, like those of the own nodes.
 """
 
 from collections.abc import Iterable, Iterator
@@ -13,6 +16,7 @@ from lovasz.engine.core.structs import KIND_BITS, KIND_MASK, PORT_MASK
 from lovasz.engine.stage import Stage
 from lovasz.engine.wiring import Wiring
 from lovasz.errors import InputError
+from lovasz.graphs.graph import MAX_NODES
 from lovasz.runtime.native import Array, kernel
 
 #: The most records of each sort that a rank packs at once, which bounds an exchange's memory.
@@ -28,7 +32,6 @@ class RankTransport:
             raise InputError("a rank holds at most 2^32 ends of edges; use more ranks")
         self.neighbors = wiring.neighbors - np.int32(wiring.first)
         is_cut = self.neighbors.view(np.uint32) >= wiring.own
-        self.neighbors[is_cut] = wiring.own
         self.on_boundary = np.zeros(wiring.own, np.uint8)
         #: `neighbor << 32 | edge` for each edge to another rank, ascending.
         self._cut = np.empty(np.count_nonzero(is_cut), np.int64)
@@ -36,6 +39,14 @@ class RankTransport:
             wiring.offsets, wiring.neighbors, is_cut.view(np.uint8), self.on_boundary, self._cut
         )
         self._cut.sort()
+        #: Own nodes and ghosts. The ghosts begin on a new byte of a bit set.
+        self.places = _name_ghosts(self._cut, self.neighbors, (wiring.own | 7) + 1)
+        if self._ranks.max(self.places) > MAX_NODES:
+            raise InputError("a rank's nodes and their neighbors are 2^31 or more; use more ranks")
+        #: Of the last exchange: the most broadcasts that a rank sends, and where the engine wants
+        #: them stored, as flags and a bit set. It sets that before it takes the batches.
+        self.most_broadcasts = 0
+        self.ghosts: tuple[np.ndarray, np.ndarray] | None = None
         #: The node of each block's first edge, from which any edge's node is found in a few steps.
         blocks = np.arange(0, wiring.ports + (1 << _BLOCK_BITS), 1 << _BLOCK_BITS)
         self._block_nodes = (np.searchsorted(wiring.offsets, blocks, "right") - 1).astype(np.int32)
@@ -57,19 +68,20 @@ class RankTransport:
         """
         ranks = self._ranks
         records, sent = self._packed(mail[:BATCH], broadcasts[:BATCH])
-        header = np.empty((ranks.size, 8), np.int64)
+        header = np.empty((ranks.size, 9), np.int64)
         header[:, 0] = sent
-        header[:, 1:] = next_round, *counts, failure is not None, max(len(mail), len(broadcasts))
+        header[:, 1:] = next_round, *counts, failure is not None, len(mail), len(broadcasts)
         heard = ranks.alltoall(header)
-        next_rounds, busy, messages, bits, peaks, failed, lengths = heard[:, 1:].T.tolist()
+        next_rounds, busy, messages, bits, peaks, failed, *lengths = heard[:, 1:].T.tolist()
         if any(failed):
             ranks.raise_first(failure)
+        self.most_broadcasts, self.ghosts = max(lengths[1]), None
         stage.busy += any(busy)
         stage.messages, stage.bits, stage.peak = sum(messages), sum(bits), max(peaks)
 
         def batches() -> Iterator[np.ndarray]:
             packed, expected = (records, sent), heard[:, 0].copy()
-            for at in range(0, max(lengths), BATCH):
+            for at in range(0, max(map(max, lengths)), BATCH):
                 if at:
                     packed = self._packed(mail[at : at + BATCH], broadcasts[at : at + BATCH])
                     expected = ranks.alltoall(packed[1])
@@ -109,6 +121,9 @@ class RankTransport:
         broadcasts = records.compress(is_broadcast, axis=0)
         keys = ~broadcasts[:, 0] & ~_EDGE_MASK
         first = np.searchsorted(self._cut, keys)
+        if self.ghosts is not None:
+            _store(broadcasts[:, :2].ravel(), self._cut[first], self.neighbors, *self.ghosts)
+            return records.compress(~is_broadcast, axis=0)
         counts = np.searchsorted(self._cut, keys | _EDGE_MASK, "right") - first
         copies = np.repeat(broadcasts, counts, axis=0)
         places = np.arange(len(copies)) + np.repeat(first - np.cumsum(counts) + counts, counts)
@@ -129,6 +144,24 @@ def _list_cut(
                 on_boundary[node] = 1
                 cut[count] = neighbors[edge] * (_EDGE_MASK + 1) + edge
                 count += 1
+
+
+@kernel
+def _name_ghosts(cut: Array, neighbors: Array, first: int) -> int:
+    """Returns the number after the last ghost's."""
+    for i in range(len(cut)):
+        first += int(i == 0 or cut[i] >> 32 != cut[i - 1] >> 32)
+        neighbors[cut[i] & _EDGE_MASK] = first - 1
+    return first
+
+
+@kernel
+def _store(records: Array, edges: Array, neighbors: Array, flags: Array, has_sent: Array) -> None:
+    """A header is complemented, so it ends in the complement of the kind, as a flag does."""
+    for i in range(len(edges)):
+        ghost = neighbors[edges[i] & _EDGE_MASK]
+        flags[ghost] = records[2 * i + 1] << KIND_BITS | records[2 * i] & KIND_MASK
+        has_sent[ghost >> 3] |= 1 << (ghost & 7)
 
 
 @kernel

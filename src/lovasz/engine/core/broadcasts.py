@@ -36,7 +36,7 @@ _AHEAD = 8
 
 
 def flags_of(engine: Engine, round: int) -> Ints:
-    return engine.flags + (round & 1) * (engine.nodes + 1)
+    return engine.flags + (round & 1) * engine.places
 
 
 def stored_of(engine: Engine, round: int) -> Words:

@@ -112,7 +112,8 @@ def _run_lull(worker: Worker) -> int:
 def _link_shards(engine: Engine) -> None:
     neighbors, nodes, shard_bits = engine.neighbors, engine.nodes, engine.shard_bits
     for index in range(engine.shard_count):
-        shard, touches = engine.shards[index], 0
+        # The broadcasts of other ranks' nodes are pulled as if the shard itself had stored them.
+        shard, touches = engine.shards[index], (engine.places > nodes + 1) << index
         for edge in range(engine.offsets[shard.first], engine.offsets[shard.stop]):
             touches |= (neighbors[edge] < nodes) << (neighbors[edge] >> shard_bits)
         shard.touches = touches

@@ -69,8 +69,9 @@ class Shard(Struct):
 
 
 class Engine(Struct):
-    # The network. A neighbor outside this process is written as `nodes`.
+    # The network. A neighbor outside this process is a number from `nodes` up to `places`.
     nodes: int
+    places: int
     offsets: Words
     neighbors: Ints
     mirror: Ints

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from lovasz.engine.core import faults, rounds, sending, services, structs, workers
+from lovasz.engine.core.broadcasts import PUSH_COST
 from lovasz.engine.core.lulls import FEW_RECORDS
 from lovasz.engine.core.structs import BOXES, NEVER, Buffer, Engine, Shard, Worker
 from lovasz.engine.executors.interpreter import Interpreter
@@ -60,9 +61,13 @@ class Machine:
         self._log = np.zeros((rounds.LOG_ROUNDS, 3), np.int64)
         self._signals = np.zeros(workers.SIGNAL_WORDS, np.int64)
         self._is_marked = np.zeros(wiring.own, np.uint8)
+        places = getattr(transport, "places", wiring.own + 1)
+        self._flags = np.zeros((2, places), np.int32)
+        self._has_sent = np.zeros((places >> 3) + 1, np.uint8)
         self._set(
             engine,
             nodes=wiring.own,
+            places=places,
             offsets=wiring.offsets,
             neighbors=transport.neighbors if transport else wiring.neighbors,
             on_boundary=transport.on_boundary if transport else 0,
@@ -76,9 +81,9 @@ class Machine:
             services=serve.address,
             is_marked=self._is_marked,
             has_queued=np.zeros(wiring.own, np.uint8),
-            flags=np.zeros(2 * (wiring.own + 1), np.int32),
+            flags=self._flags,
             broadcasters=np.empty(wiring.own, np.int32),
-            has_sent=np.zeros((wiring.own >> 3) + 1, np.uint8),
+            has_sent=self._has_sent,
             lull_mail=ctypes.addressof(self._buffers[shard_count * _SHARD_BUFFERS]),
             signals=self._signals,
             log=self._log,
@@ -115,7 +120,11 @@ class Machine:
     def _run_with(self, transport: Any, stage: Stage) -> None:
         """Exchange mail after every round. The transport sets the stage's totals."""
         engine, next_round = self._engine, self._engine.next_round
-        engine.busy_limit, accepted = NEVER, 0
+        engine.busy_limit, accepted, has_ghosts = NEVER, 0, False
+        # `_pending` lists own nodes only, so a stage that it watches gets all its mail as records.
+        is_narrow = engine.stores and not engine.stored_words
+        is_cut = 0 < engine.nodes < engine.places - 1
+        uses_ghosts = is_cut and is_narrow and stage.ending is None
         while not stage.stops_before(next_round, self._pending):
             engine.next_round = engine.last_round = next_round
             engine.busy, failure = 0, None
@@ -131,6 +140,13 @@ class Machine:
             batches, next_round = transport.exchange(
                 stage, *mail, engine.next_round, counts, failure
             )
+            if has_ghosts:
+                self._flags[~engine.round & 1, engine.nodes :] = 0
+                self._has_sent[engine.nodes + 7 >> 3 :] = 0
+            if has_ghosts := uses_ghosts and transport.most_broadcasts * PUSH_COST > engine.nodes:
+                transport.ghosts = self._flags[engine.round & 1], self._has_sent
+                engine.dense = engine.due = (1 << len(self._shards)) - 1
+                engine.work += engine.nodes
             accepted = 0
             for records in filter(len, batches):
                 self._accept(records, np.full(len(records), stage.round + 1))
@@ -300,9 +316,8 @@ class Machine:
         """Read from the stored broadcasts, the boxes and the calendars, which stay as they are."""
         engine, found = self._engine, []
         if engine.dense:
-            flags = self._arrays[ctypes.addressof(engine), "flags"].reshape(2, -1)
             offsets = self._arrays[ctypes.addressof(engine), "offsets"]
-            senders = np.flatnonzero(flags[engine.round & 1])
+            senders = np.flatnonzero(self._flags[engine.round & 1, : engine.nodes])
             found.append((senders[offsets[senders] < offsets[senders + 1]], engine.round + 1))
         sizes = np.frombuffer(self._buffers, np.int64)[1 :: Buffer.words()]
         for index in np.flatnonzero(sizes[: len(self._shards) * _SHARD_BUFFERS]).tolist():
