@@ -16,6 +16,8 @@ from lovasz.harness.problem import problems
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 INTERFACE = "format version problem algorithm status seed parameters network cost stages solution"
 JUNK = [None, True, -1, 1.5, 2**63, 2**70, "1", [], [[]], {}, {"a": 1}]
+#: A certificate only helps the checker, and a spanner may have an edge to spare.
+DISPENSABLE = [("packing",), ("parents",), ("edges", 0)]
 
 
 @pytest.fixture(scope="module", params=problems())
@@ -59,7 +61,7 @@ def test_a_result_with_only_the_fields_of_the_interface_is_valid(solved):
 def test_every_answer_with_an_entry_of_the_wrong_kind_is_invalid(solved):
     subject, stored = solved
     for path in paths(stored["solution"], ("solution",)):
-        for junk in None, 1.5, 2**70, {}, [[]], ...:
+        for junk in None, 1.5, 2**70, {}, [[]], *[...] * (path[1:] not in DISPENSABLE):
             assert not lovasz.verify(subject, changed(stored, path, junk)), (path, junk)
 
 
