@@ -118,7 +118,7 @@ def lone_token() -> Iterator[Target]:
 
 
 def _round_time(n: int) -> float:
-    network = Network(generators.path(n))
+    network = Network(generators.path(n), mode="compiled")
     return best(lambda: network.run(walk, start=[0]), 5) / (n - 1) * 1e9
 
 
