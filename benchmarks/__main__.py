@@ -29,7 +29,7 @@ def main() -> int:
             parser.error(f"there is no benchmark {name!r}; --list shows them")
     chosen = [b for b in BENCHMARKS if not options.names or _is_named(b, options.names)]
     if options.list:
-        print("\n".join(f"{benchmark.name:<32}{benchmark.title}" for benchmark in chosen))
+        print("\n".join(f"{benchmark.name:<40}{benchmark.title}" for benchmark in chosen))
         return 0
     faults = [fault for benchmark in chosen for fault in _run(benchmark, write=not options.dry)]
     print("\n".join(faults) or "every target is met")

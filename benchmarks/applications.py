@@ -178,7 +178,8 @@ def delta_coloring_rounds() -> Iterator[Target | Table]:
 def million_nodes() -> Iterator[Target | Table]:
     """The applications on 10⁶ nodes.
 
-    Whole processes on a random 4-regular graph in a METIS file, reading and checking included.
+    Whole processes on a random 4-regular graph in a METIS file, reading and checking included. The
+    last two rows are on a power law with 5·10⁶ edges.
     """
     file, rows = generated("random_regular", 10**6, 4, suffix=".graph"), []
     for line in (
@@ -194,4 +195,9 @@ def million_nodes() -> Iterator[Target | Table]:
         cost = json.loads(usage.output)["cost"]
         rows.append([f"`{line}`", cost["rounds"], cost["messages"], usage.seconds])
         yield Target(f"`{line}`", usage.megabytes, LIMIT, 2000, "B a node", at_most=1)
+    for command in "dominate", "spanner":
+        hubs = generated("power_law", 10**6, 10, seed=1, suffix=".graph")
+        usage = run(*LOVASZ, command, hubs, "--json")
+        cost = json.loads(usage.output)["cost"]
+        rows.append([f"`{command}`, power law", cost["rounds"], cost["messages"], usage.seconds])
     yield Table(["", "rounds", "messages", "seconds"], rows)

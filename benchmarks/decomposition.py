@@ -6,6 +6,7 @@ from typing import Any
 
 from benchmarks.frame import (
     LOVASZ,
+    Note,
     Table,
     Target,
     benchmark,
@@ -49,7 +50,7 @@ def large_graphs() -> Iterator[Target | str]:
     cycle, rate = _decomposed(generated("cycle", 10**5, suffix=".graph"), "--colors", 2)
     what = f"`--colors 2`, a cycle of 10⁵ nodes, in {cycle.seconds:.0f} s"
     yield Target(what, rate, "4-regular", rates["4-regular"], "M messages/s", at_least=1)
-    yield (
+    yield Note(
         "A message on a Steiner tree goes to one port, through a mailbox, to a node that looks up "
         "its row for that tree, and few nodes are awake at once. That is about a dozen cache "
         "misses, and no one of them is a tenth of a profile. More than half of the messages on "

@@ -7,7 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.frame import PYTHON, Target, benchmark, best, compiled_c, release, run, scratch
+from benchmarks.frame import (
+    PYTHON,
+    Note,
+    Target,
+    benchmark,
+    best,
+    compiled_c,
+    release,
+    run,
+    scratch,
+)
 from lovasz import Message, Network, Node, generators, program
 from lovasz.primitives import bfs, luby_mis
 from lovasz.primitives.flooding import flood
@@ -50,7 +60,7 @@ def flooding() -> Iterator[Target | str]:
         peer, one, every = map(max, zip(*(_turn(networks, file) for _ in range(3)), strict=True))
         yield Target(f"{name}, one thread", one, "C", peer, RATE)
         yield Target(f"{name}, all cores", every, "C", peer, RATE, at_least=share)
-    yield (
+    yield Note(
         "At 10⁵ nodes the C loop's data fits one core's cache, and what is left is instructions. "
         "The engine finds out whether a node has mail, runs the program, whose `if` is "
         "mispredicted where C has no branch, and counts the bits: about four times the "

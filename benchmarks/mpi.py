@@ -72,9 +72,9 @@ def memory() -> Iterator[Target | Table | str]:
 
     From a file of 4,000,000 nodes or clauses to `-o`, with one thread a rank. Memory is the peak of
     the largest process, less that of the same command on a tiny input. Flooding has shuffled IDs.
-    In the torus nearly every edge stays within a rank; in the other two, three in four leave it.
-    An edge that leaves its rank costs an index entry and a record for each message, where one
-    process reads a broadcast in place; that limits what ranks save on a random graph.
+    In the torus nearly every edge stays within a rank; in the others, three in four leave it.
+    An edge that leaves its rank costs an index entry, and its far end a place for its broadcasts.
+    That limits what ranks save on a random graph.
     """
     tiny = generated("torus", 4, 4, suffix=".txt")
     expander = generated("random_regular", NODES, 4, suffix=".txt")
@@ -82,6 +82,7 @@ def memory() -> Iterator[Target | Table | str]:
     jobs = {
         "flooding a torus": (FLOOD, generated("torus", SIDE, SIDE, suffix=".txt"), tiny),
         "MIS of a random 4-regular graph": (("mis",), expander, tiny),
+        "MIS of a power law": (("mis",), generated("power_law", NODES, 4, suffix=".txt"), tiny),
         "solving random clauses of 8 literals": (("solve",), *formulas),
     }
     rows = []

@@ -6,14 +6,17 @@ from benchmarks.frame import LOVASZ, Target, benchmark, generated, race
 
 
 @benchmark
-def regular_graphs() -> Iterator[Target]:
+def beside_mis() -> Iterator[Target]:
     """Sinkless orientation and Δ-coloring.
 
-    Whole processes with their default algorithms, reading and checking included, on random regular
-    graphs of 10⁶ nodes in METIS files.
+    Whole processes with their default algorithms, reading and checking included, on graphs of 10⁶
+    nodes in METIS files. The power law has 5·10⁶ edges.
     """
-    for degree in (3, 4):
-        graph = generated("random_regular", 10**6, degree, suffix=".graph")
+    graphs = {
+        f"{d}-regular": generated("random_regular", 10**6, d, suffix=".graph") for d in (3, 4)
+    }
+    graphs["power law"] = generated("power_law", 10**6, 10, seed=1, suffix=".graph")
+    for name, graph in graphs.items():
         mis, orient, color = race(
             (*LOVASZ, "mis", graph),
             (*LOVASZ, "orient", graph),
@@ -21,6 +24,4 @@ def regular_graphs() -> Iterator[Target]:
             repeats=2,
         )
         for what, usage in ("orientation", orient), ("Δ-coloring", color):
-            yield Target(
-                f"{what}, degree {degree}", usage.seconds, "`lovasz mis`", mis.seconds, at_most=30
-            )
+            yield Target(f"{what}, {name}", usage.seconds, "`lovasz mis`", mis.seconds, at_most=30)
