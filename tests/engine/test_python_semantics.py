@@ -50,6 +50,28 @@ ANY = [
     *("math.log(N, N)", "math.pow(N, N)", "sum(i * N for i in range(S))", "sum((x, y, 0.1), N)"),
     *("min((N - i for i in range(S)), default=N)", "max(i % 3 * N for i in range(S) if i)"),
 ]
+#: `J` may be one of NumPy's short integers. Sums of them often wrap, and leave compiled code.
+OF_NUMPY = [
+    *(f"np.{name}(abs(N) + 0.5)" for name in ("log2", "log", "log10", "sqrt", "log1p", "rint")),
+    *(f"np.{name}(x)" for name in ("exp", "sin", "tanh", "floor", "ceil", "round")),
+    *(
+        "k if J < J or np.isnan(x) else 3",
+        "np.log2(a)",
+        "np.ceil(J)",
+        "np.abs(J)",
+        "np.minimum(x, J)",
+        "np.maximum(J, k)",
+    ),
+    *(f"J {symbol} J" for symbol in ("+", "-", "*", "//", "%", "/", "&", "^")),
+    *("J << k", "k >> J", "J ** 2", "-J", "~J", "abs(J)", "J + k", "J * x", "int(J) * 999"),
+    *("min(J, 999) * 2", "max((J, 1), (k, 2))[0] * 3", "(J if p else x) * 3", "np.int8(k) * 2"),
+    *("sum(BYTES[:k])", "CHARS[k:].sum() * 99", "math.atan2(x, J)", "math.copysign(J, y)"),
+]
+ARRAYS = {
+    "CHARS": np.array([3, -7, 100, -128, 1], np.int8),
+    "BYTES": np.array([0, 2, 200, 9, 60], np.uint8),
+    "WORDS": np.array([5, 2**31 - 1, 70000, -3, 11], np.int32),
+}
 
 
 class Inputs(Node):
@@ -67,8 +89,8 @@ class Inputs(Node):
 
 def expression(draw, form, depth):
     def part(letter):
-        if letter not in "INS":
-            return letter
+        if letter == "J":
+            return f"{draw.choice(list(ARRAYS))}[{draw.choice('abk')} % 5]"
         is_whole = letter == "I" or draw.random() < 0.5
         if letter == "S":
             return draw.choice(["k", "k", "(k % 5)"])
@@ -76,12 +98,12 @@ def expression(draw, form, depth):
             return expression(draw, draw.choice(WHOLE if is_whole else ANY), depth - 1)
         return draw.choice([*"aabbkp", "(3)", "(-1)"] if is_whole else [*"xxyy", "(a if p else x)"])
 
-    return f"({''.join(map(part, form))})"
+    return "(" + re.sub(r"\b[IJNS]\b", lambda letter: part(letter[0]), form) + ")"
 
 
 def made(body, **names):
     """A program with no source file, as from `python -c`."""
-    scope = {"math": math, "np": np, "Inputs": Inputs, **names}
+    scope = {"math": math, "np": np, "Inputs": Inputs, **ARRAYS, **names}
     head = "a, b, k, x, y, p = node.a, node.b, node.k, node.x, node.y, node.p\n"
     source = "def step(node: Inputs):\n" + textwrap.indent(head + body, "    ")
     exec(compile(source, "made.py", "exec"), scope)
@@ -119,10 +141,11 @@ def networks():
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("LOVASZ_TEST_SEEDS", "1"))))
-@pytest.mark.parametrize("third", range(3))
-def test_generated_expressions_agree(networks, seed, third):
-    draw = random.Random(3 * seed + third)
-    texts = [expression(draw, form, 1) for form in (WHOLE + ANY)[third::3]]
+@pytest.mark.parametrize("part", range(4))
+def test_generated_expressions_agree(networks, seed, part):
+    draw = random.Random(3 * seed + part)
+    forms = OF_NUMPY if part == 3 else (WHOLE + ANY)[part::3]
+    texts = [expression(draw, form, int(part < 3)) for form in forms]
     cases = "".join(f"if node.which == {i}:\n    r = {text}\n" for i, text in enumerate(texts))
     step = made(f"r = 0.5\n{cases}node.real = r\nif node.is_whole:\n    node.whole = r")
     stayed = total = 0
@@ -130,7 +153,9 @@ def test_generated_expressions_agree(networks, seed, third):
         given = values(draw)
         try:
             with warnings.catch_warnings(action="ignore"):
-                is_whole = isinstance(eval(text, {"math": math, **given}), int)
+                is_whole = isinstance(
+                    eval(text, {"math": math, "np": np, **ARRAYS, **given}), int | np.integer
+                )
         except (ArithmeticError, ValueError, TypeError):
             is_whole = False
         (found, is_compiled), (expected, _) = (
@@ -180,6 +205,10 @@ STATEMENTS = [
     ("node.whole = int(a / 2)\nnode.whole += 1\nnode.k = math.ceil(a / 3)", [5, -5], []),
     ("v = [i == a for i in range(3)]\nnode.whole = v.index(False) + v.count(True)", [0, 7], []),
     ("node.whole = double(a, 6364136223846793005) & 255", LARGE, []),
+    ("assert a < 5, f'{a} is too large'\nnode.whole = a", [4], [5]),
+    ("if a:\n    raise ValueError(f'got {a} and {x}')", [0], [1]),
+    ("v = [1, 2, 3] + [a]\nnode.whole = sum(v[a:]) + v[::-1][0] + (a, 2, 3)[1:][0]", [-2, 9], []),
+    ("v = [a, 2]\nv.insert(a, 7)\nv.extend(v[:1])\nv.remove(2)\nnode.whole = v[1]", [0, 5], []),
 ]
 #: NumPy's numbers have rules of their own.
 ON_ARRAYS = [
@@ -192,6 +221,14 @@ ON_ARRAYS = [
     ("node.real = 2 ** (TABLE[a] - 5)", [1, 2], [0]),
     ("node.real = 1 / (TABLE[a] - 5)", [0], [1]),
     ("node.real = round(TABLE[a] * 0 + 2.675, 2)", [], [0]),
+    ("v = np.empty(2, np.int8)\nv[:] = a\nv[1] += 1\nnode.whole = v[v.size - 1]", [5], [127, 300]),
+    ("v = 0\nfor each in CHARS[:a]:\n    v += each\nnode.whole = v * 2", [0, 2], [3]),
+    ("node.whole = double(WORDS[a]) + (a in WORDS) + TABLE[BYTES[0]]", [0, 2], [1]),
+    (
+        "v = np.full(3, a)\nnode.whole = v.max() + np.argmin(np.array([a, 2])) + np.arange(4)[a]",
+        [1, 3],
+        [],
+    ),
 ]
 
 
@@ -225,7 +262,8 @@ def test_statements_agree_and_leave_compiled_code_only_where_they_must(networks,
         "v = [1]; v.append(0.5); node.real = v[0] << 1",
         "v = [a, 0.5]; node.whole = v[0]",
         "node.whole = len(str(a))",
-        "node.whole = NARROW[0] * NARROW[0] // 100",
+        "node.real = np.log2(CHARS[0])",
+        "node.whole = 259 in list(CHARS)",
         "node.whole = hash(a)",
         "node.whole = (a > 0) is True",
         "g = (i for i in range(a)); node.whole = sum(g) + sum(g)",
@@ -236,13 +274,13 @@ def test_statements_agree_and_leave_compiled_code_only_where_they_must(networks,
 def test_what_is_not_known_to_agree_runs_interpreted(monkeypatch, body):
     from lovasz.engine.executors import choice
 
-    step, graph = made(body, NARROW=np.array([100, 0], np.int8)), generators.path(1)
+    step, graph = made(body), generators.path(1)
     expected = outcome(Network(graph, mode="interpreted"), step, a=3)[0]
     with pytest.raises(ProgramError, match=r"made\.py, line 3: step cannot be compiled"):
         Network(graph, mode="compiled").run(step, a=3)
     monkeypatch.setattr(choice, "_budget", lambda stage: 0)
     with pytest.warns(LovaszWarning, match=r"(?s)made\.py, line 3: .*It runs interpreted"):
-        state = Network(graph).run(made(body, NARROW=np.array([100, 0], np.int8)), a=3)
+        state = Network(graph).run(made(body), a=3)
     assert repr((state.whole.item(), state.real.item())) == expected
 
 

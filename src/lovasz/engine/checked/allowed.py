@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numba.core import ir, types, utils
 
-from lovasz.engine.checked import functions, operators
+from lovasz.engine.checked import functions, numpy_functions, operators
 from lovasz.engine.checked.flow import Editor, is_op, read_by
-from lovasz.engine.checked.numbers import BOOL, FLOAT, INT, NUMBERS, plain
+from lovasz.engine.checked.numbers import BOOL, FLOAT, INT, NUMBERS, SHORT, plain
 from lovasz.engine.lowering.support import Handle, Refusal
 from lovasz.engine.lowering.values import KindType
 from lovasz.engine.model.records import Declared
@@ -18,6 +18,10 @@ from lovasz.engine.model.records import Declared
 #: Numba's versions of these agree with Python's, on the types that `check_types` lets through.
 _AS_THEY_ARE = (len, range, enumerate, zip, list, sorted)
 _LIST_METHODS = ("append", "pop", "clear", "copy", "reverse", "sort", "index", "count")
+_LIST_METHODS += ("insert", "extend", "remove")
+_ARRAY_ATTRIBUTES = ("shape", "size", "ndim", "copy", *numpy_functions.REDUCTIONS)
+_ITEMS = (BOOL, INT, FLOAT, *SHORT)
+_FUNCTIONS = functions.FUNCTIONS | numpy_functions.SCALAR_FUNCTIONS
 #: The low bits of their result follow from low bits of the operands; in a shift, of the left one.
 _LOW_BITS = ("+", "-", "*", "&", "|", "^", "~", "<<", ">>")
 _LEFT_TO_NUMBA = (operator.is_, operator.is_not, operator.contains)
@@ -30,7 +34,7 @@ _INERT = (
     *(types.NoneType, types.Omitted, types.UndefVar, types.StringLiteral, types.Module),
     *(types.Function, types.BoundFunction, types.NumberClass, types.ExceptionClass),
     *(types.ExceptionInstance, types.NamedTupleClass, types.IntEnumClass, KindType, Handle),
-    *(types.RangeType, types.IteratorType, types.Pair),
+    *(types.RangeType, types.IteratorType, types.Pair, types.SliceType),
 )
 
 
@@ -68,8 +72,10 @@ class Operations(Editor):
     def replace(self, stand_ins: dict[Any, Any], is_result_masked: bool) -> None:
         wrapping, self.stand_ins = _may_wrap(self, is_result_masked), stand_ins
         for each in self.statements():
-            if isinstance(each, ir.SetItem):
-                each.index = self.assign(self.call(functions.index, each.index))
+            if isinstance(each, ir.SetItem | ir.StaticSetItem):
+                each.value = self.assign(self.call(numpy_functions.item, each.target, each.value))
+                if isinstance(each, ir.SetItem):
+                    each.index = self.assign(self.call(functions.index, each.index))
             elif isinstance(each, ir.Assign):
                 each.value = self._checked(each.value, each.target.name in wrapping)
             elif isinstance(each, ir.DelItem | ir.DelAttr | ir.Print | ir.EnterWith):
@@ -99,8 +105,8 @@ class Operations(Editor):
         if symbol := _symbol(value):
             if value.op == "unary":
                 return self.call(operators.unary(symbol, may_wrap), value.value)
-            if value.fn is operator.imul:
-                symbol = "*="
+            if value.fn in (operator.imul, operator.iadd):
+                symbol += "="
             return self.call(operators.binary(symbol, may_wrap), value.lhs, value.rhs)
         if is_op(value, "call"):
             return self._called(value, may_wrap)
@@ -128,14 +134,17 @@ class Operations(Editor):
             return call
         if not callable(function) or not hasattr(function, "__name__"):
             raise Refusal("only a function that is called by its own name compiles", self.loc)
-        if is_plain and (function, len(call.args)) in functions.FUNCTIONS:
-            return self.call(functions.FUNCTIONS[function, len(call.args)], *call.args)
+        if is_plain and (function, len(call.args)) in _FUNCTIONS:
+            return self.call(_FUNCTIONS[function, len(call.args)], *call.args)
         if is_plain and function in (min, max) and len(call.args) > 1:
             return self.call(functions.extreme(function.__name__), *call.args)
-        if is_plain and function in (range, enumerate):
+        if is_plain and function in (range, enumerate, slice, np.arange):
             first = int(function is enumerate)
-            checked = [self.assign(self.call(functions.bounded, v)) for v in call.args[first:]]
-            return self.call(function, *call.args[:first], *checked)
+            return self.call(function, *call.args[:first], *map(self._bound, call.args[first:]))
+        if function in numpy_functions.MAKERS and function is not np.arange:
+            maker = numpy_functions.MAKERS[function]
+            call.func = self.assign(ir.Global(maker.__name__, maker, self.loc))
+            return call
         if function in self.stand_ins:
             stand_in = self.stand_ins[function][may_wrap]
             call.func = self.assign(ir.Global(function.__name__, stand_in, self.loc))
@@ -143,7 +152,7 @@ class Operations(Editor):
         is_class = isinstance(function, type) and issubclass(function, tuple | Exception)
         if (
             (is_plain and function in _AS_THEY_ARE)
-            or function in (np.zeros, np.ones)
+            or function in numpy_functions.OF_ARRAYS
             or (is_class and function is not tuple)
             or isinstance(function, Declared)
             or hasattr(function, "intrinsic")
@@ -152,6 +161,11 @@ class Operations(Editor):
             return call
         module = "math." if getattr(math, function.__name__, None) is function else ""
         raise Refusal(f"this call of `{module}{function.__name__}` does not compile", self.loc)
+
+    def _bound(self, variable: Any) -> Any:
+        found = self.definition(variable)
+        is_left_out = isinstance(found, ir.Const) and found.value is None
+        return variable if is_left_out else self.assign(self.call(functions.bounded, variable))
 
 
 def _is_name(value: Any) -> bool:
@@ -165,9 +179,9 @@ def _is_allowed(kind: Any) -> bool:
     if isinstance(kind, types.Optional):
         return _is_allowed(kind.type)
     if isinstance(kind, types.List):
-        return kind.dtype in (BOOL, INT, FLOAT) or _is_whole(kind.dtype)
+        return kind.dtype in _ITEMS or _is_whole(kind.dtype)
     if isinstance(kind, types.Array):
-        return kind.dtype in (BOOL, INT, FLOAT)  # narrower numbers compute in ways of their own
+        return kind.dtype in _ITEMS  # uint64 and short floats compute in ways of their own
     return isinstance(kind, _INERT) or plain(kind) in NUMBERS
 
 
@@ -175,7 +189,7 @@ def _is_whole(kind: Any) -> bool:
     """Whether Numba compares such values as Python does."""
     if isinstance(kind, types.BaseTuple):
         return all(map(_is_whole, kind))
-    return types.unliteral(kind) in (BOOL, INT)
+    return types.unliteral(kind) in (BOOL, INT, *SHORT)
 
 
 def _items_are_whole(kind: Any) -> bool:
@@ -203,7 +217,8 @@ def _agrees(statement: Any, kind: Any) -> bool:
     if isinstance(statement, ir.SetAttr):
         # None is false, but Numba's conversion raises an error.
         field = kind(statement.target).attribute(statement.attr)
-        return kind(value) in NUMBERS or (plain(kind(value)) in NUMBERS and field != BOOL)
+        is_optional = isinstance(kind(value), types.Optional)
+        return plain(kind(value)) in NUMBERS and not (is_optional and field == BOOL)
     if is_op(value, "build_list"):
         return all(_holds(kind(statement.target), kind(item)) for item in value.items)
     if is_op(value, "getitem", "static_getitem", "getiter", "exhaust_iter"):
@@ -212,29 +227,56 @@ def _agrees(statement: Any, kind: Any) -> bool:
         owner = kind(value.value)
         if isinstance(owner, types.List):
             return value.attr in _LIST_METHODS
+        if isinstance(owner, types.Array):
+            return value.attr in _ARRAY_ATTRIBUTES
         return isinstance(plain(owner), Handle | types.BaseNamedTuple)
     if is_op(value, "binop"):
         left, right = kind(value.lhs), kind(value.rhs)
         if value.fn is operator.contains:
-            return _items_are_whole(left) and _is_whole(right)
+            return _can_search(left, right)
         return types.none in (left, right)
-    return not is_op(value, "call") or _call_agrees(kind(value.func), value, kind)
+    return not is_op(value, "call") or _call_agrees(kind(value.func), statement, kind)
 
 
 def _holds(container: Any, item: Any) -> bool:
     """Whether an item comes out as it went in."""
-    is_array = isinstance(container, types.Array)
-    return container.dtype == item or (is_array and container.dtype == FLOAT and item == INT)
+    return container.dtype == item
 
 
-def _call_agrees(function: Any, call: Any, kind: Any) -> bool:
+def _can_search(container: Any, wanted: Any) -> bool:
+    """Numba converts what it looks for to the type of a list's or a tuple's items."""
+    converts = isinstance(container, types.List | types.UniTuple)
+    is_kept = not converts or container.dtype in (INT, wanted)
+    return _items_are_whole(container) and _is_whole(wanted) and is_kept
+
+
+def _array_call_agrees(key: Any, arguments: list[Any], result: Any) -> bool:
+    """No value is converted, and no floats are reduced."""
+    if key is np.full:
+        return arguments[1] == result.dtype or (arguments[1], result.dtype) == (INT, FLOAT)
+    if key is np.array:
+        return getattr(arguments[0], "dtype", None) == result.dtype
+    is_array = len(arguments) == 1 and isinstance(arguments[0], types.Array)
+    return is_array and (key == "array.copy" or arguments[0].dtype != FLOAT)
+
+
+def _call_agrees(function: Any, statement: Any, kind: Any) -> bool:
+    call = statement.value
     key, arguments = getattr(function, "typing_key", None), [kind(v) for v in call.args]
     if isinstance(function, types.BoundFunction) and isinstance(function.this, types.List):
-        if key == "list.append":
-            return _holds(function.this, arguments[0])
-        compares = any(name in str(key) for name in ("sort", "index", "count"))
-        are_whole = _items_are_whole(function.this) and all(map(_is_whole, arguments))
-        return not call.kws and (are_whole or not compares)
+        if key in ("list.append", "list.insert"):
+            return _holds(function.this, arguments[-1])
+        if key == "list.extend":
+            return _holds(function.this, getattr(arguments[0], "dtype", None))
+        compares = any(name in str(key) for name in ("sort", "index", "count", "remove"))
+        are_whole = _items_are_whole(function.this)
+        are_whole = are_whole and all(_can_search(function.this, each) for each in arguments)
+        return all(name == "reverse" for name, _ in call.kws) and (are_whole or not compares)
+    if isinstance(function, types.BoundFunction) and isinstance(function.this, types.Array):
+        return not call.kws and _array_call_agrees(key, [function.this, *arguments], None)
+    if key in (np.full, np.array, *numpy_functions.OF_ARRAYS):
+        is_plain = all(name == "dtype" for name, _ in call.kws)
+        return is_plain and _array_call_agrees(key, arguments, kind(statement.target))
     if key in (len, list, zip, enumerate) and types.unicode_type in arguments:
         return False
     return key is not sorted or _items_are_whole(arguments[0])

@@ -115,6 +115,7 @@ class Flow(Editor):
         self._drop_handlers()
         self._undo_shortcuts()
         self._drop_unreachable()
+        self._leave_for_messages()
         while self._expand(self._is_reduction, self._reduce):
             pass
         while self._expand(self._inner_function, self._call_inner):
@@ -186,6 +187,20 @@ class Flow(Editor):
             copies = (a for a in block.find_insts(ir.Assign) if a.target.name.startswith("$phi"))
             unread = {id(each) for each in copies if each.target.name not in read}
             block.body = [each for each in block.body if id(each) not in unread]
+        self.index()
+
+    def _leave_for_messages(self) -> None:
+        """An error whose message is computed, as by an f-string, is left to the interpreter."""
+        for block in self.blocks.values():
+            last = block.terminator
+            if not isinstance(last, ir.Raise) or last.exception is None:
+                continue
+            error = self.definition(last.exception)
+            if is_op(error, "call") and any(self.constant(v) is None for v in error.list_vars()):
+                self.block, self.loc, block.body = block, last.loc, []
+                self.assign(self.call(functions.require, self.assign(False)))
+                never = self.assign(ir.Global("AssertionError", AssertionError, self.loc))
+                block.append(ir.Raise(never, self.loc))
         self.index()
 
     def _expand(self, applies: Any, replace: Any) -> bool:

@@ -16,7 +16,9 @@ from lovasz.engine.checked.numbers import (
     MIXED,
     Emitter,
     Operand,
+    is_short,
     operation,
+    plain,
 )
 from lovasz.engine.checked.operators import (
     are_comparable,
@@ -46,7 +48,7 @@ _OF_C: tuple[str, ...] = (
     "atan",
     "tanh",
 )
-_OF_C += ("exp2", "asin", "acos", "sinh", "cosh")
+_OF_C += ("exp2", "asin", "acos", "sinh", "cosh", "asinh", "acosh", "atanh", "erf", "erfc", "cbrt")
 
 
 def _of_number(name: str, result: Any, emit: Any) -> Any:
@@ -80,7 +82,7 @@ def _to_whole(name: str, rounding: str) -> Any:
     return _of_number(name, INT, emit)
 
 
-def _absolute(e: Emitter, kind: Any, x: Operand) -> Operand:
+def absolute(e: Emitter, kind: Any, x: Operand) -> Operand:
     def on_ints() -> Operand:
         whole = Operand(INT, e.to(INT, x))
         return e.either(INT, e.test(whole.value, "<", 0), lambda: negative(e, whole), lambda: whole)
@@ -124,18 +126,18 @@ def extreme(name: str) -> Any:
 
     def typer(first: Any, *others: Any) -> Any:
         for other in others:
-            first = (
-                join(first, other) if first is not None and are_comparable(first, other) else None
-            )
+            fits = first is not None and are_comparable(plain(first), plain(other))
+            first = join(first, other) if fits else None
         return first
 
     def emit(e: Emitter, kind: Any, best: Operand, *others: Operand) -> Operand:
-        for other in others:
+        for other in map(e.present, others):
+            best = e.present(best)
             beats = compare(e, "<" if name == "min" else ">", other, best)
             best = Operand(kind, e.b.select(beats, e.to(kind, other), e.to(kind, best)))
         return best
 
-    return operation(name, typer, emit)
+    return operation(name, typer, emit, raw=True)
 
 
 def _natural(name: str, function: Any) -> Any:
@@ -264,9 +266,16 @@ def _compensated(e: Emitter, kind: Any, total: Operand, lost: Operand) -> Operan
 
 
 def _type_index(x: Any) -> Any:
-    if isinstance(x, types.UniTuple) and x.dtype == INT:
+    if isinstance(x, types.BaseAnonymousTuple):
+        parts = [_type_index(plain(part)) for part in x]
+        return None if None in parts or BOOL in map(plain, x) else types.Tuple(parts)
+    if isinstance(x, types.SliceType):
         return x
     return INT if are_integers(x) else None
+
+
+def _type_divmod(x: Any, y: Any) -> Any:
+    return types.UniTuple(INT, 2) if plain(x) == plain(y) == INT and not is_short(x, y) else None
 
 
 index = operation("[]", _type_index, lambda e, _, x: x)
@@ -275,7 +284,7 @@ bounded = operation("range", lambda x: INT if are_integers(x) else None, _bounde
 #: Leaves compiled code unless its argument is true.
 require = operation("require", lambda x: BOOL, _required)
 compensation = operation("sum", lambda *x: FLOAT if are_numbers(*x) else None, _compensation)
-compensated = operation("sum", lambda total, lost: result_of(total), _compensated)
+compensated = operation("sum", lambda total, lost: result_of(total), _compensated, keeps_width=True)
 INTERNAL = (require, compensation, compensated)
 
 #: By function and number of arguments.
@@ -283,17 +292,18 @@ FUNCTIONS: dict[tuple[Any, int], Any] = {
     (bool, 1): truth,
     (int, 1): _to_whole("int", "trunc"),
     (float, 1): _of_number("float", FLOAT, lambda e, x: x),
-    (abs, 1): operation("abs", result_of, _absolute),
+    (abs, 1): operation("abs", result_of, absolute, keeps_width=True),
     (round, 1): _to_whole("round", "rint"),
     (round, 2): operation(
-        "round", lambda x, n: result_of(x) if are_integers(n) else None, _round_to
+        "round", lambda x, n: result_of(x) if are_integers(n) else None, _round_to, keeps_width=True
     ),
     (pow, 2): binary("**"),
     (pow, 3): _natural("pow", _power_modulo),
     (divmod, 2): operation(
         "divmod",
-        lambda x, y: types.UniTuple(INT, 2) if x == y == INT else None,
-        lambda e, kind, x, y: e.native(divmod, kind, _bounded(e, INT, x), y),
+        _type_divmod,
+        lambda e, kind, x, y: e.native(divmod, kind, _bounded(e, INT, e.present(x)), e.present(y)),
+        raw=True,
     ),
     (math.floor, 1): _to_whole("floor", "floor"),
     (math.ceil, 1): _to_whole("ceil", "ceil"),
@@ -306,6 +316,13 @@ FUNCTIONS: dict[tuple[Any, int], Any] = {
     (math.log, 2): _of_floats("log", _log_to_base),
     (math.pow, 2): _of_floats(
         "pow", lambda e, _, x, y: finite(e, e.call("pow", e.to(FLOAT, x), e.to(FLOAT, y)))
+    ),
+    (math.copysign, 2): _of_floats(
+        "copysign",
+        lambda e, _, x, y: Operand(FLOAT, e.call("copysign", e.to(FLOAT, x), e.to(FLOAT, y))),
+    ),
+    (math.atan2, 2): _of_floats(
+        "atan2", lambda e, _, x, y: finite(e, e.call("atan2", e.to(FLOAT, x), e.to(FLOAT, y)))
     ),
     (math.isqrt, 1): _natural("isqrt", _isqrt),
     (math.gcd, 2): _natural("gcd", _gcd),

@@ -124,7 +124,9 @@ def _of_global(place: tuple[str, int], name: str, value: Any) -> Iterator[Findin
         text = f"{name} is a global {kind}; use a tuple, or pass it in as a `Table`"
         length = len(value) if getattr(value, "ndim", 1) else None
         yield Finding(*place, text, False, not compiles, length)
-    elif inspect.isfunction(value) and _is_from_a_library(value) and value is not np.ones:
+    elif (
+        inspect.isfunction(value) and _is_from_a_library(value) and value not in (np.ones, np.full)
+    ):
         yield Finding(*place, f"{name} does not compile", False)
     elif any(value is kind for kind in (set, frozenset, dict)):
         yield Finding(*place, f"a {value.__name__} does not compile", False)

@@ -3,6 +3,9 @@
 Most values are a bool, an int64 or a float64. Two more types carry, beside a word, how many of its
 low bits are known. WIDE is an integer that may have wrapped around, which a mask can make exact
 again. MIXED may also be a float, as a variable is that starts at `math.inf` and then gets an int.
+
+NumPy computes with an item of an int32 array in 32 bits. So whatever may stem from a short integer
+has a type with bounds, and an operation on it leaves compiled code unless all stays within them.
 """
 
 from collections.abc import Callable
@@ -30,6 +33,34 @@ class NumberType(Handle):
 BOOL, INT, FLOAT = types.boolean, types.int64, types.float64
 WIDE, MIXED = NumberType("int", "wide"), NumberType("int or float", "mixed")
 NUMBERS = (BOOL, INT, WIDE, FLOAT, MIXED)
+SHORT = (types.int8, types.int16, types.int32, types.uint8, types.uint16, types.uint32)
+_UNBOUNDED = INT.minval, INT.maxval
+
+
+class Bounded(NumberType):
+    """A number of the type `base`, which may be one of NumPy's short integers."""
+
+    def __init__(self, base: Any, bounds: tuple[int, int]) -> None:
+        self.base, self.bounds = base, bounds
+        super().__init__("short NumPy integer", base.name, bounds)
+
+
+def bounds(*kinds: Any) -> tuple[int, int]:
+    """The integers with which NumPy computes as Python does, given numbers of these types."""
+    found = [_UNBOUNDED]
+    for kind in map(_present, kinds):
+        if kind in SHORT or isinstance(kind, Bounded):
+            found.append((kind.minval, kind.maxval) if kind in SHORT else kind.bounds)
+    return max(low for low, _ in found), min(high for _, high in found)
+
+
+def is_short(*kinds: Any) -> bool:
+    return bounds(*kinds) != _UNBOUNDED
+
+
+def _stemming(kind: Any, sources: Any) -> Any:
+    is_bounded = kind in (INT, WIDE, MIXED) and is_short(*sources)
+    return Bounded(kind, bounds(*sources)) if is_bounded else kind
 
 
 class Operand(NamedTuple):
@@ -39,8 +70,9 @@ class Operand(NamedTuple):
 
 def common(*kinds: Any) -> Any:
     """The type that holds values of all these types of number. A bool computes as an int does."""
-    widest = max(kinds, key=NUMBERS.index)
-    return MIXED if widest == FLOAT and set(kinds) != {FLOAT} else widest
+    plains = set(map(plain, kinds))
+    widest = max(plains, key=NUMBERS.index)
+    return _stemming(MIXED if widest == FLOAT and plains != {FLOAT} else widest, kinds)
 
 
 class Emitter:
@@ -55,6 +87,13 @@ class Emitter:
 
     def require(self, holds: Any) -> None:
         fail_if(self.context, self.b, self.b.not_(holds), Inexact, *self.b.place)
+
+    def require_in(self, bounds: tuple[int, int], x: Operand) -> None:
+        """Unless it is a float, which NumPy does not shorten."""
+        bits, known = self.parts(x)
+        inside = self.b.and_(self.test(bits, ">=", bounds[0]), self.test(bits, "<=", bounds[1]))
+        inside = self.b.and_(inside, self.test(known, "==", EXACT))
+        self.require(self.b.or_(inside, self.test(known, "==", IS_FLOAT)))
 
     def differs_in_numpy(self, when: Any = cgutils.true_bit) -> None:
         if self.b.has_numpy:
@@ -88,11 +127,13 @@ class Emitter:
         return Operand(WIDE, WIDE.make(self.context, self.b, word=value, known=known))
 
     def present(self, x: Operand) -> Operand:
-        if not isinstance(x.kind, types.Optional):
-            return Operand(types.unliteral(x.kind), x.value)
-        optional = self.context.make_helper(self.b, x.kind, x.value)
-        self.require(cgutils.as_bool_bit(self.b, optional.valid))
-        return Operand(types.unliteral(x.kind.type), optional.data)
+        """The operand in its `plain` type."""
+        value, kind = x.value, _present(x.kind)
+        if isinstance(x.kind, types.Optional):
+            optional = self.context.make_helper(self.b, x.kind, value)
+            self.require(cgutils.as_bool_bit(self.b, optional.valid))
+            value = optional.data
+        return Operand(plain(kind), self.to(plain(kind), Operand(kind, value)))
 
     def either(self, kind: Any, test: Any, then: Any, otherwise: Any) -> Operand:
         result = cgutils.alloca_once(self.b, self.context.get_value_type(kind))
@@ -130,16 +171,26 @@ class Emitter:
         return self.b.call(function, values)
 
 
-def plain(kind: Any) -> Any:
+def _present(kind: Any) -> Any:
     return types.unliteral(kind.type if isinstance(kind, types.Optional) else kind)
 
 
+def plain(kind: Any) -> Any:
+    kind = _present(kind)
+    return INT if kind in SHORT else kind.base if isinstance(kind, Bounded) else kind
+
+
 def operation(
-    name: str, typer: Callable[..., Any], emit: Callable[..., Operand], raw: bool = False
+    name: str,
+    typer: Callable[..., Any],
+    emit: Callable[..., Operand],
+    raw: bool = False,
+    keeps_width: bool = False,
 ) -> Any:
     """A function for compiled code. `typer` gives its type, or None for operands that it refuses.
 
     Unless `raw`, both see no literal types, and an operand that turns out None ends compiled code.
+    `keeps_width` says that NumPy gives a short integer for one.
     """
 
     def function() -> None:
@@ -156,11 +207,15 @@ def operation(
             if result is None:
                 given = ", ".join(str(getattr(kind, "label", plain(kind))) for kind in args)
                 raise Refusal(f"there is no compiled `{name}` of ({given})")
-            return templates.signature(result, *args)
+            return templates.signature(_stemming(result, args) if keeps_width else result, *args)
 
     def generate(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        e, operands = Emitter(context, builder), map(Operand, sig.args, args)
-        result = emit(e, sig.return_type, *(operands if raw else map(e.present, operands)))
+        e, operands = Emitter(context, builder), list(map(Operand, sig.args, args))
+        kind = plain(sig.return_type) if keeps_width else sig.return_type
+        result = emit(e, kind, *(operands if raw else map(e.present, operands)))
+        if keeps_width and is_short(*sig.args) and FLOAT not in sig.args:
+            for x in (*map(e.present, operands), result):
+                e.require_in(bounds(*sig.args), x)
         return e.to(sig.return_type, result)
 
     templates.infer_global(function, types.Function(Template))
@@ -174,7 +229,7 @@ def _widen(context: Any, builder: Any, given: Any, _: Any, value: Any) -> Any:
 
 
 def _narrow(context: Any, builder: Any, given: Any, wanted: Any, value: Any) -> Any:
-    e, x = Emitter(context, builder), Operand(given, value)
+    e, x = Emitter(context, builder), Operand(MIXED if plain(given) == MIXED else WIDE, value)
     bits, known = e.parts(x)
 
     def from_int() -> Operand:

@@ -42,8 +42,9 @@ def are_integers(*kinds: Any) -> bool:
 
 def are_comparable(left: Any, right: Any) -> bool:
     if isinstance(left, types.BaseTuple) and isinstance(right, types.BaseTuple):
-        return all(map(are_comparable, map(types.unliteral, left), map(types.unliteral, right)))
-    return are_numbers(left, right)
+        return all(map(are_comparable, left, right))
+    is_optional = any(isinstance(kind, types.Optional) for kind in (left, right))
+    return not is_optional and are_numbers(plain(left), plain(right))
 
 
 def result_of(*kinds: Any, whole: Any = INT) -> Any:
@@ -57,8 +58,9 @@ def result_of(*kinds: Any, whole: Any = INT) -> Any:
 def binary(symbol: str, may_wrap: bool = False) -> Any:
     """`may_wrap` puts off the test for overflow, since only low bits of the result may be used."""
     whole = WIDE if may_wrap else INT
-    # `*=` would change a list in place.
-    repeats_lists, symbol = symbol == "*", symbol.replace("*=", "*")
+    # `*=` and `+=` would change a list in place.
+    repeats_lists, joins_lists = symbol == "*", symbol == "+"
+    symbol = symbol[0] if symbol in ("*=", "+=") else symbol
     if symbol in _RELATIONS:
         return operation(
             symbol,
@@ -66,11 +68,15 @@ def binary(symbol: str, may_wrap: bool = False) -> Any:
             lambda e, _, x, y: Operand(BOOL, compare(e, symbol, x, y)),
         )
     if symbol == "**":
-        return operation(symbol, functools.partial(_type_power, whole), _power, raw=True)
+        return operation(
+            symbol, functools.partial(_type_power, whole), _power, raw=True, keeps_width=True
+        )
 
     def typer(x: Any, y: Any) -> Any:
         if repeats_lists and isinstance(x, types.List) and y == INT:
             return x
+        if joins_lists and isinstance(x, types.List) and isinstance(y, types.List):
+            return x if x.dtype == y.dtype else None
         if symbol in ("<<", ">>", *_BITWISE):
             keeps_bool = symbol in _BITWISE and x == y == BOOL
             return BOOL if keeps_bool else whole if are_integers(x, y) else None
@@ -80,7 +86,7 @@ def binary(symbol: str, may_wrap: bool = False) -> Any:
 
     def emit(e: Emitter, kind: Any, x: Operand, y: Operand) -> Operand:
         if isinstance(kind, types.List):
-            return e.native(operator.mul, kind, x, y)
+            return e.native(operator.add if joins_lists else operator.mul, kind, x, y)
         if x.kind == y.kind == BOOL and symbol not in _BITWISE:
             e.differs_in_numpy()
         if symbol in _ARITHMETIC:
@@ -89,7 +95,7 @@ def binary(symbol: str, may_wrap: bool = False) -> Any:
             return _bitwise(e, symbol, x, y)
         return _shift(e, symbol, x, y) if symbol in ("<<", ">>") else _divide(e, symbol, kind, x, y)
 
-    return operation(symbol, typer, emit)
+    return operation(symbol, typer, emit, keeps_width=True)
 
 
 @functools.cache
@@ -110,7 +116,7 @@ def unary(symbol: str, may_wrap: bool = False) -> Any:
             return _bitwise(e, "^", x, Operand(INT, word(-1)))
         return negative(e, x) if symbol == "-" else x
 
-    return operation(symbol, typer, emit)
+    return operation(symbol, typer, emit, keeps_width=True)
 
 
 def negative(e: Emitter, x: Operand) -> Operand:
@@ -153,7 +159,7 @@ def compare(e: Emitter, relation: str, x: Operand, y: Operand) -> Any:
 def _compare_tuples(e: Emitter, relation: str, x: Operand, y: Operand) -> Any:
     result = e.test(word(len(x.kind)), relation, len(y.kind))
     for i in reversed(range(min(len(x.kind), len(y.kind)))):
-        left, right = (Operand(plain(z.kind[i]), e.b.extract_value(z.value, i)) for z in (x, y))
+        left, right = (e.present(Operand(z.kind[i], e.b.extract_value(z.value, i))) for z in (x, y))
         if left.kind in (FLOAT, MIXED):  # In a tuple, a NaN equals the very same object.
             e.require(e.test(e.to(FLOAT, left), "==", e.to(FLOAT, left)))
         differs = compare(e, "!=", left, right)
@@ -289,14 +295,15 @@ def _truth(e: Emitter, x: Operand) -> Any:
 
 def join(left: Any, right: Any) -> Any:
     """The type that holds either of two comparable values, or None."""
-    if not isinstance(left, types.BaseTuple):
+    if not isinstance(plain(left), types.BaseTuple):
         return common(left, right)
+    left, right = plain(left), plain(right)
     if left == right:
         return left
     if len(left) == len(right) and all(
         isinstance(k, types.BaseAnonymousTuple) for k in (left, right)
     ):
-        parts = [join(plain(x), plain(y)) for x, y in zip(left, right, strict=True)]
+        parts = [join(x, y) for x, y in zip(left, right, strict=True)]
         return None if None in parts else types.Tuple(parts)
     return None
 

@@ -11,7 +11,7 @@ from numba.extending import overload
 
 from lovasz.engine.checked.allowed import Operations, check_types
 from lovasz.engine.checked.flow import Flow
-from lovasz.engine.checked.numbers import BOOL, NUMBERS, common
+from lovasz.engine.checked.numbers import BOOL, NUMBERS, common, plain
 from lovasz.runtime.native.compiler import helper_options
 from lovasz.runtime.native.fingerprint import _references, helpers
 
@@ -51,9 +51,11 @@ def _has_numpy(function: Any) -> bool:
     for value in values:
         if isinstance(value, tuple):
             values += value
-    makers = np, np.zeros, np.ones
     return any(
-        isinstance(v, np.ndarray | np.generic) or any(v is m for m in makers) for v in values
+        v is np
+        or isinstance(v, np.ndarray | np.generic | np.ufunc)
+        or getattr(v, "__module__", None) == "numpy"
+        for v in values
     )
 
 
@@ -73,7 +75,7 @@ def _unify(has_numpy: bool, context: Any, first: Any, second: Any) -> Any:
     """
     if first != second:
         first, second = types.unliteral(first), types.unliteral(second)
-        if first in NUMBERS and second in NUMBERS:
+        if all(plain(k) in NUMBERS and not isinstance(k, types.Optional) for k in (first, second)):
             is_hidden = has_numpy and first != second and BOOL in (first, second)
             return None if is_hidden else common(first, second)
         items = {getattr(kind, "dtype", types.undefined) for kind in (first, second)}

@@ -4,6 +4,7 @@ import functools
 import os
 from typing import Any
 
+from lovasz.engine.checked import ufunc_loops
 from lovasz.engine.core import faults, sending, services, structs
 from lovasz.engine.core.structs import Worker
 from lovasz.engine.model.programs import Program
@@ -44,6 +45,8 @@ def load_program(program: Program) -> cache.Entry:
 
         return compile_program(program, checked(program.function))
 
+    if not program.is_built_in:
+        ufunc_loops.publish()
     return cache.load(program.name, _depends_on(program), build)
 
 
