@@ -17,8 +17,10 @@ from lovasz.engine.model.records import Declared
 
 #: Numba's versions of these agree with Python's, on the types that `check_types` lets through.
 _AS_THEY_ARE = (len, range, enumerate, zip, list, sorted)
-_LIST_METHODS = ("append", "pop", "clear", "copy", "reverse", "sort", "index", "count")
-_LIST_METHODS += ("insert", "extend", "remove")
+_LIST_METHODS = (
+    *("append", "insert", "extend", "pop", "remove", "clear"),
+    *("copy", "reverse", "sort", "index", "count"),
+)
 _ARRAY_ATTRIBUTES = ("shape", "size", "ndim", "copy", *numpy_functions.REDUCTIONS)
 _ITEMS = (BOOL, INT, FLOAT, *SHORT)
 _FUNCTIONS = functions.FUNCTIONS | numpy_functions.SCALAR_FUNCTIONS
@@ -141,7 +143,7 @@ class Operations(Editor):
         if is_plain and function in (range, enumerate, slice, np.arange):
             first = int(function is enumerate)
             return self.call(function, *call.args[:first], *map(self._bound, call.args[first:]))
-        if function in numpy_functions.MAKERS and function is not np.arange:
+        if function in numpy_functions.MAKERS:
             maker = numpy_functions.MAKERS[function]
             call.func = self.assign(ir.Global(maker.__name__, maker, self.loc))
             return call

@@ -32,7 +32,9 @@ from lovasz.engine.checked.operators import (
 from lovasz.runtime.native.pointers import ADDRESS, word
 
 #: The functions that make an array, and what is called for each. Zeros are as good as any values.
-MAKERS = {np.empty: np.zeros, **{f: f for f in (np.zeros, np.ones, np.full, np.arange, np.array)}}
+MAKERS: dict[Any, Any] = {np.empty: np.zeros} | {
+    f: f for f in (np.zeros, np.ones, np.full, np.array)
+}
 #: On integers and truth values, where the order of the work cannot show.
 REDUCTIONS = ("sum", "min", "max", "argmin", "argmax", "any", "all")
 OF_ARRAYS = (*(getattr(np, name) for name in REDUCTIONS), np.count_nonzero)

@@ -16,7 +16,7 @@ from lovasz.engine.model.state import State
 from lovasz.errors import InputError
 from lovasz.formats.node_inputs import node_inputs
 from lovasz.graphs import Graph
-from lovasz.runtime.native.fingerprint import helpers, names_in
+from lovasz.runtime.native.fingerprint import _references, helpers, names_in
 
 _TYPES = {"b": bool, "i": int, "f": float}
 
@@ -53,16 +53,22 @@ class Inputs:
 def surroundings_read(program: Program) -> frozenset[str]:
     """Which of `input` and `weights` a program reads of its node, and does not declare itself."""
     wanted = {"input", "weights"}.difference(program.fields)
-    kinds = (*program.messages, *(field.item for field in program.fields.values()))
-    of_records = {name for kind in kinds for name in getattr(kind, "_fields", ())}
     own = ("node", program.function.__code__.co_varnames[0])
     return frozenset(
         name
         for function in helpers(program.function)
         if not wanted.isdisjoint(names_in(function.__code__))
         for owner, name in _attributes_of_locals(function.__code__)
-        if name in wanted and owner != "self" and (owner in own or name not in of_records)
+        if name in wanted and owner != "self" and (owner in own or not _is_a_field(name, program))
     )
+
+
+def _is_a_field(name: str, program: Program) -> bool:
+    """Of a message, a row or a named tuple that the program may hold."""
+    named = (value for each in helpers(program.function) for _, value in _references(each))
+    kinds = [*program.messages, *(field.item for field in program.fields.values())]
+    kinds += (k for v in named if issubclass(k := v if isinstance(v, type) else type(v), tuple))
+    return any(name in getattr(kind, "_fields", ()) for kind in kinds)
 
 
 def with_surroundings(program: Program, state: State, inputs: np.ndarray | None) -> Program:

@@ -36,6 +36,8 @@ from lovasz.runtime.rows import Rows
 
 UNCHECKED = "the outputs are unchecked; a function check(graph, outputs) would check them"
 CHECKED = "the outputs passed the program's own check"
+#: Options that a result lists among the parameters. Programs may be older than `barriers`.
+_RESERVED = set(RECORDED_OPTIONS) - {"barriers"}
 _BUILT_IN = {"flood": (), "bfs": ("source",)}
 
 
@@ -170,7 +172,7 @@ def _run_own(
     graph, network = _connect(job, source, trace, inputs)
     # The prefix keeps a program that is named like a built-in from passing for it.
     job.algorithm = f"user:{name}"
-    job.parameters = {key: _recorded(value) for key, value in given.items()}
+    job.parameters = {_key(job, key, value): _recorded(value) for key, value in given.items()}
 
     def run_on(network: Network) -> Any:
         with explained():
@@ -189,7 +191,7 @@ def _run_own(
             error.args = (_with_label(text, graph),)
             raise
         if network.wiring.has_used_weights:
-            job.parameters["weights_fingerprint"] = graph.weights_fingerprint
+            job.parameters["weights-fingerprint"] = graph.weights_fingerprint
         if form := ports_in_output(entry):
             outputs = as_neighbors(outputs, form, graph)
             job.parameters[NEIGHBORS] = NEIGHBOR_FORMS[form]
@@ -231,7 +233,7 @@ def _vet(entry: Any, given: dict[str, Any]) -> str:
         needed = [p.name for p in named if p.default is p.empty]
     else:
         raise InputError(f"run takes a program, a function, a path or a name, not {entry!r:.40}")
-    _refuse_unknown(name, given, [key for key in known if key not in RECORDED_OPTIONS])
+    _refuse_unknown(name, given, [key for key in known if key not in _RESERVED])
     for key in needed:
         if key not in given:
             raise InputError(
@@ -264,6 +266,12 @@ def _initial_state(network: Network, program: Program, given: dict[str, Any]) ->
     return state
 
 
+def _key(job: Job, name: str, value: Any) -> str:
+    """A parameter's name in the result, where it must not pass for the option `barriers`."""
+    is_taken = name == "barriers" and (name in job.options or _recorded(value) == "paid")
+    return f"user:{name}" if is_taken else name
+
+
 def _recorded(value: Any) -> Any:
     """A parameter as a result shows it. Columns and other large things are only named."""
     value = value.item() if isinstance(value, np.generic) else value
@@ -284,11 +292,10 @@ def _apply(check: Any, graph: Graph, network: Network, outputs: Any) -> None:
         if ranks.rank > 0:
             return
         offered = {"ids": ids, "inputs": inputs}
-        more = {
-            key: offered[key]
-            for key in list(inspect.signature(check).parameters)[2:]
-            if key in offered
-        }
+        further = list(inspect.signature(check).parameters.values())[2:]
+        if network._inputs.column is None:  # A default of the check's own then stands.
+            further = [p for p in further if p.name != "inputs" or p.default is p.empty]
+        more = {p.name: offered[p.name] for p in further if p.name in offered}
         if len(inspect.signature(check).parameters) < 2:
             raise ProgramError("check takes two arguments: write `def check(graph, outputs)`")
         own = outputs.tolist() if isinstance(outputs, Rows) else copy.deepcopy(outputs)

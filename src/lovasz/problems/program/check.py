@@ -35,7 +35,7 @@ def check(claim: Claim) -> str | None:
 
 def _check_stated(claim: Claim) -> None:
     """What a user's result says of its graph: the weights, and who is whose neighbor."""
-    graph, stated = claim.input, claim.parameters.get("weights_fingerprint")
+    graph, stated = claim.input, claim.parameters.get("weights-fingerprint")
     if stated is not None and stated != graph.weights_fingerprint:
         raise CheckFailed("the result belongs to another input: the weights differ")
     shape = Outputs().under(claim.parameters)

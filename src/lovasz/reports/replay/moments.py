@@ -111,7 +111,7 @@ class Replay:
         subject, ends = self._content.subject, self._drawing.excerpt.edges
         ways = np.round(self._drawing.layout.step(*ends.T), 1).tolist()
         rows = [[a, b, way.real, way.imag] for (a, b), way in zip(ends.tolist(), ways, strict=True)]
-        if "weights_fingerprint" in subject.fields["parameters"]:
+        if "weights-fingerprint" in subject.fields["parameters"]:
             weights = subject.input.edge_weights()
             for row, weight in zip(rows, () if weights is None else weights, strict=False):
                 row.append(spelled(weight))
