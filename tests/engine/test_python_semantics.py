@@ -206,6 +206,15 @@ STATEMENTS = [
     ("v = [i == a for i in range(3)]\nnode.whole = v.index(False) + v.count(True)", [0, 7], []),
     ("node.whole = double(a, 6364136223846793005) & 255", LARGE, []),
     ("assert a < 5, f'{a} is too large'\nnode.whole = a", [4], [5]),
+    ("node.whole = 1 if MODE == 'fast' and LIMIT is None else LIMIT + 1", [0], []),
+    (
+        "v = [math.inf] * 3\nv[1] = a\nv.append(2.5)\nv.append(a)\nnode.whole = min(v[:2])",
+        [2**53 + 1],
+        [],
+    ),
+    ("v = [0] * 2\nv[0] = a > 1\nv += [a]\nnode.whole = sorted(v, reverse=True)[1]", [0, 3], []),
+    ("node.whole = ((a, 0.5) + (2, a > 0))[0]", [2**53 + 1], []),
+    ("v = [a, 0.5]\nnode.whole = v[0]\nnode.real = v[1]", [2**53 + 1], []),
     ("if a:\n    raise ValueError(f'got {a} and {x}')", [0], [1]),
     ("v = [1, 2, 3] + [a]\nnode.whole = sum(v[a:]) + v[::-1][0] + (a, 2, 3)[1:][0]", [-2, 9], []),
     ("v = [a, 2]\nv.insert(a, 7)\nv.extend(v[:1])\nv.remove(2)\nnode.whole = v[1]", [0, 5], []),
@@ -222,6 +231,8 @@ ON_ARRAYS = [
     ("node.real = 1 / (TABLE[a] - 5)", [0], [1]),
     ("node.real = round(TABLE[a] * 0 + 2.675, 2)", [], [0]),
     ("v = np.empty(2, np.int8)\nv[:] = a\nv[1] += 1\nnode.whole = v[v.size - 1]", [5], [127, 300]),
+    ("v = np.full(3, a, np.int8)\nv[2] = -1\nv.sort()\nnode.whole = v[0]", [-5, 5], [300]),
+    ("node.whole = np.iinfo(np.int32).max + np.zeros_like(WORDS)[0] + a", [0], [1]),
     ("v = 0\nfor each in CHARS[:a]:\n    v += each\nnode.whole = v * 2", [0, 2], [3]),
     ("node.whole = double(WORDS[a]) + (a in WORDS) + TABLE[BYTES[0]]", [0, 2], [1]),
     (
@@ -247,7 +258,7 @@ def test_statements_agree_and_leave_compiled_code_only_where_they_must(networks,
     )
     # Each statement has variables of its own.
     body = "".join(re.sub(r"\bv\b", f"v{i}", block) for i, block in enumerate(blocks))
-    step = made(body, TABLE=np.array([4, 5, 6]), double=double, Size=Size)
+    step = made(body, TABLE=np.array([4, 5, 6]), double=double, Size=Size, MODE="fast", LIMIT=None)
     for which, (text, staying, leaving) in enumerate(statements):
         for a in staying + leaving:
             compiled, interpreted = (outcome(each, step, which=which, a=a) for each in networks)
@@ -260,7 +271,6 @@ def test_statements_agree_and_leave_compiled_code_only_where_they_must(networks,
         "node.whole = next(iter({a, 8, 1}))",
         "for i in frozenset((a, 8)): node.whole = i",
         "v = [1]; v.append(0.5); node.real = v[0] << 1",
-        "v = [a, 0.5]; node.whole = v[0]",
         "node.whole = len(str(a))",
         "node.real = np.log2(CHARS[0])",
         "node.whole = 259 in list(CHARS)",

@@ -10,7 +10,7 @@ from numba.core import ir, types, utils
 
 from lovasz.engine.checked import functions, numpy_functions, operators
 from lovasz.engine.checked.flow import Editor, is_op, read_by
-from lovasz.engine.checked.numbers import BOOL, FLOAT, INT, NUMBERS, SHORT, plain
+from lovasz.engine.checked.numbers import BOOL, FLOAT, INT, MIXED, NUMBERS, SHORT, plain
 from lovasz.engine.lowering.support import Handle, Refusal
 from lovasz.engine.lowering.values import KindType
 from lovasz.engine.model.records import Declared
@@ -21,7 +21,7 @@ _LIST_METHODS = (
     *("append", "insert", "extend", "pop", "remove", "clear"),
     *("copy", "reverse", "sort", "index", "count"),
 )
-_ARRAY_ATTRIBUTES = ("shape", "size", "ndim", "copy", *numpy_functions.REDUCTIONS)
+_ARRAY_ATTRIBUTES = ("shape", "size", "ndim", "copy", "sort", *numpy_functions.REDUCTIONS)
 _ITEMS = (BOOL, INT, FLOAT, *SHORT)
 _FUNCTIONS = functions.FUNCTIONS | numpy_functions.SCALAR_FUNCTIONS
 #: The low bits of their result follow from low bits of the operands; in a shift, of the left one.
@@ -73,6 +73,8 @@ class Operations(Editor):
 
     def replace(self, stand_ins: dict[Any, Any], is_result_masked: bool) -> None:
         wrapping, self.stand_ins = _may_wrap(self, is_result_masked), stand_ins
+        products = (each.value for each in self.assignments() if _symbol(each.value) == "*")
+        self._repeated = [self.definition(product.lhs) for product in products]
         for each in self.statements():
             if isinstance(each, ir.SetItem | ir.StaticSetItem):
                 each.value = self.assign(self.call(numpy_functions.item, each.target, each.value))
@@ -112,11 +114,18 @@ class Operations(Editor):
             return self.call(operators.binary(symbol, may_wrap), value.lhs, value.rhs)
         if is_op(value, "call"):
             return self._called(value, may_wrap)
-        if is_op(value, "getitem"):
+        if is_op(value, "build_list") and self._is_filling(value):
+            value.items = [self.assign(self.call(functions.mixed, value.items[0]))]
+        elif is_op(value, "getitem"):
             value.index = self.assign(self.call(functions.index, value.index))
         elif isinstance(value, ir.Expr) and not is_op(value, "binop", *_STRUCTURE):
             raise Refusal(f"a {value.op.removeprefix('build_')} does not compile", self.loc)
         return value
+
+    def _is_filling(self, made: Any) -> bool:
+        """Whether a list is the start of `[math.inf] * size`, which may later be given ints."""
+        is_float = len(made.items) == 1 and type(self.constant(made.items[0])) is float
+        return is_float and any(made is each for each in self._repeated)
 
     def _named(self, named: Any) -> Any:
         value = named.value
@@ -145,6 +154,10 @@ class Operations(Editor):
             return self.call(function, *call.args[:first], *map(self._bound, call.args[first:]))
         if function in numpy_functions.MAKERS:
             maker = numpy_functions.MAKERS[function]
+            kind = dict(call.kws).get("dtype") or next(iter(call.args[2:3]), None)
+            if maker is np.full and kind and (self.constant(kind), 1) in _FUNCTIONS:
+                convert = _FUNCTIONS[self.constant(kind), 1]
+                call.args[1] = self.assign(self.call(convert, call.args[1]))
             call.func = self.assign(ir.Global(maker.__name__, maker, self.loc))
             return call
         if function in self.stand_ins:
@@ -154,6 +167,7 @@ class Operations(Editor):
         is_class = isinstance(function, type) and issubclass(function, tuple | Exception)
         if (
             (is_plain and function in _AS_THEY_ARE)
+            or (function is sorted and list(dict(call.kws)) == ["reverse"])
             or function in numpy_functions.OF_ARRAYS
             or (is_class and function is not tuple)
             or isinstance(function, Declared)
@@ -181,7 +195,7 @@ def _is_allowed(kind: Any) -> bool:
     if isinstance(kind, types.Optional):
         return _is_allowed(kind.type)
     if isinstance(kind, types.List):
-        return kind.dtype in _ITEMS or _is_whole(kind.dtype)
+        return kind.dtype in (*_ITEMS, MIXED) or _is_whole(kind.dtype)
     if isinstance(kind, types.Array):
         return kind.dtype in _ITEMS  # uint64 and short floats compute in ways of their own
     return isinstance(kind, _INERT) or plain(kind) in NUMBERS
@@ -242,7 +256,7 @@ def _agrees(statement: Any, kind: Any) -> bool:
 
 def _holds(container: Any, item: Any) -> bool:
     """Whether an item comes out as it went in."""
-    return container.dtype == item
+    return container.dtype == item or (container.dtype == MIXED and item in (INT, FLOAT))
 
 
 def _can_search(container: Any, wanted: Any) -> bool:

@@ -13,6 +13,7 @@ import types
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
 from numba.core import compiler, ir, ir_utils
 from numba.core.analysis import compute_cfg_from_blocks
 from numba.core.unsafe import eh
@@ -21,6 +22,9 @@ from lovasz.engine.checked import functions
 from lovasz.engine.lowering.support import Refusal
 
 _REDUCTIONS = (any, all, sum, min, max)
+_NAMES = (ir.Global, ir.FreeVar, ir.Const)
+_TESTS = (operator.eq, operator.ne, operator.is_, operator.is_not)
+_SETTINGS = {str, types.NoneType, bool, int, float}
 _numbers = itertools.count()
 _LOOSE_GENERATOR = "a generator compiles only as the argument of any, all, sum, min or max"
 
@@ -112,6 +116,7 @@ class Flow(Editor):
 
     def simplify(self) -> None:
         self._resolve_constants()
+        self._decide_settings()
         self._drop_handlers()
         self._undo_shortcuts()
         self._drop_unreachable()
@@ -139,14 +144,43 @@ class Flow(Editor):
             if is_op(old, "getattr"):
                 owner = self.constant(old.value)
                 is_fixed = isinstance(owner, types.ModuleType | enum.EnumType | enum.Enum)
+                is_fixed = is_fixed or isinstance(owner, np.iinfo)
                 if is_fixed and hasattr(owner, old.attr):
                     each.value = ir.Global(old.attr, getattr(owner, old.attr), each.loc)
             elif is_op(old, "call") and self.constant(old.func) is float and len(old.args) == 1:
                 text = str(self.constant(old.args[0]))
                 if text.lower() in ("inf", "-inf", "nan"):
                     each.value = ir.Const(float(text), each.loc)
+            elif is_op(old, "call") and self.constant(old.func) is np.iinfo and len(old.args) == 1:
+                kind = self.constant(old.args[0])
+                if isinstance(kind, type) and issubclass(kind, np.integer):
+                    each.value = ir.Global("iinfo", np.iinfo(kind), each.loc)
             if each.value is not old:
                 self.index()
+
+    def _decide_settings(self) -> None:
+        """A test such as `MODE == "fast"` or `LIMIT is None`, of a global, has one outcome."""
+        decided = []
+        for each in self.assignments():
+            test = each.value
+            if not is_op(test, "binop") or test.fn not in _TESTS:
+                continue
+            sides = [self.ir._definitions[v.name] for v in (test.lhs, test.rhs) if v.is_temp]
+            values = [s[0].value for s in sides if len(s) == 1 and isinstance(s[0], _NAMES)]
+            kinds = set(map(type, values))
+            if len(values) == 2 and kinds & {str, types.NoneType} and kinds <= _SETTINGS:
+                each.value = ir.Const(test.fn(*values), each.loc)
+                decided.append(each.value)
+        self.index()
+        for block in self.blocks.values():
+            last = block.terminator
+            truth: Any = self.definition(last.cond) if isinstance(last, ir.Branch) else None
+            if is_op(truth, "call") and self.constant(truth.func) is bool and truth.args[0].is_temp:
+                outcome: Any = self.definition(truth.args[0])
+                if any(outcome is each for each in decided):
+                    block.body[-1] = ir.Jump(
+                        last.truebr if outcome.value else last.falsebr, last.loc
+                    )
 
     def _drop_handlers(self) -> None:
         """From Python 3.12 on, a comprehension stands in a `try`, which must not catch `Inexact`.

@@ -279,6 +279,8 @@ def _type_divmod(x: Any, y: Any) -> Any:
 
 
 index = operation("[]", _type_index, lambda e, _, x: x)
+#: A number, in a type that leaves room for both ints and floats.
+mixed = operation("[]", lambda x: MIXED, lambda e, _, x: x)
 #: An argument of `range`, which must leave room to subtract.
 bounded = operation("range", lambda x: INT if are_integers(x) else None, _bounded)
 #: Leaves compiled code unless its argument is true.

@@ -29,6 +29,10 @@ class NumberType(Handle):
     members = {"word": types.int64, "known": types.int64}
     is_number = True
 
+    def unify(self, context: Any, other: Any) -> Any:
+        """Numba asks this of what is appended to a list."""
+        return self if self == MIXED and types.unliteral(other) in (INT, FLOAT) else None
+
 
 BOOL, INT, FLOAT = types.boolean, types.int64, types.float64
 WIDE, MIXED = NumberType("int", "wide"), NumberType("int or float", "mixed")

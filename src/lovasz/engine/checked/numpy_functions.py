@@ -15,6 +15,7 @@ from lovasz.engine.checked.numbers import (
     DOUBLE,
     FLOAT,
     INT,
+    MIXED,
     SHORT,
     Emitter,
     Operand,
@@ -33,11 +34,15 @@ from lovasz.runtime.native.pointers import ADDRESS, word
 
 #: The functions that make an array, and what is called for each. Zeros are as good as any values.
 MAKERS: dict[Any, Any] = {np.empty: np.zeros} | {
-    f: f for f in (np.zeros, np.ones, np.full, np.array)
+    f: f for f in (np.zeros, np.ones, np.full, np.array, np.zeros_like)
 }
 #: On integers and truth values, where the order of the work cannot show.
 REDUCTIONS = ("sum", "min", "max", "argmin", "argmax", "any", "all")
 OF_ARRAYS = (*(getattr(np, name) for name in REDUCTIONS), np.count_nonzero)
+
+
+#: A list's type of item, and another that it can hold without changing what is computed from it.
+_WIDENED = (INT, BOOL), (MIXED, INT), (MIXED, FLOAT)
 
 
 def _computes_in_double(kind: Any) -> bool:
@@ -112,6 +117,8 @@ def _conversion(function: Any) -> Any:
 
 
 def _type_item(container: Any, item: Any) -> Any:
+    if isinstance(container, types.List) and (container.dtype, types.unliteral(item)) in _WIDENED:
+        return container.dtype
     if not isinstance(container, types.Array) or not are_numbers(plain(item)):
         return types.unliteral(item)
     is_kept = container.dtype in (BOOL, FLOAT) or are_integers(plain(item))
@@ -119,6 +126,8 @@ def _type_item(container: Any, item: Any) -> Any:
 
 
 def _item(e: Emitter, kind: Any, container: Operand, x: Operand) -> Operand:
+    if isinstance(container.kind, types.List) and (kind, plain(x.kind)) == (INT, BOOL):
+        e.differs_in_numpy()
     return _fitted(e, kind, e.present(x)) if isinstance(container.kind, types.Array) else x
 
 

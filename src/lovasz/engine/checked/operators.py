@@ -29,6 +29,7 @@ EXACT_IN_FLOAT = 1 << 53
 _LONGEST_SHIFT = 1 << 20
 _RELATIONS = ("==", "!=", "<", "<=", ">", ">=")
 _ARITHMETIC = {"+": "add", "-": "sub", "*": "mul"}
+_ON_SEQUENCES = {"+": operator.add, "*": operator.mul, "+=": operator.iadd, "*=": operator.imul}
 _BITWISE = {"&": "and_", "|": "or_", "^": "xor"}
 
 
@@ -58,9 +59,8 @@ def result_of(*kinds: Any, whole: Any = INT) -> Any:
 def binary(symbol: str, may_wrap: bool = False) -> Any:
     """`may_wrap` puts off the test for overflow, since only low bits of the result may be used."""
     whole = WIDE if may_wrap else INT
-    # `*=` and `+=` would change a list in place.
-    repeats_lists, joins_lists = symbol == "*", symbol == "+"
-    symbol = symbol[0] if symbol in ("*=", "+=") else symbol
+    on_sequences = _ON_SEQUENCES.get(symbol)
+    symbol = symbol[0] if on_sequences else symbol
     if symbol in _RELATIONS:
         return operation(
             symbol,
@@ -73,10 +73,12 @@ def binary(symbol: str, may_wrap: bool = False) -> Any:
         )
 
     def typer(x: Any, y: Any) -> Any:
-        if repeats_lists and isinstance(x, types.List) and y == INT:
+        if on_sequences is operator.mul and isinstance(x, types.List) and y == INT:
             return x
-        if joins_lists and isinstance(x, types.List) and isinstance(y, types.List):
+        if symbol == "+" and isinstance(x, types.List) and isinstance(y, types.List):
             return x if x.dtype == y.dtype else None
+        if symbol == "+" and all(isinstance(z, types.BaseAnonymousTuple) for z in (x, y)):
+            return types.Tuple((*x, *y))
         if symbol in ("<<", ">>", *_BITWISE):
             keeps_bool = symbol in _BITWISE and x == y == BOOL
             return BOOL if keeps_bool else whole if are_integers(x, y) else None
@@ -85,8 +87,11 @@ def binary(symbol: str, may_wrap: bool = False) -> Any:
         return result_of(x, y, whole=whole) if symbol in ("//", "%", *_ARITHMETIC) else None
 
     def emit(e: Emitter, kind: Any, x: Operand, y: Operand) -> Operand:
+        if isinstance(kind, types.BaseTuple):
+            items = [item for z in (x, y) for item in cgutils.unpack_tuple(e.b, z.value)]
+            return Operand(kind, e.context.make_tuple(e.b, kind, items))
         if isinstance(kind, types.List):
-            return e.native(operator.add if joins_lists else operator.mul, kind, x, y)
+            return e.native(on_sequences, kind, x, y)
         if x.kind == y.kind == BOOL and symbol not in _BITWISE:
             e.differs_in_numpy()
         if symbol in _ARITHMETIC:
