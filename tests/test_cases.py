@@ -54,7 +54,7 @@ def test_paid_barriers_change_the_cost_alone(name, tmp_path):
 
 def test_threads_change_nothing(monkeypatch):
     # An engine that splits even these small networks, and wakes its threads for any round.
-    monkeypatch.setattr(machine, "_SMALLEST_SHARD_BITS", 2)
+    monkeypatch.setattr(machine, "_SMALLEST_SHARD_BITS", 3)
     monkeypatch.setattr(machine, "_SHARED_WORK", 1)
     monkeypatch.setattr(machine, "_WAKING_WORK", 1)
     monkeypatch.setattr(machine, "_CROWDED_WORK", 1)

@@ -53,11 +53,14 @@ def test_every_public_graph_gets_a_coloring_and_an_independent_set(public_data):
         assert lovasz.color(graph, distance=2, algorithm="linial").status == "solved"
 
 
+def test_auto_goes_by_the_degree_and_the_size():
+    graphs = generators.cycle(100), generators.cycle(70_000), generators.star(100)
+    assert [lovasz.color(graph).algorithm for graph in graphs] == ["linial", "randomized", "greedy"]
+
+
 def test_rounds_on_a_cycle_hardly_depend_on_its_size_or_its_ids():
     def rounds(n, **options):
-        result = lovasz.color(generators.cycle(n), **options)
-        assert result.algorithm == "linial"
-        return result.cost.rounds
+        return lovasz.color(generators.cycle(n), algorithm="linial", **options).cost.rounds
 
     assert rounds(1000, id_bits=64) <= rounds(1000, id_bits=16) + 2
     assert rounds(10**6) <= rounds(1000) <= 10

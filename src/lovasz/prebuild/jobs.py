@@ -62,7 +62,7 @@ def batches() -> Iterator[list[Job]]:
         run("solve", "wide.cnf", network="incidence"),
     ]
 
-    yield on_graphs("decompose")
+    yield on_graphs("color") + on_graphs("decompose")
     yield [*on_graphs("orient"), *(run("run", name, "cubic.txt") for name in ("flood", "bfs"))]
     yield from map(on_graphs, ("dominate", "spanner"))
     yield [run("solve", file, algorithm="shattering") for file in ("wide.cnf", "shattered.cnf")]

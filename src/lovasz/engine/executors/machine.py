@@ -23,6 +23,7 @@ from lovasz.runtime.native.system import free
 from lovasz.runtime.ranks import usable_cores
 from lovasz.runtime.threads import in_parallel, is_crowded
 
+#: At least 3, since two shards must not write to one byte of a bit set.
 _SMALLEST_SHARD_BITS = 11
 #: The records that make a round worth sharing, and those of such rounds that pay to wake threads.
 _SHARED_WORK, _WAKING_WORK = 96, 4096

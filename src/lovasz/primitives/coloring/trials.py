@@ -39,10 +39,8 @@ def _draw_free(node: Trier) -> int:
     return node.degree
 
 
-@program(Try, Withdraw, slot=AS_USED, lockstep=1, name="color-trials")
+@program(Try, Withdraw, slot=AS_USED, lockstep=1, name="color-trials", halted="kept")
 def try_colors(node: Trier) -> None:
-    if node.kept:
-        return
     if node.round % 2 == 0:
         for withdrawal in node.inbox:
             node.held[withdrawal.port] = -1

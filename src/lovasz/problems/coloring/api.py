@@ -22,6 +22,8 @@ from lovasz.results.result import Result
 
 #: Up to this degree Linial's coloring is as fast as the greedy one, in fewer rounds.
 _LOW_DEGREE = 4
+#: From this size on, the time that color trials save is worth their extra rounds.
+_MANY_NODES = 1 << 16
 #: The greedy coloring at distance 2 is quick on a graph with this many paths of two edges.
 _FEW_PATHS = 3_000_000
 #: A graph has hubs if Δ² is this many times the mean number of such paths from a node.
@@ -193,8 +195,10 @@ def _fastest(graph: Graph, count: int, distance: int) -> str:
         return "brooks"
     if count < _enough(graph, distance) or distance > 2:
         return "greedy"
+    if distance == 1 and graph.max_degree <= _LOW_DEGREE:
+        return "linial" if graph.nodes < _MANY_NODES else "randomized"
     if distance == 1:
-        return "linial" if graph.max_degree <= _LOW_DEGREE else "greedy"
+        return "greedy"
     # Where Δ² + 1 colors give every node its own, Linial's coloring is not worth having.
     paths, square = graph.ranks.sum(int(graph.degrees @ graph.degrees)), graph.max_degree**2
     if paths <= _FEW_PATHS and square + 1 >= graph.nodes:
