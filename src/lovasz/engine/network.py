@@ -354,11 +354,11 @@ class Network:
             return np.ones(self.wiring.own, bool)
         return self._forest.taking_part()[self._hosts(np.arange(self.wiring.own))]
 
-    def observed_sum(self, value: int) -> int:
+    def observed_sum(self, value: int | np.integer) -> int:
         """The sum of all processes' values. It is free, so it must never reach a node."""
         return self.wiring.ranks.sum(int(value))
 
-    def observed_max(self, value: int) -> int:
+    def observed_max(self, value: int | np.integer) -> int:
         """Like `observed_sum`, for the largest value."""
         return self.wiring.ranks.max(int(value))
 

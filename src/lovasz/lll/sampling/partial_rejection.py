@@ -69,7 +69,7 @@ def partial_rejection(network: Network, fields: dict[str, Any]) -> np.ndarray:
         for iteration in network.retry():
             # The held set grows by a node or more in each step.
             held = network.run(draw_and_hold, state, start=held, limit=network.n + 3).marked
-            violated = network.observed_sum(int(np.count_nonzero(state.violated)))
+            violated = network.observed_sum(np.count_nonzero(state.violated))
             facts |= {"iterations": iteration + 1, "violated": violated}
             if not network.goes_on(state.violated):
                 break

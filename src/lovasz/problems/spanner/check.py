@@ -217,7 +217,7 @@ def _lengths_and_limits(
     largest = max(kept.max(initial=1).item(), dropped.max(initial=1).item())
     if largest * (factor + 1) < (1 << 63 if is_whole else 1e308):
         return kept, dropped * factor
-    exact = np.frompyfunc(Fraction, 1, 1)
+    exact: Any = np.frompyfunc(Fraction, 1, 1)
     return exact(kept.astype(object)), exact(dropped.astype(object)) * Fraction(factor)
 
 
