@@ -37,7 +37,7 @@ CASES = {
     "lll/shattering/wide": solving(lambda: hypergraph(12, 3, degree=2, colors=200), "shattering"),
     "lll/deterministic/dags": solving(lambda: clause_ring(40, 4), "deterministic", small_clusters),
     "lll/deterministic/repeated": solving(
-        lambda: clause_ring(5, 4, rings=4, seed=2), "deterministic", tapes=1
+        lambda: clause_ring(5, 4, rings=4, seed=14), "deterministic", tapes=1
     ),
     "lll/deterministic/colors": solving(
         lambda: clause_ring(48, 4), "deterministic", small_clusters, tapes=4

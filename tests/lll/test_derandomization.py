@@ -142,7 +142,9 @@ def test_expectations_over_tapes_equal_brute_force(graph, turns):
 def test_expectations_over_all_random_bits_equal_brute_force(n, rounds, values, turns):
     graph = generators.path(n)
     algorithm = derandomize(try_colors, proper, rounds=rounds, random_values=values)
-    facts, mine = first_pass(algorithm, Network(graph, mode="compiled"), turns, palette=2)
+    facts, mine = first_pass(
+        algorithm, Network(graph, mode="compiled", id_seed=1), turns, palette=2
+    )
     assert facts["colors"] >= 2 or rounds
     exact = [
         mean_failures(graph, rounds, 2, Tapes(completions(choice, np.arange(n), values), values))

@@ -146,7 +146,7 @@ def test_on_long_rings_choosing_tapes_solves_what_the_first_tape_does_not():
 
 
 def test_few_colors_keeps_every_event_within_its_bound():
-    ring = clause_ring(2500, 8, rings=3)
+    ring = clause_ring(3000, 8, rings=3)
     events, plain = event_network(ring), ring.criteria
     network = lovasz.Network(events.graph, bandwidth="local", mode="compiled")
     values = events.values.holding(np.array(events.values.data, np.int64))

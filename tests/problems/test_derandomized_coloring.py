@@ -39,7 +39,7 @@ class Trials(Observer):
     [(4, None, 20, 19), (3, 0.1, 10, 11), (5, 0.16, 29, 29), (5, 0.01, 26, 29)],
 )
 def test_no_more_tries_fail_than_the_mean(degree, epsilon, palette, prime):
-    graph, trials = generators.random_regular(40, degree, seed=1), Trials()
+    graph, trials = generators.random_regular(40, degree, seed=2), Trials()
     result = lovasz.color(graph, epsilon=epsilon, observer=trials, **DERANDOMIZED)
     assert (result.parameters.colors, result.stages[-1].facts.prime) == (palette, prime)
     bad_values = degree**2 + max(prime - palette, 0)

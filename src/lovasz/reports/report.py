@@ -90,8 +90,10 @@ class Report:
         return f"{self._drawing.standalone(look_of(found[-1], self._drawing.excerpt))}\n"
 
     def _repr_html_(self) -> str:
+        # In ASCII the scripts keep their hashes, whatever the notebook's encoding is.
+        source = html.escape(self.html).encode("ascii", "xmlcharrefreplace").decode()
         return (
-            f'<iframe srcdoc="{html.escape(self.html)}" title="Report" '
+            f'<iframe srcdoc="{source}" title="Report" '
             'sandbox="allow-scripts allow-downloads" allow="fullscreen" '
             'width="100%" height="900" frameborder="0"></iframe>'
         )
