@@ -127,7 +127,7 @@ def spanner_sizes() -> Iterator[Target]:
 def dominating_speed() -> Iterator[Target]:
     """Dominating sets against NetworkX.
 
-    `min_weighted_dominating_set` takes quadratic time, and most of a minute on this random
+    `min_weighted_dominating_set` takes quadratic time, and about a minute on this random
     4-regular graph of 20,000 nodes. Both get the same NetworkX graph, and our time has the check.
     """
     twin = _as_networkx(generators.random_regular(20_000, 4, seed=1))
@@ -141,7 +141,7 @@ def spanner_speed() -> Iterator[Target]:
     """Spanners against NetworkX.
 
     Stretch 5 on a weighted G(n, p) of 40,000 nodes and 2·10⁶ edges, on which `networkx.spanner`
-    takes most of a minute. Each gets the graph in its own form, and our time has the exact check.
+    takes about a minute. Each gets the graph in its own form, and our time has the exact check.
     The second row has the time to convert NetworkX's graph too.
     """
     graph = _weighted(generators.gnp(40_000, 100 / 40_000, seed=1))

@@ -115,9 +115,13 @@ def _commands(result: Path) -> Iterator[tuple[str, int, tuple[Any, ...]]]:
         6,
         ("generate", "torus", "-n", 10**6, "-o", result.with_suffix(".txt")),
     )
-    for algorithm in ("cps", "shattering", "local-search"):
+    for algorithm in ("cps", "shattering", "local-search", "threshold"):
         options = "--algorithm", algorithm
         yield f"`solve` by `{algorithm}`, 10⁵ clauses", 6, ("solve", wide, *options, *store)
+    ring = generated("clause_ring", 10**5, 20, suffix=".cnf")
+    for algorithm in ("deterministic", "few-colors"):
+        options = "--algorithm", algorithm
+        yield f"`solve` by `{algorithm}`, a ring of 10⁵", 6, ("solve", ring, *options, *store)
     yield "`sample`, 10⁵ clauses", 6, ("sample", wide, *store)
     yield "`lcl`, 10⁵ nodes of degree 3", 6, ("lcl", ROOT / "examples/sinkless.lcl", cubic, *store)
     for words in (
@@ -127,6 +131,18 @@ def _commands(result: Path) -> Iterator[tuple[str, int, tuple[Any, ...]]]:
         "spanner",
         "decompose",
         "orient",
+        "mis --algorithm deterministic",
+        "mis --barriers paid",
+        "color --defect 1",
+        "color --colors delta --algorithm shattering",
+        "color --distance 2 --algorithm shattering",
+        "color --distance 2 --algorithm derandomized",
+        "dominate --algorithm deterministic",
+        "spanner --algorithm deterministic",
+        "decompose --algorithm levels",
+        "decompose --algorithm strong",
+        "decompose --algorithm linial-saks",
+        "decompose --algorithm elkin-neiman",
         "run bfs",
     ):
         yield f"`{words}`, 10⁵ nodes", 6, (*words.split(), graph, *store)
