@@ -1,4 +1,4 @@
-"""A coloring with Δ² + 1 colors in which nodes within distance 2 differ, in O(Δ² + log* n) rounds.
+"""A coloring with Δ² + 1 colors in which nodes within distance 2 differ, in O(Δ² log* n) rounds.
 
 After Halldórsson, Kuhn and Maus, "Distance-2 Coloring in the CONGEST Model". No node learns the Δ²
 colors around it. It tries one, and a neighbor that sees the same color on itself or on another port
