@@ -167,3 +167,8 @@ def test_the_command_with_its_report_and_sweep(tmp_path, monkeypatch, capsys):
         assert "40 samples by solution" in (tmp_path / page).read_text()
     rows = lovasz.sweep("sample", "ksat", n=10, count=[1, 2], seeds=1).rows
     assert [(row["status"], row["nodes"]) for row in rows] == [("solved", 50), ("solved", 100)]
+
+
+def test_a_limit_inside_the_criterion_says_that_a_solution_exists():
+    cut = lovasz.sample(lovasz.generators.ksat(2000, 8, degree=4), max_rounds=1)
+    assert "A solution exists, since epd < 1, and `lovasz solve` finds it" in cut.reason

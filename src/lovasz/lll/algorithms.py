@@ -129,19 +129,19 @@ def warn_outside_criterion(network: Network, name: str, criteria: Criteria) -> N
 
 
 @contextmanager
-def advising(name: str, criteria: Criteria) -> Iterator[None]:
-    """If a limit ends the run, add what is known about a solution."""
+def advising(name: str, criteria: Criteria, command: str = "") -> Iterator[None]:
+    """If a limit ends the run, add what is known about a solution, and which command finds it."""
     try:
         yield
     except Unsolved as limit:
-        other = name != "moser-tardos"
+        other, remedy = name != "moser-tardos", command or "--algorithm moser-tardos"
         if criteria.holds(1, 1) or criteria.below_threshold:
             # The second is within Shearer's bound, up to which resampling succeeds.
             met = "epd < 1" if criteria.holds(1, 1) else "p2^d < 1"
-            how = "--algorithm moser-tardos" if other else "with more rounds moser-tardos"
+            how = remedy if other else "with more rounds moser-tardos"
             advice = f"A solution exists, since {met}, and {how} finds it"
         else:
-            how = "; --algorithm moser-tardos searches for longer"
+            how = f"; {remedy} searches for longer"
             advice = "There may be no solution" + how * (other and name != LOCAL_SEARCH)
         raise Unsolved(f"{limit}. {advice}") from None
 

@@ -8,6 +8,7 @@ from lovasz.harness.instances import refuse_unavoidable, take_instance
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances.build import MAX_COUNT, whole_number
 from lovasz.instances.copies import copies
+from lovasz.lll.algorithms import advising
 from lovasz.lll.networks.incidence import incidence_fields, incidence_wiring
 from lovasz.lll.sampling.criterion import CRITERION, sampling_criterion
 from lovasz.lll.sampling.partial_rejection import partial_rejection
@@ -79,7 +80,8 @@ def sample(
 
         def compute() -> np.ndarray:
             refuse_unavoidable(instance)
-            values = partial_rejection(network, incidence_fields(copied))[len(copied.scopes) :]
+            with advising(PARTIAL_REJECTION, instance.criteria, "`lovasz solve`"):
+                values = partial_rejection(network, incidence_fields(copied))[len(copied.scopes) :]
             return values.astype(instance.value_dtype).reshape(-1, count)
 
         return job.finish(compute)
