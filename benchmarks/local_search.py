@@ -29,7 +29,7 @@ LABELINGS = {
 
 @benchmark
 def random_3sat() -> Iterator[Target | str]:
-    """Random 3-SAT with 10^5 variables.
+    """Random 3-SAT with 10⁵ variables.
 
     Whole processes, from the file to the `v` lines, with `--algorithm auto`. CaDiCaL and Kissat run
     once each, and are stopped a little past ten times our time. The C program is the same search,
@@ -56,7 +56,7 @@ def random_3sat() -> Iterator[Target | str]:
 
 @benchmark
 def labelings() -> Iterator[Table]:
-    """Labelings without slack, on a cubic graph of 10^5 nodes.
+    """Labelings without slack, on a cubic graph of 10⁵ nodes.
 
     Whole processes of `lovasz lcl` with `--algorithm auto`. A run that is not solved is an error.
     """

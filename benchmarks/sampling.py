@@ -9,8 +9,8 @@ from benchmarks.frame import LOVASZ, Target, benchmark, generated, race, scratch
 def beside_solve() -> Iterator[Target]:
     """An exact sample beside any solution.
 
-    Whole processes that write their result. The first formula has 10^5 clauses of 8 literals, each
-    with four neighbors. The second has ten such clauses, and is sampled 10^4 times at once.
+    Whole processes that write their result. The first formula has 10⁵ clauses of 8 literals, each
+    with four neighbors. The second has ten such clauses, and is sampled 10⁴ times at once.
     """
     large, small = (generated("ksat", size, 8, suffix=".cnf", degree=4) for size in (10**5, 10))
     flags = "--quiet", "-o", scratch("sample.json")
@@ -19,5 +19,5 @@ def beside_solve() -> Iterator[Target]:
         (*LOVASZ, "sample", large, *flags),
         (*LOVASZ, "sample", small, "--count", 10**4, *flags),
     )
-    yield Target("one sample of 10^5 clauses", one.seconds, "solve", solve.seconds)
-    yield Target("10^4 samples of 10 clauses", many.seconds, "one of 10^5", one.seconds)
+    yield Target("one sample of 10⁵ clauses", one.seconds, "solve", solve.seconds)
+    yield Target("10⁴ samples of 10 clauses", many.seconds, "one of 10⁵", one.seconds)

@@ -1,6 +1,7 @@
 """`lovasz solve` beside SAT solvers, and how it grows with the input."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from benchmarks.frame import (
@@ -60,18 +61,18 @@ def growth() -> Iterator[Target]:
     """
     sizes = 10**5, MILLION, 10 * MILLION
     usages = [_warm(*SOLVE, _formula(size, 8)) for size in sizes]
-    for power, smaller, larger in zip((6, 7), usages, usages[1:], strict=False):
-        what, peer = f"10^{power} clauses", f"10^{power - 1} clauses"
+    names = [f"10{power} clauses" for power in "⁵⁶⁷"]
+    for (peer, smaller), (what, larger) in pairwise(zip(names, usages, strict=True)):
         yield Target(what, larger.seconds, peer, smaller.seconds, at_most=15)
         yield Target(f"{what}, memory", larger.megabytes, peer, smaller.megabytes, "MB", at_most=11)
 
 
 @benchmark
 def one_variable_everywhere() -> Iterator[Target | str]:
-    """One variable in all of 10^5 clauses.
+    """One variable in all of 10⁵ clauses.
 
     The clauses have 8 literals, and their other variables occur once. The dependency graph would
-    have 5·10^9 edges, so `auto` runs on the incidence network. The peer is a formula of as many
+    have 5·10⁹ edges, so `auto` runs on the incidence network. The peer is a formula of as many
     clauses and literals with each variable in two.
     """
     hubs = [cached(f"hub-{signs}.cnf", lambda path, s=signs: _hub(path, s)) for signs in (1, 2)]
