@@ -182,6 +182,15 @@ def million_nodes() -> Iterator[Target | Table]:
     last two rows are on a power law with 5·10⁶ edges.
     """
     file, rows = generated("random_regular", 10**6, 4, suffix=".graph"), []
+    hubs = generated("power_law", 10**6, 10, seed=1, suffix=".graph")
+
+    def measured(name: str, line: str, graph: Any) -> float:
+        """Add a row, and return the megabytes."""
+        usage = run(*LOVASZ, *line.split(), graph, "--json")
+        cost = json.loads(usage.output)["cost"]
+        rows.append([name, cost["rounds"], cost["messages"], usage.seconds])
+        return usage.megabytes
+
     for line in (
         "dominate --connected",
         "dominate --algorithm deterministic",
@@ -191,13 +200,8 @@ def million_nodes() -> Iterator[Target | Table]:
         "color --distance 2 --algorithm shattering",
         "color --colors delta --algorithm shattering",
     ):
-        usage = run(*LOVASZ, *line.split(), file, "--json")
-        cost = json.loads(usage.output)["cost"]
-        rows.append([f"`{line}`", cost["rounds"], cost["messages"], usage.seconds])
-        yield Target(f"`{line}`", usage.megabytes, LIMIT, 2000, "B a node", at_most=1)
+        megabytes = measured(f"`{line}`", line, file)
+        yield Target(f"`{line}`", megabytes, LIMIT, 2000, "B a node", at_most=1)
     for command in "dominate", "spanner":
-        hubs = generated("power_law", 10**6, 10, seed=1, suffix=".graph")
-        usage = run(*LOVASZ, command, hubs, "--json")
-        cost = json.loads(usage.output)["cost"]
-        rows.append([f"`{command}`, power law", cost["rounds"], cost["messages"], usage.seconds])
+        measured(f"`{command}`, power law", command, hubs)
     yield Table(["", "rounds", "messages", "seconds"], rows)

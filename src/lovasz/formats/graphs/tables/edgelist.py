@@ -91,8 +91,8 @@ def _read_in_parts(source: Source, layout: Layout) -> Graph | None:
     text = _rewritten(source.own(), layout)
 
     def scan(start: int, stop: int) -> tuple[np.ndarray, np.ndarray, tuple[int, int, int]]:
-        plain = fields.plain_pairs(text, start, stop, layout.dialect)
-        if plain is not None and not layout.weight_key:
+        plain = None if layout.weight_key else fields.plain_pairs(text, start, stop, layout.dialect)
+        if plain is not None:
             return plain, np.zeros(0, np.int64), (0, 0, 0)
         found = fields.split(text, start, stop, layout.dialect)
         names = fields.integers(text.data, found.spans)
@@ -184,16 +184,18 @@ def _graph(
     ranks = placement.get("ranks", SINGLE)
     nodes = ranks.sum(len(placement["labels"]))
     lone, incomplete, missing = rows.lone, ranks.sum(rows.incomplete), ranks.sum(rows.missing)
-    notes += missing_notes(missing) + _cut_short(source.head, ranks.sum(len(ends) // 2 - lone))
+    own_edges = len(ends) // 2 - lone
+    edges = ranks.sum(own_edges)
+    notes += missing_notes(missing) + _cut_short(source.head, edges)
     if incomplete:
         notes.append(f"{incomplete:,} of the rows lack one end, and only add a node")
     if not nodes:
         notes.append("there are no edges and no nodes in it")
-    elif ranks.sum(len(ends) // 2 - lone) == 0 and not layout.exact:
+    elif edges == 0 and not layout.exact:
         notes.append(
             "no row names two nodes, so there are no edges (--separator if there should be)"
         )
-    arcs = len(ends) // 2 - lone if _DIRECTED.match(source.head.raw) else 0
+    arcs = own_edges if _DIRECTED.match(source.head.raw) else 0
     notes = layout.notes + notes
     tails, heads = ends[::2], ends[1::2]
     if layout.weight_key or layout.dialect.weight >= 0:
