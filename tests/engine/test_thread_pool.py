@@ -42,3 +42,9 @@ def test_no_range_begins_after_ctrl_c():
     caught.set()
     time.sleep(0.05)
     assert len(begun) <= 2
+
+
+def test_each_range_is_worked_on_once():
+    begun = []
+    map_ranges(lambda begin, _: begun.append(begin), list(range(20_001)), 4)
+    assert sorted(begun) == list(range(20_000))

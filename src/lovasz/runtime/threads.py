@@ -4,6 +4,7 @@ import os
 import queue
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -50,10 +51,15 @@ def map_ranges(work: Callable[[int, int], Any], cuts: list[int], threads: int) -
     """`work(begin, end)` between consecutive cuts, in order. The first range's error wins."""
     results: list[Any] = [None] * (len(cuts) - 1)
     failures: dict[int, Exception] = {}
-    unclaimed, interrupted = iter(range(len(results))), False
+    # Without the GIL, an iterator can give two threads one item. A deque cannot.
+    unclaimed, interrupted = deque(range(len(results))), False
 
     def claim_ranges(_: int) -> None:
-        while not (failures or interrupted) and (index := next(unclaimed, None)) is not None:
+        while not (failures or interrupted):
+            try:
+                index = unclaimed.popleft()
+            except IndexError:
+                return
             try:
                 results[index] = work(cuts[index], cuts[index + 1])
             except Exception as error:
@@ -83,8 +89,10 @@ def in_parallel(
     """
     global _crowded_until
     while len(_threads) < count - 1:
-        _threads.append(threading.Thread(target=_serve, args=(_jobs,), name="lovasz", daemon=True))
-        _threads[-1].start()
+        # Another caller may be here too, so a thread is counted only once it runs.
+        thread = threading.Thread(target=_serve, args=(_jobs,), name="lovasz", daemon=True)
+        thread.start()
+        _threads.append(thread)
     outcomes: queue.SimpleQueue[Any] = queue.SimpleQueue()
     began, used = time.perf_counter(), time.process_time()
     for index in range(1, count):
