@@ -3,12 +3,15 @@
 import csv
 import io
 import signal
+import threading
 
 import pytest
 from processes import LOVASZ, finish, start, wait_for
 
 import lovasz
+from lovasz.sweeps import table
 from lovasz.sweeps.cells import line, value_of
+from lovasz.sweeps.plan import Plan
 
 SETTINGS = {"n": [6, 1200], "p": [0.001, 1e-05], "seeds": 1}
 
@@ -179,3 +182,36 @@ def test_an_interrupted_sweep_keeps_its_rows(ending, path):
     options = {"n": 5, "seeds": kept + 2, "output": path}
     lovasz.sweep("mis", "path", **options, progress=lambda *now: ran.append(now[2]["seed"]))
     assert ran == [kept, kept + 1]
+
+
+def test_sweeps_that_write_one_file_at_once_lose_no_row(path):
+    command = *LOVASZ, "sweep", "mis", "path", "-n", "3", "-q", "-o", path, "--seeds"
+    sweeps = [start(*command, f"{first}..{first + 79}") for first in (0, 80, 120)]
+    assert [finish(each) for each in sweeps] == [(0, "", [])] * 3
+    with path.open() as stream:
+        assert sorted(int(row["seed"]) for row in csv.DictReader(stream)) == list(range(200))
+
+
+def test_a_row_that_another_sweep_adds_during_a_rewrite_is_kept(path, monkeypatch):
+    other = threading.Thread(target=lambda: sweep(path, n=5, p=0.5))
+
+    def replacing(name, original=table.replacing):
+        if other.ident is None:
+            other.start()
+            other.join(0.5)  # It is through by then, unless it has to wait.
+        return original(name)
+
+    monkeypatch.setattr(table, "replacing", replacing)
+    sweep(path, n=4, p=0.5)
+    other.join()
+    assert sweep(path, n=[4, 5], p=0.5)[1] == []
+
+
+def test_sweeps_that_take_turns_parse_only_each_others_new_rows(path, monkeypatch):
+    plan, parsed, parse = Plan("mis", "path", 100, {"n": 3}), [], table.Table._row
+    monkeypatch.setattr(table.Table, "_row", lambda *given: parsed.append(1) or parse(*given))
+    both = table.Table(plan, path), table.Table(plan, path)
+    for turn, run in enumerate(plan.runs()):
+        both[turn % 2].add(run | {"seconds": 1e-5, "status": "solved"})
+    assert len(parsed) < 110
+    assert len(both[1].rows) == len(records(path.read_text())) - 1 == 100

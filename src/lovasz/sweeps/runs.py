@@ -164,9 +164,14 @@ def run_plan(
     """`preview` is shown the columns once: after the first run that measures, if more follow."""
     table = Table(plan, output)
     runs = list(plan.runs())
-    left = [r for r in runs if table.rows.get(plan.key(r), {}).get("status", "error") == "error"]
-    runner = _Runner(plan)
+
+    def is_left(run: Row) -> bool:
+        return table.rows.get(plan.key(run), {}).get("status", "error") == "error"
+
+    left, runner = list(filter(is_left, runs)), _Runner(plan)
     for finished, run in enumerate(left, len(runs) - len(left)):
+        if not is_left(run):
+            continue  # another sweep has written it meanwhile
         if progress is not None:
             progress(finished, len(runs), dict(run))
         table.add(row := run | runner.outcome(run))

@@ -1,13 +1,16 @@
 """A sweep's rows, kept in a CSV file as they finish.
 
 `status` is the last column, so a line that has its status is whole. The file is changed in two ways
-only: a line is appended, or a complete new file replaces it.
+only: a line is appended, or a complete new file replaces it. Sweeps that share the file do
+either under its lock, after they have read what the others wrote.
 """
 
 import csv
 import io
 import os
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from lovasz.errors import InputError
@@ -48,8 +51,8 @@ class Table:
         #: What someone wrote above the header.
         self._above: list[list[str]] = []
         self._columns: dict[str, None] = {}
-        #: Whether the file is as `_rewrite` makes it, and its state when we last saw it.
-        self._is_ours = False
+        #: When we last saw the file: its content if that was `_whole()`, and its state.
+        self._content = bytearray()
         self._seen: tuple[int, ...] | None = None
         if self.path is not None:
             if os.path.splitext(self.path)[1].lower() in COMPRESSORS or self.path == "-":
@@ -58,30 +61,56 @@ class Table:
             self._load()
 
     def add(self, row: Row) -> None:
-        if self.path is not None and self._state() != self._seen:
-            self._load()  # someone saved it meanwhile
-        key = self.plan.key(row)
-        fits = self._is_ours and key not in self.rows and row.keys() <= self._columns.keys()
-        self.rows[key] = row
-        self._columns |= dict.fromkeys(row)
-        if self.path is None:
-            return
-        if fits:
-            with open(self.path, "ab") as stream:
-                stream.write(line(map(row.get, self.columns())))
-        else:
-            self._rewrite(self.path)
-        self._is_ours, self._seen = True, self._state()
+        with _locked(self.path):
+            if self._state() != self._seen and not self._follow():
+                self._load()  # someone saved it meanwhile
+            key = self.plan.key(row)
+            fits = self._content and key not in self.rows and row.keys() <= self._columns.keys()
+            self.rows[key] = row
+            self._columns |= dict.fromkeys(row)
+            if self.path is None:
+                return
+            if fits:
+                with open(self.path, "ab") as stream:
+                    stream.write(added := self._lines([row]))
+                self._content += added
+            else:
+                self._content = bytearray(content := self._whole())
+                with replacing(self.path) as draft:
+                    draft.write(content)
+            # A new file is not under this lock, so it may have changed already.
+            self._seen = self._state() if fits else None
 
     def columns(self) -> list[str]:
         last = ("reason", "status")
         return [*(name for name in self._columns if name not in last), *last]
 
-    def _rewrite(self, path: str) -> None:
+    def _lines(self, rows: Iterable[Row]) -> bytes:
         columns = self.columns()
-        with replacing(path) as stream:
-            stream.writelines(map(line, [*self._above, columns]))
-            stream.writelines(line(map(row.get, columns)) for row in self.rows.values())
+        return b"".join(line(map(row.get, columns)) for row in rows)
+
+    def _whole(self) -> bytes:
+        head = b"".join(map(line, [*self._above, self.columns()]))
+        return head + self._lines(self.rows.values())
+
+    def _follow(self) -> bool:
+        """Take in the rows that other sweeps appended. False if anything else has changed."""
+        if self.path is None or not self._content or self._state() is None:
+            return False
+        with open(self.path, "rb") as stream:
+            if stream.read(len(self._content)) != self._content:
+                return False
+            added, columns = stream.read(_MOST_BYTES), self.columns()
+        try:
+            records = self._records(added.decode(errors="replace"), ",")
+            rows = [self._row(dict(zip(columns, r, strict=False)), ".", at) for at, r in records]
+        except InputError:
+            return False
+        if self._lines(rows) != added:
+            return False
+        self.rows |= {self.plan.key(row): row for row in rows}
+        self._content += added
+        return True
 
     def _state(self) -> tuple[int, ...] | None:
         if self.path is None or not os.path.isfile(self.path):
@@ -90,7 +119,7 @@ class Table:
         return status.st_ino, status.st_size, status.st_mtime_ns
 
     def _load(self) -> None:
-        self._is_ours, self._seen = False, self._state()
+        self._content, self._seen = bytearray(), self._state()
         if self.path is None or self._seen is None:
             return
         if self._seen[1] > _MOST_BYTES:
@@ -110,10 +139,13 @@ class Table:
         measured = [i for i, name in enumerate(header) if name in _NUMBERS or is_setting(name)]
         figures = (cells[i] for _, cells in body for i in measured if i < len(cells))
         decimal = decimal_mark(figures, separator)
-        for number, cells in body:
-            row = self._row(dict(zip(header, cells, strict=False)), decimal, number)
-            self.rows[self.plan.key(row)] = row
+        rows = (self._row(dict(zip(header, r, strict=False)), decimal, at) for at, r in body)
+        found = {self.plan.key(row): row for row in rows}
+        self.rows = found | self.rows | found  # in the file's order, and with its values
         self._columns = dict.fromkeys([*filter(None, header), *self._columns])
+        self._content = bytearray(self._whole())
+        if not self._follow():
+            self._content.clear()
 
     def _separator(self, text: str) -> str:
         head = "\n".join(text.lstrip().split("\n", _MOST_ABOVE)[:_MOST_ABOVE])
@@ -189,6 +221,29 @@ class Table:
 
     def _error(self, message: str, number: int | None = None) -> InputError:
         return InputError(message, file=self.path, line=number)
+
+
+@contextmanager
+def _locked(path: str | None) -> Iterator[None]:
+    """Keep other sweeps from the file, which is made if need be, where the system has locks."""
+    is_device = path is not None and os.path.exists(path) and not os.path.isfile(path)
+    if path is None or is_device or sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    while True:
+        with open(path, "ab") as stream:
+            try:
+                with suppress(OSError):
+                    fcntl.flock(stream, fcntl.LOCK_EX)
+                # Whoever held the lock may have replaced the file.
+                if os.path.exists(path) and os.path.samefile(stream.fileno(), path):
+                    yield
+                    return
+            finally:
+                with suppress(OSError):  # Closing would not do if a forked child shares the stream.
+                    fcntl.flock(stream, fcntl.LOCK_UN)
 
 
 def _plain(cell: str) -> str:
