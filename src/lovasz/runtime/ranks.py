@@ -14,6 +14,8 @@ from typing import Any
 import numpy as np
 
 _FETCHED_AT_ONCE = 1 << 18
+#: The most bytes that a rank sends or takes in one call. Open MPI counts them in 32 bits.
+_BYTES_AT_ONCE = 1 << 29
 _SLOT = struct.Struct("q248s")
 
 
@@ -87,10 +89,27 @@ class Ranks:
         """Send `counts[r]` consecutive rows to rank r, and take `expected[r]` rows from it."""
         if self.size == 1:
             return rows
+        row_bytes = rows.itemsize * int(np.prod(rows.shape[1:]))
+        if self.max(int(max(counts.sum(), expected.sum()))) * row_bytes <= _BYTES_AT_ONCE:
+            return self.alltoallv_bounded(rows, counts, expected)
+        received = np.empty((int(expected.sum()), *rows.shape[1:]), rows.dtype)
+        sources, targets = np.split(rows, counts.cumsum()), np.split(received, expected.cumsum())
+        step = max(_BYTES_AT_ONCE // (row_bytes * self.size), 1)
+        for at in range(0, self.max(int(counts.max())), step):
+            sent, due = np.clip(counts - at, 0, step), np.clip(expected - at, 0, step)
+            pieces = np.concatenate([source[at : at + step] for source in sources[:-1]])
+            came = np.split(self.alltoallv_bounded(pieces, sent, due), due.cumsum())
+            for target, piece in zip(targets, came, strict=True):
+                target[at : at + step] = piece
+        return received
+
+    def alltoallv_bounded(
+        self, rows: np.ndarray, counts: np.ndarray, expected: np.ndarray
+    ) -> np.ndarray:
+        """`alltoallv` in one call of MPI, for callers that keep every rank's rows few."""
         from mpi4py import MPI
 
         received = np.empty((int(expected.sum()), *rows.shape[1:]), rows.dtype)
-        # Counting rows, not bytes, keeps counts inside MPI's 32 bits.
         row = MPI.BYTE.Create_contiguous(rows.itemsize * int(np.prod(rows.shape[1:]))).Commit()
         rows = np.ascontiguousarray(rows)
         request = self.comm.Ialltoallv([rows, counts, row], [received, expected, row])
