@@ -52,8 +52,8 @@ def test_ranks_print_one_summary_and_all_values():
 def test_standard_input_and_output_work_on_ranks(folder):
     with open("g.txt") as edges:
         command = *mpiexec(2), *LOVASZ, "run", "flood", "-", "--mpi", "--json"
-        status, output, _ = run(*command, stdin=edges)
-    assert status == 0
+        status, output, errors = run(*command, stdin=edges)
+    assert (status, len(errors)) == (0, 1) and "64 KB" in errors[0]
     assert comparable(json.loads(output)) == comparable(lovasz.run("flood", "g.txt"))
 
 
@@ -160,6 +160,54 @@ assert b"".join(output.row_chunks(numpy.arange(70_000))).endswith(b"69999\\n")
 )
 def test_mpiexec_without_the_flag_gets_advice(folder, command, words):
     fails_once((*mpiexec(3), *LOVASZ, *command), 2, words, folder)
+
+
+JOB = {"SLURM_NTASKS": 4, "SLURM_PROCID": 0}
+STEP = JOB | {"SLURM_STEP_NUM_TASKS": 4}
+
+
+@pytest.mark.parametrize(
+    ("variables", "status", "works"),
+    [
+        (STEP, 2, False),
+        (STEP | {"SLURM_PROCID": 3}, 0, False),
+        (JOB, 0, True),
+        (STEP | {"SLURM_PTY_PORT": 4000}, 0, True),
+        (STEP | {"PMI_RANK": 0, "PMI_SIZE": 1}, 0, True),
+        (STEP | {"LOVASZ_SEPARATE_RUNS": 1}, 0, True),
+    ],
+)
+def test_only_the_tasks_of_a_slurm_step_count_as_ranks(folder, variables, status, works):
+    ended, _, errors = run(*LOVASZ, "mis", "g.txt", "-o", "out.json", env=variables)
+    assert (ended, (folder / "out.json").exists()) == (status, works)
+    assert ["srun started 4 copies" in line for line in errors] == [True] * bool(status)
+
+
+def test_tasks_that_srun_did_not_connect_get_advice():
+    pytest.importorskip("mpi4py")
+    status, _, errors = run(*LOVASZ, "mis", "g.txt", "--mpi", env=STEP)
+    assert status == 2 and "srun --mpi=list" in errors[0]
+
+
+def test_no_call_of_mpi_moves_more_bytes_than_it_can_count():
+    code = """
+import numpy
+from lovasz.runtime import ranks as layer
+from mpi4py import MPI
+
+class Narrow(MPI.Intracomm):
+    def Ialltoallv(self, sent, received):
+        assert max(sent[0].nbytes, received[0].nbytes) <= 100
+        return super().Ialltoallv(sent, received)
+
+layer._BYTES_AT_ONCE, ranks = 100, layer.Ranks(Narrow(MPI.COMM_WORLD))
+rows, to = numpy.arange(120).reshape(60, 2), numpy.arange(60) ** 2 % 3
+own = slice(*[0, 0, 17, 60][ranks.rank : ranks.rank + 2])
+assert ranks.exchange(to[own], rows[own])[0].tolist() == rows[to == ranks.rank].tolist()
+# Only the receiver passes the limit.
+assert ranks.gather(numpy.full(90, ranks.rank, "u1")).sum() == (270 if ranks.rank == 0 else 0)
+"""
+    assert run(*mpiexec(3), sys.executable, "-m", "mpi4py", "-c", code) == (0, "", [])
 
 
 def test_the_flag_without_mpi4py_gets_advice(folder):

@@ -1,4 +1,4 @@
-"""Joining the ranks that `mpiexec` started, and ending all of them together."""
+"""Joining the ranks that `mpiexec` or `srun` started, and ending all of them together."""
 
 import ctypes
 import os
@@ -14,8 +14,20 @@ from lovasz.errors import InputError
 world: Any = None
 #: Its twin for the last exchange, which so cannot be confused with one that a failure left open.
 _farewell: Any = None
-#: The variables in which MPICH and its relatives, and Open MPI, give a process's rank and the size.
-_LAUNCHERS = ("PMI_RANK", "PMI_SIZE"), ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE")
+#: The variables that hold a process's rank and the size, under MPICH and its relatives, Open MPI
+#: and Slurm. Slurm is last, since mpiexec uses it too. Its SLURM_NTASKS would not do: that is also
+#: set in a job's script, which runs once.
+_LAUNCHERS = (
+    ("mpiexec", "PMI_RANK", "PMI_SIZE"),
+    ("mpiexec", "OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
+    ("srun", "SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
+)
+_FOREIGN_LAUNCHER = {
+    "mpiexec": "this mpiexec belongs to another MPI than the library that mpi4py loaded; use that "
+    "library's mpiexec, or run `pip uninstall mpich` to use your site's MPI",
+    "srun": "srun did not connect its tasks for the MPI library that mpi4py loaded; give srun one "
+    "of the types that `srun --mpi=list` shows, or use that library's mpiexec",
+}
 _PATIENCE = 2.0
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _rank = 0
@@ -24,11 +36,12 @@ _rank = 0
 def join(asked: bool, possible: bool) -> None:
     """Start MPI if `--mpi` is there; otherwise make sure that this is no rank among several."""
     global world, _farewell, _rank
-    _rank, size = _launched()
+    launcher, _rank, size = _launched()
     if size > 1 and not (asked and possible):
-        remedy = "add --mpi" if possible else "this command needs one process; leave out mpiexec"
+        remedy = f"this command needs one process; leave out {launcher}"
         raise InputError(
-            f"mpiexec started {size} copies that would each do all the work: {remedy} "
+            f"{launcher} started {size} copies that would each do all the work: "
+            f"{'add --mpi' if possible else remedy} "
             "(or set LOVASZ_SEPARATE_RUNS=1 if they are meant as separate runs)"
         )
     if not asked or not possible:
@@ -42,10 +55,7 @@ def join(asked: bool, possible: bool) -> None:
         remedy = "load your site's MPI, or run `pip install mpich`"
         raise InputError(f"--mpi found no MPI library; {remedy}") from None
     if MPI.COMM_WORLD.Get_size() == 1 < size:
-        raise InputError(
-            "this mpiexec belongs to another MPI than the library that mpi4py loaded; use that "
-            "library's mpiexec, or run `pip uninstall mpich` to use your site's MPI"
-        )
+        raise InputError(_FOREIGN_LAUNCHER[launcher])
     world, _farewell = MPI.COMM_WORLD, MPI.COMM_WORLD.Dup()
     _rank = world.Get_rank()
     _return_freed_arrays()
@@ -94,9 +104,12 @@ def end_together(status: int, message: str | None) -> int:
     return everyone[2 * first + 1]
 
 
-def _launched() -> tuple[int, int]:
-    for names in () if os.environ.get("LOVASZ_SEPARATE_RUNS") else _LAUNCHERS:
+def _launched() -> tuple[str, int, int]:
+    """The launcher, this process's rank, and the number of ranks."""
+    for launcher, *names in () if os.environ.get("LOVASZ_SEPARATE_RUNS") else _LAUNCHERS:
         rank, size = (os.environ.get(name, "") for name in names)
-        if rank.isdecimal() and size.isdecimal():
-            return int(rank), int(size)
-    return 0, 1
+        # `srun --pty` gives its first task a terminal, and what is typed there runs once.
+        is_typed = launcher == "srun" and rank == "0" and "SLURM_PTY_PORT" in os.environ
+        if rank.isdecimal() and size.isdecimal() and not is_typed:
+            return launcher, int(rank), int(size)
+    return "", 0, 1

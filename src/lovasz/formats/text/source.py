@@ -137,6 +137,9 @@ class Source:
 
     def _open(self, encoding: str | None) -> tuple[bytes, str | None, int]:
         """The head, the encoding, and the size of a file that can be read in parts (else 0)."""
+        if self.path == "-" and self.ranks.size > 1:
+            # MPICH ends the job before Python has started, so only a smaller run can tell the user.
+            warn("beyond 64 KB, mpiexec may fail to pass standard input on; name a file instead")
         with ExitStack() as stack:
             stream = (
                 sys.stdin.buffer if self.path == "-" else stack.enter_context(open(self.path, "rb"))
