@@ -49,6 +49,24 @@ def test_verify_holds_each_side_to_its_block_and_each_edge_to_one_label():
         assert not verdict and fault in verdict.reason.replace("'", "")
 
 
+@pytest.mark.parametrize("second", ["B AB*", "B A* B*", "B AB\nB AB^2\nB AB AB^2 AB*"])
+def test_a_star_in_the_second_block_allows_any_degree(second):
+    problem, graph = f"A AB*\n\n{second}", nx.complete_bipartite_graph(3, 4)
+    result, seen = solved(problem, graph)
+    assert all(("A" if node < 3 else "B") in seen[node] for node in graph)
+    assert "free_nodes" not in result.parameters and lovasz.verify(graph, result.to_dict())
+    with pytest.raises(InputError, match="odd cycle.*has two labels"):
+        lovasz.lcl(problem, nx.complete_graph(4))
+
+
+def test_a_stored_result_that_took_the_star_for_degree_two_still_verifies():
+    graph = nx.complete_graph(4)
+    stored = lovasz.lcl("O IO*\n\nI O", graph, mode="interpreted").to_dict()
+    stored["parameters"]["problem"] = "O IO*\n\nI O*"
+    with pytest.warns(LovaszWarning, match="for degree 2"):
+        assert lovasz.verify(graph, stored)
+
+
 def test_inputs_choose_the_sides():
     graph, problem = nx.complete_bipartite_graph(3, 3), "A B B\n\nA A A\nB B B"
     assert {solved(problem, graph)[1][node] for node in range(3)} == {"ABB"}

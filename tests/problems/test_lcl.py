@@ -55,6 +55,12 @@ def test_lines_mean_every_choice_in_every_order():
     assert problem._allows_node((0,), (2,)) and not problem._allows_node((0,), (1,))
 
 
+def test_several_stars_share_the_rest():
+    problem = parse("A* C B*\n\nA B")
+    for row in product(range(3), repeat=4):
+        assert problem._allows_node((0,) * 4, row) == (row.count(1) == 1)
+
+
 def test_spellings_of_one_problem():
     for text in ["\n# sinkless\nO  IO^4 # five\n\n \nI\tO\n\n", "O IO⁴\r\n\r\nI O\r\n"]:
         problem = parse(text)
@@ -72,7 +78,6 @@ def test_spellings_of_one_problem():
         ("O (IO\n\nI O", "line 1: '\\(IO' is not a group"),
         ("O [IO]^4\n\nI O", "not a group"),
         ("O IO^\n\nI O", "not a group"),
-        ("O* I*\n\nI O", "at most one"),
     ],
 )
 def test_bad_text(text, message):

@@ -118,6 +118,8 @@ def take_problem(job: Job, graph: Graph, problem: LCL, inputs: Any) -> np.ndarra
     job.given["problem"] = problem
     if problem._text is not None:
         job.parameters["problem"] = problem._text
+    if problem._is_bipartite:
+        job.parameters["bipartite"] = True
     codes = np.zeros(len(graph.neighbors), np.int64)
     if inputs is not None or problem._is_bipartite:
         whole = on_rank_zero(graph, lambda whole: codes_of(inputs, whole, problem))

@@ -25,12 +25,12 @@ def sides_by_port(graph: Graph, problem: Bipartite) -> np.ndarray:
     if (own == twin).any():
         name = graph.labels[int(np.argmax(own == twin))]
         advice = "an edge configuration has two labels, such as `I O`"
-        if all(line.at(2) for line in problem.blocks[0]):
+        if all(line.at(2) and not line.star for line in problem.blocks[0]):
             advice = "swap the blocks, since the node configurations come first"
         raise InputError(
-            "the problem's second block has a degree other than 2, so its blocks are the two sides "
-            f"of a bipartite graph, but the component of node {name!r:.40} has an odd cycle. For "
-            f"a problem on any graph, {advice}"
+            "the problem's second block has a * or a degree other than 2, so its blocks are the "
+            f"two sides of a bipartite graph, but the component of node {name!r:.40} has an odd "
+            f"cycle. For a problem on any graph, {advice}"
         )
     _, firsts, component = np.unique(np.minimum(own, twin), return_index=True, return_inverse=True)
     sides = (own != own[firsts][component]).astype(np.int64)

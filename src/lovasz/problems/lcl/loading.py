@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lovasz.checkers.claim import Claim
-from lovasz.errors import CheckFailed, InputError
+from lovasz.errors import CheckFailed, InputError, warn
 from lovasz.formats.input_labels import input_codes
 from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph
@@ -81,6 +81,15 @@ def stored_problem(claim: Claim) -> LCL:
     if text is None:
         raise InputError("this result does not hold its problem; name it with --problem FILE")
     try:
-        return round_eliminator.parse(str(text)[: MAX_PROBLEM_BYTES + 1])
+        problem = round_eliminator.parse(text := str(text)[: MAX_PROBLEM_BYTES + 1])
+        if problem._is_bipartite and claim.parameters.get("bipartite") is None:
+            with contextlib.suppress(InputError):
+                problem = round_eliminator.parse(text, released=True)
+            if not problem._is_bipartite:
+                warn(
+                    "this result took a * in its problem's second block for degree 2, and is held "
+                    "to that; today such a problem lives on a bipartite graph"
+                )
+        return problem
     except InputError as error:
         raise CheckFailed(f"the result's problem cannot be read: {error}") from None

@@ -2,7 +2,8 @@
 
 A line is a list of groups, and stands for every choice of one label from each. A group is a run of
 labels, each one character or a `(name)`, and ends in `^k` for k copies or `*` for any number.
-If the second block has a degree other than 2, the blocks are the two sides of a bipartite graph.
+If the second block has a star or a degree other than 2, the blocks are the two sides of a bipartite
+graph.
 """
 
 import functools
@@ -128,8 +129,12 @@ def _fits(
     return all(place(kind, set()) for kind, (_, count) in enumerate(ports) for _ in range(count))
 
 
-def parse(text: str, file: str | None = None) -> Configurations:
-    """Lines that begin with `# ` are comments."""
+def parse(text: str, file: str | None = None, *, released: bool = False) -> Configurations:
+    """Lines that begin with `# ` are comments.
+
+    With `released`, a star in the second block only fills a line up to degree 2, as it does in the
+    results that do not call their problem bipartite.
+    """
     codes: dict[str, int] = {}
     blocks: list[list[tuple[int, str, Line]]] = [[]]
     for number, words in enumerate(map(str.split, text.split("\n")), 1):
@@ -152,7 +157,8 @@ def parse(text: str, file: str | None = None) -> Configurations:
             line=blocks[2][0][0] if len(blocks) > 2 else None,
         )
     unlike_edges = [number for number, _, line in blocks[1] if line.at(2) is None]
-    if unlike_edges and any(line.at(2) and line.star is None for *_, line in blocks[1]):
+    has_star = not released and any(line.star for *_, line in blocks[1])
+    if unlike_edges and not has_star and any(e.at(2) and not e.star for *_, e in blocks[1]):
         raise InputError(
             "an edge configuration has two labels, such as `I O`, as others in this block do",
             file=file,
@@ -160,7 +166,8 @@ def parse(text: str, file: str | None = None) -> Configurations:
         )
     nodes, edges = ([line for *_, line in block] for block in blocks)
     plain = "\n\n".join("\n".join(words for _, words, _ in block) for block in blocks)
-    return (Bipartite if unlike_edges else Configurations)(list(codes), nodes, edges, plain)
+    kind = Bipartite if unlike_edges or has_star else Configurations
+    return kind(list(codes), nodes, edges, plain)
 
 
 def _line(words: list[str], codes: dict[str, int]) -> Line:
@@ -178,10 +185,8 @@ def _line(words: list[str], codes: dict[str, int]) -> Line:
         group = frozenset(codes.setdefault(name, len(codes)) for name in _LABEL.findall(found[1]))
         if len(codes) > MAX_LABELS:
             raise InputError(f"the limit is {MAX_LABELS:,} labels")
-        if found[3] and star is not None:
-            raise InputError("a configuration has at most one group with *")
         if found[3]:
-            star = group
+            star = group.union(star or ())  # `A* B*` allows what `AB*` does
         else:
             groups[group] += int(found[2] or 1)
     if len(groups) > 256:
