@@ -1,5 +1,6 @@
 """What a graph or an instance is, and which guarantees it has."""
 
+import contextlib
 import math
 from collections.abc import Sized
 from dataclasses import asdict
@@ -73,6 +74,7 @@ def _graph(graph: Graph) -> dict[str, Any]:
 
 
 def _instance(instance: Instance) -> dict[str, Any]:
+    from lovasz.instances.directives import weighted
     from lovasz.lll.algorithms import ALGORITHMS
     from lovasz.lll.guarantees import groups_suffice
     from lovasz.lll.networks.dependency import event_network
@@ -83,6 +85,9 @@ def _instance(instance: Instance) -> dict[str, Any]:
     criteria, can_be_built = instance.criteria, fits_budget(instance)
     if criteria.below_threshold and can_be_built and not groups_suffice(criteria):
         criteria = with_group_bound(event_network(instance)).criteria
+    drawn_from = instance
+    with contextlib.suppress(InputError):  # a flaw in the weights is for `sample` to name
+        drawn_from = weighted(instance)
     is_short = criteria.p.denominator.bit_length() <= _LONGEST_FRACTION
     return {
         "kind": "lll",
@@ -104,6 +109,6 @@ def _instance(instance: Instance) -> dict[str, Any]:
             for name, entry in ALGORITHMS.items()
             if entry.guaranteed(criteria, instance.events) and (can_be_built or entry.on_incidence)
         ],
-        "sample": asdict(sampling_criterion(instance)),
+        "sample": asdict(sampling_criterion(drawn_from)),
         "fingerprint": instance.fingerprint,
     }

@@ -55,6 +55,7 @@ def _piece(whole: Instance, ranks: Ranks, rank: int) -> Instance:
         None if whole.weights is None else whole.weights.span(first, stop),
         None if whole.names is None else whole.names[first:stop],
         None if whole.spellings is None else whole.spellings[first:stop],
+        directives=whole.directives,
     )
 
 
@@ -80,7 +81,8 @@ def _from_clauses(source: Any) -> Instance:
     largest = max(int(literals.data.max(initial=0)), -int(literals.data.min(initial=0)))
     variables = max(largest, getattr(source, "nv", 0))
     check_declared(variables, len(literals.data))
-    return clauses(literals, variables)
+    comments = tuple((None, c) for c in getattr(source, "comments", ()) if str(c).startswith("c "))
+    return replace(clauses(literals, variables), directives=comments)
 
 
 def _literals(source: Any) -> Rows:

@@ -64,6 +64,9 @@ class Instance:
     names: list[Any] | None = None
     #: Per variable, its values as the input spells them; None for 0, 1, 2, ...
     spellings: list[list[Any] | None] | None = None
+    #: A formula's lines that may state weights or a sampling set, with their numbers in the file.
+    #: Every rank has them all. They bear on sampling alone, and not on the fingerprint.
+    directives: tuple[tuple[int | None, str], ...] = ()
 
     @property
     def events(self) -> int:
@@ -171,6 +174,7 @@ class Instance:
             None if self.weights is None else self.weights.gathered(ranks),
             None if self.names is None else objects(self.names),
             None if self.spellings is None else objects(self.spellings),
+            directives=self.directives,
         )
 
     def __repr__(self) -> str:

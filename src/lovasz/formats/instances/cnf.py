@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
 from typing import BinaryIO
 
 import numpy as np
@@ -20,8 +22,9 @@ from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows, moved
 
 _CHUNK = 1 << 17
-_COMMENTS = b"cC%#"
-_PREAMBLE = re.compile(rb"(?:\s*+[cC%#][^\n]*+\n)*+\s*+")
+_COMMENTS = b"cC%#wW"
+_PREAMBLE = re.compile(rb"(?:\s*+[cC%#wW][^\n]*+\n)*+\s*+")
+_DIRECTIVE = re.compile(rb"(?im)^[ \t]*+(?:c[ \t]++(?:p[ \t]++)?(?:ind|show|weights?)\b|w).*")
 _HEADER = re.compile(rb"p\s+cnf\s+(\d{1,30})\s+(\d{1,30})\s*(?:[c%#].*)?", re.IGNORECASE)
 _SATLIB_END = re.compile(rb"\n[ \t]*+%[ \t]*+\n\s*+0(?:\s++[cC%#][^\n]*+)*+\s*+\Z")
 _WEIGHTED = "weighted formulas (MaxSAT, WCNF)"
@@ -40,9 +43,8 @@ _OTHER_LINES = {
     b"a": "quantified formulas (QDIMACS)",
     b"e": "quantified formulas (QDIMACS)",
     b"h": _WEIGHTED,
-    b"w": "weighted formulas",
 }
-_OTHER_LINE = re.compile(rb"^[ \t]*+([xaehw])[ \t]*+-?\d", re.MULTILINE | re.IGNORECASE)
+_OTHER_LINE = re.compile(rb"^[ \t]*+([xaeh])[ \t]*+-?\d", re.MULTILINE | re.IGNORECASE)
 
 
 def read(source: Source, accept_truncated: bool = False, keep_zeros: bool = False) -> Instance:
@@ -53,7 +55,8 @@ def read(source: Source, accept_truncated: bool = False, keep_zeros: bool = Fals
     ranks, text = source.ranks, source.own()
     variables, declared, start = _header(text, ranks)
     with ranks.together():
-        numbers = _scan(text, start, variables)
+        numbers, own = _scan(text, start, variables), _directives(text)
+    directives = tuple(chain.from_iterable(ranks.allgather(own)))
     if _SATLIB_END.search(b"".join(ranks.allgather(text.raw[-4096:]))):
         bounds = ranks.bounds(len(numbers))
         numbers = numbers[: max(bounds[-1] - 1 - bounds[ranks.rank], 0)]
@@ -71,13 +74,14 @@ def read(source: Source, accept_truncated: bool = False, keep_zeros: bool = Fals
         _compare_counts(found, declared, unfinished, accept_truncated, source)
         literals = literals.span(0, len(literals))
     check_declared(variables, ranks.sum(len(literals.data)), source.name)
-    return checked_clauses(literals, ranks.share(variables), ranks)
+    return replace(checked_clauses(literals, ranks.share(variables), ranks), directives=directives)
 
 
 def write(instance: Instance, stream: BinaryIO) -> None:
     if instance.family != "cnf":
         raise InputError("only clauses can be written as CNF; use the suffix .json or .hgr")
     stream.write(b"p cnf %d %d\n" % (instance.variables, instance.events))
+    stream.writelines(f"{line}\n".encode() for _, line in instance.directives)
     rows = literals_of(instance)
     stream.writelines(row_chunks(rows.data, rows.starts, suffix=b" 0\n"))
 
@@ -157,6 +161,18 @@ def _scan(text: Text, start: int, variables: int) -> np.ndarray:
             index,
         )
     return numbers
+
+
+def _directives(text: Text) -> list[tuple[int, str]]:
+    """The lines that state weights or a sampling set, with their numbers."""
+    last = max(map(text.raw.rfind, b"cCwW"))  # most files have no letter below their header
+    found, line, at = [], text.first_line, 0
+    for each in _DIRECTIVE.finditer(text.raw, 0, text.raw.find(b"\n", max(last, 0)) + 1):
+        line, at = line + text.raw.count(b"\n", at, each.start()), each.start()
+        if re.match(rb"(?i)\s*+w(?![ \t]++-?\d++[ \t]++[-+.\d])", each[0]):
+            raise text.error(f"expected a clause or `w LITERAL WEIGHT`, not {quoted(each[0])}", at)
+        found.append((line, each[0].decode().strip()))
+    return found
 
 
 def _refuse_other_lines(text: Text, start: int) -> None:

@@ -6,6 +6,7 @@ from lovasz.harness.problem import (
     Option,
     Problem,
     algorithm_option,
+    switch,
 )
 from lovasz.results.shapes import Assignments
 
@@ -23,6 +24,7 @@ PROBLEM = Problem(
     options=(
         Option("count", int, "How many independent samples.", "K", 1),
         algorithm_option(f"auto or {PARTIAL_REJECTION}, which are the same."),
+        switch("ignore_projection", "Draw whole solutions, whatever sampling set the CNF names."),
         HYPERGRAPH_COLORS,
         ACCEPT_TRUNCATED,
     ),

@@ -4,10 +4,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from lovasz.harness.inputs import is_path
 from lovasz.harness.instances import refuse_unavoidable, take_instance
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances.build import MAX_COUNT, whole_number
 from lovasz.instances.copies import copies
+from lovasz.instances.directives import refuse_projection, weighted
 from lovasz.lll.algorithms import advising
 from lovasz.lll.networks.incidence import incidence_fields, incidence_wiring
 from lovasz.lll.sampling.criterion import CRITERION, sampling_criterion
@@ -22,13 +24,15 @@ def sample(
     *,
     count: int = 1,
     algorithm: str = "auto",
+    ignore_projection: bool = False,
     colors: int | None = None,
     accept_truncated: bool = False,
     **options: Unpack[RunOptions],
 ) -> Result:
     """Draw independent solutions of an LLL instance, each exactly uniform.
 
-    If the variables' values have weights, a solution is drawn in proportion to its weight.
+    If the variables' values have weights, or a formula states weights for its literals, a solution
+    is drawn in proportion to its weight.
 
     Parameters
     ----------
@@ -38,6 +42,9 @@ def sample(
         The number of solutions. They are drawn at once, on as many disjoint copies of the instance.
     algorithm : str
         The only one is "partial-rejection", which "auto" runs too.
+    ignore_projection : bool
+        Whether to draw whole solutions of a formula whose sampling set (`c ind`, `c p show`) leaves
+        out a variable of a clause. Otherwise such a formula is refused.
     colors, accept_truncated : optional
         These say how to read the instance, as for `lovasz.solve`.
     **options
@@ -52,7 +59,8 @@ def sample(
     Raises
     ------
     InputError
-        If the instance cannot be read, or the copies are too large for one run.
+        If the instance cannot be read or has such a sampling set, or the copies are too large for
+        one run.
 
     References
     ----------
@@ -69,7 +77,16 @@ def sample(
     PROBLEM.choose(algorithm)
     job.algorithm, count = PARTIAL_REJECTION, whole_number("count", count, 1, MAX_COUNT)
     with threads.at_most(job.settings.threads):
-        instance = take_instance(job, instance, colors, accept_truncated)
+        file = str(instance) if is_path(instance) else None
+        stated = take_instance(job, instance, colors, accept_truncated)
+        if ignore_projection:
+            job.parameters["ignore_projection"] = True
+        else:
+            refuse_projection(stated, file)
+        instance = weighted(stated, file)
+        if instance is not stated:
+            job.parameters["weighted"] = True
+            job.notes.append("the samples follow the weights that the formula states")
         copied = copies(instance, count)
         holds = sampling_criterion(instance).holds
         job.parameters |= {"count": count, "network": "incidence", "guaranteed": holds}
