@@ -18,6 +18,7 @@ from lovasz.engine.protocols.translation.mail import FIELD_TYPES
 from lovasz.engine.protocols.translation.statements import Translator
 from lovasz.engine.protocols.translation.values import BOOL, FLOAT, INT, Kind, Untranslatable, Value
 from lovasz.engine.stage import Stage
+from lovasz.runtime.native.fingerprint import fingerprint
 
 _MOST_LINES = 4000
 _DTYPES = {BOOL: bool, INT: np.int64, FLOAT: np.float64}
@@ -116,4 +117,6 @@ def _program(name: str, file: str, lines: Any, fields: Any, are_floats: Any) -> 
     names: dict[str, Any] = {"math": math, "Slots": type("Slots", (Message,), declared)}
     exec(compile(tree, file, "exec"), names)
     names["step"].__annotations__["node"] = type("Node", (Node,), {"__annotations__": dict(fields)})
-    return Program(names["step"], (names["Slots"],), None, 0, None, name, halted="has_returned")
+    program = Program(names["step"], (names["Slots"],), None, 0, None, name, halted="has_returned")
+    program._key = fingerprint(text, numbers)
+    return program
