@@ -286,7 +286,7 @@ def test_what_is_not_known_to_agree_runs_interpreted(monkeypatch, body):
 
     step, graph = made(body), generators.path(1)
     expected = outcome(Network(graph, mode="interpreted"), step, a=3)[0]
-    with pytest.raises(ProgramError, match=r"made\.py, line 3: step cannot be compiled"):
+    with pytest.warns(LovaszWarning, match=r"made\.py, line 3: step cannot be compiled"):
         Network(graph, mode="compiled").run(step, a=3)
     monkeypatch.setattr(choice, "_budget", lambda stage: 0)
     with pytest.warns(LovaszWarning, match=r"(?s)made\.py, line 3: .*It runs interpreted"):

@@ -161,7 +161,7 @@ def test_a_program_runs_on_after_a_warning_at_its_line(
     if not compiles:
         monkeypatch.setenv("LOVASZ_MODE", "compiled")
         status, _, errors = run_file(more + "\n")
-        assert status == 2 and "line 14: flood cannot be compiled" in errors
+        assert status == 0 and "warning: mine.py, line 14: " in errors and cause in errors
 
 
 @pytest.mark.parametrize(

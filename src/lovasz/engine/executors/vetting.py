@@ -9,6 +9,7 @@ from lovasz.engine.core.faults import CannotCompile
 from lovasz.engine.lowering.diagnosis import refusal
 from lovasz.engine.model.programs import Program
 from lovasz.engine.model.surroundings import surroundings_read
+from lovasz.engine.protocols.definition import Protocol
 from lovasz.engine.stage import Stage
 from lovasz.runtime.native import system
 from lovasz.runtime.native.fingerprint import fingerprint, helpers
@@ -43,7 +44,7 @@ def vet(stage: Stage, wants_compiled: bool) -> bool:
         refuse(stage, CannotCompile(refusal(program, code.co_filename, code.co_firstlineno, text)))
         return False
     is_said = any(each.is_mistake and each.is_obstacle for each in program._findings)
-    if obstacle and (not is_said or stage.network.settings.mode == "compiled"):
+    if obstacle and not is_said:
         refuse(stage, CannotCompile(obstacle))
     return obstacle is None
 
@@ -72,7 +73,8 @@ def _refresh(program: Program) -> None:
 
 def refuse(stage: Stage, error: CannotCompile) -> None:
     stage.program._obstacle = str(error)
-    if stage.network.settings.mode == "compiled":
+    # The first release ran nearly any step function in this mode, so only a protocol is refused.
+    if stage.network.settings.mode == "compiled" and isinstance(stage.program, Protocol):
         advice = 'To run it as plain Python, pass --interpreted or mode="interpreted".'
         raise CannotCompile(f"{error}\n{advice}") from None
     stage.warn(f"{error}\nIt runs interpreted, which is much slower on a large graph.")
