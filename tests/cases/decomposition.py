@@ -13,6 +13,7 @@ CASES = {
     "decomposition/balanced/distance": partial(lovasz.decompose, TREE, distance=3, patience=1),
     "decomposition/balanced/one-color": partial(lovasz.decompose, generators.cycle(9), colors=1),
     "decomposition/levels": partial(lovasz.decompose, STRIP, algorithm="levels", patience=2),
+    "decomposition/levels/head-start": partial(lovasz.decompose, STRIP, algorithm="levels"),
     "decomposition/strong": partial(lovasz.decompose, STRIP, algorithm="strong", patience=2),
     "decomposition/linial-saks": partial(lovasz.decompose, STRIP, algorithm="linial-saks"),
     "decomposition/elkin-neiman": partial(

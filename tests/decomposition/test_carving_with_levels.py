@@ -11,7 +11,7 @@ from lovasz.decomposition.carving.levels import carve_with_levels
 from lovasz.decomposition.carving.parameters import for_levels
 
 #: With the paper's price (None) all clusters stall in every phase; with a small one, some do not.
-PRICES = (None, 1, 3)
+PRICES = (None, 1, 2, 3)
 everywhere = pytest.mark.parametrize("name, price", [(n, p) for n in GRAPHS for p in PRICES])
 
 
@@ -36,7 +36,10 @@ class Proposals(Observer):
 @functools.cache
 def carved(name, price):
     network = network_of(name, observer=Proposals(GRAPHS[name]))
-    carver = Watched(network, most_of(name), for_levels(network.n, 2, price))
+    chosen = for_levels(network.n, 2, price)
+    if price == 2:  # so short a head start that counted steps follow it
+        chosen = chosen._replace(head_start=2)
+    carver = Watched(network, most_of(name), chosen)
     return carver, carve_with_levels(carver)
 
 

@@ -15,7 +15,6 @@ from lovasz.cli import invoke
 from lovasz.decomposition import carve, decompose
 from lovasz.decomposition.color_classes import ALGORITHMS, MAX_DISTANCE
 from lovasz.decomposition.trees.gathering import list_clusters
-from lovasz.errors import LovaszWarning
 from lovasz.problems.decomposition.check import check_decomposition, check_separation, measure_trees
 from lovasz.results import columns
 from lovasz.results.columns import Clusters
@@ -65,16 +64,37 @@ def test_few_colors(algorithm, k, colors):
         assert facts["by_color"][0]["unclustered_bound"] <= 600 ** (-1 / colors)
 
 
-def test_few_colors_on_a_long_graph_are_announced_at_no_cost():
-    with pytest.warns(LovaszWarning, match="13,314 steps a phase.* 665 million messages"):
-        result = lovasz.decompose(generators.cycle(10**5), colors=2, max_rounds=1)
-    assert result.cost.rounds == 1
+@pytest.mark.parametrize("options", [{"algorithm": "levels"}, {"colors": 2}])
+def test_a_long_path_takes_few_messages_for_each_node(options):
+    result = lovasz.decompose(generators.path(3000), mode="compiled", **options)
+    assert result.cost.messages < 300 * 3000
 
 
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("rows, colors", [(2, 5), (200, 2)])
-def test_more_colors_or_a_short_graph_give_no_warning(rows, colors):
-    lovasz.decompose(generators.grid(rows, 40_000 // rows), colors=colors, max_rounds=1)
+@pytest.mark.parametrize("algorithm, k", [("levels", 1), ("balanced", 1), ("balanced", 3)])
+@pytest.mark.parametrize("name", ["cycle", "tree", "geometric"])
+def test_counting_goes_on_rightly_after_a_head_start(name, algorithm, k, monkeypatch):
+    """The last count of each tree must be that of the nodes that propose to it."""
+
+    class Recount(Observer):
+        kills = 0
+
+        def started(self, stage):
+            if stage.program.name == "count-proposals":
+                self.tokens, self.proposing = stage.state.tokens.copy(), stage.state.proposal >= 0
+
+        def finished(self, stage):
+            if stage.program.name == "count-proposals":
+                state = stage.state
+                counts = np.bincount(state.offered[self.proposing], minlength=len(self.tokens))
+                before, counts = self.tokens, counts[stage.network.ids]
+                accepts = counts * state.patience >= before
+                assert (state.tokens - before == np.where(accepts, 1, -state.price) * counts).all()
+                self.kills += counts[~accepts].sum()
+
+    monkeypatch.setattr("lovasz.decomposition.carving.parameters.LONG_PATIENCE", 1)
+    options = {"id_seed": 1, "mode": "compiled", "observer": (observer := Recount())}
+    lovasz.decompose(GRAPHS[name], algorithm=algorithm, distance=k, patience=2, **options)
+    assert observer.kills
 
 
 def test_the_papers_constants_give_several_colors_and_many_clusters():

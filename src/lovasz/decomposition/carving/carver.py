@@ -1,21 +1,23 @@
 """What both carvings do in a phase: survey the clusters, color them, tell the members, and grow."""
 
+import itertools
+
 import numpy as np
 
 from lovasz.decomposition.carving.census import DISSOLVE, LABEL_BITS, Recipient, announce, census
 from lovasz.decomposition.carving.parameters import Parameters
 from lovasz.decomposition.carving.path_selection import Walker, explore, link_bounds, select_paths
 from lovasz.decomposition.carving.red_blue import Linked, red_blue
-from lovasz.decomposition.trees import growth
 from lovasz.decomposition.trees.clusters import Clusters
 from lovasz.decomposition.trees.forest import FREE, IDLE, NONE, Branch, Tree, with_room
+from lovasz.decomposition.trees.growth import ProposalCounter, settle_proposals
 from lovasz.engine import Lists, Network, Program
 
 #: The rows that a node has room for at first. Most nodes come to need twice as many branches.
 _ROOM = 2
 
 
-class CarvingNode(growth.ProposalCounter, Recipient, Walker):
+class CarvingNode(ProposalCounter, Recipient, Walker):
     pass
 
 
@@ -74,8 +76,7 @@ class Carver:
         state.heard.clear(self._relays)
         starters = state.fresh & (state.own != NONE)
         self._relays = self.network.run(explore, state, start=starters).marked
-        self._census(~state.resting & (state.trees.sizes > 0))
-        self.leaders = self.leaders[state.root[self.leaders] != NONE]
+        self._count_members()
         return state.chosen_label[self.leaders] > 0
 
     def color(self, leaders: np.ndarray) -> np.ndarray:
@@ -101,16 +102,31 @@ class Carver:
         self.network.run(announce, state, start=start, slot=slot)
 
     def grow(self, offers: Program, frontier: np.ndarray, caption: str) -> None:
-        """The steps of a phase, until all clusters stall. The frontier makes the first offers."""
-        network, state, parameters = self.network, self.state, self.parameters
-        counting = not parameters.always_accepts
+        """The steps of a phase, until all clusters stall. The frontier makes the first offers.
+
+        On a thin graph, a count crosses a whole tree for a few proposals. So in a head start,
+        clusters accept without one, and then get a token for each node that they have gained.
+        That kills no node and makes no token without a proposal, so only the radius pays for it.
+        """
+        state, parameters = self.state, self.parameters
+        steps = itertools.count(1)
+
+        def take(count: int, counting: bool) -> None:
+            nonlocal frontier
+            for _ in self.network.repeat(count):
+                self.network.run(offers, state, start=frontier)
+                frontier = settle_proposals(self.network, state, self.bounds, frontier, counting)
+                self.show(f"{caption}, step {next(steps)}")
+                if not self.network.goes_on(True, at=frontier):
+                    break
+
+        if parameters.head_start:
+            leaders, sizes = self.leaders, state.size[self.leaders]
+            take(parameters.head_start, counting=False)
+            self._count_members()
+            state.tokens[leaders] += np.maximum(state.size[leaders] - sizes, 0)
         state.accepted[self.leaders] = 0
-        for step in network.repeat(parameters.steps):
-            network.run(offers, state, start=frontier)
-            frontier = growth.settle_proposals(network, state, self.bounds, frontier, counting)
-            self.show(f"{caption}, step {step + 1}")
-            if not network.goes_on(True, at=frontier):
-                break
+        take(parameters.steps, counting=not parameters.always_accepts)
 
     def finish(self, unfinished: np.ndarray) -> Clusters:
         """The collection, without the clusters of the leaders for which `unfinished` holds."""
@@ -142,6 +158,12 @@ class Carver:
             return {"cluster": cluster, "dead": dead, "done": ~self.subset}
 
         self.network.show(caption, columns)
+
+    def _count_members(self) -> None:
+        """A census of the clusters that have not retired. Those without a member are dropped."""
+        state = self.state
+        self._census(~state.resting & (state.trees.sizes > 0))
+        self.leaders = self.leaders[state.root[self.leaders] != NONE]
 
     def _census(self, nodes: np.ndarray) -> None:
         slot = self.bounds.sweep(self.network, self.network.n.bit_length() + LABEL_BITS)

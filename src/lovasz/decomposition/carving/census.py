@@ -52,7 +52,8 @@ def census(node: Member) -> None:
             row = node.trees[index]
             if row.status != FREE and (row.status != RETIRED or node.with_retired):
                 node.resting = False
-                row.status, row.note, row.waiting = IDLE, NONE, count_children(node, row)
+                row.status, row.note, row.reported = IDLE, NONE, 0
+                row.waiting = count_children(node, row)
                 if row.waiting == 0:
                     _count(node, index)
     for count in node.inbox:

@@ -47,10 +47,11 @@ def carve_with_levels(carver: Carver) -> Clusters:
         keys[has_neighbor] += carver.color(leaders[has_neighbor])
         alone = (state.action[leaders] == RECOLOR) & ~has_neighbor
         carver.announce(np.where(alone, last, keys), np.where(alone, RETIRE, KEEP))
-        carver.leaders, keys = leaders[~alone], keys[~alone]
+        carver.leaders = leaders[~alone]
         growing = np.flatnonzero((state.key >= 0) & (state.key < last))
         carver.grow(ranked_offers, growing, f"phase {phase + 1}")
 
+        keys = state.announced_key[carver.leaders]
         stalled = state.accepted[carver.leaders] < parameters.steps
         # The last level is for retired clusters. The others get there only if n was too small.
         raised = np.minimum(keys // 2 * 2 + 2, last - 2)

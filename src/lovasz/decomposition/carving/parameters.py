@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from lovasz.decomposition.trees.forest import Bounds
 
+#: From this patience on, phases have a head start. With less, trees stay too shallow to gain by it.
+LONG_PATIENCE = 256
+
 
 class Parameters(NamedTuple):
     distance: int
@@ -18,6 +21,8 @@ class Parameters(NamedTuple):
     bounds: Bounds
     #: Whether one proposal is enough for any cluster, so that none has to count.
     always_accepts: bool
+    #: The steps ahead of a phase's own in which clusters accept without counting.
+    head_start: int
 
 
 def root(n: int, degree: int) -> int:
@@ -32,12 +37,18 @@ def shrinkings(n: int) -> int:
     return math.ceil(math.log(max(n, 1), 4 / 3)) + 1
 
 
+def _head_start(patience: int, always_accepts: bool) -> int:
+    """After `patience` steps, a cluster that gains equally in each one is ready to stall."""
+    return patience if patience >= LONG_PATIENCE and not always_accepts else 0
+
+
 def for_balanced(n: int, distance: int, x: float, patience: int | None = None) -> Parameters:
     phases = shrinkings(n)
     patience = patience or math.ceil(x * phases)
     steps = math.ceil((patience + 1) * math.log(max(n, 2)))
-    bounds = Bounds(distance * phases * steps, 2 * phases * min(distance, steps))
-    return Parameters(distance, phases, steps, patience, 0, 0, bounds, patience >= n)
+    ahead = _head_start(patience, always_accepts := patience >= n)
+    bounds = Bounds(distance * phases * (ahead + steps), 2 * phases * min(distance, ahead + steps))
+    return Parameters(distance, phases, steps, patience, 0, 0, bounds, always_accepts, ahead)
 
 
 def for_levels(n: int, x: float, price: int | None = None) -> Parameters:
@@ -45,6 +56,7 @@ def for_levels(n: int, x: float, price: int | None = None) -> Parameters:
     phases = 2 * levels + 2 * math.ceil(math.log2(max(n, 2)))
     price = price or math.ceil(4 * phases * x)
     steps = patience = 2 * price
+    ahead = _head_start(patience, always_accepts := patience >= 4 * phases * n)
     # Each end of an edge proposes at most 3 * phases + 1 times (Observation C.1).
-    bounds = Bounds(phases * steps, 2 * (3 * phases + 1))
-    return Parameters(1, phases, steps, patience, price, levels, bounds, patience >= 4 * phases * n)
+    bounds = Bounds(phases * (ahead + steps), 2 * (3 * phases + 1))
+    return Parameters(1, phases, steps, patience, price, levels, bounds, always_accepts, ahead)

@@ -227,7 +227,7 @@ def settle_proposals(
 ) -> np.ndarray:
     """The rest of a step, after the offers of these nodes. Returns the nodes that joined.
 
-    Without `counting`, it is public knowledge that every leader would accept.
+    Without `counting`, every leader accepts.
     """
     proposers = state.marked
     hops = 1 + (bounds.radius if counting else state.distance)

@@ -9,7 +9,6 @@ from lovasz.graphs import Graph
 from lovasz.harness.job import Job, RunOptions
 from lovasz.problems.decomposition import PROBLEM
 from lovasz.problems.decomposition.check import measure_facts
-from lovasz.problems.decomposition.forecast import warn_if_slow
 from lovasz.results.columns import Clusters
 from lovasz.results.result import Result
 
@@ -81,8 +80,6 @@ def decompose(
     job.parameters = dict(asked)
     graph = job.graph(graph)
     network = job.network(graph)
-    if colors is not None and patience is None:
-        warn_if_slow(network, job.algorithm, asked["distance"], asked["colors"])
 
     def compute() -> Clusters:
         with network.stage("decomposition") as facts:
