@@ -43,7 +43,7 @@ _DEEP, _SECOND, _NO_ID, _NO_END, _HYPER, _NO_GRAPH = range(1, 7)
 
 
 def parse(text: Text, reading: Reading) -> Graph:
-    keys = _edge_keys(text)
+    keys = _edge_keys(text, reading.weight_name)
     name = reading.weight_among((key["attr.name"] for key in keys), text)
     keys = [key for key in keys if key["attr.name"] == name]  # NetworkX has one for each type
     wanted = np.frombuffer("".join(key["id"] + "\0" for key in keys).encode(), np.uint8)
@@ -56,7 +56,8 @@ def parse(text: Text, reading: Reading) -> Graph:
         check_xml(text)
     if fault:
         raise text.error(_FAULTS[fault], position)
-    weights = numbers(text, values[: 2 * edges]) if keys else None
+    is_stated = any(key["for"] for key in keys) or values[: 2 * edges].any()
+    weights = numbers(text, values[: 2 * edges]) if is_stated else None
     if weights is not None and (absent := values[: 2 * edges : 2] == 0).any():
         weights[absent] = number(max(key["default"] for key in keys).encode())
     return declared_graph(
@@ -64,8 +65,11 @@ def parse(text: Text, reading: Reading) -> Graph:
     )
 
 
-def _edge_keys(text: Text) -> list[dict[str, str]]:
-    """The `id`, `attr.name` and `default` of each attribute that is declared for edges."""
+def _edge_keys(text: Text, wanted: str) -> list[dict[str, str]]:
+    """The `id`, `attr.name` and `default` of each attribute that is declared for edges.
+
+    The `wanted` one is among them, and is `for` nothing, if the file uses it without declaring it.
+    """
     found = re.search(rb"<(?:\w+:)?graph[\s/>]", text.raw)
     keys: list[dict[str, str]] = []
     inside = [""]
@@ -81,7 +85,10 @@ def _edge_keys(text: Text) -> list[dict[str, str]]:
             keys[-1]["default"] += data
 
     check_xml(text, found.start() if found else 0, start, content)
-    return [key for key in keys if key["for"] in ("edge", "all")]
+    is_declared = any(wanted in (key["id"], key["attr.name"]) for key in keys)
+    if not is_declared and any(f"key={q}{wanted}{q}".encode() in text.raw for q in "\"'"):
+        keys.append({"id": wanted, "attr.name": wanted, "for": "", "default": ""})
+    return [key for key in keys if key["for"] in ("edge", "all", "")]
 
 
 def check_xml(

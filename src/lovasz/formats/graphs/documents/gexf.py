@@ -7,6 +7,7 @@ from lovasz.formats.graphs.graphml import check_xml
 from lovasz.formats.text.decoded import Text
 from lovasz.formats.text.reading import Reading
 from lovasz.graphs import Graph
+from lovasz.graphs.weights import as_numbers
 
 
 def parse(text: Text, reading: Reading) -> Graph:
@@ -43,19 +44,29 @@ def _root(text: Text) -> ElementTree.Element:
 
 def _weights(
     text: Text, reading: Reading, graph: ElementTree.Element, edges: list[ElementTree.Element]
-) -> list[str | None] | None:
-    """The format's own `weight`, which is 1 unless stated, or a declared attribute."""
-    columns = graph.iterfind("{*}attributes[@class='edge']/{*}attribute")
-    declared = {column.get("title", column.get("id", "")): column for column in columns}
+) -> list[float] | None:
+    """The format's own `weight`, which is 1 unless stated, or another attribute.
+
+    Gephi leaves `weight` undeclared where it writes it as an `attvalue`. Of several values, which
+    hold at different times, the least counts, as it does for a repeated edge.
+    """
+    columns = graph.findall("{*}attributes[@class='edge']/{*}attribute")
+    titles = {column.get("id", ""): column.get("title", column.get("id", "")) for column in columns}
+    rows: list[list[tuple[str, str | None]]] = []
+    for edge in edges:
+        values = edge.findall("{*}attvalues/{*}attvalue")
+        keys = (value.get("for", value.get("id", "")) for value in values)
+        rows.append([(titles.get(k, k), v.get("value")) for k, v in zip(keys, values, strict=True)])
     own = ["weight"] * any("weight" in edge.attrib for edge in edges)
-    name = reading.weight_among([*own, *declared], text)
+    name = reading.weight_among([*own, *titles.values(), *(k for r in rows for k, _ in r)], text)
     if name is None:
         return None
-    if name in own:
-        return [edge.get("weight", "1") for edge in edges]
-    key, default = declared[name].get("id"), declared[name].findtext("{*}default")
-    rows = (
-        {value.get("for", value.get("id")): value.get("value") for value in values}
-        for values in (edge.iterfind("{*}attvalues/{*}attvalue") for edge in edges)
-    )
-    return [row.get(key, default) for row in rows]
+    is_own = name.lower() == "weight"
+    defaults = {titles[column.get("id", "")]: column.findtext("{*}default") for column in columns}
+    default = defaults.get(name) or (1 if is_own else None)
+    weights = []
+    for edge, row in zip(edges, rows, strict=True):
+        stated = [value for key, value in row if key == name or (is_own and key == "Weight")]
+        stated = [edge.get("weight")] if name in own and "weight" in edge.attrib else stated
+        weights.append(as_numbers(stated or [default]).min())
+    return weights
