@@ -11,9 +11,14 @@ from lovasz.errors import InputError
 from lovasz.formats.text.decoded import quoted
 
 _NO_DATA = re.compile(
-    r"(?:.*/)?(?:__MACOSX/.*|(?:\.|readme|licen[sc]e|copying|citation|meta\.|ent\.)[^/]*"
-    r"|thumbs\.db|desktop\.ini|.*\.(?:md|rst|pdf|html?|bib|png|jpe?g|svg|docx?|py|r|m|sh))",
+    r"(?:.*/)?(?:__MACOSX/.*|\.[^/]*|(?:readme|licen[sc]e|copying)(?:\.txt)?|citation|thumbs\.db"
+    r"|desktop\.ini|.*\.(?:md|rst|pdf|html?|bib|cff|png|jpe?g|svg|docx?|py|r|m|sh))",
     re.IGNORECASE,
+)
+#: What most likely describes the data beside it, and is the data if there is nothing else.
+_ABOUT = re.compile(
+    r"(?:.*/)?(?![^/]*\.(?i:[ct]sv|edge\w*|gml|graphml|gexf|mtx|net)(?:\.\w+)?$)"
+    r"(?:(?:(?i:readme)|LICEN[SC]E|COPYING|CITATION|meta\.|ent\.)[^/]*|(?i:citation\.txt))"
 )
 #: How KONECT, the SuiteSparse collection and others name the file that has the edges.
 _MAIN = (r"(?:.*/)?out\.[^/]*", r"(?:.*/)?([^/]+)/\1\.mtx", r"(?:.*[/_.-])?edges(?:\.\w+)*")
@@ -55,6 +60,13 @@ def _chosen(names: list[str], file: str) -> tuple[str, list[str]]:
     if names and all(name.endswith(".npy") for name in names):
         raise InputError("this is a NumPy .npz file; load it in Python, and pass that", file=file)
     names = [name for name in names if not _NO_DATA.fullmatch(name[-300:])]
+    data = [name for name in names if not _ABOUT.fullmatch(name[-300:])] or names
+    member, others = _data_among(data, file)
+    about = [PurePosixPath(name).name for name in sorted(set(names) - set(data))]
+    return member, others + [name for name in about if not name.startswith(("README", "LICEN"))]
+
+
+def _data_among(names: list[str], file: str) -> tuple[str, list[str]]:
     if len(names) == 1:
         return names[0], []
     if len(names) == 2 and (pair := _DESCRIBED.fullmatch("\0".join(sorted(names)))):
