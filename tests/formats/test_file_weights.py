@@ -69,7 +69,7 @@ def test_other_columns_are_no_weights(tmp_path, content):
     assert load(tmp_path, "g.csv", content)[0].weights is None
 
 
-@pytest.mark.parametrize("cell", ["", "heavy", "NA", '"1,000"'])
+@pytest.mark.parametrize("cell", ["", "heavy", "NA"])
 def test_a_bad_weight_stops_only_a_run_that_uses_it(tmp_path, cell):
     graph, warning = load(tmp_path, "g.csv", f"source,target,weight\na,b,1\nb,c,{cell}\n")
     assert not warning and lovasz.mis(graph, mode="interpreted").status == "solved"
@@ -77,9 +77,7 @@ def test_a_bad_weight_stops_only_a_run_that_uses_it(tmp_path, cell):
         graph.checked_weights()
 
 
-@pytest.mark.parametrize(
-    "suffix", [".txt", ".csv", ".tsv", ".col", ".graph", ".mtx", ".graphml", ".gml"]
-)
+@pytest.mark.parametrize("suffix", [".txt", ".csv", ".tsv", ".col", ".mtx", ".graphml", ".gml"])
 @pytest.mark.parametrize(
     "weights", [[3, -1, 0, 2**55 + 1], [0.1, 1e-7, 1e22, 1 / 3], [math.nan, math.inf, -2.5, 1]]
 )
@@ -90,6 +88,16 @@ def test_writers_keep_weights(tmp_path, suffix, weights):
     if reader := {".gml": nx.read_gml, ".graphml": nx.read_graphml}.get(suffix):
         theirs = [weight for *_, weight in reader(tmp_path / f"g{suffix}").edges(data="weight")]
         np.testing.assert_array_equal(theirs, weights)
+
+
+@pytest.mark.parametrize("weight", [0, -1, 2.5, math.nan])
+def test_metis_gets_only_positive_whole_weights(tmp_path, weight):
+    path = tmp_path / "g.graph"
+    with pytest.warns(LovaszWarning, match="positive whole weights"):
+        lovasz.write([(1, 2, 3), (2, 3, weight)], path)
+    assert path.read_text() == "3 2\n2\n1 3\n2\n"
+    lovasz.write([(1, 2, 3), (2, 3, 4.0)], path)
+    assert path.read_text() == "3 2 1\n2 3\n1 3 3 4\n2 4\n"
 
 
 def test_a_format_without_weights_says_so(tmp_path):

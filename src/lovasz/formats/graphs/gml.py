@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from lovasz.errors import warn
 from lovasz.formats.graphs.declared import EDGE, MAX_DEPTH, NODE, declared_graph
 from lovasz.formats.graphs.labeled import edge_chunks, line_chunks, spelled
 from lovasz.formats.text.decoded import Text
@@ -162,10 +163,15 @@ def write(graph: Graph, stream: BinaryIO) -> None:
     """One key a line, and no bracket in a name: NetworKit's reader goes by lines and brackets."""
 
     def escape(name: str) -> str:
-        return re.sub(r'[^ -~]|["&\[\]]', lambda found: f"&#{ord(found[0])};", name)
+        name = name.replace("&", "&amp;").replace('"', "&quot;")
+        return re.sub(r"[^ -~]|[\[\]]", lambda found: f"&#{ord(found[0])};", name)
 
     ids = Texts(*Labels.of(range(graph.nodes)).encoded())
-    words = Labels.joined([ids, spelled(graph.labels, escape)])
+    words = Labels.joined([ids, names := spelled(graph.labels, escape)])
+    if b"&#" in names.blob.tobytes():
+        warn(
+            "GML spells some of these names like &#233;, which igraph keeps; for it, write GraphML"
+        )
     rows = np.arange(2 * graph.nodes).reshape(2, -1).T
     stream.write(b"graph [\n")
     marks = b"  node [\n    id ", b'\n    label "', b'"\n  ]\n'

@@ -5,13 +5,11 @@ weight follows each neighbor. An empty line is a node without neighbors.
 """
 
 import re
-from itertools import pairwise
 from typing import BinaryIO
 
 import numpy as np
 
-from lovasz.errors import InputError
-from lovasz.formats.graphs.labeled import weight_words
+from lovasz.errors import InputError, warn
 from lovasz.formats.graphs.numbered import (
     check_node_count,
     check_node_numbers,
@@ -167,13 +165,12 @@ def _node_lines(rows: IntegerLines, nodes: int, lead: int) -> np.ndarray:
 
 def write(graph: Graph, stream: BinaryIO) -> None:
     weights = graph.weights
+    if weights is not None and (weights.dtype.kind != "i" or weights.min(initial=1) < 1):
+        warn("METIS takes only positive whole weights, so these are left out; or write .mtx")
+        weights = None
     stream.write(b"%d %d%s\n" % (graph.nodes, graph.edges, b" 1" * (weights is not None)))
     if weights is None:
         stream.writelines(row_chunks(graph.neighbors, graph.offsets, add=1))
-    elif weights.dtype.kind == "i":
+    else:
         entries = np.column_stack([graph.neighbors + 1, weights]).ravel()
         stream.writelines(row_chunks(entries, 2 * graph.offsets))
-    else:
-        words = list(map("{} {}".format, (graph.neighbors + 1).tolist(), weight_words(weights)))
-        rows = pairwise(graph.offsets.tolist())
-        stream.writelines(" ".join(words[start:stop]).encode() + b"\n" for start, stop in rows)
