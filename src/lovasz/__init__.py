@@ -32,7 +32,7 @@ output : path, optional
     Where to save the result.
 report : path, optional
     Where to save a page about the run, as `lovasz.report` makes it.
-format, encoding, header, separator, columns, weights, keep_na : optional
+format, encoding, header, separator, columns, select, weights, keep_na : optional
     These say how to read the input, as for `lovasz.read`.
 interpreted, mpi, no_weights, quiet : bool, default False
     These mirror the command line's flags. The first three are short for `mode="interpreted"`,

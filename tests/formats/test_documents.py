@@ -117,7 +117,7 @@ def test_archives(tmp_path, monkeypatch, pack):
     [
         ("g.net", f"*Vertices {10**12}\n", "line 1: the header claims"),
         ("g.net", "*Vertices 2\n*Edges\n1 3\n", "line 3: there is no node '3'"),
-        ("g.net", "*Vertices 2\n*Vertices 2\n", "second network"),
+        ("g.net", "*Vertices 2\n*Vertices 2\n", "--select: 1 .*, 2"),
         ("g.gexf", '<!DOCTYPE g [<!ENTITY a "aa">]><gexf><graph>&a;</graph></gexf>', "entities"),
         ("g.gexf", "<gexf>" + "<a>" * 300 + "</a>" * 300 + "</gexf>", "nested"),
         (

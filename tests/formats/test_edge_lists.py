@@ -194,7 +194,7 @@ def test_one_warning_counts_what_changed(tmp_path):
         ("wer wen\n1 2\n", "--no-header"),
         ("wer,wen\nann,bob\nbob,cy\n", "--header if they name the columns"),
         ("source,target\n", "no edges and no nodes"),
-        ("a:b\nb:c\n", "--separator"),
+        ("a/b\nb/c\n", "--separator"),
         ("1,2\n2,3\n3,4\n4,5\n#N/A,5\n", "'#N/A' is a node too"),
     ],
 )

@@ -42,6 +42,7 @@ def test_files_read_the_same_on_any_number_of_ranks(tmp_path, ranks):
         "two-sided.konect": b"% bip\n1 1\n1 2\n2 1\n3 1\n",
         "metis.txt": b"3 2\n2\n1 3\n2\n",
         "weighted.txt": b"1 2 5\n" * 9 + b"2 3 0.5\n3 4 7\n",
+        "decimals.csv": b"1;2;1.200\n" + b"2;3;7\n" * 9 + b"3;4;2,5\n",
         "missing.csv": b"1,2\n2,3\n3,4\n4,5\n5,NA\n",
         "cut.txt": b"# Nodes: 9 Edges: 9\n1 2\n2 3\n",
         "matrix.txt": b"0 2 0\n2 0 1\n0 1 0\n",

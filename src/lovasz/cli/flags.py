@@ -84,6 +84,7 @@ _READING: dict[str, tuple[Any, Any]] = {
     ),
     "separator": (text("CHAR", "What stands between the fields of an edge list."), None),
     "columns": (text("A,B", "The columns of an edge list that hold the nodes."), None),
+    "select": (text("NAME", "Which network of a Pajek file, by name or number."), None),
     "weights": (text("NAME", "The column or attribute that holds the edges' weights."), None),
     "no_weights": (
         Annotated[bool | None, Option("--no-weights", help="Drop the edges' weights.")],

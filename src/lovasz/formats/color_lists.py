@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from lovasz.errors import InputError
-from lovasz.formats.node_names import HEADER_LINES, NodeNames, positions
+from lovasz.formats.node_names import HEADER_LINES, NodeNames, in_column_order, positions
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.fields import integers, line_end
 from lovasz.formats.text.source import Source
@@ -37,7 +37,7 @@ def color_lists(source: Any, graph: Graph) -> Rows:
     if isinstance(source, str | os.PathLike):
         text = Source(source).whole()
         if not re.match(rb"\s*\{", text.raw):
-            return _by_node(graph, *_scan(text, graph), text.name)
+            return _by_node(graph, *_scan(in_column_order(text, "colou?rs|list"), graph), text.name)
         return _from_objects(parse_json(text, "this is not valid JSON"), graph, text.name)
     return _from_objects(source, graph, None)
 

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import Any
 
 from lovasz.errors import InputError, warn
-from lovasz.formats.refusals import refuse_by_name
+from lovasz.formats.refusals import has_line, refuse_by_name
 from lovasz.formats.text.decoded import quoted
 from lovasz.formats.text.output import replacing
 from lovasz.formats.text.reading import Reading
@@ -21,9 +21,10 @@ from lovasz.runtime.ranks import SINGLE, Ranks
 @dataclass(frozen=True)
 class Format:
     """A format whose `module` has `write(value, stream)`, and either `read(source, **options)`
-    or, if one rank reads all of it, `parse(text, reading)`.
+    or, if one rank reads all of it, `parse(text, reading, **options)`.
 
-    A file whose start matches `signature` is in this format, whatever its suffix.
+    A file whose start matches `signature` is in this format, whatever its suffix. So is one that
+    would be an edge list, if any of its lines starts like `keyword`.
     """
 
     module: str
@@ -35,6 +36,7 @@ class Format:
     writer: str = "write"
     #: Its edges have columns or attributes, among which `--weights` chooses.
     names_weights: bool = False
+    keyword: bytes | None = None
 
     def function(self, name: str) -> Any:
         """A function of `module`; `other.name` is one of a module beside it."""
@@ -46,7 +48,13 @@ class Format:
 _PROBLEM_LINE = rb"(?:\s*+[c%#][^\n]*+\n)*+\s*+p[ \t]+"
 _GML_PREAMBLE = rb'(?:\s*+(?:#[^\n]*+|(?!graph\b|\d)\w++[ \t]++(?:"[^"]*+"|[\d.]++)))*+'
 _DOT_GAP = rb"(?:\s++|(?://|#)[^\n]*+|/\*(?s:.*?)\*/)*+"
-_TABLE = ("header", "separator", "columns")
+_BANNER = rb"%%? ?MatrixMarket"
+
+
+def _table(suffixes: tuple[str, ...], writer: str) -> Format:
+    options, writer = ("header", "separator", "columns"), f"writers.{writer}"
+    return Format("graphs.tables.edgelist", "graph", suffixes, None, options, writer, True)
+
 
 FORMATS = {
     "cnf": Format(
@@ -55,6 +63,7 @@ FORMATS = {
         (".cnf", ".wcnf"),
         _PROBLEM_LINE + rb"(?:[a-z]*cnf|[kx]nf|sat)\b",
         options=("accept_truncated", "keep_zeros"),
+        keyword=rb"p[\s,;]++w?cnf[\s,;]++\d++[ \t,;]++\d",
     ),
     "hmetis": Format(
         "instances.hmetis",
@@ -64,44 +73,28 @@ FORMATS = {
         options=("colors",),
     ),
     "instance": Format("instances.instance_file", "instance", (".json",), rb'\s*\{\s*["}]'),
-    "edgelist": Format(
-        "graphs.tables.edgelist",
-        "graph",
-        (".txt", ".edgelist", ".edges", ".el", ".konect", ".snap"),
-        options=_TABLE,
-        writer="writers.write",
-        names_weights=True,
-    ),
-    "csv": Format(
-        "graphs.tables.edgelist",
-        "graph",
-        (".csv",),
-        options=_TABLE,
-        writer="writers.write_csv",
-        names_weights=True,
-    ),
-    "tsv": Format(
-        "graphs.tables.edgelist",
-        "graph",
-        (".tsv", ".tab"),
-        options=_TABLE,
-        writer="writers.write_tsv",
-        names_weights=True,
-    ),
+    "edgelist": _table((".txt", ".konect", ".snap"), "write"),
+    "ncol": _table((".ncol", ".edgelist", ".edges", ".el"), "write_ncol"),
+    "csv": _table((".csv",), "write_csv"),
+    "tsv": _table((".tsv", ".tab"), "write_tsv"),
     "dimacs": Format(
         "graphs.dimacs",
         "graph",
         (".col", ".clq", ".dimacs"),
         _PROBLEM_LINE + rb"[a-z]+[ \t]+\d+[ \t]+\d",
+        keyword=rb"p[ \t,;]++(?:edges?|col|sp|max|min|tw|td|ds)(?:[ \t,;]++\d++){2}",
     ),
     "pace": Format("graphs.dimacs", "graph", (".gr",), writer="write_pace"),
     "metis": Format("graphs.metis", "graph", (".graph", ".metis", ".chaco")),
-    "mtx": Format("graphs.matrix_market", "graph", (".mtx", ".mm"), rb"\s*%%? ?MatrixMarket"),
+    "mtx": Format(
+        "graphs.matrix_market", "graph", (".mtx", ".mm"), rb"\s*" + _BANNER, keyword=_BANNER
+    ),
     "gexf": Format(
         "graphs.documents.gexf",
         "graph",
         (".gexf",),
         rb"(?:\s*+<(?:!--(?s:.*?)--|[?!][^>\[]*+(?:\[[^\]]*+\]\s*+)?)>)*+\s*+<(?:\w++:)?gexf\b",
+        keyword=rb"(?:<\?xml[^>]*+>\s*+)?<gexf[\s>]",
         writer="",
         names_weights=True,
     ),
@@ -110,10 +103,16 @@ FORMATS = {
         "graph",
         (".graphml", ".xml"),
         rb"\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)",
+        keyword=rb"<\?xml\s|<graphml[\s>]|<edge\s++\w++=",
         names_weights=True,
     ),
     "gml": Format(
-        "graphs.gml", "graph", (".gml",), _GML_PREAMBLE + rb"\s*graph\s*\[", names_weights=True
+        "graphs.gml",
+        "graph",
+        (".gml",),
+        _GML_PREAMBLE + rb"\s*graph\s*\[",
+        names_weights=True,
+        keyword=rb"(?:graph|node|edge)\s*+\[\s*+(?:directed|node|id|source|label)\s++[^=\s]",
     ),
     "graph6": Format("graphs.graph6", "graph", (".g6", ".graph6"), rb">>graph6<<"),
     "sparse6": Format(
@@ -142,6 +141,8 @@ FORMATS = {
         "graph",
         (".net", ".paj", ".pajek"),
         rb"(?:\s*+(?:[%#]|/\*|\*network\b)[^\n]*+\n)*+\s*+\*vertices[ \t]++\d",
+        options=("select",),
+        keyword=rb'"?\*(?:vertices[ \t,;]++\d|(?:edges|arcs)(?:list)?[ \t,;"]*+(?::|\n))',
         writer="",
     ),
     "dot": Format(
@@ -154,6 +155,7 @@ FORMATS = {
         + rb'(?:[\w.\x80-\xff]++|"(?:[^"\\]|\\.)*+")?'
         + _DOT_GAP
         + rb"\{(?!\}[ \t]*+\n\s*+\S|')",
+        keyword=rb'(?:strict\s++)?(?:di)?graph\b\s*+(?:\w++|"[^"\n]*+")?\s*+\{(?![}\'])',
         writer="",
         names_weights=True,
     ),
@@ -251,7 +253,7 @@ def _read(
         raise source.head.error(f"the {name} format does not name its weights; leave out --weights")
     try:
         if parse := format.function("parse"):
-            value = source.on_rank_zero(lambda text: parse(text, source.reading))
+            value = source.on_rank_zero(lambda text: parse(text, source.reading, **options))
         else:
             value = format.function("read")(source, **options)
     except MemoryError:
@@ -296,6 +298,13 @@ def detect(source: Source, expected: str | None = None) -> str:
         if format.signature and re.match(format.signature, raw, re.IGNORECASE):
             return name
     found = _by_suffix(source.suffix)
+    may_be_table = (
+        found is None or source.suffix in _VAGUE_SUFFIXES or "header" in FORMATS[found].options
+    )
+    if may_be_table and not source.reading.released:
+        for name, format in formats.items():
+            if format.keyword and has_line(source, format.keyword):
+                return name
     if found is not None and found in formats and source.suffix not in _VAGUE_SUFFIXES:
         return found
     for name in ["hmetis"] * (expected == "instance") + ["metis", "graph6"]:

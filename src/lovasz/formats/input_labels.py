@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 
 from lovasz.errors import InputError
-from lovasz.formats.node_names import HEADER_LINES, NodeNames, positions
+from lovasz.formats.node_names import (
+    HEADER_LINES,
+    NodeNames,
+    in_column_order,
+    positions,
+    separator_of,
+)
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.fields import Dialect, split
 from lovasz.formats.text.names import NameTable, spans_of
@@ -58,12 +64,10 @@ def _from_mapping(source: Mapping[Any, Any], graph: Graph, labels: Sequence[Any]
 
 def _read(text: Text, graph: Graph, labels: Sequence[Any]) -> np.ndarray:
     names = NodeNames(graph)
-    text = names.respelled(text)
-    lines = re.findall(rb"(?m)^[ \t]*[^\s#%,;].*", text.raw[-(1 << 16) :])
-    last = re.sub(rb'"[^"]*"', b"x", lines[-1] if lines else b"").split(b" #")[0].strip()
-    separator = next((mark for mark in "\t;," if mark.encode() in last), " ")
-    cells = [cell for cell in last.split(separator.encode()) if cell.strip()]
-    by_node = len(cells) == 2
+    has_neighbors = re.search(rb"(?i)neighbou?r", text.first_content(b"#%")[1])
+    text = in_column_order(names.respelled(text), *["neighbou?r"] * bool(has_neighbors), "label")
+    separator, width = separator_of(text)
+    by_node = width == 2
 
     def spans(columns: tuple[int, int]) -> np.ndarray:
         dialect = Dialect(separator, columns, aligned=True, mixed=True)

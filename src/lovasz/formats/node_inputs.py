@@ -10,16 +10,22 @@ from typing import Any
 import numpy as np
 
 from lovasz.errors import InputError, warn
-from lovasz.formats.node_names import HEADER_LINES, NodeNames, positions
+from lovasz.formats.node_names import (
+    HEADER_LINES,
+    NodeNames,
+    in_column_order,
+    positions,
+    separator_of,
+)
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.fields import Dialect, split
+from lovasz.formats.text.numbers import column_of_words
 from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph
+from lovasz.graphs.columns import is_number
 from lovasz.runtime.objects import column_of
 
 _NODE_HEADINGS = ("node", "nodes", "name", "id", "vertex", "label")
-_DECIMAL_COMMA = re.compile(r"^([-+]?[\d.]+),(\d+)$")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?")
 
 
 def node_inputs(source: Any, graph: Graph, what: str = "inputs") -> np.ndarray:
@@ -61,10 +67,8 @@ def _whole_column(source: Any, graph: Graph, what: str) -> np.ndarray:
 
 def _read(text: Text, graph: Graph) -> dict[int, Any]:
     names = NodeNames(graph)
-    text = names.respelled(text)
-    lines = re.findall(rb"(?m)^[ \t]*[^\s#%,;].*", text.raw[-(1 << 16) :])
-    last = re.sub(rb'"[^"]*"', b"x", lines[-1] if lines else b"").split(b" #")[0].strip()
-    separator = next((mark for mark in "\t;," if mark.encode() in last), " ")
+    text = in_column_order(names.respelled(text), "value|input")
+    separator = separator_of(text)[0]
 
     def spans(column: int) -> np.ndarray:
         dialect = Dialect(separator, (0, column), aligned=True, mixed=True)
@@ -77,10 +81,15 @@ def _read(text: Text, graph: Graph) -> dict[int, Any]:
     nodes = names.find(text.data, cells[:, 0]).tolist()
     words = [text.raw[start:stop].decode().replace('""', '"') for start, stop in cells[:, 1]]
     words = [re.sub(r"^\N{MINUS SIGN}(?=\d)", "-", word) for word in words]
-    if separator == ";" and any(map(_DECIMAL_COMMA.fullmatch, words)):
-        words = [word.replace(".", "") if _GROUPED.fullmatch(word) else word for word in words]
-        words = [_DECIMAL_COMMA.sub(r"\1.\2", word) for word in words]
     values = [parsed(word) for word in words]
+    if separator == ";":  # and so perhaps decimal commas
+        marked = [row for row, word in enumerate(words) if is_number(word) and not word.isdigit()]
+        numbers, notes = column_of_words([words[row] for row in marked], separator)
+        for row, number in zip(marked, numbers.tolist(), strict=True):
+            if not np.isnan(number) and number != values[row]:
+                values[row] = int(number) if number % 1 == 0 and "," not in words[row] else number
+        for note in notes:
+            warn(f"{text.name}: {note}")
     if not values:
         raise text.error("expected rows of a node and a value")
     found: dict[int, Any] = {}

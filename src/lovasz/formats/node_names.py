@@ -1,5 +1,8 @@
-"""Find a graph's nodes by the names that a second file, or the caller, gives them."""
+"""A second file about a graph's nodes: its columns, and the nodes that it or the caller names."""
 
+import csv
+import io
+import re
 import unicodedata
 from collections.abc import Iterable
 from typing import Any, Literal
@@ -15,6 +18,36 @@ from lovasz.graphs import Graph
 HEADER_LINES = 10
 
 _FORMS: tuple[Literal["NFC", "NFD"], ...] = ("NFC", "NFD")
+_NODE_HEADING = "nodes?|name|id|vertex"
+
+
+def separator_of(text: Text) -> tuple[str, int]:
+    """That of the last row, and how many cells the row has."""
+    lines = re.findall(rb"(?m)^[ \t]*[^\s#%,;].*", text.raw[-(1 << 16) :])
+    last = re.sub(rb'"[^"]*"', b"x", lines[-1] if lines else b"").split(b" #")[0].strip()
+    separator = next((mark for mark in "\t;," if mark.encode() in last), " ")
+    return separator, sum(bool(cell.strip()) for cell in last.split(separator.encode()))
+
+
+def in_column_order(text: Text, *headings: str) -> Text:
+    """With only the nodes' column and then these, if a header has them among others or swapped."""
+    separator, (start, line) = separator_of(text)[0], text.first_content(b"#%")
+    words = [word.strip('" ').lower() for word in line.decode().split(separator)]
+    found = [
+        [at for at, word in enumerate(words) if re.fullmatch(heading, word)]
+        for heading in (_NODE_HEADING, *headings)
+    ]
+    places = [each[0] for each in found if len(each) == 1]
+    if len(places) < len(found) or places == [at for at, word in enumerate(words) if word]:
+        return text
+    stream = io.StringIO()
+    rows = csv.reader(io.StringIO(text.raw[start:].decode()), delimiter=separator)
+    try:
+        kept = ([row[at] for at in places] if len(row) > max(places) else row for row in rows)
+        csv.writer(stream, delimiter=separator, lineterminator="\n").writerows(kept)
+    except csv.Error:  # a huge cell
+        return text
+    return text.with_raw(text.raw[:start] + stream.getvalue().encode())
 
 
 class NodeNames:

@@ -64,9 +64,8 @@ def _is_lgl(raw: bytes) -> bool:
 #: By name: a format's suffixes, and a pattern for its start or a test of it.
 _FOREIGN: dict[str, tuple[str, bytes | Callable[[bytes], bool]]] = {
     "digraph6": ("", rb"\s*+(?:>>digraph6<<|&[?-~]++\s*+\Z)"),
-    "SteinLib STP": ("", rb"\s*+(?:33D32945 STP|section[ \t]++graph\s++nodes[ \t]++\d)"),
+    "SteinLib STP": ("", rb"\s*+33D32945 STP"),
     "TGF (Trivial Graph)": (".tgf", _is_tgf),
-    "GDF (GUESS)": ("", rb"\s*+(?:node|edge)def>"),
     "UCINET DL": (
         "",
         rb"\s*+dl[\s,]++(?:n[rcm]?\s*+=|n[ \t]++\d++\s++(?:format|data|lab)|format\b)",
@@ -81,6 +80,19 @@ _FOREIGN: dict[str, tuple[str, bytes | Callable[[bytes], bool]]] = {
     "NetworkX text drawing": ("", "(?:╟|╙)(?:── |\n)|\\+-- ".encode()),
 }
 _HYPERGRAPH = rb"(?:\s*+c[^\n]*+\n)*+\s*+p[ \t]++htd[ \t]++\d"
+#: The keywords of such formats, which count below a title or comments too.
+_KEYWORDS = {
+    "GDF (GUESS)": rb"(?:node|edge)def>",
+    "UCINET DL": rb"format[ \t]*+=[ \t]*+(?:fullmatrix|(?:edge|node)list[12])\b",
+    "SteinLib STP": rb"section[ \t]++graph\s++nodes[ \t]++\d",
+    "Network Workbench": rb"\*(?:un)?directededges\b",
+    "VNA (NetDraw)": rb"\*tie data\b",
+}
+
+
+def has_line(source: Source, start: bytes) -> bool:
+    """Whether one of the first few thousand lines starts so."""
+    return bool(re.search(rb"(?i)\n[ \t]*+(?:%s)" % start, b"\n" + source.head.raw[: 1 << 16]))
 
 
 def refuse_by_name(source: Source) -> None:
@@ -93,11 +105,12 @@ def refuse_by_name(source: Source) -> None:
             "this is a PACE hypergraph (`p htd`), which is not read; convert it to hMETIS, "
             "whose lines do not start with the hyperedge's number"
         )
+    names = [name for name, keyword in _KEYWORDS.items() if has_line(source, keyword)]
     for name, (suffix, sign) in _FOREIGN.items():
-        if source.suffix == suffix != "" or (
-            sign(raw) if callable(sign) else re.match(sign, raw, re.IGNORECASE)
-        ):
-            raise source.head.error(
-                f"this is in the {name} format, which is not read; convert it to GraphML, or pass "
-                "--format edgelist if it is an edge list"
-            )
+        is_signed = sign(raw) if callable(sign) else re.match(sign, raw, re.IGNORECASE)
+        names += [name] * bool(is_signed or source.suffix == suffix != "")
+    if names:
+        raise source.head.error(
+            f"this is in the {names[0]} format, which is not read; convert it to GraphML, or pass "
+            "--format edgelist if it is an edge list"
+        )

@@ -3,31 +3,23 @@
 Where the shape allows two readings, the user is told which was taken, or asked to choose.
 """
 
-import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from itertools import islice
 from numbers import Integral, Number
 from typing import Any
 
 import numpy as np
 
 from lovasz.errors import InputError
+from lovasz.graphs.columns import Column
+from lovasz.graphs.end_columns import likely_ends, named_ends, rival_ends, word_of
 from lovasz.graphs.graph import Graph
-from lovasz.graphs.reading import Reading, node_names
+from lovasz.graphs.reading import Reading, is_missing, node_names
 from lovasz.graphs.weights import as_numbers
 
-_NOUN = "(?:node|vertex|id|name|label)*"
-#: The names of the two columns of ends, in lower case and without punctuation.
-_ENDS = [
-    [re.compile(f"{_NOUN}(?:{end}){_NOUN}") for end in ends]
-    for ends in (
-        ("source|src|from|origin", "target|tgt|dst|dest|destination|to"),
-        ("tail", "head"),
-        ("u", "v"),
-        ("(?:node|vertex|id|name|v)[1a]", "(?:node|vertex|id|name|v)[2b]"),
-    )
-]
-_ROW_NUMBERS = re.compile("(?:edge|row)?(?:id|index)|unnamed0|")
+#: Columns are judged by this many of their values.
+_SAMPLE_ROWS = 120
 _AS_MATRIX = "pass an adjacency matrix as scipy.sparse.csr_array(matrix)"
 
 
@@ -64,7 +56,7 @@ def _from_frame(frame: Any, names: list[Any], reading: Reading) -> Graph:
     if len(frame) == len(names) and set(map(str, frame.index)) == set(map(str, names)):
         # Rows and columns that are merely counted agree in any square table.
         is_counted = type(frame.index).__name__ == "RangeIndex"
-        is_mirrored = frame.equals(frame.T) and (np.diagonal(frame) == 0).all()
+        is_mirrored = frame.equals(frame.T) and (np.diagonal(_filled(frame, 1)) == 0).all()
         is_large = len(names) > 3 and not is_counted
         if not is_unnamed or is_large or is_mirrored and (len(names) > 2 or not is_counted):
             return _from_adjacency_frame(frame, reading)
@@ -81,56 +73,61 @@ def _from_frame(frame: Any, names: list[Any], reading: Reading) -> Graph:
 
 def _from_adjacency_frame(frame: Any, reading: Reading) -> Graph:
     places = {str(name): place for place, name in enumerate(frame.columns)}
-    cells = np.asarray(frame.fillna(0))[:, [places[str(name)] for name in frame.index]]
+    cells = _filled(frame, 0)[:, [places[str(name)] for name in frame.index]]
     values = as_numbers(cells.ravel()).reshape(cells.shape)
     if np.isnan(values).any():
         raise InputError("this table names its rows as its columns, but is no matrix of numbers")
     return reading.of_entries(list(frame.index), np.argwhere(values), values[values != 0])
 
 
-def _plain(name: Any) -> str:
-    return re.sub(r"[\W_]", "", str(name).lower())
-
-
-def _named_ends(names: Sequence[Any]) -> list[int]:
-    for ends in _ENDS:
-        found = [
-            [at for at, name in enumerate(names) if end.fullmatch(_plain(name))] for end in ends
-        ]
-        if len(found[0]) == len(found[1]) == 1:
-            return sorted(found[0] + found[1])
-    return []
+def _filled(frame: Any, value: int) -> np.ndarray:
+    """The cells, with this value in the gaps. `fillna` takes no number for a column of strings."""
+    return np.where(frame.isna(), value, frame.to_numpy())
 
 
 def _from_columns(names: list[Any], columns: list[Any], reading: Reading) -> Graph:
     if reading.is_named and reading.key not in names:
         raise InputError(f"there is no column {reading.key!r:.40}; there are {names!r:.200}")
-    keys = names if reading.is_named else [_plain(name).removesuffix("s") for name in names]
+    keys = names if reading.is_named else [word_of(name).removesuffix("s") for name in names]
     weight = keys.index(reading.key) if reading.key in keys else None
-    ends, notes = _named_ends(names), []
+    notes = []
     if weight is not None and len(names) == 2:
         notes.append(f"took the column {names[weight]!r:.40} for nodes, since there is no third")
         weight = None
     others = [at for at in range(len(names)) if at != weight]
-    if not ends:
-        likely = [at for at in others if not _ROW_NUMBERS.fullmatch(_plain(names[at]))]
-        ends = likely if len(likely) >= 2 else others
-        if len(ends) == 3 and _is_relation(*(node_names(columns[at]) for at in ends)):
-            ends = ends[::2]
-        if len(others) > 2:
-            notes.append(
-                f"took the columns {names[ends[0]]!r:.40} and {names[ends[1]]!r:.40} as the ends; "
-                "to choose, name two columns source and target"
-            )
-    if len(ends) < 2:
+    if len(others) < 2:
         raise InputError(f"a table of edges needs two columns of nodes, and has {names!r:.200}")
+    chosen, is_clear = _end_columns([names[at] for at in others], [columns[at] for at in others])
+    ends = sorted(others[at] for at in chosen)
+    if not is_clear:
+        notes.append(
+            f"took the columns {names[ends[0]]!r:.40} and {names[ends[1]]!r:.40} as the ends; "
+            "to choose, name two columns source and target"
+        )
     weights = None if weight is None else columns[weight]
-    tails, heads = (columns[at] for at in ends[:2])
+    tails, heads = (columns[at] for at in ends)
     options = {"name": "the table", "notes": notes}
     if all(hasattr(c, "__array__") and np.asarray(c).dtype.kind in "if" for c in (tails, heads)):
         return reading.of_array(np.column_stack([tails, heads]), weights, **options)
     pairs = list(zip(node_names(tails), node_names(heads), strict=True))
     return reading.of_pairs(pairs, weights, **options)
+
+
+def _end_columns(names: list[Any], columns: list[Any]) -> tuple[tuple[int, int], bool]:
+    """The places of the ends, and whether the names leave no doubt about them."""
+
+    def column(at: int) -> Column:
+        return Column(["" if is_missing(v) else str(v) for v in islice(columns[at], _SAMPLE_ROWS)])
+
+    named = named_ends(names, numbered=True)
+    ends = named or likely_ends(names) or (0, 1)
+    if rival := rival_ends(names, column, ends):
+        return rival.ends if rival.sure else ends, False
+    tail, middle = ends
+    is_triple = not named and middle + 2 == len(names) == tail + 3
+    if is_triple and _is_relation(*map(node_names, columns[tail:])):
+        ends = tail, middle + 1
+    return ends, bool(named) or len(names) == 2
 
 
 def _from_array(array: np.ndarray, reading: Reading) -> Graph:
@@ -236,7 +233,7 @@ def _from_mapping(value: Mapping[Any, Any], reading: Reading) -> Graph:
     entries = [each if isinstance(each, Mapping) else list(each) for each in entries]
     inner = [other for each in entries for other in each]
     names_a_key = any(isinstance(other, Hashable) and other in value for other in inner)
-    if not names_a_key and len(set(map(len, entries))) == 1 and _named_ends(names):
+    if not names_a_key and len(set(map(len, entries))) == 1 and named_ends(names, numbered=True):
         columns = [list(each.values()) if isinstance(each, Mapping) else each for each in entries]
         return _from_columns(names, columns, reading)
     if not names_a_key and "edges" in value and set(names) <= {"nodes", "vertices", "edges"}:

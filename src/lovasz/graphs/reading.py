@@ -89,7 +89,7 @@ class Reading:
         options.setdefault("name", "the edges")
         ends = list(chain.from_iterable(pairs))
         if self._lacks_ends(ends):
-            present = [[end for end in pair if not _is_missing(end)] for pair in pairs]
+            present = [[end for end in pair if not is_missing(end)] for pair in pairs]
             count = sum(len(row) < 2 for row in present)
             note = (
                 f"{count:,} row{'s' * (count != 1)} with a missing end (None or NaN) gave no edge; "
@@ -108,7 +108,7 @@ class Reading:
 
     def _lacks_ends(self, ends: list[Any]) -> bool:
         is_plain = set(map(type, ends)) <= {int, str}
-        return not self.keep_na and not is_plain and any(map(_is_missing, ends))
+        return not self.keep_na and not is_plain and any(map(is_missing, ends))
 
 
 def node_names(column: Any) -> list[Any]:
@@ -118,8 +118,8 @@ def node_names(column: Any) -> list[Any]:
         return list(column) if array is None else array.tolist()
     # A column that can mark missing integers knows them exactly.
     values = column.to_list() if hasattr(column, "to_list") else array.tolist()
-    return [math.nan if _is_missing(v) else int(v) if v % 1 == 0 else v for v in values]
+    return [math.nan if is_missing(v) else int(v) if v % 1 == 0 else v for v in values]
 
 
-def _is_missing(end: Any) -> bool:
+def is_missing(end: Any) -> bool:
     return type(end).__name__ in _NA_TYPES or isinstance(end, float | np.floating) and end != end

@@ -20,13 +20,15 @@ def simplified(
     two_way: bool = False,
     lone: int = 0,
     notes: Sequence[str] = (),
+    of_file: bool = False,
     **placement: Any,
 ) -> Graph:
     """`Graph.from_edges`, with a warning on rank 0 that counts what was changed.
 
     `arcs` of this rank's entries were directed. With `two_way` the input is an adjacency
     structure, in which an edge stands once at each end, and an entry without its mirror is an arc.
-    `lone` of the entries only name a node, as a loop. `notes` join the warning.
+    `lone` of the entries only name a node, as a loop. `notes` join the warning. `of_file` adds one
+    if there are no edges, which is how a misread file often looks.
 
     Edges with different `weights` join it too, but cause none: most runs ignore weights, and one
     that uses them is warned by `checked_weights`.
@@ -50,6 +52,8 @@ def simplified(
     ]
     if changes:
         notes = [f"read as a simple undirected graph: {', '.join(changes)}", *notes]
+    if of_file and not graph.edges:
+        notes = [*notes, "there are no edges in it (if there should be, check --format)"]
     if notes and (conflicts := graph.report_conflicts()):
         notes = [*notes, conflicts]
     if notes and graph.ranks.rank == 0:

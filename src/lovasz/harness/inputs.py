@@ -23,6 +23,7 @@ def read(
     header: bool | None = None,
     separator: str | None = None,
     columns: str | None = None,
+    select: str | int | None = None,
     weights: str | bool | None = None,
     keep_na: bool | None = None,
     colors: int | None = None,
@@ -43,6 +44,8 @@ def read(
         What stands between two fields of an edge list. By default that is detected.
     columns : str, optional
         The two columns of an edge list that hold the nodes, as in "2,3" or "source,target".
+    select : str or int, optional
+        The name or the number, from 1, of a network in a Pajek project file that has several.
     weights : str or False, optional
         The column or attribute that holds a graph's weights, or False to drop them. The default is
         `weight`, or what the format defines.
@@ -77,7 +80,7 @@ def read(
     """
     if not is_path(path):
         raise InputError(f"read takes the path of a file, not a {type(path).__name__}")
-    table = {"header": header, "separator": separator, "columns": columns}
+    table = {"header": header, "separator": separator, "columns": columns, "select": select}
     own: dict[str, Any] = {**table, "colors": colors, "accept_truncated": accept_truncated or None}
     own = given_options({**own, "weights": weights, "keep_na": keep_na})
     return formats.read(path, format=format, ranks=ranks_of(comm), encoding=encoding, **own)

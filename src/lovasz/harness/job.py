@@ -45,6 +45,7 @@ class RunOptions(Options, total=False):
     header: bool | None
     separator: str | None
     columns: str | None
+    select: str | int | None
     weights: str | bool | None
     #: Short for `weights=False`.
     no_weights: bool | None
@@ -53,7 +54,7 @@ class RunOptions(Options, total=False):
 
 #: Imported for `report=` alone, and by name, since it lies further down the layers.
 _REPORTS = "lovasz.reports.report"
-_READING = ("format", "encoding", "header", "separator", "columns", *GRAPH_OPTIONS)
+_READING = ("format", "encoding", "header", "separator", "columns", "select", *GRAPH_OPTIONS)
 
 
 class Job:

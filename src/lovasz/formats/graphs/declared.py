@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from lovasz.formats.graphs.numbered import file_graph
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.fields import NO_INTEGER, integers
 from lovasz.formats.text.names import NameTable, spans_of
 from lovasz.graphs import Graph, Labels
 from lovasz.graphs.labels import Numbers, Objects, Texts
 from lovasz.graphs.numbering import number_integers
-from lovasz.graphs.simple import simplified
 
 #: How deep lists and elements may be nested.
 MAX_DEPTH = 200
@@ -42,9 +42,7 @@ def declared_graph(
         names = distinct
     notes = text.encoding_notes() if names.blob.max(initial=0) > 127 else []
     tails, heads = numbers[::2], numbers[1::2]
-    return simplified(
-        nodes, tails, heads, name=text.name, notes=notes, labels=_plainest(names), **options
-    )
+    return file_graph(text, nodes, tails, heads, notes=notes, labels=_plainest(names), **options)
 
 
 def named_graph(
@@ -76,9 +74,7 @@ def named_graph(
         )
         options["two_way"] = bool(np.isin(forward[tails < heads], backward).any())
     notes = [*notes, *(text.encoding_notes() if texts.blob.max(initial=0) > 127 else [])]
-    return simplified(
-        len(places), tails, heads, name=text.name, notes=notes, labels=labels, **options
-    )
+    return file_graph(text, len(places), tails, heads, notes=notes, labels=labels, **options)
 
 
 def check_declared(text: Text, ids: Sequence[str], ends: Iterable[str]) -> None:
@@ -99,13 +95,13 @@ def _numbered(text: Text, *spans: np.ndarray) -> tuple[np.ndarray, Texts]:
     names = table.labels()
     if (names.blob == ord("&")).any():
         # One name can be escaped in several ways.
-        blob, offsets = Objects([_unescaped(name) for name in names]).encoded()
+        blob, offsets = Objects([unescaped(name) for name in names]).encoded()
         table = NameTable(csv=False)
         numbers, names = table.add(blob, spans_of(offsets))[numbers], table.labels()
     return numbers, names
 
 
-def _unescaped(name: str) -> str:
+def unescaped(name: str) -> str:
     def character(found: re.Match[str]) -> str:
         decimal, hexadecimal, word = found.groups()
         code = (

@@ -9,12 +9,11 @@ from typing import BinaryIO
 import numpy as np
 
 from lovasz.errors import InputError
-from lovasz.formats.graphs.numbered import check_node_count
+from lovasz.formats.graphs.numbered import check_node_count, file_graph
 from lovasz.formats.text.decoded import Text
 from lovasz.formats.text.reading import Reading
 from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph
-from lovasz.graphs.simple import simplified
 from lovasz.runtime.native import Array, kernel
 
 #: graph6 spends a bit on every pair of nodes, so larger graphs are not written in it.
@@ -50,14 +49,14 @@ def parse(text: Text, reading: Reading) -> Graph:
         width = (nodes - 1).bit_length()
         tails, heads = np.empty((2, 6 * len(body) // (width + 1)), np.int32)
         count = _unpack(body, nodes, width, tails, heads)
-        return simplified(nodes, tails[:count], heads[:count], name=text.name)
+        return file_graph(text, nodes, tails[:count], heads[:count])
     filled = np.flatnonzero(body)
     byte, bit = np.nonzero(np.unpackbits(body[filled, None], axis=1)[:, 2:])
     pairs = 6 * filled[byte] + bit
     firsts = np.cumsum(np.arange(nodes + 1)) - np.arange(nodes + 1)  # each column's first pair
     pairs = pairs[pairs < firsts[-1]]
     heads = np.searchsorted(firsts, pairs, side="right") - 1
-    return Graph.from_edges(nodes, pairs - firsts[heads], heads)
+    return file_graph(text, nodes, pairs - firsts[heads], heads)
 
 
 def _size(word: bytes) -> tuple[int, int]:

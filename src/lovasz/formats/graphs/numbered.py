@@ -57,7 +57,11 @@ def pairs(rows: IntegerLines, nodes: int) -> tuple[np.ndarray, np.ndarray]:
 def numbered_graph(
     text: Text, nodes: int, tails: np.ndarray, heads: np.ndarray, **options: Any
 ) -> Graph:
-    return simplified(nodes, tails, heads, name=text.name, labels=range(1, nodes + 1), **options)
+    return file_graph(text, nodes, tails, heads, labels=range(1, nodes + 1), **options)
+
+
+def file_graph(text: Text, nodes: int, *ends: np.ndarray, **options: Any) -> Graph:
+    return simplified(nodes, *ends, name=text.name, of_file=True, **options)
 
 
 def write_pairs(graph: Graph, stream: BinaryIO, prefix: bytes = b"", *, flip: bool = False) -> None:

@@ -2,16 +2,23 @@
 
 import math
 import re
+import unicodedata
+from contextlib import suppress
 
 import numpy as np
 
 from lovasz.formats.text.decoded import Text
 from lovasz.formats.text.fields import NO_INTEGER, integers
 from lovasz.runtime.native import Array, kernel
+from lovasz.runtime.ranks import SINGLE, Ranks
 
 #: Each is exact as a float, so one division by it rounds correctly.
 _POWERS = np.array([float(10**exponent) for exponent in range(23)])
 _THOUSANDS = re.compile(rb"[-+]?[1-9]\d{0,2},\d{3}")
+#: Groups of thousands, and perhaps decimals after another mark.
+_GROUPED = re.compile(rb"([-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+#: What `decimal_marks` gives. `1.200` and `1,200` are open: their mark may part the thousands.
+_POINT, _COMMA, _OPEN_POINT, _OPEN_COMMA = 1, 2, 3, 4
 
 
 def numbers(text: Text, spans: np.ndarray, *, decimal_comma: bool = False) -> np.ndarray:
@@ -20,7 +27,7 @@ def numbers(text: Text, spans: np.ndarray, *, decimal_comma: bool = False) -> np
     if whole.min(initial=0) != NO_INTEGER:
         return whole
     values = np.empty(len(whole))
-    _short_decimals(text.data, spans, _POWERS, values)
+    _short_decimals(text.data, spans, ord("," if decimal_comma else "."), _POWERS, values)
     starts, stops = spans[::2], spans[1::2]
     rest = np.flatnonzero(np.isnan(values) & (stops > starts))
     raw = text.raw
@@ -33,13 +40,72 @@ def numbers(text: Text, spans: np.ndarray, *, decimal_comma: bool = False) -> np
 
 
 def number(word: bytes, *, decimal_comma: bool = False) -> float:
-    if decimal_comma or not _THOUSANDS.fullmatch(word):
-        word = word.replace(b",", b".")
-    try:
-        # Fortran writes the exponent of a double with D, and typesetters have their own minus.
-        return float(word.lower().replace(b"d", b"e").replace("−".encode(), b"-"))
-    except ValueError:
+    if not decimal_comma and _THOUSANDS.fullmatch(word):
         return math.nan
+    with suppress(ValueError):
+        return float(word.replace(b",", b"."))
+    word = unicodedata.normalize("NFKC", word.decode(errors="replace")).replace("−", "-").encode()
+    if found := re.fullmatch(rb"\((\d[^()]*)\)|(\d.*)-", word):  # as accountants write it
+        word = b"-" + (found[1] or found[2])
+    if (found := _GROUPED.fullmatch(word)) and not re.fullmatch(rb"[-+\d]+[.,]\d+", word):
+        word = found[1].replace(found[2], b"") + b"." + (found[3] or b"")
+    with suppress(ValueError):  # Fortran writes the exponent of a double with D.
+        return float(word.lower().replace(b"d", b"e").replace(b",", b"."))
+    return math.nan
+
+
+def decimal_marks(text: Text, spans: np.ndarray) -> np.ndarray:
+    """What each number shows of the decimal mark; 0 for nothing."""
+    marks = np.zeros(len(spans) // 2, np.int8)
+    _decimal_marks(text.data, spans, marks)
+    return marks
+
+
+def settle(
+    values: np.ndarray, marks: np.ndarray, separator: str, ranks: Ranks = SINGLE, grouped: str = ""
+) -> list[str]:
+    """Give the open numbers of a column the decimal mark of its others, and say so. Collective.
+
+    `values` has them as decimals, and is changed. `grouped` is a whole number from beside them.
+    """
+    marks = marks * ~np.isnan(values)
+    point, comma, *opens = (ranks.any((marks == mark).any()) for mark in range(1, 5))
+    point, comma, notes = point or "," in grouped, comma or "." in grouped, []
+    for mark, sign, is_decimal, is_other in (
+        (_OPEN_POINT, ".", point, comma),
+        (_OPEN_COMMA, ",", comma, point),
+    ):
+        if not opens[mark - _OPEN_POINT] or (is_decimal and not is_other):
+            continue
+        is_open = marks == mark
+        value = next(each[0] for each in ranks.allgather(values[is_open][:1].tolist()) if each)
+        word, whole = repr(f"{value:.3f}".replace(".", sign)), round(1000 * value)
+        if is_other and not is_decimal:
+            values[is_open] = np.round(1000 * values[is_open])
+            notes.append(
+                f"read {word} as {whole}, since other numbers there have another decimal mark"
+            )
+        elif is_other or all(opens) or (sign == "," and separator != ";"):
+            values[is_open] = math.nan
+            notes.append(
+                f"{word} may be {value} or {whole}, so it is no number; write one of these"
+            )
+        # No program writes a needless 0 after the point in one number, and no point in another.
+        elif separator == ";" or (
+            ranks.any((np.round(1000 * values[is_open]) % 10 == 0).any())
+            and ranks.any(((marks == 0) & ~np.isnan(values)).any())
+        ):
+            notes.append(f"read {word} as {value} (if it is {whole}, write it so)")
+    return notes
+
+
+def column_of_words(words: list[str], separator: str) -> tuple[np.ndarray, list[str]]:
+    """The numbers by one decimal convention, and notes about it."""
+    text = Text("\n".join([*words, ""]).encode(), "")
+    stops = np.flatnonzero(text.data == 10)
+    spans = np.column_stack([np.append(0, stops + 1)[:-1], stops]).ravel()
+    values = numbers(text, spans, decimal_comma=True)
+    return values, settle(values, decimal_marks(text, spans), separator)
 
 
 def column(text: Text, start: int, lines: np.ndarray, index: int) -> np.ndarray | None:
@@ -75,7 +141,7 @@ def stands_at(data: np.ndarray, at: int, word: np.ndarray, start: int, stop: int
 
 
 @kernel
-def _short_decimals(data: Array, spans: Array, powers: Array, values: Array) -> None:
+def _short_decimals(data: Array, spans: Array, mark: int, powers: Array, values: Array) -> None:
     for i in range(len(values)):
         at, stop = spans[2 * i], spans[2 * i + 1]
         sign = -1 if at < stop and data[at] == 45 else 1
@@ -85,13 +151,36 @@ def _short_decimals(data: Array, spans: Array, powers: Array, values: Array) -> 
         while at < stop and digits < 15:
             if 48 <= data[at] <= 57:
                 value, digits = 10 * value + (data[at] - 48), digits + 1
-            elif data[at] == 46 and point < 0:
+            elif data[at] in (46, mark) and point < 0:
                 point = digits
             else:
                 break
             at += 1
         scale = powers[digits - point if point >= 0 else 0]
         values[i] = sign * value / scale if at == stop and digits > 0 else math.nan
+
+
+@kernel
+def _decimal_marks(data: Array, spans: Array, marks: Array) -> None:
+    for i in range(len(marks)):
+        start, stop = spans[2 * i], spans[2 * i + 1]
+        while start < stop and not 48 <= data[start] <= 57 and data[start] | 2 != 46:
+            start += 1
+        while start < stop and not 48 <= data[stop - 1] <= 57:
+            stop -= 1
+        last = count = 0
+        is_mixed = False
+        for at in range(start, stop):
+            if data[at] | 2 == 46:  # a comma or a point
+                is_mixed = count > 0 and data[at] != data[last]
+                count, last = count + 1, at
+        if count:
+            is_point = (data[last] == 46) == (
+                count == 1 or is_mixed
+            )  # a repeated mark parts thousands
+            is_open = count == 1 and 0 < last - start <= 3 and stop - last == 4
+            is_open = is_open and data[start] != 48 and 48 <= data[last + 2] <= 57
+            marks[i] = (_POINT if is_point else _COMMA) + 2 * int(is_open)
 
 
 @kernel

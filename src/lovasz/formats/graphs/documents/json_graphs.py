@@ -8,23 +8,28 @@ import csv
 import io
 import re
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 from lovasz.errors import InputError
 from lovasz.formats.graphs.declared import MAX_DEPTH, check_declared, named_graph
 from lovasz.formats.graphs.tables import edgelist
-from lovasz.formats.graphs.tables.headers import named_ends
 from lovasz.formats.text.decoded import Text
 from lovasz.formats.text.reading import Reading
 from lovasz.formats.text.source import Source
 from lovasz.formats.text.strict_json import parse_json
 from lovasz.graphs import Graph
+from lovasz.graphs.columns import is_number
 from lovasz.graphs.containers import are_neighbors
+from lovasz.graphs.end_columns import named_ends
 
 #: Parsed JSON takes about twenty times its size in memory, and a parsed literal ten times that.
 MAX_BYTES, MAX_LITERAL_BYTES = 1 << 29, 1 << 24
 
 _WRAPPER = re.compile("graph|network|data|matrix|adj(?:acency)?(?:_?(?:list|matrix))?", re.I)
+_NEIGHBORS = re.compile("neighbou?rs|adj(?:acent|acency|acencies)?|connections|links|edges", re.I)
+_NEIGHBOR_KEYS = ("target", "to", "neighbor", "node", "id", "name")
+_PARTS = {"nodes", "vertices", "links", "edges"}
 _FORMS = 'this JSON is no graph; write "nodes" and "links", a list of pairs, or neighbors by node'
 
 
@@ -71,6 +76,13 @@ def _literal(text: Text) -> Any:
 
 def _graph(text: Text, reading: Reading, value: Any) -> Graph:
     if not isinstance(value, dict):
+        are_objects = value and all(isinstance(row, dict) and "nodes" not in row for row in value)
+        if are_objects and all(
+            isinstance(row.get("data"), dict) and not named_ends([*row]) for row in value
+        ):
+            return _node_link(text, reading, _grouped(value))
+        if are_objects and all(_neighbors(r) is not r and _id(r, None) is not None for r in value):
+            return _by_neighbors(text, reading, [(_id(row, None), row) for row in value])
         if all(isinstance(row, list) for row in value) and are_neighbors(value):
             links: list[Any] = [
                 (node, other, {}) for node, row in enumerate(value) for other in row
@@ -79,15 +91,22 @@ def _graph(text: Text, reading: Reading, value: Any) -> Graph:
             nodes = list(range(len(value)))
             return _linked(text, reading, nodes, links, either_way=True, notes=[note])
         return _table(text, reading, value)
+    if _names_only_keys(value):  # even if a node is called "graph" or "edges"
+        return _by_key(text, reading, value)
     if len(value) == 1 and _WRAPPER.fullmatch(str(key := next(iter(value)))):
+        if str(key).lower().startswith("adj") and isinstance(value[key], dict):
+            return _by_neighbors(text, reading, list(value[key].items()))
         return _graph(text, reading, value[key])
+    if isinstance(value.get("elements"), list) and not {"links", "edges"} & set(value):
+        return _node_link(text, reading, _grouped(value["elements"]))
     if isinstance(value.get("graphs"), list) and "nodes" not in value:
         if len(value["graphs"]) > 1:
             raise text.error("there is a second graph; keep one in the file")
         value = value["graphs"][0]
     for wrapper in ("graph", "elements"):  # of the JSON Graph Format, and of Cytoscape
-        if isinstance(value.get(wrapper), dict) and not {"nodes", "links", "edges"} & set(value):
-            value = value | value[wrapper]
+        inner = value[wrapper] if isinstance(value.get(wrapper), dict) else {}
+        if _PARTS.intersection(inner) and _PARTS.isdisjoint(value):
+            value = value | inner
     if {"nodes", "adjacency"} <= set(value) or {"id", "children"} <= set(value):
         return _by_networkx(text, reading, value)
     if {"links", "edges"} & set(value):
@@ -106,43 +125,98 @@ def _graph(text: Text, reading: Reading, value: Any) -> Graph:
     return _by_key(text, reading, value)
 
 
+def _names_only_keys(value: dict[Any, Any]) -> bool:
+    """Whether all that the keys hold is some of these keys."""
+    return any(value.values()) and all(
+        isinstance(each, list | dict) and all(isinstance(k, str) and k in value for k in each)
+        for each in value.values()
+    )
+
+
+def _grouped(elements: list[Any]) -> dict[str, list[Any]]:
+    """Cytoscape's flat array, in which an element without a group is an edge if it has a source."""
+    groups: dict[str, list[Any]] = {"nodes": [], "edges": []}
+    for element in elements:
+        is_edge = {"source", "target"} <= set(_unwrapped(element))
+        groups[element.get("group", "edges" if is_edge else "nodes")].append(element)
+    return groups
+
+
 def _by_key(text: Text, reading: Reading, value: dict[Any, Any]) -> Graph:
     """An object of columns, of rows, or of each node's neighbors."""
     keys, inner = list(value), list(value.values())
-    are_columns = len(keys) > 1 and [*map(str, keys[:2])] in (["u", "v"], ["node1", "node2"])
-    are_columns = are_columns and not any(key in each for key in keys[:2] for each in inner)
-    if ends := named_ends(list(map(str, keys))) or ((0, 1) if are_columns else None):
-        if all(isinstance(each, list) for each in inner):
+    ends = named_ends(keys, numbered=True)
+    if ends and all(isinstance(each, list) for each in inner):
+        if named_ends(keys) or not any(keys[end] in each for end in ends for each in inner):
             return _table(text, reading, list(zip(*inner, strict=True)), keys)
-        if not isinstance(inner[ends[0]], list | dict):  # a file of one record
-            return _table(text, reading, [value])
+    elif ends and not isinstance(inner[ends[0]], list | dict):  # a file of one record
+        return _table(text, reading, [value])
+    are_alike = all(isinstance(e, dict) and e and e.keys() == inner[0].keys() for e in inner)
+    if inner and are_alike and (found := _as_table(value)):
+        return _table(text, reading, *found)
+    return _by_neighbors(text, reading, list(value.items()))
+
+
+def _as_table(value: dict[Any, Any]) -> tuple[Any, list[Any], list[str]] | None:
+    """The rows, header and notes, if these objects with equal keys are rows or columns."""
+    keys, names = list(value), list(next(iter(value.values())))
+    rows = [[each[name] for name in names] for each in value.values()]
     if (
-        len(keys) > 0
-        and all(isinstance(each, dict) and list(each) == list(inner[0]) for each in inner)
-        and inner[0]
-        and (len(inner[0]) > 1 or not str(keys[0]).isdigit() or str(keys[0]) == "0")
-        and not any(isinstance(cell, dict) for cell in inner[0].values())
+        any(isinstance(cell, dict) for cell in rows[0])
+        or _neighbors(value[keys[0]]) is not value[keys[0]]
     ):
-        rows = [list(each.values()) for each in inner]
-        if list(inner[0]) == keys and not any(isinstance(cell, str) for cell in rows[0]):
-            return _table(
-                text, reading, [[k, *row] for k, row in zip(keys, rows, strict=True)], ["", *keys]
-            )
-        # pandas numbers the rows, and where it numbers the columns too, they are few.
-        numbered = [all(str(key).isdigit() for key in each) for each in (keys, inner[0])]
-        if not numbered[1] or (numbered[0] and len(keys) > max(len(inner[0]), 3)):
-            return _table(text, reading, inner)
-        return _table(text, reading, list(zip(*rows, strict=True)), keys)
-    links = []
-    for node, neighbors in value.items():
+        return None
+    if set(names) == set(keys) and not any(isinstance(cell, str) for cell in rows[0]):
+        return [[key, *row] for key, row in zip(keys, rows, strict=True)], ["", *names], []
+    tables: list[Any] = [(keys, names, list(zip(*rows, strict=True))), (names, keys, rows)]
+    if not str(names[0]).isdigit():  # then these are records
+        tables.reverse()
+    # A header has words rather than numbers, and is short.
+    tables.sort(key=lambda each: (str(each[0][0]).isdigit(), len(each[0]) > 3))
+    for header, _, table in tables:
+        if named_ends(header, numbered=True):
+            return table, header, []
+    for header, index, table in tables:
+        has_words = all(any(isinstance(c, str) and not is_number(c) for c in r) for r in table)
+        has_words = has_words and sum(isinstance(c, str) for row in table for c in row) > 1
+        # pandas numbers the rows, and it numbers columns that have no names from 0.
+        words = [*map(str, header)]
+        is_header = not words[0].isdigit() or words == [*map(str, range(len(words)))]
+        is_indexed = all(str(key).isdigit() for key in index)
+        if len(header) > 1 and is_header and (is_indexed or has_words):
+            doubt = 'read it as a table (for neighbors with weights, write {"adjacency": ...})'
+            return table, header, [doubt] * (not has_words)
+    return None
+
+
+def _neighbors(entry: Any) -> Any:
+    """What an object like `{"color": "red", "neighbors": [...]}` lists, or else the entry."""
+    named = entry.items() if isinstance(entry, dict) else ()
+    found = (v for k, v in named if isinstance(v, list | dict) and _NEIGHBORS.fullmatch(str(k)))
+    return next(found, entry)
+
+
+def _by_neighbors(text: Text, reading: Reading, lists: list[tuple[Any, Any]]) -> Graph:
+    """A neighbor is a name, `name: weight`, `[name, weight]`, or an object with its name."""
+    links, names = [], {_name(node) for node, _ in lists}
+    for node, entry in lists:
+        is_plain = isinstance(entry, dict) and names.issuperset(entry)
+        neighbors = entry if is_plain else _neighbors(entry) or []
         if isinstance(neighbors, str):
             raise text.error(_FORMS)
         for other in neighbors:
             about = neighbors[other] if isinstance(neighbors, dict) else {}
-            if isinstance(other, list) and len(other) == 2 and _name(other) not in value:
+            if isinstance(other, dict):
+                found = [(other[key], other) for key in _NEIGHBOR_KEYS if key in other][:1]
+                ((other, about),) = found or other.items()
+            elif isinstance(other, list | tuple) and len(other) == 2 and _name(other) not in names:
                 other, about = other
-            links.append((node, other, about if isinstance(about, dict) else {"weight": about}))
-    return _linked(text, reading, keys, links, either_way=True)
+            if isinstance(about, list):
+                raise text.error(_FORMS)
+            about = about if isinstance(about, dict) else {"weight": about}
+            is_multiple = about and all(isinstance(each, dict) for each in about.values())
+            links += [(node, other, each) for each in (about.values() if is_multiple else [about])]
+    return _linked(text, reading, [node for node, _ in lists], links, either_way=True)
 
 
 def _by_networkx(text: Text, reading: Reading, value: dict[str, Any]) -> Graph:
@@ -171,7 +245,7 @@ def _node_link(text: Text, reading: Reading, value: dict[str, Any]) -> Graph:
             continue
         link = _unwrapped(link)
         keys = list(link)
-        if (found := named_ends(keys)) is None:
+        if (found := named_ends(keys, numbered=True)) is None:
             raise text.error('a link has no "source" and "target"; add them')
         tail, head = (link.pop(keys[end]) for end in found)
         links.append((*(_id(end, None) for end in (tail, head)), link))
@@ -228,7 +302,13 @@ def _linked(
     return named_graph(text, map(_name, nodes), ends, weights=weights, **options)
 
 
-def _table(text: Text, reading: Reading, rows: Any, header: list[Any] | None = None) -> Graph:
+def _table(
+    text: Text,
+    reading: Reading,
+    rows: Any,
+    header: list[Any] | None = None,
+    notes: Sequence[str] = (),
+) -> Graph:
     if rows and all(isinstance(row, dict) for row in rows):
         if any("links" in row or "edges" in row for row in rows):
             raise text.error("this is a list of graphs; keep one in the file")
@@ -243,4 +323,4 @@ def _table(text: Text, reading: Reading, rows: Any, header: list[Any] | None = N
     for row in [header] * bool(header) + list(rows):
         writer.writerow(_name(cell) if isinstance(cell, list | tuple) else cell for cell in row)
     table = text.with_raw(stream.getvalue().encode(errors="replace"))
-    return edgelist.read(Source.of_table(table, reading), header=bool(header), separator=",")
+    return edgelist.read(Source.of_table(table, reading), notes, header=bool(header), separator=",")

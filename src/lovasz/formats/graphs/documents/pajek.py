@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.formats.graphs.declared import named_graph
+from lovasz.formats.graphs.declared import named_graph, unescaped
 from lovasz.formats.graphs.numbered import check_node_count, header_counts, numbered_graph
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.numbers import number
@@ -17,16 +17,20 @@ from lovasz.formats.text.reading import Reading
 from lovasz.graphs import Graph
 
 _HEADER = "a line like `*Vertices 34`"
-_LABEL = re.compile(rb'\s*\d+\s+(?:"(.*?)"(?!\S)|(\S+))')
+_LABEL = re.compile(rb'\s*\d+\s+(?:"((?:[^"\\]|\\.)*+|.*?)"(?!\S)|(\S+))')
 #: What a project file holds beside its network. Each has a `*Vertices` line of its own.
 _EXTRAS = (b"*partition", b"*vector", b"*permutation", b"*cluster", b"*hierarchy")
-_SECTIONS = (b"*vertices", b"*edges", b"*arcs", b"*edgeslist", b"*arcslist", b"*matrix")
+_SECTIONS = (b"*vertices", b"*edges", b"*arcs", b"*links", b"*edgeslist", b"*arcslist", b"*matrix")
+#: The number of an edge's relation, in a network that has several.
+_RELATION = re.compile(rb"^\s*\d+\s*:(?=\s*\d)")
 
 Lines = list[tuple[int, bytes]]
+#: A keyword, its position, its line and the lines below it.
+Section = tuple[bytes, int, bytes, Lines]
 
 
-def parse(text: Text, reading: Reading) -> Graph:
-    (_, position, header, vertices), *sections = _sections(text)
+def parse(text: Text, reading: Reading, select: str | int | None = None) -> Graph:
+    (_, position, header, vertices), *sections = _selected(text, select)
     nodes, *sides = header_counts(text, position, header.split(b"%")[0].split()[1:3], _HEADER)
     check_node_count(text, position, nodes)
 
@@ -40,13 +44,11 @@ def parse(text: Text, reading: Reading) -> Graph:
     arcs = 0
     for kind, position, _, lines in sections:
         before = len(edges)
-        if kind == b"*vertices":
-            raise text.error("this is a second network; keep one in the file", position)
         if kind == b"*matrix":
             edges += _matrix(text, position, lines, nodes, sides[0] if sides else 0)
             continue
         for at, line in lines:
-            first, *rest = line.split(b"%")[0].split()
+            first, *rest = _RELATION.sub(b"", line).split(b"%")[0].split()
             tail = node(first, at)
             if kind.endswith(b"list"):
                 edges += [(tail, node(word.removeprefix(b"-"), at), 1) for word in rest]
@@ -63,9 +65,9 @@ def parse(text: Text, reading: Reading) -> Graph:
     ends = table[:, :2].astype(np.int32)
     is_weighted = reading.weighted and (reading.weights or (table[:, 2] != 1).any())
     options: dict[str, Any] = {"weights": table[:, 2] if is_weighted else None, "arcs": arcs}
-    options["two_way"] = not sides and [kind for kind, *_ in sections] == [b"*matrix"]
+    options["two_way"] = not sides and {kind for kind, *_ in sections} == {b"*matrix"}
     found = ((node(line.split()[0], at), _LABEL.match(line)) for at, line in vertices)
-    labels = {place: (label[2] or label[1]).decode() for place, label in found if label}
+    labels = {place: _unescaped(label[2] or label[1]) for place, label in found if label}
     if len(set(labels.values())) == nodes:
         names = [labels[place] for place in range(nodes)]
         return named_graph(text, names, [names[end] for end in ends.ravel().tolist()], **options)
@@ -73,29 +75,55 @@ def parse(text: Text, reading: Reading) -> Graph:
     return numbered_graph(text, nodes, ends[:, 0], ends[:, 1], notes=notes, **options)
 
 
-def _sections(text: Text) -> list[tuple[bytes, int, bytes, Lines]]:
-    """Each section's keyword, position, first line and other lines."""
-    sections: list[tuple[bytes, int, bytes, Lines]] = []
-    is_extra = False
+def _unescaped(label: bytes) -> str:
+    """Pajek and igraph write a quote as its number, and NetworkX puts a backslash before it."""
+    escapes = r'\\(["\\])|&#\w+;'
+    return re.sub(escapes, lambda found: found[1] or unescaped(found[0]), label.decode())
+
+
+def _selected(text: Text, select: str | int | None) -> list[Section]:
+    """The sections of the only network, or of the one with this name or number."""
+    networks = _networks(text)
+    places = [i for i, (name, _) in enumerate(networks, 1) if select in (None, name)]
+    places = places or [i for i in range(1, len(networks) + 1) if str(select) == str(i)]
+    if len(places) != 1:
+        names = (f"{i} {quoted(name)}" for i, (name, _) in enumerate(networks[:20], 1))
+        raise text.error(f"choose a network by name or number with --select: {', '.join(names)}")
+    return networks[places[0] - 1][1]
+
+
+def _networks(text: Text) -> list[tuple[str, list[Section]]]:
+    """Each network's name and sections, the first of which has the vertices."""
+    networks: list[tuple[str, list[Section]]] = []
+    lines: Lines | None = None
+    name, unknown, is_extra = "", b"", False
     for position, line in text.lines():
         if not line.strip() or line.lstrip().startswith((b"%", b"#", b"/*")):
             continue
-        word = line.split()[0].lower()
+        word = re.split(rb"[\s:]", line.lstrip(), maxsplit=1)[0].lower()
         if word == b"*network" or word in _EXTRAS:
-            is_extra = word in _EXTRAS
+            name, lines = line.strip()[len(word) :].decode().strip(' \t"'), None
+            unknown, is_extra = b"", word in _EXTRAS
         elif is_extra:
             continue
-        elif not sections and word != b"*vertices":
-            raise text.error(f"expected {_HEADER}; add it, or try --format edgelist", position)
         elif word in _SECTIONS:
-            sections.append((word, position, line, []))
+            if word == b"*vertices":
+                networks.append((name, []))
+            elif not networks or (lines is None and len(networks[-1][1]) > 1):
+                raise text.error(f"expected {_HEADER}; add it, or try --format edgelist", position)
+            name, lines, unknown = "", [], b""
+            networks[-1][1].append((word, position, line, lines))
+        elif lines is None:
+            continue  # above the vertices, there are only titles, such as `*Description`
         elif word.startswith(b"*"):
-            raise text.error(f"the section {quoted(word)} is not read; remove it", position)
+            unknown = word
+        elif unknown:
+            raise text.error(f"the section {quoted(unknown)} is not read; remove it", position)
         else:
-            sections[-1][3].append((position, line))
-    if not sections:
+            lines.append((position, line))
+    if not networks:
         raise text.error(f"expected {_HEADER}; add it, or try --format edgelist")
-    return sections
+    return networks
 
 
 def _matrix(

@@ -6,6 +6,7 @@ Other names are numbered in order of appearance, by rank 0.
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from lovasz.formats.graphs.tables.table import sample
 from lovasz.formats.text import fields
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.names import NameTable, spans_of
-from lovasz.formats.text.numbers import keyed, numbers
+from lovasz.formats.text.numbers import decimal_marks, keyed, numbers, settle
 from lovasz.formats.text.reading import missing_notes
 from lovasz.formats.text.scanner import block_end, map_blocks
 from lovasz.formats.text.source import Source
@@ -46,6 +47,9 @@ _TOTALS = re.compile(
     r"|\(\d+ rows?(?: affected)?\)",
     re.IGNORECASE,
 )
+#: A table with more names than this was hardly typed by hand.
+_TYPED_NAMES = 2000
+_NO_WEIGHTS = np.zeros(0, np.int64), np.zeros(0, np.int8)
 
 
 class _NotNumeric(Exception):
@@ -56,12 +60,15 @@ class _Rows(NamedTuple):
     """What this rank's rows hold beside their ends; `Fields` explains the counts."""
 
     weights: np.ndarray
+    marks: np.ndarray
     lone: int
     incomplete: int
     missing: int
+    #: A node's name with a mark between its thousands, which is then no decimal mark.
+    grouped: str = ""
 
 
-def read(source: Source, **options: Any) -> Graph:
+def read(source: Source, said: Sequence[str] = (), **options: Any) -> Graph:
     head, reading, header = source.head, source.reading, options.get("header")
     table = sample(head, source.suffix, released=reading.released, **options)
     notes = []
@@ -71,18 +78,24 @@ def read(source: Source, **options: Any) -> Graph:
             return _OTHER_TABLES[finding.format].read_table(source, table, finding.notes)
         header = True if finding.headed else header
         table, notes = finding.table, finding.notes
-    layout = layout_of(head, table, reading, header, notes)
+    layout = layout_of(head, table, reading, header, [*said, *notes])
     graph = _read_in_parts(source, layout)
     if graph is None:
         graph = source.on_rank_zero(lambda text: _read_names(source, text, layout))
     return graph
 
 
-def _weights(text: Text, found: fields.Fields, layout: Layout) -> np.ndarray:
-    """Of a block's rows; empty if the table has none."""
+def _weights(text: Text, found: fields.Fields, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
+    """Of a block's rows, with their decimal marks; empty if the table has none."""
     if layout.weight_key:
-        return keyed(text, found.spans[3::4], layout.weight_key)
-    return numbers(text, found.weights, decimal_comma=layout.dialect.separator == ";")
+        return keyed(text, found.spans[3::4], layout.weight_key), _NO_WEIGHTS[1]
+    return numbers(text, found.weights, decimal_comma=True), decimal_marks(text, found.weights)
+
+
+def _joined(weights: Sequence[Any], counts: Sequence[tuple[int, int, int]]) -> _Rows:
+    values, marks = map(np.concatenate, zip(*weights, strict=True))
+    lone, incomplete, missing = map(sum, zip(*counts, strict=True))
+    return _Rows(values, marks, lone, incomplete, missing)
 
 
 def _read_in_parts(source: Source, layout: Layout) -> Graph | None:
@@ -90,10 +103,10 @@ def _read_in_parts(source: Source, layout: Layout) -> Graph | None:
     ranks = source.ranks
     text = _rewritten(source.own(), layout)
 
-    def scan(start: int, stop: int) -> tuple[np.ndarray, np.ndarray, tuple[int, int, int]]:
+    def scan(start: int, stop: int) -> tuple[np.ndarray, Any, tuple[int, int, int]]:
         plain = None if layout.weight_key else fields.plain_pairs(text, start, stop, layout.dialect)
         if plain is not None:
-            return plain, np.zeros(0, np.int64), (0, 0, 0)
+            return plain, _NO_WEIGHTS, (0, 0, 0)
         found = fields.split(text, start, stop, layout.dialect)
         names = fields.integers(text.data, found.spans)
         low, high = names.min(initial=0), names.max(initial=0)
@@ -114,7 +127,7 @@ def _read_in_parts(source: Source, layout: Layout) -> Graph | None:
     notes = _count_line(names, ranks) if not layout.skip else []
     ends, labels, bounds = number_integers(_two_sided(source, names, notes, ranks), ranks)
     del names
-    rows = _Rows(np.concatenate(weights), *map(sum, zip(*counts, strict=True)))
+    rows = _joined(weights, counts)
     del weights
     return _graph(source, layout, ends, rows, notes, labels=labels, ranks=ranks, bounds=bounds)
 
@@ -123,7 +136,7 @@ def _read_names(source: Source, text: Text, layout: Layout) -> Graph:
     notes = text.encoding_notes()
     text = _tidied(_rewritten(text, layout), layout, notes)
     table, parts = NameTable(csv=True), [np.zeros(0, np.int32)]
-    weights, counts = [np.zeros(0, np.int64)], [(0, 0, 0)]
+    weights, counts = [_NO_WEIGHTS], [(0, 0, 0)]
     at = _body(text, layout)
     while at < len(text.raw):
         found = fields.split(text, at, block_end(text, at, len(text.raw)), layout.dialect)
@@ -133,14 +146,14 @@ def _read_names(source: Source, text: Text, layout: Layout) -> Graph:
         weights.append(_weights(text, found, layout))
         counts.append(found.counts)
         at = found.end
-    rows = _Rows(np.concatenate(weights), *map(sum, zip(*counts, strict=True)))
+    rows = _joined(weights, counts)
     ends, labels = np.concatenate(parts), table.labels()
     del parts, table, weights
     values = fields.integers(labels.blob, spans_of(labels.offsets))
     words = np.flatnonzero(values == fields.NO_INTEGER)
     if layout.numeric and 0 < len(words) < len(values) and _regrouped(labels, words, values):
         notes.append(f"read {quoted(labels[words[0]])} as the number {values[words[0]]}")
-        words = words[:0]
+        rows, words = rows._replace(grouped=labels[words[0]]), words[:0]
     if not len(words):
         ends, names, _ = number_integers(_two_sided(source, values[ends], notes, SINGLE))
         return _graph(source, layout, ends, rows, notes, labels=names)
@@ -151,7 +164,18 @@ def _read_names(source: Source, text: Text, layout: Layout) -> Graph:
             f"read {quoted(labels[0])} and {quoted(labels[1])} as an edge, though no other row "
             "names them (--header if they name the columns, else --no-header)"
         )
+    notes += _misspelled(ends, labels) if not layout.exact and len(labels) <= _TYPED_NAMES else []
     return _graph(source, layout, ends, rows, notes, labels=labels)
+
+
+def _misspelled(ends: np.ndarray, labels: Labels) -> list[str]:
+    """A note if a word that stands once is another but for its case, width or a last period."""
+    seen, counts = dict[str, int](), np.bincount(ends)
+    for node, name in enumerate(labels.strings()):
+        other = seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), node)
+        if other != node and len(name) > 2 and min(counts[node], counts[other]) == 1:
+            return [f"read {quoted(labels[other])} and {quoted(name)} as two nodes"]
+    return []
 
 
 def _first_edge_stands_apart(ends: np.ndarray, labels: Labels) -> bool:
@@ -200,6 +224,10 @@ def _graph(
     tails, heads = ends[::2], ends[1::2]
     if layout.weight_key or layout.dialect.weight >= 0:
         placement["weights"] = rows.weights
+        if layout.dialect.weight >= 0 and ranks.any(rows.marks.any()):
+            placement["weights"] = weights = rows.weights.astype(np.float64, copy=False)
+            notes += settle(weights, rows.marks, layout.dialect.separator, ranks, rows.grouped)
+    placement["of_file"] = bool(edges or layout.exact)  # otherwise the notes have said it
     return simplified(
         nodes, tails, heads, name=source.name, arcs=arcs, lone=lone, notes=notes, **placement
     )

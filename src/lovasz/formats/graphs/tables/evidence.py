@@ -10,11 +10,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from lovasz.formats.graphs.tables import headers
 from lovasz.formats.graphs.tables.rules import Sign, ends, first_rows, shapes
 from lovasz.formats.graphs.tables.table import Table
 from lovasz.formats.text.decoded import quoted
 from lovasz.formats.text.source import Source
+from lovasz.graphs.end_columns import named_ends
 
 #: Each rule, and what settles its question: the user's option, or a header's `source,target`.
 RULES: tuple[tuple[Callable[[Table], Sign | None], set[str]], ...] = (
@@ -29,10 +29,12 @@ RULES: tuple[tuple[Callable[[Table], Sign | None], set[str]], ...] = (
     (first_rows.counting_line, {"header", "no header"}),  # 34
     (ends.relation_and_several_nodes, {"format", "columns", "named ends"}),  # a pp b c
     (shapes.names_with_spaces, {"columns", "separator"}),  # Ann Lee Bob Ray
-    (ends.twin_names, {"columns", "named ends"}),  # road,u,v
+    (ends.twin_names, {"columns"}),  # road,u,v
     (ends.relation_between, {"columns", "named ends"}),  # a knows b
     (shapes.rows_of_neighbors, {"format", "columns", "named ends"}),  # a b c d
     (ends.leading_column, {"columns", "named ends"}),  # 2024-01-02,a,b
+    (shapes.possible_lists, {"format", "columns", "named ends"}),  # 1:2,3
+    (shapes.marks_in_names, {"separator"}),  # a,b c
 )
 #: With one of these suffixes, a file is not read as another format.
 _EDGE_SUFFIXES = (".edgelist", ".edges", ".el", ".konect", ".snap", ".ncol")
@@ -56,7 +58,7 @@ def weigh(source: Source, table: Table, options: dict[str, Any]) -> Finding:
     settled = set(options) - {"header"}
     settled |= {"header" if options["header"] else "no header"} if "header" in options else set()
     settled |= {"format"} if source.reading.stated else set()
-    if table.header and headers.named_ends(table.header.cells):
+    if table.header and named_ends(table.header.cells):
         settled.add("named ends")
     found = Finding(table)
     for rule, settled_by in RULES:

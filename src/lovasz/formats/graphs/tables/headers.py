@@ -4,44 +4,25 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from lovasz.graphs.columns import Column, is_number, is_whole
+from lovasz.graphs.end_columns import (
+    OTHER_WORDS,
+    are_twins,
+    first_named_ends,
+    likely_ends,
+    named_ends,
+    stem_of,
+    word_of,
+)
+
 #: Rows are looked at this far for a header.
 _REACH = 20
 
-_WHOLE = re.compile(r"-?\d+(\.0+|(\.\d+)?[eE]\+\d\d)?|\d{1,3}([,.' ]\d{3})+")
-_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?")
-_NOUN = "(?:node|vertex|id|name|label|index|idx)*"
-_ENDS = [
-    (re.compile(_NOUN + f"(?:{tail})" + _NOUN), re.compile(_NOUN + f"(?:{head})" + _NOUN))
-    for tail, head in (
-        (
-            "source|src|from|origin|sender",
-            "target|tgt|trg|dst|dest|destination|to|receiver|recipient",
-        ),
-        ("tail", "head"),
-        ("start", "end"),
-        ("quelle|von", "ziel|nach"),
-        ("origen|origem|origine", "destino|cible|destinazione"),
-        ("источник|откуда", "цель|куда"),
-        ("起点|始点|源", "终点|終点|目标"),
-    )
-]
-_PAIRS = (("1", "2"), ("a", "b"), ("0", "1"), ("from", "to"), ("source", "target"), ("u", "v"))
 _NODE_WORDS = re.compile(
     "(?:name|node|vertex|person|user|friend|follower|followee|following|followed|parent|child|"
     "neighbou?r|citing|cited|author|coauthor|manager|employee|actor|movie|item|ego|alter|left|"
     "right|first|second|city|gene|protein|character|player|team|word|tag)s?(?:id|name)?"
 )
-_OTHER_WORDS = re.compile(
-    "|(?:edge|row)?(?:id|index|no|nr|number)|edge|unnamed0|weight|value|cost|length|distance|"
-    "capacity|count|score|type|time|timestamp|date|year"
-)
-#: What heads a column that numbers or dates the rows.
-RECORD = re.compile(
-    ".*(?:id|index|time|timestamp|date)|t|ts|day|week|month|year|season|round|step|no|nr|key|row"
-    "|edge|link|layer|match|game|unnamed0"
-)
-#: The two sides of something, by the starts of their names.
-_ROLES = "home away|winner loser|buyer seller|parent child|predator prey|white black|citing cited"
 #: What heads the middle column of a table of triples.
 RELATION = re.compile(
     "predicate|rel(?:ation(?:ship)?)?(?:type)?|interaction(?:type)?|verb|edgetype"
@@ -64,7 +45,7 @@ class Row:
         return [cell for cell in self.cells if cell]
 
     def is_numeric(self, columns: tuple[int, int]) -> bool:
-        return all(_WHOLE.fullmatch(self.cell(column)) for column in columns)
+        return all(is_whole(self.cell(column)) for column in columns)
 
 
 def usual_width(rows: list[Row]) -> int:
@@ -73,18 +54,19 @@ def usual_width(rows: list[Row]) -> int:
     return widths.most_common(1)[0][0] if widths else 1
 
 
-def named_ends(cells: list[str]) -> tuple[int, int] | None:
-    """The columns that are called source and target, or the like."""
-    words = [word_of(cell) for cell in cells]
-    for patterns in _ENDS:
-        found = [[i for i, word in enumerate(words) if p.fullmatch(word)] for p in patterns]
-        if all(found):
-            return found[0][0], found[1][0]
-    return None
+def column_of(rows: list[Row], index: int) -> Column:
+    return Column([row.cell(index) for row in rows])
 
 
-def word_of(cell: str) -> str:
-    return re.sub(r"[\W_]", "", cell[:100].lower())
+def heads_triples(first: Row, rest: list[Row], at: int = 0) -> bool:
+    """Whether a row is like `source interaction target`, and none of its words comes again."""
+    names = [first.cell(at + i) for i in range(3)]
+    if not rest or any(set(names) & set(row.filled()) for row in rest if row.cells != first.cells):
+        return False
+    one, middle, other = map(word_of, names)
+    are_nouns = one == "subject" or one + other in ("so", "ht") or bool(_NODE_WORDS.fullmatch(one))
+    is_pair = are_nouns or (len(one) > 1 and are_twins(one, other))
+    return named_ends(names) == (0, 2) or (is_pair and bool(RELATION.fullmatch(middle)))
 
 
 def find_header(rows: list[Row]) -> int | None:
@@ -92,7 +74,7 @@ def find_header(rows: list[Row]) -> int | None:
     seen = Counter(cell for row in rows for cell in row.filled())
     for index, row in enumerate(rows[:_REACH]):
         ends = named_ends(row.cells)
-        if not ends or any(_NUMBER.fullmatch(cell) for cell in row.cells):
+        if not ends or any(is_number(cell) for cell in row.cells):
             continue
         # Lower down, "from to" may be an edge of a graph of words; a title shares no nodes.
         above = [cell for other in rows[:index] for cell in other.cells[:2]]
@@ -100,14 +82,14 @@ def find_header(rows: list[Row]) -> int | None:
         below = {cell for other in rest for cell in other.filled()}
         if all(row.cells[end] in below for end in ends) and row.cells != ["source", "target"]:
             continue
-        if not any(cell in below and not _NUMBER.fullmatch(cell) for cell in above):
+        if not any(cell in below and not is_number(cell) for cell in above):
             return index
     width = usual_width(rows)
     for index, row in enumerate(rows[:_REACH]):
         body = rows[index + 1 :]
         if body and _heads_counter(row, body):
             return index
-        if len(row.filled()) < 2 or any(_NUMBER.fullmatch(cell) for cell in row.cells):
+        if len(row.filled()) < 2 or any(is_number(cell) for cell in row.cells):
             if len(row.filled()) == width and not (body and body[0].after_gap):
                 break
             continue
@@ -124,14 +106,14 @@ def title_rows(rows: list[Row]) -> int:
     width = usual_width(rows)
     for count in range(1, min(len(rows), _REACH)):
         title, body = rows[:count], rows[count:]
-        if title[-1].is_numeric(columns) or _WHOLE.fullmatch("".join(title[-1].cells)):
+        if title[-1].is_numeric(columns) or is_whole("".join(title[-1].cells)):
             break
         names = {row.cell(column) for row in body for column in columns}
         if title[-1].filled()[0] in names:
             break
         if is_numeric(body, columns) and body[0].is_numeric(columns):
             # "hub 1" is an edge, unless a gap sets it off.
-            edge = len(title[-1].filled()) == width and any(map(_WHOLE.fullmatch, title[-1].cells))
+            edge = len(title[-1].filled()) == width and any(map(is_whole, title[-1].cells))
             return 0 if edge and not body[0].after_gap else count
         prose = all(len(row.filled()) != width and " " in " ".join(row.filled()) for row in title)
         if prose and body[0].after_gap:
@@ -139,33 +121,23 @@ def title_rows(rows: list[Row]) -> int:
     return 0
 
 
-def node_columns(header: Row | None, body: list[Row]) -> tuple[int, int]:
+def node_columns(header: Row | None, body: list[Row], released: bool = False) -> tuple[int, int]:
     """The columns that a header names, or else the first two that may hold nodes."""
     width = max((len(row.cells) for row in body), default=2)
     # A table may stand off the sheet's left edge.
     first = next((i for i in range(width) if any(row.cell(i) for row in body)), 0)
-    if header is not None:
-        ends = named_ends(header.cells)
-        rest = [
-            i for i, cell in enumerate(header.cells) if not _OTHER_WORDS.fullmatch(word_of(cell))
-        ]
-        if ends or len(rest) >= 2:
-            tail, head = ends or rest[:2]
-            # R leaves its column of row names out of the header.
-            unnamed = all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in body)
-            shift = int(
-                unnamed and len(body) > 1 and _counts_up(body) and header.text.startswith('"')
-            )
-            return tail + shift, head + shift
+    names = header.cells if header else []
+    ends = (
+        first_named_ends(names)
+        if released
+        else named_ends(names) and named_ends(names, numbered=True)
+    )
+    if header and (ends := ends or likely_ends(names)):
+        # R leaves its column of row names out of the header.
+        unnamed = all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in body)
+        shift = int(unnamed and len(body) > 1 and _counts_up(body) and header.text.startswith('"'))
+        return ends[0] + shift, ends[1] + shift
     return first, first + 1
-
-
-def is_whole(cell: str) -> bool:
-    return _WHOLE.fullmatch(cell) is not None
-
-
-def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
 
 
 def is_repeatable(header: Row, body: list[Row]) -> bool:
@@ -177,7 +149,7 @@ def is_repeatable(header: Row, body: list[Row]) -> bool:
 def lacks_an_end(header: Row) -> bool:
     """Whether a header is like `source,weight`, with one column of nodes only."""
     words = [word_of(cell) for cell in header.cells]
-    rest = [word for word in words if not _OTHER_WORDS.fullmatch(word)]
+    rest = [word for word in words if not OTHER_WORDS.fullmatch(word)]
     return len(rest) == 1 and "weight" in words and "id" not in words
 
 
@@ -192,7 +164,7 @@ def _heads_numbers(row: Row, body: list[Row], width: int) -> bool:
     if len(row.filled()) < width:
         return False
     for column, cell in enumerate(row.cells[:100]):
-        numbers = [bool(_NUMBER.fullmatch(other.cell(column))) for other in body]
+        numbers = [is_number(other.cell(column)) for other in body]
         missing = word_of(cell) in ("", "na", "nan", "null", "none", "inf", "infinity")
         if not missing and cell[0] != "#" and numbers[0] and 4 * sum(numbers) >= 3 * len(body):
             return not re.search(r"\d", cell) or column < 2
@@ -205,28 +177,8 @@ def _names_nodes(row: Row, body: list[Row]) -> bool:
     names = [word_of(cell) for below in body for cell in below.filled()[:2]]
     if _NODE_WORDS.fullmatch(one) and _NODE_WORDS.fullmatch(other):
         return not any(map(_NODE_WORDS.fullmatch, names))
-    stem = _stem(one, other)
+    stem = stem_of(one, other)
     return stem is not None and not any(stem in name for name in names)
-
-
-def _stem(one: str, other: str) -> str | None:
-    """What two words like `gene1` and `gene2` share."""
-    for first, second in _PAIRS:
-        for stem in {one.removesuffix(first), one.removeprefix(first)} - {one, ""}:
-            if other in (stem + second, second + stem) and (len(stem) > 2 or stem in "v id"):
-                return stem
-    return None
-
-
-def are_twins(one: str, other: str) -> bool:
-    """Whether two columns are named as the two ends of something are."""
-    one, other = word_of(one), word_of(other)
-    letters = one + other in ("uv", "ij", "ab", "xy", "n1n2") and len(one) == len(other)
-    roles = (pair.split() for pair in _ROLES.split("|"))
-    are_roles = any(all(map(str.startswith, (one, other), pair)) for pair in roles)
-    are_roles = are_roles or bool(re.fullmatch(r"(\w{3,})[eo]r(\w*) \1ee\2", f"{one} {other}"))
-    stems = _stem(one, other), _stem(one[:-2], other[:-2])
-    return letters or are_roles or stems != (None, None)
 
 
 def _heads_counter(row: Row, body: list[Row]) -> bool:

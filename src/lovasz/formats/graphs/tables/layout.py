@@ -11,6 +11,7 @@ from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.fields import Dialect
 from lovasz.formats.text.numbers import number
 from lovasz.formats.text.reading import Reading
+from lovasz.graphs.end_columns import named_ends
 
 
 @dataclass
@@ -90,12 +91,12 @@ def _weight_column(head: Text, table: Table, body: list[Row], reading: Reading) 
 def _column_names(table: Table, width: int) -> list[str]:
     """By the header, or by a comment such as `# source target weight` above the rows."""
     if table.header is not None and len(cells := table.header.cells) > 1:
-        ends = headers.named_ends(cells) or (0, 1)
+        ends = named_ends(cells) or (0, 1)
         # A column of row numbers may have no cell in the header.
         return [""] * (len(cells) < width and table.ends[0] == ends[0] + 1) + cells
     above = table.lines[table.body[0].line - 1] if table.body[0].line else ""
     cells = cells_of(above.lstrip("#% "), table.separator)
-    return cells if len(cells) == width and headers.named_ends(cells) == table.ends else []
+    return cells if len(cells) == width and named_ends(cells) == table.ends else []
 
 
 def _is_units(row: Row, body: list[Row], columns: tuple[int, int]) -> bool:
@@ -108,7 +109,7 @@ def _is_units(row: Row, body: list[Row], columns: tuple[int, int]) -> bool:
 
 def _notes(skipped: list[Row], header: Row | None, body: list[Row]) -> list[str]:
     notes = []
-    if len(skipped) > 1 or (skipped and not (header and headers.named_ends(header.cells))):
+    if len(skipped) > 1 or (skipped and not (header and named_ends(header.cells))):
         notes.append(
             f"took the lines up to {quoted(skipped[-1].text)} for a title or header "
             "(--no-header reads them as edges)"

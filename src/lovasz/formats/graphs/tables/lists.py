@@ -5,14 +5,18 @@ from typing import Any
 
 from lovasz.errors import InputError
 from lovasz.formats.graphs.declared import named_graph
-from lovasz.formats.graphs.tables.headers import Row, is_number, word_of
+from lovasz.formats.graphs.tables.headers import Row
 from lovasz.formats.graphs.tables.table import COMMENT, Table, all_lines, cells_of, sample
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.reading import MISSING, missing_notes
 from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph
+from lovasz.graphs.columns import is_number
+from lovasz.graphs.end_columns import word_of
 
 _MARKED = re.compile(r'\s*+("[^"]*+"|(?:(?!->)[^:,;\t"])++)[ \t]*+(:|->)([ \t]*+)(.*)')
+#: A name on a line of its own: an item of the list above if it is indented or has a dash.
+_LONE = re.compile(r'(\s*+[-*] |\s*+)("[^"]*+"|(?<=[-*] )[^:]++|[^\s:,;]++)[\s,;]*+')
 _HEADINGS = re.compile("neighbou?r|adjacen|friends|connections|targets")
 
 
@@ -21,12 +25,17 @@ def is_by_networkx(table: Table) -> bool:
     return len(table.lines) > 2 and table.lines[0][:1] == "#" and table.lines[1][:6] == "# GMT "
 
 
-def has_marks(table: Table) -> bool:
-    """Whether the lines are like `1: 2 3` or `a -> b, c`, and the colon is no part of a name."""
+def has_marks(table: Table, stated: bool = False) -> bool:
+    """Whether the lines are like `1: 2 3` or `a -> b, c`, and the colon is no part of a name.
+
+    With `stated`, the file is known to hold adjacency lists.
+    """
     lines = [line for line in table.lines if line.strip(" \t,;") and not COMMENT.match(line)]
     titles = next((i for i, line in enumerate(lines[:3]) if _MARKED.fullmatch(line)), 0)
     found = [each for line in lines[titles:] if (each := _MARKED.fullmatch(line))]
-    if not found or len(found) < len(lines) - titles or len(found) <= 2 * titles:
+    lone = [_LONE.fullmatch(line) for line in lines[titles:] if not _MARKED.fullmatch(line)]
+    bare = sum(not each[1] for each in lone if each)
+    if not all(lone) or len(found) <= 2 * titles or len(found) < bare:
         return False
     heads = [each[1].strip('" ') for each in found]
     rests = [_items(each[4]) for each in found]
@@ -38,12 +47,21 @@ def has_marks(table: Table) -> bool:
         each[2] == ":" and (each[3] or not each[4]) and " " not in each[1].strip() for each in found
     ):
         return True
+    # As an edge list, a line like `b:c` would have one name, and `a:[b,c]` an open bracket.
+    is_short = [
+        len(rest) < 2 or each[4][:1] == "[" for each, rest in zip(found, rests, strict=True)
+    ]
+    is_distinct = len(set(heads)) == len(heads)
+    are_names = " " not in "".join(heads) or any(item in heads for rest in rests for item in rest)
+    is_sure = all(is_short) or (is_distinct and (stated or any(is_short)))
+    if found[0][2] == ":" and not titles and are_names and is_sure:
+        return True
     extras = [item for rest in rests for item in rest[1:]]
     recur = 2 * sum(item in heads for item in extras) > len(extras) or not table.is_whole
     is_ragged = len(set(map(len, rests))) > 1 or not any(map(is_number, extras))
     is_closed = is_ragged and set(heads).issuperset(extras)
     is_listed = found[0][2] == ":" or is_closed or any("," in each[4] for each in found)
-    return len(set(heads)) == len(heads) and bool(extras) and recur and is_listed
+    return is_distinct and bool(extras) and recur and is_listed and not lone
 
 
 def inner_separator(table: Table) -> str | None:
@@ -92,7 +110,7 @@ def read_table(source: Source, table: Table, notes: list[str], header: bool | No
 def _parse(
     source: Source, text: Text, table: Table, notes: list[str], header: bool | None
 ) -> Graph:
-    if has_marks(table):
+    if has_marks(table, stated=not notes and not is_by_networkx(table)):
         lines = text.raw.decode().split("\n")
         rows = _marked_rows(text, lines)
     else:
@@ -102,9 +120,13 @@ def _parse(
         if _is_multiline(table):
             return _multiline(source, text, lines)
         first = table.rows[table.start].line if table.body else len(lines)
-        separator = " " if is_by_networkx(table) and "(" in table.lines[-1] else table.separator
-        rows = [(line, cells_of(line, separator)) for line in lines[first:]]
-        rows = [(line, [cell for cell in cells if cell]) for line, cells in rows if any(cells)]
+        rows = _split(lines[first:], table.separator)
+        if (
+            is_by_networkx(table)
+            and not _is_closed(rows)
+            and _is_closed(other := _split(lines[first:], " "))
+        ):
+            rows = other
         if header is None and rows and is_heading(table.body[0]):
             header = sum(rows[0][1][1] in cells for _, cells in rows) == 1
         rows = rows[bool(header) :]
@@ -112,11 +134,21 @@ def _parse(
             rows = [(line, [node, *_items("".join(rest), mark)]) for line, (node, *rest) in rows]
     names, ends, said = joined(rows, source.reading.keep_na)
     notes = notes + said
-    if is_by_networkx(table) and not len(rows) == len({cells[0] for _, cells in rows}) == len(
-        set(names)
-    ):
+    if is_by_networkx(table) and not _is_closed(rows):
         notes.append("not every node has one line, so names hold spaces or the file is cut short")
     return named_graph(text, names, ends, notes=notes, ascending=True, either_way=True)
+
+
+def _split(lines: list[str], separator: str) -> list[tuple[str, list[str]]]:
+    rows = ((line, [cell for cell in cells_of(line, separator) if cell]) for line in lines)
+    return [row for row in rows if row[1]]
+
+
+def _is_closed(rows: list[tuple[str, list[str]]]) -> bool:
+    """Whether each node has one line, as NetworkX writes it, and some have neighbors."""
+    names = [name for _, cells in rows for name in cells]
+    is_one_each = len(rows) == len({cells[0] for _, cells in rows}) == len(set(names))
+    return is_one_each and (len(names) > len(rows) or " " not in "".join(names))
 
 
 def joined(rows: list[tuple[str, list[str]]], keep_na: bool) -> tuple[list[str], ...]:
@@ -140,12 +172,17 @@ def _marked_rows(text: Text, lines: list[str]) -> list[tuple[str, list[str]]]:
     ]
     spaced = any(each and " " in each[1].strip() and each[1][0] != '"' for _, each in found)
     rows: list[tuple[str, list[str]]] = []
+    node = ""
     for place, each in found:
+        if rows and each is None and (lone := _LONE.fullmatch(lines[place])):
+            rows.append((lone[0], [node] * bool(lone[1]) + [lone[2].strip('" ')]))
+            continue
         if (each is None and rows) or (each and re.search(r"[\w\])] *[(\[{]|[)\]}] *,", each[4])):
             message = "expected a node, a colon and the names of its neighbors, with no weights"
             raise InputError(message, file=text.name, line=place + 1)
         if each:
-            rows.append((each[0], [each[1].strip('" '), *_items(each[4], "," if spaced else None)]))
+            node = each[1].strip('" ')
+            rows.append((each[0], [node, *_items(each[4], "," if spaced else None)]))
     return rows
 
 
@@ -155,7 +192,7 @@ def _is_multiline(table: Table) -> bool:
     if not lines or not re.fullmatch(r".+ \d+", lines[0]):
         return False
     is_empty = is_by_networkx(table) and all(line.endswith(" 0") for line in lines)
-    return is_empty or any(line.endswith("}") for line in lines)
+    return is_empty or any(re.search(r" \{('.*)?\}$", line) for line in lines)
 
 
 def _multiline(source: Source, text: Text, lines: list[str]) -> Graph:

@@ -12,12 +12,14 @@ import numpy as np
 
 from lovasz.errors import InputError
 from lovasz.formats.graphs.declared import named_graph
-from lovasz.formats.graphs.tables.headers import Row, is_number, named_ends
+from lovasz.formats.graphs.tables.headers import Row
 from lovasz.formats.graphs.tables.table import MAX_CELLS, Table, all_lines, cells_of, sample
 from lovasz.formats.text.decoded import Text, quoted
-from lovasz.formats.text.numbers import number
+from lovasz.formats.text.numbers import column_of_words, number
 from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph
+from lovasz.graphs.columns import is_number
+from lovasz.graphs.end_columns import named_ends
 
 _WORDS = dict.fromkeys(("", "-", ".", "na", "nan", "null", "false", "inf", "∞"), 0.0)
 _WORDS |= {"true": 1.0, "x": 1.0}
@@ -64,11 +66,11 @@ def _flawed_frame(table: Table) -> Frame | None:
         return None
     first, *body = table.rows[table.top :]
     names = {cell for cell in first.filled() if not is_number(cell)}
-    shared = len(names & {row.cell(0) for row in body})
+    shared = max(len(names & {row.cell(at) for row in body}) for at in (0, len(first.cells) - 1))
     if shared < max(3, 3 * len(first.filled()) // 5):
         return None
-    cells = [cell for row in body for cell in row.filled()[1:]]
-    is_numeric = 4 * sum(map(is_number, cells)) > 3 * len(cells) > 6 * len(body)
+    cells = [cell for row in body for cell in row.filled() if cell not in names]
+    is_numeric = 4 * sum(map(is_number, cells)) >= 3 * len(cells) > 6 * len(body)
     return Frame(table.top + 1, 0, True, True, np.zeros(0)) if is_numeric else None
 
 
@@ -197,7 +199,8 @@ def _parse(source: Source, text: Text, table: Table, frame: Frame, notes: list[s
     first = table.rows[frame.start].line if frame.start < len(table.rows) else len(lines)
     places = [i for i in range(first, len(lines)) if _has_cells(lines[i], table.separator)]
     size, index = len(places), []
-    rows: list[tuple[np.ndarray, np.ndarray]] = [(np.zeros(0, int), np.zeros(0))]
+    rows: list[list[int]] = []
+    words: list[str] = []
     for place in places:
         cells = cells_of(lines[place], table.separator)[frame.margin :]
         index += cells[: frame.has_index]
@@ -208,11 +211,15 @@ def _parse(source: Source, text: Text, table: Table, frame: Frame, notes: list[s
         values = _entries(cells[:size])
         if np.isnan(values).any():
             raise fault(f"{quoted(cells[np.isnan(values).argmax()])} is no number", place + 1)
-        rows.append((np.flatnonzero(values), values[values != 0]))
+        rows.append(np.flatnonzero(values).tolist())
+        words += ["1" if cells[at].lower() in _WORDS else cells[at] for at in rows[-1]]
     columns = index or list(map(str, range(size)))
     if frame.has_header:
         above = cells_of(lines[table.rows[frame.start - 1].line], table.separator)
         columns = [cell for cell in above if cell][-size:] if size else []
+    spelling = {name.casefold(): name for name in index}
+    if set(index) != set(columns) and len(spelling) == size:
+        columns = [spelling.get(name.casefold(), name) for name in columns]
     if frame.has_header and index and set(index) != set(columns):
         # pandas and R number the rows, or the columns, that have no names.
         numbered = [
@@ -227,14 +234,17 @@ def _parse(source: Source, text: Text, table: Table, frame: Frame, notes: list[s
         raise fault(f"the matrix needs {size:,} different names")
     ends = [
         name
-        for row, (found, _) in zip(index, rows[1:], strict=True)
-        for column in found.tolist()
+        for row, found in zip(index, rows, strict=True)
+        for column in found
         for name in (row, columns[column])
     ]
-    weights = np.concatenate([values for _, values in rows])
+    weights, said = column_of_words(words, table.separator)
     is_wanted = source.reading.weight_among(["weight"], text)
     is_weighted = is_wanted and (source.reading.weights or (weights != 1).any())
-    options: dict[str, Any] = {"weights": weights if is_weighted else None, "notes": notes}
+    options: dict[str, Any] = {
+        "weights": weights if is_weighted else None,
+        "notes": notes + said * bool(is_weighted),
+    }
     return named_graph(text, index, ends, ascending=True, either_way=True, **options)
 
 

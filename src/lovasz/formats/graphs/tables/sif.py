@@ -5,7 +5,7 @@ import unicodedata
 
 from lovasz.errors import InputError
 from lovasz.formats.graphs.declared import named_graph
-from lovasz.formats.graphs.tables.headers import RELATION, word_of
+from lovasz.formats.graphs.tables.headers import heads_triples
 from lovasz.formats.graphs.tables.lists import joined
 from lovasz.formats.graphs.tables.table import Table, cells_of, sample
 from lovasz.formats.text.decoded import Text
@@ -14,13 +14,27 @@ from lovasz.graphs import Graph
 
 
 def read(source: Source, header: bool | None = None, separator: str | None = None) -> Graph:
-    # By the format's rule, names may hold spaces if the file has a tab.
-    if separator is None and re.search(
-        rb"(?m)^[^#\n]*\S *\t+ *\S[^\t\n]*\t+ *\S", source.head.raw[:4096]
-    ):
-        separator = "\t"
-    table = sample(source.head, source.suffix, header=False, separator=separator)
-    return read_table(source, table, [], header)
+    def parse(text: Text) -> Graph:
+        chosen = separator or _separator(text)
+        table = sample(source.head, source.suffix, header=False, separator=chosen)
+        return _parse(source, text, table, [], header)
+
+    return source.on_rank_zero(parse)
+
+
+def _separator(text: Text) -> str | None:
+    """By the format's rule, a tab if the file has one, else a space. None if it is saved as CSV."""
+    if re.search(rb"(?m)^[ \t]*+[^#%\s](?:[^\t\n]|\t(?=[ \t]*+$))*+\t", text.raw):
+        return "\t"
+    rows = [line.split() for line in text.raw[:4096].split(b"\n")[:-1] if line[:1] not in b"#%"]
+    # In CSV, the marks stand in a line's only word or in what would be its relation.
+    return (
+        None
+        if any(
+            re.search(rb"[,;|].+[,;|]", b"".join(row[1:2] or row)) or len(row) == 2 for row in rows
+        )
+        else " "
+    )
 
 
 def read_table(source: Source, table: Table, notes: list[str], header: bool | None = None) -> Graph:
@@ -32,16 +46,23 @@ def _parse(
 ) -> Graph:
     lines = unicodedata.normalize("NFC", text.raw.decode()).split("\n")
     rows = table.body
-    if header is None and rows and RELATION.fullmatch(word_of(rows[0].cell(1))):
-        header = len(rows) > 1 and all(row.cell(1) != rows[0].cell(1) for row in rows[1:])
-    first = rows[bool(header)].line if len(rows) > bool(header) else len(lines)
+    header = bool(rows) and heads_triples(rows[0], rows[1:]) if header is None else header
+    first = rows[header].line if len(rows) > header else len(lines)
+    split = [[cell for cell in cells_of(line, table.separator) if cell] for line in lines[first:]]
+    relations = {cells[1] for cells in split if len(cells) > 2}
     listed = []
-    for place, line in enumerate(lines[first:], first + 1):
-        cells = [cell for cell in cells_of(line, table.separator) if cell]
+    said: dict[str, str] = {}
+    for place, cells in enumerate(split, first):
+        words = " ".join(cells).split()
+        if len(cells) < 3 <= len(words) and words[1] in relations:
+            cells = words
+            said.setdefault("split", f"split line {place + 1} at spaces, though the file has tabs")
+        elif len(cells) == 1 and len(words) > 2:
+            said.setdefault("lone", f"read line {place + 1} as one name, since it has no tab")
         if len(cells) == 2:
             message = "expected a node, a relation and more nodes; for pairs, use --format edgelist"
-            raise InputError(message, file=text.name, line=place)
+            raise InputError(message, file=text.name, line=place + 1)
         if cells:
-            listed.append((line, cells[:1] + cells[2:]))
-    names, ends, said = joined(listed, source.reading.keep_na)
-    return named_graph(text, names, ends, notes=notes + said, ascending=True)
+            listed.append((lines[place], cells[:1] + cells[2:]))
+    names, ends, missing = joined(listed, source.reading.keep_na)
+    return named_graph(text, names, ends, notes=[*notes, *said.values(), *missing], ascending=True)

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from lovasz.formats.graphs.tables import headers
 from lovasz.formats.graphs.tables.headers import Row
 from lovasz.formats.text.decoded import Text, quoted
+from lovasz.graphs.end_columns import named_ends
 
 #: The end of the comment that opens the edge lists which this package writes.
 NO_HEADER = "edges, no header row"
@@ -115,7 +116,7 @@ def sample(
     else:
         # Split at spaces, a header of longer names does not line up with its columns.
         fits = names and (separator != " " or len(names.cells) <= headers.usual_width(rows[start:]))
-        chosen = headers.node_columns(names if fits else None, rows[start:])
+        chosen = headers.node_columns(names if fits else None, rows[start:], released)
     shape = separator, rewrites, marked, aligned, exact, bool(declared)
     return Table(lines, is_whole, *shape, rows, names, start, chosen)
 
@@ -203,7 +204,7 @@ def _separator(lines: list[str], suffix: str) -> str:
     def merit(mark: str) -> tuple[bool, bool, bool, bool, float]:
         rows = [row for row in tables[mark] if len(row.filled()) > 1]
         index = headers.find_header(tables[mark])
-        named = index is not None and headers.named_ends(tables[mark][index].cells) is not None
+        named = index is not None and named_ends(tables[mark][index].cells) is not None
         common = 2 * len(rows) >= len(split) and bool(rows)
         columns = headers.node_columns(None, rows)
         numeric = common and headers.is_numeric(rows[len(rows) > 1 :], columns)

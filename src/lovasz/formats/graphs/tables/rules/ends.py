@@ -1,13 +1,16 @@
 """Signs that the nodes stand in other columns than the first two."""
 
 import re
-from itertools import combinations, pairwise
+from functools import partial
+from itertools import pairwise
 
 from lovasz.formats.graphs.tables import headers
-from lovasz.formats.graphs.tables.columns import Column
+from lovasz.formats.graphs.tables.headers import column_of
 from lovasz.formats.graphs.tables.rules import Sign
 from lovasz.formats.graphs.tables.table import Table
 from lovasz.formats.text.decoded import quoted
+from lovasz.graphs.columns import Column, is_number
+from lovasz.graphs.end_columns import RECORD, rival_ends, word_of
 
 #: Words that join two things, and name none: SIF's codes, common verbs, `part_of`, `hasChild`.
 _VERB = re.compile(
@@ -21,30 +24,9 @@ _VERB = re.compile(
 
 def twin_names(table: Table) -> Sign | None:
     """A header such as `road_id,u,v` or `day,user1,user2`."""
-    cells = table.header.cells[:30] if table.header else []
-    if len(cells) < 3 or max(table.ends) >= len(cells) or not table.body:
-        return None
-    if headers.are_twins(*(cells[end] for end in table.ends)):
-        return None
-    usual = [Column.of(table.body, end) for end in table.ends]
-    is_record = bool(headers.RECORD.fullmatch(headers.word_of(cells[table.ends[0]])))
-    for ends in combinations(range(len(cells)), 2):
-        if not headers.are_twins(*(cells[end] for end in ends)):
-            continue
-        one, other = (Column.of(table.body, end) for end in ends)
-        if (
-            one.kind == other.kind
-            and one.kind in ("integers", "words")
-            and 2 * one.loops(other) < len(one.cells)
-        ):
-            reason = f"they are called {quoted(cells[ends[0]])} and {quoted(cells[ends[1]])}"
-            if set(ends) & set(table.ends) and (
-                is_record or one.overlap(other) > usual[0].overlap(usual[1])
-            ):
-                return Sign(reason, True, ends=ends)
-            if one.overlap(other) > 0 == usual[0].overlap(usual[1]):
-                return Sign(reason, False, ends=ends)
-    return None
+    cells = table.header.cells if table.header and table.body else []
+    rival = rival_ends(cells, partial(column_of, table.body), table.ends)
+    return Sign(rival.reason, rival.sure, ends=rival.ends) if rival else None
 
 
 def leading_column(table: Table) -> Sign | None:
@@ -52,16 +34,16 @@ def leading_column(table: Table) -> Sign | None:
     at = table.ends[0]
     if table.ends[1] != at + 1 or len(table.body) < 2:
         return None
-    first, one, other = (Column.of(table.body, at + i) for i in range(3))
+    first, one, other = (column_of(table.body, at + i) for i in range(3))
     if first.kind == one.kind == "times":  # a date and then a time, or a start and an end
-        at, one, other = at + 1, other, Column.of(table.body, at + 3)
-    if not _may_be_ends(one, other):
+        at, one, other = at + 1, other, column_of(table.body, at + 3)
+    if not one.may_join(other, 1 / 8):
         return None
     ends, shared = (at + 1, at + 2), one.overlap(other)
     is_apart = not first.overlap(one)
     if first.kind == "times":
         return Sign("the first column holds dates or times", shared > 0, ends=ends)
-    if not all(map(headers.is_number, first.cells)):
+    if not all(map(is_number, first.cells)):
         is_apart = is_apart and not first.overlap(other) and len(first.cells) > 2
         # Beside numbers, words may well be nodes, as in `user,item,rating`.
         is_tag = one.kind == "words" or first.is_distinct or first.values <= {"e", "E", "edge"}
@@ -72,8 +54,8 @@ def leading_column(table: Table) -> Sign | None:
         is_sure = shared >= 0.2 or (shared > 0 and first.counts)
         reason = "the first column holds numbers, and the next two words"
         return Sign(reason, is_sure, ends=ends) if is_likely else None
-    name = headers.word_of(table.header.cell(at)) if table.header else ""
-    is_record = bool(headers.RECORD.fullmatch(name))
+    name = word_of(table.header.cell(at)) if table.header else ""
+    is_record = bool(RECORD.fullmatch(name))
     is_record = is_record or all(re.fullmatch(r"(19|20)\d\d", cell) for cell in first.cells)
     are_like_it = first.kind == "integers" and len(first.cells[0]) == len(one.cells[0])
     is_ticking = first.ascends and first.step >= 5 and one.step % first.step != 0
@@ -86,11 +68,6 @@ def leading_column(table: Table) -> Sign | None:
     ):
         return Sign("the first column may count the rows or tell the time", ends=ends)
     return None
-
-
-def _may_be_ends(one: Column, other: Column) -> bool:
-    is_alike = one.kind == other.kind and one.kind in ("integers", "words")
-    return is_alike and 8 * one.loops(other) <= len(one.cells)
 
 
 def _is_clock(column: Column) -> bool:
@@ -122,15 +99,15 @@ def relation_between(table: Table) -> Sign | None:
     at, rows = table.ends[0], [row for row in table.body if len(row.filled()) > 1]
     if table.ends[1] != at + 1 or not rows:
         return None
-    one, middle, other = (Column.of(rows, at + i) for i in range(3))
+    one, middle, other = (column_of(rows, at + i) for i in range(3))
     ends, name = (at, at + 2), (table.header or rows[0]).cell(at + 1)
-    is_heading = table.header or middle.cells.count(name) == 1 < len(rows)
-    are_weights = one.kind == "words" and all(map(headers.is_number, other.cells))
+    is_heading = table.header or headers.heads_triples(rows[0], rows[1:], at)
+    are_weights = one.kind == "words" and all(map(is_number, other.cells))
     is_heading = is_heading and all(other.cells) and not are_weights
-    if is_heading and headers.RELATION.fullmatch(headers.word_of(name)):
+    if is_heading and headers.RELATION.fullmatch(word_of(name)):
         reason = f"the column between is called {quoted(name)}"
         return Sign(reason, True, ends=ends, header=not table.header)
-    if not _may_be_ends(one, other) or not _is_relation(one, middle, other):
+    if not one.may_join(other, 1 / 8) or not _is_relation(one, middle, other):
         return None
     reason, shared = "the column between holds a few other words", one.overlap(other)
     if _are_verbs(middle):
@@ -156,13 +133,13 @@ def relation_and_several_nodes(table: Table) -> Sign | None:
     widths = {len(row.filled()) for row in rows}
     if not rows or min(widths) < 3 or max(widths) < 4 or table.header:
         return None
-    one, middle = Column.of(rows, 0), Column.of(rows, 1)
+    one, middle = column_of(rows, 0), column_of(rows, 1)
     later = Column([cell for row in rows for cell in row.filled()[2:]])
     if one.kind != later.kind or not _is_relation(one, middle, later):
         return None
     # A fourth cell in every row may as well describe the edge.
     are_lists = len(widths) > 1 or len(rows) == 1
-    are_lists = are_lists or (one.kind == "words" and one.overlap(Column.of(rows, 3)) > 0)
+    are_lists = are_lists or (one.kind == "words" and one.overlap(column_of(rows, 3)) > 0)
     if are_lists and (_are_verbs(middle) or (len(widths) > 1 and one.overlap(later))):
         return Sign("the second word is one of a few", _are_verbs(middle), "sif")
     return None

@@ -4,9 +4,11 @@ import re
 from dataclasses import replace
 
 from lovasz.formats.graphs.tables import headers
-from lovasz.formats.graphs.tables.columns import Column
+from lovasz.formats.graphs.tables.headers import column_of
 from lovasz.formats.graphs.tables.rules import Sign
 from lovasz.formats.graphs.tables.table import Table, count_lines
+from lovasz.graphs.columns import is_number
+from lovasz.graphs.end_columns import RECORD, are_twins, named_ends, word_of
 
 
 def header_of_pandas(table: Table) -> Sign | None:
@@ -20,26 +22,21 @@ def header_of_pandas(table: Table) -> Sign | None:
     lead = next(i for i, cell in enumerate(first.cells) if cell) - margin
     if table.separator == " " and first.text[:1] in ' \t"' and len(names) == width - 1:
         lead = 1  # R quotes its names, and leaves no gap
-    if (
-        lead == 0
-        and len(names) > 2
-        and names[1:3] == ["0", "1"]
-        and not headers.is_number(names[0])
-    ):
-        lead, names = int(bool(headers.RECORD.fullmatch(headers.word_of(names[0])))), names[1:]
+    if lead == 0 and len(names) > 2 and names[1:3] == ["0", "1"] and not is_number(names[0]):
+        lead, names = int(bool(RECORD.fullmatch(word_of(names[0])))), names[1:]
     if len(names) < 2 or lead < 0:
         return None
     is_numbered = names == [str(i) for i in range(len(names))]
-    columns = [Column.of(body, margin + i) for i in range(lead + len(names))]
+    columns = [column_of(body, margin + i) for i in range(lead + len(names))]
     if lead:
         keys = {tuple(row.cells[margin : margin + lead]) for row in body}
         is_index = all(all(column.cells) for column in columns[:lead]) and len(keys) > (
             len(body) > 1
         )
-        are_names = cells.isdisjoint(names) and not any(map(headers.is_number, names))
+        are_names = cells.isdisjoint(names) and not any(map(is_number, names))
         if not is_index or not (is_numbered or are_names):
             return None
-        if table.separator == " " and not (columns[0].integers or headers.named_ends(names)):
+        if table.separator == " " and not (columns[0].integers or named_ends(names)):
             return None
         header = replace(first, cells=[""] * (margin + lead) + names)
         ends = (
@@ -67,14 +64,14 @@ def unnoticed_header(table: Table) -> Sign | None:
         return None
     first, *body = rows
     names = first.cells[:30]
-    if any(map(headers.is_number, names)) or any(set(names) & set(row.filled()) for row in body):
+    if any(map(is_number, names)) or any(set(names) & set(row.filled()) for row in body):
         return None
-    times = [i for i in range(2) if Column.of(body, i).kind == "times"]
-    if times and Column.of([first], times[0]).kind != "times":
+    times = [i for i in range(2) if column_of(body, i).kind == "times"]
+    if times and column_of([first], times[0]).kind != "times":
         return Sign("it has a word above a column of dates", True, header=True)
     if (
         len(names[1]) > 1
-        and headers.are_twins(*names[1:3])
+        and are_twins(*names[1:3])
         and not re.search(r"\d", body[0].cell(1) + body[0].cell(2))
     ):
         return Sign("it names two columns alike", True, header=True)

@@ -3,10 +3,10 @@
 import re
 
 from lovasz.formats.graphs.tables import headers, lists, matrix
-from lovasz.formats.graphs.tables.columns import Column
-from lovasz.formats.graphs.tables.headers import Row
+from lovasz.formats.graphs.tables.headers import Row, column_of
 from lovasz.formats.graphs.tables.rules import Sign
 from lovasz.formats.graphs.tables.table import Table
+from lovasz.graphs.columns import is_number, is_whole
 
 _CUT = "names seem to hold spaces, from line {} on, and were cut there (put them in quotes)"
 
@@ -24,6 +24,16 @@ def marked_lists(table: Table) -> Sign | None:
         return Sign("it starts as NetworkX starts one", True, "adjlist")
     if lists.has_marks(table):
         return Sign("each line names a node and then lists others", True, "adjlist")
+    return None
+
+
+def possible_lists(table: Table) -> Sign | None:
+    if (
+        len(table.rows) > 1
+        and lists.has_marks(table, stated=True)
+        and ": " not in table.rows[-1].text
+    ):
+        return Sign("each line has a colon after another name", False, "adjlist")
     return None
 
 
@@ -48,7 +58,7 @@ def rows_of_neighbors(table: Table) -> Sign | None:
         return Sign("every neighbor lists the node in turn", True, "adjlist")
     extras, known = [cell for row in rows for cell in row[2:]], {c for r in rows for c in r[:2]}
     share = sum(cell in known for cell in extras) / len(extras)
-    widths, is_numeric = {len(row) for row in rows}, headers.is_whole(rows[0][0])
+    widths, is_numeric = {len(row) for row in rows}, is_whole(rows[0][0])
     if len(widths) >= 3 and (share >= 0.5 or (is_numeric and not table.is_whole)):
         # A third number may be a weight, and a third word between spaces a part of a name.
         is_sure = max(widths) > 3 if is_numeric else is_closed or table.separator != " "
@@ -66,7 +76,7 @@ def _may_list_neighbors(rows: list[list[str]]) -> bool:
         len({row[0] for row in rows}) == len(rows) > 1
         and max(map(len, rows)) > 2
         and sum(len(set(row)) < len(row) for row in rows) <= len(rows) // 8
-        and (all(map(headers.is_whole, cells)) or not any(map(headers.is_number, cells)))
+        and (all(map(is_whole, cells)) or not any(map(is_number, cells)))
     )
 
 
@@ -97,14 +107,14 @@ def names_with_spaces(table: Table) -> Sign | None:
 
 
 def _has_late_dictionary(row: Row) -> bool:
-    is_weighted = row.is_numeric((0, 1)) and headers.is_number(row.cell(2))
+    is_weighted = row.is_numeric((0, 1)) and is_number(row.cell(2))
     opened = [cell[:1] == "{" for cell in row.cells[2:]]
     return any(opened) and not opened[0] and not is_weighted
 
 
 def _are_cut_names(rows: list[Row]) -> bool:
     """Whether the first two words come again as the next two, or only with each other."""
-    one, other, third = (Column.of(rows, i) for i in range(3))
+    one, other, third = (column_of(rows, i) for i in range(3))
     if one.kind != "words":
         return False
     pairs = {tuple(row.cells[:2]) for row in rows}
@@ -112,6 +122,20 @@ def _are_cut_names(rows: list[Row]) -> bool:
     are_full_names = all(all(row.cell(i).istitle() for i in range(4)) for row in rows)
     is_name = (are_coupled or are_full_names) and not one.overlap(other) and third.kind == "words"
     return is_name or not pairs.isdisjoint(tuple(row.cells[2:4]) for row in rows)
+
+
+def marks_in_names(table: Table) -> Sign | None:
+    """Rows like `a,b c`, which make more sense if they are split at their spaces."""
+    rows = table.body if table.separator in ",;|" and not table.header else []
+    words = [row.text.split() for row in rows if row.text[0] != '"']
+    if not words or min(map(len, words)) < 2 or headers.is_numeric(rows, table.ends):
+        return None
+    by_mark = {cell for row in rows for cell in row.cells[:2]}
+    by_space = {word for row in words for word in row[:2]}
+    are_fewer = len(by_space) < len(by_mark) and not any(w[-1] in ",;|" for w in by_space)
+    if are_fewer or any(len(row.cells) == 1 or row.text.endswith(" {}") for row in rows):
+        return Sign(f"split its rows at {table.separator!r} (--separator space if names hold that)")
+    return None
 
 
 def open_brackets(table: Table) -> Sign | None:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from lovasz.formats.graphs.tables.headers import Row, is_number, is_whole
-
+_WHOLE = re.compile(r"-?\d+(\.0+|(\.\d+)?[eE]\+\d\d)?|\d{1,3}([,.' ]\d{3})+")
+_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?")
 _TIME = re.compile(
     r"(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2\d{4}|\d\d?/\d\d?/\d\d)(?:[ T]\d.*)?"
     r"|\d\d?:\d\d(?::[\d.]+)?|(?:19|20)\d\d-(?:0[1-9]|1[0-2]|Q[1-4]|W\d\d)"
@@ -15,13 +15,17 @@ _TIME = re.compile(
 )
 
 
+def is_whole(cell: str) -> bool:
+    return _WHOLE.fullmatch(cell) is not None
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
 @dataclass(frozen=True)
 class Column:
     cells: list[str]
-
-    @staticmethod
-    def of(rows: list[Row], index: int) -> "Column":
-        return Column([row.cell(index) for row in rows])
 
     @cached_property
     def values(self) -> set[str]:
@@ -74,6 +78,11 @@ class Column:
     def loops(self, other: "Column") -> int:
         """How many rows would be loops, if the two columns were the ends of edges."""
         return sum(a == b != "" for a, b in zip(self.cells, other.cells, strict=True))
+
+    def may_join(self, other: "Column", loops: float = 0.49) -> bool:
+        """Whether both hold names of one kind, with at most this share of loops."""
+        is_alike = self.kind == other.kind and self.kind in ("integers", "words")
+        return is_alike and self.loops(other) <= loops * len(self.cells)
 
     def repeats(self, other: "Column") -> bool:
         """Whether two rows would be the same edge."""
