@@ -77,14 +77,13 @@ def _instance(instance: Instance) -> dict[str, Any]:
     from lovasz.instances.directives import weighted
     from lovasz.lll.algorithms import ALGORITHMS
     from lovasz.lll.guarantees import groups_suffice
-    from lovasz.lll.networks.dependency import event_network
-    from lovasz.lll.networks.links import fits_budget
+    from lovasz.lll.networks.links import fits_leaders
     from lovasz.lll.sampling.criterion import sampling_criterion
     from lovasz.lll.sharp_threshold.groups import with_group_bound
 
-    criteria, can_be_built = instance.criteria, fits_budget(instance)
+    criteria, can_be_built = instance.criteria, fits_leaders(instance)
     if criteria.below_threshold and can_be_built and not groups_suffice(criteria):
-        criteria = with_group_bound(event_network(instance)).criteria
+        criteria = with_group_bound(criteria, instance)
     drawn_from = instance
     with contextlib.suppress(InputError):  # a flaw in the weights is for `sample` to name
         drawn_from = weighted(instance)

@@ -29,6 +29,7 @@ _INPUTS: dict[str, Callable[[], Any]] = {
     "wide": partial(generators.ksat, 300, 28, degree=4),
     "shattered": partial(generators.ksat, 300, 8, degree=4),
     "ring": partial(generators.clause_ring, 300, 20),
+    "long": partial(generators.clause_ring, 4_000, 20),
     "sets": partial(generators.hypergraph, 300, 16, degree=2),
     "cubic": partial(generators.random_regular, 300, 3),
     "uneven": partial(generators.power_law, 300, 4),
@@ -67,7 +68,7 @@ def batches() -> Iterator[list[Job]]:
     yield from map(on_graphs, ("dominate", "spanner"))
     yield [run("solve", file, algorithm="shattering") for file in ("wide.cnf", "shattered.cnf")]
     yield [run("lcl", _SINKLESS, "cubic.txt"), run("color", "cubic.txt", defect=1, colors=4)]
-    yield [run("sample", "ring.cnf")]
+    yield [run("sample", file) for file in ("ring.cnf", "long.cnf")]
     yield on_graphs("color", distance=2) + on_graphs("color", colors="delta")
     yield [run("mis", "uneven.txt", barriers="paid")]
 

@@ -55,7 +55,13 @@ def distinct_rows(rows: Rows) -> tuple[list[tuple[int, ...]], np.ndarray]:
 
     Nodes with equal rows would compute the same from them, so that is computed once.
     """
-    found: list[tuple[int, ...]] = []
+    firsts, which = row_classes(rows)
+    return [*map(tuple, rows.take(firsts).tolist())], which
+
+
+def row_classes(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+    """The first row of each class of equal ones, and the class of each row."""
+    found, count = [np.zeros(0, np.int64)], 0
     which, lengths = np.empty(len(rows), np.int64), rows.lengths
     for length in np.flatnonzero(np.bincount(lengths)).tolist():
         chosen = np.flatnonzero(lengths == length)
@@ -65,9 +71,9 @@ def distinct_rows(rows: Rows) -> tuple[list[tuple[int, ...]], np.ndarray]:
         else:
             key = joint_key(np.zeros(len(chosen), np.int8), *matrix.T)
         _, firsts, inverse = np.unique(key, return_index=True, return_inverse=True)
-        which[chosen] = inverse + len(found)
-        found += map(tuple, matrix[firsts].tolist())
-    return found, which
+        which[chosen], count = inverse + count, count + len(firsts)
+        found.append(chosen[firsts])
+    return np.concatenate(found), which
 
 
 def _ranked(column: np.ndarray) -> tuple[np.ndarray, int]:

@@ -11,12 +11,15 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.instances import Instance
 from lovasz.instances.occurrences import links_by_event
+from lovasz.primitives.sorting import heapsort
 from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows
 from lovasz.runtime.threads import over_rows
 
 #: The network is built if it has at most this many links, plus this many for each slot.
 LINK_BUDGET, LINK_BUDGET_PER_SLOT = 1 << 27, 16
+#: Likewise for the algorithms other than resampling, which take up to ten times the memory a link.
+LEADERS_BUDGET, LEADERS_BUDGET_PER_SLOT = 1 << 22, 32
 
 
 def link_count(instance: Instance) -> int:
@@ -29,6 +32,21 @@ def fits_budget(instance: Instance) -> bool:
     """Whether the dependency network can be built. Collective."""
     slots = instance.ranks.sum(len(instance.scopes.data))
     return link_count(instance) <= LINK_BUDGET + LINK_BUDGET_PER_SLOT * slots
+
+
+def fits_leaders(instance: Instance) -> bool:
+    """Whether the algorithms that need the dependency network can run on it. Collective."""
+    room = LEADERS_BUDGET + LEADERS_BUDGET_PER_SLOT * instance.ranks.sum(len(instance.scopes.data))
+    return link_count(instance) <= room and fits_budget(instance)
+
+
+def too_many_links(instance: Instance, purpose: str = "") -> InputError:
+    found = instance.occurrences
+    return InputError(
+        f"the dependency network is too large{purpose}: a variable occurs in {found.most:,} "
+        f"events, and pairs of events share variables {found.links // 2:,} times. Use "
+        "moser-tardos or cps with --network incidence"
+    )
 
 
 def ports_of(instance: Instance) -> tuple[Rows, Rows, Rows, Rows, int]:
@@ -54,11 +72,7 @@ def ports_of(instance: Instance) -> tuple[Rows, Rows, Rows, Rows, int]:
 def _links(instance: Instance) -> tuple[Rows, np.ndarray, np.ndarray]:
     ranks, scopes, found = instance.ranks, instance.scopes, instance.occurrences
     if not fits_budget(instance):
-        raise InputError(
-            f"the dependency network is too large: a variable occurs in {found.most:,} events, and "
-            f"pairs of events share variables {found.links // 2:,} times. Use moser-tardos or cps "
-            "with --network incidence"
-        )
+        raise too_many_links(instance)
     shared, others, owned = _room(links_by_event(ranks, scopes, found), len(scopes.data))
     source: tuple[Any, ...] = (
         scopes.starts,
@@ -165,7 +179,7 @@ def _sort_links(
             slots[i] = shared[first + i]
             keys[i] = others[first + i] * (1 << 32) + variables[starts[event] + slots[i]]
         if count > 96:
-            _heapsort(keys, slots, count)
+            heapsort(keys, slots, count)
         for i in range(count):
             key, place = keys[i], i
             if count <= 96:
@@ -178,25 +192,6 @@ def _sort_links(
         for link in range(first + 1, first + count):
             degree += 1 if others[link] != others[link - 1] else 0
         degrees[event] = degree
-
-
-def _heapsort(keys: Array, slots: Array, count: int) -> None:
-    root = count // 2
-    while count > 1:
-        if root > 0:
-            root -= 1
-        else:
-            count -= 1
-            keys[0], keys[count] = keys[count], keys[0]
-            slots[0], slots[count] = slots[count], slots[0]
-        key, slot, hole = keys[root], slots[root], root
-        while 2 * hole + 1 < count:
-            child = 2 * hole + 1
-            child += 1 if child + 1 < count and keys[child + 1] > keys[child] else 0
-            if keys[child] < key:
-                break
-            keys[hole], slots[hole], hole = keys[child], slots[child], child
-        keys[hole], slots[hole] = key, slot
 
 
 @kernel

@@ -11,11 +11,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from lovasz.errors import InputError
 from lovasz.instances import Instance
 from lovasz.instances.criteria import LOG2_E, log2
 from lovasz.instances.rules import CLAUSE, MONOCHROMATIC, TABLE, TAUTOLOGY, total_weight, weight
-from lovasz.lll.networks.links import ports_of
+from lovasz.lll.networks.links import fits_budget
+from lovasz.lll.sampling.overlaps import overlaps
 
 CRITERION = "6epd^2 <= 1 and 3erd <= 1"
 
@@ -32,31 +32,30 @@ def sampling_criterion(instance: Instance) -> SamplingCriterion:
     log2_d = math.log2(max(instance.d, 2))
     if math.log2(6) + LOG2_E + instance.criteria.log2_p + 2 * log2_d > 0:
         return SamplingCriterion(False)
-    try:
-        log2_r = max(instance.ranks.allgather(_log2_r(instance)))
-    except InputError:
+    if not fits_budget(instance):
         return SamplingCriterion(False)
+    log2_r = instance.ranks.max(_log2_r(instance))
     return SamplingCriterion(math.log2(3) + LOG2_E + log2_r + log2_d <= 0, 2.0**log2_r)
 
 
 def _log2_r(instance: Instance) -> float:
     """Of the own events."""
-    shared, _, _, ends, _ = ports_of(instance)
-    events, rules = ends.row_of_entries(), instance.rules
-    is_first = np.arange(len(events)) == ends.starts[events]
-    counts = ends.data - np.where(is_first, 0, np.roll(ends.data, 1))
-    kinds = rules.data[rules.starts[events]]
-    if not np.isin(kinds, (CLAUSE, TAUTOLOGY, MONOCHROMATIC, TABLE)).all():
-        return 0.0
-    sets = kinds == MONOCHROMATIC
-    colors = rules.data[rules.starts[events[sets]] + 1]
-    found = [-counts[kinds == CLAUSE].astype(float), (1 - counts[sets]) * np.log2(colors)]
-    most = float(np.concatenate(found).max(initial=-math.inf))
-    of_table, widths = functools.cache(_log2_possible), instance.scopes.lengths
-    for port in np.flatnonzero(kinds == TABLE).tolist():
-        event, end = events[port], ends.data[port]
-        slots = tuple(shared[event][end - counts[port] : end].tolist())
-        most = max(most, of_table(rules[event].tobytes(), int(widths[event]), slots))
+    rules, widths, most = instance.rules, instance.scopes.lengths, -math.inf
+    all_kinds, of_table = rules.data[rules.starts[:-1]], functools.cache(_log2_possible)
+    ceiling = -1 if np.isin(all_kinds, (CLAUSE, TAUTOLOGY)).all() else 0
+    for events, shared in overlaps(instance):
+        kinds, counts = all_kinds[events], shared.lengths
+        if not np.isin(kinds, (CLAUSE, TAUTOLOGY, MONOCHROMATIC, TABLE)).all():
+            return 0.0
+        sets = kinds == MONOCHROMATIC
+        colors = rules.data[rules.starts[events[sets]] + 1]
+        found = [-counts[kinds == CLAUSE].astype(float), (1 - counts[sets]) * np.log2(colors)]
+        most = float(np.concatenate(found).max(initial=most))
+        for at in np.flatnonzero(kinds == TABLE).tolist():
+            event, slots = events[at], tuple(shared[at].tolist())
+            most = max(most, of_table(rules[event].tobytes(), int(widths[event]), slots))
+        if most >= ceiling:
+            break
     return most
 
 

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lovasz.instances import Instance
+from lovasz.instances.criteria import Criteria
 from lovasz.lll.networks.dependency import EventNetwork
-from lovasz.primitives.local_steps import distinct_rows, joint_key
+from lovasz.primitives.local_steps import joint_key, row_classes
 from lovasz.runtime.rows import Rows
 
 
@@ -29,16 +31,16 @@ def groups_of(events: EventNetwork) -> Groups:
     order = np.argsort(slots, kind="stable")
     by_slot = Rows.of_lengths(np.bincount(slots, minlength=len(values.data)), ports[order])
     nodes = values.row_of_entries()
-    key = joint_key(nodes, distinct_rows(by_slot)[1])
+    key = joint_key(nodes, row_classes(by_slot)[1])
     _, firsts, which = np.unique(key, return_index=True, return_inverse=True)
     return Groups(by_slot, positions[order], firsts[which] - values.starts[nodes])
 
 
-def with_group_bound(events: EventNetwork) -> EventNetwork:
-    """The events with `log2_groups` among their public parameters. For before round 1."""
-    groups, values = groups_of(events), events.values
-    nodes = values.row_of_entries()
-    is_first = groups.first == np.arange(len(nodes)) - values.starts[nodes]
-    sums = np.bincount(nodes[is_first], np.log2(groups.ports.lengths[is_first] + 1))
-    largest = events.graph.ranks.max(float(sums.max(initial=0)))
-    return replace(events, criteria=replace(events.criteria, log2_groups=largest))
+def with_group_bound(criteria: Criteria, instance: Instance) -> Criteria:
+    """The public parameters with `log2_groups`. For before round 1, and collective."""
+    readers, rows = instance.occurrences.of_read, instance.occurrences.row_of_slot
+    events = instance.scopes.row_of_entries()
+    key = joint_key(events, row_classes(readers)[1][rows])
+    firsts = np.sort(np.unique(key, return_index=True)[1])
+    sums = np.bincount(events[firsts], np.log2(readers.lengths[rows[firsts]]))
+    return replace(criteria, log2_groups=instance.ranks.max(float(sums.max(initial=0))))

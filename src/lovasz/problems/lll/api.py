@@ -1,6 +1,7 @@
 """Solve an LLL instance: choose the network and the algorithm, run, and check."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
@@ -16,7 +17,7 @@ from lovasz.instances.criteria import Criteria
 from lovasz.lll import algorithms
 from lovasz.lll.algorithms import ALGORITHMS, LOCAL_SEARCH
 from lovasz.lll.networks.dependency import assignment, event_network
-from lovasz.lll.networks.links import link_count
+from lovasz.lll.networks.links import fits_leaders, link_count, too_many_links
 from lovasz.problems.lll import PROBLEM
 from lovasz.results.result import Result
 from lovasz.runtime import threads
@@ -147,11 +148,13 @@ Prepared = tuple[Criteria, Network, Callable[[], np.ndarray]]
 
 
 def _on_dependency(job: Job, instance: Instance, name: str, options: dict[str, Any]) -> Prepared:
+    if name in ALGORITHMS and not ALGORITHMS[name].on_incidence and not fits_leaders(instance):
+        raise too_many_links(instance, f" for {name}")
     events = event_network(instance)
     if name == "threshold":
         from lovasz.lll.sharp_threshold.groups import with_group_bound
 
-        events = with_group_bound(events)
+        events = replace(events, criteria=with_group_bound(events.criteria, instance))
     job.algorithm = algorithms.chosen(name, events.criteria)
     entry = ALGORITHMS[job.algorithm]
     instance.forget_occurrences()

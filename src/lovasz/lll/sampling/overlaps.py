@@ -1,0 +1,84 @@
+"""The different sets of slots that an event shares with its neighbors.
+
+A variable in m events makes m² pairs of neighbors, but few such sets. So the pairs are never
+stored. Slot by slot, an event's neighbors are split by whether they read the slot's variable.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from lovasz.instances import Instance
+from lovasz.instances.occurrences import links_by_event
+from lovasz.runtime.native import Array, kernel
+from lovasz.runtime.rows import Rows, starts_of
+
+_LINKS_AT_ONCE = 1 << 18
+
+
+def overlaps(instance: Instance) -> Iterator[tuple[np.ndarray, Rows]]:
+    """For the own events, some at a time: the event of each set, and its slots.
+
+    All of an event's shared slots together count as a set too.
+    """
+    scopes, found = instance.scopes, instance.occurrences
+    readers, count = found.of_read.data, instance.events
+    if instance.ranks.size > 1:
+        numbers, readers = np.unique(readers, return_inverse=True)
+        readers, count = readers.astype(np.int32), len(numbers)
+    # An event needs a part for itself, and at most one for each slot and link.
+    room = starts_of(links_by_event(instance.ranks, scopes, found) + scopes.lengths + 1)
+    cuts = np.searchsorted(room, [*range(0, room[-1], _LINKS_AT_ONCE), room[-1]]).tolist()
+    given = scopes.starts, found.row_of_slot, found.of_read.starts, readers, np.full(count, -1)
+    for begin, end in pairwise(dict.fromkeys(cuts)):
+        columns = np.zeros((6, room[end] - room[begin]), np.int32)
+        _split(*given, int(room[begin]), begin, end, *columns)
+        events, parents, slots, depths, sizes, _ = columns
+        parts = np.flatnonzero(sizes > 0)
+        shared = Rows.of_lengths(depths[parts], np.empty(depths[parts].sum(), np.int32))
+        _list_slots(parts, parents, slots, shared.starts, shared.data)
+        yield events[parts], shared
+
+
+@kernel
+def _split(
+    starts: Array,
+    rows: Array,
+    row_starts: Array,
+    readers: Array,
+    part_of: Array,
+    offset: int,
+    begin: int,
+    end: int,
+    events: Array,
+    parents: Array,
+    slots: Array,
+    depths: Array,
+    sizes: Array,
+    children: Array,
+) -> None:
+    """A part's readers share its slot and its ancestors'. `part_of` counts on from `offset`, so
+    that what earlier events left there stands for the root."""
+    count = 0
+    for event in range(begin, end):
+        root, count = count, count + 1
+        for slot in range(starts[event], starts[event + 1]):
+            first, last, newest = row_starts[rows[slot]], row_starts[rows[slot] + 1], count
+            for at in range(first, last if last - first > 1 else first):
+                old = max(part_of[readers[at]] - offset, root)
+                if children[old] < newest:
+                    events[count], parents[count], slots[count] = event, old, slot - starts[event]
+                    children[old], depths[count] = count, depths[old] + 1
+                    count += 1
+                sizes[old] -= 1
+                sizes[children[old]] += 1
+                part_of[readers[at]] = offset + children[old]
+
+
+@kernel
+def _list_slots(parts: Array, parents: Array, slots: Array, starts: Array, listed: Array) -> None:
+    for i in range(len(parts)):
+        part = parts[i]
+        for at in range(starts[i], starts[i + 1]):
+            listed[at], part = slots[part], parents[part]
