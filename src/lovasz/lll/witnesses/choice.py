@@ -5,11 +5,12 @@ disjoint cells, so its probability is the product of theirs. Φ is the average o
 values would make of it, so some value does not raise it.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
-from lovasz.instances.rules import NEVER, TABLE, UNSET, Row, value_count, weight
+from lovasz.instances.rules import NEVER, TABLE, UNSET, Row, total_weight, value_count, weight
 from lovasz.lll.derandomization.compiling import for_entries
 from lovasz.lll.derandomization.learned_events import LearnedEvents
 from lovasz.lll.events import log2_probability
@@ -22,6 +23,9 @@ _ENOUGH = 16
 _ROUNDING = 1 + 1e-12
 #: In place of the last cell for which a DAG was looked at: its probability is 0.
 _IMPOSSIBLE = -2
+#: A DAG is not weighed while its probability is sure to stay below 2 to this, far within rounding.
+#: Else a wide event, whose probability underflows, would be read whole for each of its cells.
+_NEGLIGIBLE = -900.0
 
 
 def choose(learned: LearnedEvents, dags: Rows) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -45,6 +49,7 @@ def choose(learned: LearnedEvents, dags: Rows) -> tuple[np.ndarray, np.ndarray, 
         starts_of(np.bincount(dags.data, minlength=len(learned.rules))),
         dags.row_of_entries()[np.argsort(dags.data, kind="stable")],
         np.full(len(dags), -1),
+        np.zeros(len(dags)),
         np.empty(len(dags), np.int32),
         np.zeros(len(variables), np.int8),
         np.empty(len(variables), np.int64),
@@ -70,6 +75,7 @@ def _choose(
     dags_of_starts: Array,
     dags_of: Array,
     last_cell: Array,
+    ceilings: Array,
     affected: Array,
     reads: Array,
     values: Array,
@@ -77,21 +83,32 @@ def _choose(
     gain: Array,
     borne_out: Array,
 ) -> None:
-    """Row 0 goes first, since every DAG reads it, and most are impossible afterwards."""
+    """Row 0 goes first, since every DAG reads it, and most are impossible afterwards.
+
+    `ceilings` bound the DAGs' log2 probabilities. A cell raises one by at most the log2 of its
+    variable's total weight.
+    """
     known = rule_starts, rules, slot_starts, variables, table, rows, dag_starts, dags, reads, values
     for row in range(rows):
         for slot in range(len(rings)):
             cell = variables[slot] * rows + row
             if rings[slot] < 0 or table[cell] != UNSET:
                 continue
+            rule = rules[rule_starts[events[slot]] : rule_starts[events[slot] + 1]]
+            rise = math.log2(float(total_weight(rule, slot - slot_starts[events[slot]])))
             count, before, twin, around = 0, 0.0, slot, False
             while not around:
                 for at in range(dags_of_starts[events[twin]], dags_of_starts[events[twin] + 1]):
                     dag = dags_of[at]
-                    if last_cell[dag] != _IMPOSSIBLE and last_cell[dag] != cell:
+                    if last_cell[dag] == _IMPOSSIBLE or last_cell[dag] == cell:
+                        continue
+                    last_cell[dag], ceilings[dag] = cell, ceilings[dag] + rise
+                    if ceilings[dag] > _NEGLIGIBLE:
                         log2 = _log2_dag(known, dag)
-                        last_cell[dag] = _IMPOSSIBLE if log2 == NEVER else cell
-                        if log2 > NEVER:
+                        ceilings[dag] = log2 + rise
+                        if log2 == NEVER:
+                            last_cell[dag] = _IMPOSSIBLE
+                        else:
                             affected[count], count, before = dag, count + 1, before + 2.0**log2
                 twin = rings[twin]
                 around = twin == slot
