@@ -1,5 +1,7 @@
 """Each cluster's hash costs at most what independent values cost on average."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from cases.applications import small_clusters, with_weights
@@ -8,6 +10,7 @@ from estimators import costs_and_means
 import lovasz
 from lovasz import InputError, Lists, Network, generators
 from lovasz.decomposition import Derandomizer, Term, carve
+from lovasz.decomposition.trees.seed_search import _weigh_offsets
 
 
 @pytest.fixture
@@ -111,3 +114,27 @@ def test_a_term_beyond_the_radius_is_refused():
     derandomizer = Derandomizer(carve(network, network.ids == 0, distance=2))
     with pytest.raises(InputError, match="within the radius"):
         derandomizer.fix(Lists(Term, [0, 0, 1, 0], {"key": [0]}), 5)
+
+
+@pytest.mark.parametrize("at_zero", [False, True])
+@pytest.mark.parametrize("seed", range(10))
+def test_the_halves_of_the_offsets_cost_what_their_pairs_with_constants_do(seed, at_zero):
+    draw, prime = np.random.default_rng(seed), 11
+    values = draw.integers(0, prime, (9, 2)).tolist()
+    constants = [Term(share=share, value=value) for value, share in values]
+    keyed = [Term(key=key, share=key % 3, value=key) for key in (0, 4, 10)]
+    node = SimpleNamespace(terms=constants + keyed, constants=[], shares=[], n=prime, width=30)
+    node.prime, node.at_zero = prime, at_zero
+    search = SimpleNamespace(low=seed % 4, high=prime - seed % 3, lower=0, upper=0)
+    _weigh_offsets(node, search, 0, 12, False)
+    costs = [
+        sum(
+            term.share + constant.share
+            for term in keyed
+            for constant in constants
+            if (term.value + offset) % prime == constant.value and not (at_zero and constant.value)
+        )
+        for offset in range(search.low, search.high)
+    ]
+    half = len(costs) // 2
+    assert (search.lower, search.upper) == (sum(costs[:half]), sum(costs[half:]))

@@ -1,5 +1,8 @@
 """The distance-2 coloring with (1 + ε)Δ² colors."""
 
+import itertools
+import sys
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -44,6 +47,28 @@ def test_no_more_tries_fail_than_the_mean(degree, epsilon, palette, prime):
     assert (result.parameters.colors, result.stages[-1].facts.prime) == (palette, prime)
     bad_values = degree**2 + max(prime - palette, 0)
     assert bad_values - 1 < max(trials.mean_shares) * prime <= bad_values
+
+
+@pytest.mark.parametrize("modules", [("derandomized", "held_colors"), "seed_search"])
+def test_a_hub_does_not_compare_all_pairs_of_its_neighbors(modules):
+    """The work is counted in lines of Python."""
+
+    def work(nodes):
+        lines, before = itertools.count(), sys.gettrace()
+
+        def trace(frame, *_):
+            if frame.f_globals["__name__"].endswith(modules):
+                next(lines)
+                return trace
+
+        sys.settrace(trace)
+        try:
+            lovasz.color(generators.star(nodes), **DERANDOMIZED | {"mode": "interpreted"})
+        finally:
+            sys.settrace(before)
+        return next(lines)
+
+    assert work(160) < 7 * work(40)
 
 
 def test_a_hub_past_the_limit_keeps_its_ids_and_says_so():

@@ -11,6 +11,7 @@ q. After the first sum, only the branches that lead to terms take part.
 
 from lovasz.decomposition.trees.forest import FREE, NONE, TreeNode, children, count_children
 from lovasz.engine import Int32, Message, Public, Record, Table, below, bits, program
+from lovasz.primitives.sorting import heapsort
 
 #: From this many terms for each value of the hash, counting equal values beats going through pairs.
 _CROWDED = 4
@@ -89,6 +90,9 @@ class Searcher(TreeNode):
     searches: list[Search]
     #: A hash table, at the nodes with a crowded bundle.
     cells: list[Cell]
+    #: A bundle's constants in ascending order, and the running sums of their shares.
+    constants: list[int]
+    shares: list[int]
 
 
 @program(Sums, Half)
@@ -230,14 +234,16 @@ def _charge(node: Searcher, search: Search, value: int, cost: int) -> None:
 
 def _weigh_pairs(node: Searcher, search: Search, first: int, last: int) -> None:
     """Each pair whose highest differing digit is this one, at the coefficient that joins it."""
-    unit, prime = search.unit, node.prime
+    unit, prime, top = search.unit, node.prime, 0
+    for at in range(first, last):
+        top = max(top, node.terms[at].key)
     for at in range(first, last if last - first > 1 else first):
         term = node.terms[at]
         if term.key == NONE:
             continue
         high = term.key // unit
         least, end = (high + 1) * unit, (high // prime + 1) * prime * unit
-        for place in range(first, last):
+        for place in range(first, last if least <= top else first):
             other = node.terms[place]
             if least <= other.key < end:
                 inverse = node.inverses[other.key // unit - high]
@@ -266,6 +272,7 @@ def _colliding(node: Searcher, first: int, last: int, unit: int, span: int, valu
 
 def _weigh_offsets(node: Searcher, search: Search, first: int, last: int, is_crowded: bool) -> None:
     prime = node.prime
+    _sort_constants(node, first, last)
     for at in range(first, last):
         term = node.terms[at]
         if term.key != NONE:
@@ -275,12 +282,11 @@ def _weigh_offsets(node: Searcher, search: Search, first: int, last: int, is_cro
             if may_collide and search.low <= offset < search.high:
                 cost += _colliding_at(node, at, last, term.value, term.share)
             _charge(node, search, offset, cost)
-        elif term.value == 0 or not node.at_zero:
-            for place in range(first, last):
-                other = node.terms[place]
-                if other.key != NONE:
-                    offset = term.value - other.value + (prime if term.value < other.value else 0)
-                    _charge(node, search, offset, term.share + other.share)
+            if len(node.constants):
+                low = _cost_below(node, term.value + search.low, term.share)
+                middle = _cost_below(node, term.value + (search.low + search.high) // 2, term.share)
+                high = _cost_below(node, term.value + search.high, term.share)
+                _add(node, search, middle - low, high - middle)
     for offset in range(search.low, search.high if node.at_zero and is_crowded else 0):
         count, shares = 0, 0
         for at in range(first, last):
@@ -288,6 +294,32 @@ def _weigh_offsets(node: Searcher, search: Search, first: int, last: int, is_cro
             if term.key != NONE and term.value == (prime - offset if offset else 0):
                 count, shares = count + 1, shares + term.share
         _charge(node, search, offset, (count - 1) * shares)
+
+
+def _sort_constants(node: Searcher, first: int, last: int) -> None:
+    node.constants.clear()
+    node.shares.clear()
+    for at in range(first, last):
+        term = node.terms[at]
+        if term.key == NONE and (term.value == 0 or not node.at_zero):
+            node.constants.append(term.value)
+            node.shares.append(term.share)
+    heapsort(node.constants, node.shares, len(node.constants))
+    for at in range(1, len(node.shares)):
+        node.shares[at] += node.shares[at - 1]
+
+
+def _cost_below(node: Searcher, bound: int, share: int) -> int:
+    """What a term with this share costs, summed over all hashes below a bound of less than 2q."""
+    low, high, cost = 0, len(node.constants), 0
+    if bound >= node.prime:
+        bound, cost = bound - node.prime, node.shares[high - 1] + high * share
+    while low < high:
+        if node.constants[(low + high) // 2] < bound:
+            low = (low + high) // 2 + 1
+        else:
+            high = (low + high) // 2
+    return cost + (node.shares[low - 1] if low else 0) + low * share
 
 
 def _colliding_at(node: Searcher, at: int, last: int, value: int, share: int) -> int:

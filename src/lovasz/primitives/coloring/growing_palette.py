@@ -8,10 +8,10 @@ within distance 2. Palettes stop at Δ² + 1, where a color is always free.
 
 import numpy as np
 
-from lovasz.engine import AS_USED, Int32, Message, Network, Node, Ports, below, program, upto
+from lovasz.engine import AS_USED, Int32, Message, Network, below, program, upto
+from lovasz.primitives.coloring.held_colors import NONE, Holder, hold, next_holder
 from lovasz.primitives.coloring.palette import Coloring
 
-NONE = -1
 #: The k-th failure adds a k/_GROWTH share: little while bad luck explains it, and then quickly.
 _GROWTH = 4096
 
@@ -28,15 +28,11 @@ class Objection(Message):
     pass
 
 
-class Trier(Node):
+class Trier(Holder):
     color: int
     palette: float
     enough: int
     failures: Int32
-    #: The neighbors' colors, hashed: a chain of ports for each remainder by the degree.
-    held: Ports[int] = NONE  # type: ignore[assignment]
-    chains: Ports[Int32] = NONE  # type: ignore[assignment]
-    next: Ports[Int32]
 
 
 @program(Degree, slot=1, lockstep=1, name="distance-2-trials")
@@ -58,27 +54,13 @@ def try_growing(node: Trier) -> None:
         node.broadcast(Try(node.color))
         return
     for attempt in node.received(Try):
-        _hold(node, attempt.port, attempt.color)
+        hold(node, attempt.port, attempt.color)
     for attempt in node.received(Try):
-        port = node.chains[attempt.color % node.degree]
-        while port != NONE and (port == attempt.port or node.held[port] != attempt.color):
-            port = node.next[port]
+        port = next_holder(node, attempt.color, NONE)
+        if port == attempt.port:
+            port = next_holder(node, attempt.color, port)
         if port != NONE or attempt.color == node.color:
             node.send(attempt.port, Objection())
-
-
-def _hold(node: Trier, port: int, color: int) -> None:
-    if node.held[port] != NONE:
-        chain = node.held[port] % node.degree
-        before = node.chains[chain]
-        if before == port:
-            node.chains[chain] = node.next[port]
-        else:
-            while node.next[before] != port:
-                before = node.next[before]
-            node.next[before] = node.next[port]
-    chain = color % node.degree
-    node.held[port], node.next[port], node.chains[chain] = color, node.chains[chain], port
 
 
 def growing_palette_coloring(network: Network) -> Coloring:

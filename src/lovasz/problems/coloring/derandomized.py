@@ -17,11 +17,10 @@ import numpy as np
 from lovasz.decomposition import Term
 from lovasz.decomposition.color_by_color import ColorByColor
 from lovasz.decomposition.trees.derandomizer import MAX_PRIME, bits_for
-from lovasz.engine import Int32, Message, Network, Node, Ports, Public, below, program
+from lovasz.engine import Int32, Message, Network, Ports, Public, below, program
+from lovasz.primitives.coloring.held_colors import NONE, Holder, hold, next_holder
 from lovasz.primitives.coloring.polynomials import prime_from
 from lovasz.problems.coloring.density import ids_if_too_dense
-
-_NONE = -1
 
 
 class Key(Message):
@@ -41,14 +40,15 @@ class Keep(Message):
     color: int = below("palette")
 
 
-class Trier(Node):
+class Trier(Holder):
     prime: Public[int]
     palette: Public[int]
     key: Int32
-    color: Int32 = _NONE
+    color: Int32 = NONE
     #: What it tries in this iteration.
-    tried: Int32 = _NONE
-    held: Ports[Int32] = _NONE  # type: ignore[assignment]
+    tried: Int32 = NONE
+    #: By port: the key behind a held color, or NONE, which beats all, once the color is kept.
+    keys: Ports[Int32]
     terms: list[Term]
 
 
@@ -64,12 +64,12 @@ def price_clashes(node: Trier) -> None:
         node.terms.append(Term(node.key))
         node.sleep(1)
         return
-    if node.color != _NONE:
+    if node.color != NONE:
         node.terms.append(Term(value=node.color))
     for message in node.inbox:
         node.terms.append(Term(message.key, 0, 1))
     for color in node.held:
-        if color != _NONE:
+        if color != NONE:
             node.terms.append(Term(share=1, value=color))
 
 
@@ -81,21 +81,25 @@ def try_hashes(node: Trier) -> None:
         node.broadcast(Try(node.key, node.tried))
         node.sleep(2)
     for attempt in node.received(Try):
-        clashes = node.color == attempt.color
-        clashes |= node.tried == attempt.color and node.key < attempt.key
-        for color in node.held:
-            clashes |= color == attempt.color
-        for other in node.received(Try):
-            clashes |= other.color == attempt.color and other.key < attempt.key
-        if clashes:
+        hold(node, attempt.port, attempt.color)
+        node.keys[attempt.port] = attempt.key
+    for attempt in node.received(Try):
+        rival = next_holder(node, attempt.color, NONE)
+        while rival != NONE and node.keys[rival] >= attempt.key:
+            rival = next_holder(node, attempt.color, rival)
+        is_own = node.tried == attempt.color and node.key < attempt.key
+        if rival != NONE or is_own or node.color == attempt.color:
             node.send(attempt.port, Veto())
+    for attempt in node.received(Try):
+        hold(node, attempt.port, NONE)
     if node.round == 2:
         if len(node.inbox) == 0:
             node.color = node.tried
             node.broadcast(Keep(node.color))
-        node.tried = _NONE
+        node.tried = NONE
     for kept in node.received(Keep):
-        node.held[kept.port] = kept.color
+        hold(node, kept.port, kept.color)
+        node.keys[kept.port] = NONE
 
 
 def prime_for(rivals: int, palette: int) -> int:
@@ -125,7 +129,7 @@ def derandomized_coloring(network: Network, palette: int) -> np.ndarray:
                 derandomizer.fix(state.terms, prime, bits=bits)
                 network.run(try_hashes, state, start=live)
                 network.show("after a trial", lambda: {"color": state.color})
-                live &= state.color == _NONE
+                live &= state.color == NONE
                 if not network.goes_on(live):
                     break
     return state.color.astype(np.int64)
