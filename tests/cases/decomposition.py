@@ -15,6 +15,9 @@ CASES = {
     "decomposition/levels": partial(lovasz.decompose, STRIP, algorithm="levels", patience=2),
     "decomposition/levels/head-start": partial(lovasz.decompose, STRIP, algorithm="levels"),
     "decomposition/strong": partial(lovasz.decompose, STRIP, algorithm="strong", patience=2),
+    "decomposition/strong/head-start": partial(
+        lovasz.decompose, STRIP, algorithm="strong", patience=256
+    ),
     "decomposition/linial-saks": partial(lovasz.decompose, STRIP, algorithm="linial-saks"),
     "decomposition/elkin-neiman": partial(
         lovasz.decompose, TREE, algorithm="elkin-neiman", distance=2, colors=3

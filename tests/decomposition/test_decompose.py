@@ -64,7 +64,9 @@ def test_few_colors(algorithm, k, colors):
         assert facts["by_color"][0]["unclustered_bound"] <= 600 ** (-1 / colors)
 
 
-@pytest.mark.parametrize("options", [{"algorithm": "levels"}, {"colors": 2}])
+@pytest.mark.parametrize(
+    "options", [{"algorithm": "levels"}, {"colors": 2}, {"algorithm": "strong", "colors": 2}]
+)
 def test_a_long_path_takes_few_messages_for_each_node(options):
     result = lovasz.decompose(generators.path(3000), mode="compiled", **options)
     assert result.cost.messages < 300 * 3000

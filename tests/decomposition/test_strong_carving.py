@@ -34,6 +34,10 @@ class Invariants(lovasz.Observer):
         return depth
 
     def finished(self, stage):
+        if stage.program is strong.recount:
+            state = stage.state
+            red = state.color == strong.RED
+            assert state.size[red & state.terminal].sum() == red.sum()
         if stage.program not in (strong.grow_forest, strong.decide):
             return
         self.state, network = stage.state, stage.network
@@ -59,9 +63,10 @@ class Invariants(lovasz.Observer):
             assert len({name % (2 << state.phase) for name in ids}) == 1
 
 
-@pytest.mark.parametrize("patience", [None, 2])
+@pytest.mark.parametrize("patience, head_start", [(None, False), (2, False), (2, True)])
 @pytest.mark.parametrize("name", GRAPHS)
-def test_every_step_and_phase_keeps_its_invariant(name, patience):
+def test_every_step_and_phase_keeps_its_invariant(name, patience, head_start, monkeypatch):
+    monkeypatch.setattr(strong, "head_start", lambda _: int(head_start))
     graph, watcher = GRAPHS[name], Invariants(GRAPHS[name])
     network = lovasz.Network(graph, id_seed=2, observer=watcher, mode="interpreted")
     clusters = carve(network, algorithm="strong", patience=patience)

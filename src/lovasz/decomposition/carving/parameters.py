@@ -37,7 +37,7 @@ def shrinkings(n: int) -> int:
     return math.ceil(math.log(max(n, 1), 4 / 3)) + 1
 
 
-def _head_start(patience: int, always_accepts: bool) -> int:
+def head_start(patience: int, always_accepts: bool = False) -> int:
     """After `patience` steps, a cluster that gains equally in each one is ready to stall."""
     return patience if patience >= LONG_PATIENCE and not always_accepts else 0
 
@@ -46,7 +46,7 @@ def for_balanced(n: int, distance: int, x: float, patience: int | None = None) -
     phases = shrinkings(n)
     patience = patience or math.ceil(x * phases)
     steps = math.ceil((patience + 1) * math.log(max(n, 2)))
-    ahead = _head_start(patience, always_accepts := patience >= n)
+    ahead = head_start(patience, always_accepts := patience >= n)
     bounds = Bounds(distance * phases * (ahead + steps), 2 * phases * min(distance, ahead + steps))
     return Parameters(distance, phases, steps, patience, 0, 0, bounds, always_accepts, ahead)
 
@@ -56,7 +56,7 @@ def for_levels(n: int, x: float, price: int | None = None) -> Parameters:
     phases = 2 * levels + 2 * math.ceil(math.log2(max(n, 2)))
     price = price or math.ceil(4 * phases * x)
     steps = patience = 2 * price
-    ahead = _head_start(patience, always_accepts := patience >= 4 * phases * n)
+    ahead = head_start(patience, always_accepts := patience >= 4 * phases * n)
     # Each end of an edge proposes at most 3 * phases + 1 times (Observation C.1).
     bounds = Bounds(phases * (ahead + steps), 2 * (3 * phases + 1))
     return Parameters(1, phases, steps, patience, price, levels, bounds, always_accepts, ahead)

@@ -9,6 +9,8 @@ otherwise they die.
 Invariants: after step j a node's depth is at most its BFS depth plus 2j; a tree that refused has no
 blue neighbor, so a phase kills less than a 1/patience share; and after phase i, the terminals in
 a component of living nodes agree in bits 0 to i. In the end each component has one terminal.
+
+With much patience, a phase has a head start as in `carver.py`, in which no root is asked.
 """
 
 import math
@@ -16,6 +18,7 @@ import math
 import numpy as np
 
 from lovasz.decomposition.carving.baselines import clusters_around
+from lovasz.decomposition.carving.parameters import head_start
 from lovasz.decomposition.trees.clusters import Clusters
 from lovasz.decomposition.trees.forest import NONE, Bounds
 from lovasz.engine import Int8, Int32, Message, Network, Node, Ports, Public, State, program, upto
@@ -57,6 +60,8 @@ class Member(Node):
     phase: Public[int]
     patience: Public[int]
     radius: Public[int]
+    #: Whether the roots decide. If not, every red node accepts what is proposed to it.
+    counting: Public[bool] = True
     terminal: bool
     color: Int8
     role: Int8
@@ -155,7 +160,9 @@ def propose(node: Member) -> None:
     total = node.proposed
     for weight in node.inbox:
         node.below[weight.port], total = True, min(total + weight.nodes, node.n)
-    if node.parent == NONE:
+    if not node.counting:
+        node.mark()
+    elif node.parent == NONE:
         node.proposed = total
         node.mark()
     else:
@@ -172,7 +179,7 @@ def decide(node: Member) -> None:
         # A division, since the product with the patience could overflow.
         accepted = proposed > (size - 1) // node.patience and size + proposed <= node.n
         node.size = size + proposed * accepted
-        _pass_down(node, accepted)
+        _pass_down(node, accepted or not node.counting)
     for verdict in node.received(Verdict):
         _pass_down(node, verdict.accepted)
         if node.color == BLUE:
@@ -191,6 +198,20 @@ def _pass_down(node: Member, accepted: bool) -> None:
             node.send(port, Verdict(accepted))
 
 
+@program(Child, Weight, lockstep=1, slot=lambda p: p.radius + 1)
+def recount(node: Member) -> None:
+    """The red nodes start, and each root learns the size of its tree."""
+    if node.round == 0:
+        node.awaited, node.size = 0, 1
+        node.sleep(1)
+        if node.parent != NONE:
+            node.send(node.parent, Child())
+        return
+    node.awaited += len(node.received(Child))
+    if _has_counted(node) and node.parent != NONE:
+        node.send(node.parent, Weight(node.size))
+
+
 def steps_in_phase(n: int, patience: int) -> int:
     """A tree that accepts grows by a 1/patience share, and by a node; the last step refuses."""
     return min(math.floor(math.log(max(n, 2)) / math.log1p(1 / patience)) + 2, max(n, 1))
@@ -199,12 +220,15 @@ def steps_in_phase(n: int, patience: int) -> int:
 def carve_strong(network: Network, subset: np.ndarray, x: float, patience: int | None) -> Clusters:
     patience = patience or math.ceil(x * network.id_bits)
     steps = steps_in_phase(network.n, patience)
-    bounds = Bounds(min(2 * network.id_bits * steps, network.n), 1)
+    ahead = min(head_start(patience), network.n)
+    # Only a root that counts can keep its tree within a guess of n that is too small.
+    radius = 2 * network.id_bits * (ahead + steps)
+    bounds = Bounds(radius if ahead else min(radius, network.n), 1)
     state = network.state(
         Member, patience=patience, radius=bounds.radius, terminal=subset.copy(), color=subset * BLUE
     )
     for phase in range(network.id_bits):
-        _run_phase(network, state, phase, steps)
+        _run_phase(network, state, phase, ahead, steps)
         network.show(
             f"the terminals agree in {phase + 1} bits",
             lambda: {
@@ -216,10 +240,20 @@ def carve_strong(network: Network, subset: np.ndarray, x: float, patience: int |
     return clusters_around(network, state.terminal, state.color != DEAD, bounds)
 
 
-def _run_phase(network: Network, state: State, phase: int, steps: int) -> None:
-    network.run(grow_forest, state, start=state.terminal, phase=phase)
+def _run_phase(network: Network, state: State, phase: int, ahead: int, steps: int) -> None:
+    frontier = network.run(grow_forest, state, start=state.terminal, phase=phase).marked
+    if ahead:
+        frontier = _take_steps(network, state, frontier, ahead, counting=False)
+        network.run(recount, state, start=state.color == RED)
+    _take_steps(network, state, frontier, steps, counting=True)
+
+
+def _take_steps(
+    network: Network, state: State, frontier: np.ndarray, steps: int, counting: bool
+) -> np.ndarray:
     for _ in network.repeat(steps):
         for stage in weigh_subtrees, propose, decide:
-            network.run(stage, state, start=state.marked)
-        if not network.goes_on(True, at=state.marked):
+            frontier = network.run(stage, state, start=frontier, counting=counting).marked
+        if not network.goes_on(True, at=frontier):
             break
+    return frontier
