@@ -38,7 +38,7 @@ def carved(name, price):
     network = network_of(name, observer=Proposals(GRAPHS[name]))
     chosen = for_levels(network.n, 2, price)
     if price == 2:  # so short a head start that counted steps follow it
-        chosen = chosen._replace(head_start=2)
+        chosen = chosen._replace(head_start=4)
     carver = Watched(network, most_of(name), chosen)
     return carver, carve_with_levels(carver)
 

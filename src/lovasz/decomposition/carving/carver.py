@@ -15,6 +15,8 @@ from lovasz.engine import Lists, Network, Program
 
 #: The rows that a node has room for at first. Most nodes come to need twice as many branches.
 _ROOM = 2
+#: The steps of a head start that are counted, so that a cluster stalls soon after it is due to.
+_LOOKS = 8
 
 
 class CarvingNode(ProposalCounter, Recipient, Walker):
@@ -104,9 +106,9 @@ class Carver:
     def grow(self, offers: Program, frontier: np.ndarray, caption: str) -> None:
         """The steps of a phase, until all clusters stall. The frontier makes the first offers.
 
-        On a thin graph, a count crosses a whole tree for a few proposals. So in a head start,
-        clusters accept without one, and then get a token for each node that they have gained.
-        That kills no node and makes no token without a proposal, so only the radius pays for it.
+        On a thin graph, a count crosses a whole tree for a few proposals. So in most steps of a
+        head start, clusters accept without one, and a census gives them a token for each node
+        gained. That kills no node and makes no token without a proposal, so only the radius pays.
         """
         state, parameters = self.state, self.parameters
         steps = itertools.count(1)
@@ -120,11 +122,17 @@ class Carver:
                 if not self.network.goes_on(True, at=frontier):
                     break
 
-        if parameters.head_start:
-            leaders, sizes = self.leaders, state.size[self.leaders]
-            take(parameters.head_start, counting=False)
+        leaders, credited = self.leaders, state.size[self.leaders]
+        looks = min(_LOOKS, parameters.head_start // 2)
+        for _ in self.network.repeat(looks) if looks else ():
+            take(parameters.head_start // looks - 1, counting=False)
             self._count_members()
-            state.tokens[leaders] += np.maximum(state.size[leaders] - sizes, 0)
+            state.tokens[leaders] += np.maximum(state.size[leaders] - credited, 0)
+            tokens = state.tokens[leaders]
+            take(1, counting=True)
+            credited = state.size[leaders] + np.maximum(state.tokens[leaders] - tokens, 0)
+            if not self.network.goes_on(True, at=frontier):
+                break
         state.accepted[self.leaders] = 0
         take(parameters.steps, counting=not parameters.always_accepts)
 
