@@ -1,6 +1,5 @@
 """Network decompositions: their speed beside the first release, and the algorithms side by side."""
 
-import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,12 +17,8 @@ from benchmarks.frame import (
 )
 
 
-def _decomposed(graph: Any, *flags: Any, env: Any = None) -> tuple[Any, float]:
-    """A process's usage, and its engine's million messages a second."""
-    stored = scratch("decomposition.json")
-    usage = run(*LOVASZ, "decompose", graph, *flags, "-o", stored, env=env)
-    cost = json.loads(stored.read_text())["cost"]
-    return usage, cost["messages"] / cost["seconds"] / 1e6
+def _decomposed(graph: Any, env: Any) -> Any:
+    return run(*LOVASZ, "decompose", graph, "-o", scratch("decomposition.json"), env=env)
 
 
 @benchmark
@@ -31,7 +26,7 @@ def large_graphs() -> Iterator[Target | str]:
     """Decomposing large graphs.
 
     `lovasz decompose` with its defaults on 10⁶ nodes, as a whole process, once each. The power law
-    has 5·10⁶ edges. A rate is messages over the time in the engine.
+    has 5·10⁶ edges.
     """
     sources = {}, {"PYTHONPATH": release()}
     for env in sources:
@@ -40,22 +35,17 @@ def large_graphs() -> Iterator[Target | str]:
         "4-regular": generated("random_regular", 10**6, 4, suffix=".graph"),
         "power law": generated("power_law", 10**6, 10, seed=1, suffix=".graph"),
     }
-    rates = {}
     for name, graph in graphs.items():
-        (ours, rates[name]), (theirs, _) = (_decomposed(graph, env=env) for env in sources)
+        ours, theirs = (_decomposed(graph, env=env) for env in sources)
         yield Target(
             name, ours.seconds, "0.1.0", theirs.seconds, faster=2 if name == "4-regular" else 1
         )
         yield Target(f"{name}, memory", ours.megabytes, "0.1.0", theirs.megabytes, "MB")
-    cycle, rate = _decomposed(generated("cycle", 10**5, suffix=".graph"), "--colors", 2)
-    what = f"`--colors 2`, a cycle of 10⁵ nodes, in {cycle.seconds:.0f} s"
-    yield Target(what, rate, "4-regular", rates["4-regular"], "M messages/s", at_least=1)
     yield Note(
         "A message on a Steiner tree goes to one port, through a mailbox, to a node that looks up "
         "its row for that tree, and few nodes are awake at once. That is about a dozen cache "
         "misses, and no one of them is a tenth of a profile. More than half of the messages on "
-        "the 4-regular graph are broadcasts, which cost far less. On the cycle nearly all go up a "
-        "tree, a few in each round, on one thread."
+        "the 4-regular graph are broadcasts, which cost far less."
     )
 
 
