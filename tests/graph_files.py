@@ -1,5 +1,6 @@
 """Helpers for the tests of graph files."""
 
+import json
 import warnings
 
 from lovasz.formats import read
@@ -15,6 +16,16 @@ def expected(*edges, lone=()):
     """What `named` gives for edges written like `a~b`."""
     pairs = {frozenset(edge.split("~")) for edge in edges}
     return set(lone).union(*pairs), pairs
+
+
+def as_json(make):
+    """A writer of what `make` gives for a graph."""
+
+    def write(graph, path):
+        with open(path, "w") as stream:
+            json.dump(make(graph), stream)
+
+    return write
 
 
 def load(folder, name, content, **options):

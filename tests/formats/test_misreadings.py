@@ -249,6 +249,7 @@ ELEMENTS.insert(1, {"data": {"id": "e", "source": "a", "target": "b", "weight": 
         ({"graph": {"edges": 2}, "edges": {"graph": 2}, "x": {}}, "edges~graph=2 x"),
         ({"a": {"x": "n/a", "y": 2}}, "a~x=nan a~y=2"),
         ({"e1": {"who": "a", "whom": "b"}, "e2": {"who": "b", "whom": "c"}}, "a~b b~c"),
+        ({"0": {"2": 0.5, "3": 1.5}, "1": {"2": 2, "3": 3}}, "0~2=0.5 0~3=1.5 1~2=2 1~3=3"),
         ({"a": {"1": 5, "2": 6}}, "1~a=5 2~a=6"),
         ({"adjacency": {"0": {"x": 5, "y": 6}}}, "0~x=5 0~y=6"),
         ({"a": [{"node": "b", "weight": 2}, {"c": 3}, ["d", 4]]}, "a~b=2 a~c=3 a~d=4"),
@@ -264,6 +265,7 @@ def test_json(tmp_path, value, edges):
 def test_json_that_may_be_a_table_or_neighbors_is_announced(tmp_path):
     content = '{"0": {"x": 5, "y": 6}, "1": {"x": 6, "y": 7}}'
     check(tmp_path, "g.json", content, "5~6 6~7", '{"adjacency": ...}')
+    check(tmp_path, "g.json", '{"s": {"u": 2, "v": 1}}', "1~2", '{"adjacency": ...}')
 
 
 @pytest.mark.parametrize(
@@ -334,7 +336,7 @@ def test_a_file_that_may_be_either_is_data_if_alone(tmp_path):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("kind", ["str", "object", "Int64", "float64", "category", "boolean"])
+@pytest.mark.parametrize("kind", ["string", "object", "Int64", "float64", "category", "boolean"])
 def test_gaps_in_an_adjacency_frame_of_any_type(kind):
     pandas = pytest.importorskip("pandas")
     cells = [[None, 1, None], [1, None, None], [None, None, None]]

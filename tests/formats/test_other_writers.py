@@ -1,6 +1,5 @@
 """Whatever other libraries write comes back as the same graph, or with its cause named."""
 
-import json
 import re
 import warnings
 
@@ -9,7 +8,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
-from graph_files import load
+from graph_files import as_json, load
 
 import lovasz
 from lovasz.errors import InputError
@@ -86,14 +85,6 @@ def faults(tmp_path, writers, convert, numbered=False):
             if fault := check(path, graph, keeps_weights=name[0] == "w", numbered=is_numbered):
                 found.append((number, name, fault))
     return found
-
-
-def as_json(make):
-    def write(graph, path):
-        with open(path, "w") as stream:
-            json.dump(make(graph), stream)
-
-    return write
 
 
 def test_networkx(tmp_path):

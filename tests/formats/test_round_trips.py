@@ -3,7 +3,6 @@
 What arrives has the same edges and weights, or else one side has said why not.
 """
 
-import json
 import random
 import re
 import warnings
@@ -11,6 +10,7 @@ from functools import partial
 
 import networkx as nx
 import pytest
+from graph_files import as_json
 
 import lovasz
 from lovasz.errors import InputError
@@ -81,14 +81,6 @@ def outcome(action, path):
         except InputError as error:
             value, said = None, str(error)
     return value, said.replace(path, "")
-
-
-def as_json(make):
-    def write(graph, path):
-        with open(path, "w") as stream:
-            json.dump(make(graph), stream)
-
-    return write
 
 
 def by_igraph(method):

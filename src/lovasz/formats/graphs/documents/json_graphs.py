@@ -173,19 +173,20 @@ def _as_table(value: dict[Any, Any]) -> tuple[Any, list[Any], list[str]] | None:
         tables.reverse()
     # A header has words rather than numbers, and is short.
     tables.sort(key=lambda each: (str(each[0][0]).isdigit(), len(each[0]) > 3))
-    for header, _, table in tables:
-        if named_ends(header, numbered=True):
-            return table, header, []
+    texts = [sum(isinstance(cell, str) and not is_number(cell) for cell in row) for row in rows]
+    has_words = sum(texts) > 1 and (all(texts) or len(names) in texts)
+    doubt = ['read it as a table (for neighbors with weights, write {"adjacency": ...})']
     for header, index, table in tables:
-        has_words = all(any(isinstance(c, str) and not is_number(c) for c in r) for r in table)
-        has_words = has_words and sum(isinstance(c, str) for row in table for c in row) > 1
+        if named_ends(header, numbered=True):
+            return table, header, doubt * (not any(texts) and not str(index[0]).isdigit())
+    for header, index, table in tables:
         # pandas numbers the rows, and it numbers columns that have no names from 0.
         words = [*map(str, header)]
         is_header = not words[0].isdigit() or words == [*map(str, range(len(words)))]
         is_indexed = all(str(key).isdigit() for key in index)
-        if len(header) > 1 and is_header and (is_indexed or has_words):
-            doubt = 'read it as a table (for neighbors with weights, write {"adjacency": ...})'
-            return table, header, [doubt] * (not has_words)
+        are_nodes = sum(not (isinstance(cell, float) and cell % 1) for cell in table[0]) > 1
+        if is_header and are_nodes and (is_indexed or has_words):
+            return table, header, doubt * (not has_words)
     return None
 
 

@@ -60,8 +60,10 @@ def _parse(
         elif len(cells) == 1 and len(words) > 2:
             said.setdefault("lone", f"read line {place + 1} as one name, since it has no tab")
         if len(cells) == 2:
-            message = "expected a node, a relation and more nodes; for pairs, use --format edgelist"
-            raise InputError(message, file=text.name, line=place + 1)
+            message = "expected a node, a relation and more nodes, parted by tabs if there are any"
+            raise InputError(
+                f"{message}; for pairs, use --format edgelist", file=text.name, line=place + 1
+            )
         if cells:
             listed.append((lines[place], cells[:1] + cells[2:]))
     names, ends, missing = joined(listed, source.reading.keep_na)
