@@ -57,7 +57,8 @@ OF_NUMPY = [
     *(
         "k if J < J or np.isnan(x) else 3",
         "np.log2(a)",
-        "np.ceil(J)",
+        # NumPy 2.0 rounds an integer to a float of its own width, which runs interpreted.
+        "np.ceil(J)" if isinstance(np.ceil(1), np.integer) else "np.ceil(J + 0.5)",
         "np.abs(J)",
         "np.minimum(x, J)",
         "np.maximum(J, k)",
