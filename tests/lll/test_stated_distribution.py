@@ -45,6 +45,11 @@ def test_weights_are_followed(tmp_path, above, below):
     assert lovasz.solve(path).fingerprint == lovasz.solve(formula(tmp_path)).fingerprint
 
 
+def test_another_format_says_that_it_loses_them(tmp_path):
+    with pytest.warns(lovasz.LovaszWarning, match="weights and sampling set are left out"):
+        lovasz.write(lovasz.read(formula(tmp_path, below="w 1 0.8\n")), tmp_path / "f.json")
+
+
 def test_the_comments_of_pysat_count():
     pysat = pytest.importorskip("pysat.formula")
     source = pysat.CNF(from_string="c p weight 1 0.8 0\np cnf 2 1\n-1 2 0\n")

@@ -281,6 +281,8 @@ def write(value: Any, path: str | os.PathLike[str], format: str | None = None) -
         if ranks.rank == 0:
             if holds == "graph" and whole.weights is not None and name in _WITHOUT_WEIGHTS:
                 warn(f"{os.fspath(path)}: the {name} format has no place for the weights")
+            if holds == "instance" and whole.directives and name != "cnf":
+                warn(f"{os.fspath(path)}: the formula's weights and sampling set are left out")
             with replacing(path) as stream:
                 FORMATS[name].function(FORMATS[name].writer)(whole, stream)
 
