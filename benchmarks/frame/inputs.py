@@ -65,17 +65,17 @@ def compiled_c(name: str, *more_flags: str) -> Path:
     )
 
 
-def release() -> Path:
-    """The `src` folder of the first release, from the checkout's history."""
+def release(commit: str = RELEASE) -> Path:
+    """The `src` folder of a release, by default the first, from the checkout's history."""
 
     def export(path: Path) -> None:
         git = program("git", "install it"), "-C", str(Path(__file__).parents[2])
         archive = path.with_suffix(".zip")
-        if subprocess.run([*git, "archive", "-o", str(archive), RELEASE, "src"]).returncode:
-            raise Unavailable(f"this checkout lacks the commit {RELEASE}; fetch the whole history")
+        if subprocess.run([*git, "archive", "-o", str(archive), commit, "src"]).returncode:
+            raise Unavailable(f"this checkout lacks the commit {commit}; fetch the whole history")
         shutil.unpack_archive(archive, path)
 
-    return cached(f"release-{RELEASE}", export) / "src"
+    return cached(f"release-{commit}", export) / "src"
 
 
 def installed(*packages: str) -> Path:

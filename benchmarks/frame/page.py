@@ -25,7 +25,7 @@ says otherwise, a time is the fastest of a few runs after the first, and memory 
 size. A "whole process" includes starting Python, reading, checking and writing. The machine is a
 shared virtual one, on which times vary by a third between runs.
 
-All figures are from {machine}.
+Unless a section names another machine, the figures are from {machine}.
 """
 _COLUMNS = "measured", "lovasz", "beside", "ratio", "target", ""
 
@@ -45,10 +45,13 @@ def section(benchmark: Benchmark, findings: Iterable[Target | Table | str], full
 
 
 def rewrite(name: str, text: str, page: Path = PAGE) -> None:
-    """Figures from another machine are dropped, since the page names one."""
-    introduction = _INTRODUCTION.format(machine=_machine())
+    """The page names the machine that began it. A section from another one names its own."""
     old = page.read_text() if page.exists() else ""
-    pieces = re.split(r"^<!-- (\S+) -->\n", old if _machine() in old else "", flags=re.M)
+    first = re.search(r"figures are from (.*)\.\n", old)
+    introduction = _INTRODUCTION.format(machine=first[1] if first else _machine())
+    if _machine() not in introduction:
+        text = text.replace("</small>", f", on {_machine()}</small>")
+    pieces = re.split(r"^<!-- (\S+) -->\n", old, flags=re.M)
     sections = dict(zip(pieces[1::2], pieces[2::2], strict=True)) | {name: text}
     kept = [
         f"<!-- {b.name} -->\n{sections[b.name].strip()}\n" for b in BENCHMARKS if b.name in sections
