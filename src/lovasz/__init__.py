@@ -24,6 +24,9 @@ threads : int, optional
     The threads of each process. By default all cores are used.
 mode : "auto", "compiled" or "interpreted", default "auto"
     How node programs run. "auto" compiles a program when that saves time.
+audit : int, optional
+    How many nodes of each compiled stage of your own program are replayed in plain Python, as a
+    check of the compiler. By default as many as take a hundredth of its time. 0 turns that off.
 observer : Observer, optional
     A `lovasz.Observer` or a `lovasz.Recorder` that watches the run.
 comm : mpi4py communicator, optional

@@ -341,15 +341,17 @@ def test_a_stage_past_its_slot_is_reported(network):
         network().run(doze, nap=5, slot=4)
 
 
-def test_seconds_leave_out_compilation(monkeypatch):
-    from lovasz.engine.executors import machine
+@pytest.mark.parametrize("entry", [gamble, flood])
+def test_seconds_leave_out_compilation(monkeypatch, entry):
+    from lovasz.runtime.native import cache
 
-    clock, load = [0.0], machine.load_program
+    clock, load = [0.0], cache.load
     monkeypatch.setattr(time, "perf_counter", lambda: clock[0])
-    monkeypatch.setattr(gamble, "_key", None)
-    monkeypatch.setattr(machine, "load_program", lambda *p: (clock.insert(0, 100.0), load(*p))[1])
+    monkeypatch.setattr(entry, "_known", None)
+    monkeypatch.setattr(entry, "_entry", None)
+    monkeypatch.setattr(cache, "load", lambda *p: (clock.insert(0, 100.0), load(*p))[1])
     net = Network(generators.path(3), mode="compiled")
-    net.run(gamble)
+    net.run(entry)
     assert (clock[0], net.cost.seconds) == (100, 0)
 
 

@@ -10,7 +10,7 @@ from test_overlay import Steady, at_distance
 
 from lovasz import LovaszWarning, Network, Node, program
 from lovasz.engine import Tapes
-from lovasz.engine.executors import choice, machine
+from lovasz.engine.executors import machine, users
 from lovasz.engine.observer import Observer
 from lovasz.graphs import generators
 
@@ -46,7 +46,7 @@ def test_state_costs_and_observers_are_as_if_all_had_been_interpreted(monkeypatc
 
 def test_a_stage_may_begin_interpreted_too(monkeypatch):
     expected = outcome(Network(GRAPH, mode="interpreted"), overflows_in=3)
-    monkeypatch.setattr(choice, "_budget", lambda stage: 1e-9)
+    monkeypatch.setattr(users, "_budget", lambda stage: 1e-9)
     with leaving():
         assert outcome(Network(GRAPH), overflows_in=3) == expected
 

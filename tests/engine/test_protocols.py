@@ -39,8 +39,8 @@ def heaviest(node):
     ("value", "size"),
     [
         *[(True, 1), (None, 1), (0, 1), (255, 8), (256, 9), (-1, 2), (-8, 5), (2**100, 101)],
-        *[(0.0, 64), ("é!", 24), (b"ab", 16), ((), 1), ((3, (), [False]), 4), ({4, 5}, 6)],
-        *[({"a": [7]}, 11), (np.int64(5), 3)],
+        *[(0.0, 64), ("é!", 24), (b"ab", 16), ((), 1), ((3, (), [False]), 5), ({4, 5}, 6)],
+        *[({"a": [7]}, 12), (np.int64(5), 3), (["", ""], 2), ([([(0,)],)], 4), ({1: 2}, 3)],
     ],
 )
 def test_the_size_of_a_plain_value(value, size):
@@ -239,9 +239,10 @@ def test_a_step_function_gets_inputs_and_weights(mode):
     assert result.outputs == {"a": 5, "b": 14, "c": 6}
 
 
-def test_a_step_function_reads_other_inputs_interpreted():
-    with pytest.warns(lovasz.LovaszWarning, match="node.input compiles if"):
-        result = lovasz.run(weigh, WEIGHTED, inputs={"a": True, "b": 2, "c": 0}, mode="auto")
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("mode", ["interpreted", "compiled"])
+def test_a_step_function_reads_inputs_of_several_types(mode):
+    result = lovasz.run(weigh, WEIGHTED, inputs={"a": True, "b": 2, "c": 0}, mode=mode)
     assert result.outputs == {"a": 5, "b": 14, "c": 0}
 
 

@@ -2,25 +2,17 @@
 
 import enum
 import itertools
-import linecache
 import math
 import random
-import runpy
-import warnings
 
 import networkx as nx
 import pytest
+from both_modes import GRAPH, agree, outcome
 from example_files import EXAMPLES
 from processes import LOVASZ, mpiexec, run
 
 import lovasz
 from lovasz import MAIL, Message, below, protocol
-from lovasz.engine.executors.interpreter import Interpreter
-from lovasz.engine.executors.machine import Machine
-
-GRAPH = nx.gnp_random_graph(30, 0.12, seed=2)
-for one, other, edge in GRAPH.edges(data=True):
-    edge["weight"] = 1 + (one * other) % 7 / 4
 
 
 class Offer(Message):
@@ -30,30 +22,6 @@ class Offer(Message):
 
 class Share(Message):
     part: float
-
-
-def outcome(entry, graph=GRAPH, **options):
-    result = lovasz.run(entry, graph, **options)
-    return repr(result.outputs), result.parameters, result.cost | {"seconds": 0}
-
-
-def agree(entry, **options):
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        compiled = outcome(entry, mode="compiled", **options)
-    assert compiled == outcome(entry, mode="interpreted", **options)
-
-
-@pytest.fixture
-def as_python(monkeypatch):
-    """Run the translation as a step function in plain Python, which spares the compiler."""
-
-    def interpret(machine, stage, _):
-        Interpreter(stage).run(math.inf)
-        return lovasz.engine.model.state._NOBODY
-
-    monkeypatch.setattr(Machine, "__init__", lambda *_: None)
-    monkeypatch.setattr(Machine, "run", interpret)
 
 
 def swap(node, value, times=1):
@@ -190,16 +158,17 @@ def lists_in_passing(node):
 
 @pytest.mark.parametrize("entry", [phases, declared, control, patterns, lists_in_passing])
 @pytest.mark.parametrize("bandwidth", [90, "local"])
-def test_the_translation_means_the_same(as_python, entry, bandwidth):
+def test_the_translation_means_the_same(entry, bandwidth):
     agree(entry, bandwidth=bandwidth, inputs={0: (1, "a"), 1: 2.5, 2: True, 3: (math.inf,)})
 
 
 COMPILING = ["luby", "ghaffari", "maximal_matching", "cole_vishkin", "bellman_ford"]
+COMPILING += ["all_pairs", "ball", "boruvka", "color_trials", "leader_election", "cluster_sizes"]
 
 
 @pytest.mark.parametrize("name", COMPILING)
 @pytest.mark.parametrize("barriers", ["free", "paid"])
-def test_the_examples_translate(as_python, name, barriers):
+def test_the_examples_compile(name, barriers):
     options = {"bandwidth": 64, "inputs": {3}} if name == "bellman_ford" else {}
     graph = nx.balanced_tree(2, 4) if name == "cole_vishkin" else GRAPH
     if barriers == "paid":
@@ -237,7 +206,7 @@ def statements(draws, depth):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_random_protocols_translate(as_python, tmp_path, seed):
+def test_random_protocols_translate(tmp_path, seed):
     start = ["a, b, c = node.id, False, 1.5", "node.broadcast(node.id)", "inbox = yield"]
     lines = [*start, *statements(random.Random(seed), 2), "return a, b, c"]
     text = "import lovasz\n@lovasz.protocol\ndef drawn(node):\n    " + "\n    ".join(lines)
@@ -245,57 +214,32 @@ def test_random_protocols_translate(as_python, tmp_path, seed):
     agree(tmp_path / "drawn.py", bandwidth="local")
 
 
-@pytest.mark.parametrize(
-    ("line", "reason"),
-    [
-        ("seen = {node.id}", "a set does not compile"),
-        ("print(end='')", "call of print"),
-        ("node.enqueue(0, 1) if node.degree else 0", "node.enqueue"),
-    ],
-)
-def test_what_does_not_compile_is_named_only_if_compiling_was_asked_for(tmp_path, line, reason):
-    file = tmp_path / "mine.py"
-    file.write_text(f"import lovasz\n@lovasz.protocol\ndef mine(node):\n    {line}\n    yield")
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert lovasz.run(file, GRAPH, mode="auto").status == "solved"
-    with pytest.raises(lovasz.ProgramError, match=f"line 4: mine cannot be compiled: .*{reason}"):
-        lovasz.run(file, GRAPH, mode="compiled")
-
-
-def test_changed_globals_and_files_are_never_stale(as_python, tmp_path):
-    file = tmp_path / "mine.py"
-    file.write_text("import lovasz\n@lovasz.protocol\ndef mine(node):\n    yield\n    return K + 1")
-    mine = runpy.run_path(str(file))["mine"]
-    for value in 1, 2.5:
-        mine.function.__globals__["K"] = value
-        assert lovasz.run(mine, GRAPH, mode="compiled").outputs[0] == value + 1
-    file.write_text(file.read_text().replace("+ 1", "- 10"))
-    linecache.checkcache(str(file))
-    with pytest.raises(lovasz.ProgramError, match="has changed"):
-        lovasz.run(mine, GRAPH, mode="compiled")
-
-
 @protocol
 def troubled(node, how=0):
     node.broadcast(node.id)
-    first = yield
+    yield
     if how == 1:
         node.broadcast(2**40)
     for _ in range(2 if how == 2 else 0):
         node.broadcast(1)
     yield
-    return len(first) if how == 3 else node.id << 62 if how == 4 else 1 // (how - 5)
+    return (
+        PRIMES.reverse() or PRIMES.reverse()
+        if how == 3
+        else node.id << 62
+        if how == 4
+        else 1 // (how - 5)
+    )
 
 
 def test_compiled_code_hands_over_what_it_cannot_do():
     def attempt(how, mode="compiled"):
-        return outcome(troubled, mode=mode, parameters={"how": how})
+        return outcome(troubled, mode=mode, bandwidth=32, parameters={"how": how})
 
     for how, cause in (1, "41 bits on port 0"), (2, "one message a round"), (5, "ZeroDivision"):
         with pytest.raises(lovasz.ProgramError, match=f"{cause}.*compiled.py, line"):
             attempt(how)
-    for how, cause in (3, "an inbox is kept"), (4, "over 63 bits"):
+    for how, cause in (3, "a global or a parameter"), (4, "over 63 bits"):
         with pytest.warns(lovasz.LovaszWarning, match=f"compiled.py, line .*{cause}"):
             assert attempt(how) == attempt(how, "interpreted")
 

@@ -11,6 +11,7 @@ import warnings
 
 import numpy as np
 import pytest
+from both_modes import defined
 
 from lovasz import (
     Int8,
@@ -103,12 +104,9 @@ def expression(draw, form, depth):
 
 
 def made(body, **names):
-    """A program with no source file, as from `python -c`."""
-    scope = {"math": math, "np": np, "Inputs": Inputs, **ARRAYS, **names}
     head = "a, b, k, x, y, p = node.a, node.b, node.k, node.x, node.y, node.p\n"
     source = "def step(node: Inputs):\n" + textwrap.indent(head + body, "    ")
-    exec(compile(source, "made.py", "exec"), scope)
-    return program()(scope["step"])
+    return program()(defined(source, Inputs=Inputs, **ARRAYS, **names)["step"])
 
 
 def values(draw):
@@ -131,8 +129,8 @@ def outcome(network, step, **given):
             state = network.run(step, **given)
             result = repr((state.whole.item(), state.real.item()))
         except ProgramError as error:
-            assert "cannot be compiled" not in str(error)
-            result = str(error).split(": ")[1]
+            return str(error).split(": ")[1], False
+    assert not [str(each.message) for each in caught if "cannot be" in str(each.message)]
     return result, not any(each.category is LovaszWarning for each in caught)
 
 
@@ -216,6 +214,7 @@ STATEMENTS = [
     ("v = [0] * 2\nv[0] = a > 1\nv += [a]\nnode.whole = sorted(v, reverse=True)[1]", [0, 3], []),
     ("node.whole = ((a, 0.5) + (2, a > 0))[0]", [2**53 + 1], []),
     ("v = [a, 0.5]\nnode.whole = v[0]\nnode.real = v[1]", [2**53 + 1], []),
+    ("node.whole = next(iter({a, 8, 1})) + hash(a) + ((a > 0) is True)", [-1, 0, 16], []),
     ("if a:\n    raise ValueError(f'got {a} and {x}')", [0], [1]),
     ("v = [1, 2, 3] + [a]\nnode.whole = sum(v[a:]) + v[::-1][0] + (a, 2, 3)[1:][0]", [-2, 9], []),
     ("v = [a, 2]\nv.insert(a, 7)\nv.extend(v[:1])\nv.remove(2)\nnode.whole = v[1]", [0, 5], []),
@@ -227,7 +226,7 @@ ON_ARRAYS = [
     ("v = np.ones(2, np.bool_)\nv[0] = a > 0\nnode.real = v[0] * 5", [0, 1], []),
     ("v = np.ones(2, np.bool_)\nnode.real = v[0] + v[a]", [], [1]),
     ("node.real = (TABLE[a] > 0) + (TABLE[a] > 1)", [], [0]),
-    ("node.real = ~(TABLE[a] > 0)", [], [0]),
+    ("node.real = ~(TABLE[a] > 0) + (259 in list(CHARS)) * 2", [0], []),
     ("node.real = 2 ** (TABLE[a] - 5)", [1, 2], [0]),
     ("node.real = 1 / (TABLE[a] - 5)", [0], [1]),
     ("node.real = round(TABLE[a] * 0 + 2.675, 2)", [], [0]),
@@ -269,30 +268,21 @@ def test_statements_agree_and_leave_compiled_code_only_where_they_must(networks,
 @pytest.mark.parametrize(
     "body",
     [
-        "node.whole = next(iter({a, 8, 1}))",
-        "for i in frozenset((a, 8)): node.whole = i",
-        "v = [1]; v.append(0.5); node.real = v[0] << 1",
         "node.whole = len(str(a))",
         "node.real = np.log2(CHARS[0])",
-        "node.whole = 259 in list(CHARS)",
-        "node.whole = hash(a)",
-        "node.whole = (a > 0) is True",
+        "node.whole = int((CHARS * a).sum())",
+        "node.whole = a is b",
         "g = (i for i in range(a)); node.whole = sum(g) + sum(g)",
-        "node.whole = max((i for i in range(a)), key=lambda i: -i)",
     ],
 )
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-def test_what_is_not_known_to_agree_runs_interpreted(monkeypatch, body):
-    from lovasz.engine.executors import choice
-
+def test_what_is_not_known_to_agree_runs_interpreted(body):
     step, graph = made(body), generators.path(1)
     expected = outcome(Network(graph, mode="interpreted"), step, a=3)[0]
-    with pytest.warns(LovaszWarning, match=r"made\.py, line 3: step cannot be compiled"):
-        Network(graph, mode="compiled").run(step, a=3)
-    monkeypatch.setattr(choice, "_budget", lambda stage: 0)
-    with pytest.warns(LovaszWarning, match=r"(?s)made\.py, line 3: .*It runs interpreted"):
-        state = Network(graph).run(made(body), a=3)
-    assert repr((state.whole.item(), state.real.item())) == expected
+    for mode in "auto", "compiled":
+        with pytest.warns(LovaszWarning, match=r"(?s)line 8: step cannot be .*It runs interpreted"):
+            state = Network(graph, mode=mode).run(step, a=3)
+        assert repr((state.whole.item(), state.real.item())) == expected
 
 
 class Row(Record):

@@ -140,8 +140,7 @@ def test_a_mistake_in_a_node_is_explained(run_file, monkeypatch, mode, more, cau
         ("    print(node.id)", "`print`", False),
         ("    node.best = random.randint(0, 5)", "node.random(k)", False),
         ("    global count; count = 1", "share nothing", False),
-        ("    node.best = table[1]\ntable = {1: 2}", "global dict", False),
-        ("    node.best = len({m.id for m in node.inbox})", "a set", False),
+        ("    node.best = len(str(node.id))", "`str`", False),
         ("    f(node.id)\nimport numba\nf = numba.njit(lambda k: k)", "its decorator", False),
         ("    return node.best", "returns a value", True),
         (

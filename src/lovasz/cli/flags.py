@@ -109,6 +109,7 @@ _RUN: dict[str, tuple[Any, Any]] = {
         text("free|paid", "With paid, nodes detect each stage's end by messages.  [default: free]"),
         None,
     ),
+    "audit": (number("K", "Replay K nodes of your compiled program in Python; 0 for none."), None),
     "interpreted": (
         Annotated[bool, Option("--interpreted", help="Run node programs as plain Python.")],
         False,

@@ -35,7 +35,7 @@ def _watch(heard: socket.socket) -> None:
                 os.unlink(draft)
         if mpi.is_first():
             # Standard error may be a full pipe, which must not hold up the end.
-            running = getattr(sys.modules.get("lovasz.engine.executors.vetting"), "running", [])
+            running = getattr(sys.modules.get("lovasz.engine.executors.users"), "running", [])
             words = _WORDS[number] + "".join(f" in the program {name}" for name in running[-1:])
             speaker = threading.Thread(target=terminal.say, args=(words,))
             speaker.start()

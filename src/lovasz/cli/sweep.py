@@ -28,7 +28,7 @@ from lovasz.harness.problem import commands, listed, swept_options
 EXAMPLE = """\
 lovasz sweep mis cycle -n 50,100 --algorithm luby,deterministic -o mis.csv
 """
-_RUN = "bandwidth id_bits id_seed max_rounds barriers threads"
+_RUN = "bandwidth id_bits id_seed max_rounds barriers threads audit"
 #: Rows of a section of the help, the help, and the settings.
 _SETTINGS = (
     (INPUT, "As for `generate`.", "degree width occurrences rings p radius rows columns"),

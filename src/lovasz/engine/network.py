@@ -19,11 +19,11 @@ from lovasz.engine.ledger import Cost, Ledger
 from lovasz.engine.membership import announce_membership
 from lovasz.engine.model.node import Node
 from lovasz.engine.model.programs import Program
+from lovasz.engine.model.protocols import Protocol, ProtocolState
 from lovasz.engine.model.records import Formula
 from lovasz.engine.model.state import State
 from lovasz.engine.model.surroundings import Inputs, surroundings_read, with_surroundings
 from lovasz.engine.observer import Observer
-from lovasz.engine.protocols.definition import Protocol, ProtocolState
 from lovasz.engine.randomness import Tapes
 from lovasz.engine.settings import Options, Settings
 from lovasz.engine.stage import Stage
@@ -50,8 +50,8 @@ class Network:
     inputs : dict, set or path, optional
         Each node's `node.input`, as for `lovasz.run`.
     **options
-        `seed`, `bandwidth`, `id_bits`, `id_seed`, `barriers`, `max_rounds`, `threads`, `mode` and
-        `observer`, from the options of every run; see `help(lovasz)`.
+        `seed`, `bandwidth`, `id_bits`, `id_seed`, `barriers`, `max_rounds`, `threads`, `mode`,
+        `audit` and `observer`, from the options of every run; see `help(lovasz)`.
 
     Attributes
     ----------
@@ -483,10 +483,7 @@ class Network:
         stage.ending = ending
         # A stage that fails or is stopped leaves mail behind, so its machine is not used again.
         machine, self._machine = self._machine, None
-        executor = execute
-        if isinstance(stage.program, Protocol):  # Other runs need not import the translation.
-            from lovasz.engine.protocols.running import execute_protocol as executor
-        vars(stage.state)["marked"], self._machine = executor(stage, machine)
+        vars(stage.state)["marked"], self._machine = execute(stage, machine)
 
     def _settle(self, forest: Forest, name: str) -> None:
         if forest.clocks.settle(name):

@@ -29,6 +29,7 @@ class Options(TypedDict, total=False):
     max_rounds: int | None
     barriers: str | None
     mode: str | None
+    audit: int | None
     observer: Observer | None
 
 
@@ -50,6 +51,8 @@ class Settings:
     observer: Observer | None = field(default=None, compare=False)
     #: One of BARRIERS. With `paid`, nodes find the end of a stage by waiting and by messages.
     barriers: str | None = None
+    #: How many nodes of a user's compiled stage are replayed. Default: as many as cost little.
+    audit: int | None = None
 
     def __post_init__(self) -> None:
         self._check("seed", -(1 << 63), (1 << 64) - 1)
@@ -57,6 +60,7 @@ class Settings:
         self._check("id_bits", 1, 64)
         self._check("threads", 1, 1 << 16)
         self._check("max_rounds", 0, UNLIMITED - 1)
+        self._check("audit", 0, UNLIMITED)
         if self.bandwidth != "local":
             self._check("bandwidth", 1, MAX_BANDWIDTH, ", or 'local'")
         object.__setattr__(self, "mode", self.mode or os.environ.get("LOVASZ_MODE") or "auto")

@@ -18,7 +18,7 @@ from lovasz.engine.observer import Listener, Observer
 from lovasz.engine.randomness import Tapes, stage_key
 from lovasz.engine.settings import UNLIMITED, Settings
 from lovasz.engine.wiring import Wiring
-from lovasz.errors import BandwidthError, ProgramError
+from lovasz.errors import BandwidthError, InputError, ProgramError
 
 AS_USED = "as used"
 """The `slot` of a randomized program that has no worst case.
@@ -79,6 +79,8 @@ class Stage:
     #: start, the last that observers know of, and the mail that a relay has delivered, by round.
     allowed = reported = -1
     delivered: list[tuple[int, np.ndarray]] | None = None
+    #: What exchanges records between ranks, if they refer to memory that has to go along.
+    carry: Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray] | None = None
 
     def __init__(
         self,
@@ -120,6 +122,16 @@ class Stage:
         #: Whether a limit ended the stage before it was quiet.
         self.stopped = False
         self.seconds_compiling = 0.0
+
+    @property
+    def mode(self) -> str:
+        """The setting, but for what tracing and ranks allow. Ranks cannot move in mid-stage."""
+        network, is_spread = self.network, self.network.wiring.ranks.size > 1
+        if network.observer.traces and is_spread:
+            raise InputError("tracing runs in one process; leave out MPI")
+        if network.settings.mode == "interpreted" or network.observer.traces:
+            return "interpreted"
+        return "compiled" if is_spread else str(network.settings.mode)
 
     def stops_before(self, next_round: int, pending: Pending) -> bool:
         if next_round <= self.allowed:
@@ -174,15 +186,11 @@ class Stage:
     def failed(self, node: int, error: Exception) -> ProgramError:
         frames = traceback.extract_tb(error.__traceback__)
         own = [f for f in frames if not f.filename.startswith(_ENGINE_FOLDERS)]
-        where = (
-            f"{own[-1].filename}, line {own[-1].lineno}"
-            if own
-            else "the interpreted mode names the line"
-        )
+        where = f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""
         text = f"{type(error).__name__}: {error}"
         for pattern, meaning in _ADVICE.items():
             text = re.sub(pattern.replace("NODE", self.program.node_class.__name__), meaning, text)
-        return ProgramError(f"{self._place(node)}: {text} ({where})")
+        return ProgramError(f"{self._place(node)}: {text}{where}")
 
     def _place(self, node: int) -> str:
         number = self.network.wiring.numbers[node]

@@ -85,7 +85,7 @@ class RankTransport:
                 if at:
                     packed = self._packed(mail[at : at + BATCH], broadcasts[at : at + BATCH])
                     expected = ranks.alltoall(packed[1])
-                yield self._fan_out(ranks.alltoallv_bounded(*packed, expected))
+                yield self._fan_out((stage.carry or ranks.alltoallv_bounded)(*packed, expected))
 
         return batches(), min(next_rounds)
 

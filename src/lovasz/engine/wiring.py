@@ -71,9 +71,14 @@ class Wiring:
         return self.ranks.any("weights" in vars(self))
 
     @functools.cached_property
+    def has_ordered_ports(self) -> bool:
+        """Whether each node's neighbors ascend."""
+        return bool(_ascending(self.offsets, self.neighbors))
+
+    @functools.cached_property
     def mirror(self) -> np.ndarray:
         mirror = np.empty(self.ports, np.int32)
-        ascending = _ascending(self.offsets, self.neighbors)
+        ascending = self.has_ordered_ports
         if ascending:
             # Counts of one byte stay in the cache.
             seen = np.zeros(self.own, np.uint8 if self.max_degree < 256 else np.int32)

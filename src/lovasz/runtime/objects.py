@@ -1,6 +1,8 @@
-"""Python values as a column, with their types kept."""
+"""Many Python objects: making them quickly, and a column that keeps their types."""
 
 import contextlib
+import gc
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,17 @@ import numpy as np
 from lovasz.runtime.ranks import SINGLE, Ranks
 
 _DTYPES = {bool: bool, int: np.int64, float: np.float64}
+
+
+@contextlib.contextmanager
+def uncollected() -> Iterator[None]:
+    """While millions of lasting objects are made, looking for cycles would take long."""
+    before = gc.get_threshold()
+    gc.set_threshold(before[0] and max(before[0], 1 << 22), *before[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
 
 
 def column_of(values: list[Any], ranks: Ranks = SINGLE) -> np.ndarray:

@@ -56,6 +56,10 @@ class Ranks:
         """All ranks' values, of any size, on rank 0; none on the others."""
         return self._unlimited.gather(value) or []
 
+    def alltoall_objects(self, values: list[Any]) -> list[Any]:
+        """Send entry r, of any size, to rank r; return the entries that came, by sender."""
+        return self._unlimited.alltoall(values)
+
     @property
     def _unlimited(self) -> Any:
         """The communicator's own methods for objects send one pickle, which ends at 2 GB. These

@@ -24,7 +24,16 @@ PARAMETER = "param."
 #: And that of a parameter of the user's graph function, unless a built-in family has it too.
 _OF_THE_GRAPH = "graph."
 
-_RUN_OPTIONS = ("bandwidth", "id_bits", "id_seed", "max_rounds", "barriers", "threads", "mode")
+_RUN_OPTIONS = (
+    "bandwidth",
+    "id_bits",
+    "id_seed",
+    "max_rounds",
+    "barriers",
+    "threads",
+    "mode",
+    "audit",
+)
 #: The column of the setting `barriers`, since that name is a count's.
 _BARRIER_KIND = "barrier_kind"
 _OF_A_FAMILY = ("degree", "width", "occurrences", "rings", "p", "radius", "rows", "columns")

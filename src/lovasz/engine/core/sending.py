@@ -78,7 +78,8 @@ def _transmit_to_all(worker: Worker, kind: int, fields: Words) -> None:
 
 def _transmit(worker: Worker, port: int, kind: int, fields: Words, may_wait: bool) -> None:
     engine = worker.engine
-    bits, edge = engine.sizes[kind * engine.width], engine.offsets[worker.node] + port
+    bits = engine.sizes[kind * engine.width] + (worker.extra if may_wait else 0)
+    edge = engine.offsets[worker.node] + port
     load, arrival = max(worker.used[port] - worker.floor, 0) + bits, engine.round + 1
     if load > engine.capacity or (
         address_of(engine.clocks) and engine.has_queued[worker.node] == engine.stamp

@@ -24,24 +24,34 @@ _LONGEST_LIST = 1 << 30
 
 
 def serve(worker: Worker) -> int:
-    engine, service, node = worker.engine, worker.service, worker.node
+    service = worker.service
     if service == BROADCAST:
         broadcast(worker)
     elif service <= ENQUEUE:
         send(worker, worker.argument, service == ENQUEUE)
     elif service == RANDOM:
-        return _random(worker, worker.argument)
+        return draw(worker, worker.argument)
     elif service == SLEEP:
-        if worker.argument < 1 or worker.argument >= MAX_ROUND - engine.round:
-            raise ValueError(BAD_SLEEP)
-        timer = record_for(engine, running_shard(worker), TIMERS, engine.round + worker.argument)
-        timer[0] = node << 32 | TIMER_KIND
+        sleep(worker, worker.argument)
     elif service == GROW:
-        _grow_list(worker, worker.argument, worker.kind)
-    elif not engine.is_marked[node]:
-        engine.is_marked[node] = 1
-        extend(worker.marked, 1)[0] = node
+        grow_list(worker, worker.argument, worker.kind)
+    else:
+        mark(worker)
     return 0
+
+
+def sleep(worker: Worker, rounds: int) -> None:
+    engine = worker.engine
+    if rounds < 1 or rounds >= MAX_ROUND - engine.round:
+        raise ValueError(BAD_SLEEP)
+    timer = record_for(engine, running_shard(worker), TIMERS, engine.round + rounds)
+    timer[0] = worker.node << 32 | TIMER_KIND
+
+
+def mark(worker: Worker) -> None:
+    if not worker.engine.is_marked[worker.node]:
+        worker.engine.is_marked[worker.node] = 1
+        extend(worker.marked, 1)[0] = worker.node
 
 
 def _mix(word: int) -> int:
@@ -50,7 +60,7 @@ def _mix(word: int) -> int:
     return word ^ shift_right(word, 31)
 
 
-def _random(worker: Worker, bound: int) -> int:
+def draw(worker: Worker, bound: int) -> int:
     engine, node = worker.engine, worker.node
     if bound < 1:
         raise ValueError(BAD_BOUND)
@@ -67,7 +77,7 @@ def _random(worker: Worker, bound: int) -> int:
 
 
 @seldom
-def _grow_list(worker: Worker, header_address: int, row_bytes: int) -> None:
+def grow_list(worker: Worker, header_address: int, row_bytes: int) -> None:
     """Move a full list to a block of twice the size; see `lists.py`."""
     header, arena = words_at(header_address), worker.arenas[worker.index]
     size = header[1] & 0xFFFFFFFF

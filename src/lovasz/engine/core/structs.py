@@ -178,7 +178,11 @@ class Worker(Struct):
     service: int
     argument: int
     kind: int
+    #: What the message being sent weighs beyond its kind's size.
+    extra: int
     fields: Words
+    #: The address of what a user's program keeps for this thread; see `compiler/runtime/layout.py`.
+    context: int
     arenas: Arena
     index: int
     # The bits that the running node has put on port p are used[p] - floor, if that is positive.

@@ -8,6 +8,7 @@ import functools
 import operator
 import time
 from collections import defaultdict
+from collections.abc import Sequence, Set
 from heapq import heappop, heappush
 from typing import Any
 
@@ -32,16 +33,20 @@ _SECONDS_PER_STEP, _LEEWAY = 8e-6, 10
 
 
 class Interpreter:
-    def __init__(self, stage: Stage) -> None:
-        self.stage = stage
+    #: What makes an inbox.
+    _EMPTY: Any = list
+
+    def __init__(self, stage: Stage, sent: list[Any] | None = None) -> None:
+        """Given `sent`, it runs only the nodes that it is told to, and lists their mail there."""
+        self.stage, self.sent = stage, sent
         self._steps, self._began = 0, time.thread_time()
         wiring = stage.network.wiring
         self.offsets, self.neighbors = wiring.offsets.data, wiring.neighbors.data
         self.mirror = wiring.mirror.data
         self.kinds = {kind: index for index, kind in enumerate(stage.program.messages)}
-        self.tracing = stage.network.observer.traces or stage.listener is not None
+        self.tracing = stage.network.observer.traces or not (stage.listener is sent is None)
         #: Round -> node -> its inbox. A timer is an inbox that may stay empty.
-        self.future: dict[int, dict[int, list[Any]]] = {}
+        self.future: dict[int, dict[int, Any]] = {}
         self.rounds: list[int] = []
         #: Edge -> the moment, counted in bits, at which its queue is empty.
         self.clocks: dict[int, int] = {}
@@ -58,8 +63,10 @@ class Interpreter:
         #: Round -> the records that the transport takes after it.
         self.leaving: dict[int, list[list[int]]] = {}
         self.node = _view_class(stage.program.node_class)(self)
-        starters = range(wiring.own) if stage.starters is None else stage.starters.tolist()
-        self._inboxes(0).update((node, []) for node in starters)
+        starters = range(wiring.own) if stage.starters is None else stage.starters.data
+        self._inboxes(0).update(
+            (node, self._EMPTY()) for node in (starters if sent is None else ())
+        )
 
     def seconds(self) -> float:
         """The time used. A built-in's is counted, so that like runs compile the same programs."""
@@ -80,6 +87,10 @@ class Interpreter:
             else:
                 self._round_and_exchange()
         return True
+
+    def finish(self) -> np.ndarray:
+        """Gives the marked nodes."""
+        return np.array(sorted(self.marked), np.int32)
 
     def _pending(self) -> tuple[np.ndarray, np.ndarray]:
         due = [(node, round) for round, inboxes in self.future.items() for node in inboxes]
@@ -153,7 +164,7 @@ class Interpreter:
 
     def _warn_of_returning(self) -> None:
         program = self.stage.program
-        if not any(each.is_mistake for each in program._findings):
+        if all(each.length is not None for each in getattr(program._known, "mistakes", ())):
             code = program.function.__code__
             place = f"{code.co_filename}, line {code.co_firstlineno}"
             self.stage.warn(f"{place}: {program.name}: {faults.RETURNS_A_VALUE}")
@@ -194,13 +205,16 @@ class Interpreter:
             raise TypeError(faults.undeclared(getattr(kind, "__name__", kind)))
         return self.kinds[kind]
 
-    def _inboxes(self, round: int) -> dict[int, list[Any]]:
+    def _inboxes(self, round: int) -> dict[int, Any]:
         if round not in self.future:
-            self.future[round] = defaultdict(list)
+            self.future[round] = defaultdict(self._EMPTY)
             heappush(self.rounds, round)
         return self.future[round]
 
     def _trace(self, node: int, port: int, arrival: int, bits: int, message: Any) -> None:
+        if self.sent is not None:
+            self.sent.append((port, bits, message))
+            return
         stage, numbers = self.stage, self.stage.network.wiring.numbers
         rounds = (stage.first_round + r * stage.sizes.step for r in (stage.round, arrival))
         sender, receiver = numbers[[node, self.neighbors[self.offsets[node] + port]]].tolist()
@@ -278,10 +292,17 @@ class _View:
     def uniform(self) -> float:
         return self.random(1 << 53) / (1 << 53)
 
+    def choice(self, items: Any, /) -> Any:
+        if not isinstance(items, Sequence | np.ndarray):
+            items = sorted(items) if isinstance(items, Set) else list(items)
+        if not len(items):
+            raise IndexError("there is nothing to choose from")
+        return items[self.random(len(items))]
+
     def _only(self, port: int) -> tuple[int]:
         if not 0 <= operator.index(port) < self.degree:
             raise IndexError(faults.no_such_port(port, self.degree))
-        return (port,)
+        return (operator.index(port),)
 
 
 @functools.cache

@@ -1,10 +1,9 @@
-"""The compiled code of the engine and of programs, from the cache or from Numba."""
+"""The compiled code of the engine and of the built-in programs, from the cache or from Numba."""
 
 import functools
 import os
 from typing import Any
 
-from lovasz.engine.checked import ufunc_loops
 from lovasz.engine.core import faults, sending, services, structs
 from lovasz.engine.core.structs import Worker
 from lovasz.engine.model.programs import Program
@@ -29,24 +28,15 @@ def _depends_on(program: Program) -> Any:
         for module in (faults, sending, services, structs)
     ]
     generators = cache.sources(os.path.join(engine, "lowering")), constants
-    code = program.function
-    if not program.is_built_in:
-        code = program._key, cache.sources(os.path.join(engine, "checked"))
-    return code, program.node_class, program.messages, Worker, generators
+    return program.function, program.node_class, program.messages, Worker, generators
 
 
 def load_program(program: Program) -> cache.Entry:
     def build() -> cache.Compiled:
         from lovasz.engine.lowering.batch import compile_program
 
-        if program.is_built_in:
-            return compile_program(program, program.function)
-        from lovasz.engine.checked.pipeline import checked
+        return compile_program(program)
 
-        return compile_program(program, checked(program.function))
-
-    if not program.is_built_in:
-        ufunc_loops.publish()
     return cache.load(program.name, _depends_on(program), build)
 
 

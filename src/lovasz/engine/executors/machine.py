@@ -4,7 +4,7 @@ import ctypes
 import functools
 import time
 import weakref
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from lovasz.engine.model.programs import Program
 from lovasz.engine.model.state import as_word
 from lovasz.engine.randomness import signed
 from lovasz.engine.settings import UNLIMITED
-from lovasz.engine.stage import Stage
+from lovasz.engine.stage import Sizes, Stage
 from lovasz.runtime.native.system import free
 from lovasz.runtime.ranks import usable_cores
 from lovasz.runtime.threads import in_parallel, is_crowded
@@ -37,6 +37,20 @@ _NOBODY = np.zeros(0, np.int32)
 
 def _address(array: np.ndarray | None) -> int:
     return 0 if array is None else array.__array_interface__["data"][0]
+
+
+class Code(NamedTuple):
+    """What the engine needs to know of a stage's compiled program."""
+
+    address: int
+    #: The words of a record, and the sizes by which the engine counts.
+    words: int
+    sizes: Sizes
+    queues: bool
+    reads_in_place: bool
+    halted: int = 0
+    #: For a user's program, its `compiler.memory.Memory`.
+    memory: Any = None
 
 
 class Machine:
@@ -91,12 +105,21 @@ class Machine:
         )
         self._lay_out(wiring.max_degree)
         self._widest = 0
+        #: Whether timers were left behind in a stage that was not stopped.
+        self.is_spent = False
         self._loaded: set[Program] = set()
         self._command(rounds.LINK_SHARDS)
 
-    def run(self, stage: Stage, interpreter: Interpreter | None) -> np.ndarray:
+    @property
+    def threads(self) -> int:
+        return len(self._workers)
+
+    def run(
+        self, stage: Stage, interpreter: Interpreter | None, code: Code | None = None
+    ) -> np.ndarray:
         """Run a stage from its start, or from where the interpreter left it."""
         engine, transport = self._engine, stage.network.transport
+        self._code = code = code or self._built_in(stage)
         self._prepare(stage, stage.starters if interpreter is None else _NOBODY)
         if interpreter is not None:
             self._take_over(stage, interpreter)
@@ -114,8 +137,17 @@ class Machine:
             stage.messages, stage.bits, stage.peak = engine.messages, engine.bits, engine.peak
         else:
             self._run_with(transport, stage)
-        if stage.queued:
-            engine.clock_base += (stage.round + 1) * stage.sizes.capacity
+        if code.queues:
+            engine.clock_base += (stage.round + 1) * code.sizes.capacity
+        if (
+            stage.stopped
+            and stage.ending is None
+            and getattr(code.memory, "alarms", None) is not None
+        ):
+            # Alarms that mail has overtaken may be all that is left.
+            self.is_spent = True
+            stage.stopped = stage.network.wiring.ranks.any(len(self._pending()[0]))
+        self._code = code._replace(memory=None)
         return self._marked(interpreter.marked if interpreter else set())
 
     def _run_with(self, transport: Any, stage: Stage) -> None:
@@ -187,10 +219,12 @@ class Machine:
             return self._run_command(ctypes.addressof(worker))
         except MemoryError:
             raise
-        except Exception as error:
+        except Exception:
             if stage is None:
                 raise
             stage.round = self._engine.round
+            if self._code.memory is not None:
+                error = self._code.memory.fault(index, worker.node)
             raise _explain(stage, worker, error.with_traceback(None)) from None
 
     def _set(self, struct: Any, **fields: Any) -> None:
@@ -231,32 +265,36 @@ class Machine:
             )
 
     def _prepare(self, stage: Stage, starters: np.ndarray | None) -> None:
-        engine, program, network = self._engine, stage.program, stage.network
-        if program._words > self._widest:
-            self._widest = program._words
+        engine, program, network, code = self._engine, stage.program, stage.network, self._code
+        for index, worker in enumerate(self._workers if code.memory else ()):
+            worker.context = code.memory.attach(index, ctypes.addressof(worker))
+        if code.words > self._widest:
+            self._widest = code.words
             self._set(engine, stored=np.empty(2 * engine.nodes * (self._widest - 1), np.int64))
             for worker in self._workers:
                 self._set(worker, fields=np.zeros(2 * self._widest + 16, np.int64))
-        if stage.queued and ("clocks" not in self._arrays or engine.clock_base > 1 << 60):
+        if code.queues and ("clocks" not in self._arrays or engine.clock_base > 1 << 60):
             self._arrays["clocks"], engine.clock_base = np.zeros(network.wiring.ports, np.int64), 0
         words = [word for name in program.fields for word in stage.state._words[name]]
         self._frame = (ctypes.c_int64 * len(words))(*words)
-        engine.frame, engine.program = ctypes.addressof(self._frame), self._code(stage)
+        engine.frame, engine.program = ctypes.addressof(self._frame), code.address
         engine.n, engine.max_degree, engine.id_bits = network.n, network.max_degree, network.id_bits
         engine.bandwidth = network.bandwidth or UNLIMITED
-        engine.sizes, engine.capacity = _address(stage.sizes.table), stage.sizes.capacity
-        engine.width = program._words
+        engine.sizes, engine.capacity = _address(code.sizes.table), code.sizes.capacity
+        engine.width = code.words
         narrow = all(
-            sum(w[:1]) <= structs.NARROW_BITS and not any(w[1:]) for w in stage.sizes.widths
+            sum(w[:1]) <= structs.NARROW_BITS and not any(w[1:]) for w in code.sizes.widths
         )
         engine.stored_words = 0 if narrow else engine.width - 1
-        engine.has_one_kind = len(program.messages) == 1
-        engine.stores = not stage.queued and max(stage.sizes.bits, default=0) <= engine.capacity
-        engine.reads_in_place = narrow and program._reads_in_place
-        engine.halted = stage.state._words[program.halted][0] if program.halted else 0
+        engine.has_one_kind = len(code.sizes.bits) == 1
+        # A user's program sees to it that a node with a queue stores nothing.
+        may_store = code.memory is not None or not code.queues
+        engine.stores = may_store and max(code.sizes.bits, default=0) <= engine.capacity
+        engine.reads_in_place = narrow and code.reads_in_place
+        engine.halted = code.halted
         # A stamp that comes round again costs only a look at a clock that has run out.
         engine.stamp = engine.stamp % 127 + 1
-        engine.clocks = _address(self._arrays["clocks"]) if stage.queued else 0
+        engine.clocks = _address(self._arrays["clocks"]) if code.queues else 0
         engine.key, engine.streams = signed(stage.key), _address(stage.streams)
         engine.tape_sizes = _address(stage.tape_sizes)
         engine.starters = _address(starters)
@@ -265,20 +303,18 @@ class Machine:
         engine.peak, engine.busy = stage.peak, stage.busy
         self._command(rounds.START)
 
-    def _code(self, stage: Stage) -> int:
-        """The address of the stage's compiled program.
-
-        Ranks meet here once per machine, not per load: one may have loaded the program alone.
-        A user's program may have changed since its last stage, so for that they meet each time.
-        """
+    def _built_in(self, stage: Stage) -> Code:
+        """Ranks meet here once per machine, not per load: one may have loaded the program alone."""
         program = stage.program
-        if program not in self._loaded or not program.is_built_in:
+        if program not in self._loaded:
             began = time.perf_counter()
             with stage.network.wiring.ranks.together():
                 program._entry = program._entry or load_program(program)
             self._loaded.add(program)
             stage.seconds_compiling += time.perf_counter() - began
-        return program._entry.address
+        halted = stage.state._words[program.halted][0] if program.halted else 0
+        traits = stage.queued, program._reads_in_place, halted
+        return Code(program._entry.address, program._words, stage.sizes, *traits)
 
     def _take_over(self, stage: Stage, interpreter: Interpreter) -> None:
         engine, records, arrivals = self._engine, [], []
@@ -293,7 +329,7 @@ class Machine:
                     padding = [0] * (engine.width - 1 - len(values))
                     records.append([node << 32 | header, *map(as_word, values), *padding])
                     arrivals.append(arrival)
-        if stage.queued:
+        if self._code.queues:
             for edge, clock in interpreter.clocks.items():
                 self._arrays["clocks"][edge] = engine.clock_base + clock
             self._arrays[ctypes.addressof(engine), "has_queued"][:] = engine.stamp
@@ -325,10 +361,15 @@ class Machine:
             buffer = self._buffers[index]
             words = np.frombuffer(ctypes.string_at(buffer.data, 8 * buffer.size), np.int64)
             if index % _SHARD_BUFFERS < 2 * BOXES:
-                found.append((words[:: engine.width] >> 32, engine.round + 1))
+                headers, due = np.broadcast_arrays(words[:: engine.width], engine.round + 1)
             else:
                 opened, boxes, headers = words.reshape(-1, engine.width + 2).T[:3]
-                found.append((headers >> 32, opened + (boxes != structs.LEAVING)))
+                due = opened + (boxes != structs.LEAVING)
+            is_live: Any = slice(None)
+            if (alarms := getattr(self._code.memory, "alarms", None)) is not None:
+                is_timer = headers & structs.KIND_MASK == structs.TIMER_KIND
+                is_live = ~is_timer | (alarms[headers >> 32] == due)
+            found.append((headers[is_live] >> 32, due[is_live]))
         columns = [np.broadcast_arrays(*pair) for pair in found]
         nodes, rounds = np.hstack([np.zeros((2, 0), np.int64), *columns])
         return nodes, rounds
@@ -360,7 +401,7 @@ def _release(buffers: Any) -> None:
 
 def _explain(stage: Stage, worker: Any, error: Exception) -> Exception:
     node, port, value = worker.node, worker.fault_port, worker.fault_value
-    if isinstance(error, faults.Inexact):
+    if isinstance(error, faults.Inexact | faults.OutOfMemory):
         return error
     if isinstance(error, sending.Oversent):
         return stage.oversent(node, port, value)

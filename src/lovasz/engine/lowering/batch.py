@@ -22,8 +22,8 @@ from lovasz.runtime.native.memory import address_of, prefetch
 _NODES_AHEAD = 16
 
 
-def compile_program(program: Program, step: Any) -> Compiled:
-    """`step` is the program's function, or what stands in for it."""
+def compile_program(program: Program) -> Compiled:
+    step = program.function
     kind, words, has_both = NodeType(program), program._words, program._reads_in_place
 
     warm_first, warm_second = warmers(program, kind)

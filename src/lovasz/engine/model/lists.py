@@ -158,6 +158,15 @@ class Lists:
         self._blocks.append(rows)
         _point(sizes, rows.ctypes.data, self._dtype.itemsize, self._headers.view(np.int64))
 
+    def _rows_of(self, node: int) -> np.ndarray:
+        address, size, _ = self._headers[node].item()
+        return np.frombuffer(ctypes.string_at(address, size * self._dtype.itemsize), self._dtype)
+
+    def _set_rows(self, node: int, rows: np.ndarray) -> None:
+        """To rows that the list has held before, and so has room for."""
+        ctypes.memmove(int(self._headers["address"][node]), rows.tobytes(), rows.nbytes)
+        self._headers["size"][node] = len(rows)
+
     def _pack(self, rows: Any, total: int) -> np.ndarray:
         if isinstance(rows, dict):
             packed = np.zeros(total, self._dtype)

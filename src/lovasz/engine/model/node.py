@@ -1,6 +1,6 @@
 """What a node program sees: the `Node` class, and the ways to declare its state."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from inspect import get_annotations
 from typing import (
     Annotated,
@@ -83,6 +83,8 @@ class Field(NamedTuple):
 
 #: Names that `Network.run` and `State` use themselves.
 _RESERVED = ("start", "limit", "cutoff", "slot", "tapes", "marked", "state", "program")
+#: Methods that a field may hide, since released programs could have such a field.
+_NEWER = ("choice",)
 
 
 class Node:
@@ -238,6 +240,21 @@ class Node:
         """
         raise NotImplementedError
 
+    def choice(self, items: Iterable[T], /) -> T:
+        """Draw one of some items from the node's own random stream.
+
+        Parameters
+        ----------
+        items : sequence, range or set
+            A set is taken in sorted order, so the draw does not depend on how it was built.
+
+        Returns
+        -------
+        object
+            Each item is equally likely. It is the one at the index `random(len(items))`.
+        """
+        raise NotImplementedError
+
     @classmethod
     def _layout(cls) -> str:
         return repr(
@@ -255,10 +272,13 @@ def fields_of(node_class: Any) -> dict[str, Field]:
             where = f"{node_class.__name__}.{name}"
             built_in = name in Node.__annotations__
             redeclared = any(name in get_annotations(c) for c in _own(node_class))
-            if name in _RESERVED or name in vars(Node) or (built_in and redeclared):
+            is_method = name in vars(Node) and name not in _NEWER
+            if name in _RESERVED or is_method or (built_in and redeclared):
                 raise ProgramError(f"{where}: the engine uses that name; choose another")
             if not built_in:
-                fields[name] = Field(*_shape(hint, where), getattr(node_class, name, None))
+                default = getattr(node_class, name, None)
+                default = None if default is vars(Node).get(name) else default
+                fields[name] = Field(*_shape(hint, where), default)
         node_class._fields = fields
     return node_class._fields
 

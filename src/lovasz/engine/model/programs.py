@@ -1,9 +1,12 @@
 """A node program: one function, run at a node in each round in which it has mail or a timer."""
 
+import contextlib
+import dataclasses
 import functools
+import importlib
+import operator
 import types
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any, cast, get_type_hints
 
 from lovasz.engine.model.node import Node, fields_of
@@ -14,7 +17,7 @@ from lovasz.runtime.native.fingerprint import helpers, names_in
 MAX_KINDS = 63
 
 
-@dataclass(eq=False)
+@dataclasses.dataclass(eq=False)
 class Program:
     """A node program, made by `lovasz.program` or `lovasz.protocol`.
 
@@ -45,9 +48,8 @@ class Program:
     is_built_in: bool = False
     #: See `built_in`.
     halted: str | None = None
-    # Of a user's program: the digest of its code and globals, and what was found in them.
-    _key = _obstacle = cast(str | None, None)
-    _findings = cast(Sequence[Any], ())
+    #: What `executors/users.py` has learned of a user's program.
+    _known = cast(Any, None)
 
     def __post_init__(self) -> None:
         self.__doc__ = self.function.__doc__
@@ -58,13 +60,29 @@ class Program:
             raise ProgramError(f"{self.name}: output {self.output!r} is not in its node's state")
         #: A message in transit is a header word and a word for each field.
         self._words = 1 + max([1, *(len(kind._fields) for kind in self.messages)])
-        #: Its compiled code, once that is loaded.
+        #: A built-in's compiled code, once that is loaded.
         self._entry: Any = None
         self._cached: bool | None = None
         self._seconds_interpreted = 0.0
 
     def __repr__(self) -> str:
         return f"<node program {self.name}>"
+
+    def __copy__(self) -> "Program":
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _known=None, _entry=None, _cached=None)
+        return twin
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """By name, like a function. A decorated function has lost its own name to the program."""
+        place = self.function.__module__, self.function.__qualname__
+        with contextlib.suppress(AttributeError, ImportError):
+            if _named(*place) is self:
+                return _named, place
+        return self._remade()
+
+    def _remade(self) -> tuple[Any, ...]:
+        return Program, tuple(getattr(self, each.name) for each in dataclasses.fields(self))
 
     @functools.cached_property
     def _uses(self) -> frozenset[str]:
@@ -73,8 +91,7 @@ class Program:
     @property
     def _reads_in_place(self) -> bool:
         """Whether it is compiled to read broadcasts where they were stored, if they are narrow."""
-        sends = self._uses & {"broadcast", "send", "enqueue"}
-        return sends == {"broadcast"} and (self._words == 2 or self.is_built_in)
+        return self._uses & {"broadcast", "send", "enqueue"} == {"broadcast"}
 
     @property
     def _is_local(self) -> bool:
@@ -162,6 +179,10 @@ def built_in(
         return declared
 
     return declare
+
+
+def _named(module: str, name: str) -> Any:
+    return operator.attrgetter(name)(importlib.import_module(module))
 
 
 def _node_class(function: Any) -> type[Node]:

@@ -101,7 +101,6 @@ def _extended(program: Program, kinds: tuple[tuple[str, str], ...]) -> Program:
     extended, base = copy.copy(program), program.node_class
     extended.node_class = type(base.__name__, (base,), {"__annotations__": hints})
     extended.fields = fields_of(extended.node_class)
-    extended._entry = extended._cached = extended._key = None
     return extended
 
 

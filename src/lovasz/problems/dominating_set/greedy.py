@@ -61,7 +61,7 @@ class Voter(Node):
     bids: bool
     member: bool
     #: The port of the candidate that it voted for last, and of a member beside it; or SELF.
-    choice: Int32 = NOBODY
+    favorite: Int32 = NOBODY
     dominator: Int32 = NOBODY
     #: How many nodes share the price that this one pays; 0 if it pays none.
     voters: Int32
@@ -77,29 +77,29 @@ def elect(node: Voter) -> None:
             if node.draws:
                 node.priority = node.random(node.priorities)
             node.broadcast(Bid(node.priority))
-            node.bids, node.choice = True, SELF
+            node.bids, node.favorite = True, SELF
             node.sleep(2)
     elif step == 1 and node.dominator == NOBODY:
         least = node.priority if node.bids else node.priorities
         for bid in node.received(Bid):
             if bid.priority < least:
-                least, node.choice = bid.priority, bid.port
-        if node.choice != SELF:
-            node.send(node.choice, Vote())
+                least, node.favorite = bid.priority, bid.port
+        if node.favorite != SELF:
+            node.send(node.favorite, Vote())
     elif step == 2:
         _count_votes(node)
     elif step == 3 and node.dominator == NOBODY:
         node.dominator = SELF
         for joined in node.received(Joined):
             node.dominator = joined.port
-            if joined.port == node.choice:
+            if joined.port == node.favorite:
                 node.voters = joined.votes
         node.span -= 1
         node.broadcast(Dominated())
 
 
 def _count_votes(node: Voter) -> None:
-    votes_for_itself = node.choice == SELF and node.dominator == NOBODY
+    votes_for_itself = node.favorite == SELF and node.dominator == NOBODY
     votes, node.bids = len(node.inbox) + int(votes_for_itself), False
     if votes > node.threshold - node.slack:
         node.member = True

@@ -12,6 +12,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from lovasz.engine import Network, Program, Protocol
+from lovasz.engine.model.messages import copies_of
 from lovasz.errors import InputError, ProgramError, Unsolved
 from lovasz.formats.node_names import position
 from lovasz.graphs import Graph
@@ -28,7 +29,7 @@ from lovasz.problems.program.outputs import (
     ports_in_output,
     returned_outputs,
 )
-from lovasz.problems.program.tracing import Tracer, with_line
+from lovasz.problems.program.tracing import Tracer
 from lovasz.results.columns import gathered, unsigned_ids, whole_list
 from lovasz.results.result import Result
 from lovasz.results.shapes import NEIGHBOR_FORMS, NEIGHBORS
@@ -187,8 +188,7 @@ def _run_own(
         try:
             outputs = run_on(network)
         except ProgramError as error:
-            text = with_line(str(error), run_on, graph, job.options, network._inputs.column)
-            error.args = (_with_label(text, graph),)
+            error.args = (_with_label(str(error), graph),)
             raise
         if network.wiring.has_used_weights:
             job.parameters["weights-fingerprint"] = graph.weights_fingerprint
@@ -298,7 +298,9 @@ def _apply(check: Any, graph: Graph, network: Network, outputs: Any) -> None:
         more = {p.name: offered[p.name] for p in further if p.name in offered}
         if len(inspect.signature(check).parameters) < 2:
             raise ProgramError("check takes two arguments: write `def check(graph, outputs)`")
-        own = outputs.tolist() if isinstance(outputs, Rows) else copy.deepcopy(outputs)
+        own = outputs.tolist() if isinstance(outputs, Rows) else outputs.copy()
+        if getattr(own, "dtype", None) == object:  # noqa: E721
+            own = np.fromiter(copies_of(own, copy.deepcopy), object, len(own))
         try:
             verdict = check(whole, own, **more)
         except AssertionError as failure:

@@ -11,7 +11,7 @@ from lovasz.engine import Lists, Network, Program, Protocol, State
 from lovasz.errors import ProgramError
 from lovasz.graphs import Graph
 from lovasz.results.columns import Values, unsigned_ids
-from lovasz.runtime.objects import column_of
+from lovasz.runtime.objects import column_of, uncollected
 from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows
 
@@ -88,7 +88,7 @@ def as_neighbors(outputs: Any, form: str, graph: Graph) -> np.ndarray:
                 f"{wanted} at a node of degree {offsets[node + 1] - offsets[node]}"
             ) from None
 
-    with graph.ranks.together():
+    with graph.ranks.together(), uncollected():
         found = [of(node, output) for node, output in enumerate(outputs.tolist())]
     return np.fromiter(found, object, len(found))
 

@@ -33,7 +33,14 @@ seconds_loading = 0.0
 
 #: Numba's settings that change the code which it hands over.
 _SWITCHES = ("NUMBA_BOUNDSCHECK", "NUMBA_DEBUGINFO", "NUMBA_DEBUG_NRT")
-_lock = threading.RLock()
+lock = threading.RLock()
+# A child would inherit locks that nobody releases, and a compiler in mid-work, so a fork waits.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=lock.acquire,
+        after_in_parent=lock.release,
+        after_in_child=lock._at_fork_reinit,  # type: ignore[attr-defined]
+    )
 _addresses: dict[str, int] = {}
 _CALL = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
 
@@ -55,12 +62,12 @@ class Entry:
     """A loaded function of one pointer, in Numba's calling convention."""
 
     def __init__(self, compiled: Compiled) -> None:
-        llvm, linker = _llvm(), _linker()
+        binding, linker = llvm(), _linker()
         for name in compiled.needs.split():
-            if not llvm.address_of_symbol(name):  # LLVM would end the process.
+            if not binding.address_of_symbol(name):  # LLVM would end the process.
                 raise OSError(f"there is no function {name}")
         if compiled.symbol not in _addresses:
-            linker.add_object_file(llvm.ObjectFileRef.from_data(compiled.code))
+            linker.add_object_file(binding.ObjectFileRef.from_data(compiled.code))
             linker.finalize_object()
             _addresses[compiled.symbol] = linker.get_function_address(compiled.symbol)
         self.address = _addresses[compiled.symbol]
@@ -92,7 +99,7 @@ def is_cached(name: str, depends_on: Any) -> bool:
 def load(name: str, depends_on: Any, build: Callable[[], Compiled]) -> Entry:
     """The cached code for `depends_on`, built first if need be. Raises `Unavailable`."""
     global seconds_loading
-    with _lock, _needing_the_system():
+    with lock, _needing_the_system():
         began = time.perf_counter()
         path, prebuilt = _paths(name, depends_on)
         compiled = _read(path) or _read(prebuilt)
@@ -118,7 +125,7 @@ def _needing_the_system(*more: type[Exception]) -> Iterator[None]:
 
 
 @functools.cache
-def sources(folder: str, pattern: str = "*.py") -> str:
+def sources(folder: str, pattern: str = "**/*.py") -> str:
     """A digest of source files that generate code, and so shape it without being called by it."""
     files = sorted(Path(folder).glob(pattern))
     return hashlib.blake2b(b"".join(file.read_bytes() for file in files)).hexdigest()
@@ -135,7 +142,7 @@ def _paths(name: str, depends_on: Any) -> tuple[Path, Path]:
 
 
 @functools.cache
-def _llvm() -> Any:
+def llvm() -> Any:
     import llvmlite.binding as llvm
 
     llvm.initialize_native_target()
@@ -148,14 +155,39 @@ def _llvm() -> Any:
 
 @functools.cache
 def _linker() -> Any:
-    llvm = _llvm()
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
-    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    machine = llvm().Target.from_triple(llvm().get_process_triple()).create_target_machine(jit=True)
+    return llvm().create_mcjit_compiler(llvm().parse_assembly(""), machine)
+
+
+@functools.cache
+def target() -> Any:
+    triple, name, features = system.processor()
+    found = llvm().Target.from_triple(triple)
+    # What LLVM's loader can relocate.
+    reloc = {"x86": "static", "ppc": "pic"}.get(found.name[:3], "default")
+    return found.create_target_machine(name, features, opt=2, reloc=reloc, jit=True)
+
+
+def drop(name: str, depends_on: Any) -> None:
+    with contextlib.suppress(OSError):
+        _paths(name, depends_on)[0].unlink()
+
+
+def new_symbol() -> str:
+    """All entries of a process are loaded side by side."""
+    return f"entry_{os.urandom(12).hex()}"
+
+
+def export(names: list[str]) -> None:
+    """Let later entries call these functions of the loaded ones."""
+    with lock:
+        for name in names:
+            llvm().add_symbol(name, _linker().get_function_address(name))
 
 
 @functools.cache
 def _platform() -> str:
-    versions = sys.implementation.cache_tag, _llvm().llvm_version_info[0]
+    versions = sys.implementation.cache_tag, llvm().llvm_version_info[0]
     switches = [os.environ.get(name) for name in _SWITCHES]
     return fingerprint(versions, system.processor(), switches, sources(os.path.dirname(__file__)))
 
@@ -199,15 +231,15 @@ def _write(path: Path, compiled: Compiled) -> Compiled:
 @contextlib.contextmanager
 def _exclusive(path: Path) -> Iterator[None]:
     """Let one process compile while the others wait. Only time is lost where locks fail."""
-    lock = path.with_suffix(".lock")
+    file = path.with_suffix(".lock")
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError, ImportError):
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             import fcntl
 
-            fcntl.flock(stack.enter_context(lock.open("w")), fcntl.LOCK_EX)
+            fcntl.flock(stack.enter_context(file.open("w")), fcntl.LOCK_EX)
         try:
             yield
         finally:
             with contextlib.suppress(OSError):
-                lock.unlink()
+                file.unlink()

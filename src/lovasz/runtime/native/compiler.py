@@ -1,9 +1,7 @@
 """From a Python function to an object file, through Numba. Imported on a cache miss only."""
 
 import contextlib
-import gc
 import inspect
-import os
 import warnings
 import weakref
 from collections.abc import Callable, Iterator
@@ -17,8 +15,9 @@ from numba.extending import intrinsic, overload, overload_method
 from numba.np.arrayobj import populate_array
 
 from lovasz.runtime.native import linking, memory, pointers
-from lovasz.runtime.native.cache import Compiled
+from lovasz.runtime.native.cache import Compiled, new_symbol
 from lovasz.runtime.native.fingerprint import helpers
+from lovasz.runtime.objects import uncollected
 
 _WITHOUT_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _NUMBERS = types.Number, types.Boolean
@@ -76,13 +75,12 @@ def build(
             _registered.add(helper)
             _register(helper, options)
     dispatcher = numba.njit(**options)(function)
-    with warnings.catch_warnings(), _library_checked(checked), _uncollected(), linking.postponed():
+    with warnings.catch_warnings(), _library_checked(checked), uncollected(), linking.postponed():
         warnings.simplefilter("ignore", numba.NumbaWarning)
         dispatcher.compile(types.int64(pointers.PointerType(argument)))
         (result,) = dispatcher.overloads.values()
         module = linking.link(result.library)
-        # All entries of a process are loaded side by side.
-        symbol = f"entry_{os.urandom(12).hex()}"
+        symbol = new_symbol()
         module.get_function(result.fndesc.mangled_name).name = symbol
         linking.optimize(module, symbol, long_loops)
         if any(v.name.startswith(linking.ADDRESSES) for v in module.global_variables):
@@ -120,18 +118,6 @@ def build_kernel(function: Any, kinds: tuple[str, ...]) -> Compiled:
         return _as_integer(function(*unpack(words)))
 
     return build(entry, memory.Words, long_loops=True)
-
-
-@contextlib.contextmanager
-def _uncollected() -> Iterator[None]:
-    """Numba makes millions of objects, most of which live until it is done."""
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_collecting:
-            gc.enable()
 
 
 @contextlib.contextmanager

@@ -6,7 +6,6 @@ the code once, when all of it is there.
 """
 
 import contextlib
-import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,7 +13,7 @@ import llvmlite.binding as llvm
 from numba.core import cgutils, codegen
 from numba.core.registry import cpu_target
 
-from lovasz.runtime.native import system
+from lovasz.runtime.native.cache import target
 
 #: How Numba names an address in this process. Code that still uses one cannot be stored.
 ADDRESSES = "numba.dynamic.globals"
@@ -97,8 +96,8 @@ def optimize(module: Any, entry: str, long_loops: bool) -> None:
     first.add_instruction_combine_pass()
     first.add_simplify_cfg_pass()
     first.add_refprune_pass()  # An array's count of references would keep loops from being tuned.
-    first.run(module, llvm.create_pass_builder(_machine(), tuning))
-    builder = llvm.create_pass_builder(_machine(), tuning)
+    first.run(module, llvm.create_pass_builder(target(), tuning))
+    builder = llvm.create_pass_builder(target(), tuning)
     second = builder.getModulePassManager()
     second.add_refprune_pass()
     second.add_global_dead_code_eliminate_pass()
@@ -106,13 +105,4 @@ def optimize(module: Any, entry: str, long_loops: bool) -> None:
 
 
 def emit(module: Any) -> bytes:
-    return _machine().emit_object(module)
-
-
-@functools.cache
-def _machine() -> Any:
-    triple, name, features = system.processor()
-    target = llvm.Target.from_triple(triple)
-    # What LLVM's loader can relocate.
-    reloc = {"x86": "static", "ppc": "pic"}.get(target.name[:3], "default")
-    return target.create_target_machine(name, features, opt=2, reloc=reloc, jit=True)
+    return target().emit_object(module)

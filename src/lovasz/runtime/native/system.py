@@ -8,6 +8,7 @@ import ctypes
 import functools
 import os
 import re
+from pathlib import Path
 from typing import Any
 
 from lovasz.errors import LovaszError, warn
@@ -68,3 +69,33 @@ def _yield_core() -> Any:
         return ctypes.windll.kernel32.SwitchToThread
     # Without it a waiting thread spins, calling a function that has no effect.
     return getattr(ctypes.pythonapi, "sched_yield", ctypes.pythonapi.PyThread_get_thread_ident)
+
+
+def available_memory() -> int:
+    """The bytes that this process can still take. Linux would grant more, and then kill it."""
+    limits = []
+    with contextlib.suppress(OSError, TypeError), open("/proc/meminfo") as file:
+        limits.append(1024 * int(re.search(r"MemAvailable:\s*(\d+)", file.read(512))[1]))  # type: ignore[index]
+    for limit, used in _control_groups():
+        with contextlib.suppress(OSError, ValueError):
+            # Files that are only cached count as used, and give way.
+            anonymous = re.search(r"^(?:anon|total_rss) (\d+)", used.read_text(), re.M)
+            limits.append(int(limit.read_text()) - int(anonymous[1] if anonymous else 0))
+    return max(min(limits, default=1 << 50), 1 << 24)
+
+
+@functools.cache
+def _control_groups() -> list[tuple[Path, Path]]:
+    """The limits and statistics of this process's groups, as under Slurm or in a container."""
+    found, root = list[Any](), Path("/sys/fs/cgroup")
+    with contextlib.suppress(OSError):
+        for line in Path("/proc/self/cgroup").read_text().splitlines():
+            _, controllers, name = line.split(":", 2)
+            if controllers in ("", "memory"):
+                own, file = (
+                    Path(name.lstrip("/")),
+                    "memory.limit_in_bytes" if controllers else "memory.max",
+                )
+                folders = (root / controllers / each for each in (own, *own.parents))
+                found += ((f / file, f / "memory.stat") for f in folders if (f / file).exists())
+    return found

@@ -1,1 +1,0 @@
-"""Compile users' programs so that they mean what Python means, or refuse them."""

@@ -1,0 +1,115 @@
+"""What the nodes of protocols and of step functions have in common."""
+
+import operator
+from collections import abc
+from typing import Any
+
+from lovasz.engine.compiler.front.builder import Builder
+from lovasz.engine.compiler.front.intrinsics import Object, at_least, note, noted
+from lovasz.engine.compiler.front.members import word_of
+from lovasz.engine.compiler.front.table import View, emits, intrinsic
+from lovasz.engine.compiler.front.values import Const, Group, Scalar, Value
+from lovasz.engine.compiler.ir import INT
+from lovasz.engine.compiler.runtime import batches, mail
+from lovasz.engine.compiler.runtime.layout import Unlike, context, fixed
+from lovasz.engine.compiler.runtime.mail import SENT
+
+#: The name of the program's function, and its parameters.
+STEP, (FRAME, NODE, RECORDS, COUNT, IS_IN_PLACE) = "step", range(5)
+#: Facts: the program sends by port, and it queues.
+SENDS, QUEUES = "sends", "queues"
+
+
+@emits(batches.run_node)
+def _run_node(t: Builder, *arguments: Value) -> None:
+    t.emit("call", INT, *(word_of(t, each) for each in arguments), detail=STEP)
+
+
+@intrinsic
+def argument(t: Builder, index: Const) -> Value:
+    return Scalar(int, t.parameters[index.value])
+
+
+def engine() -> Any:
+    return context().worker.engine
+
+
+class CommonNode(View):
+    @property
+    def id(self) -> int:
+        return fixed(engine().ids[argument(NODE)])
+
+    @property
+    def degree(self) -> int:
+        return at_least(mail.degree_of(argument(NODE)), 0)
+
+    @property
+    def round(self) -> int:
+        return at_least(engine().round, 0)
+
+    @property
+    def n(self) -> int:
+        return at_least(engine().n, 0)
+
+    @property
+    def max_degree(self) -> int:
+        return at_least(engine().max_degree, 0)
+
+    @property
+    def id_bits(self) -> int:
+        return at_least(engine().id_bits, 1)
+
+    @property
+    def bandwidth(self) -> int:
+        return at_least(engine().bandwidth, 1)
+
+    def mark(self) -> None:
+        mail.mark()
+
+    def random(self, bound: Object, /) -> int:
+        return at_least(mail.random(operator.index(bound)), 0)
+
+    def uniform(self) -> float:
+        return mail.random(1 << 53) * 2.0**-53
+
+    def choice(self, items: Object, /) -> Object:
+        if isinstance(items, abc.Set):
+            items = sorted(items)
+        elif isinstance(items, (abc.Mapping, abc.ValuesView, abc.Iterator)):
+            items = list(items)
+        if not len(items):
+            raise IndexError
+        return items[mail.random(len(items))]
+
+
+def port_of(port: Object) -> int:
+    note(SENDS)
+    if (port := operator.index(port)) < 0:
+        raise Unlike
+    return port
+
+
+@intrinsic
+def put(t: Builder, place: Scalar, words: Group) -> None:
+    for index, word in enumerate(words.parts):
+        t.do("store", place.operand, index, word_of(t, word), detail=INT)
+
+
+def broadcast(kind: int, words: Object, is_sound: Object) -> None:
+    """Store a node's first message of the round, if it is sound. The engine takes all the rest."""
+    worker, node = context().worker, argument(NODE)
+    if noted(QUEUES):
+        is_sound &= engine().has_queued[node] != engine().stamp
+    if is_sound & (worker.sent == 0) & (argument(IS_IN_PLACE) | engine().stores):
+        mail.store_broadcast(node, kind, words[0])
+        if not argument(IS_IN_PLACE) and engine().stored_words:
+            put(worker.stored + node * len(words), words)
+    else:
+        put(worker.fields, words)
+        mail.broadcast(kind)
+
+
+def log_sent(port: int, detail: int, words: Object, is_parcel: bool) -> None:
+    if context().is_watching:
+        put(context().worker.fields, words)
+        mail.log(SENT, port, detail, context().worker.fields, len(words), is_parcel)

@@ -1,0 +1,32 @@
+"""What Python asks of the runtime. Each command works on `count` words, `stride` apart."""
+
+from lovasz.engine.compiler.runtime import parcels
+from lovasz.engine.compiler.runtime.heap import release
+from lovasz.engine.compiler.runtime.layout import NONE, ON_HEAP, SHIFT, TUPLE, context
+from lovasz.engine.core.structs import extend
+from lovasz.runtime.native.memory import seldom
+
+#: Fill the words with shared values from the reader. Write the words' values flat, and either
+#: keep them or free them. Copy the parcels that they stand for, and leave each one's length.
+SHARE, WRITE, HAND_OVER, COPY_PARCELS = range(4)
+
+
+@seldom
+def run_command() -> None:
+    own = context()
+    own.flat.size = own.depth = 0
+    for index in range(own.count):
+        place = own.first + index * own.stride
+        if own.command == SHARE:
+            place[0] = parcels.read(True)
+        elif own.command != COPY_PARCELS:
+            parcels.write(place[0])
+            if own.command == HAND_OVER:
+                release(place[0])
+                place[0] = NONE
+        elif place[0] & ON_HEAP:
+            parcel = parcels.parcel_at(place[0])
+            copy = extend(own.flat, parcel[0] + 1)
+            for word in range(parcel[0] + 1):
+                copy[word] = parcel[word]
+            place[0] = parcel[0] + 1 << SHIFT | TUPLE

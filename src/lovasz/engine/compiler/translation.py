@@ -1,0 +1,218 @@
+"""From a user's program to loaded machine code.
+
+The cache's key is the text that LLVM is given, so no edit can leave old code behind. In a process,
+a translation is used again while all that it has read of globals and parameters is unchanged.
+"""
+
+import contextlib
+import functools
+import importlib
+import linecache
+import os
+import pkgutil
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from lovasz.engine.compiler import analysis, llvm, runtime
+from lovasz.engine.compiler.front.builder import Dead, Site
+from lovasz.engine.compiler.front.calls import NO_SOURCE, Translator, from_word
+from lovasz.engine.compiler.front.facts import Facts
+from lovasz.engine.compiler.front.members import word_of
+from lovasz.engine.compiler.front.values import NONE, Refusal, Value
+from lovasz.engine.compiler.given import Given
+from lovasz.engine.compiler.ir import BIT, INT, Function, Instruction, Register
+from lovasz.engine.compiler.prelude import nodes, protocols, steps
+from lovasz.engine.compiler.runtime import batches, commands
+from lovasz.engine.compiler.runtime.layout import symbol_of
+from lovasz.engine.compiler.set_order import has_known_order
+from lovasz.engine.core.faults import CannotCompile
+from lovasz.engine.model.lists import row_dtype
+from lovasz.engine.model.protocols import Protocol
+from lovasz.runtime.native import cache
+from lovasz.runtime.native.fingerprint import fingerprint
+from lovasz.runtime.objects import uncollected
+
+_ENGINE = os.path.dirname(os.path.dirname(__file__))
+_BATCH, _MOST_PASSES = "batch", 40
+
+
+class Translation:
+    """Its `refusals` are the lines that do not compile. Without any, it has a `text`."""
+
+    def __init__(self, given: Given) -> None:
+        self.facts, self.name = Facts(given), given.program.name
+        self.entry: cache.Entry | None = None
+        #: Whether an audit has found a fault in it.
+        self.is_wrong, self.text = False, ""
+        with _translating():
+            t, step = self._step(given.program)
+            self.refusals, self.sites = sorted(set(t.refusals)), t.sites or {}
+            if (
+                not self.refusals
+                and not has_known_order()
+                and any("sets" in f.__module__ for f in t.called)
+            ):
+                self.refusals = [
+                    t.place_of("this Python orders sets in a way of its own; use lists")
+                ]
+            if not self.refusals:
+                self.frame_words, self.wire = step.frame_words, protocols.wire_of(t)
+                self.text = llvm.text_of([step, self._batch(given.program)], _BATCH)
+        self.facts.given, self.facts.loops, self.facts.paths = None, {}, {}
+
+    @functools.cached_property
+    def digest(self) -> str:
+        return fingerprint(self.text)
+
+    @property
+    def has_no_source(self) -> bool:
+        return any(each.reason.startswith(NO_SOURCE[:20]) for each in self.refusals)
+
+    def error(self) -> CannotCompile:
+        lines = [f"{self.name} cannot be compiled:"]
+        for file, line, reason in self.refusals:
+            source = linecache.getline(file, line).strip()
+            lines.append(f"{file}, line {line}: {reason}" + (source and f"\n    {source:.200}"))
+        if len(self.refusals) == 1:
+            place, _, rest = lines[1].partition(f", line {line}: ")
+            lines = [f"{place}, line {line}: {lines[0]} {rest}"]
+        return CannotCompile("\n".join(lines))
+
+    def load(self) -> cache.Entry:
+        """Raises `Unavailable`."""
+        library()
+        if self.entry is None:
+            self.entry = cache.load(self.name, self._key, lambda: llvm.object_file(self.text, []))
+        return self.entry
+
+    def drop(self) -> None:
+        cache.drop(self.name, self._key)
+
+    @property
+    def _key(self) -> Any:
+        return self.text, cache.sources(os.path.dirname(__file__), "llvm.py")
+
+    def _step(self, program: Any) -> tuple[Translator, Function]:
+        facts, is_protocol = self.facts, isinstance(program, Protocol)
+
+        def body(t: Translator) -> None:
+            protocols.run(t, program.function) if is_protocol else steps.run(t, program)
+
+        for _ in range(_MOST_PASSES):
+            facts.begin_pass()
+            t = Translator(facts, {Site(*_place(program), ""): 0})
+            step = _function(t, nodes.STEP, program.function, [INT, INT, INT, INT, BIT], body)
+            if not facts.has_grown and not t.refusals:
+                for wait in analysis.complete(step):
+                    facts.set(("kept", wait))
+            if not facts.has_grown:
+                return t, step
+        t.refusals.append(
+            t.place_of("the types of its values do not settle; simplify its messages")
+        )
+        return t, step
+
+    def _batch(self, program: Any) -> Function:
+        facts, is_protocol = self.facts, isinstance(program, Protocol)
+        self.fields = [name for name in program.fields if facts.get(f"field {name}")]
+        self.queues, self.has_alarms = (
+            bool(facts.get(f)) for f in (nodes.QUEUES, protocols.ALARMS)
+        )
+        sends = bool(facts.get(nodes.SENDS))
+        self.words = 1 + self.wire.words if is_protocol else program._words
+        self.is_parcel = is_protocol and self.wire.is_parcel
+        is_simple = not is_protocol and not sends and not facts.get(steps.INDEXES)
+        self.reads_in_place = is_simple and self.words == 2 and bool(program.messages)
+        columns = []
+        for index, (name, (shape, item, _)) in enumerate(program.fields.items()):
+            if name in self.fields and shape in ("column", "list"):
+                size = row_dtype(item).itemsize
+                columns.append((2 * index, *((size, 0) if shape == "column" else (16, size))))
+        traits = self.words, sends, self.has_alarms, self.is_parcel, self.reads_in_place
+        t = Translator(facts, self.sites)
+        batch = _function(
+            t,
+            _BATCH,
+            program.function,
+            [],
+            lambda t: t.call(batches.run, (*columns[:12],), *traits),
+        )
+        analysis.complete(batch)
+        return batch
+
+
+def _place(program: Any) -> tuple[str, int]:
+    return program.function.__code__.co_filename, program.function.__code__.co_firstlineno
+
+
+@contextlib.contextmanager
+def _translating() -> Iterator[None]:
+    """Each call that is inlined is some twenty calls of the front end, and all objects live on."""
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(before + 6000)
+    try:
+        with cache.lock, uncollected():
+            yield
+    finally:
+        sys.setrecursionlimit(before)
+
+
+def _function(
+    t: Translator, name: str, source: Any, types: list[str], body: Callable[[Translator], Any]
+) -> Function:
+    t.begin(source, [Register(each) for each in types])
+    try:
+        result: Value = body(t) or NONE
+        t.block.exit = Instruction("return", None, (0 if result == NONE else word_of(t, result),))
+    except Dead:
+        pass
+    except Refusal as refusal:
+        if t.sites is None:
+            raise
+        t.refusals += (t.place_of(text) for text in refusal.args)
+    except RecursionError:
+        if os.environ.get("LOVASZ_DEBUG"):
+            raise
+        t.refusals.append(t.place_of("its calls or expressions are nested too deeply; split them"))
+    return Function(name, t.parameters, t.blocks)
+
+
+def _exported() -> list[Any]:
+    names = (f"{runtime.__name__}.{found.name}" for found in pkgutil.iter_modules(runtime.__path__))
+    functions = (f for name in names for f in vars(importlib.import_module(name)).values())
+    marked = (f for f in functions if getattr(f, "seldom", None) is True)
+    own = (f for f in marked if f.__module__.startswith(runtime.__name__))
+    return list(dict.fromkeys(own))
+
+
+def library_text() -> str:
+    waiting, functions = _exported(), []
+    for function in waiting:
+        hints = [hint for name, hint in function.__annotations__.items() if name != "return"]
+
+        def body(t: Translator, function: Any = function, hints: Any = hints) -> Value:
+            pairs = zip(hints, t.parameters, strict=True)
+            return t.inlined(function, [from_word(t, hint, word) for hint, word in pairs])
+
+        t = Translator(Facts(None), None)
+        functions.append(_function(t, symbol_of(function), function, [INT] * len(hints), body))
+        functions[-1].is_exported = True
+        analysis.complete(functions[-1])
+        waiting += (called for called in t.called if called not in waiting)
+    return llvm.text_of(functions, symbol_of(commands.run_command))
+
+
+@functools.cache
+def library() -> cache.Entry:
+    """The runtime, whose entry takes commands. Raises `Unavailable`."""
+    names = [symbol_of(function) for function in _exported()]
+    key = [cache.sources(os.path.join(_ENGINE, folder)) for folder in ("compiler", "core")]
+
+    def build() -> cache.Compiled:
+        with _translating():
+            return llvm.object_file(library_text(), names)
+
+    entry = cache.load("the runtime", key, build)
+    cache.export(names)
+    return entry

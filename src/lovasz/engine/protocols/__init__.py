@@ -1,1 +1,0 @@
-"""Protocols: node programs written as generators, with no declarations."""
