@@ -91,3 +91,8 @@ def test_free_nodes_are_counted_and_guarantee_nothing():
     assert "5 of 5 nodes free" in lovasz.verify(graph, result.to_dict()).reason
     with pytest.warns(LovaszWarning, match="leaves 3 of 4 nodes free"):
         lovasz.lcl(problem, nx.star_graph(3), mode="interpreted")
+
+
+def test_a_hub_tells_its_side_in_one_bit():
+    _, seen = solved("P Q*\n\nPQ*", nx.star_graph(70), side="nodes")
+    assert seen[0] == "P" + "Q" * 69

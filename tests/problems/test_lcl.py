@@ -214,9 +214,16 @@ def test_what_cannot_be_solved_ends_clearly():
     assert "every labeling" in lovasz.lcl("A A\n\nB B", cycle).reason
     with pytest.raises(InputError, match="too large to tabulate"):
         lovasz.lcl(LCL(range(9), check=lambda node: True, radius=3), cycle)
-    with pytest.raises(InputError, match="too large to tabulate"):
-        lovasz.lcl("O IO^2 IO*\n\nI O", generators.star(2000))
+    assert lovasz.lcl("O IO^2 IO*\n\nI O", generators.star(2000)).status == "solved"
+    with pytest.raises(InputError, match="tabulate.* side has a node with more than 16,384"):
+        lovasz.lcl("O^5 IO*\n\nI O", generators.star(60))
     with pytest.raises(ProgramError, match=r"ZeroDivisionError.*test_lcl\.py, line"):
         lovasz.lcl(LCL("ab", edge=lambda a, b: 1 / 0), cycle)
     with pytest.raises(ProgramError, match="returned None"):
         lovasz.lcl(LCL("ab", node=lambda halves: None), cycle)
+
+
+def test_a_hub_with_few_labelings_is_tabulated():
+    labels = lovasz.lcl("R*\nG*\nB*\n\nR GB\nG B", generators.star(1000), side="nodes").half_edges
+    (center,) = {labels[0, leaf] for leaf in range(1, 1001)}
+    assert center not in {labels[leaf, 0] for leaf in range(1, 1001)}

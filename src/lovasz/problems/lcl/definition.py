@@ -5,7 +5,8 @@ is its *code*, its place in `inputs` or `outputs`.
 """
 
 import traceback
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -135,7 +136,7 @@ class LCL:
     def _allows_view(self, center: View) -> bool:
         return _ask(self._check, center)
 
-    def _foresee(self, inputs: Codes, choices: Sequence[frozenset[int]]) -> bool | None:
+    def _foresee(self, inputs: Codes, choices: Counter[frozenset[int]]) -> bool | None:
         """Whether a node is correct, if that is known to hold alike for all these outputs."""
         return True if self._node is None and not self._on_nodes else None
 

@@ -28,10 +28,8 @@ class EdgeSide:
 
     def __init__(self, view: LocalView, plan: "EdgeSide | None" = None) -> None:
         """A `plan` is this side on the input alone, which fixed the public parameters."""
-        network, problem, self.view = view.network, view.problem, view
-        self.tabulator: Tabulator = (
-            plan.tabulator.again() if plan else Tabulator(problem, network.wiring.ranks)
-        )
+        network, self.view = view.network, view
+        self.tabulator: Tabulator = plan.tabulator.again() if plan else Tabulator(view)
         self._unturned = functools.cache(self._tabulate_unturned)
         self._pairs = functools.cache(self._list_pairs)
         (ids, _), (far_ids, _) = view.ids

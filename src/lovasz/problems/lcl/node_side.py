@@ -26,10 +26,8 @@ class NodeSide:
 
     def __init__(self, view: LocalView, plan: "NodeSide | None" = None) -> None:
         """A `plan` is this side on the input alone, which fixed the public parameters."""
-        network, problem, self.view = view.network, view.problem, view
-        self.tabulator: Tabulator = (
-            plan.tabulator.again() if plan else Tabulator(problem, network.wiring.ranks)
-        )
+        self.view = view
+        self.tabulator: Tabulator = plan.tabulator.again() if plan else Tabulator(view)
         self.labelings = functools.cache(self._labelings)
         self._learn_types()
         kinds = self.tabulator.everywhere([(kind,) for kind in np.unique(self.types).tolist()])
@@ -97,18 +95,18 @@ class NodeSide:
     def _learn_types(self) -> None:
         """A type is the inputs, port by port, followed by the degree."""
         view, network = self.view, self.view.network
-        (inputs, self.input_bits), self.degree_bits = (
-            view.inputs[0],
-            network.max_degree.bit_length(),
-        )
+        inputs, self.input_bits = view.inputs[0]
+        self.degree_bits = network.max_degree.bit_length()
         if view.problem._node is None and not view.problem._is_bipartite:
             self.input_bits = 0
-        self.type_bits = self.degree_bits + self.input_bits * network.max_degree
+        # In a bipartite problem, all ports of a node have one input.
+        self.stride = 0 if view.problem._is_bipartite else self.input_bits
+        self.type_bits = self.degree_bits + max(self.stride * network.max_degree, self.input_bits)
         if self.type_bits > 62:
-            raise TooLarge("a node's inputs take more than 62 bits")
+            raise TooLarge("a node whose inputs take more than 62 bits")
         self.types = network.degrees.copy()
         if self.input_bits:
-            shifted = inputs << view.ports * self.input_bits + self.degree_bits
+            shifted = inputs << view.ports * self.stride + self.degree_bits
             np.bitwise_or.at(self.types, view.tails, shifted)
 
     def _ports(self) -> tuple[np.ndarray, int]:
@@ -118,7 +116,7 @@ class NodeSide:
     def _labelings(self, kind: int) -> np.ndarray:
         """A row of outputs by port for each value of such a node's variable."""
         problem, degree = self.view.problem, kind & (1 << self.degree_bits) - 1
-        shifts = (self.degree_bits + port * self.input_bits for port in range(degree))
+        shifts = (self.degree_bits + port * self.stride for port in range(degree))
         inputs = tuple(kind >> shift & (1 << self.input_bits) - 1 for shift in shifts)
         codes = list(range(len(problem.outputs)))
         if problem._on_nodes and degree:

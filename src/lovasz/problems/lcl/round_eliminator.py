@@ -9,7 +9,7 @@ graph.
 import functools
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -56,14 +56,14 @@ class Configurations(LCL):
                     self._partners[labels[code]] |= far
 
     def _allows_node(self, inputs: Codes, outputs: Codes) -> bool:
-        return bool(self._foresee(inputs, [frozenset([code]) for code in outputs]))
+        return bool(self._foresee(inputs, Counter(frozenset([code]) for code in outputs)))
 
     def _allows_edge(self, own: HalfEdge, far: HalfEdge) -> bool:
         return self._codes[far.output] in self._partners[own.output]
 
-    def _foresee(self, inputs: Codes, choices: Sequence[Labels]) -> bool | None:
+    def _foresee(self, inputs: Codes, choices: Counter[Labels]) -> bool | None:
         block = inputs[0] if inputs else 0
-        return self._verdict(block, frozenset(Counter(choices).items()), len(choices))
+        return self._verdict(block, frozenset(choices.items()), choices.total())
 
     def is_free(self, degrees: np.ndarray, blocks: np.ndarray) -> np.ndarray:
         """For each node, whether its block has no line of its degree."""
@@ -110,23 +110,29 @@ def _fits(
     room = [copies for _, copies in groups]
     holders: list[Counter[int]] = [Counter() for _ in groups]
 
-    def place(kind: int, seen: set[int]) -> bool:
+    def place(kind: int, most: int, seen: set[int]) -> int:
+        """How many ports of this kind, up to `most`, one path gives a copy."""
         for group in sorted(options[kind], key=lambda group: not room[group]):
             if group in seen:
                 continue
             seen.add(group)
-            if room[group]:
-                room[group] -= 1
-            else:
-                moved = next((k for k in +holders[group] if place(k, seen)), None)
-                if moved is None:
-                    continue
-                holders[group][moved] -= 1
-            holders[group][kind] += 1
-            return True
-        return False
+            placed = min(most, room[group])
+            room[group] -= placed
+            for other, held in () if placed else (+holders[group]).items():
+                if placed := place(other, min(most, held), seen):
+                    holders[group][other] -= placed
+                    break
+            if placed:
+                holders[group][kind] += placed
+                return placed
+        return 0
 
-    return all(place(kind, set()) for kind, (_, count) in enumerate(ports) for _ in range(count))
+    for kind, (_, count) in enumerate(ports):
+        while count and (placed := place(kind, count, set())):
+            count -= placed
+        if count:
+            return False
+    return True
 
 
 def parse(text: str, file: str | None = None, *, released: bool = False) -> Configurations:

@@ -5,6 +5,7 @@ It is a local step. Events of one kind have one table, so each kind is done once
 
 import functools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
@@ -14,8 +15,8 @@ import numpy as np
 
 from lovasz.errors import Unsolved
 from lovasz.instances.rules import TABLE
-from lovasz.problems.lcl.definition import LCL, Codes
-from lovasz.runtime.ranks import Ranks
+from lovasz.problems.lcl.definition import Codes
+from lovasz.problems.lcl.local_view import LocalView
 from lovasz.runtime.rows import Rows
 
 #: For one side: the labelings that are tried, and the words of all events' tables.
@@ -25,7 +26,7 @@ MAX_FOUND = 1 << 14
 
 
 class TooLarge(Exception):
-    """This side's tables are past a limit, which the message names."""
+    """This side's tables are past a limit, which the message names after "has"."""
 
 
 class Table(NamedTuple):
@@ -59,8 +60,8 @@ class Events(NamedTuple):
 
 
 class Tabulator:
-    def __init__(self, problem: LCL, ranks: Ranks) -> None:
-        self.problem, self.ranks, self._trials = problem, ranks, 0
+    def __init__(self, view: LocalView) -> None:
+        self.problem, self.ranks, self._trials = view.problem, view.network.wiring.ranks, 0
         self.allowed_pairs = functools.cache(self._allowed_pairs)
         self._tables: dict[tuple[str, Codes], Table] = {}
 
@@ -117,7 +118,7 @@ class Tabulator:
             self.spend(len(picks) // 16)
             if len(found) > MAX_FOUND:
                 verdict = "allowed" if allowed else "forbidden"
-                raise TooLarge(f"a node has more than {MAX_FOUND:,} {verdict} labelings")
+                raise TooLarge(f"a node with more than {MAX_FOUND:,} {verdict} labelings")
         return found
 
     def all_picks(self, sizes: Sequence[int]) -> Iterator[Codes]:
@@ -126,23 +127,30 @@ class Tabulator:
 
     def _search(self, inputs: Codes, choices: list[list[int]], allowed: bool) -> Iterator[Codes]:
         problem, sets = self.problem, [frozenset(labels) for labels in choices]
-        if problem._text is None and problem._foresee(inputs, sets) is None:
+        if problem._text is None and problem._foresee(inputs, Counter(sets)) is None:
             for picks in self.all_picks([len(labels) for labels in choices]):
                 outputs = tuple(map(list.__getitem__, choices, picks))
                 if problem._allows_node(inputs, outputs) == allowed:
                     yield picks
             return
-        prefixes: list[Codes] = [()]
-        while prefixes:
-            picks = prefixes.pop()
-            self.spend(1 + len(choices) // 2)
-            fixed = [frozenset([choices[port][pick]]) for port, pick in enumerate(picks)]
-            verdict = problem._foresee(inputs, fixed + sets[len(picks) :])
+        # Ports with equal choices are only counted, so that a step is no dearer at a hub.
+        prefix: list[int] = []
+        stack: list[tuple[int, list[int], Counter[frozenset[int]]]] = [(0, [], Counter(sets))]
+        while stack:
+            kept, last, ports = stack.pop()
+            prefix[kept:] = last
+            port = len(prefix)
+            self.spend(1 + len(ports) // 2)
+            verdict = problem._foresee(inputs, ports)
             if verdict is None:
-                prefixes += [(*picks, pick) for pick in range(len(choices[len(picks)]))][::-1]
+                others = ports - Counter([sets[port]])
+                for pick, label in reversed(list(enumerate(choices[port]))):
+                    fixed, alone = others.copy(), frozenset([label])
+                    fixed[alone] += 1
+                    stack.append((port, [pick], fixed))
             elif verdict == allowed:
-                rest = product(*(range(len(labels)) for labels in choices[len(picks) :]))
-                yield from (picks + tail for tail in rest)
+                rest = product(*(range(len(labels)) for labels in choices[port:]))
+                yield from ((*prefix, *tail) for tail in rest)
 
     def _allowed_pairs(self, input: int, far_input: int) -> np.ndarray:
         """By output and far output: whether the edge is correct."""
