@@ -63,3 +63,18 @@ def test_a_clause_whose_probability_underflows_is_weighed_a_few_times(monkeypatc
     monkeypatch.setattr(choice, "log2_probability", lambda *of: weighed.append(1) or weigh(*of))
     result = lovasz.solve([list(range(1, 2001))], algorithm="deterministic")
     assert result.status == "solved" and 0 < len(weighed) < 10
+
+
+def test_deterministic_refuses_a_smaller_clique_outside_its_criterion():
+    with pytest.raises(lovasz.InputError, match="for deterministic: .* 1,200 events.* incidence"):
+        lovasz.solve(hub(1200, 4), algorithm="deterministic")
+
+
+@pytest.mark.filterwarnings("ignore::lovasz.LovaszWarning")
+def test_shattering_refuses_a_wide_clause_among_many_likely_ones():
+    def formula(width):
+        return [list(range(1, width + 1)), *([-v, width + v] for v in range(1, width + 1))]
+
+    assert lovasz.solve(formula(50), algorithm="shattering").status == "solved"
+    with pytest.raises(lovasz.InputError, match="starts over.*--algorithm auto"):
+        lovasz.solve(formula(15_000), algorithm="shattering")

@@ -34,10 +34,14 @@ def fits_budget(instance: Instance) -> bool:
     return link_count(instance) <= LINK_BUDGET + LINK_BUDGET_PER_SLOT * slots
 
 
-def fits_leaders(instance: Instance) -> bool:
+def fits_leaders(instance: Instance, algorithm: str = "") -> bool:
     """Whether the algorithms that need the dependency network can run on it. Collective."""
-    room = LEADERS_BUDGET + LEADERS_BUDGET_PER_SLOT * instance.ranks.sum(len(instance.scopes.data))
-    return link_count(instance) <= room and fits_budget(instance)
+    slots = instance.ranks.sum(len(instance.scopes.data))
+    surplus = link_count(instance) - LEADERS_BUDGET_PER_SLOT * slots
+    if algorithm == "deterministic" and LEADERS_BUDGET // 4 < surplus <= LEADERS_BUDGET:
+        # Outside the criterion its leaders simulate CPS, which takes about 500 bytes a link.
+        return instance.criteria.met["epd2"] and fits_budget(instance)
+    return surplus <= LEADERS_BUDGET and fits_budget(instance)
 
 
 def too_many_links(instance: Instance, purpose: str = "") -> InputError:

@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 
 from lovasz.engine import Network
-from lovasz.errors import Unsolved
+from lovasz.errors import InputError, Unsolved
 from lovasz.instances.build import whole_number
 from lovasz.lll.attempts import in_attempts
 from lovasz.lll.derandomization.algorithm import MOST_TAPES
@@ -29,12 +29,16 @@ from lovasz.primitives import distance_coloring
 
 #: A component that outgrows this many doublings has not shattered. `max_rounds` lifts the limit.
 DOUBLINGS = 4
+#: Samplers that start over may expect to propose this many draws, and this many more for each link.
+PROPOSALS, PROPOSALS_PER_LINK = 1 << 26, 64
 
 
 def shattering(network: Network, events: EventNetwork, *, tapes: int | None = None) -> np.ndarray:
     """The values by slot, under which no event holds."""
     tapes = None if tapes is None else whole_number("tapes", tapes, 1, MOST_TAPES)
     criteria, n = events.criteria, network.n
+    if not criteria.holds(8, 8) and network.settings.max_rounds is None:
+        _refuse_many_restarts(network, events)
     values, rest = shatter(network, events)
     if criteria.holds(8, 8) and tapes is None:
         bound = component_bound(n, criteria.d)
@@ -44,6 +48,19 @@ def shattering(network: Network, events: EventNetwork, *, tapes: int | None = No
         attempts = [partial(_with_guesses, first_guess(n, criteria.d), tapes)]
     values[rest.slots] = in_attempts(rest.network, rest.events, attempts)
     return values
+
+
+def _refuse_many_restarts(network: Network, events: EventNetwork) -> None:
+    """A neighbor objects with probability at most p/θ, and the sampler then proposes anew."""
+    links, chance = events.shared.lengths, 2 ** (events.criteria.log2_p / 2)
+    restarts = np.minimum(network.degrees * chance, events.values.lengths)
+    proposals = network.observed_sum((restarts.astype(np.int64) * links).sum())
+    if proposals > PROPOSALS + PROPOSALS_PER_LINK * network.observed_sum(links.sum()):
+        raise InputError(
+            f"shattering could take {proposals:,} messages here, since an event with many likely "
+            "neighbors starts over for each one that objects. Use --algorithm auto, or pass "
+            "--max-rounds to run it anyway"
+        )
 
 
 def shatter(network: Network, events: EventNetwork) -> tuple[np.ndarray, Residual]:

@@ -148,7 +148,8 @@ Prepared = tuple[Criteria, Network, Callable[[], np.ndarray]]
 
 
 def _on_dependency(job: Job, instance: Instance, name: str, options: dict[str, Any]) -> Prepared:
-    if name in ALGORITHMS and not ALGORITHMS[name].on_incidence and not fits_leaders(instance):
+    has_leaders = name in ALGORITHMS and not ALGORITHMS[name].on_incidence
+    if has_leaders and not fits_leaders(instance, name):
         raise too_many_links(instance, f" for {name}")
     events = event_network(instance)
     if name == "threshold":
