@@ -276,5 +276,5 @@ def test_the_shortcut_for_plain_rows_agrees_with_the_full_reader(separator):
         if (plain := fields.plain_pairs(text, 0, len(text.raw), dialect)) is not None:
             found, taken = fields.split(text, 0, len(text.raw), dialect), taken + 1
             assert plain.tolist() == fields.integers(text.data, found.spans).tolist()
-            assert found.counts == (0, 0, 0)
+            assert not found.counts.any()
     assert 30 < taken < 200

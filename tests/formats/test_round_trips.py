@@ -167,10 +167,7 @@ def with_igraph(method, names):
     def read(path):
         graph = getattr(igraph.Graph, method)(path)
         weights = graph.es["weight"] if graph.is_weighted() else [1] * graph.ecount()
-        # It leaves the ampersand in an id of GraphML escaped, however that is written.
-        labels = [
-            re.sub("&#38;", "&", label) if names == "id" else label for label in graph.vs[names]
-        ]
+        labels = graph.vs[names]
         pairs = zip(graph.get_edgelist(), weights, strict=True)
         return edges_of((labels[u], labels[v], weight) for (u, v), weight in pairs)
 

@@ -73,8 +73,8 @@ def _read(text: Text, graph: Graph) -> dict[int, Any]:
     def spans(column: int) -> np.ndarray:
         dialect = Dialect(separator, (0, column), aligned=True, mixed=True)
         fields = split(text, 0, len(text.raw), dialect)
-        if fields.open_quote is not None:
-            raise text.error("this quote is never closed", fields.open_quote)
+        if fields.end < 0:
+            raise text.error("this quote is never closed", ~fields.end)
         return fields.spans.reshape(-1, 2, 2)
 
     cells, further = spans(1), spans(2)

@@ -85,10 +85,8 @@ def _from_networkx(graph: Any, reading: Reading) -> Graph:
         weights = reading.weights_in(data for _, _, data in graph.edges(data=True))
         return reading.of_objects(graph, graph.edges(), weights, **options)
     # Its rows can be read without a Python step for each edge, unlike its views of the edges.
-    numbers, adjacency = (
-        {node: number for number, node in enumerate(graph)},
-        dict(graph.adjacency()),
-    )
+    numbers = {node: number for number, node in enumerate(graph)}
+    adjacency = dict(graph.adjacency())
     rows = [adjacency[node] for node in numbers]
     tails = np.repeat(np.arange(len(rows), dtype=np.int32), np.fromiter(map(len, rows), np.int64))
     heads = np.fromiter(map(numbers.__getitem__, chain.from_iterable(rows)), np.int32)
@@ -101,10 +99,8 @@ def _from_networkx(graph: Any, reading: Reading) -> Graph:
 def _from_igraph(graph: Any, reading: Reading) -> Graph:
     keys = [key for key in ("name", "_nx_name") if key in graph.vs.attributes()]
     names = graph.vs[keys[0]] if keys else None
-    has_weights = reading.key in graph.es.attributes()
-    weights = (
-        reading.weights_in({reading.key: w} for w in graph.es[reading.key]) if has_weights else None
-    )
+    values = graph.es[reading.key] if reading.key in graph.es.attributes() else ()
+    weights = reading.weights_in({reading.key: value} for value in values)
     edges, directed = graph.get_edgelist(), graph.is_directed()
     return _indexed(reading, "igraph", range(graph.vcount()), names, edges, weights, directed)
 
@@ -130,10 +126,8 @@ def _indexed(
     """A graph whose edges join ascending indices, which have gaps where nodes were removed."""
     labels = indices = np.fromiter(nodes, np.int64)
     ends = np.searchsorted(indices, np.array(list(edges), np.int64).reshape(-1, 2))
-    notes = []
-    if names is not None and all(
-        isinstance(name, str | int | tuple | np.integer) for name in names
-    ):
+    notes, kinds = [], str | int | tuple | np.integer
+    if names is not None and all(isinstance(name, kinds) for name in names):
         if len(set(map(str, names))) == len(names):
             labels = names
         else:

@@ -4,7 +4,7 @@ Where the shape allows two readings, the user is told which was taken, or asked 
 """
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Container, Hashable, Iterable, Mapping, Sequence, Set
 from itertools import islice
 from numbers import Integral, Number
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 
 from lovasz.errors import InputError
 from lovasz.graphs.columns import Column
-from lovasz.graphs.end_columns import likely_ends, named_ends, rival_ends, word_of
+from lovasz.graphs.end_columns import are_twins, likely_ends, named_ends, rival_ends, word_of
 from lovasz.graphs.graph import Graph
 from lovasz.graphs.reading import Reading, is_missing, node_names
 from lovasz.graphs.weights import as_numbers
@@ -26,6 +26,7 @@ _AS_MATRIX = "pass an adjacency matrix as scipy.sparse.csr_array(matrix)"
 def from_container(value: Any, reading: Reading) -> Graph:
     if isinstance(value, Mapping):
         return _from_mapping(value, reading)
+    value = _with_index(value)
     if names := _column_names(value):
         return _from_frame(value, names, reading)
     if hasattr(value, "__array__"):
@@ -40,6 +41,16 @@ def from_container(value: Any, reading: Reading) -> Graph:
 
 def is_collection(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+
+
+def _with_index(value: Any) -> Any:
+    """A frame or series of pandas, with the ends as columns if they are in its index."""
+    levels = list(value.index.names) if hasattr(value, "iloc") else []
+    names = _column_names(value)
+    if not any(levels) or named_ends(names, numbered=True) or set(levels) & set(names):
+        return value
+    is_pair = len(levels) == 2 and all(levels) and are_twins(*levels)
+    return value.reset_index() if is_pair or named_ends(levels + names, numbered=True) else value
 
 
 def _column_names(value: Any) -> list[Any]:
@@ -68,7 +79,9 @@ def _from_frame(frame: Any, names: list[Any], reading: Reading) -> Graph:
     columns = [frame.iloc[:, place] for place in range(len(names))]
     if is_unnamed and len(names) == 3 and not reading.is_named:
         return _from_rows(list(zip(*map(node_names, columns), strict=True)), reading)
-    return _from_columns(names, columns, reading)
+    is_indexed = frame.index.nlevels > 1 and not named_ends(names, numbered=True)
+    note = "ignored the levels of the index; if they hold the ends, pass reset_index()"
+    return _from_columns(names, columns, reading, *[note] * is_indexed)
 
 
 def _from_adjacency_frame(frame: Any, reading: Reading) -> Graph:
@@ -85,12 +98,12 @@ def _filled(frame: Any, value: int) -> np.ndarray:
     return np.where(frame.isna(), value, frame.to_numpy())
 
 
-def _from_columns(names: list[Any], columns: list[Any], reading: Reading) -> Graph:
+def _from_columns(names: list[Any], columns: list[Any], reading: Reading, *said: str) -> Graph:
     if reading.is_named and reading.key not in names:
         raise InputError(f"there is no column {reading.key!r:.40}; there are {names!r:.200}")
     keys = names if reading.is_named else [word_of(name).removesuffix("s") for name in names]
     weight = keys.index(reading.key) if reading.key in keys else None
-    notes = []
+    notes = list(said)
     if weight is not None and len(names) == 2:
         notes.append(f"took the column {names[weight]!r:.40} for nodes, since there is no third")
         weight = None
@@ -122,6 +135,8 @@ def _end_columns(names: list[Any], columns: list[Any]) -> tuple[tuple[int, int],
     named = named_ends(names, numbered=True)
     ends = named or likely_ends(names) or (0, 1)
     if rival := rival_ends(names, column, ends):
+        if rival.ends is None:
+            raise InputError(f"{rival.reason}, and name the two source and target")
         return rival.ends if rival.sure else ends, False
     tail, middle = ends
     is_triple = not named and middle + 2 == len(names) == tail + 3
@@ -236,25 +251,38 @@ def _from_mapping(value: Mapping[Any, Any], reading: Reading) -> Graph:
     if not names_a_key and len(set(map(len, entries))) == 1 and named_ends(names, numbered=True):
         columns = [list(each.values()) if isinstance(each, Mapping) else each for each in entries]
         return _from_columns(names, columns, reading)
+    are_records = entries and not names_a_key and all(isinstance(e, Mapping) for e in entries)
+    if are_records and named_ends([*entries[0]], numbered=isinstance(names[0], int)):
+        return _from_rows(entries, reading)
     if not names_a_key and "edges" in value and set(names) <= {"nodes", "vertices", "edges"}:
         raise InputError("this dictionary holds lists of nodes and edges; pass its edges")
     tails = [name for name, each in zip(names, entries, strict=True) for _ in each]
     has_weights = not names_a_key and all(map(_is_weighted_neighbor, inner))
+    data: Any = [each[v] if isinstance(each, Mapping) else None for each in entries for v in each]
     if has_weights and any(other[0] in value for other in inner):
-        heads, weights = zip(*inner, strict=True)
-        return _from_lists(names, tails, heads, weights, reading)
-    data = [
-        each[other] if isinstance(each, Mapping) else None for each in entries for other in each
-    ]
-    return _from_lists(names, tails, inner, data, reading)
-
-
-def _from_lists(nodes: Any, tails: Any, heads: Any, data: Any, reading: Reading) -> Graph:
-    pairs, weights = zip(tails, heads, strict=True), reading.weights_in(data)
+        inner, data = map(list, zip(*inner, strict=True))
+    weights = reading.weights_in(data)
     if weights is None and all(map(_are_parallel_edges, data)):
         found = [reading.weights_in(each.values()) for each in data]
         weights = [as_numbers(each or [None]).min() for each in found] if any(found) else None
-    return reading.of_objects(nodes, pairs, weights, name="the adjacency lists", two_way=True)
+    options = {"name": "the adjacency lists", "notes": attribute_notes(value, entries)}
+    arcs = zip(tails, inner, strict=True)
+    return reading.of_objects(names, arcs, weights, two_way=True, **options)
+
+
+def attribute_notes(nodes: Container[Any], entries: list[Any]) -> list[str]:
+    """A note if each node's dictionary may hold its attributes rather than its neighbors."""
+    items = [item for each in entries if isinstance(each, Mapping) for item in each.items()]
+    if not items or any(
+        not isinstance(key, str) or key in nodes or key.isdigit() for key, _ in items
+    ):
+        return []
+    values = [value for _, value in items if not isinstance(value, Mapping | None)]
+    key, count = Counter(key for key, _ in items).most_common(1)[0]
+    is_common = 1 < count == sum(map(bool, entries))
+    if not values or not (is_common or np.isnan(as_numbers(values)).any()):
+        return []
+    return [f"read keys such as {key!r:.40} as neighbors; if they are attributes, give the edges"]
 
 
 def _are_parallel_edges(data: Any) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from lovasz.graphs.columns import Column
+from lovasz.graphs.columns import Column, is_number
 
 Pair = tuple[int, int]
 
@@ -46,6 +46,13 @@ RECORD = re.compile(
     ".*(?:id|index|time|timestamp|date)|t|ts|day|week|month|year|season|round|step|no|nr|key|row"
     "|edge|link|layer|match|game|unnamed0"
 )
+#: What heads a coordinate or a port of an end, if its values are numbers.
+_PLACE = re.compile(
+    f"(?:{_TAILS}|{_HEADS}|start|end|orig|pickup|dropoff|[sdo])?(?:(?P<port>port)|(?P<axis>[xy])"
+    f"|lat|lon|lng|long|latitude|longitude)(?:{_TAILS}|{_HEADS}|start|end|[012ab])?"
+)
+_SIDES = re.compile(f"(?:{_TAILS}|start|pickup)(.+) (?:{_HEADS}|end|dropoff)\\1")  # src_ip dst_ip
+_CALLED = "they are called {!r:.40} and {!r:.40}"
 
 
 class Rival(NamedTuple):
@@ -53,7 +60,8 @@ class Rival(NamedTuple):
 
     reason: str
     sure: bool
-    ends: Pair
+    #: None if no two columns hold nodes.
+    ends: Pair | None
 
 
 def word_of(name: Any) -> str:
@@ -62,7 +70,7 @@ def word_of(name: Any) -> str:
 
 def named_ends(names: Sequence[Any], *, numbered: bool = False) -> Pair | None:
     """The columns called source and target or the like; with `numbered`, also `u` and `v`."""
-    return next(iter(_named_pairs(names, numbered)), None)
+    return next(iter(named_pairs(names, numbered)), None)
 
 
 def first_named_ends(names: Sequence[str]) -> Pair | None:
@@ -85,28 +93,58 @@ def rival_ends(names: Sequence[Any], column: Callable[[int], Column], usual: Pai
     names = [str(name) for name in names[:30]]
     if len(names) < 3 or max(usual) >= len(names):
         return None
+    if rival := _beside_places(names, column, usual):
+        return rival
     (tails, heads), (tail, head) = map(column, usual), (names[end] for end in usual)
-    named, is_named = _named_pairs(names, True), named_ends([tail, head]) is not None
+    named, is_named = named_pairs(names, True), named_ends([tail, head]) is not None
     are_times = tails.kind == heads.kind == "times"
     is_settled = "source" in tail.lower() and "target" in head.lower()
-    if not are_times and (is_settled or (not is_named and are_twins(tail, head))):
+    if not are_times and not is_named and (is_settled or are_twins(tail, head)):
         return None
     pairs = combinations(range(len(names)), 2)
+    doubt, shared = None, tails.overlap(heads)
     for ends in named + [(i, j) for i, j in pairs if are_twins(names[i], names[j])]:
         one, other = map(column, ends)
         if set(ends) == set(usual) or not one.may_join(other):
             continue
-        reason = f"they are called {names[ends[0]]!r:.40} and {names[ends[1]]!r:.40}"
-        is_closer = one.overlap(other) > tails.overlap(heads)
+        reason = _CALLED.format(names[ends[0]], names[ends[1]])
+        is_closer = one.overlap(other) > shared
         is_shifted = set(ends) & set(usual) and (is_closer or RECORD.fullmatch(word_of(tail)))
         if are_times or (not is_named and (is_shifted or (ends in named and is_closer))):
             return Rival(reason, True, ends)
-        if is_closer and not tails.overlap(heads):
-            return Rival(reason, False, ends)
-    return None
+        is_rival = is_named and ends in named_pairs(names)
+        if is_closer and not shared and (is_rival or not is_settled):
+            # Users and items share no name either, so the usual columns must also differ in kind.
+            is_mixed = is_shifted or (one.kind == "words" and not tails.may_join(heads))
+            return Rival(reason, is_rival and bool(is_mixed), ends)
+        # Beside source and target, `origin` and `from` say something else about an edge.
+        is_beaten = is_settled and not re.search("dest|rec", names[ends[1]].lower())
+        is_as_good = one.overlap(other) > 0 if shared else one.kind == "words"
+        sides = [re.sub(_NOUN, "", word_of(names[at])) for at in (*ends, *usual)]
+        is_same = sides[:2] == sides[2:]  # as `source_name` is beside `source_id`
+        if is_rival and is_as_good and not (tails.may_join(heads) and (is_beaten or is_same)):
+            doubt = doubt or Rival(reason, False, ends)
+    return doubt
 
 
-def _named_pairs(names: Sequence[Any], numbered: bool) -> list[Pair]:
+def _beside_places(names: list[str], column: Callable[[int], Column], usual: Pair) -> Rival | None:
+    """The columns of the nodes, if a usual one holds coordinates or ports."""
+    found = {at: _PLACE.fullmatch(word_of(name)) for at, name in enumerate(names)}
+    places = {at: f for at, f in found.items() if f and all(map(is_number, column(at).values))}
+    if sum(bool(each["axis"]) for each in places.values()) < 4:  # a lone x and y may be nodes
+        places = {at: each for at, each in places.items() if not each["axis"]}
+    if places.keys().isdisjoint(usual):
+        return None
+    for i, j in combinations([at for at in found if at not in places], 2):
+        is_pair = _SIDES.fullmatch(f"{word_of(names[i])} {word_of(names[j])}")
+        if (is_pair or are_twins(names[i], names[j])) and column(i).may_join(column(j)):
+            return Rival(_CALLED.format(names[i], names[j]), True, (i, j))
+    if all(places[at]["port"] for at in usual if at in places):  # harbors may have numbers
+        return None
+    return Rival("the columns hold coordinates, not nodes; give each end one column", True, None)
+
+
+def named_pairs(names: Sequence[Any], numbered: bool = False) -> list[Pair]:
     """The likeliest first. `source_id` goes with `target_id`, and plain names come before those."""
     words, pairs = [word_of(name) for name in names], []
     for ends, patterns in _PATTERNS.items():

@@ -9,7 +9,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from lovasz.errors import InputError
+from lovasz.errors import InputError, warn
 from lovasz.formats.graphs.declared import EDGE, MAX_DEPTH, NODE, declared_graph
 from lovasz.formats.graphs.labeled import edge_chunks, line_chunks, spelled
 from lovasz.formats.text.decoded import Text, quoted
@@ -249,6 +249,8 @@ def write(graph: Graph, stream: BinaryIO) -> None:
         return re.sub('[&<>"\t\n\r\xa0\u202f\ufeff]', lambda found: f"&#{ord(found[0])};", name)
 
     names = spelled(graph.labels, escape)
+    if b"&#38;" in names.blob.tobytes():
+        warn("igraph reads an & in a GraphML id as &#38;; for igraph, write GML")
     stream.write(
         b'<?xml version="1.0" encoding="UTF-8"?>\n'
         b'<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'

@@ -1,13 +1,12 @@
 """Lines that hold nodes' names, for the writers of formats that have names."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from lovasz.errors import InputError
 from lovasz.formats.text.output import put_bytes
-from lovasz.formats.text.reading import MISSING
 from lovasz.graphs import Graph, Labels
 from lovasz.graphs.labels import Numbers, Objects, Texts
 from lovasz.runtime.native import Array, kernel
@@ -15,14 +14,14 @@ from lovasz.runtime.native import Array, kernel
 _CHUNK = 1 << 17
 
 
-def spelled(labels: Labels, escape: Callable[[str], str]) -> Texts:
-    """The names as a format writes them. Numbers and plain words need no `escape`."""
+def spelled(labels: Labels, escape: Callable[[str], str], reserved: Sequence[str] = ()) -> Texts:
+    """As a format writes them. Numbers and plain words need no `escape`, unless `reserved`."""
     if isinstance(labels, Objects) and len(set(labels.strings())) < len(labels):
         raise InputError("two nodes have the same name as text; rename one")
     blob, offsets = labels.encoded()
     raw = blob.tobytes()
     plain = np.diff(offsets).all() and not re.search(rb"[^\w.]", raw)
-    plain = plain and not any(word.encode() in raw for word in MISSING)
+    plain = plain and not any(word.encode() in raw for word in reserved)
     if not plain and not isinstance(labels, Numbers):
         blob, offsets = Objects([escape(name) for name in labels.strings()]).encoded()
     return Texts(blob, offsets)

@@ -5,6 +5,7 @@ weight follows each neighbor. An empty line is a node without neighbors.
 """
 
 import re
+from contextlib import suppress
 from typing import BinaryIO
 
 import numpy as np
@@ -55,14 +56,12 @@ def resembles(source: Source) -> bool:
     if abs(lines - nodes) > _STRAY_LINES:
         return False
     text, flawless = source.whole(), False
-    try:
+    with suppress(InputError):
         nodes, tails, heads, _ = _arcs(text, source.reading)
         forward, backward = (
             np.sort(a.astype(np.int64) * nodes + b) for a, b in ((tails, heads), (heads, tails))
         )
         flawless = len(tails) == 2 * edges and np.array_equal(forward, backward)
-    except InputError:
-        pass
     return source.ranks.any(flawless)
 
 

@@ -23,7 +23,6 @@ from lovasz.runtime.rows import Rows, moved
 
 _CHUNK = 1 << 17
 _COMMENTS = b"cC%#wW"
-_PREAMBLE = re.compile(rb"(?:\s*+[cC%#wW][^\n]*+\n)*+\s*+")
 _DIRECTIVE = re.compile(rb"(?im)^[ \t]*+(?:c[ \t]++(?:p[ \t]++)?(?:ind|show|weights?)\b|w).*")
 _HEADER = re.compile(rb"p\s+cnf\s+(\d{1,30})\s+(\d{1,30})\s*(?:[c%#].*)?", re.IGNORECASE)
 _SATLIB_END = re.compile(rb"\n[ \t]*+%[ \t]*+\n\s*+0(?:\s++[cC%#][^\n]*+)*+\s*+\Z")
@@ -112,15 +111,14 @@ def literals_of(instance: Instance) -> Rows:
 
 def _header(text: Text, ranks: Ranks) -> tuple[int, int, int]:
     """The declared variables and clauses, and where the clauses begin in this rank's text."""
-    position = _PREAMBLE.match(text.raw).end()  # type: ignore[union-attr]
-    has_content = ranks.allgather(position < len(text.raw))
+    position, line = text.first_content(_COMMENTS)
+    has_content = ranks.allgather(bool(line))
     if not any(has_content):
         raise text.error("there is no `p cnf VARIABLES CLAUSES` line; the file is empty")
     holder, start, counts = has_content.index(True), 0, (0, 0)
     with ranks.together():
         if ranks.rank == holder:
-            start = text.raw.index(b"\n", position) + 1
-            counts = _counts(text, position, text.raw[position:start].strip()[:1000])
+            start, counts = position + len(line) + 1, _counts(text, position, line.strip()[:1000])
     variables, clauses = ranks.allgather(counts)[holder]
     return variables, clauses, start
 

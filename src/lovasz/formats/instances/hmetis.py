@@ -18,19 +18,14 @@ from lovasz.instances.adapters import scattered
 from lovasz.instances.build import MAX_COUNT, check_declared, monochromatic
 from lovasz.runtime.rows import Rows
 
-_PREAMBLE = re.compile(rb"(?:\s*+[%#cC][^\n]*+\n)*+\s*+")
+_COMMENTS = b"%#cC"
 _HEADER = re.compile(rb"(\d{1,30})\s+(\d{1,30})(?:\s+0?([01]?[01]))?\s*(?:[%#].*)?")
 _PACE_HEADER = re.compile(rb"p\s+hs\s+(\d{1,30})\s+(\d{1,30})", re.IGNORECASE)
 
 
 def read(source: Source, colors: int = 2) -> Instance:
     """One event for each hyperedge: that all its vertices get the same of `colors` colors."""
-    text, whole = source.whole(), None
-    with source.ranks.together():
-        if source.ranks.rank == 0:
-            whole = monochromatic(*_hyperedges(text), colors)
-    source.release()
-    return scattered(whole, source.ranks)
+    return source.on_rank_zero(lambda text: monochromatic(*_hyperedges(text), colors), scattered)
 
 
 def resembles(source: Source) -> bool:
@@ -57,7 +52,7 @@ def write(instance: Instance, stream: BinaryIO) -> None:
 
 def _hyperedges(text: Text) -> tuple[Rows, int]:
     edges, vertices, code, start = _header(text)
-    scanned = scan_integers(text, start, comments=b"%#cC", expected="a vertex number or a weight")
+    scanned = scan_integers(text, start, comments=_COMMENTS, expected="a vertex number or a weight")
     lines = np.flatnonzero(scanned.lengths > 0)
     expected = edges + (vertices if code >= 10 else 0)
     if len(lines) != expected:
@@ -91,9 +86,8 @@ def _hyperedges(text: Text) -> tuple[Rows, int]:
 
 def _header(text: Text) -> tuple[int, int, int, int]:
     """The numbers of hyperedges and vertices, the code for weights, and where the body begins."""
-    position = _PREAMBLE.match(text.raw).end()  # type: ignore[union-attr]
-    start = text.raw.find(b"\n", position) + 1
-    line = text.raw[position:start].strip()[:1000]
+    position, line = text.first_content(_COMMENTS)
+    start, line = position + len(line) + 1, line.strip()[:1000]
     pace = _PACE_HEADER.fullmatch(line)
     header = _HEADER.fullmatch(b"%s %s" % (pace[2], pace[1]) if pace else line)
     if header is None:

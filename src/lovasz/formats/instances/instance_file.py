@@ -22,18 +22,7 @@ MAX_BYTES = 1 << 29
 
 
 def read(source: Source) -> Instance:
-    text, whole = source.whole(), None
-    with source.ranks.together():
-        if source.ranks.rank == 0:
-            document = _parse(text)
-            try:
-                whole = _instance(document)
-            except InputError as error:
-                raise text.error(str(error)) from None
-            except RecursionError:
-                raise text.error("a value is nested too deeply") from None
-    source.release()
-    return scattered(whole, source.ranks)
+    return source.on_rank_zero(_parse, scattered)
 
 
 def write(instance: Instance, stream: BinaryIO) -> None:
@@ -51,10 +40,16 @@ def write(instance: Instance, stream: BinaryIO) -> None:
     stream.write(b"]}\n")
 
 
-def _parse(text: Text) -> Any:
+def _parse(text: Text) -> Instance:
     if len(text.raw) > MAX_BYTES:
         raise text.error(f"an instance file may have {MAX_BYTES >> 20} MiB; CNF and hMETIS, more")
-    return parse_json(text, "this is not valid JSON", parse_float=finite)
+    document = parse_json(text, "this is not valid JSON", parse_float=finite)
+    try:
+        return _instance(document)
+    except InputError as error:
+        raise text.error(str(error)) from None
+    except RecursionError:
+        raise text.error("a value is nested too deeply") from None
 
 
 def _instance(document: Any) -> Instance:

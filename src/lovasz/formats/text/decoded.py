@@ -42,6 +42,9 @@ class Text:
         line = None if position is None else self.line_at(position)
         return InputError(message, file=self.name, line=line)
 
+    def line_error(self, message: str, place: int) -> InputError:
+        return InputError(message, file=self.name, line=self.first_line + place)
+
     def lines(self, start: int = 0) -> Iterator[tuple[int, bytes]]:
         """Each line's position and content. For headers: it is too slow for a body."""
         while start < len(self.raw):

@@ -33,41 +33,34 @@ class Dialect:
     na: bool = False
     #: The column of the weights, or -1.
     weight: int = -1
+    #: How many cells a row should have at most, or 0.
+    width: int = 0
 
 
 @dataclass
 class Fields:
-    """Two spans a row; a row with one name repeats it, and counts as `lone`."""
+    """Two spans a row; a row with one name repeats it."""
 
     spans: np.ndarray
-    lone: int
-    #: Lone rows whose other cells show that a name is missing.
-    incomplete: int
-    #: Where the next row starts; past the block if a quoted cell ran on.
-    end: int
-    #: The position of a quote that is never closed.
-    open_quote: int | None
     #: A span for each row, if the dialect has a column of weights.
     weights: np.ndarray
-    #: Rows in which a name is `NA` or `NULL`.
-    missing: int
-
-    @property
-    def counts(self) -> tuple[int, int, int]:
-        return self.lone, self.incomplete, self.missing
+    #: The rows with one name, those of them whose other cells show that one is lacking, the rows
+    #: in which a name is `NA` or `NULL`, and those that are too wide.
+    counts: np.ndarray
+    #: Where the next row starts; past the block if a quoted cell ran on. If a quote is never
+    #: closed, the complement of its position.
+    end: int
 
 
 def split(text: Text, start: int, stop: int, dialect: Dialect) -> Fields:
     """Split the rows that begin in this range."""
     spans = np.empty(4 * np.count_nonzero(text.data[start:stop] == _LINE_FEED), np.int64)
     weights = np.empty(len(spans) // 2 if dialect.weight >= 0 else 0, np.int64)
-    counts = np.zeros(4, np.int64)
+    counts = np.zeros(5, np.int64)
     flags = _ALIGNED * dialect.aligned + _MIXED * dialect.mixed + _COMMENTS * dialect.comments
     shape = ord(dialect.separator), flags + _NA * dialect.na, *dialect.columns, dialect.weight
-    end = _split(text.data, start, stop, *shape, spans, weights, counts)
-    used, lone, incomplete, missing = counts.tolist()
-    open_quote = ~end if end < 0 else None
-    return Fields(spans[:used], lone, incomplete, end, open_quote, weights[: used // 2], missing)
+    end = _split(text.data, start, stop, *shape, dialect.width, spans, weights, counts)
+    return Fields(spans[: counts[0]], weights[: counts[0] // 2], counts[1:], end)
 
 
 def integers(data: np.ndarray, spans: np.ndarray) -> np.ndarray:
@@ -183,6 +176,7 @@ def _split(
     tail_column: int,
     head_column: int,
     weight_column: int,
+    width: int,
     spans: Array,
     weights: Array,
     counts: Array,
@@ -190,11 +184,11 @@ def _split(
     """Return where the next row starts, or the complement of an open quote's position."""
     used = 0
     separator = usual
-    last_column = max(tail_column, head_column, weight_column)
+    last_column = max(tail_column, head_column, weight_column, width)
     while at < stop:
         line = at
         column = filled = tail = tail_end = head = head_end = weight = weight_end = missing = 0
-        quoted = False
+        quoted = is_wide = False
         skip_tabs = separator != _TAB or flags & _ALIGNED != 0
         while True:
             while data[at] == _SPACE or (data[at] == _TAB and skip_tabs):
@@ -242,6 +236,7 @@ def _split(
             if column == head_column:
                 head, head_end = start, end
             filled += int(end > start)
+            is_wide |= 0 < width <= column and end > start
             column += 1
             if separator == _SPACE and column > last_column:
                 at = line_end(data, at)
@@ -255,6 +250,7 @@ def _split(
         separator = usual
         at += 1
         counts[3] += missing
+        counts[4] += int(is_wide)
         if tail == tail_end and head == head_end:
             continue
         if tail == tail_end or head == head_end:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import PurePath
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar, cast
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from lovasz.formats.text.reading import Reading
 from lovasz.graphs import Graph
 from lovasz.runtime.ranks import SINGLE, Ranks
 
+T = TypeVar("T")
 #: The most text that one process reads.
 MAX_BYTES = 16 << 30
 #: Beyond `FREE_BYTES` of text, a compressed file may be at most this many times smaller.
@@ -122,13 +123,13 @@ class Source:
         with ranks.together():
             return text.checked()
 
-    def on_rank_zero(self, parse: Callable[[Text], Graph]) -> Graph:
-        """Parse the whole text on rank 0, and give each rank its range of the graph."""
-        text, graph = self.whole(), None
+    def on_rank_zero(self, parse: Callable[[Text], T], deal: Any = Graph.scattered) -> T:
+        """Parse the whole text on rank 0, and `deal` each rank its range of the result."""
+        text = self.whole()
         with self.ranks.together():
-            if self.ranks.rank == 0:
-                graph = parse(text)
-        return Graph.scattered(graph, self.ranks)
+            whole = parse(text) if self.ranks.rank == 0 else None
+        self.release()
+        return cast(T, deal(whole, self.ranks))
 
     def release(self) -> None:
         """Drop the text once it is scanned, so that it need not sit beside what is built."""

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import Counter
 from typing import Any
 
 from lovasz.errors import InputError
@@ -34,9 +35,6 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields = dict(pairs)
     if len(fields) < len(pairs):
         # Readers differ in which one counts, so another might see what was not checked.
-        unseen = set(fields)
-        for key, _ in pairs:
-            if key not in unseen:
-                raise InputError(f"an object has the key {quoted(key)} twice; keep one")
-            unseen.remove(key)
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"an object has the key {quoted(key)} twice; keep one")
     return fields

@@ -20,8 +20,8 @@ from lovasz.formats.text.source import Source
 from lovasz.formats.text.strict_json import parse_json
 from lovasz.graphs import Graph
 from lovasz.graphs.columns import is_number
-from lovasz.graphs.containers import are_neighbors
-from lovasz.graphs.end_columns import named_ends
+from lovasz.graphs.containers import are_neighbors, attribute_notes
+from lovasz.graphs.end_columns import named_ends, named_pairs
 
 #: Parsed JSON takes about twenty times its size in memory, and a parsed literal ten times that.
 MAX_BYTES, MAX_LITERAL_BYTES = 1 << 29, 1 << 24
@@ -84,12 +84,8 @@ def _graph(text: Text, reading: Reading, value: Any) -> Graph:
         if are_objects and all(_neighbors(r) is not r and _id(r, None) is not None for r in value):
             return _by_neighbors(text, reading, [(_id(row, None), row) for row in value])
         if all(isinstance(row, list) for row in value) and are_neighbors(value):
-            links: list[Any] = [
-                (node, other, {}) for node, row in enumerate(value) for other in row
-            ]
             note = 'read each row as the neighbors of one node (for edges, write {"edges": [...]})'
-            nodes = list(range(len(value)))
-            return _linked(text, reading, nodes, links, either_way=True, notes=[note])
+            return _by_neighbors(text, reading, list(enumerate(value)), [note])
         return _table(text, reading, value)
     if _names_only_keys(value):  # even if a node is called "graph" or "edges"
         return _by_key(text, reading, value)
@@ -159,12 +155,9 @@ def _by_key(text: Text, reading: Reading, value: dict[Any, Any]) -> Graph:
 
 def _as_table(value: dict[Any, Any]) -> tuple[Any, list[Any], list[str]] | None:
     """The rows, header and notes, if these objects with equal keys are rows or columns."""
-    keys, names = list(value), list(next(iter(value.values())))
+    keys, names = list(value), list(first := next(iter(value.values())))
     rows = [[each[name] for name in names] for each in value.values()]
-    if (
-        any(isinstance(cell, dict) for cell in rows[0])
-        or _neighbors(value[keys[0]]) is not value[keys[0]]
-    ):
+    if any(isinstance(cell, dict) for cell in rows[0]) or _neighbors(first) is not first:
         return None
     if set(names) == set(keys) and not any(isinstance(cell, str) for cell in rows[0]):
         return [[key, *row] for key, row in zip(keys, rows, strict=True)], ["", *names], []
@@ -175,7 +168,7 @@ def _as_table(value: dict[Any, Any]) -> tuple[Any, list[Any], list[str]] | None:
     tables.sort(key=lambda each: (str(each[0][0]).isdigit(), len(each[0]) > 3))
     texts = [sum(isinstance(cell, str) and not is_number(cell) for cell in row) for row in rows]
     has_words = sum(texts) > 1 and (all(texts) or len(names) in texts)
-    doubt = ['read it as a table (for neighbors with weights, write {"adjacency": ...})']
+    doubt = ['read it as a table of edges (for neighbors with weights, write {"adjacency": ...})']
     for header, index, table in tables:
         if named_ends(header, numbered=True):
             return table, header, doubt * (not any(texts) and not str(index[0]).isdigit())
@@ -186,7 +179,8 @@ def _as_table(value: dict[Any, Any]) -> tuple[Any, list[Any], list[str]] | None:
         is_indexed = all(str(key).isdigit() for key in index)
         are_nodes = sum(not (isinstance(cell, float) and cell % 1) for cell in table[0]) > 1
         if is_header and are_nodes and (is_indexed or has_words):
-            return table, header, doubt * (not has_words)
+            is_joined = not {str(row[0]) for row in table}.isdisjoint(str(r[1]) for r in table)
+            return table, header, doubt * (not has_words or not is_joined)
     return None
 
 
@@ -197,7 +191,7 @@ def _neighbors(entry: Any) -> Any:
     return next(found, entry)
 
 
-def _by_neighbors(text: Text, reading: Reading, lists: list[tuple[Any, Any]]) -> Graph:
+def _by_neighbors(text: Text, reading: Reading, lists: Any, said: Sequence[str] = ()) -> Graph:
     """A neighbor is a name, `name: weight`, `[name, weight]`, or an object with its name."""
     links, names = [], {_name(node) for node, _ in lists}
     for node, entry in lists:
@@ -217,7 +211,8 @@ def _by_neighbors(text: Text, reading: Reading, lists: list[tuple[Any, Any]]) ->
             about = about if isinstance(about, dict) else {"weight": about}
             is_multiple = about and all(isinstance(each, dict) for each in about.values())
             links += [(node, other, each) for each in (about.values() if is_multiple else [about])]
-    return _linked(text, reading, [node for node, _ in lists], links, either_way=True)
+    notes = [*said, *attribute_notes(names, [_neighbors(entry) for _, entry in lists])]
+    return _linked(text, reading, [node for node, _ in lists], links, either_way=True, notes=notes)
 
 
 def _by_networkx(text: Text, reading: Reading, value: dict[str, Any]) -> Graph:
@@ -236,10 +231,15 @@ def _by_networkx(text: Text, reading: Reading, value: dict[str, Any]) -> Graph:
 
 
 def _node_link(text: Text, reading: Reading, value: dict[str, Any]) -> Graph:
-    nodes = value.get("nodes", value.get("vertices", []))
+    nodes, entries = (
+        _one_of(text, value, "nodes", "vertices"),
+        _one_of(text, value, "links", "edges"),
+    )
+    if not nodes and any(isinstance(e, dict) and len(named_pairs([*e])) > 1 for e in entries[:1]):
+        return _table(text, reading, entries)  # only the values can tell the ends
     ids = [_id(node, place) for place, node in enumerate(nodes)]
     links: list[Any] = []
-    for link in value["links" if "links" in value else "edges"]:
+    for link in entries:
         if not isinstance(link, dict):
             about = link[2] if len(link) > 2 else {}
             links.append((*link[:2], about if isinstance(about, dict) else {"weight": about}))
@@ -255,17 +255,22 @@ def _node_link(text: Text, reading: Reading, value: dict[str, Any]) -> Graph:
     has_ids = all(
         not isinstance(node, dict) or {"id", "key"} & set(_unwrapped(node)) for node in nodes
     )
-    if is_indexed and not (has_ids and set(map(_name, ids)).issuperset(map(_name, ends))):
+    names = list(map(_name, ids))
+    if is_indexed and not (has_ids and set(names).issuperset(map(_name, ends))):
         # D3 and older NetworkX refer to a node by its position.
         if has_ids and any(type(name) is int for name in ids):
-            check_declared(text, list(map(_name, ids)), map(_name, ends))
-        ids = ids if len(set(map(_name, ids))) == len(ids) else list(range(len(ids)))
+            check_declared(text, names, map(_name, ends))
+        ids = ids if len(set(names)) == len(ids) else list(range(len(ids)))
         links = [(ids[tail], ids[head], about) for tail, head, about in links]
-    if ids:
-        check_declared(
-            text, list(map(_name, ids)), (_name(end) for link in links for end in link[:2])
-        )
+    elif ids:
+        check_declared(text, names, map(_name, ends))
     return _linked(text, reading, ids, links, arcs=len(links) * (value.get("directed") is True))
+
+
+def _one_of(text: Text, value: dict[str, Any], one: str, other: str) -> list[Any]:
+    if value.get(one) and value.get(other) and value[one] != value[other]:
+        raise text.error(f'this has both "{one}" and "{other}"; join them, or remove one')
+    return list(value.get(one) or value.get(other) or [])
 
 
 def _unwrapped(entry: dict[str, Any]) -> dict[str, Any]:
@@ -304,11 +309,7 @@ def _linked(
 
 
 def _table(
-    text: Text,
-    reading: Reading,
-    rows: Any,
-    header: list[Any] | None = None,
-    notes: Sequence[str] = (),
+    text: Text, reading: Reading, rows: Any, header: Any = None, notes: Sequence[str] = ()
 ) -> Graph:
     if rows and all(isinstance(row, dict) for row in rows):
         if any("links" in row or "edges" in row for row in rows):

@@ -12,12 +12,19 @@ import numpy as np
 from lovasz.formats.graphs.declared import named_graph, unescaped
 from lovasz.formats.graphs.numbered import check_node_count, header_counts, numbered_graph
 from lovasz.formats.text.decoded import Text, quoted
-from lovasz.formats.text.numbers import number
+from lovasz.formats.text.numbers import column_of_words, number
 from lovasz.formats.text.reading import Reading
 from lovasz.graphs import Graph
 
 _HEADER = "a line like `*Vertices 34`"
-_LABEL = re.compile(rb'\s*\d+\s+(?:"((?:[^"\\]|\\.)*+|.*?)"(?!\S)|(\S+))')
+#: What may follow a label: coordinates, times, a shape, or an option with its value.
+_DRAWING = (
+    rb"[-+.\d][-+.\deE]*[ \t]+\S|[\[%]|[a-z_]+[ \t]+[-+.\d]|(?:[ibl]c|sh|shape|font|url)[ \t]+\S"
+    rb"|(?:ellipse|box|diamond|triangle|cross|empty|house|man|woman|circle|square)(?!\S)"
+)
+_LABEL = re.compile(
+    rb'\s*\d+\s+(?:"((?:[^"\\]|\\.)*+|.*?)"(?!\S)|(\S+(?: ++(?!%s)\S+)*))' % _DRAWING
+)
 #: What a project file holds beside its network. Each has a `*Vertices` line of its own.
 _EXTRAS = (b"*partition", b"*vector", b"*permutation", b"*cluster", b"*hierarchy")
 _SECTIONS = (b"*vertices", b"*edges", b"*arcs", b"*links", b"*edgeslist", b"*arcslist", b"*matrix")
@@ -25,6 +32,7 @@ _SECTIONS = (b"*vertices", b"*edges", b"*arcs", b"*links", b"*edgeslist", b"*arc
 _RELATION = re.compile(rb"^\s*\d+\s*:(?=\s*\d)")
 
 Lines = list[tuple[int, bytes]]
+Edges = list[tuple[int, int, bytes]]
 #: A keyword, its position, its line and the lines below it.
 Section = tuple[bytes, int, bytes, Lines]
 
@@ -40,7 +48,7 @@ def parse(text: Text, reading: Reading, select: str | int | None = None) -> Grap
             raise text.error(f"{message}; correct the header or this line", position)
         return int(word) - 1
 
-    edges: list[tuple[int, int, float]] = []
+    edges: Edges = []
     arcs = 0
     for kind, position, _, lines in sections:
         before = len(edges)
@@ -51,28 +59,31 @@ def parse(text: Text, reading: Reading, select: str | int | None = None) -> Grap
             first, *rest = _RELATION.sub(b"", line).split(b"%")[0].split()
             tail = node(first, at)
             if kind.endswith(b"list"):
-                edges += [(tail, node(word.removeprefix(b"-"), at), 1) for word in rest]
+                edges += [(tail, node(word.removeprefix(b"-"), at), b"1") for word in rest]
             elif not rest:
                 raise text.error("an edge needs two nodes; complete or remove the line", at)
             else:
                 # An edge has the weight 1, unless one comes before the options for drawing it.
                 is_stated = len(rest) > 1 and (len(rest) == 2 or not rest[1].isalpha())
                 is_stated = is_stated and not rest[1].startswith(b"[")
-                edges.append((tail, node(rest[0], at), number(rest[1]) if is_stated else 1))
+                edges.append((tail, node(rest[0], at), rest[1] if is_stated else b"1"))
         arcs += (len(edges) - before) * kind.startswith(b"*arcs")
 
-    table = np.array(edges, float).reshape(-1, 3)
-    ends = table[:, :2].astype(np.int32)
-    is_weighted = reading.weighted and (reading.weights or (table[:, 2] != 1).any())
-    options: dict[str, Any] = {"weights": table[:, 2] if is_weighted else None, "arcs": arcs}
+    ends = np.array([edge[:2] for edge in edges], np.int32).reshape(-1, 2)
+    weights, notes = column_of_words([edge[2].decode() for edge in edges], " ")
+    is_weighted = reading.weighted and (reading.weights or (weights != 1).any())
+    options: dict[str, Any] = {"weights": weights if is_weighted else None, "arcs": arcs}
+    options["notes"] = notes = notes if is_weighted else []
     options["two_way"] = not sides and {kind for kind, *_ in sections} == {b"*matrix"}
-    found = ((node(line.split()[0], at), _LABEL.match(line)) for at, line in vertices)
+    found = [(node(line.split()[0], at), _LABEL.match(line)) for at, line in vertices]
+    if spaced := [label[2] for _, label in found if label and b" " in (label[2] or b"")]:
+        notes.append(f"read {quoted(spaced[0])} as one label (put labels in quotes)")
     labels = {place: _unescaped(label[2] or label[1]) for place, label in found if label}
     if len(set(labels.values())) == nodes:
         names = [labels[place] for place in range(nodes)]
         return named_graph(text, names, [names[end] for end in ends.ravel().tolist()], **options)
-    notes = ["the nodes go by their numbers, since labels repeat or are missing"] * bool(labels)
-    return numbered_graph(text, nodes, ends[:, 0], ends[:, 1], notes=notes, **options)
+    notes += ["the nodes go by their numbers, since labels repeat or are missing"] * bool(labels)
+    return numbered_graph(text, nodes, ends[:, 0], ends[:, 1], **options)
 
 
 def _unescaped(label: bytes) -> str:
@@ -126,12 +137,11 @@ def _networks(text: Text) -> list[tuple[str, list[Section]]]:
     return networks
 
 
-def _matrix(
-    text: Text, position: int, lines: Lines, nodes: int, side: int
-) -> list[tuple[int, int, float]]:
+def _matrix(text: Text, position: int, lines: Lines, nodes: int, side: int) -> Edges:
     """In a network of two modes, the first `side` nodes have the rows and the rest the columns."""
     rows, columns = side or nodes, nodes - side
-    values = [number(word) for _, line in lines for word in line.split()]
+    words = [word for _, line in lines for word in line.split()]
+    values = [number(word, decimal_comma=True) for word in words]
     if len(values) != rows * columns or np.isnan(values).any():
         raise text.error(f"expected a matrix of {rows:,} by {columns:,} numbers", position)
-    return [(i // columns, side + i % columns, value) for i, value in enumerate(values) if value]
+    return [(i // columns, side + i % columns, word) for i, word in enumerate(words) if values[i]]

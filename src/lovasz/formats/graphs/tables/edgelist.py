@@ -49,7 +49,6 @@ _TOTALS = re.compile(
 )
 #: A table with more names than this was hardly typed by hand.
 _TYPED_NAMES = 2000
-_NO_WEIGHTS = np.zeros(0, np.int64), np.zeros(0, np.int8)
 
 
 class _NotNumeric(Exception):
@@ -57,15 +56,16 @@ class _NotNumeric(Exception):
 
 
 class _Rows(NamedTuple):
-    """What this rank's rows hold beside their ends; `Fields` explains the counts."""
+    """What this rank's rows hold beside their ends, as in `Fields`."""
 
     weights: np.ndarray
     marks: np.ndarray
-    lone: int
-    incomplete: int
-    missing: int
+    counts: np.ndarray
     #: A node's name with a mark between its thousands, which is then no decimal mark.
     grouped: str = ""
+
+
+_NO_ROWS = _Rows(np.zeros(0, np.int64), np.zeros(0, np.int8), np.zeros(4, np.int64))
 
 
 def read(source: Source, said: Sequence[str] = (), **options: Any) -> Graph:
@@ -75,49 +75,49 @@ def read(source: Source, said: Sequence[str] = (), **options: Any) -> Graph:
     if not reading.released and not table.exact:
         finding = weigh(source, table, options)
         if finding.format:
-            return _OTHER_TABLES[finding.format].read_table(source, table, finding.notes)
+            parse = _OTHER_TABLES[finding.format].parse_table
+            return source.on_rank_zero(lambda text: parse(source, text, table, finding.notes))
         header = True if finding.headed else header
         table, notes = finding.table, finding.notes
     layout = layout_of(head, table, reading, header, [*said, *notes])
-    graph = _read_in_parts(source, layout)
-    if graph is None:
-        graph = source.on_rank_zero(lambda text: _read_names(source, text, layout))
-    return graph
+    if (graph := _read_in_parts(source, layout)) is not None:
+        return graph
+    return source.on_rank_zero(lambda text: _read_names(source, text, layout))
 
 
-def _weights(text: Text, found: fields.Fields, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
-    """Of a block's rows, with their decimal marks; empty if the table has none."""
+def _rows(text: Text, found: fields.Fields, layout: Layout) -> _Rows:
     if layout.weight_key:
-        return keyed(text, found.spans[3::4], layout.weight_key), _NO_WEIGHTS[1]
-    return numbers(text, found.weights, decimal_comma=True), decimal_marks(text, found.weights)
+        weights = keyed(text, found.spans[3::4], layout.weight_key)
+    else:
+        weights = numbers(text, found.weights, decimal_comma=True)
+    return _Rows(weights, decimal_marks(text, found.weights), found.counts)
 
 
-def _joined(weights: Sequence[Any], counts: Sequence[tuple[int, int, int]]) -> _Rows:
-    values, marks = map(np.concatenate, zip(*weights, strict=True))
-    lone, incomplete, missing = map(sum, zip(*counts, strict=True))
-    return _Rows(values, marks, lone, incomplete, missing)
+def _joined(blocks: Sequence[_Rows]) -> _Rows:
+    weights, marks, counts, _ = zip(*blocks, strict=True)
+    return _Rows(np.concatenate(weights), np.concatenate(marks), np.sum(counts, axis=0))
 
 
 def _read_in_parts(source: Source, layout: Layout) -> Graph | None:
     """The graph, if all names are integers."""
     ranks = source.ranks
-    text = _rewritten(source.own(), layout)
+    text = layout.table.rewritten(source.own())
 
-    def scan(start: int, stop: int) -> tuple[np.ndarray, Any, tuple[int, int, int]]:
+    def scan(start: int, stop: int) -> tuple[np.ndarray, _Rows]:
         plain = None if layout.weight_key else fields.plain_pairs(text, start, stop, layout.dialect)
         if plain is not None:
-            return plain, _NO_WEIGHTS, (0, 0, 0)
+            return plain, _NO_ROWS
         found = fields.split(text, start, stop, layout.dialect)
         names = fields.integers(text.data, found.spans)
         low, high = names.min(initial=0), names.max(initial=0)
         if found.end != stop or low == fields.NO_INTEGER:
             raise _NotNumeric
         narrow = np.int32 if low >= -(2**31) and high < 2**31 else np.int64
-        return names.astype(narrow), _weights(text, found, layout), found.counts
+        return names.astype(narrow), _rows(text, found, layout)
 
     try:
         with ranks.together():
-            parts, weights, counts = zip(*map_blocks(scan, text, _body(text, layout)), strict=True)
+            parts, blocks = zip(*map_blocks(scan, text, _body(text, layout)), strict=True)
     except _NotNumeric:
         return None
     text = source.head
@@ -127,28 +127,25 @@ def _read_in_parts(source: Source, layout: Layout) -> Graph | None:
     notes = _count_line(names, ranks) if not layout.skip else []
     ends, labels, bounds = number_integers(_two_sided(source, names, notes, ranks), ranks)
     del names
-    rows = _joined(weights, counts)
-    del weights
+    rows = _joined(blocks)
+    del blocks
     return _graph(source, layout, ends, rows, notes, labels=labels, ranks=ranks, bounds=bounds)
 
 
 def _read_names(source: Source, text: Text, layout: Layout) -> Graph:
     notes = text.encoding_notes()
-    text = _tidied(_rewritten(text, layout), layout, notes)
-    table, parts = NameTable(csv=True), [np.zeros(0, np.int32)]
-    weights, counts = [_NO_WEIGHTS], [(0, 0, 0)]
+    text = _tidied(layout.table.rewritten(text), layout, notes)
+    table, parts, blocks = NameTable(csv=True), [np.zeros(0, np.int32)], [_NO_ROWS]
     at = _body(text, layout)
     while at < len(text.raw):
         found = fields.split(text, at, block_end(text, at, len(text.raw)), layout.dialect)
-        if found.open_quote is not None:
-            raise text.error("this quote is never closed; close or remove it", found.open_quote)
+        if found.end < 0:
+            raise text.error("this quote is never closed; close or remove it", ~found.end)
         parts.append(table.add(text.data, found.spans))
-        weights.append(_weights(text, found, layout))
-        counts.append(found.counts)
+        blocks.append(_rows(text, found, layout))
         at = found.end
-    rows = _joined(weights, counts)
-    ends, labels = np.concatenate(parts), table.labels()
-    del parts, table, weights
+    ends, labels, rows = np.concatenate(parts), table.labels(), _joined(blocks)
+    del parts, table, blocks
     values = fields.integers(labels.blob, spans_of(labels.offsets))
     words = np.flatnonzero(values == fields.NO_INTEGER)
     if layout.numeric and 0 < len(words) < len(values) and _regrouped(labels, words, values):
@@ -164,7 +161,9 @@ def _read_names(source: Source, text: Text, layout: Layout) -> Graph:
             f"read {quoted(labels[0])} and {quoted(labels[1])} as an edge, though no other row "
             "names them (--header if they name the columns, else --no-header)"
         )
-    notes += _misspelled(ends, labels) if not layout.exact and len(labels) <= _TYPED_NAMES else []
+    notes += (
+        _misspelled(ends, labels) if not layout.table.exact and len(labels) <= _TYPED_NAMES else []
+    )
     return _graph(source, layout, ends, rows, notes, labels=labels)
 
 
@@ -198,24 +197,27 @@ def _regrouped(labels: Labels, words: np.ndarray, values: np.ndarray) -> bool:
 
 
 def _graph(
-    source: Source,
-    layout: Layout,
-    ends: np.ndarray,
-    rows: _Rows,
-    notes: list[str],
-    **placement: Any,
+    source: Source, layout: Layout, ends: np.ndarray, rows: _Rows, notes: list[str], **placed: Any
 ) -> Graph:
-    ranks = placement.get("ranks", SINGLE)
-    nodes = ranks.sum(len(placement["labels"]))
-    lone, incomplete, missing = rows.lone, ranks.sum(rows.incomplete), ranks.sum(rows.missing)
+    ranks = placed.get("ranks", SINGLE)
+    nodes = ranks.sum(len(placed["labels"]))
+    lone, (incomplete, missing, wide) = (
+        int(rows.counts[0]),
+        map(ranks.sum, rows.counts[1:].tolist()),
+    )
     own_edges = len(ends) // 2 - lone
     edges = ranks.sum(own_edges)
     notes += missing_notes(missing) + _cut_short(source.head, edges)
     if incomplete:
         notes.append(f"{incomplete:,} of the rows lack one end, and only add a node")
+    if wide:
+        notes.append(
+            f"cut {wide:,} of the rows, which have more than {layout.dialect.width} cells (name "
+            f"each column; put names and numbers that hold {layout.dialect.separator!r} in quotes)"
+        )
     if not nodes:
         notes.append("there are no edges and no nodes in it")
-    elif edges == 0 and not layout.exact:
+    elif edges == 0 and not layout.table.exact:
         notes.append(
             "no row names two nodes, so there are no edges (--separator if there should be)"
         )
@@ -223,13 +225,13 @@ def _graph(
     notes = layout.notes + notes
     tails, heads = ends[::2], ends[1::2]
     if layout.weight_key or layout.dialect.weight >= 0:
-        placement["weights"] = rows.weights
+        placed["weights"] = rows.weights
         if layout.dialect.weight >= 0 and ranks.any(rows.marks.any()):
-            placement["weights"] = weights = rows.weights.astype(np.float64, copy=False)
+            placed["weights"] = weights = rows.weights.astype(np.float64, copy=False)
             notes += settle(weights, rows.marks, layout.dialect.separator, ranks, rows.grouped)
-    placement["of_file"] = bool(edges or layout.exact)  # otherwise the notes have said it
+    placed["of_file"] = bool(edges or layout.table.exact)  # otherwise the notes have said it
     return simplified(
-        nodes, tails, heads, name=source.name, arcs=arcs, lone=lone, notes=notes, **placement
+        nodes, tails, heads, name=source.name, arcs=arcs, lone=lone, notes=notes, **placed
     )
 
 
@@ -247,12 +249,6 @@ def _body(text: Text, layout: Layout) -> int:
     for _ in range(layout.skip + 1 - text.first_line):
         at = text.raw.find(b"\n", at) + 1 or len(text.raw)
     return at
-
-
-def _rewritten(text: Text, layout: Layout) -> Text:
-    for old, new in layout.rewrites:
-        text = text.with_raw(text.raw.replace(old.encode(), new.encode()))
-    return text
 
 
 def _tidied(text: Text, layout: Layout, notes: list[str]) -> Text:

@@ -27,6 +27,7 @@ RULES: tuple[tuple[Callable[[Table], Sign | None], set[str]], ...] = (
     (first_rows.header_of_pandas, {"no header"}),  # ,0,1
     (first_rows.unnoticed_header, {"no header"}),  # when,who,whom
     (first_rows.counting_line, {"header", "no header"}),  # 34
+    (shapes.after_arrows, {"columns", "separator"}),  # 1 -> 2 3
     (ends.relation_and_several_nodes, {"format", "columns", "named ends"}),  # a pp b c
     (shapes.names_with_spaces, {"columns", "separator"}),  # Ann Lee Bob Ray
     (ends.twin_names, {"columns"}),  # road,u,v
@@ -63,6 +64,8 @@ def weigh(source: Source, table: Table, options: dict[str, Any]) -> Finding:
     found = Finding(table)
     for rule, settled_by in RULES:
         if settled.isdisjoint(settled_by) and (sign := rule(found.table)):
+            if sign == Sign(sign.reason, sure=True):
+                raise source.head.error(sign.reason)
             if sign.format and source.suffix in _EDGE_SUFFIXES:
                 sign = replace(sign, sure=False)
             found = _applied(found, replace(sign, ends=None) if "columns" in settled else sign)

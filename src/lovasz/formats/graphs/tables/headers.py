@@ -80,7 +80,8 @@ def find_header(rows: list[Row]) -> int | None:
         above = [cell for other in rows[:index] for cell in other.cells[:2]]
         rest = [other for other in rows[index + 1 :] if other.cells != row.cells]
         below = {cell for other in rest for cell in other.filled()}
-        if all(row.cells[end] in below for end in ends) and row.cells != ["source", "target"]:
+        is_ours = row.cells in (["source", "target"], ["source", "target", "weight"])
+        if all(row.cells[end] in below for end in ends) and not is_ours:
             continue
         if not any(cell in below and not is_number(cell) for cell in above):
             return index

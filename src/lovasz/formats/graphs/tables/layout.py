@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from statistics import mode
 
 from lovasz.formats.graphs.tables import headers
 from lovasz.formats.graphs.tables.headers import Row
@@ -16,16 +17,13 @@ from lovasz.graphs.end_columns import named_ends
 
 @dataclass
 class Layout:
+    table: Table
     dialect: Dialect
     #: Lines before the first edge.
     skip: int
     numeric: bool
     #: The header's text, which joined files repeat.
     header: str | None
-    #: Replacements that turn `a -> b` or `(a, b)` into plain rows.
-    rewrites: list[tuple[str, str]]
-    #: The file says that it has no header, so nothing was guessed.
-    exact: bool
     #: No header was found and the user denied none, so the first edge might be one.
     may_be_headed: bool
     #: The key of the weights, if they stand in Python dictionaries, as NetworkX writes them.
@@ -52,13 +50,16 @@ def layout_of(
     is_keyed = reading.weighted and b"{'" in head.raw and f"'{key}':".encode() in head.raw
     weight = -1 if is_keyed or not body else _weight_column(head, table, body, reading)
     na = not reading.keep_na and not table.exact  # our own edge lists have no missing ends
+    # Between spaces, a header may as well be a title.
+    is_headed = names and body and (separator != " " or named_ends(names.cells) and not is_keyed)
+    usual = mode([len(row.cells) for row in body] or [0])
+    width = len(_column_names(table, usual)) if is_headed else max(usual, 3) * (separator == ",")
     return Layout(
-        Dialect(separator, chosen, table.aligned, mixed, comments, na, weight),
+        table,
+        Dialect(separator, chosen, table.aligned, mixed, comments, na, weight, width),
         body[0].line if body else rows[-1].line + 1 if rows else int(table.declared),
         numeric,
         names.text if names and headers.is_repeatable(names, body) else None,
-        table.rewrites,
-        table.exact,
         header is None and names is None,
         key if is_keyed else None,
         _notes([] if header or table.exact else rows[:start], names, body)
@@ -93,7 +94,7 @@ def _column_names(table: Table, width: int) -> list[str]:
     if table.header is not None and len(cells := table.header.cells) > 1:
         ends = named_ends(cells) or (0, 1)
         # A column of row numbers may have no cell in the header.
-        return [""] * (len(cells) < width and table.ends[0] == ends[0] + 1) + cells
+        return [""] * min(width - len(cells), table.ends[0] - ends[0]) + cells
     above = table.lines[table.body[0].line - 1] if table.body[0].line else ""
     cells = cells_of(above.lstrip("#% "), table.separator)
     return cells if len(cells) == width and named_ends(cells) == table.ends else []
@@ -127,10 +128,7 @@ def _cut_rows(body: list[Row], separator: str, said: list[str]) -> list[str]:
     longest = max(body, key=lambda row: len(row.cells))
     if re.fullmatch(r"\S+\s+\S+\s+[-+.\d]+\s*", longest.text):
         return []
-    lists = " (--format adjlist if a line lists a node's neighbors)"
-    return [
-        f"read only two words of line {longest.line + 1} and of others; "
-        "put names that hold spaces in quotes, and each edge on a line of its own"
-        + lists
-        * (not any("--format" in note for note in said))
-    ]
+    note = f"read only two words of line {longest.line + 1} and of others; "
+    note += "put names that hold spaces in quotes, and each edge on a line of its own"
+    is_said = any("--format" in other for other in said)
+    return [note if is_said else f"{note} (--format adjlist if a line lists a node's neighbors)"]

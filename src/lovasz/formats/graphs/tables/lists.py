@@ -3,7 +3,6 @@
 import re
 from typing import Any
 
-from lovasz.errors import InputError
 from lovasz.formats.graphs.declared import named_graph
 from lovasz.formats.graphs.tables.headers import Row
 from lovasz.formats.graphs.tables.table import COMMENT, Table, all_lines, cells_of, sample
@@ -14,7 +13,9 @@ from lovasz.graphs import Graph
 from lovasz.graphs.columns import is_number
 from lovasz.graphs.end_columns import word_of
 
-_MARKED = re.compile(r'\s*+("[^"]*+"|(?:(?!->)[^:,;\t"])++)[ \t]*+(:|->)([ \t]*+)(.*)')
+_ARROW = "<?--?>|=>|→|--(?= )"
+#: A node, its mark, the gap after that, and the rest of the line.
+MARKED = re.compile(rf'\s*+("[^"]*+"|(?:(?!{_ARROW})[^:,;\t"])++)[ \t]*+(:|{_ARROW})([ \t]*+)(.*)')
 #: A name on a line of its own: an item of the list above if it is indented or has a dash.
 _LONE = re.compile(r'(\s*+[-*] |\s*+)("[^"]*+"|(?<=[-*] )[^:]++|[^\s:,;]++)[\s,;]*+')
 _HEADINGS = re.compile("neighbou?r|adjacen|friends|connections|targets")
@@ -30,15 +31,18 @@ def has_marks(table: Table, stated: bool = False) -> bool:
 
     With `stated`, the file is known to hold adjacency lists.
     """
-    lines = [line for line in table.lines if line.strip(" \t,;") and not COMMENT.match(line)]
-    titles = next((i for i, line in enumerate(lines[:3]) if _MARKED.fullmatch(line)), 0)
-    found = [each for line in lines[titles:] if (each := _MARKED.fullmatch(line))]
-    lone = [_LONE.fullmatch(line) for line in lines[titles:] if not _MARKED.fullmatch(line)]
+    lines = list(filter(_has_content, table.lines))
+    titles = next((i for i, line in enumerate(lines[:3]) if MARKED.fullmatch(line)), 0)
+    found = [each for line in lines[titles:] if (each := MARKED.fullmatch(line))]
+    lone = [_LONE.fullmatch(line) for line in lines[titles:] if not MARKED.fullmatch(line)]
     bare = sum(not each[1] for each in lone if each)
     if not all(lone) or len(found) <= 2 * titles or len(found) < bare:
         return False
     heads = [each[1].strip('" ') for each in found]
-    rests = [_items(each[4]) for each in found]
+    mark, are_arrows = _mark(found), all(each[2] != ":" for each in found)
+    rests = [_items(each[4], mark) for each in found]
+    if stated and are_arrows:
+        return True
     if any(each[2] in each[4] for each in found) or len({each[2] for each in found}) > 1:
         return False
     # In `Alien: Covenant,Scott`, the comma is the table's.
@@ -48,20 +52,32 @@ def has_marks(table: Table, stated: bool = False) -> bool:
     ):
         return True
     # As an edge list, a line like `b:c` would have one name, and `a:[b,c]` an open bracket.
-    is_short = [
-        len(rest) < 2 or each[4][:1] == "[" for each, rest in zip(found, rests, strict=True)
-    ]
+    is_short = [len(rest) < 2 or f[4][:1] == "[" for f, rest in zip(found, rests, strict=True)]
     is_distinct = len(set(heads)) == len(heads)
-    are_names = " " not in "".join(heads) or any(item in heads for rest in rests for item in rest)
+    are_names = stated or " " not in "".join(heads) or any(set(heads) & set(rest) for rest in rests)
     is_sure = all(is_short) or (is_distinct and (stated or any(is_short)))
     if found[0][2] == ":" and not titles and are_names and is_sure:
         return True
     extras = [item for rest in rests for item in rest[1:]]
+    is_ragged = len(set(map(len, rests))) > 1
+    if are_arrows and not titles and any(each[3] and "," in each[4] for each in found):
+        # After words, a number is a weight, and so it may be if each line has one.
+        return (is_ragged and is_number(heads[0])) or not all(map(is_number, extras))
     recur = 2 * sum(item in heads for item in extras) > len(extras) or not table.is_whole
-    is_ragged = len(set(map(len, rests))) > 1 or not any(map(is_number, extras))
-    is_closed = is_ragged and set(heads).issuperset(extras)
+    is_closed = (is_ragged or not any(map(is_number, extras))) and set(heads).issuperset(extras)
     is_listed = found[0][2] == ":" or is_closed or any("," in each[4] for each in found)
     return is_distinct and bool(extras) and recur and is_listed and not lone
+
+
+def _has_content(line: str) -> bool:
+    return bool(line.strip(" \t,;")) and not COMMENT.match(line)
+
+
+def _mark(found: list[re.Match[str]]) -> str | None:
+    """A comma if names hold spaces, which then part no neighbors on any line."""
+    listed = (item for each in found if "," in each[4] for item in each[4].split(","))
+    names = (name.strip(" []{}()") for name in [*(each[1] for each in found), *listed])
+    return "," if any(" " in name and name[0] not in "\"'" for name in names) else None
 
 
 def inner_separator(table: Table) -> str | None:
@@ -83,11 +99,8 @@ def inner_separator(table: Table) -> str | None:
 
 
 def is_heading(row: Row) -> bool:
-    return (
-        len(row.filled()) > 1
-        and bool(_HEADINGS.match(word_of(row.filled()[1])))
-        and not any(map(is_number, row.cells))
-    )
+    names_lists = _HEADINGS.match(word_of("".join(row.filled()[1:2])))
+    return names_lists is not None and not any(map(is_number, row.cells))
 
 
 def _items(rest: str, mark: str | None = None) -> list[str]:
@@ -100,32 +113,25 @@ def _items(rest: str, mark: str | None = None) -> list[str]:
 
 def read(source: Source, header: bool | None = None, **options: Any) -> Graph:
     table = sample(source.head, source.suffix, header=False, **options)
-    return read_table(source, table, [], header)
+    return source.on_rank_zero(lambda text: parse_table(source, text, table, [], header))
 
 
-def read_table(source: Source, table: Table, notes: list[str], header: bool | None = None) -> Graph:
-    return source.on_rank_zero(lambda text: _parse(source, text, table, notes, header))
-
-
-def _parse(
-    source: Source, text: Text, table: Table, notes: list[str], header: bool | None
+def parse_table(
+    source: Source, text: Text, table: Table, notes: list[str], header: bool | None = None
 ) -> Graph:
-    if has_marks(table, stated=not notes and not is_by_networkx(table)):
-        lines = text.raw.decode().split("\n")
+    by_networkx = is_by_networkx(table)
+    is_marked = has_marks(table, stated=not notes and not by_networkx)
+    lines = text.raw.decode().split("\n") if is_marked or by_networkx else all_lines(text, table)
+    if is_marked:
         rows = _marked_rows(text, lines)
+        if len({"," in line for line, cells in rows if len(cells) > 2}) > 1:
+            notes = [*notes, "split some lists at spaces, though others have commas (quote names)"]
+    elif _is_multiline(table):
+        return _multiline(source, text, lines)
     else:
-        lines = (
-            all_lines(text, table) if not is_by_networkx(table) else text.raw.decode().split("\n")
-        )
-        if _is_multiline(table):
-            return _multiline(source, text, lines)
         first = table.rows[table.start].line if table.body else len(lines)
         rows = _split(lines[first:], table.separator)
-        if (
-            is_by_networkx(table)
-            and not _is_closed(rows)
-            and _is_closed(other := _split(lines[first:], " "))
-        ):
+        if by_networkx and not _is_closed(rows) and _is_closed(other := _split(lines[first:], " ")):
             rows = other
         if header is None and rows and is_heading(table.body[0]):
             header = sum(rows[0][1][1] in cells for _, cells in rows) == 1
@@ -134,7 +140,7 @@ def _parse(
             rows = [(line, [node, *_items("".join(rest), mark)]) for line, (node, *rest) in rows]
     names, ends, said = joined(rows, source.reading.keep_na)
     notes = notes + said
-    if is_by_networkx(table) and not _is_closed(rows):
+    if by_networkx and not _is_closed(rows):
         notes.append("not every node has one line, so names hold spaces or the file is cut short")
     return named_graph(text, names, ends, notes=notes, ascending=True, either_way=True)
 
@@ -165,12 +171,8 @@ def joined(rows: list[tuple[str, list[str]]], keep_na: bool) -> tuple[list[str],
 
 
 def _marked_rows(text: Text, lines: list[str]) -> list[tuple[str, list[str]]]:
-    found = [
-        (i, _MARKED.fullmatch(line))
-        for i, line in enumerate(lines)
-        if line.strip(" \t,;") and not COMMENT.match(line)
-    ]
-    spaced = any(each and " " in each[1].strip() and each[1][0] != '"' for _, each in found)
+    found = [(i, MARKED.fullmatch(line)) for i, line in enumerate(lines) if _has_content(line)]
+    mark = _mark([each for _, each in found if each])
     rows: list[tuple[str, list[str]]] = []
     node = ""
     for place, each in found:
@@ -179,10 +181,11 @@ def _marked_rows(text: Text, lines: list[str]) -> list[tuple[str, list[str]]]:
             continue
         if (each is None and rows) or (each and re.search(r"[\w\])] *[(\[{]|[)\]}] *,", each[4])):
             message = "expected a node, a colon and the names of its neighbors, with no weights"
-            raise InputError(message, file=text.name, line=place + 1)
+            raise text.line_error(message, place)
         if each:
             node = each[1].strip('" ')
-            rows.append((each[0], [node, *_items(each[4], "," if spaced else None)]))
+            parts = [each[4]] if each[2] == ":" else each[4].split(each[2])
+            rows.append((each[0], [node, *(item for part in parts for item in _items(part, mark))]))
     return rows
 
 
@@ -204,17 +207,10 @@ def _multiline(source: Source, text: Text, lines: list[str]) -> Graph:
         found = re.fullmatch(r"(.+?) (\{.*\})" if due else r"(.+) (\d{1,18})", line.strip())
         if found is None:
             what = "a neighbor and its dictionary" if due else "a node and its degree"
-            raise InputError(
-                f"expected {what}, found {quoted(line)}", file=text.name, line=place + 1
-            )
+            raise text.line_error(f"expected {what}, found {quoted(line)}", place)
         if due:
-            links.append(
-                (
-                    names[-1],
-                    found[1],
-                    dict(re.findall(r"'([^']*)': (?:np\.\w+\()?([^,})]*)", found[2])),
-                )
-            )
+            about = re.findall(r"'([^']*)': (?:np\.\w+\()?([^,})]*)", found[2])
+            links.append((names[-1], found[1], dict(about)))
         else:
             names.append(found[1])
         due = due - 1 if due else int(found[2])

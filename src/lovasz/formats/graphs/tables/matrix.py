@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.errors import InputError
 from lovasz.formats.graphs.declared import named_graph
 from lovasz.formats.graphs.tables.headers import Row
 from lovasz.formats.graphs.tables.table import MAX_CELLS, Table, all_lines, cells_of, sample
@@ -25,6 +24,7 @@ _WORDS = dict.fromkeys(("", "-", ".", "na", "nan", "null", "false", "inf", "∞"
 _WORDS |= {"true": 1.0, "x": 1.0}
 #: A title has at most this many rows.
 _REACH = 5
+_REMEDY = "correct it, or pass --format edgelist if this is no adjacency matrix"
 
 
 @dataclass(frozen=True)
@@ -181,21 +181,14 @@ def read(source: Source, header: bool | None = None, **options: Any) -> Graph:
         raise source.head.error("there are no rows of a matrix in this; check --format")
     if header is not None and header != frame.has_header:
         frame = replace(frame, start=max(frame.start + (1 if header else -1), 0), has_header=header)
-    return source.on_rank_zero(lambda text: _parse(source, text, table, frame, []))
+    return source.on_rank_zero(lambda text: parse_table(source, text, table, [], frame))
 
 
-def read_table(source: Source, table: Table, notes: list[str]) -> Graph:
-    frame = frame_of(table)
+def parse_table(
+    source: Source, text: Text, table: Table, notes: list[str], frame: Frame | None = None
+) -> Graph:
+    frame, lines = frame or frame_of(table), all_lines(text, table)
     assert frame is not None  # that was the evidence
-    return source.on_rank_zero(lambda text: _parse(source, text, table, frame, notes))
-
-
-def _parse(source: Source, text: Text, table: Table, frame: Frame, notes: list[str]) -> Graph:
-    def fault(message: str, line: int | None = None) -> InputError:
-        remedy = "correct it, or pass --format edgelist if this is no adjacency matrix"
-        return InputError(f"{message}; {remedy}", file=text.name, line=line)
-
-    lines = all_lines(text, table)
     first = table.rows[frame.start].line if frame.start < len(table.rows) else len(lines)
     places = [i for i in range(first, len(lines)) if _has_cells(lines[i], table.separator)]
     size, index = len(places), []
@@ -207,10 +200,11 @@ def _parse(source: Source, text: Text, table: Table, frame: Frame, notes: list[s
         cells = cells[frame.has_index :]
         if len(cells) < size or any(cells[size:]):
             shape = f"this has {size:,} rows, and one of {len(cells):,} entries"
-            raise fault(f"an adjacency matrix is square, but {shape}", place + 1)
+            raise text.line_error(f"an adjacency matrix is square, but {shape}; {_REMEDY}", place)
         values = _entries(cells[:size])
         if np.isnan(values).any():
-            raise fault(f"{quoted(cells[np.isnan(values).argmax()])} is no number", place + 1)
+            word = quoted(cells[np.isnan(values).argmax()])
+            raise text.line_error(f"{word} is no number; {_REMEDY}", place)
         rows.append(np.flatnonzero(values).tolist())
         words += ["1" if cells[at].lower() in _WORDS else cells[at] for at in rows[-1]]
     columns = index or list(map(str, range(size)))
@@ -227,11 +221,13 @@ def _parse(source: Source, text: Text, table: Table, frame: Frame, notes: list[s
             for mark, base in (("", 0), ("", 1), ("V", 1), ("X", 1))
         ]
         if index not in numbered and columns not in numbered:
-            raise fault("the matrix has other names for its rows than for its columns")
+            raise text.error(
+                f"the matrix has other names for its rows than for its columns; {_REMEDY}"
+            )
         index = columns = index if index not in numbered else columns
     index = index or columns
     if len(set(index)) != size or len(columns) != size:
-        raise fault(f"the matrix needs {size:,} different names")
+        raise text.error(f"the matrix needs {size:,} different names; {_REMEDY}")
     ends = [
         name
         for row, found in zip(index, rows, strict=True)
@@ -241,10 +237,7 @@ def _parse(source: Source, text: Text, table: Table, frame: Frame, notes: list[s
     weights, said = column_of_words(words, table.separator)
     is_wanted = source.reading.weight_among(["weight"], text)
     is_weighted = is_wanted and (source.reading.weights or (weights != 1).any())
-    options: dict[str, Any] = {
-        "weights": weights if is_weighted else None,
-        "notes": notes + said * bool(is_weighted),
-    }
+    options = {"weights": weights, "notes": notes + said} if is_weighted else {"notes": notes}
     return named_graph(text, index, ends, ascending=True, either_way=True, **options)
 
 

@@ -30,6 +30,7 @@ _ARROWS = ("<->", "-->", "->", "=>", "→", "--", " - ", " – ", " — ")
 
 @dataclass(frozen=True)
 class Table:
+    #: As they stand in the file.
     lines: list[str]
     #: These lines are all that there are.
     is_whole: bool
@@ -61,6 +62,11 @@ class Table:
         places = range(first, min(first + 5, len(self.rows)))
         return next((i for i in places if len(self.rows[i].filled()) > 1), first)
 
+    def rewritten(self, text: Text) -> Text:
+        for old, new in self.rewrites:
+            text = text.with_raw(text.raw.replace(old.encode(), new.encode()))
+        return text
+
 
 def sample(
     head: Text,
@@ -87,6 +93,7 @@ def sample(
     if exact:
         separator, header = separator or " ", bool(header)
     rewrites = [] if separator else _rewrites(lines)
+    written = lines
     for old, new in rewrites:
         lines = [line.replace(old, new) for line in lines]
     if separator is None:
@@ -101,7 +108,7 @@ def sample(
     index = None if header is False else headers.find_header(rows)
     if header and index is None and not released and (lone := count_lines(rows)):
         index = lone - 1
-    if index is None and rows and (header or _by_name(columns)):
+    if index is None and rows and (header or not all(map(str.isdecimal, _parts(columns or ())))):
         width = headers.usual_width(rows)
         index = next(i for i, row in enumerate(rows) if len(row.filled()) >= width)
     names = None if index is None else rows[index]
@@ -118,7 +125,7 @@ def sample(
         fits = names and (separator != " " or len(names.cells) <= headers.usual_width(rows[start:]))
         chosen = headers.node_columns(names if fits else None, rows[start:], released)
     shape = separator, rewrites, marked, aligned, exact, bool(declared)
-    return Table(lines, is_whole, *shape, rows, names, start, chosen)
+    return Table(written, is_whole, *shape, rows, names, start, chosen)
 
 
 def count_lines(rows: list[Row]) -> int:
@@ -152,10 +159,7 @@ def cells_of(line: str, separator: str) -> list[str]:
 
 def all_lines(text: Text, table: Table) -> list[str]:
     """The text's lines as the table's first ones were taken, with accents in one form."""
-    content = unicodedata.normalize("NFC", text.raw.decode())
-    for old, new in table.rewrites:
-        content = content.replace(old, new)
-    lines = content.split("\n")
+    lines = unicodedata.normalize("NFC", table.rewritten(text).raw.decode()).split("\n")
     return [""] * table.declared + lines[table.declared :]
 
 
@@ -290,10 +294,6 @@ def _is_aligned(rows: list[Row]) -> bool:
     ragged = len({len(row.cells) for row in rows}) > 1
     gaps = any(not row.cell(1) and len(row.filled()) > 1 for row in rows)
     return gaps and ragged and len({len(row.filled()) for row in rows}) == 1
-
-
-def _by_name(columns: str | Sequence[str | int] | None) -> bool:
-    return columns is not None and not all(part.isdecimal() for part in _parts(columns))
 
 
 def _parts(columns: str | Sequence[str | int]) -> list[str]:

@@ -37,7 +37,10 @@ def write_ncol(graph: Graph, stream: BinaryIO) -> None:
 def _is_plain(raw: bytes) -> bool:
     text = Text(raw, "")
     table = sample(text, ".ncol")
-    found = weigh(Source.of_table(text, Reading()), table, {})
+    try:
+        found = weigh(Source.of_table(text, Reading()), table, {})
+    except InputError:
+        return False
     shape = table.separator, table.rewrites, table.start, table.ends
     starts_plainly = re.match(rb"[-\w\x80-\xff]", raw) is not None  # and not as some format does
     return starts_plainly and shape == (" ", [], 0, (0, 1)) and not found.notes
@@ -64,6 +67,9 @@ def _rows(graph: Graph, names: Texts, separator: bytes, empty: int = 0) -> Itera
 def _names(graph: Graph, separator: bytes) -> Texts:
     special = r"[\t\n,;\"#%/`]" if separator == b"," else r"[\s,;\"#%/`]"
 
+    # Without quotes, an edge from `source` to `target` would be a copy of the header.
+    reserved = MISSING if separator == b" " else (*MISSING, "source")
+
     def escape(name: str) -> str:
         if (
             not name
@@ -76,7 +82,7 @@ def _names(graph: Graph, separator: bytes) -> Texts:
                 f"a spreadsheet would run the name {quoted(name)} as a formula; "
                 "write a plain edge list or GraphML"
             )
-        is_plain = name not in MISSING and not re.search(special, name)
+        is_plain = name not in reserved and not re.search(special, name)
         return name if is_plain else '"' + name.replace('"', '""') + '"'
 
-    return spelled(graph.labels, escape)
+    return spelled(graph.labels, escape, reserved)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Sign:
-    """What a rule found: another format, other columns, a header, or else just a doubt."""
+    """What a rule found: another format, other columns, a header, or else a doubt or sure flaw."""
 
     reason: str
     sure: bool = False

@@ -26,6 +26,8 @@ def twin_names(table: Table) -> Sign | None:
     """A header such as `road_id,u,v` or `day,user1,user2`."""
     cells = table.header.cells if table.header and table.body else []
     rival = rival_ends(cells, partial(column_of, table.body), table.ends)
+    if rival and not rival.ends:
+        return Sign(f"{rival.reason}, or choose two with --columns", True)
     return Sign(rival.reason, rival.sure, ends=rival.ends) if rival else None
 
 

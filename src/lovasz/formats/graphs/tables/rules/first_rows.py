@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from lovasz.formats.graphs.tables import headers
-from lovasz.formats.graphs.tables.headers import column_of
+from lovasz.formats.graphs.tables.headers import Row, column_of
 from lovasz.formats.graphs.tables.rules import Sign
 from lovasz.formats.graphs.tables.table import Table, count_lines
 from lovasz.graphs.columns import is_number
@@ -22,6 +22,8 @@ def header_of_pandas(table: Table) -> Sign | None:
     lead = next(i for i, cell in enumerate(first.cells) if cell) - margin
     if table.separator == " " and first.text[:1] in ' \t"' and len(names) == width - 1:
         lead = 1  # R quotes its names, and leaves no gap
+    if lead == 0 and _has_unnamed_index(first, body):
+        lead = len(body[0].cells) - len(first.cells)
     if lead == 0 and len(names) > 2 and names[1:3] == ["0", "1"] and not is_number(names[0]):
         lead, names = int(bool(RECORD.fullmatch(word_of(names[0])))), names[1:]
     if len(names) < 2 or lead < 0:
@@ -29,32 +31,36 @@ def header_of_pandas(table: Table) -> Sign | None:
     is_numbered = names == [str(i) for i in range(len(names))]
     columns = [column_of(body, margin + i) for i in range(lead + len(names))]
     if lead:
-        keys = {tuple(row.cells[margin : margin + lead]) for row in body}
-        is_index = all(all(column.cells) for column in columns[:lead]) and len(keys) > (
-            len(body) > 1
-        )
+        start = margin + lead
+        keys = {tuple(row.cells[margin:start]) for row in body}
+        is_index = all(all(each.cells) for each in columns[:lead]) and len(keys) > (len(body) > 1)
         are_names = cells.isdisjoint(names) and not any(map(is_number, names))
         if not is_index or not (is_numbered or are_names):
             return None
         if table.separator == " " and not (columns[0].integers or named_ends(names)):
             return None
-        header = replace(first, cells=[""] * (margin + lead) + names)
-        ends = (
-            headers.node_columns(header, body) if are_names else (margin + lead, margin + lead + 1)
-        )
+        header = replace(first, cells=[""] * start + names)
+        ends = headers.node_columns(header, body) if are_names else (start, start + 1)
         if table.header and ends == table.ends:
             return None
         return Sign("it has no name for the column of row numbers", True, ends=ends, header=True)
     if is_numbered and not table.header and len(names) >= width:
-        if (
-            any(column.kind == "words" for column in columns[:2])
-            and not {"0", "1"} <= cells
-            or all(column.kind == "words" for column in columns[:2])
-        ):
+        words = sum(column.kind == "words" for column in columns[:2])
+        if words == 2 or (words and not {"0", "1"} <= cells):
             return Sign("it numbers the columns, which hold words", True, header=True)
         if len(names) > 2 and table.separator == "," and all("." in c for c in columns[2].cells):
             return Sign("the first row may number the columns (--header if it does)")
     return None
+
+
+def _has_unnamed_index(first: Row, body: list[Row]) -> bool:
+    """Whether all rows are wider than the first, whose names suit their last cells better."""
+    lead, ends = len(body[0].cells) - len(first.cells), named_ends(first.cells) or (0, 1)
+    if lead < 1 or len({len(row.cells) for row in body}) > 1:
+        return False
+    tails, heads, one, other = (column_of(body, end + by) for by in (0, lead) for end in ends)
+    is_counted = column_of(body, 0).is_index and not tails.overlap(heads)
+    return one.may_join(other) and (is_counted or one.overlap(other) > tails.overlap(heads))
 
 
 def unnoticed_header(table: Table) -> Sign | None:

@@ -28,13 +28,29 @@ def marked_lists(table: Table) -> Sign | None:
 
 
 def possible_lists(table: Table) -> Sign | None:
-    if (
-        len(table.rows) > 1
-        and lists.has_marks(table, stated=True)
-        and ": " not in table.rows[-1].text
-    ):
-        return Sign("each line has a colon after another name", False, "adjlist")
+    is_table = len(table.rows) < 2 or re.search(r": .*[,;\t]\S", table.rows[-1].text)
+    if not is_table and not table.rewrites and lists.has_marks(table, stated=True):
+        return Sign("each line has a colon or arrow after another name", False, "adjlist")
     return None
+
+
+def after_arrows(table: Table) -> Sign | None:
+    """More than a node after an arrow: neighbors, a weight, or the rest of a path."""
+    found = [each for row in table.body if (each := lists.MARKED.fullmatch(table.lines[row.line]))]
+    found = [each for each in found if each[2] != ":"]
+    if 2 * len(found) <= len(table.body) or (table.header and not table.rewrites):
+        return None
+    if any(each[2] in each[4] and (each[3] or " " not in each[4]) for each in found):
+        remedy = "--format adjlist reads a node and its neighbors; put paths inside `digraph { }`"
+        return rows_of_neighbors(table) or Sign(f"a line has several arrows: {remedy}", True)
+    heads = {each[1].strip() for each in found}
+    rests = [each[4].rstrip("; ").split() for each in found if each[3] or table.rewrites]
+    rests = [rest for rest in rests if len(rest) > 1 and " ".join(rest) not in heads]
+    if all(map(is_whole, heads)):  # a second number is a weight, if it cannot be a neighbor
+        rests = [r for r in rests if len(r) > 2 or (is_whole(r[1]) and len(heads) == len(found))]
+    elif " " in "".join(heads):  # names hold spaces
+        rests = [rest for rest in rests if heads.issuperset(rest)]
+    return Sign("several words follow an arrow", False, "adjlist") if rests else None
 
 
 def lists_in_cells(table: Table) -> Sign | None:
