@@ -116,7 +116,7 @@ if TYPE_CHECKING:
     from lovasz.results.result import Result as Result
     from lovasz.sweeps.runs import Sweep as Sweep, sweep as sweep
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 
 @functools.cache

@@ -37,6 +37,14 @@ def evens(limit):
             yield i
 def adder(k):
     return lambda x, by=1: x + k * by
+def subsets(items):
+    return [[]] if not items else [s + e for s in subsets(items[1:]) for e in ([], items[:1])]
+def is_even(k):
+    return k == 0 or is_odd(k - 1)
+def is_odd(k):
+    return k != 0 and is_even(k - 1)
+def halve(node, k):
+    return (node.best, node.random(9)) if k < 2 else halve(node, k / 2)
 def spread(first, *rest, scale=1):
     return first + scale * sum(rest)
 """
@@ -198,6 +206,36 @@ CASES = {
             tick()
         f = min if a % 2 else max
         return add(1), add(1, by=2), count, spread(*xs, scale=2), f(xs), max(3, *xs), divmod(*xs[:1], 3)
+    """,
+    "recursion": """
+        leader, visits = {x: x // 2 for x in range(1, 40)}, 0
+        def step(x):
+            return leader[x]
+        def find(x):
+            nonlocal visits
+            visits += 1
+            if x in leader:
+                leader[x] = find(step(x))
+            return leader.get(x, x)
+        node.best = 0.5
+        return find(a), find(a + 1), visits, leader, subsets(xs[:4]), is_even(a), halve(node, a)
+    """,
+    "more of the library": """
+        state = dict(b=1); state.update(a=a, b=2)
+        left, right = zip(*enumerate(xs))
+        rows = [{a, 1, 8}, set(xs) | {8}]
+        node.seen = getattr(node, "seen", 0) + hasattr(node, "other")
+        return (
+            state, left, right, set.union(*rows), set.intersection(*rows), node.seen, +Counter(k=a),
+            Counter(xs) == Counter(xs[::-1]), pow(a + 1, -2, 101), node.choice("RGB"), list(State),
+            len(State), State["BUSY"], State(300), list(itertools.product(xs[:2], repeat=2)),
+            list(itertools.accumulate(xs, initial=1)), bisect.bisect(sorted(xs), 2, key=lambda x: x // 2),
+        )
+    """,
+    "declared messages are values": """
+        got = yield from swap(node, Offer(a % 2, True))
+        same = [m == Offer(1, True) for m in got.values()]
+        return same, Offer(0, True) in got.values(), list(Counter(got.values()).values()), Offer(1, 1) != (1, 1)
     """,
     "errors that are caught": """
         found = []

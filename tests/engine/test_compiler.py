@@ -1,9 +1,11 @@
 """What users see of the compiler: its reports, its audit, its limits, and where it finds source."""
 
+import gc
 import multiprocessing
 import pickle
 import sys
 import threading
+import weakref
 
 import networkx as nx
 import numpy as np
@@ -14,15 +16,15 @@ from processes import TESTS, WITH_TESTS, mpiexec, run
 
 import lovasz
 from lovasz import MAIL, LovaszWarning, ProgramError, generators, protocol
-from lovasz.engine.compiler import memory
-from lovasz.engine.compiler.front.table import MEANINGS
-from lovasz.engine.executors import compiled, machine
+from lovasz.engine.compiler import heaps
+from lovasz.engine.compiler.table import MEANINGS
+from lovasz.engine.executors import compiled, machine, users
 from lovasz.runtime.native import cache
 
 
 def test_all_that_does_not_compile_is_reported_at_once_with_a_way_around():
-    before = "def down(k):\n    return k and down(k - 1)\nclass Box:\n    pass"
-    body = "print(node.id)\nname = f'{node.id}'\nfor _ in name:\n    yield\nBox()\nreturn down(node.id)"
+    before = "def down(k):\n    yield from down(k - 1)\nclass Box:\n    pass"
+    body = "print(node.id)\nname = f'{node.id}'\nfor _ in name:\n    yield\nBox()\nyield from down(node.id)"
     with pytest.raises(ProgramError) as caught:
         lovasz.run(protocol_of(body, before), GRAPH, mode="compiled")
     lines = [line.partition(", line ")[2] for line in str(caught.value).splitlines()[1:-1:2]]
@@ -116,16 +118,61 @@ def test_an_error_in_a_large_run_is_found_without_the_interpreter(monkeypatch):
 
 @pytest.mark.parametrize("line", ["kept.append([0] * 99)", "node.enqueue(0, [node.id] * 99)"])
 def test_a_run_that_fills_the_memory_ends_with_an_error(monkeypatch, line):
-    monkeypatch.setattr(memory, "available_memory", lambda: 1 << 22)
+    monkeypatch.setattr(heaps, "available_memory", lambda: 1 << 22)
     with pytest.raises(ProgramError, match="memory is full.*Keep less.*line 11"):
         lovasz.run(protocol_of(f"kept = []\nwhile True:\n    {line}"), [(0, 1)], mode="compiled")
 
 
 def test_garbage_and_parcels_are_used_again(monkeypatch):
-    monkeypatch.setattr(memory, "available_memory", lambda: 1 << 22)
+    monkeypatch.setattr(heaps, "available_memory", lambda: 1 << 22)
     body = "for _ in range(3000):\n    node.broadcast([node.id] * 500)\n    got = yield\nreturn len(got[0])"
     result = lovasz.run(protocol_of(body), generators.cycle(4), mode="compiled", bandwidth="local")
     assert set(result.outputs.values()) == {500}
+
+
+def test_a_finished_run_is_freed_without_a_collection():
+    entry = protocol_of("kept = {node.id}\nyield\nreturn len(kept)")
+    gc.disable()
+    try:
+        for _ in "translated", "known":
+            network = lovasz.Network(GRAPH, mode="compiled")
+            network.run(entry)
+            network = weakref.ref(network)
+        assert network() is None
+    finally:
+        gc.enable()
+
+
+@pytest.mark.parametrize("nodes", [8, 30_000])
+def test_a_global_that_nodes_change_is_changed_once(monkeypatch, nodes):
+    entry = protocol_of("SEEN.append(1)\nyield\nyield\nreturn len(SEEN)", SEEN=[])
+    monkeypatch.setattr(users, "_budget", lambda stage: 1e-9 if nodes < 9 else 0)
+    with pytest.warns(LovaszWarning, match="a change to a global"):
+        assert lovasz.run(entry, generators.cycle(nodes)).outputs[0] == nodes
+
+
+def test_a_forgotten_yield_from_gets_a_warning():
+    entry = protocol_of("swap(node)\nyield from swap(node)", "def swap(node):\n    yield")
+    with pytest.warns(LovaszWarning, match=r"line 10: .*write `yield from swap") as caught:
+        lovasz.run(entry, [(0, 1)])
+    assert len(caught) == 1
+
+
+def test_functions_in_a_container_are_refused_with_a_way_around():
+    with pytest.raises(ProgramError, match="function cannot go in a container.*`if` or `match`"):
+        lovasz.run(protocol_of("return {0: lambda: 1}[0]()"), [(0, 1)], mode="compiled")
+
+
+def test_a_list_field_equals_a_list_of_its_items():
+    text = "class Own(Node):\n    x: list[int]\n    same: bool\n@program(output='same')\ndef mine(node: Own):\n    node.x.append(node.id)\n    node.same = node.x == [1] and node.x != []"
+    agree(entry := defined(text)["mine"])
+    assert lovasz.run(entry, [(0, 1)]).outputs == {0: False, 1: True}
+
+
+def test_endless_recursion_is_python_s_error():
+    with pytest.raises(ProgramError, match="RecursionError"):
+        entry = protocol_of("return down(node.id)", "def down(k):\n    return 1 + down(k - 1)")
+        lovasz.run(entry, [(0, 1)], mode="compiled")
 
 
 def test_a_function_keeps_the_variables_of_its_own_call():

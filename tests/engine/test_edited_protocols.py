@@ -82,3 +82,13 @@ def test_the_text_of_an_edited_file_is_not_taken_for_its_old_function(tmp_path, 
     with warnings.catch_warnings(record=True, action="always") as caught:
         output = lovasz.run(mine, GRAPH, mode="compiled", audit=0).outputs[0]
     assert (output, len(caught)) == ((-7, 0) if is_imported else (1, 1))
+
+
+def test_a_file_s_helper_is_imported_again_after_an_edit(tmp_path):
+    head = "import lovasz\nfrom its_helper import answer\n"
+    (tmp_path / "mine.py").write_text(
+        f"{head}@lovasz.protocol\ndef mine(node):\n    return answer()"
+    )
+    for answer in 1, 22:
+        (tmp_path / "its_helper.py").write_text(f"def answer():\n    return {answer}")
+        assert lovasz.run(tmp_path / "mine.py", GRAPH, mode="compiled").outputs[0] == answer

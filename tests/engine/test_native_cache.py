@@ -1,23 +1,22 @@
 import collections
 import enum
 import os
+import shutil
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 
-from lovasz.engine.core import faults, sending, services, structs
+import lovasz.engine
 from lovasz.engine.executors import loading
 from lovasz.primitives.flooding import flood
-from lovasz.runtime.native import kernel
+from lovasz.runtime.native import cache, kernel
 from lovasz.runtime.native.fingerprint import fingerprint
 
 SCRIPT = """
 import sys, numpy as np, helper
 from lovasz.engine.executors import loading
-from lovasz.engine.core import faults
-from lovasz.engine.core import sending, services, structs
 from lovasz.runtime.native import kernel
 
 @kernel
@@ -52,18 +51,16 @@ def test_what_a_class_declares_is_part_of_the_key():
     assert len(set(map(fingerprint, kinds))) == len(kinds)
 
 
-def test_the_constants_that_a_program_shares_with_the_engine_are_part_of_its_key(monkeypatch):
+def test_the_engine_s_source_is_part_of_a_built_in_program_s_key(monkeypatch, tmp_path):
+    engine = shutil.copytree(os.path.dirname(lovasz.engine.__file__), tmp_path / "engine")
+    monkeypatch.setattr(loading, "__file__", str(engine / "executors/loading.py"))
+    monkeypatch.setattr(cache, "sources", cache.sources.__wrapped__)
     keys = {fingerprint(loading._depends_on(flood))}
-    changes = {
-        faults: "EMPTY_LIST",
-        sending: "ONE_BROADCAST",
-        services: "MARK",
-        structs: "KIND_BITS",
-    }
-    for module, name in changes.items():
-        monkeypatch.setattr(module, name, 2 * getattr(module, name))
+    files = "core/structs.py", "compiler/prelude/steps.py", "model/lists.py", "randomness.py"
+    for file in files:
+        (engine / file).write_text("EDITED = True")
         keys.add(fingerprint(loading._depends_on(flood)))
-    assert len(keys) == 1 + len(changes)
+    assert len(keys) == 1 + len(files)
 
 
 def test_a_kernel_s_exception_reaches_python():

@@ -66,10 +66,10 @@ def test_prebuilt_code_serves_at_any_path_until_its_source_is_edited(installed):
     assert python(installed, USE) == "15 loaded"
 
 
-def test_a_program_s_key_follows_the_lowering_and_not_the_path(built, installed):
+def test_a_program_s_key_follows_the_compiler_and_not_the_path(built, installed):
     key = python(built, KEY)
     assert python(installed, KEY) == key
-    with (installed / "lovasz/engine/lowering/view.py").open("a") as source:
+    with (installed / "lovasz/engine/compiler/prelude/steps.py").open("a") as source:
         source.write("pass\n")
     assert python(installed, KEY) != key
 

@@ -2,7 +2,7 @@
 
 Nothing is stored between draws, so threads and ranks cannot change them. The mixer is the
 finalizer of SplitMix64 (Steele, Lea and Flood, "Fast Splittable Pseudorandom Number Generators").
-`core/services.py` computes the same in wrapping machine arithmetic.
+`compiler/runtime/services.py` computes the same in wrapping machine arithmetic.
 """
 
 from typing import Any, NamedTuple

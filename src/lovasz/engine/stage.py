@@ -256,6 +256,12 @@ _ADVICE = {
     r"'(NODE)' object has no attribute '(\w+)'.*": (
         r"\1 has no field '\2'; declare it in the class, as in `\2: int`"
     ),
+    r"'\w*ListView' object has no attribute '(\w+)'.*": (
+        r"a list field has append, pop() and clear, but no \1; work on a copy, as in list(node.x)"
+    ),
+    r"property .* of '(NODE)' object has no setter": (
+        "only a field that holds one value can be assigned; change a list in place"
+    ),
     r"object has no attribute '(sender|source|src)'": r"\g<0>; `message.port` tells the way back",
     r"'(int|bool|float)' object is not callable": r"\g<0>; this is a value, so leave out the ()",
     r"'float' object cannot be interpreted as an integer": r"\g<0>; for a float64, use int(...)",

@@ -1,6 +1,7 @@
 """Load a user's file, and turn whatever goes wrong in their code into one message with its line."""
 
 import contextlib
+import importlib
 import io
 import linecache
 import os
@@ -20,24 +21,45 @@ _LIBRARY_FOLDERS = (
     *(sysconfig.get_path(name) + os.sep for name in ("stdlib", "purelib", "platlib")),
     "<frozen ",
 )
+#: The modules that users' files have imported from beside them, each with its file's stamp.
+_beside: dict[str, tuple[str, tuple[int, int] | None]] = {}
+
+
+def _stamp(file: str) -> tuple[int, int] | None:
+    with contextlib.suppress(OSError):
+        return os.stat(file).st_mtime_ns, os.stat(file).st_size
+    return None
 
 
 @contextlib.contextmanager
 def loaded(path: str) -> Iterator[types.ModuleType]:
-    """The file as a module. While it is in use, it can import the files beside it."""
+    """The file as a module. It can import the files beside it, as they are now."""
     module, folder = types.ModuleType(MODULE), os.path.dirname(os.path.abspath(path))
     module.__file__ = path
     source = _source(path)
-    # Messages and the translation of protocols read the text that runs, in any encoding.
+    # Messages and the compiler read the text that runs, in any encoding.
     linecache.cache[path] = len(source), None, io.StringIO(source, None).readlines(), path
     sys.modules[MODULE] = module
     # Last, so that a file named like a library cannot stand in for it.
     sys.path.append(folder)
+    if any(_stamp(file) != stamp for file, stamp in _beside.values()):
+        for name in _beside:
+            sys.modules.pop(name, None)
+        _beside.clear()
+    importlib.invalidate_caches()
+    # Stored bytecode is taken for current if the size and the second are the same.
+    before, had_none, sys.dont_write_bytecode = set(sys.modules), sys.dont_write_bytecode, True
     try:
         with explained():
             exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+        sys.dont_write_bytecode = had_none
         yield module
     finally:
+        sys.dont_write_bytecode = had_none
+        for name in sys.modules.keys() - before:
+            file = getattr(sys.modules[name], "__file__", None) or ""
+            if file.startswith(folder + os.sep) and not file.startswith(_LIBRARY_FOLDERS):
+                _beside[name] = file, _stamp(file)
         sys.modules.pop(MODULE, None)
         sys.path.reverse()
         sys.path.remove(folder)

@@ -91,7 +91,7 @@ def _log2_tail(draws: int, least: int, colors: int) -> float:
     return min(total, 0.0)
 
 
-# Node programs allocate nothing, so these tables are tuples of one length, filled from the front.
+# Kernels allocate nothing, so these tables are tuples of one length, filled from the front.
 @seldom
 def _one_value(room: int, draws: int) -> Any:
     table = _ZEROS

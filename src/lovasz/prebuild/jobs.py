@@ -13,9 +13,7 @@ from typing import Any
 
 import lovasz
 from lovasz import generators
-from lovasz.engine.compiler import translation
-from lovasz.engine.core import rounds, services
-from lovasz.engine.executors.loading import load_core, load_program
+from lovasz.engine.executors.loading import load_core, load_program, load_runtime
 from lovasz.engine.model.programs import Program
 from lovasz.harness.problem import commands
 
@@ -53,8 +51,8 @@ def batches() -> Iterator[list[Job]]:
     def on_graphs(command: str, **options: Any) -> list[Job]:
         return [run(command, file, **options) for file in ("cubic.txt", "uneven.txt")]
 
-    yield [partial(load_core, function) for function in (rounds.run_command, services.serve)]
-    yield [partial(translation.library)]
+    yield [partial(load_core)]
+    yield [partial(load_runtime)]
     yield [partial(_read, file) for file in ("regular.txt", "hubs.txt", "sparse.cnf")]
     yield [run("solve", file) for file in ("sparse.cnf", "dense.cnf", "wide.cnf")]
     yield [run(each, file) for file in ("regular.txt", "hubs.txt") for each in ("color", "mis")]

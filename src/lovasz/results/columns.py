@@ -17,6 +17,7 @@ import numpy as np
 from lovasz.formats.text.output import row_chunks
 from lovasz.graphs import Labels
 from lovasz.results.spelling import cluster_runs, half_edge_runs
+from lovasz.runtime.objects import uncollected
 from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows
 
@@ -66,7 +67,8 @@ class Values(list[Any]):
     """Any Python values: the items are as a file holds them, and `objects` as they were."""
 
     def __init__(self, objects: list[Any]) -> None:
-        super().__init__(map(_as_json, objects))
+        with uncollected():
+            super().__init__(map(_as_json, objects))
         self.objects = objects
 
 
@@ -74,6 +76,8 @@ def _as_json(value: Any) -> Any:
     """Sets are sorted, so that a file is the same in every run."""
     if value is None or isinstance(value, int | str):
         return value
+    if type(value) in (list, tuple, set) and {int}.issuperset(map(type, value)):
+        return sorted(value) if type(value) is set else list(value)
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, np.generic | np.ndarray):

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from lovasz.engine import Id, Int8, Int32, Lists, Message, Network, Node, Public, Record, below
-from lovasz.engine.lowering.diagnosis import iterator
 
 NONE = -1
 #: A row is unused, at rest, waiting for a count of proposals, or in a tree that is final.
@@ -107,7 +106,6 @@ def find_row(node: TreeNode, cluster: int) -> int:
     return NONE
 
 
-@iterator
 def children(node: TreeNode, row: Tree) -> Iterator[Branch]:
     """The branches to the node's children in the tree of this row, the newest first.
 

@@ -14,7 +14,7 @@ from lovasz.engine.compiler.ir import (
     Register,
 )
 
-_EFFECTS = frozenset(("store", "call", "guard", "keep", "adopt"))
+_EFFECTS = frozenset(("store", "call", "guard", "keep", "adopt", "retain"))
 #: The low bits of their result follow from the low bits of their operands.
 _LOW_BITS = frozenset(("add", "sub", "mul", "or", "xor", "and"))
 _EXACT = 65

@@ -105,6 +105,14 @@ class Codec:
                     self._write(part, words, is_shared)
 
     def values(self, flat: np.ndarray) -> list[Any]:
+        if not (flat & ON_HEAP).any():
+            found, is_other = (flat >> SHIFT).astype(object), flat & KIND != 0
+            others, places = np.unique(flat[is_other], return_inverse=True)
+            found[is_other] = np.fromiter(self._read(others), object, len(others))[places]
+            return found.tolist()
+        return self._read(flat)
+
+    def _read(self, flat: np.ndarray) -> list[Any]:
         numbers, kinds, at = (flat >> SHIFT).tolist(), (flat & KIND).astype(np.uint8).tobytes(), 0
         classes = {variant: cls for cls, variant in self._facts.variants.items()}
 
@@ -134,6 +142,7 @@ class Codec:
         with uncollected():
             while at < len(kinds):
                 found.append(read())
+        numbers.clear()  # `read` refers to itself, and would hold them until a collection.
         return found
 
     def message(self, wire: Wire, words: list[int]) -> Any:

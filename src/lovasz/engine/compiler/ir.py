@@ -62,5 +62,6 @@ class Function:
     blocks: list[Block]
     returns: str = INT
     is_exported: bool = False
+    is_inlined: bool = False
     #: For one that suspends: the words that it keeps at the address in its first parameter.
     frame_words: int = 1

@@ -41,13 +41,13 @@ def text_of(functions: list[Function], entry: str) -> str:
     return "\n".join([*declarations, *bodies, _ENTRY.replace("CALLED", entry)])
 
 
-def object_file(text: str, exports: list[str]) -> cache.Compiled:
-    """Optimize a module. The names in `exports` stay visible to the modules that come later."""
+def object_file(text: str, is_ours: bool) -> cache.Compiled:
+    """Optimize a module. Nobody waits for the package's own, so those get the full optimizer."""
     llvm, symbol = cache.llvm(), cache.new_symbol()
     module = llvm.parse_assembly(text.replace("@entry(", f"@{symbol}("))
     module.triple, module.data_layout = system.processor()[0], str(cache.target().target_data)
     module.verify()
-    tuning = llvm.create_pipeline_tuning_options(2 if exports or text.count("\n") < _LONG else 1)
+    tuning = llvm.create_pipeline_tuning_options(2 if is_ours or text.count("\n") < _LONG else 1)
     # Loops run over a few ports, where these only cost time.
     tuning.loop_vectorization = tuning.loop_unrolling = tuning.loop_interleaving = False
     tuning.slp_vectorization = False
@@ -108,7 +108,9 @@ class _Printer:
         function, lines = self.function, self.lines
         listed = "".join(f", {_machine(r.type)} {self.names[r]}" for r in function.parameters)
         linkage = "" if function.is_exported else "internal "
-        inlining = "alwaysinline" if function.parameters and not function.is_exported else ""
+        inlining = (
+            "alwaysinline" if function.is_inlined else "" if function.is_exported else "noinline"
+        )
         head = f"{function.returns} @{function.name}(ptr %context{listed}) nounwind {inlining}"
         lines.append(f"define {linkage}{head} {{")
         lines += (f"{slot} = alloca {_machine(r.type)}" for r, slot in self.slots.items())

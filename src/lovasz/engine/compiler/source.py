@@ -23,7 +23,7 @@ class Scope(NamedTuple):
     names: frozenset[str]
     #: The variables of enclosing functions that it may read, and those that it assigns.
     free: tuple[str, ...]
-    assigns_outside: bool
+    assigned_outside: frozenset[str]
     is_generator: bool
 
 
@@ -153,7 +153,7 @@ def scope_of(tree: Definition) -> Scope:
     return Scope(
         frozenset(names),
         tuple(sorted({part.id for part in everything if isinstance(part, ast.Name)} - names)),
-        any(isinstance(part, ast.Nonlocal) for part in everything),
+        frozenset(n for part in everything if isinstance(part, ast.Nonlocal) for n in part.names),
         any(isinstance(part, ast.Yield | ast.YieldFrom) for part in parts),
     )
 

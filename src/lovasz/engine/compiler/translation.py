@@ -1,7 +1,8 @@
-"""From a user's program to loaded machine code.
+"""From a program to machine code.
 
-The cache's key is the text that LLVM is given, so no edit can leave old code behind. In a process,
-a translation is used again while all that it has read of globals and parameters is unchanged.
+The key of a user's program in the cache is the text that LLVM is given, so no edit can leave old
+code behind. In a process, a translation is used again while all that it has read of globals and
+parameters is unchanged.
 """
 
 import contextlib
@@ -12,28 +13,30 @@ import os
 import pkgutil
 import sys
 from collections.abc import Callable, Iterator
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, cast
 
 from lovasz.engine.compiler import analysis, llvm, runtime
+from lovasz.engine.compiler.front import outlines
 from lovasz.engine.compiler.front.builder import Dead, Site
 from lovasz.engine.compiler.front.calls import NO_SOURCE, Translator, from_word
 from lovasz.engine.compiler.front.facts import Facts
 from lovasz.engine.compiler.front.members import word_of
 from lovasz.engine.compiler.front.values import NONE, Refusal, Value
 from lovasz.engine.compiler.given import Given
-from lovasz.engine.compiler.ir import BIT, INT, Function, Instruction, Register
+from lovasz.engine.compiler.ir import INT, Function, Instruction, Register
 from lovasz.engine.compiler.prelude import nodes, protocols, steps
 from lovasz.engine.compiler.runtime import batches, commands
 from lovasz.engine.compiler.runtime.layout import symbol_of
 from lovasz.engine.compiler.set_order import has_known_order
 from lovasz.engine.core.faults import CannotCompile
 from lovasz.engine.model.lists import row_dtype
+from lovasz.engine.model.programs import Program
 from lovasz.engine.model.protocols import Protocol
 from lovasz.runtime.native import cache
 from lovasz.runtime.native.fingerprint import fingerprint
 from lovasz.runtime.objects import uncollected
 
-_ENGINE = os.path.dirname(os.path.dirname(__file__))
 _BATCH, _MOST_PASSES = "batch", 40
 
 
@@ -42,23 +45,18 @@ class Translation:
 
     def __init__(self, given: Given) -> None:
         self.facts, self.name = Facts(given), given.program.name
+        self.is_built_in = given.program.is_built_in
         self.entry: cache.Entry | None = None
         #: Whether an audit has found a fault in it.
         self.is_wrong, self.text = False, ""
         with _translating():
-            t, step = self._step(given.program)
+            t, functions = self._functions(given.program)
+            if any("sets" in called.__module__ for called in t.called) and not has_known_order():
+                t.refusals.append(t.place_of("this Python has another order of sets; use lists"))
             self.refusals, self.sites = sorted(set(t.refusals)), t.sites or {}
-            if (
-                not self.refusals
-                and not has_known_order()
-                and any("sets" in f.__module__ for f in t.called)
-            ):
-                self.refusals = [
-                    t.place_of("this Python orders sets in a way of its own; use lists")
-                ]
             if not self.refusals:
-                self.frame_words, self.wire = step.frame_words, protocols.wire_of(t)
-                self.text = llvm.text_of([step, self._batch(given.program)], _BATCH)
+                self.frame_words, self.wire = functions[0].frame_words, protocols.wire_of(t)
+                self.text = llvm.text_of([*functions, self._batch(given.program)], _BATCH)
         self.facts.given, self.facts.loops, self.facts.paths = None, {}, {}
 
     @functools.cached_property
@@ -80,11 +78,13 @@ class Translation:
         return CannotCompile("\n".join(lines))
 
     def load(self) -> cache.Entry:
-        """Raises `Unavailable`."""
-        library()
+        """After the runtime. Raises `Unavailable`."""
         if self.entry is None:
-            self.entry = cache.load(self.name, self._key, lambda: llvm.object_file(self.text, []))
+            self.entry = cache.load(self.name, self._key, self.object_file)
         return self.entry
+
+    def object_file(self) -> cache.Compiled:
+        return llvm.object_file(self.text, self.is_built_in)
 
     def drop(self) -> None:
         cache.drop(self.name, self._key)
@@ -93,25 +93,25 @@ class Translation:
     def _key(self) -> Any:
         return self.text, cache.sources(os.path.dirname(__file__), "llvm.py")
 
-    def _step(self, program: Any) -> tuple[Translator, Function]:
-        facts, is_protocol = self.facts, isinstance(program, Protocol)
-
-        def body(t: Translator) -> None:
-            protocols.run(t, program.function) if is_protocol else steps.run(t, program)
-
+    def _functions(self, program: Any) -> tuple[Translator, list[Function]]:
+        """The program's own function, and those that it does not inline."""
+        facts, source = self.facts, program.function
+        run = protocols.run if isinstance(program, Protocol) else steps.run
         for _ in range(_MOST_PASSES):
             facts.begin_pass()
             t = Translator(facts, {Site(*_place(program), ""): 0})
-            step = _function(t, nodes.STEP, program.function, [INT, INT, INT, INT, BIT], body)
-            if not facts.has_grown and not t.refusals:
-                for wait in analysis.complete(step):
+            node = [INT] * outlines.NODE_PARAMETERS
+            functions = [_function(t, nodes.STEP, source, node, lambda t: run(t, program))]
+            functions[0].is_inlined = True
+            while len(functions) <= len(t.outlines):
+                functions.append(_outline(t, *list(t.outlines.items())[len(functions) - 1]))
+            for function in functions if not facts.has_grown and not t.refusals else ():
+                for wait in analysis.complete(function):
                     facts.set(("kept", wait))
             if not facts.has_grown:
-                return t, step
-        t.refusals.append(
-            t.place_of("the types of its values do not settle; simplify its messages")
-        )
-        return t, step
+                return t, functions
+        t.refusals.append(t.place_of("the types of its values do not settle; simplify them"))
+        return t, functions
 
     def _batch(self, program: Any) -> Function:
         facts, is_protocol = self.facts, isinstance(program, Protocol)
@@ -124,6 +124,9 @@ class Translation:
         self.is_parcel = is_protocol and self.wire.is_parcel
         is_simple = not is_protocol and not sends and not facts.get(steps.INDEXES)
         self.reads_in_place = is_simple and self.words == 2 and bool(program.messages)
+        if self.is_built_in:
+            self.reads_in_place = program._reads_in_place
+            assert is_simple or not self.reads_in_place
         columns = []
         for index, (name, (shape, item, _)) in enumerate(program.fields.items()):
             if name in self.fields and shape in ("column", "list"):
@@ -140,6 +143,15 @@ class Translation:
         )
         analysis.complete(batch)
         return batch
+
+
+def built_in(program: Program) -> Translation:
+    """It runs with no translation at hand, so it can have no constants but numbers and tuples."""
+    translation = Translation(cast(Given, SimpleNamespace(program=program, is_narrow=False)))
+    if translation.refusals:
+        raise translation.error()
+    assert not translation.facts.settings and len(translation.facts.symbols) == 1
+    return translation
 
 
 def _place(program: Any) -> tuple[str, int]:
@@ -178,6 +190,13 @@ def _function(
     return Function(name, t.parameters, t.blocks)
 
 
+def _outline(caller: Translator, outline: outlines.Outline, name: str) -> Function:
+    t = Translator(caller.facts, caller.sites)
+    t.outlines, t.refusals, t.called = caller.outlines, caller.refusals, caller.called
+    types, source = outlines.parameter_types(t, outline), outline.closure.function
+    return _function(t, name, source, types, lambda t: outlines.translate(t, outline, t.inline))
+
+
 def _exported() -> list[Any]:
     names = (f"{runtime.__name__}.{found.name}" for found in pkgutil.iter_modules(runtime.__path__))
     functions = (f for name in names for f in vars(importlib.import_module(name)).values())
@@ -186,7 +205,8 @@ def _exported() -> list[Any]:
     return list(dict.fromkeys(own))
 
 
-def library_text() -> str:
+@_translating()
+def runtime_object_file() -> cache.Compiled:
     waiting, functions = _exported(), []
     for function in waiting:
         hints = [hint for name, hint in function.__annotations__.items() if name != "return"]
@@ -200,19 +220,4 @@ def library_text() -> str:
         functions[-1].is_exported = True
         analysis.complete(functions[-1])
         waiting += (called for called in t.called if called not in waiting)
-    return llvm.text_of(functions, symbol_of(commands.run_command))
-
-
-@functools.cache
-def library() -> cache.Entry:
-    """The runtime, whose entry takes commands. Raises `Unavailable`."""
-    names = [symbol_of(function) for function in _exported()]
-    key = [cache.sources(os.path.join(_ENGINE, folder)) for folder in ("compiler", "core")]
-
-    def build() -> cache.Compiled:
-        with _translating():
-            return llvm.object_file(library_text(), names)
-
-    entry = cache.load("the runtime", key, build)
-    cache.export(names)
-    return entry
+    return llvm.object_file(llvm.text_of(functions, symbol_of(commands.run_command)), True)

@@ -17,10 +17,6 @@ class Overflowed(Exception):
     pass
 
 
-class NoSuchPort(Exception):
-    pass
-
-
 def running_shard(worker: Worker) -> Shard:
     return worker.engine.shards[worker.node >> worker.engine.shard_bits]
 
@@ -28,7 +24,7 @@ def running_shard(worker: Worker) -> Shard:
 def send(worker: Worker, port: int, may_wait: bool) -> None:
     offsets = worker.engine.offsets + worker.node
     if port < 0 or port >= offsets[1] - offsets[0]:
-        raise NoSuchPort
+        raise IndexError
     _check_fields(worker, port)
     _go_by_port(worker)
     _transmit(worker, port, worker.kind, worker.fields, may_wait)
@@ -36,7 +32,7 @@ def send(worker: Worker, port: int, may_wait: bool) -> None:
 
 @seldom
 def broadcast(worker: Worker) -> None:
-    """A broadcast that the program could not store itself; see `lowering/view.py`."""
+    """A broadcast that the program could not store itself."""
     _check_fields(worker, -1)
     _go_by_port(worker)
     _transmit_to_all(worker, worker.kind, worker.fields)

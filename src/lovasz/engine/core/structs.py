@@ -89,7 +89,6 @@ class Engine(Struct):
     waking_work: int
     # The stage.
     program: int
-    services: int
     frame: Words
     sizes: Words
     width: int
@@ -102,7 +101,7 @@ class Engine(Struct):
     stamp: int
     #: Null, or the column that says which nodes run no more.
     halted: Bytes
-    #: Whether broadcasts may be stored: nothing queues, and every kind fits an edge.
+    #: Whether broadcasts may be stored, since every kind fits an edge.
     stores: int
     key: int
     streams: Words
@@ -171,19 +170,16 @@ class Worker(Struct):
     stored: Words
     broadcasters: Ints
     broadcaster_count: int
-    # The running node, and its request for a service.
+    # The running node, and the message that it sends.
     node: int
     draws: int
     sent: int
-    service: int
-    argument: int
     kind: int
     #: What the message being sent weighs beyond its kind's size.
     extra: int
     fields: Words
-    #: The address of what a user's program keeps for this thread; see `compiler/runtime/layout.py`.
+    #: The address of what the program keeps for this thread; see `compiler/runtime/layout.py`.
     context: int
-    arenas: Arena
     index: int
     # The bits that the running node has put on port p are used[p] - floor, if that is positive.
     used: Words

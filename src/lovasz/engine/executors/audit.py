@@ -68,6 +68,7 @@ class Audit:
                     self._compare_ends(interpreter, node, after, index)
                 self._put(node, after, index)
         finally:
+            vars(interpreter).clear()  # Its nodes refer back to it.
             for index, node in enumerate(self._nodes.tolist() if self._columns else ()):
                 self._put(node, after, index)
 
@@ -114,8 +115,9 @@ class Audit:
                 raise Mismatch(f"{interpreter.stage._place(node)}: {text}")
 
     def _rounds(self) -> tuple[dict[int, dict[int, Any]], int]:
-        """By node and round: what it got and what it sent."""
-        logs, stop = self._memory.logs()
+        """By node and round: what it got and sent. And the first round that is not whole."""
+        logs = (log.tolist() for log in self._memory.logs())
+        stop = min(context.log_ends for context in self._memory.contexts)
         rounds: dict[int, dict[int, Any]] = defaultdict(dict)
         for log in logs:
             at = 0

@@ -4,7 +4,8 @@ That happens in the middle of a round, when other nodes, threads and ranks have 
 their state and sent mail. So the state is put back as it was when compiled code took over, and the
 interpreter runs those rounds again. Draws are functions of node and round, so they repeat.
 
-Generators and compiled code cannot take over from each other, so a protocol starts from round 0.
+Generators and compiled code cannot take over from each other, so a protocol's compiled run starts
+from round 0, and its generators go on from where they were.
 """
 
 from collections.abc import Container

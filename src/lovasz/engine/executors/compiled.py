@@ -10,11 +10,13 @@ import numpy as np
 
 from lovasz.engine.compiler.given import Given
 from lovasz.engine.compiler.memory import Memory
+from lovasz.engine.compiler.runtime.layout import REASONS, Shared
 from lovasz.engine.compiler.translation import Translation
 from lovasz.engine.core.faults import CannotCompile, Inexact
 from lovasz.engine.executors.audit import Audit, Mismatch
 from lovasz.engine.executors.checkpoint import Checkpoint, interpreter_for
 from lovasz.engine.executors.interpreter import Interpreter
+from lovasz.engine.executors.loading import load_runtime
 from lovasz.engine.executors.machine import Code, Machine
 from lovasz.engine.stage import Stage
 from lovasz.errors import ProgramError
@@ -39,23 +41,23 @@ class Attempt:
 
     def run(self, machine: Machine | None) -> tuple[np.ndarray, Machine | None] | None:
         """Collective. If it gives nothing, `go_on` has to be called."""
-        stage = self._stage
+        stage, fault = self._stage, tuple[Any, ...]()
         try:
             given, translation = self._loaded()
             if translation.entry is None:
                 return None
             machine = machine or Machine(stage)
+            self._saved = Checkpoint(stage, self._interpreter, translation.fields)
             if self._start:
                 self._interpreter = None
                 self._start.restore()
                 stage.state.generators = {}
-            self._saved = self._start or Checkpoint(stage, self._interpreter, translation.fields)
             marked = self._audited(machine, given, translation)
             return marked, None if stage.stopped or machine.is_spent else machine
         except system.Unavailable as error:
             system.warn_once(error)
         except Inexact as error:
-            self._explain(given, translation, *error.args)
+            fault = error.args
         except Mismatch as error:
             translation.drop()
             translation.is_wrong, translation.entry = True, None
@@ -63,6 +65,8 @@ class Attempt:
                 f"compiled code has not done what Python does ({error}). This is a bug in lovasz, "
                 "so please report it. The code is dropped, and the stage runs interpreted"
             )
+        if fault:
+            self._explain(given, translation, *fault)
         return None
 
     def go_on(self) -> np.ndarray:
@@ -97,6 +101,7 @@ class Attempt:
             self._refuse(given, translation)
         elif not translation.is_wrong:
             with self._ranks.together():
+                load_runtime()
                 translation.load()
         self._stage.seconds_compiling += time.perf_counter() - began
         return given, translation
@@ -115,7 +120,7 @@ class Attempt:
     def _audited(self, machine: Machine, given: Given, translation: Translation) -> np.ndarray:
         stage, state, ranks = self._stage, self._stage.state, self._ranks
         with ranks.together():
-            memory = Memory(translation, given, machine.threads)
+            memory = Memory(translation, given, machine.threads, load_runtime())
         try:
             audit = Audit(stage, memory)
             marked = machine.run(stage, self._interpreter, self._code(memory))
@@ -181,13 +186,15 @@ class Attempt:
         )
         if self._ranks.sum(wiring.own + wiring.ports) <= _LARGE:
             return
+        # A replay would make a change to a global, which the interpreter then made again.
         is_alone = stage.network.transport is None and stage.ending is None
+        saved = self._start or self._saved if is_alone and site.reason != REASONS[Shared] else None
         watched: list[int] = []
         # Another thread may come to a fault first.
-        while is_alone and self._saved and node not in watched and len(watched) < 4:
+        while saved and node not in watched and len(watched) < 4:
             watched.append(node)
-            self._saved.restore()
-            memory = Memory(translation, given, (machine := Machine(stage)).threads)
+            saved.restore()
+            memory = Memory(translation, given, (machine := Machine(stage)).threads, load_runtime())
             audit = Audit(stage, memory, watched)
             try:
                 machine.run(stage, self._interpreter, self._code(memory))

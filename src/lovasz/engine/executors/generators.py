@@ -43,9 +43,6 @@ class ProtocolInterpreter(Interpreter):
         self.nodes: dict[int, _Node] = {}
         self.generators: dict[int, Any] = {}
         self.outputs: list[Any] = [None] * wiring.own if sent is None else defaultdict(lambda: None)  # type: ignore[assignment]
-        if sent is None:
-            self.state.generators = self.generators
-            self.state.read_outputs = lambda: column_of(self.outputs)
         self.neighbors, self.first = wiring.neighbors.data, wiring.first
         self.is_alone, self.capacity = wiring.ranks.size == 1, stage.sizes.capacity
         self.is_in_order = sent is not None or (self.is_alone and wiring.has_ordered_ports)
@@ -55,6 +52,8 @@ class ProtocolInterpreter(Interpreter):
         self.abroad: list[tuple[int, int, int, Any]] = []
 
     def run(self, seconds: float) -> bool:
+        self.state.generators = self.generators
+        self.state.read_outputs = lambda: column_of(self.outputs)
         with uncollected():
             return super().run(seconds)
 

@@ -90,6 +90,7 @@ class Interpreter:
 
     def finish(self) -> np.ndarray:
         """Gives the marked nodes."""
+        del self.node  # The cycle through it would hold the network until a collection.
         return np.array(sorted(self.marked), np.int32)
 
     def _pending(self) -> tuple[np.ndarray, np.ndarray]:

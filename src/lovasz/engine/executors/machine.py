@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lovasz.engine.core import faults, rounds, sending, services, structs, workers
+from lovasz.engine.compiler.heaps import Heaps
+from lovasz.engine.core import faults, rounds, sending, structs, workers
 from lovasz.engine.core.broadcasts import PUSH_COST
 from lovasz.engine.core.lulls import FEW_RECORDS
 from lovasz.engine.core.structs import BOXES, NEVER, Buffer, Engine, Shard, Worker
@@ -19,6 +20,7 @@ from lovasz.engine.model.state import as_word
 from lovasz.engine.randomness import signed
 from lovasz.engine.settings import UNLIMITED
 from lovasz.engine.stage import Sizes, Stage
+from lovasz.errors import ProgramError
 from lovasz.runtime.native.system import free
 from lovasz.runtime.ranks import usable_cores
 from lovasz.runtime.threads import in_parallel, is_crowded
@@ -59,7 +61,7 @@ class Machine:
     def __init__(self, stage: Stage) -> None:
         began = time.perf_counter()
         with stage.network.wiring.ranks.together():
-            self._run_command, serve = load_core(rounds.run_command), load_core(services.serve)
+            self._run_command = load_core()
         stage.seconds_compiling += time.perf_counter() - began
         network = stage.network
         wiring, transport = network.wiring, network.transport
@@ -93,7 +95,6 @@ class Machine:
             shard_bits=shard_bits,
             worker_count=len(self._workers),
             waking_work=_WAKING_WORK,
-            services=serve.address,
             is_marked=self._is_marked,
             has_queued=np.zeros(wiring.own, np.uint8),
             flags=self._flags,
@@ -104,7 +105,7 @@ class Machine:
             log=self._log,
         )
         self._lay_out(wiring.max_degree)
-        self._widest = 0
+        self._heaps, self._widest = Heaps(len(self._workers), wiring.ranks.size), 0
         #: Whether timers were left behind in a stage that was not stopped.
         self.is_spent = False
         self._loaded: set[Program] = set()
@@ -217,15 +218,24 @@ class Machine:
         worker.command = command
         try:
             return self._run_command(ctypes.addressof(worker))
-        except MemoryError:
-            raise
-        except Exception:
-            if stage is None:
-                raise
-            stage.round = self._engine.round
-            if self._code.memory is not None:
-                error = self._code.memory.fault(index, worker.node)
-            raise _explain(stage, worker, error.with_traceback(None)) from None
+        except faults.Inexact:
+            assert stage is not None
+            stage.round, memory = self._engine.round, self._code.memory
+            error = memory.error(index, worker.node) if memory else self._error(stage, index)
+            raise _explain(stage, worker, error) from None
+
+    def _error(self, stage: Stage, index: int) -> Exception:
+        """Of a built-in program, which has no way back to the interpreter."""
+        cause, number = self._heaps.fault(index)
+        if cause in (MemoryError, sending.Oversent, sending.Overflowed):
+            return cause()
+        from lovasz.engine.compiler.translation import built_in
+
+        file, line, _ = list(built_in(stage.program).sites)[number]
+        place = stage._place(self._workers[index].node)
+        return ProgramError(
+            f"{place}: it has failed; interpreted, it says why ({file}, line {line})"
+        )
 
     def _set(self, struct: Any, **fields: Any) -> None:
         """Set fields, and keep alive the arrays that they now point at."""
@@ -266,8 +276,8 @@ class Machine:
 
     def _prepare(self, stage: Stage, starters: np.ndarray | None) -> None:
         engine, program, network, code = self._engine, stage.program, stage.network, self._code
-        for index, worker in enumerate(self._workers if code.memory else ()):
-            worker.context = code.memory.attach(index, ctypes.addressof(worker))
+        for index, worker in enumerate(self._workers):
+            (code.memory or self._heaps).attach(index, worker)
         if code.words > self._widest:
             self._widest = code.words
             self._set(engine, stored=np.empty(2 * engine.nodes * (self._widest - 1), np.int64))
@@ -287,9 +297,7 @@ class Machine:
         )
         engine.stored_words = 0 if narrow else engine.width - 1
         engine.has_one_kind = len(code.sizes.bits) == 1
-        # A user's program sees to it that a node with a queue stores nothing.
-        may_store = code.memory is not None or not code.queues
-        engine.stores = may_store and max(code.sizes.bits, default=0) <= engine.capacity
+        engine.stores = max(code.sizes.bits, default=0) <= engine.capacity
         engine.reads_in_place = narrow and code.reads_in_place
         engine.halted = code.halted
         # A stamp that comes round again costs only a look at a clock that has run out.
@@ -401,17 +409,14 @@ def _release(buffers: Any) -> None:
 
 def _explain(stage: Stage, worker: Any, error: Exception) -> Exception:
     node, port, value = worker.node, worker.fault_port, worker.fault_value
-    if isinstance(error, faults.Inexact | faults.OutOfMemory):
-        return error
     if isinstance(error, sending.Oversent):
-        return stage.oversent(node, port, value)
-    if isinstance(error, sending.Overflowed):
+        explained = stage.oversent(node, port, value)
+    elif isinstance(error, sending.Overflowed):
         sent = ctypes.c_int64.from_address(worker.fields + 8 * value).value
-        return stage.overflowed(node, port, worker.kind, value, sent)
-    if isinstance(error, sending.NoSuchPort):
-        degree = int(stage.network.wiring.degrees[node])
-        error = IndexError(faults.no_such_port(worker.argument, degree))
-    return stage.failed(node, error)
+        explained = stage.overflowed(node, port, worker.kind, value, sent)  # type: ignore[assignment]
+    else:
+        return error
+    return type(explained)(f"{explained}{error}")
 
 
 def _free(buffers: Any) -> None:

@@ -13,7 +13,15 @@ from lovasz.engine.model.lists import Lists, row_dtype
 from lovasz.engine.model.scalars import Scalar
 
 
-class ArrayView:
+class _Items:
+    def __eq__(self, other: object) -> bool:
+        """Like a list of its items."""
+        return list(self) == (list(other) if isinstance(other, _Items) else other)  # type: ignore[call-overload]
+
+    __slots__, __hash__ = (), None  # type: ignore[assignment]
+
+
+class ArrayView(_Items):
     """A `Table`, or a node's part of a `Ports` field. It has no negative indices."""
 
     __slots__ = ("_item", "_values")
@@ -42,7 +50,7 @@ class _Header(ctypes.Structure):
     _fields_ = (("address", ctypes.c_int64), ("size", ctypes.c_int32), ("capacity", ctypes.c_int32))
 
 
-class ListView:
+class ListView(_Items):
     """One node's list of values."""
 
     __slots__ = ("_ctype", "_header", "_lists", "_node", "_stride")

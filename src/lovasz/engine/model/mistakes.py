@@ -55,6 +55,10 @@ def _line(step: Any, code: types.CodeType) -> int:
     return (step.positions and step.positions.lineno) or code.co_firstlineno
 
 
+def _start(step: Any) -> Any:
+    return step.positions and (step.positions.lineno, step.positions.col_offset)
+
+
 def _returns_a_value(before: Any, step: Any) -> bool:
     """What a call returns may be None; the interpreter sees that."""
     if step.opname == "RETURN_CONST":
@@ -65,8 +69,15 @@ def _returns_a_value(before: Any, step: Any) -> bool:
 
 def _in_code(code: types.CodeType, function: Any) -> Iterator[Mistake]:
     cells = dict(zip(function.__code__.co_freevars, function.__closure__ or (), strict=True))
-    names, value = vars(builtins) | function.__globals__, None
-    for step in dis.get_instructions(code):
+    names = vars(builtins) | function.__globals__
+    value: Any = None
+    subroutines: dict[Any, str] = {}  # By where their names stand
+    for before, step in itertools.pairwise([None, *dis.get_instructions(code)]):
+        assert step is not None
+        is_dropped = step.opname == "POP_TOP" and before and before.opname.startswith("CALL")
+        if is_dropped and (called := subroutines.get(_start(before))):
+            text = f"this call of {called} does nothing; write `yield from {called}(...)`"
+            yield Mistake(code.co_filename, _line(before, code), text)
         place, name, owner, value = (code.co_filename, _line(step, code)), step.argval, value, None
         if step.opname == "LOAD_GLOBAL":
             value = names.get(name)
@@ -78,6 +89,8 @@ def _in_code(code: types.CodeType, function: Any) -> Iterator[Mistake]:
             yield Mistake(*place, f"it assigns {name}, which all nodes see; {_SHARED}")
         elif isinstance(name, types.CodeType):
             yield from _in_code(name, function)
+        if inspect.isgeneratorfunction(value) or isinstance(value, Protocol):
+            subroutines[_start(step)] = name
         if value is not None:
             yield from _of_global(place, name, value)
 
@@ -91,7 +104,7 @@ def _of_global(place: tuple[str, int], name: str, value: Any) -> Iterator[Mistak
         text = f"it reads the graph from the global {name}, but a node knows only its own ports"
         yield Mistake(*place, text)
     elif isinstance(value, list | dict | set | frozenset | tuple | np.ndarray):
-        text = "a global here has an entry for each node, but a node knows only its own"
+        text = f"the global {name} has an entry for each node, but a node knows only its own"
         yield Mistake(*place, text, len(value) if getattr(value, "ndim", 1) else -1)
 
 

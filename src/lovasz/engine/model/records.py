@@ -99,7 +99,10 @@ def upto(most: Formula) -> Any:
 
 
 def _reader(index: int) -> property:
-    return property(lambda value: value._values[index])
+    def refuse(value: Any, _: Any) -> None:
+        raise AttributeError(f"a {type(value).__name__} cannot be changed; make a new one")
+
+    return property(lambda value: value._values[index], refuse)
 
 
 @dataclass_transform(field_specifiers=(bits, below, upto))
@@ -147,6 +150,13 @@ class Value(metaclass=Declared):
         if len(values) > len(cls._fields) or set(named) - set(rest) or set(rest) - set(known):
             raise TypeError(f"{cls.__name__} takes the fields ({', '.join(cls._fields)})")
         return (*values, *(known[name] for name in rest))
+
+    def __eq__(self, other: object) -> bool:
+        """As in a dataclass. A message's port does not count."""
+        return self._values == other._values if type(other) is type(self) else NotImplemented  # type: ignore[attr-defined]
+
+    def __hash__(self) -> int:
+        return hash(self._values)
 
     def __repr__(self) -> str:
         fields = zip(type(self)._fields, self._values, strict=True)

@@ -13,6 +13,7 @@ from lovasz.graphs import Graph
 from lovasz.results.columns import as_list, unsigned_ids
 from lovasz.results.shapes import Outputs
 from lovasz.runtime.native import Array, kernel
+from lovasz.runtime.objects import uncollected
 from lovasz.runtime.rows import Rows
 
 checks_parts = True
@@ -41,11 +42,13 @@ def _check_stated(claim: Claim) -> None:
     shape = Outputs().under(claim.parameters)
     if shape.form is None:
         return
-    named = [shape.neighbors(item) for item in as_list(claim.answer)]
+    with uncollected():
+        named = [shape.neighbors(item) for item in as_list(claim.answer)]
     tails = graph.first + np.repeat(np.arange(len(named)), [len(heads) for heads in named])
     heads = np.array([head for heads in named for head in heads], np.int64)
-    edges = graph.tails().astype(np.int64) << 32 | graph.neighbors
-    wrong = first_true(~np.isin(tails << 32 | heads, edges))
+    edges = np.append(np.sort(graph.tails().astype(np.int64) << 32 | graph.neighbors), -1)
+    stated = tails << 32 | heads
+    wrong = first_true((edges[np.searchsorted(edges[:-1], stated)] != stated) | (heads < 0))
     if fault := first_fault(graph, int(tails[wrong]) - graph.first if wrong >= 0 else -1):
         raise CheckFailed(f"the output of {node_name(graph, fault[0])} names no neighbor of it")
 

@@ -99,7 +99,8 @@ def as_column(outputs: Any, form: str | None) -> Any:
         return outputs
     items = outputs.tolist()
     if form in ("set", "keys"):
-        items = [i if i is None else sorted(i.items() if form == "keys" else i) for i in items]
+        with uncollected():
+            items = [i if i is None else sorted(i.items() if form == "keys" else i) for i in items]
     return Values(items)
 
 

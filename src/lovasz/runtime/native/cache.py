@@ -64,7 +64,8 @@ class Entry:
     def __init__(self, compiled: Compiled) -> None:
         binding, linker = llvm(), _linker()
         for name in compiled.needs.split():
-            if not binding.address_of_symbol(name):  # LLVM would end the process.
+            # LLVM would end the process. An entry may call those that were loaded before.
+            if not binding.address_of_symbol(name) and not linker.get_function_address(name):
                 raise OSError(f"there is no function {name}")
         if compiled.symbol not in _addresses:
             linker.add_object_file(binding.ObjectFileRef.from_data(compiled.code))
@@ -176,13 +177,6 @@ def drop(name: str, depends_on: Any) -> None:
 def new_symbol() -> str:
     """All entries of a process are loaded side by side."""
     return f"entry_{os.urandom(12).hex()}"
-
-
-def export(names: list[str]) -> None:
-    """Let later entries call these functions of the loaded ones."""
-    with lock:
-        for name in names:
-            llvm().add_symbol(name, _linker().get_function_address(name))
 
 
 @functools.cache

@@ -1,15 +1,14 @@
 """From a Python function to an object file, through Numba. Imported on a cache miss only."""
 
-import contextlib
 import inspect
 import warnings
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numba
 import numpy as np
-from numba.core import cgutils, compiler, config, typed_passes, types, untyped_passes
+from numba.core import cgutils, compiler, typed_passes, types, untyped_passes
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic, overload, overload_method
 from numba.np.arrayobj import populate_array
@@ -19,7 +18,6 @@ from lovasz.runtime.native.cache import Compiled, new_symbol
 from lovasz.runtime.native.fingerprint import helpers
 from lovasz.runtime.objects import uncollected
 
-_WITHOUT_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _NUMBERS = types.Number, types.Boolean
 _registered: weakref.WeakSet[Any] = weakref.WeakSet()
 _signatures: dict[Any, Any] = {}
@@ -61,21 +59,21 @@ class _Pipeline(compiler.CompilerBase):
         return [manager]
 
 
-def build(
-    function: Any, argument: Any, *, checked: bool = False, long_loops: bool = False
-) -> Compiled:
+_OPTIONS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "boundscheck": False}
+_OPTIONS |= {"forceinline": True, "pipeline_class": _Pipeline}  # type: ignore[dict-item]
+
+
+def build(function: Any, argument: Any, *, long_loops: bool = False) -> Compiled:
     """Compile a function of one pointer, with the plain functions that it calls.
 
-    `checked` code tests array bounds and division by zero, as users' code must. Without
-    `long_loops`, loops are taken to run over a few ports, where vectorizing only costs time.
+    Without `long_loops`, loops are taken to run over a few ports, where vectorizing costs time.
     """
-    options = helper_options(checked)
     for helper in helpers(function)[1:]:
         if helper not in _registered:
             _registered.add(helper)
-            _register(helper, options)
-    dispatcher = numba.njit(**options)(function)
-    with warnings.catch_warnings(), _library_checked(checked), uncollected(), linking.postponed():
+            _register(helper)
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    with warnings.catch_warnings(), global_compiler_lock, uncollected(), linking.postponed():
         warnings.simplefilter("ignore", numba.NumbaWarning)
         dispatcher.compile(types.int64(pointers.PointerType(argument)))
         (result,) = dispatcher.overloads.values()
@@ -89,14 +87,6 @@ def build(
         is_numbas = any("numba" in name or "nrt" in name.lower() for name in needed)
         runtime = numba.__version__ if is_numbas else ""
         return Compiled(symbol, runtime, " ".join(needed), linking.emit(module))
-
-
-def helper_options(checked: bool) -> dict[str, Any]:
-    return _WITHOUT_WRAPPERS | {
-        "boundscheck": checked,
-        "forceinline": True,
-        "pipeline_class": _Pipeline,
-    }
 
 
 def build_kernel(function: Any, kinds: tuple[str, ...]) -> Compiled:
@@ -120,22 +110,9 @@ def build_kernel(function: Any, kinds: tuple[str, ...]) -> Compiled:
     return build(entry, memory.Words, long_loops=True)
 
 
-@contextlib.contextmanager
-def _library_checked(checked: bool) -> Iterator[None]:
-    """Numba's versions of NumPy's functions test bounds by a global switch, not by the caller's."""
-    with global_compiler_lock:
-        config.reload_config()
-        before = config.BOUNDSCHECK
-        config.BOUNDSCHECK = 1 if checked else before
-        try:
-            yield
-        finally:
-            config.BOUNDSCHECK = before
-
-
-def _register(helper: Callable[..., Any], options: dict[str, Any]) -> None:
+def _register(helper: Callable[..., Any]) -> None:
     # One compilation serves all constants: literal arguments are typed as plain integers.
-    @overload(helper, jit_options=options, strict=False, prefer_literal=False)
+    @overload(helper, jit_options=_OPTIONS, strict=False, prefer_literal=False)
     def implementation(*args: Any, **kwargs: Any) -> Any:
         return helper
 

@@ -191,13 +191,6 @@ def _atomic(name: str) -> Any:
     )
 
 
-@generate(memory.multiply_high, types.int64)
-def _multiply_high(context: Any, builder: Any, left: Any, right: Any) -> Any:
-    wide = ir.IntType(128)
-    product = builder.mul(builder.zext(left, wide), builder.zext(right, wide))
-    return builder.trunc(builder.lshr(product, wide(64)), WORD)
-
-
 generate(memory.atomic_add, types.int64)(_atomic("add"))
 generate(memory.atomic_and, types.int64)(_atomic("and"))
 generate(memory.words_at, PointerType(memory.Words))(lambda _, b, a: b.inttoptr(a, ADDRESS))

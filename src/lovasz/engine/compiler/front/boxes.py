@@ -4,6 +4,7 @@ import collections
 import contextlib
 import enum
 import functools
+import types
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +12,6 @@ import numpy as np
 
 from lovasz.engine.compiler import ir
 from lovasz.engine.compiler.front.builder import Builder, Dead
-from lovasz.engine.compiler.front.table import METHODS
 from lovasz.engine.compiler.front.values import (
     BOOLS,
     CONFLICT,
@@ -40,6 +40,7 @@ from lovasz.engine.compiler.front.values import (
 from lovasz.engine.compiler.ir import BIT, INT, OBJECT, Operand, Register
 from lovasz.engine.compiler.runtime import heap, layout, sequences
 from lovasz.engine.compiler.runtime.layout import KIND, SHIFT
+from lovasz.engine.compiler.table import METHODS
 from lovasz.engine.model.records import Message
 
 TOO_LARGE = "an integer of over 63 bits"
@@ -48,6 +49,10 @@ _KINDS: dict[Any, int] = {
     **{np.generic: layout.WIDE, tuple: layout.TUPLE, list: layout.LIST, Message: layout.MESSAGE},
     **{collections.deque: layout.DEQUE, set: layout.SET, frozenset: layout.FROZENSET},
     dict: layout.DICT,
+}
+_ADVICE = {
+    types.GeneratorType: "run a subroutine with `yield from`, or make a list",
+    types.FunctionType: "choose among functions with `if` or `match`",
 }
 #: The runtime would not call these if a class had its own.
 _SPECIAL = "eq ne lt le gt ge hash bool len iter getitem contains new init".split()  # noqa: SIM905
@@ -83,6 +88,8 @@ def unusable(value: Value, doing: str) -> Refusal:
     if value == CONFLICT:
         return Refusal("this may be one of several generators; make lists of them")
     cls = getattr(value.cls, "stands_for", value.cls)  # type: ignore[union-attr]
+    if cls in _ADVICE:
+        doing = f"{doing.partition(';')[0]}; {_ADVICE[cls]}"
     return Refusal(doing.format(f"a value of the type {cls.__name__}"))
 
 

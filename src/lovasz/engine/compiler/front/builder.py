@@ -87,6 +87,13 @@ class Builder:
         self.case: Any = None
         #: The user's `yield` that was reached last.
         self.last_yield: Any = None
+        #: The names of the functions that are called and not inlined, and whether this is one.
+        self.outlines: dict[Any, str] = {}
+        self.is_outline = False
+
+    @property
+    def is_checked(self) -> bool:
+        return self.facts.is_checked and not self.frame.is_trusted
 
     def call(self, function: Any, /, *arguments: Any, **named: Any) -> Value:
         """Each of these is a value, or else a Python object that is taken as a constant."""

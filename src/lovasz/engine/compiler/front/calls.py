@@ -15,8 +15,8 @@ from lovasz.engine.compiler.front.builder import Builder, Frame
 from lovasz.engine.compiler.front.constants import lift
 from lovasz.engine.compiler.front.functions import Closure, Generator, Rest, unpacked
 from lovasz.engine.compiler.front.members import Method, call_method, word_of
+from lovasz.engine.compiler.front.outlines import call_outlined
 from lovasz.engine.compiler.front.statements import block, leave
-from lovasz.engine.compiler.front.table import ADVICE, MEANINGS, METHODS, Intrinsic, View
 from lovasz.engine.compiler.front.values import (
     NONE,
     REFUSED,
@@ -30,6 +30,7 @@ from lovasz.engine.compiler.front.values import (
 from lovasz.engine.compiler.ir import BIT, FLOAT, INT, Operand
 from lovasz.engine.compiler.runtime.layout import Item, Taken, Word, symbol_of
 from lovasz.engine.compiler.source import definition_of, own_definition, scope_of
+from lovasz.engine.compiler.table import ADVICE, MEANINGS, METHODS, Intrinsic, View
 from lovasz.engine.model.mistakes import is_from_a_library
 from lovasz.engine.model.protocols import Protocol
 from lovasz.engine.model.records import Declared, Message
@@ -93,6 +94,8 @@ class Translator(Builder):
             isinstance(function, types.MethodDescriptorType | types.WrapperDescriptorType)
             and arguments
         ):
+            if getattr(arguments[0], "cls", None) is Rest:
+                arguments.insert(0, call_method(self, arguments[0].parts[0], "pop", 0))
             self.require(
                 operations.truth(self, self.call(isinstance, arguments[0], function.__objclass__))
             )
@@ -112,7 +115,9 @@ class Translator(Builder):
             try:
                 inspect.signature(function.emit).bind(self, *arguments, **named)
             except TypeError:
-                raise Refusal("this call does not compile with these arguments") from None
+                raise Refusal(
+                    "this call does not compile with these arguments; leave some out"
+                ) from None
         return function.emit(self, *arguments, **named) or NONE
 
     def _construct(self, cls: Any, arguments: list[Any], named: Any) -> Value:
@@ -128,7 +133,7 @@ class Translator(Builder):
         names = list(cls._fields)
         defaults = getattr(cls, "_defaults" if isinstance(cls, Declared) else "_field_defaults")
         defaults = {name: lift(self, value) for name, value in defaults.items()}
-        bound = self._bind(names, [], None, defaults, arguments, named)
+        bound = self._bind(names, [], None, defaults, arguments, named, True)
         if not isinstance(cls, Declared):
             return Group(cls, tuple(bound[name] for name in names))
         plain = {"bool": bool, "float64": float}
@@ -167,7 +172,9 @@ class Translator(Builder):
         defaults: dict[str, Value],
         arguments: list[Any],
         named: dict[str, Value],
+        is_whole: bool,
     ) -> dict[str, Value]:
+        """Unless the signature `is_whole`, Python's own may take more than the prelude's."""
         more = None
         if arguments and getattr(arguments[-1], "cls", None) is Rest:
             *arguments, (more,) = *arguments[:-1], arguments[-1].parts
@@ -188,8 +195,8 @@ class Translator(Builder):
         names = {*positional, *keywords}
         is_right = named.keys() <= names - bound.keys() and names <= {*bound, *named, *defaults}
         if not is_right or (left and rest is None):
-            if self.frame.is_users and self._is_prelude:
-                raise Refusal("this call does not compile with these arguments")
+            if not is_whole:
+                raise Refusal("this call does not compile with these arguments; leave some out")
             self.fault()
         if rest is not None:
             bound[rest] = Group(tuple, (*left,))
@@ -199,34 +206,35 @@ class Translator(Builder):
 
     def _enter(self, callee: Group, arguments: list[Any], named: dict[str, Value]) -> Value:
         closure, given = callee.detail, callee.detail.tree.args
-        if given.kwarg and (closure.is_users or closure.tree.name.startswith("_")):
+        if given.kwarg:
             raise Refusal("`**` among a function's parameters does not compile; name them")
         positional, keywords = (
             [a.arg for a in each] for each in (given.posonlyargs + given.args, given.kwonlyargs)
         )
         defaults = dict(zip(closure.names[: closure.defaults], callee.parts, strict=False))
-        self._is_prelude = not closure.is_users
         rest = given.vararg and given.vararg.arg
-        bound = self._bind(positional, keywords, rest, defaults, arguments, named)
+        bound = self._bind(positional, keywords, rest, defaults, arguments, named, closure.is_users)
         if scope_of(closure.tree).is_generator:
             return Const(Generator(callee, bound, self.iteration, self._resume))
-        return self._inline(callee, bound, None)
+        is_seldom = closure.is_users and not closure.parent and hasattr(closure.function, "seldom")
+        if is_seldom or (closure.is_users and self.facts.get(("recurs", closure.tree))):
+            return call_outlined(self, callee, bound)
+        return self.inline(callee, bound, None)
 
     def _resume(self, generator: Generator, on_yield: Callable[[Value], Value]) -> Value:
-        return self._inline(generator.callee, generator.arguments, on_yield)
+        return self.inline(generator.callee, generator.arguments, on_yield)
 
-    def _inline(self, callee: Group, bound: dict[str, Value], on_yield: Any) -> Value:
-        closure, caller, depth, paths = (
-            callee.detail,
-            self.frame,
-            len(self.frames),
-            self.facts.paths,
-        )
+    def inline(self, callee: Group, bound: dict[str, Value], on_yield: Any) -> Value:
+        closure, caller, paths = callee.detail, self.frame, self.facts.paths
+        depth = len(self.frames)
         tree, parent, nested, outer = closure.tree, None, 0, caller
         while outer and closure.is_users:
             nested, outer = nested + (outer.tree is tree), outer.caller  # type: ignore[assignment]
-        if nested >= _MOST_NESTED:
-            raise Refusal("a function that calls itself does not compile; write a loop")
+        if nested >= _MOST_NESTED and on_yield:
+            raise Refusal("a generator that calls itself does not compile; write a loop")
+        if nested >= _MOST_NESTED:  # The next pass knows better.
+            self.facts.set(("recurs", tree))
+            self.fault()
         if closure.parent:
             parent = self.frames[min(closure.parent[0], depth - 1)]
             if parent.path != closure.parent[1]:
@@ -312,6 +320,6 @@ def _unknown(function: Any) -> Refusal:
         in f"{getattr(function, '__module__', '')} {type(getattr(function, '__self__', 0))}"
     ):
         advice = "use node.random(k), node.uniform() or node.choice(items)"
-    elif isinstance(function, type):
+    elif isinstance(function, type) and function.__module__ != "itertools":
         advice = "use a named tuple, a list or a dict"
     return Refusal(f"`{name}` does not compile; {ADVICE.get(name, advice)}")

@@ -9,7 +9,6 @@ import numpy as np
 
 from lovasz.engine.compiler.front.boxes import require_plain
 from lovasz.engine.compiler.front.builder import Builder
-from lovasz.engine.compiler.front.table import METHODS
 from lovasz.engine.compiler.front.values import (
     NUMBERS,
     Boxed,
@@ -25,11 +24,12 @@ from lovasz.engine.compiler.front.values import (
 )
 from lovasz.engine.compiler.ir import INT, Register
 from lovasz.engine.compiler.runtime.layout import DEEPEST, Context, field_index
+from lovasz.engine.compiler.table import METHODS
 from lovasz.engine.model.records import Declared, Message
 
 MUTABLE = (list, set, dict, collections.deque, collections.Counter)
 _VALUES = frozenset((Const, Scalar, Boxed, Group, Union))
-#: A longer tuple goes on the heap.
+#: A longer tuple of a user's goes on the heap.
 _UNBOXED = 12
 
 
@@ -88,7 +88,9 @@ def lift(t: Builder, value: Any, name: str = "a constant") -> Value:
         return value
     if cls is range:
         return t.call(range, value.start, value.stop, value.step)
-    if (cls is tuple and len(value) <= _UNBOXED) or _is_named_tuple(cls):
+    if (cls is tuple and (len(value) <= _UNBOXED or not t.facts.is_checked)) or _is_named_tuple(
+        cls
+    ):
         return Group(cls, tuple(lift(t, part, name) for part in value))
     if isinstance(cls, Declared):
         return Group(
@@ -100,6 +102,8 @@ def lift(t: Builder, value: Any, name: str = "a constant") -> Value:
         )
         address = Scalar(int, setting(t, id(value), lambda _: value.ctypes.data))
         return METHODS[np.ndarray]._shared.emit(t, value, address)
+    if cls is collections.defaultdict:
+        raise Refusal(f"{name} is a defaultdict, which a lookup changes; make it a plain dict")
     if cls not in (*MUTABLE, tuple, frozenset):
         return Const(value)
 

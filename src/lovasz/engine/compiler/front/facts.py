@@ -20,6 +20,8 @@ class Facts:
     def __init__(self, given: Any) -> None:
         #: What the stage gives the program; see `translation.Given`. Each getter takes it.
         self.given = given
+        #: A built-in program is trusted to keep its integers within a word.
+        self.is_checked = given is not None and not given.program.is_built_in
         #: Shapes, classes and flags that only grow, and the names of those read in this pass.
         self._known: dict[Any, Any] = {}
         self._read: set[Any] = set()
@@ -54,7 +56,7 @@ class Facts:
     def add_classes(self, name: str, classes: tuple[type, ...]) -> None:
         self.set(name, ordered(self._known.get(name, ()) + classes))
 
-    def add_shape(self, name: str, shape: Value) -> None:
+    def add_shape(self, name: Any, shape: Value) -> None:
         self.set(name, join(self._known.get(name, shape), shape))
 
     def guarded(self, key: Any, getter: Getter) -> Any:

@@ -1,8 +1,9 @@
 """Functions and generators as values, and loops over any value."""
 
 import dataclasses
+import types
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, ClassVar
 
 from lovasz.engine.compiler.front.boxes import cases, operand_of
 from lovasz.engine.compiler.front.builder import Builder, Frame
@@ -29,7 +30,8 @@ Body = Callable[[Value], Value | None]
 _MOST_UNROLLED = 4
 
 
-class Closure(NamedTuple):
+@dataclasses.dataclass(frozen=True)
+class Closure:
     """The class and the detail of a group whose parts are the values of `names`."""
 
     tree: Definition
@@ -41,6 +43,7 @@ class Closure(NamedTuple):
     defaults: int
     is_users: bool
     is_trusted: bool
+    stands_for: ClassVar[type] = types.FunctionType
 
 
 class Rest:
@@ -56,12 +59,15 @@ class Generator(Transient):
     iteration: object
     run: Callable[["Generator", Callable[[Value], Value]], Value]
     is_used: bool = False
+    stands_for: ClassVar[type] = types.GeneratorType
 
 
 def sealed(t: Builder, value: Value, frame: Frame, depth: int = 0) -> Value:
     """A value that outlives a frame. Its functions take along the variables that they read."""
     if depth > 20:
-        raise Refusal("a function that calls itself does not compile; write a loop")
+        raise Refusal(
+            "a function that calls itself cannot be returned; call it where it is defined"
+        )
     if isinstance(value, Union):
         return Union(tuple((n, sealed(t, o, frame, depth)) for n, o in value.options), value.tag)
     if isinstance(value, Const) and isinstance(made := value.value, Generator):
@@ -72,11 +78,11 @@ def sealed(t: Builder, value: Value, frame: Frame, depth: int = 0) -> Value:
     parts, closure = value.parts, value.detail
     if value.cls is Closure and closure.parent == (frame.depth, frame.path):
         names = [n for n in scope_of(closure.tree).free if n in frame.names - {*closure.names}]
-        if names and scope_of(frame.tree).assigns_outside:
+        if scope_of(frame.tree).assigned_outside.intersection(names):
             raise Refusal("a function with `nonlocal` cannot be returned; keep its state in a list")
         parts += tuple(t.variables.get((frame.depth, name), UNDEFINED) for name in names)
         parent = frame.parent and (frame.parent.depth, frame.parent.path)
-        closure = closure._replace(parent=parent, names=(*closure.names, *names))
+        closure = dataclasses.replace(closure, parent=parent, names=(*closure.names, *names))
     return Group(value.cls, tuple(sealed(t, part, frame, depth + 1) for part in parts), closure)
 
 

@@ -14,7 +14,6 @@ from lovasz.engine.compiler.front.expressions import Absent, is_instance
 from lovasz.engine.compiler.front.functions import Generator
 from lovasz.engine.compiler.front.members import attribute, real_class, word_of
 from lovasz.engine.compiler.front.operations import as_bool
-from lovasz.engine.compiler.front.table import MEANINGS, Intrinsic, emits, intrinsic, methods_of
 from lovasz.engine.compiler.front.values import (
     BOOLS,
     FLOATS,
@@ -31,6 +30,7 @@ from lovasz.engine.compiler.front.values import (
 )
 from lovasz.engine.compiler.ir import BIT, FLOAT, INT
 from lovasz.engine.compiler.runtime import arithmetic, layout
+from lovasz.engine.compiler.table import MEANINGS, Intrinsic, emits, intrinsic, methods_of
 from lovasz.runtime.native import memory, system
 from lovasz.runtime.native.memory import Bytes, Pointer, Struct, Words
 
@@ -213,10 +213,12 @@ def is_generator(t: Builder, value: Value) -> Value:
 
 
 @intrinsic
-def finite(t: Builder, value: Scalar) -> Value:
-    """Python raises an error for most results that are not."""
-    numbers.require_finite(t, value.operand)
-    return value
+def of_math(t: Builder, name: Const, *arguments: Value) -> Value:
+    """A function of the C library, with the tests that `math` makes."""
+    floats = [operand_of(t, converted.emit(t, Const(float), each)) for each in arguments]
+    result = numbers.function_of_floats(t, name.value, *floats)
+    numbers.require_finite(t, result, *floats)
+    return Scalar(float, result)
 
 
 @intrinsic
@@ -237,7 +239,7 @@ def converted(t: Builder, cls: Const, value: Value) -> Value:
         if cls.value in BOOLS:
             return Scalar(cls.value, operations.truth(t, number))
         if number.cls in FLOATS:
-            if not t.frame.is_trusted and not t.frame.caller.is_trusted:  # type: ignore[union-attr]
+            if t.is_checked:
                 is_small = t.op("fcmp olt", operand, 2.0**63)
                 t.require(
                     t.op("and", is_small, t.op("fcmp oge", operand, -(2.0**63))),

@@ -11,7 +11,6 @@ import numpy as np
 from lovasz.engine.compiler.front.boxes import cases, defined, operand_of, own_method, unusable
 from lovasz.engine.compiler.front.builder import Builder
 from lovasz.engine.compiler.front.constants import lift
-from lovasz.engine.compiler.front.table import METHODS, Intrinsic, View
 from lovasz.engine.compiler.front.values import (
     NONE,
     Boxed,
@@ -28,6 +27,7 @@ from lovasz.engine.compiler.front.values import (
 )
 from lovasz.engine.compiler.runtime import sequences
 from lovasz.engine.compiler.runtime.layout import Context, field_index, struct_fields
+from lovasz.engine.compiler.table import METHODS, Intrinsic, View
 from lovasz.engine.core.structs import Engine, Worker
 from lovasz.engine.model.records import Declared, Message
 from lovasz.runtime.native.memory import Struct
@@ -64,7 +64,8 @@ def member(t: Builder, cls: Any, name: str) -> Any:
 
 @functools.lru_cache(8192)
 def _given_member(cls: Any, name: str) -> Any:
-    holder = cls if issubclass(cls, View) else next(METHODS[b] for b in cls.__mro__ if b in METHODS)
+    bases = (enum.Enum,) if issubclass(cls, enum.Enum) and issubclass(cls, str) else cls.__mro__
+    holder = cls if issubclass(cls, View) else next(METHODS[b] for b in bases if b in METHODS)
     return next((vars(base)[name] for base in holder.__mro__[:-1] if name in vars(base)), MISSING)
 
 
@@ -75,7 +76,8 @@ def _is_function(found: Any) -> bool:
 def attribute(t: Builder, value: Value, name: str) -> Value:
     # What a protocol has assigned to its node hides the node's methods.
     if (0, name) in t.variables and hasattr(getattr(value, "cls", None), "has_variables"):
-        return defined(t, t.variables[0, name], None)
+        is_own = member(t, value.cls, name) is MISSING  # type: ignore[union-attr]
+        return defined(t, t.variables[0, name], AttributeError if is_own else None)
     if isinstance(value, Boxed) and not any(name in fields_in(cls) for cls in value.classes):
         found = [each for cls in value.classes if (each := member(t, cls, name)) is not MISSING]
         if found and all(map(_is_function, found)):
@@ -115,7 +117,7 @@ def lacking(t: Builder, value: Any, name: str, error: type | None) -> Refusal:
     if hasattr(cls, name) or not (is_data(value) or issubclass(value.cls, View)):
         what = "this operation on" if name.startswith("__") else f"`{name}` of"
         return unusable(value, f"{what} {{}} does not compile; use lists, sets, dicts and numbers")
-    t.fault(None if cls is object else error)
+    t.fault(None if cls is object and not hasattr(value.cls, "has_variables") else error)
 
 
 def _of_member(t: Builder, value: Scalar, members: list[Any], name: str) -> Value:
@@ -155,6 +157,8 @@ def set_attribute(t: Builder, target: Value, name: str, value: Value) -> None:
         elif isinstance(found, property) and found.fset:
             t.call(found.fset, owner, value)
         elif hasattr(owner.cls, "has_variables") and not isinstance(found, property):
+            if t.is_outline:
+                raise Refusal("a function that calls itself cannot set this; use a list or a dict")
             t.variables[0, name] = value
         elif isinstance(owner, Const) and not is_data(owner):
             raise unusable(owner, "{} is shared by all nodes, and cannot change; use a variable")

@@ -3,6 +3,7 @@
 Whatever a word cannot hold is a fault. Trusted code has none of these tests.
 """
 
+import math
 import operator
 import warnings
 from typing import Any
@@ -11,7 +12,6 @@ import numpy as np
 
 from lovasz.engine.compiler.front.boxes import TOO_LARGE, operand_of
 from lovasz.engine.compiler.front.builder import Builder
-from lovasz.engine.compiler.front.table import METHODS
 from lovasz.engine.compiler.front.values import (
     BOOLS,
     FLOATS,
@@ -24,6 +24,7 @@ from lovasz.engine.compiler.front.values import (
 )
 from lovasz.engine.compiler.ir import FLOAT, INT, Operand, Register
 from lovasz.engine.compiler.runtime import arithmetic, comparing
+from lovasz.engine.compiler.table import METHODS
 
 _OF_INTEGERS = {"eq": "eq", "ne": "ne", "lt": "slt", "le": "sle", "gt": "sgt", "ge": "sge"}
 _OF_FLOATS = {"eq": "oeq", "ne": "une", "lt": "olt", "le": "ole", "gt": "ogt", "ge": "oge"}
@@ -49,9 +50,17 @@ def function_of_floats(t: Builder, name: str, *operands: Operand) -> Register:
     return t.emit("pure", FLOAT, *operands, detail=name)
 
 
-def require_finite(t: Builder, operand: Operand) -> None:
-    size = function_of_floats(t, "llvm.fabs.f64", operand)
-    t.require(t.op("fcmp olt", size, float("inf")), reason="a result that is no finite number")
+def require_finite(t: Builder, result: Operand, *arguments: Operand) -> None:
+    """Python lets an infinity or a NaN through only where it has come in."""
+
+    def is_finite(operand: Operand) -> Operand:
+        return t.op("fcmp olt", function_of_floats(t, "llvm.fabs.f64", operand), math.inf)
+
+    is_fine = is_finite(result)
+    for each in arguments:
+        is_passed_on = t.op("and", t.negated(is_finite(each)), t.op("fcmp ord", result, 0.0))
+        is_fine = t.op("or", is_fine, t.op("or", is_passed_on, t.op("fcmp uno", each, 0.0)))
+    t.require(is_fine, reason="a result that is no finite number")
 
 
 def require_within(t: Builder, operand: Operand, low: int, high: int, reason: str = "") -> None:
@@ -130,7 +139,11 @@ def binary(t: Builder, name: str, one: Any, other: Any) -> Value:
     if cls in FLOATS:
         # Dividing by a power of two rounds no more than the conversion has.
         is_exact = isinstance(other, Const) and other.cls is int and other.value.bit_count() == 1
-        for each in () if is_exact or one.cls in FLOATS or other.cls in FLOATS else (one, other):
+        for each in (
+            ()
+            if is_exact or not t.is_checked or one.cls in FLOATS or other.cls in FLOATS
+            else (one, other)
+        ):
             require_within(t, operand_of(t, each), -_EXACT, _EXACT, "a quotient of huge integers")
         return Scalar(cls, _of_floats(t, name, as_float(t, one), as_float(t, other), by_zero))
     left, right = operand_of(t, one), operand_of(t, other)
@@ -171,7 +184,7 @@ def _power(t: Builder, base: Operand, exponent: Operand) -> Operand:
 def _of_floats(t: Builder, name: str, one: Operand, other: Operand, by_zero: Any) -> Operand:
     if name == "pow":
         result = function_of_floats(t, "pow", one, other)
-        require_finite(t, result)
+        require_finite(t, result, one, other)
         return result
     if name in ("add", "sub", "mul"):
         return t.op(f"f{name}", one, other)
@@ -183,8 +196,8 @@ def _of_floats(t: Builder, name: str, one: Operand, other: Operand, by_zero: Any
 
 
 def _checked(t: Builder, op: str, one: Operand, other: Operand) -> Register:
-    result = t.emit(op, INT, one, other, site=None if t.frame.is_trusted else t.site(TOO_LARGE))
-    if t.frame.is_trusted:
+    result = t.emit(op, INT, one, other, site=t.site(TOO_LARGE) if t.is_checked else None)
+    if t.frame.is_trusted:  # It may wrap around on purpose.
         return result
     if op == "sub" and not isinstance(other, Register) and least(one) > 0:
         result.least = int(least(one) - other)
@@ -194,7 +207,7 @@ def _checked(t: Builder, op: str, one: Operand, other: Operand) -> Register:
 
 
 def _of_integers(t: Builder, name: str, one: Operand, other: Operand, by_zero: Any) -> Operand:
-    is_checked = not t.frame.is_trusted
+    is_checked = t.is_checked
     if name in ("add", "sub", "mul"):
         return _checked(t, name, one, other)
     if name in ("lshift", "rshift"):
@@ -204,7 +217,7 @@ def _of_integers(t: Builder, name: str, one: Operand, other: Operand, by_zero: A
             if is_checked:
                 require_within(t, other, 0, 63, TOO_LARGE)
             return _checked(t, "shl", one, other)
-        if isinstance(other, Register) and is_checked:
+        if isinstance(other, Register) and not t.frame.is_trusted:
             other = t.select(t.op("icmp slt", other, 63), other, 63)
         return t.op("ashr", one, other if isinstance(other, Register) else min(other, 63))
     if name == "and" and least(one) >= 0 > least(other):  # `analysis.py` expects the mask second.
@@ -215,7 +228,7 @@ def _of_integers(t: Builder, name: str, one: Operand, other: Operand, by_zero: A
         places = int(other).bit_length() - 1
         result = t.op("ashr", one, places) if name == "floordiv" else t.op("and", one, other - 1)
     else:
-        if is_checked and least(other) < 1:
+        if not t.frame.is_trusted and least(other) < 1:
             t.require(t.op("icmp ne", other, 0), by_zero)
         if is_checked and least(other) < 0:
             is_fine = t.op("or", t.op("icmp ne", one, -1 << 63), t.op("icmp ne", other, -1))

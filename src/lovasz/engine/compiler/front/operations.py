@@ -21,7 +21,6 @@ from lovasz.engine.compiler.front.boxes import (
 from lovasz.engine.compiler.front.builder import Builder
 from lovasz.engine.compiler.front.constants import MUTABLE, lift
 from lovasz.engine.compiler.front.members import MISSING, call_method, lacking, member, word_of
-from lovasz.engine.compiler.front.table import View, emits
 from lovasz.engine.compiler.front.values import (
     CONFLICT,
     FALSE,
@@ -46,6 +45,7 @@ from lovasz.engine.compiler.front.values import (
 )
 from lovasz.engine.compiler.ir import BIT, Operand, Register
 from lovasz.engine.compiler.runtime import comparing, layout
+from lovasz.engine.compiler.table import View, emits
 from lovasz.engine.model.records import Declared
 from lovasz.runtime.native.memory import Pointer
 
@@ -220,6 +220,9 @@ def compare(t: Builder, name: str, one: Any, other: Any) -> Value:
             return numbers.compare(t, name, one, other)
         if is_tuple(one) and is_tuple(other):
             return _of_tuples(t, name, one.parts, other.parts)
+        if name in ("eq", "ne") and one.cls is other.cls and isinstance(one.cls, Declared):
+            count = len(one.cls._fields)
+            return _of_tuples(t, name, one.parts[:count], other.parts[:count])
         if name in ("eq", "ne") and (one.cls is other.cls or not _are_symbols(one, other)):
             is_one_class = one.cls is other.cls and is_symbol(one.cls)
             is_equal = _same_scalar(t, one, other) if is_one_class else is_same(t, one, other)

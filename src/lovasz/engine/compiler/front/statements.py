@@ -193,6 +193,10 @@ def _try(t: Builder, tree: ast.Try) -> None:
     for handler, label in zip(tree.handlers, labels, strict=True):
 
         def handle(handler: Any = handler) -> None:
+            used = (p for s in handler.body if not isinstance(s, ast.Raise) for p in ast.walk(s))
+            if any(isinstance(part, ast.Name) and part.id == handler.name for part in used):
+                t.frame.at = handler
+                raise Refusal("looking into an error does not compile; catch it by its class")
             if handler.name:
                 assign_name(t, handler.name, UNDEFINED)
             block(t, handler.body)

@@ -13,7 +13,6 @@ from lovasz.engine.compiler.front.intrinsics import (
     Object,
     converted,
     each,
-    finite,
     from_stage,
     keep,
     load,
@@ -21,7 +20,7 @@ from lovasz.engine.compiler.front.intrinsics import (
     refuse,
     store,
 )
-from lovasz.engine.compiler.front.table import MEANINGS, intrinsic, means, methods_of
+from lovasz.engine.compiler.front.numbers import require_finite
 from lovasz.engine.compiler.front.values import (
     NONE,
     NUMBERS,
@@ -38,6 +37,7 @@ from lovasz.engine.compiler.prelude.iteration import Indexed, position
 from lovasz.engine.compiler.runtime import heap
 from lovasz.engine.compiler.runtime.arithmetic import of_c
 from lovasz.engine.compiler.runtime.layout import Context, Shared, Unlike, field_index
+from lovasz.engine.compiler.table import MEANINGS, intrinsic, means, methods_of
 
 _WHOLE_ARRAYS = "arithmetic on a whole array does not compile; loop over its items"
 
@@ -338,7 +338,8 @@ def _run_loop(t: Builder, ufunc: Const, number: Value) -> Value:
     for index, word in enumerate(list[Any]((1, base, base, 8, 8)), 1):
         t.do("store", base, index, word, detail=INT)
     t.emit("call", INT, loop.operand, words[2], words[1], words[3], data.operand)
-    return finite.emit(t, Scalar(np.float64, t.load(base, 0, FLOAT)))
+    require_finite(t, result := t.load(base, 0, FLOAT), operand_of(t, number))
+    return Scalar(np.float64, result)
 
 
 _LOOPED = "log log2 log10 log1p exp exp2 expm1 sqrt cbrt sin cos tan arcsin arccos arctan sinh cosh"

@@ -5,6 +5,7 @@ A mapping has cursors, whose items are its keys, and `_value(cursor)`.
 
 import ast
 import collections
+import dataclasses
 import operator
 from collections import abc
 from typing import Any
@@ -15,13 +16,13 @@ from lovasz.engine.compiler.front.expressions import owner_of
 from lovasz.engine.compiler.front.functions import Closure
 from lovasz.engine.compiler.front.intrinsics import ABSENT, Object, is_container, made, same_item
 from lovasz.engine.compiler.front.members import call_method
-from lovasz.engine.compiler.front.table import View, emits, intrinsic, means, methods_of
 from lovasz.engine.compiler.front.values import NONE, REFUSED, Const, Group, Refusal, Value
 from lovasz.engine.compiler.prelude.iteration import Searched
 from lovasz.engine.compiler.prelude.sequences import Container
 from lovasz.engine.compiler.runtime import bulk, comparing, cursors, dicts, layout
 from lovasz.engine.compiler.runtime.layout import COUNTER, PLAIN, Unlike
 from lovasz.engine.compiler.source import scope_of
+from lovasz.engine.compiler.table import View, emits, intrinsic, means, methods_of
 from lovasz.engine.model.messages import Inbox
 
 _NOTHING: dict[Any, Any] = {}
@@ -240,12 +241,18 @@ def _dict(source: Object = ()) -> Object:
     return _fill(made(dict, dicts.new_dict(PLAIN)), source)
 
 
-@emits(dict)
-def _dict_with_names(t: Builder, *source: Value, **named: Value) -> Value:
-    table = t.call(_dict, *source)
-    for name, value in named.items():
-        call_method(t, table, "__setitem__", name, value)
-    return table
+def _with_names(function: Any, is_method: bool) -> Any:
+    """The same, but that it takes further entries as keywords."""
+
+    @intrinsic
+    def call(t: Builder, *arguments: Value, **named: Value) -> Value:
+        result = t.call(function, *arguments)
+        for name, value in named.items():
+            entry = t.call(_dict, Group(tuple, (Group(tuple, (Const(name), value)),)))
+            call_method(t, arguments[0] if is_method else result, "update", entry)
+        return result
+
+    return call
 
 
 @means(dict.fromkeys)
@@ -277,6 +284,9 @@ class Counter(Dict):
         else:
             for key in source:
                 self[key] = by(_number(self[key]), 1)
+
+    def __pos__(self: Object) -> Object:
+        return _positive(self.copy())
 
     def total(self: Object) -> Object:
         return sum(map(_number, self.values()))
@@ -342,11 +352,16 @@ def _positive(counts: Object) -> Object:
     return counts
 
 
-@means(collections.Counter)
 def _counter(source: Object = ()) -> Object:
     counts = made(collections.Counter, dicts.new_dict(COUNTER))
     counts.update(source)
     return counts
+
+
+means(dict)(_with_names(_dict, False))
+means(collections.Counter)(_with_names(_counter, False))
+for _holder in Dict, Counter:
+    _holder.update = _with_names(_holder.update, True)  # type: ignore[method-assign]
 
 
 @methods_of(collections.defaultdict)
@@ -367,7 +382,7 @@ def _defaultdict(t: Builder, factory: Any = NONE, source: Value = Group(tuple, (
     if isinstance(factory, Group) and factory.cls is Closure and not factory.parts:
         tree = factory.detail.tree
         if isinstance(tree, ast.Lambda) and not any(owner_of(t, n) for n in scope_of(tree).free):
-            factory = Group(Closure, (), factory.detail._replace(parent=None))
+            factory = Group(Closure, (), dataclasses.replace(factory.detail, parent=None))
     if factory == REFUSED:
         raise Refusal
     if factory == NONE or not (

@@ -8,7 +8,6 @@ import functools
 import itertools
 import operator
 import sys
-import types
 from collections import abc
 from typing import Any
 
@@ -19,6 +18,7 @@ from lovasz.engine.compiler.front.intrinsics import (
     Object,
     at_least,
     each,
+    is_container,
     is_generator,
     made,
     named_attribute,
@@ -30,15 +30,14 @@ from lovasz.engine.compiler.front.intrinsics import (
 from lovasz.engine.compiler.front.members import call_method
 from lovasz.engine.compiler.front.numbers import least
 from lovasz.engine.compiler.front.operations import index as as_index
-from lovasz.engine.compiler.front.table import View, emits, intrinsic, means, methods_of
 from lovasz.engine.compiler.front.values import Const, Scalar, Value, classes_of
 from lovasz.engine.compiler.ir import Register
 from lovasz.engine.compiler.runtime import comparing, cursors, heap
 from lovasz.engine.compiler.runtime.layout import WIDE, Unlike
+from lovasz.engine.compiler.table import View, emits, intrinsic, means, methods_of
 
 #: From Python 3.12 on, `sum` makes up for rounding, and from 3.14 on for that of integers too.
 _COMPENSATES, _FOR_INTEGERS = sys.version_info >= (3, 12), sys.version_info >= (3, 14)
-Generator.stands_for = types.GeneratorType  # type: ignore[attr-defined]
 
 
 @methods_of(Generator)
@@ -247,6 +246,13 @@ def _enumerate(iterable: Object, start: Object = 0) -> Object:
 
 @means(zip)
 def _zip(first: Object, *others: Object, strict: bool = False) -> Object:
+    if is_container(others):  # `zip(*rows)` turns a table.
+        rows = [list(first)] + [list(other) for other in others]
+        if strict and len({len(row) for row in rows}) > 1:
+            raise Unlike
+        for index in range(min(len(row) for row in rows)):
+            yield tuple(row[index] for row in rows)
+        return
     if len(others) == 1 and is_generator(others[0]) and not strict:
         first = iter(first)
         if (one := next(first, ABSENT)) is ABSENT:
@@ -455,16 +461,18 @@ def _pairwise(source: Object) -> Object:
 
 
 @means(itertools.accumulate)
-def _accumulate(source: Object, func: Object = operator.add) -> Object:
-    total = ABSENT
+def _accumulate(source: Object, func: Object = operator.add, *, initial: Object = None) -> Object:
+    total = ABSENT if initial is None else initial
+    if initial is not None:
+        yield initial
     for item in source:
         total = item if total is ABSENT else func(total, item)
         yield total
 
 
 @means(itertools.product)
-def _product(*sources: Object) -> Object:
-    return _rows(each(list, sources))
+def _product(*sources: Object, repeat: int = 1) -> Object:
+    return _rows(each(on_heap, each(list, sources) * repeat))
 
 
 def _rows(lists: Object) -> Object:

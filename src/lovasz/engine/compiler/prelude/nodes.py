@@ -7,12 +7,12 @@ from typing import Any
 from lovasz.engine.compiler.front.builder import Builder
 from lovasz.engine.compiler.front.intrinsics import Object, at_least, note, noted
 from lovasz.engine.compiler.front.members import word_of
-from lovasz.engine.compiler.front.table import View, emits, intrinsic
 from lovasz.engine.compiler.front.values import Const, Group, Scalar, Value
 from lovasz.engine.compiler.ir import INT
-from lovasz.engine.compiler.runtime import batches, mail
+from lovasz.engine.compiler.runtime import batches, mail, services
 from lovasz.engine.compiler.runtime.layout import Unlike, context, fixed
 from lovasz.engine.compiler.runtime.mail import SENT
+from lovasz.engine.compiler.table import View, emits, intrinsic
 
 #: The name of the program's function, and its parameters.
 STEP, (FRAME, NODE, RECORDS, COUNT, IS_IN_PLACE) = "step", range(5)
@@ -23,6 +23,11 @@ SENDS, QUEUES = "sends", "queues"
 @emits(batches.run_node)
 def _run_node(t: Builder, *arguments: Value) -> None:
     t.emit("call", INT, *(word_of(t, each) for each in arguments), detail=STEP)
+
+
+@emits(batches.is_audited)
+def _is_audited(t: Builder) -> Value:
+    return Const(t.facts.is_checked)
 
 
 @intrinsic
@@ -64,13 +69,13 @@ class CommonNode(View):
         return at_least(engine().bandwidth, 1)
 
     def mark(self) -> None:
-        mail.mark()
+        services.mark()
 
     def random(self, bound: Object, /) -> int:
-        return at_least(mail.random(operator.index(bound)), 0)
+        return at_least(services.random(operator.index(bound)), 0)
 
     def uniform(self) -> float:
-        return mail.random(1 << 53) * 2.0**-53
+        return services.random(1 << 53) * 2.0**-53
 
     def choice(self, items: Object, /) -> Object:
         if isinstance(items, abc.Set):
@@ -79,7 +84,7 @@ class CommonNode(View):
             items = list(items)
         if not len(items):
             raise IndexError
-        return items[mail.random(len(items))]
+        return items[services.random(len(items))]
 
 
 def port_of(port: Object) -> int:
@@ -110,6 +115,6 @@ def broadcast(kind: int, words: Object, is_sound: Object) -> None:
 
 
 def log_sent(port: int, detail: int, words: Object, is_parcel: bool) -> None:
-    if context().is_watching:
+    if batches.is_audited() and context().is_watching:
         put(context().worker.fields, words)
         mail.log(SENT, port, detail, context().worker.fields, len(words), is_parcel)

@@ -23,7 +23,6 @@ from lovasz.engine.compiler.front.intrinsics import (
     refuse,
 )
 from lovasz.engine.compiler.front.members import word_of
-from lovasz.engine.compiler.front.table import intrinsic, methods_of
 from lovasz.engine.compiler.front.values import (
     NONE,
     REFUSED,
@@ -47,9 +46,10 @@ from lovasz.engine.compiler.prelude.dicts import Mapping
 from lovasz.engine.compiler.prelude.iteration import Indexed
 from lovasz.engine.compiler.prelude.nodes import COUNT, NODE, QUEUES, RECORDS, argument, engine
 from lovasz.engine.compiler.prelude.wire import Wire
-from lovasz.engine.compiler.runtime import dicts, heap, mail, parcels
+from lovasz.engine.compiler.runtime import dicts, heap, mail, parcels, services
 from lovasz.engine.compiler.runtime.layout import INBOX, Unlike, context, fixed
 from lovasz.engine.compiler.runtime.mail import ALL_PORTS
+from lovasz.engine.compiler.table import intrinsic, methods_of
 from lovasz.engine.model import messages
 from lovasz.engine.model.protocols import MAIL, Until, Wait
 from lovasz.engine.model.records import Message
@@ -61,13 +61,15 @@ ALARMS, READS_INPUT = "alarms", "reads input"
 _INPUT = 0, ".input"
 
 
-def run(t: Builder, function: Any) -> None:
+def run(t: Builder, program: Any) -> None:
     """Translate a whole protocol."""
     t.facts.add_classes("output", (NoneType,))
     if t.facts.get(READS_INPUT):
         t.variables[_INPUT] = _read_input(t)
     names = t.facts.guarded("parameters", lambda given: (*given.parameters,))
-    result = t.call(function, Group(Node, ()), **{name: _parameter(t, name) for name in names})
+    result = t.call(
+        program.function, Group(Node, ()), **{name: _parameter(t, name) for name in names}
+    )
     if isinstance(result, Const) and isinstance(result.value, Generator):
         result = iterate(t, result, lambda until: t.call(_wait, until))
     if result != REFUSED:
@@ -414,7 +416,7 @@ def _wait(until: Object) -> Object:
     inbox = Inbox(words_at(0), 0)
     if not isinstance(until, Until) or alarm > now:
         if until is not MAIL and (not noted(ALARMS) or context().alarms[argument(NODE)] != alarm):
-            mail.sleep(alarm - now)
+            services.sleep(alarm - now)
         if noted(ALARMS):
             context().alarms[argument(NODE)] = alarm
         inbox = Inbox(_suspend(), argument(COUNT))

@@ -8,21 +8,23 @@ from typing import Any
 
 from lovasz.engine.compiler.front import operations
 from lovasz.engine.compiler.front.boxes import operand_of
+from lovasz.engine.compiler.front.constants import lift
 from lovasz.engine.compiler.front.expressions import OPERATORS, subscript
 from lovasz.engine.compiler.front.intrinsics import (
     ABSENT,
     Object,
     at_least,
     converted,
-    finite,
+    of_math,
     refuse,
 )
 from lovasz.engine.compiler.front.operations import as_bool, truth
-from lovasz.engine.compiler.front.table import MEANINGS, Intrinsic, intrinsic, means, methods_of
-from lovasz.engine.compiler.front.values import Const, Scalar, Value
+from lovasz.engine.compiler.front.values import Const, Refusal, Scalar, Value
 from lovasz.engine.compiler.ir import INT
+from lovasz.engine.compiler.prelude.iteration import Indexed
 from lovasz.engine.compiler.runtime.arithmetic import of_c, product_modulo, round_to
 from lovasz.engine.compiler.runtime.layout import Unlike
+from lovasz.engine.compiler.table import MEANINGS, Intrinsic, intrinsic, means, methods_of
 
 
 def _applying(operation: Any, name: str) -> Intrinsic:
@@ -80,6 +82,34 @@ class _Enum:
         raise ValueError
 
 
+@methods_of(enum.EnumType, str)
+class _Listed(Indexed):
+    """The members of an enumeration, or the letters of a fixed text."""
+
+    @intrinsic
+    def _parts(t: Any, whole: Any) -> Value:
+        if not isinstance(whole, Const):
+            raise Refusal("taking apart one of several texts does not compile; use tuples")
+        return lift(t, tuple(whole.value))
+
+    def __len__(self: Object) -> int:
+        return len(self._parts())
+
+    def _item(self: Object, index: int) -> Object:
+        return self._parts()[index]
+
+    def __getitem__(self: Object, index: Object) -> Object:
+        if isinstance(self, str):
+            return self._item(operator.index(index))  # type: ignore[attr-defined]
+        for member in self:
+            if member.name == index:
+                return member
+        raise Unlike
+
+    def __contains__(self: Object, item: Object) -> bool:
+        return refuse("`in` on a text or an enumeration does not compile; use a tuple")
+
+
 def _number(value: Object) -> Object:
     if isinstance(value, (str, bytes)):
         refuse("reading a number from a text does not compile; pass the number")
@@ -105,14 +135,32 @@ def _divmod(one: Object, other: Object) -> Object:
 def _pow(base: Object, exp: Object, mod: Object = None) -> Object:
     if mod is None:
         return base**exp
-    if type(base) is not int or type(exp) is not int or type(mod) is not int or exp < 0 or mod < 1:
+    if type(base) is not int or type(exp) is not int or type(mod) is not int or mod < 1:
         raise Unlike
     result, base = 1 % mod, base % mod
+    if exp < 0:
+        base, exp = _inverse(base, mod), -exp
     while exp:
         if exp & 1:
             result = product_modulo(result, base, mod)
         base, exp = product_modulo(base, base, mod), exp >> 1
     return result
+
+
+def _inverse(value: int, modulus: int) -> int:
+    """Each rest of Euclid's algorithm is its factor times the value."""
+    rest, factor, other, its_factor = modulus, 0, value, 1
+    while other:
+        times = rest // other
+        rest, factor, other, its_factor = (
+            other,
+            its_factor,
+            rest % other,
+            factor - times * its_factor,
+        )
+    if rest != 1:
+        raise ValueError
+    return factor % modulus
 
 
 def _whole(rounding: str, value: Object) -> int:
@@ -145,30 +193,25 @@ def _ceil(value: Object) -> int:
     return _whole("llvm.ceil.f64", value)
 
 
-def _of_one(name: str) -> Object:
-    def function(value: Object) -> float:
-        return finite(of_c(name, converted(float, value)))
-
-    return function
-
-
-def _of_two(name: str) -> Object:
-    def function(one: Object, other: Object) -> float:
-        return finite(of_c(name, converted(float, one), converted(float, other)))
+def _of_math(name: str, count: int = 1) -> Object:
+    def function(*values: Object) -> float:
+        if len(values) != count:
+            raise TypeError
+        return of_math(name, *values)
 
     return function
 
 
 _OF_ONE = "log2 log10 log1p exp exp2 expm1 cbrt sin cos tan asin acos atan sinh cosh tanh erf erfc"
 for _name in (*_OF_ONE.split(), "asinh", "acosh", "atanh"):
-    MEANINGS[getattr(math, _name)] = _of_one(_name)
-MEANINGS[math.sqrt] = _of_one("llvm.sqrt.f64")
-MEANINGS.update({getattr(math, name): _of_two(name) for name in ("pow", "atan2", "fmod")})
+    MEANINGS[getattr(math, _name)] = _of_math(_name)
+MEANINGS[math.sqrt] = _of_math("llvm.sqrt.f64")
+MEANINGS.update({getattr(math, name): _of_math(name, 2) for name in ("pow", "atan2", "fmod")})
 
 
 @means(math.log)
 def _log(value: Object, base: Object = ABSENT) -> float:
-    natural = finite(of_c("log", converted(float, value)))
+    natural = of_math("log", value)
     return natural if base is ABSENT else natural / math.log(base)
 
 

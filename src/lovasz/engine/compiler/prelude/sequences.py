@@ -18,11 +18,11 @@ from lovasz.engine.compiler.front.intrinsics import (
     surely,
 )
 from lovasz.engine.compiler.front.operations import index as as_index
-from lovasz.engine.compiler.front.table import emits, intrinsic, means, methods_of
 from lovasz.engine.compiler.front.values import Const, Group, Value, is_tuple
 from lovasz.engine.compiler.prelude.iteration import Searched, Slice, position
 from lovasz.engine.compiler.runtime import bulk, cursors, layout, sequences
 from lovasz.engine.compiler.runtime.layout import DEQUE, LIST, Unlike
+from lovasz.engine.compiler.table import emits, intrinsic, means, methods_of
 
 
 class Container(Searched):
@@ -62,9 +62,11 @@ class Sequence(Container):
             return sequences.item_at(self, position(index, len(self)))
         if isinstance(self, collections.deque):
             raise TypeError
+        if isinstance(self, tuple):
+            return made(tuple, sequences.tuple_of(self, *index._over(len(self))))  # type: ignore[attr-defined]
         items: Object = []
         sequences.extend(items, self, *index._over(len(self)))  # type: ignore[attr-defined]
-        return tuple(items) if isinstance(self, tuple) else items
+        return items
 
     def index(self: Object, wanted: Object, start: int = 0) -> int:
         for index in range(max(start + len(self), 0) if start < 0 else start, len(self)):
@@ -79,7 +81,11 @@ class Sequence(Container):
 @methods_of(tuple)
 class Tuple(Sequence):
     def __add__(self: Object, other: Object) -> Object:
-        return (*list(self), *other) if isinstance(other, tuple) else NotImplemented
+        return (
+            made(tuple, sequences.joined(self, other))
+            if isinstance(other, tuple)
+            else NotImplemented
+        )
 
     def __mul__(self: Object, times: Object) -> Object:
         return tuple(list(self) * times)
@@ -143,7 +149,8 @@ def _tuple(t: Builder, source: Value = Group(tuple, ())) -> Value:  # noqa: B008
 
 
 def _tuple_of(source: Object) -> Object:
-    return made(tuple, sequences.tuple_of(source if surely(type(source) is list) else list(source)))
+    items = source if surely(type(source) is list) else list(source)
+    return made(tuple, sequences.tuple_of(items, 0, 1, len(items)))
 
 
 class Growing(Sequence):
@@ -333,24 +340,29 @@ def _nlargest(n: int, iterable: Object, key: Object = None) -> Object:
     return sorted(iterable, key=key, reverse=True)[:n] if n > 0 else []
 
 
-def _bisect(items: Object, is_before: Object) -> int:
-    low, high = 0, len(items)
+def _bisect(items: Object, low: int, high: Object, key: Object, is_before: Object) -> int:
+    high = len(items) if high is None else high
+    if min(low, high) < 0:
+        raise Unlike
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if is_before(items[middle]) else (low, middle)
+        if is_before(items[middle] if key is None else key(items[middle])):
+            low = middle + 1
+        else:
+            high = middle
     return low
 
 
 @means(bisect.bisect_left)
-def _bisect_left(items: Object, item: Object) -> int:
-    return _bisect(items, lambda other: other < item)
+def _bisect_left(a: Object, x: Object, lo: int = 0, hi: Object = None, key: Object = None) -> int:
+    return _bisect(a, lo, hi, key, lambda other: other < x)
 
 
 @means(bisect.bisect_right)
-def _bisect_right(items: Object, item: Object) -> int:
-    return _bisect(items, lambda other: not item < other)
+def _bisect_right(a: Object, x: Object, lo: int = 0, hi: Object = None, key: Object = None) -> int:
+    return _bisect(a, lo, hi, key, lambda other: not x < other)
 
 
 @means(bisect.insort_right)
-def _insort(items: Object, item: Object) -> None:
-    items.insert(_bisect_right(items, item), item)
+def _insort(a: Object, x: Object, *, key: Object = None) -> None:
+    a.insert(_bisect_right(a, x if key is None else key(x), key=key), x)

@@ -1,10 +1,10 @@
 """Sets and frozensets."""
 
 from lovasz.engine.compiler.front.intrinsics import Object, is_container, made
-from lovasz.engine.compiler.front.table import means, methods_of
 from lovasz.engine.compiler.prelude.sequences import Container
 from lovasz.engine.compiler.runtime import bulk, comparing, layout, sets
 from lovasz.engine.compiler.runtime.layout import FROZENSET, SET
+from lovasz.engine.compiler.table import means, methods_of
 
 _SETS = set, frozenset
 

@@ -20,7 +20,6 @@ from lovasz.engine.compiler.front.intrinsics import (
     store,
 )
 from lovasz.engine.compiler.front.members import attribute, set_attribute
-from lovasz.engine.compiler.front.table import View, intrinsic
 from lovasz.engine.compiler.front.values import (
     NONE,
     REFUSED,
@@ -46,15 +45,16 @@ from lovasz.engine.compiler.prelude.nodes import (
     engine,
 )
 from lovasz.engine.compiler.prelude.protocols import input_classes
-from lovasz.engine.compiler.runtime import mail
+from lovasz.engine.compiler.runtime import mail, services
 from lovasz.engine.compiler.runtime.layout import Unlike, context, fixed
 from lovasz.engine.compiler.runtime.mail import ALL_PORTS
+from lovasz.engine.compiler.table import View, intrinsic
 from lovasz.engine.core.broadcasts import kind_in
 from lovasz.engine.core.structs import KIND_BITS, KIND_MASK
 from lovasz.engine.model.lists import row_dtype
 from lovasz.engine.model.node import Field, fields_of
 from lovasz.engine.model.records import Declared
-from lovasz.runtime.native.memory import Ints, address_of, words_at
+from lovasz.runtime.native.memory import Ints, words_at
 
 #: A fact: it takes messages by their index, so they have to be in an inbox.
 INDEXES = "indexes"
@@ -71,7 +71,15 @@ def _frame(index: int) -> int:
     return fixed(engine().frame[index])
 
 
-class _Span(Indexed):
+class _Items(Indexed):
+    def __eq__(self: Object, other: Object) -> bool:
+        return list(self) == (list(other) if isinstance(other, _Items) else other)
+
+    def __ne__(self, other: Object) -> bool:
+        return not self == other
+
+
+class _Span(_Items):
     """A `Table`, or a node's part of a `Ports` field. It has no negative indices."""
 
     _address: int
@@ -99,11 +107,11 @@ class _Span(Indexed):
         store(self._address, self._place(index), self._dtype, value)
 
 
-class _List(Indexed):
+class _List(_Items):
     """Its header holds the address of its rows, and their number and capacity in 32 bits each."""
 
     _header: Object
-    _arenas: int
+    _arenas: Object
     #: The name of a type, or the class of a row.
     _of: Object
     _bytes: int
@@ -127,7 +135,7 @@ class _List(Indexed):
 
     def append(self, value: Object) -> None:
         if (size := len(self)) == load(self._header, 3, "int32"):
-            mail.grow_list(address_of(self._header), self._arenas, self._bytes)
+            services.grow_list(self._header, self._arenas, self._bytes)
         self._put(size, value)
         store(self._header, 2, "int32", size + 1)
 
@@ -244,7 +252,7 @@ class _Node(nodes.CommonNode):
         nodes.log_sent(ALL_PORTS, kind, words, False)
 
     def sleep(self, rounds: Object, /) -> None:
-        mail.sleep(operator.index(rounds))
+        services.sleep(operator.index(rounds))
 
 
 def _send(port: int, message: Object, may_wait: bool) -> None:

@@ -1,4 +1,4 @@
-"""The loop over a batch of nodes, which the engine calls. `lowering/batch.py` is its twin.
+"""The loop over a batch of nodes, which the engine calls.
 
 When few nodes are awake, each costs a chain of cache misses. The batch is known ahead, so the first
 and the second link of each chain are fetched while earlier nodes still run.
@@ -19,10 +19,15 @@ def run_node(frame: int, node: int, records: int, count: int, is_in_place: bool)
     """The program, whose parameters these are."""
 
 
+@intrinsic
+def is_audited() -> bool:
+    raise NotImplementedError
+
+
 def _run(node: int, records: Any, count: int, is_in_place: bool, is_parcel: bool) -> None:
     own = context()
     own.worker.node, own.worker.draws, own.worker.sent = node, 0, NOTHING
-    if mail.watch(node):
+    if is_audited() and mail.watch(node):
         mail.log_inbox(records, count, is_in_place, is_parcel)
     run_node(address_of(own.frames + node * own.frame_words), node, records, count, is_in_place)
 
@@ -31,7 +36,7 @@ def _fetch_first(node: int, columns: Any) -> None:
     """A column is its place in the engine's frame, the bytes of a node, and those of a row."""
     own = context()
     prefetch(address_of(own.worker.engine.offsets + node))
-    if not columns:
+    if not columns and is_audited():
         prefetch(address_of(own.frames + node * own.frame_words))
     for column in columns:
         prefetch(fixed(own.worker.engine.frame[column[0]]) + node * column[1])

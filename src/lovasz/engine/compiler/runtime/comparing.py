@@ -25,6 +25,7 @@ from lovasz.engine.compiler.runtime.layout import (
     WIDE,
     Dict,
     Set,
+    TooDeep,
     Unlike,
     Word,
     as_dict,
@@ -55,6 +56,17 @@ def descend() -> None:
 
 def ascend() -> None:
     context().depth -= 1
+
+
+def begin_call() -> None:
+    """Python's own limit is 1000 calls, some of which the interpreter takes."""
+    context().calls += 1
+    if context().calls > 800:
+        raise TooDeep
+
+
+def end_call() -> None:
+    context().calls -= 1
 
 
 @seldom
@@ -122,7 +134,7 @@ def _hash(word: int) -> int:
     if kind == FLOAT:
         return _hash_of_float(number(word).value)
     descend()
-    if kind == TUPLE:
+    if kind in (TUPLE, MESSAGE):
         total = _hash_of_tuple(word)
     elif kind == FROZENSET:
         total = _hash_of_frozenset(word)
@@ -148,12 +160,17 @@ def _hash_of_float(bits: int) -> int:
     return _signed(digits << turn & _PRIME | digits >> 61 - turn, bits < 0)
 
 
+def _compared(word: int) -> int:
+    """The items that count: a message's port and size do not."""
+    return container(word).size - 2 * (word & KIND == MESSAGE)
+
+
 def _hash_of_tuple(word: int) -> int:
     total, items = _XX5, container(word)
-    for index in range(items.size):
+    for index in range(_compared(word)):
         total += hash_of(items.items[index]) * _XX2
         total = (total << 31 | shift_right(total, 33)) * _XX1
-    total += items.size ^ _XX5 ^ 3527539
+    total += _compared(word) ^ _XX5 ^ 3527539
     return 1546275796 if total == -1 else total
 
 
@@ -180,20 +197,28 @@ def _equal(one: int, other: int) -> bool:
     kind = one & KIND
     if kind < TUPLE or (kind != other & KIND and not (is_set(one) and is_set(other))):
         return one == other
-    # A message equals only itself, and a counter takes a missing key for 0.
-    if kind == MESSAGE or COUNTER in (container(one).variant, container(other).variant):
-        raise Unlike
-    if container(one).size != container(other).size:
+    if kind == DICT and container(one).variant == container(other).variant == COUNTER:
+        _require_no_zero(one)
+        _require_no_zero(other)
+    is_other_kind = kind == MESSAGE and container(one).variant != container(other).variant
+    if container(one).size != container(other).size or is_other_kind:
         return False
     descend()
-    if kind <= DEQUE:
-        is_equal = _first_difference(one, other) == container(one).size
+    if kind <= MESSAGE:
+        is_equal = _first_difference(one, other) >= _compared(one)
     elif kind == DICT:
         is_equal = _has_all_entries(one, other)
     else:
         is_equal = is_subset(one, other)
     ascend()
     return is_equal
+
+
+def _require_no_zero(counter: int) -> None:
+    """To counters, a count of 0 is the same as none."""
+    for entry in range(as_dict(counter).fill):
+        if equal(as_dict(counter).items[2 * entry + 1], 0):
+            raise Unlike
 
 
 def _first_difference(one: int, other: int) -> int:

@@ -38,7 +38,7 @@ from lovasz.runtime.native.memory import (
 )
 
 LIST_WORDS, SET_WORDS, DICT_WORDS = (len(struct_fields(each)) for each in (List, Set, Dict))
-HEAD_WORDS, SIZE_CLASSES = 4, 80
+HEAD_WORDS = 4
 #: Blocks of up to 2⁴ words have a free list for each size, and larger ones for each power of two.
 _EXACT, _CHUNK = 16, 1 << 15
 

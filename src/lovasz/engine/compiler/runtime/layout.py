@@ -19,7 +19,7 @@ INT, BOOL, NONE, SYMBOL, WIDE, FLOAT, TUPLE, LIST, DEQUE, MESSAGE, SET, FROZENSE
 EMPTY, GONE = 1 << SHIFT | NONE, 2 << SHIFT | NONE
 #: An object's variant tells classes of one kind apart. Each program numbers its own after these.
 PLAIN, INBOX, COUNTER = range(3)
-DEEPEST = 200
+DEEPEST, SIZE_CLASSES = 200, 80
 
 #: Annotations for calls from Python's side. An argument is lent as a word, and an `Item` is also
 #: noted as something that containers may hold. A returned `Item` is lent, and a `Taken` is given.
@@ -95,7 +95,9 @@ class Context(Struct):
     exit: int
     site: int
     reason: int
+    #: How deep it is within containers, and within functions that call themselves.
     depth: int
+    calls: int
     # The heap: a list of free blocks for each size, and the chunks that they are cut from.
     free_lists: Words
     chunks: Words
@@ -142,10 +144,15 @@ class Shared(Exception):
     """A node changes a global or a parameter."""
 
 
+class TooDeep(Exception):
+    """Python might run out of stack here."""
+
+
 #: The runtime's faults. Their places here, from -1 down, are the numbers in `Context.reason`.
 REASONS: dict[Any, str] = {
     Unlike: "",
     Shared: "a change to a global or a parameter, which all nodes share",
+    TooDeep: "calls that are nested over 800 deep",
     MemoryError: "",
     Oversent: "",
     Overflowed: "",

@@ -1,4 +1,4 @@
-"""A compiled program's way into the engine: messages, timers, draws, and the audit's log.
+"""A compiled program's way into the engine: its messages, and the audit's log.
 
 The log has an entry for each time that a watched node runs, and for each message that it gets or
 sends: what it is, the node, the round, a port, a kind or a size, and the number of further words.
@@ -8,9 +8,9 @@ from typing import cast
 
 from lovasz.engine.compiler.runtime import parcels
 from lovasz.engine.compiler.runtime.layout import ON_HEAP, context, fixed
-from lovasz.engine.core import sending, services
+from lovasz.engine.core import sending
 from lovasz.engine.core.broadcasts import kind_in
-from lovasz.engine.core.structs import KIND_BITS, KIND_MASK, NEVER, PORT_MASK, Arena, extend
+from lovasz.engine.core.structs import KIND_BITS, KIND_MASK, NEVER, PORT_MASK, extend
 from lovasz.runtime.native.memory import Ints, Words, seldom
 
 RAN, GOT, SENT = range(3)
@@ -81,27 +81,6 @@ def enqueue(port: int, bits: int, is_parcel: bool) -> None:
     own.last_round = max(own.last_round, arrival)
     if is_parcel:
         parcels.is_needed_until(arrival)
-
-
-@seldom
-def sleep(rounds: int) -> None:
-    services.sleep(context().worker, rounds)
-
-
-@seldom
-def mark() -> None:
-    services.mark(context().worker)
-
-
-@seldom
-def random(bound: int) -> int:
-    return services.draw(context().worker, bound)
-
-
-@seldom
-def grow_list(header: int, arenas: int, row_bytes: int) -> None:
-    context().worker.arenas = cast(Arena, arenas)
-    services.grow_list(context().worker, header, row_bytes)
 
 
 @seldom

@@ -47,10 +47,21 @@ def new_list(kind: int) -> int:
 
 
 @seldom
-def tuple_of(source: Word) -> int:
-    word = new_tuple(TUPLE, 0, container(source).size)
-    for index in range(container(source).size):
-        fill_in(word, index, container(source).items[index])
+def tuple_of(source: Word, start: int, step: int, count: int) -> int:
+    word = new_tuple(TUPLE, 0, count)
+    for index in range(count):
+        fill_in(word, index, container(source).items[start + index * step])
+    return word
+
+
+@seldom
+def joined(one: Word, other: Word) -> int:
+    size = container(one).size
+    word = new_tuple(TUPLE, 0, size + container(other).size)
+    for index in range(size):
+        fill_in(word, index, container(one).items[index])
+    for index in range(container(other).size):
+        fill_in(word, size + index, container(other).items[index])
     return word
 
 

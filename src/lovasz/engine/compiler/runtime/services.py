@@ -1,11 +1,13 @@
-"""What a compiled program asks of the engine. Keeping it here keeps programs quick to compile."""
+"""What a node asks for besides mail: timers, marks, draws, and room in its list fields."""
 
+from lovasz.engine.compiler.runtime.layout import Unlike, context
 from lovasz.engine.core.calendar import record_for
-from lovasz.engine.core.faults import BAD_BOUND, BAD_SLEEP, MAX_ROUND, TAPE_SPENT
-from lovasz.engine.core.sending import broadcast, running_shard, send
-from lovasz.engine.core.structs import TIMER_KIND, TIMERS, Worker, extend
+from lovasz.engine.core.faults import MAX_ROUND
+from lovasz.engine.core.sending import running_shard
+from lovasz.engine.core.structs import TIMER_KIND, TIMERS, Arena, extend
 from lovasz.engine.randomness import MIXERS, STRIDES, signed
 from lovasz.runtime.native.memory import (
+    Words,
     address_of,
     bytes_at,
     multiply_high,
@@ -15,40 +17,24 @@ from lovasz.runtime.native.memory import (
     words_at,
 )
 
-SEND, ENQUEUE, BROADCAST, SLEEP, MARK, RANDOM, GROW = range(7)
-
 _MIXERS = tuple(map(signed, MIXERS))
 _STRIDES = tuple(map(signed, STRIDES))
 _LARGEST_CHUNK = 1 << 18
 _LONGEST_LIST = 1 << 30
 
 
-def serve(worker: Worker) -> int:
-    service = worker.service
-    if service == BROADCAST:
-        broadcast(worker)
-    elif service <= ENQUEUE:
-        send(worker, worker.argument, service == ENQUEUE)
-    elif service == RANDOM:
-        return draw(worker, worker.argument)
-    elif service == SLEEP:
-        sleep(worker, worker.argument)
-    elif service == GROW:
-        grow_list(worker, worker.argument, worker.kind)
-    else:
-        mark(worker)
-    return 0
-
-
-def sleep(worker: Worker, rounds: int) -> None:
-    engine = worker.engine
+@seldom
+def sleep(rounds: int) -> None:
+    worker, engine = context().worker, context().worker.engine
     if rounds < 1 or rounds >= MAX_ROUND - engine.round:
-        raise ValueError(BAD_SLEEP)
+        raise Unlike
     timer = record_for(engine, running_shard(worker), TIMERS, engine.round + rounds)
     timer[0] = worker.node << 32 | TIMER_KIND
 
 
-def mark(worker: Worker) -> None:
+@seldom
+def mark() -> None:
+    worker = context().worker
     if not worker.engine.is_marked[worker.node]:
         worker.engine.is_marked[worker.node] = 1
         extend(worker.marked, 1)[0] = worker.node
@@ -60,14 +46,16 @@ def _mix(word: int) -> int:
     return word ^ shift_right(word, 31)
 
 
-def draw(worker: Worker, bound: int) -> int:
+@seldom
+def random(bound: int) -> int:
+    worker = context().worker
     engine, node = worker.engine, worker.node
     if bound < 1:
-        raise ValueError(BAD_BOUND)
+        raise Unlike
     stream = engine.streams[node]
     if address_of(engine.tape_sizes):
         if engine.tape_sizes[node] % bound:
-            raise ValueError(TAPE_SPENT)
+            raise Unlike
         engine.tape_sizes[node] //= bound
         engine.streams[node] = stream // bound
         return stream % bound
@@ -77,12 +65,11 @@ def draw(worker: Worker, bound: int) -> int:
 
 
 @seldom
-def grow_list(worker: Worker, header_address: int, row_bytes: int) -> None:
+def grow_list(header: Words, arenas: Arena, row_bytes: int) -> None:
     """Move a full list to a block of twice the size; see `lists.py`."""
-    header, arena = words_at(header_address), worker.arenas[worker.index]
-    size = header[1] & 0xFFFFFFFF
+    arena, size = arenas[context().worker.index], header[1] & 0xFFFFFFFF
     if size >= _LONGEST_LIST:
-        raise OverflowError("a list holds at most 2**30 items")
+        raise MemoryError
     capacity = max(2 * size, 1 + 15 // row_bytes)
     words = (capacity * row_bytes + 7) >> 3
     if arena.free + 8 * words > arena.end:

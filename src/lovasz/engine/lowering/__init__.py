@@ -1,1 +1,0 @@
-"""Teach Numba the `Node` interface. Imported only when a program has to be compiled."""
