@@ -71,7 +71,7 @@ def containers() -> Iterator[Target]:
     engine's time on one thread, on a random 4-regular graph.
     """
     files = {_color_trials(): 10**5, EXAMPLES / "ball.py": 10**5}
-    files |= {EXAMPLES / "boruvka.py": 500, EXAMPLES / "all_pairs.py": 1000}
+    files |= {EXAMPLES / "boruvka.py": 1500, EXAMPLES / "all_pairs.py": 1000}
     for file, nodes in files.items():
         theirs = _seconds(file, nodes, 1, PYTHONPATH=release("f32ba3f"))
         what = f"`{file.name}`, {nodes:,} nodes"

@@ -37,7 +37,7 @@ from lovasz.engine.compiler.runtime.layout import (
     number,
     symbol,
 )
-from lovasz.runtime.native.memory import address_of, lowest_bit, seldom, shift_right
+from lovasz.runtime.native.memory import Words, address_of, lowest_bit, seldom, shift_right
 
 _PRIME = (1 << 61) - 1
 #: The constants of xxHash, by which CPython hashes a tuple, as signed words.
@@ -301,10 +301,21 @@ def next_slot(keys: Set, slot: int) -> int:
         rest = shift_right(keys.keys, slot) if slot < 64 else 0
         return slot + lowest_bit(rest) if rest else -1
     while slot >> keys.log == 0:
-        if keys.items[slot] != EMPTY and keys.items[slot] != GONE:
-            return slot
-        slot += 1
+        # Eight slots at once, since a branch for each is often mispredicted.
+        first = min(slot, (1 << keys.log) - 8)
+        taken = _keys_of_four(keys.items + first) | _keys_of_four(keys.items + (first + 4)) << 4
+        if rest := taken >> slot - first:
+            return slot + lowest_bit(rest)
+        slot = first + 8
     return -1
+
+
+def _keys_of_four(at: Words) -> int:
+    return _is_key(at[0]) | _is_key(at[1]) << 1 | _is_key(at[2]) << 2 | _is_key(at[3]) << 3
+
+
+def _is_key(word: int) -> bool:
+    return word - EMPTY & ~(GONE - EMPTY) != 0
 
 
 def key_in(keys: Set, slot: int) -> int:
