@@ -90,6 +90,7 @@ def test_a_wide_row_is_noticed_far_below_the_sample(tmp_path, prefix):
     ("name", "content", "message"),
     [
         ("g.csv", "start_lat,start_lng,end_lat,end_lng\n1.5,2,3.5,4\n", "coordinates.*--columns"),
+        ("g.csv", ",a,b,c\n", "header has no rows.*--no-header"),
         ("g.csv", "x1,y1,x2,y2\n1,2,3,4\n3,4,7,9\n", "coordinates"),
         ("g.json", '{"edges": [[1, 2]], "links": [[2, 3]]}', 'both "links" and "edges"'),
         ("g.sif", "p pd q 0.25\nq pd r 1\n", "scores.*--columns 1,3"),

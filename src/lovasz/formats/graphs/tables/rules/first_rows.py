@@ -14,7 +14,8 @@ from lovasz.graphs.end_columns import RECORD, are_twins, named_ends, word_of
 def header_of_pandas(table: Table) -> Sign | None:
     """An index has no name above it, and unnamed columns are numbered from 0."""
     if len(table.rows) < table.top + 2:
-        return None
+        is_lone = not table.header and any(len(r.cells) > 3 and not r.cell(0) for r in table.rows)
+        return Sign("its header has no rows below (else --no-header)", True) if is_lone else None
     first, *body = table.rows[table.top :]
     names, width = first.filled(), headers.usual_width(body)
     cells = {cell for row in body for cell in row.filled()}
