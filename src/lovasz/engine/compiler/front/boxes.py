@@ -4,6 +4,7 @@ import collections
 import contextlib
 import enum
 import functools
+import math
 import types
 from collections.abc import Callable
 from typing import Any
@@ -127,6 +128,17 @@ def keep(t: Builder, operand: Operand) -> None:
         t.do("keep", operand)
 
 
+def setting(t: Builder, key: Any, word: Callable[[Any], int]) -> Register:
+    words = t.load(t.emit("context", INT), layout.field_index(layout.Context, "settings"), "i64!")
+    return t.load(words, t.facts.setting(key, word), "i64!")
+
+
+def shared(t: Builder, value: Any) -> Boxed:
+    """An object that is made once in a stage, for all nodes."""
+    t.facts.shared[id(value)] = value
+    return Boxed((type(value),), setting(t, id(value), lambda memory: memory.shared[id(value)]))
+
+
 def box(t: Builder, value: Value) -> Boxed:
     if isinstance(value, Boxed):
         return value
@@ -139,6 +151,8 @@ def box(t: Builder, value: Value) -> Boxed:
         return Boxed((value.cls,), _boxed_group(t, value))
     if not is_data(value):
         raise unusable(value, "{} cannot go in a container, a message or an output; make a list")
+    if t.facts.is_checked and value == Const(math.inf):
+        return shared(t, math.inf)  # Most distances start so.
     kind, word = kind_of(value.cls), 0 if value == NONE else operand_of(t, value)
     if kind in (layout.WIDE, layout.FLOAT):
         word = t.emit("bitcast", INT, word) if value.cls in FLOATS else word

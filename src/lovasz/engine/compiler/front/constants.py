@@ -2,12 +2,11 @@
 
 import collections
 import itertools
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lovasz.engine.compiler.front.boxes import require_plain
+from lovasz.engine.compiler.front.boxes import require_plain, setting, shared
 from lovasz.engine.compiler.front.builder import Builder
 from lovasz.engine.compiler.front.values import (
     NUMBERS,
@@ -22,8 +21,7 @@ from lovasz.engine.compiler.front.values import (
     is_symbol,
     ordered,
 )
-from lovasz.engine.compiler.ir import INT, Register
-from lovasz.engine.compiler.runtime.layout import DEEPEST, Context, field_index
+from lovasz.engine.compiler.runtime.layout import DEEPEST
 from lovasz.engine.compiler.table import METHODS
 from lovasz.engine.model.records import Declared, Message
 
@@ -77,11 +75,6 @@ def _items_of(container: Any) -> Any:
     return (*container, *container.values()) if isinstance(container, dict) else container
 
 
-def setting(t: Builder, key: Any, word: Callable[[Any], int]) -> Register:
-    words = t.load(t.emit("context", INT), field_index(Context, "settings"), "i64!")
-    return t.load(words, t.facts.setting(key, word), "i64!")
-
-
 def lift(t: Builder, value: Any, name: str = "a constant") -> Value:
     cls = type(value)
     if cls in _VALUES:
@@ -117,5 +110,4 @@ def lift(t: Builder, value: Any, name: str = "a constant") -> Value:
     if isinstance(inner, str):
         raise Refusal(inner)
     t.facts.add_classes("items", inner)
-    t.facts.shared[id(value)] = value
-    return Boxed((cls,), setting(t, id(value), lambda memory: memory.shared[id(value)]))
+    return shared(t, value)

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from lovasz.engine.compiler.front import boxes, numbers, operations
-from lovasz.engine.compiler.front.boxes import cases, operand_of, partition
+from lovasz.engine.compiler.front.boxes import cases, operand_of, partition, setting
 from lovasz.engine.compiler.front.builder import Builder
-from lovasz.engine.compiler.front.constants import setting
 from lovasz.engine.compiler.front.expressions import Absent, is_instance
 from lovasz.engine.compiler.front.functions import Generator
 from lovasz.engine.compiler.front.members import attribute, real_class, word_of

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from lovasz.engine.compiler.front import boxes
-from lovasz.engine.compiler.front.boxes import box, cases, operand_of
+from lovasz.engine.compiler.front.boxes import box, cases, operand_of, setting
 from lovasz.engine.compiler.front.builder import Builder
-from lovasz.engine.compiler.front.constants import lift, setting
+from lovasz.engine.compiler.front.constants import lift
 from lovasz.engine.compiler.front.functions import Generator, iterate
 from lovasz.engine.compiler.front.intrinsics import (
     Object,
