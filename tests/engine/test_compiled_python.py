@@ -197,6 +197,13 @@ CASES = {
             list(map(abs, xs)), list(filter(None, xs)), max(enumerate(xs), key=operator.itemgetter(1)),
         )
     """,
+    "any number of items": """
+        rows = [(x, a) for x in xs[: a % 3]]
+        return (
+            list(zip(*rows)), list(zip(*rows, strict=True)), list(zip()),
+            [c for r in range(8) for c in itertools.combinations(xs[:5], r)],
+        )
+    """,
     "functions": """
         add, count = adder(a), 0
         def tick():

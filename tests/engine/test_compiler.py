@@ -175,6 +175,12 @@ def test_endless_recursion_is_python_s_error():
         lovasz.run(entry, [(0, 1)], mode="compiled")
 
 
+def test_deep_recursion_is_reported_at_its_call():
+    entry = protocol_of("def f(n):\n    return n and 1 + f(n - 1)\nreturn f(810)")
+    with pytest.warns(LovaszWarning, match=r"800 deep.*\n.*1 \+ f\(n - 1\)"):
+        assert lovasz.run(entry, [(0, 1)], mode="compiled").outputs[0] == 810
+
+
 def test_a_function_keeps_the_variables_of_its_own_call():
     before = "def holder(value):\n    return (lambda: value), 0"
     body = "for i in range(2):\n    read, _ = holder(i)\n    if i == 0:\n        first = read\nreturn first()"

@@ -45,6 +45,10 @@ _FOLDED = {*map(id, (abs, bool, divmod, float, int, len, ord, chr, round, str, r
 _MOST_NESTED = 3
 
 
+def _take_first(arguments: Any, *default: Any) -> Any:
+    return default[0] if default and not arguments else arguments.pop(0)
+
+
 class Translator(Builder):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -187,9 +191,9 @@ class Translator(Builder):
                     )
                 )
                 arguments, more = [*arguments, *unpacked(self, more, count)], None
-            for _ in wanted if more else ():
-                self.require(operations.truth(self, more))  # type: ignore[arg-type]
-                arguments.append(call_method(self, more, "pop", 0))  # type: ignore[arg-type]
+            for name in wanted if more else ():
+                default = [defaults[name]] if name in defaults else []
+                arguments.append(self.call(_take_first, more, *default))
         bound = dict(zip(positional, arguments, strict=False))
         left = arguments[len(positional) :]
         names = {*positional, *keywords}

@@ -73,7 +73,11 @@ def call_outlined(t: Builder, callee: Group, bound: dict[str, Value]) -> Value:
     t.facts.add_shape(("takes", outline), shape_of(given))
     operands = t.operands_for(given, t.facts.get(("takes", outline)))
     name = t.outlines.setdefault(outline, f"outline{len(t.outlines)}")
+    if t.facts.is_checked:
+        t.call(comparing.begin_call)
     t.emit("call", INT, *t.parameters[:NODE_PARAMETERS], *operands, detail=name)
+    if t.facts.is_checked:
+        t.call(comparing.end_call)
     if (shape := t.facts.get(("gives", outline))) is None:  # No path has returned so far.
         t.fault()
     scratch = _scratch(t)
@@ -100,11 +104,7 @@ def translate(t: Builder, outline: Outline, inline: Callable[..., Value]) -> Non
     t.frames.append(Frame(*_AROUND, root.function, names, None, root, False, False, t.label()))
     t.variables.update(zip(outline.seen, seen, strict=True))
     t.is_outline = True
-    if t.facts.is_checked:
-        t.call(comparing.begin_call)
     result = inline(function, dict(zip(outline.parameters, arguments.parts, strict=True)), None)  # type: ignore[union-attr]
-    if t.facts.is_checked:
-        t.call(comparing.end_call)
     if t.facts.is_checked and not is_data(result) and result != REFUSED:
         raise Refusal("a function that calls itself can return only numbers, tuples and containers")
     value = Group(tuple, (result, *(t.variables.get((1, name), NONE) for name in outline.assigned)))

@@ -245,7 +245,7 @@ def _enumerate(iterable: Object, start: Object = 0) -> Object:
 
 
 @means(zip)
-def _zip(first: Object, *others: Object, strict: bool = False) -> Object:
+def _zip(first: Object = (), *others: Object, strict: bool = False) -> Object:
     if is_container(others):  # `zip(*rows)` turns a table.
         rows = [list(first)] + [list(other) for other in others]
         if strict and len({len(row) for row in rows}) > 1:
@@ -281,6 +281,8 @@ def _zip(first: Object, *others: Object, strict: bool = False) -> Object:
 
 @means(map)
 def _map(function: Object, *sources: Object) -> Object:
+    if not sources:
+        raise TypeError
     for row in zip(*sources):  # noqa: B905
         yield function(*row)
 
@@ -486,9 +488,24 @@ def _rows(lists: Object) -> Object:
 
 @means(itertools.combinations)
 def _combinations(source: Object, r: int) -> Object:
-    if not surely(r <= 6):
-        refuse("`combinations` compiles for a fixed r of at most 6; write nested loops")
-    return _subsets(list(source), 0, r)
+    if r < 0:
+        raise ValueError
+    return _subsets(list(source), 0, r) if surely(r <= 6) else _subsets_of_any_size(list(source), r)
+
+
+def _subsets_of_any_size(items: Object, size: int) -> Object:
+    if size > len(items):
+        return
+    chosen = list(range(size))
+    while True:
+        yield tuple(items[index] for index in chosen)
+        free = len(items) - 1
+        while chosen and chosen[-1] == free:
+            free = chosen.pop() - 1
+        if not chosen:
+            return
+        start = chosen.pop() + 1
+        chosen.extend(range(start, start + size - len(chosen)))
 
 
 def _subsets(items: Object, start: int, size: int) -> Object:
