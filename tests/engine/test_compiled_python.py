@@ -204,6 +204,12 @@ CASES = {
             [c for r in range(8) for c in itertools.combinations(xs[:5], r)],
         )
     """,
+    "recursion with wide arguments": """
+        def turn(k, p, q, r, s, t, u):
+            return p if k == 0 else turn(k - 1, q, r, s, t, u, (k, p[0], p[1], p[2], p[3], 0.5))
+        row = (a, a, a, a, a, 1)
+        return turn(d + 6, row, row, row, row, row, row)
+    """,
     "functions": """
         add, count = adder(a), 0
         def tick():

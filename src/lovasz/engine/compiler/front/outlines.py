@@ -43,6 +43,10 @@ class Outline(NamedTuple):
     assigned: tuple[str, ...]
 
 
+class _Passed:
+    """The class of a call's arguments and results. A tuple's would be boxed when it grows large."""
+
+
 def call_outlined(t: Builder, callee: Group, bound: dict[str, Value]) -> Value:
     seen = {name: value for name, value in t.variables.items() if name[0] == 0}
     owners: dict[str, Frame] = {}
@@ -66,10 +70,10 @@ def call_outlined(t: Builder, callee: Group, bound: dict[str, Value]) -> Value:
         return Group(Closure, value.parts, dataclasses.replace(value.detail, parent=_AROUND))
 
     function = moved(callee)
-    arguments = Group(tuple, tuple(moved(bound[name]) for name in sorted(bound)))
+    arguments = Group(_Passed, tuple(moved(bound[name]) for name in sorted(bound)))
     names = tuple(sorted(seen))
     outline = Outline(function.detail, (*sorted(bound),), names, (*sorted(assigned),))  # type: ignore[union-attr]
-    given = Group(tuple, (function, arguments, *(seen[name] for name in names)))
+    given = Group(_Passed, (function, arguments, *(seen[name] for name in names)))
     t.facts.add_shape(("takes", outline), shape_of(given))
     operands = t.operands_for(given, t.facts.get(("takes", outline)))
     name = t.outlines.setdefault(outline, f"outline{len(t.outlines)}")
@@ -107,7 +111,9 @@ def translate(t: Builder, outline: Outline, inline: Callable[..., Value]) -> Non
     result = inline(function, dict(zip(outline.parameters, arguments.parts, strict=True)), None)  # type: ignore[union-attr]
     if t.facts.is_checked and not is_data(result) and result != REFUSED:
         raise Refusal("a function that calls itself can return only numbers, tuples and containers")
-    value = Group(tuple, (result, *(t.variables.get((1, name), NONE) for name in outline.assigned)))
+    value = Group(
+        _Passed, (result, *(t.variables.get((1, name), NONE) for name in outline.assigned))
+    )
     t.facts.add_shape(("gives", outline), shape_of(value))
     operands, scratch = t.operands_for(value, t.facts.get(("gives", outline))), _scratch(t)
     for index, operand in enumerate(operands):

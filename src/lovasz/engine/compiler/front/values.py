@@ -16,7 +16,7 @@ BOOLS, FLOATS = (bool, np.bool_), (float, np.float64)
 NUMBERS = frozenset((int, *BOOLS, *FLOATS, *NUMPY_INTEGERS))
 _BY_VALUE = NUMBERS | {str, bytes, range}
 #: Past these limits, tuples go on the heap.
-_MOST_TUPLES, _MOST_PARTS = 3, 24
+_MOST_TUPLES, _MOST_PARTS = 3, 32
 
 
 class Refusal(Exception):
