@@ -17,12 +17,12 @@ from lovasz.engine.executors.choice import execute
 from lovasz.engine.executors.machine import Machine
 from lovasz.engine.ledger import Cost, Ledger
 from lovasz.engine.membership import announce_membership
+from lovasz.engine.model.inputs import Inputs, inputs_read, with_inputs
 from lovasz.engine.model.node import Node
 from lovasz.engine.model.programs import Program
 from lovasz.engine.model.protocols import Protocol, ProtocolState
 from lovasz.engine.model.records import Formula
 from lovasz.engine.model.state import State
-from lovasz.engine.model.surroundings import Inputs, surroundings_read, with_surroundings
 from lovasz.engine.observer import Observer
 from lovasz.engine.randomness import Tapes
 from lovasz.engine.settings import Options, Settings
@@ -516,7 +516,7 @@ class Network:
         if isinstance(program, Protocol):
             if state is not None or self.is_virtual:
                 raise ProgramError(f"{program.name} is a protocol: it takes no state or overlay")
-            if any("weights" in surroundings_read(part) for part in program.parts()):
+            if any("weights" in inputs_read(part) for part in program.parts()):
                 self.weights  # noqa: B018  (refused before round 1, if at all)
             # Parameters that are named like those of `run` itself come in a dict.
             if isinstance(given.get("parameters"), dict):
@@ -529,7 +529,7 @@ class Network:
             for name, value in given.items():
                 setattr(state, name, value)
         if not program.is_built_in:
-            program = with_surroundings(program, state, inputs)
+            program = with_inputs(program, state, inputs)
         state._require(program, self.wiring)
         return program, state
 

@@ -22,7 +22,7 @@ from lovasz.instances.rules import (
     weight,
 )
 from lovasz.lll.thresholds import count_of, log2_defect, log2_frugal
-from lovasz.runtime.native.memory import seldom
+from lovasz.runtime.native.memory import noinline
 
 #: Logarithms are rounded, so one this close to a threshold counts as having reached it.
 ROUNDING = 1e-9
@@ -100,7 +100,7 @@ def _is_forbidden(rule: Row, values: Row) -> bool:
     return False
 
 
-@seldom
+@noinline
 def _log2_table(rule: Row, values: Row) -> float:
     width, total = len(values), NEVER
     for number in range(rule[1]):

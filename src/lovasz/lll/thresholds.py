@@ -5,7 +5,7 @@ from typing import Any
 
 from lovasz.instances.rules import NEVER, UNSET, Row, log2_sum
 from lovasz.lll.guarantees import FRUGAL_EXACT_UP_TO
-from lovasz.runtime.native.memory import seldom
+from lovasz.runtime.native.memory import noinline
 
 _ZEROS = (0.0,) * (FRUGAL_EXACT_UP_TO + 1)
 #: Below this, floats underflow, and the union bound is exact up to rounding.
@@ -20,7 +20,7 @@ def count_of(values: Row, value: int, first: int) -> int:
     return count
 
 
-@seldom
+@noinline
 def log2_defect(colors: int, defect: int, values: Row) -> float:
     """More than `defect` of the others equal the first variable."""
     unset = count_of(values, UNSET, 1)
@@ -30,7 +30,7 @@ def log2_defect(colors: int, defect: int, values: Row) -> float:
     return min(total - math.log2(float(colors)), 0.0)
 
 
-@seldom
+@noinline
 def log2_frugal(colors: int, most: int, values: Row) -> float:
     """Some value occurs more than `most` times."""
     unset = count_of(values, UNSET, 0)
@@ -58,7 +58,7 @@ def log2_frugal(colors: int, most: int, values: Row) -> float:
     return min(math.log2(overflow[unset]), 0.0)
 
 
-@seldom
+@noinline
 def _log2_union(colors: int, most: int, values: Row, first: int, unset: int) -> tuple[float, int]:
     """The sum over the values of the chance to occur too often; and how many are not seen yet."""
     union, fresh = NEVER, colors
@@ -72,12 +72,12 @@ def _log2_union(colors: int, most: int, values: Row, first: int, unset: int) -> 
     return union, fresh
 
 
-@seldom
+@noinline
 def _is_last_of_its_value(values: Row, slot: int) -> bool:
     return values[slot] != UNSET and count_of(values, values[slot], slot) == 1
 
 
-@seldom
+@noinline
 def _log2_tail(draws: int, least: int, colors: int) -> float:
     """At least `least` of `draws` uniform values equal a given one."""
     if least > draws:
@@ -92,7 +92,7 @@ def _log2_tail(draws: int, least: int, colors: int) -> float:
 
 
 # Kernels allocate nothing, so these tables are tuples of one length, filled from the front.
-@seldom
+@noinline
 def _one_value(room: int, draws: int) -> Any:
     table = _ZEROS
     for n in range(draws, -1, -1):
@@ -100,7 +100,7 @@ def _one_value(room: int, draws: int) -> Any:
     return table
 
 
-@seldom
+@noinline
 def _union(left: Any, left_size: int, right: Any, right_size: int, draws: int) -> Any:
     to_left = left_size / (left_size + right_size)
     to_right = right_size / (left_size + right_size)

@@ -14,7 +14,7 @@ from lovasz.engine import Id, Int32, Network, Node, Public, Record, State, progr
 from lovasz.errors import InputError
 from lovasz.primitives.breadth_first import bfs
 from lovasz.primitives.neighbors import Name
-from lovasz.runtime.native.memory import seldom
+from lovasz.runtime.native.memory import noinline
 
 #: The most messages that learning the balls may take. Time and memory follow this number.
 MAX_MESSAGES = 60_000_000
@@ -66,7 +66,7 @@ def place_of(node: BallNode, name: int) -> int:
     return place
 
 
-@seldom
+@noinline
 def _learn(node: BallNode, name: int, port: int) -> None:
     if 3 * len(node.ball) >= 2 * len(node.index):
         size = max(8, 2 * len(node.index))

@@ -200,7 +200,7 @@ def _outline(caller: Translator, outline: outlines.Outline, name: str) -> Functi
 def _exported() -> list[Any]:
     names = (f"{runtime.__name__}.{found.name}" for found in pkgutil.iter_modules(runtime.__path__))
     functions = (f for name in names for f in vars(importlib.import_module(name)).values())
-    marked = (f for f in functions if getattr(f, "seldom", None) is True)
+    marked = (f for f in functions if getattr(f, "noinline", None) is True)
     own = (f for f in marked if f.__module__.startswith(runtime.__name__))
     return list(dict.fromkeys(own))
 

@@ -5,7 +5,6 @@ receivers to pull (Shun and Blelloch, "Ligra: A Lightweight Graph Processing Fra
 Memory"). Who has mail is then found from a bit set of the senders, which fits the cache.
 """
 
-from lovasz.engine.core.calendar import next_round_record
 from lovasz.engine.core.structs import (
     KIND_BITS,
     KIND_MASK,
@@ -17,6 +16,7 @@ from lovasz.engine.core.structs import (
     copy,
     extend,
 )
+from lovasz.engine.core.timer_heap import next_round_record
 from lovasz.runtime.native.memory import (
     Bytes,
     Ints,
@@ -24,8 +24,8 @@ from lovasz.runtime.native.memory import (
     address_of,
     count_bits,
     lowest_bit,
+    noinline,
     prefetch,
-    seldom,
     shift_right,
     words_at,
 )
@@ -58,7 +58,7 @@ def load_stored(engine: Engine, fields: Words, flag: int, stored: Words, node: i
         fields[0] = flag >> KIND_BITS
 
 
-@seldom
+@noinline
 def count_stored(worker: Worker, shard: Shard) -> None:
     """Charge the broadcasts that the shard has just stored, and send those that leave."""
     engine, senders, count = worker.engine, worker.broadcasters, worker.broadcaster_count
@@ -107,7 +107,7 @@ def ports_of(engine: Engine, shard: Shard) -> int:
     return engine.offsets[shard.stop] - engine.offsets[shard.first]
 
 
-@seldom
+@noinline
 def publish(engine: Engine, shard: Shard) -> None:
     """Take back what was pulled from the shard in this round, and pass on what it has stored."""
     first, stop, has_sent = shard.first, shard.stop, engine.has_sent
@@ -142,7 +142,7 @@ def _push(engine: Engine, shard: Shard, senders: Ints, count: int) -> None:
                 load_stored(engine, record + 1, flag, stored, node)
 
 
-@seldom
+@noinline
 def list_hearing(worker: Worker, first: int, stop: int, timed: Words) -> int:
     """Make a batch of the nodes that wake in this range; returns how many have not halted.
 
@@ -198,7 +198,7 @@ def _bit(bits: Bytes, index: int) -> int:
     return bits[index >> 3] >> (index & 7) & 1
 
 
-@seldom
+@noinline
 def pull(worker: Worker, into: Buffer) -> None:
     """Append a record for each stored broadcast that the batch hears, and set its `ends`.
 

@@ -9,7 +9,6 @@ from lovasz.engine.core.broadcasts import (
     pull,
     stored_of,
 )
-from lovasz.engine.core.calendar import open_calendar
 from lovasz.engine.core.structs import (
     KIND_BITS,
     NEVER,
@@ -22,20 +21,21 @@ from lovasz.engine.core.structs import (
     copy,
     extend,
 )
+from lovasz.engine.core.timer_heap import open_timer_heap
 from lovasz.runtime.native.memory import (
     Words,
     address_of,
     call,
     lowest_bit,
+    noinline,
     prefetch,
-    seldom,
 )
 
 #: Nodes run in batches of this many where possible, so that their inboxes stay in the cache.
 _BATCH = 512
 
 
-@seldom
+@noinline
 def run_shard(worker: Worker, shard: Shard) -> None:
     engine = worker.engine
     if engine.is_publishing:
@@ -44,7 +44,7 @@ def run_shard(worker: Worker, shard: Shard) -> None:
     worker.flags, worker.stored = flags_of(engine, engine.round), stored_of(engine, engine.round)
     worker.broadcasters = engine.broadcasters + shard.first
     if shard.next_due == engine.round:
-        open_calendar(engine, shard)
+        open_timer_heap(engine, shard)
     if engine.round == 0:
         _start(worker, shard)
     elif not engine.dense & shard.touches:
@@ -110,7 +110,7 @@ def _pull_into_box(worker: Worker, shard: Shard) -> None:
     shard.senders |= 1 << shard.index
 
 
-@seldom
+@noinline
 def _deliver_pushed(worker: Worker, shard: Shard) -> None:
     """A counting sort by receiver, which touches only the nodes that wake."""
     engine, counts, first = worker.engine, worker.counts, shard.first
@@ -219,7 +219,7 @@ def sort_by_insertion(records: Words, words: int, width: int) -> None:
         at += width
 
 
-@seldom
+@noinline
 def _sort_inbox(worker: Worker, records: Words, words: int) -> None:
     """A stable sort: by insertion, or by counting where that would take longer."""
     width, offsets = worker.engine.width, worker.engine.offsets + (records[0] >> 32)

@@ -1,9 +1,8 @@
 """The round loop. It returns to Python now and then, and to ask for more threads."""
 
 from lovasz.engine.core.broadcasts import PUSH_COST, choose_direction, ports_of
-from lovasz.engine.core.calendar import record_for
 from lovasz.engine.core.delivery import run_shard
-from lovasz.engine.core.lulls import FEW_RECORDS, collect_mail, is_lull, run_collected
+from lovasz.engine.core.sparse_rounds import FEW_RECORDS, collect_mail, is_sparse, run_collected
 from lovasz.engine.core.structs import (
     KIND_MASK,
     MAX_SHARDS,
@@ -14,8 +13,9 @@ from lovasz.engine.core.structs import (
     Worker,
     copy,
 )
+from lovasz.engine.core.timer_heap import record_for
 from lovasz.engine.core.workers import DONE, FAILED, STALLED, help_leader, share
-from lovasz.runtime.native.memory import Words, address_of, lowest_bit, seldom
+from lovasz.runtime.native.memory import Words, address_of, lowest_bit, noinline
 
 LINK_SHARDS, START, ADVANCE, LEAD, HELP, ACCEPT = range(6)
 #: The most rounds and records of one call, which bound the wait for Ctrl-C.
@@ -43,8 +43,8 @@ def _advance(worker: Worker, has_helpers: bool) -> int:
     work = shareable = 0
     while _may_run(engine, engine.next_round) and work < _CALL_WORK:
         _begin_round(engine)
-        if is_lull(engine):
-            work += _run_lull(worker)
+        if is_sparse(engine):
+            work += _run_sparse_round(worker)
             continue
         work += engine.work
         shareable += engine.work * _is_worth_sharing(engine, engine.due)
@@ -77,7 +77,7 @@ def _is_worth_sharing(engine: Engine, shards: int) -> bool:
     return engine.work >= engine.shared_work and shards & (shards - 1) != 0
 
 
-@seldom
+@noinline
 def _run_shards(worker: Worker, shards: int, has_helpers: bool) -> int:
     if has_helpers and _is_worth_sharing(worker.engine, shards):
         return share(worker, shards)
@@ -87,13 +87,13 @@ def _run_shards(worker: Worker, shards: int, has_helpers: bool) -> int:
     return DONE
 
 
-@seldom
-def _run_lull(worker: Worker) -> int:
+@noinline
+def _run_sparse_round(worker: Worker) -> int:
     """Run rounds until there is more mail, or none; returns how many."""
-    engine, mail = worker.engine, worker.engine.lull_mail
+    engine, mail = worker.engine, worker.engine.sparse_mail
     began, stores, most = engine.round, engine.stores, FEW_RECORDS * engine.width
     collect_mail(engine)
-    engine.in_lull, engine.stores = 1, 0
+    engine.in_sparse_round, engine.stores = 1, 0
     while True:
         run_collected(worker)
         _add_up(worker, 1)
@@ -101,7 +101,7 @@ def _run_lull(worker: Worker) -> int:
             break
         engine.round += 1
     engine.stores, engine.next_round = stores, NEVER
-    engine.in_lull = engine.work = writers = 0
+    engine.in_sparse_round = engine.work = writers = 0
     for i in range(mail.size // engine.width):
         writers |= _take_in(engine, mail.data + i * engine.width, engine.round + 1)
     mail.size = 0
@@ -163,7 +163,7 @@ def _add_up(workers: Worker, count: int) -> None:
         engine.busy += 1
 
 
-@seldom
+@noinline
 def _plan(engine: Engine, ran: int) -> None:
     """From what these shards wrote, find the next round and the shards that run in it."""
     while ran:

@@ -1,9 +1,9 @@
 """Sending, and the bandwidth's enforcement."""
 
 from lovasz.engine.core.broadcasts import kind_in, load_stored
-from lovasz.engine.core.calendar import record_for
 from lovasz.engine.core.structs import KIND_BITS, LEAVING, Shard, Worker, copy
-from lovasz.runtime.native.memory import Words, address_of, seldom
+from lovasz.engine.core.timer_heap import record_for
+from lovasz.runtime.native.memory import Words, address_of, noinline
 
 #: What the running node has sent.
 NOTHING, ONE_BROADCAST, BY_PORT = 0, 1, 2
@@ -30,7 +30,7 @@ def send(worker: Worker, port: int, may_wait: bool) -> None:
     _transmit(worker, port, worker.kind, worker.fields, may_wait)
 
 
-@seldom
+@noinline
 def broadcast(worker: Worker) -> None:
     """A broadcast that the program could not store itself."""
     _check_fields(worker, -1)
@@ -54,7 +54,7 @@ def _go_by_port(worker: Worker) -> None:
         worker.sent = BY_PORT
 
 
-@seldom
+@noinline
 def _unstore(worker: Worker) -> None:
     """The node sends more than its broadcast, which therefore has to be charged port by port."""
     node = worker.node
@@ -65,7 +65,7 @@ def _unstore(worker: Worker) -> None:
     _transmit_to_all(worker, kind_in(flag), fields)
 
 
-@seldom
+@noinline
 def _transmit_to_all(worker: Worker, kind: int, fields: Words) -> None:
     offsets = worker.engine.offsets + worker.node
     for port in range(offsets[1] - offsets[0]):
@@ -98,7 +98,7 @@ def _transmit(worker: Worker, port: int, kind: int, fields: Words, may_wait: boo
     copy(record + 1, fields, engine.width - 1)
 
 
-@seldom
+@noinline
 def _queue(worker: Worker, port: int, load: int, bits: int, may_wait: bool) -> int:
     """The port's load with a message of these bits, counting what is left of earlier rounds."""
     engine = worker.engine

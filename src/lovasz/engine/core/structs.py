@@ -8,7 +8,7 @@ A message in transit is a record: a header word (node << 32 | port << 6 | kind),
 each field. Node and port are the receiver's, except in mail that leaves the process.
 """
 
-from lovasz.runtime.native.memory import Bytes, Ints, Struct, Words, reallocate, seldom
+from lovasz.runtime.native.memory import Bytes, Ints, Struct, Words, noinline, reallocate
 
 MAX_SHARDS = 60
 MAX_WORKERS = 32
@@ -28,7 +28,7 @@ class Buffer(Struct):
     data: Words
     size: int
     capacity: int
-    #: In a calendar's bucket, the earliest round.
+    #: In a timer heap's bucket, the earliest round.
     earliest: int
 
 
@@ -47,14 +47,14 @@ class Shard(Struct):
     stop: int
     #: Two of each box, for even and odd rounds.
     boxes: Buffer
-    calendar: Buffer
+    timer_heap: Buffer
     #: Bit sets: the shards that hold a neighbor, the boxes written in this round, the shards whose
-    #: boxes hold mail for this one, and the calendar's buckets that are not empty.
+    #: boxes hold mail for this one, and the timer heap's buckets that are not empty.
     touches: int
     written: int
     senders: int
     filled: int
-    #: The last round in which the calendar was opened, and the next.
+    #: The last round in which the timer heap was opened, and the next.
     opened: int
     next_due: int
     #: This round's records, and whether its stored broadcasts wait to be pulled.
@@ -126,7 +126,7 @@ class Engine(Struct):
     last_round: int
     busy: int
     busy_limit: int
-    #: Bit sets of shards: to run, with broadcasts to be pulled, with something in their calendar.
+    #: Bit sets of shards: to run, with broadcasts to be pulled, with something in their timer heap.
     due: int
     dense: int
     waiting: int
@@ -135,9 +135,9 @@ class Engine(Struct):
     pulls: int
     is_loud: int
     is_publishing: int
-    #: See `lulls.py`.
-    in_lull: int
-    lull_mail: Buffer
+    #: See `sparse_rounds.py`.
+    in_sparse_round: int
+    sparse_mail: Buffer
     #: What threads share while they run; see `workers.py`.
     signals: Words
     messages: int
@@ -210,7 +210,7 @@ def extend(buffer: Buffer, words: int) -> Words:
     return buffer.data + size
 
 
-@seldom
+@noinline
 def _grow(buffer: Buffer, words: int) -> None:
     capacity = words + (words >> 1) + 64
     buffer.data = reallocate(buffer.data, capacity)

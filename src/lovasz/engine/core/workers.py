@@ -13,7 +13,7 @@ from lovasz.runtime.native.memory import (
     atomic_read,
     count_bits,
     lowest_bit,
-    seldom,
+    noinline,
     yield_core,
 )
 
@@ -42,7 +42,7 @@ def help_leader(worker: Worker) -> None:
         spins = 0 if _take_shards(worker) else _pause(spins, _HELPER_SPINS)
 
 
-@seldom
+@noinline
 def _take_shards(worker: Worker) -> int:
     """Each thread looks at its own part first, whose nodes are still in its cache."""
     engine, taken = worker.engine, 0

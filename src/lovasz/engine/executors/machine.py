@@ -11,7 +11,7 @@ import numpy as np
 from lovasz.engine.compiler.heaps import Heaps
 from lovasz.engine.core import faults, rounds, sending, structs, workers
 from lovasz.engine.core.broadcasts import PUSH_COST
-from lovasz.engine.core.lulls import FEW_RECORDS
+from lovasz.engine.core.sparse_rounds import FEW_RECORDS
 from lovasz.engine.core.structs import BOXES, NEVER, Buffer, Engine, Shard, Worker
 from lovasz.engine.executors.interpreter import Interpreter
 from lovasz.engine.executors.loading import load_core, load_program
@@ -100,7 +100,7 @@ class Machine:
             flags=self._flags,
             broadcasters=np.empty(wiring.own, np.int32),
             has_sent=self._has_sent,
-            lull_mail=ctypes.addressof(self._buffers[shard_count * _SHARD_BUFFERS]),
+            sparse_mail=ctypes.addressof(self._buffers[shard_count * _SHARD_BUFFERS]),
             signals=self._signals,
             log=self._log,
         )
@@ -256,7 +256,7 @@ class Machine:
             shard.index, shard.first = index, index << engine.shard_bits
             shard.stop = min(shard.first + size, engine.nodes)
             shard.boxes = buffer(index * _SHARD_BUFFERS)
-            shard.calendar = buffer(index * _SHARD_BUFFERS + 2 * BOXES)
+            shard.timer_heap = buffer(index * _SHARD_BUFFERS + 2 * BOXES)
         for index, worker in enumerate(self._workers):
             # The padding keeps two workers' small arrays out of one cache line.
             self._set(
@@ -358,7 +358,7 @@ class Machine:
         return records
 
     def _pending(self) -> tuple[np.ndarray, np.ndarray]:
-        """Read from the stored broadcasts, the boxes and the calendars, which stay as they are."""
+        """Read from the stored broadcasts, boxes and timer heaps, which stay as they are."""
         engine, found = self._engine, []
         if engine.dense:
             offsets = self._arrays[ctypes.addressof(engine), "offsets"]

@@ -25,7 +25,7 @@ from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.lll.sharp_threshold.groups import groups_of
 from lovasz.lll.sharp_threshold.weights import balance, edge_factor
 from lovasz.primitives import distance_coloring
-from lovasz.runtime.native.memory import seldom
+from lovasz.runtime.native.memory import noinline
 
 NONE = -1
 #: A load travels as its logarithm, rounded up and cut off at ±64. The code 0 is no load at all.
@@ -129,7 +129,7 @@ def weigh_event(node: Setter) -> None:
     node.risk = log2_probability(node.rule, node.values)
 
 
-@seldom
+@noinline
 def _proceed(node: Setter) -> None:
     for slot in node.asked:
         _choose(node, slot)
@@ -161,7 +161,7 @@ def _ask(node: Setter, slot: int) -> bool:
     return node.awaited > before
 
 
-@seldom
+@noinline
 def _answer(node: Setter) -> None:
     """Send the loads that are not 0; one message is held back, to be marked as the last."""
     slot, held, code = node.question, 0, 0
@@ -178,7 +178,7 @@ def _answer(node: Setter) -> None:
     node.question = NONE
 
 
-@seldom
+@noinline
 def _choose(node: Setter, slot: int) -> None:
     best, least = UNSET, math.inf
     for value in range(value_count(node.rule, slot)):
@@ -199,7 +199,7 @@ def _choose(node: Setter, slot: int) -> None:
     _set(node, slot, best)
 
 
-@seldom
+@noinline
 def _strain(node: Setter, slot: int, value: int) -> float:
     """What the rule minimizes. It leaves the value's `loads` and `weights` behind."""
     total = _load(node, slot, value)
@@ -217,7 +217,7 @@ def _strain(node: Setter, slot: int, value: int) -> float:
     return -balance(node.loads, node.weights, node.room)
 
 
-@seldom
+@noinline
 def _load(node: Setter, slot: int, value: int) -> float:
     if node.risk == NEVER or weight(node.rule, slot, value) == 0:
         return 0.0
@@ -233,7 +233,7 @@ def _load(node: Setter, slot: int, value: int) -> float:
     return max(load * 2.0 ** (risk - node.risk), 1e-30)
 
 
-@seldom
+@noinline
 def _set(node: Setter, slot: int, value: int) -> None:
     if node.by_groups:
         node.group_loads[node.first[slot]] = _load(node, slot, value)

@@ -8,7 +8,7 @@ weights that allow each event its load. That this iteration finds them is not pr
 import math
 
 from lovasz.instances.rules import Row
-from lovasz.runtime.native.memory import seldom
+from lovasz.runtime.native.memory import noinline
 
 _MOST_ITERATIONS, _AGREEMENT = 500, 1e-9
 _LEAST_WEIGHT = 1e-100
@@ -18,7 +18,7 @@ def edge_factor(own: float, far: float) -> float:
     return 2.0 * own / (own + far) if own + far > 0.0 else 1.0
 
 
-@seldom
+@noinline
 def balance(loads: Row, weights: Row, room: Row) -> float:
     """Set `weights`, and return log2 of the least ratio of an event's allowance to its load.
 

@@ -37,7 +37,7 @@ from lovasz.lll.events import ROUNDING, log2_probability
 from lovasz.lll.guarantees import log2_threshold
 from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.primitives.coloring.palette import Coloring
-from lovasz.runtime.native.memory import seldom
+from lovasz.runtime.native.memory import noinline
 
 #: What a slot is to its event, beside set or unset. `PROPOSED`: in the latest batch of draws.
 PLAIN, PROPOSED, FROZEN = range(3)
@@ -215,7 +215,7 @@ def _freeze(node: Sampler) -> None:
     node.broadcast(Frozen())
 
 
-@seldom
+@noinline
 def _risk(node: Sampler) -> float:
     return log2_probability(node.rule, node.values)
 

@@ -15,7 +15,7 @@ from lovasz.lll.derandomization.compiling import for_entries
 from lovasz.lll.derandomization.learned_events import LearnedEvents
 from lovasz.lll.events import log2_probability
 from lovasz.runtime.native import Array, kernel
-from lovasz.runtime.native.memory import seldom
+from lovasz.runtime.native.memory import noinline
 from lovasz.runtime.rows import Rows, starts_of
 
 #: A cell gets the best of this many values. More are tried only while all would raise Φ.
@@ -124,7 +124,7 @@ def _choose(
             borne_out[leaders[dags[dag_starts[dag]]]] += 1
 
 
-@seldom
+@noinline
 def _best(
     known: Any, events: Row, rings: Row, slot: int, cell: int, dags: Row, before: float
 ) -> tuple[int, float]:
@@ -167,7 +167,7 @@ def _best(
     return best, least
 
 
-@seldom
+@noinline
 def _sum_with(known: Any, cell: int, value: int, dags: Row) -> float:
     table, total = known[4], 0.0
     table[cell] = value
@@ -176,7 +176,7 @@ def _sum_with(known: Any, cell: int, value: int, dags: Row) -> float:
     return total
 
 
-@seldom
+@noinline
 def _log2_dag(known: Any, dag: int) -> float:
     """A node reads, of each variable, the row after those that earlier nodes read."""
     rule_starts, rules, slot_starts, variables, table, rows, starts, dags, reads, values = known

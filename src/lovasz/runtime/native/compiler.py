@@ -48,7 +48,7 @@ class _Pipeline(compiler.CompilerBase):
     def define_pipelines(self) -> list[Any]:
         function = self.state.func_id.func
         # Not an option: Numba compiles a helper again for each set of options among its callers.
-        self.state.flags.forceinline = not hasattr(function, "seldom")
+        self.state.flags.forceinline = not hasattr(function, "noinline")
         self.state.typingctx = _Remembering(self.state.typingctx)
         idle = [typed_passes.NopythonRewrites]  # It fuses operations on whole arrays.
         if not any(map(inspect.iscode, function.__code__.co_consts)):

@@ -79,9 +79,9 @@ def intrinsic(function: F) -> F:
     return function
 
 
-def seldom(function: F) -> F:
+def noinline(function: F) -> F:
     """Mark a helper that stays a call; all others are inlined."""
-    cast(Any, function).seldom = True
+    cast(Any, function).noinline = True
     return function
 
 

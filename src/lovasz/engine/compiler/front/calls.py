@@ -220,8 +220,8 @@ class Translator(Builder):
         bound = self._bind(positional, keywords, rest, defaults, arguments, named, closure.is_users)
         if scope_of(closure.tree).is_generator:
             return Const(Generator(callee, bound, self.iteration, self._resume))
-        is_seldom = closure.is_users and not closure.parent and hasattr(closure.function, "seldom")
-        if is_seldom or (closure.is_users and self.facts.get(("recurs", closure.tree))):
+        is_apart = not closure.parent and hasattr(closure.function, "noinline")
+        if closure.is_users and (is_apart or self.facts.get(("recurs", closure.tree))):
             return call_outlined(self, callee, bound)
         return self.inline(callee, bound, None)
 
@@ -276,7 +276,7 @@ class Translator(Builder):
                 arguments[index] = Scalar(int, self.emit("bitcast", INT, words[-1].operand))
             elif isinstance(hint, type) and issubclass(hint, Pointer | Struct):
                 arguments[index] = Scalar(hint, word_of(self, arguments[index]))
-        if hasattr(function, "seldom"):
+        if hasattr(function, "noinline"):
             self.called[function] = None
             operands = [word_of(self, each) for each in arguments]
             word = self.emit("call", INT, *operands, detail=symbol_of(function), site=self.site())

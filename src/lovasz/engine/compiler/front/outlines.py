@@ -1,4 +1,4 @@
-"""Functions that stay calls: those that call themselves, and our own that are marked `seldom`.
+"""Functions that stay calls: those that call themselves, and our own that are marked `noinline`.
 
 All calls of one share a shape of arguments and a shape of results. The variables that it sees
 around it go in with the arguments, and those that it assigns come back with the result, through

@@ -3,7 +3,7 @@
 import math
 
 from lovasz.engine.compiler.runtime.layout import float_of
-from lovasz.runtime.native.memory import intrinsic, multiply_high, seldom
+from lovasz.runtime.native.memory import intrinsic, multiply_high, noinline
 
 
 @intrinsic
@@ -41,7 +41,7 @@ def round_to(value: float, scale: float) -> float:
     return nearest / scale
 
 
-@seldom
+@noinline
 def product_modulo(one: int, other: int, modulus: int) -> int:
     """Of numbers below the modulus. A long product is doubled and added, bit by bit."""
     if not multiply_high(one, other) and one * other >= 0:

@@ -21,7 +21,7 @@ from lovasz.engine.compiler.runtime.layout import (
     container,
     is_set,
 )
-from lovasz.runtime.native.memory import seldom
+from lovasz.runtime.native.memory import noinline
 
 
 def _require_items(word: int) -> None:
@@ -39,7 +39,7 @@ def _is_plain_dict(word: int) -> bool:
     return word & KIND == DICT and container(word).variant == PLAIN
 
 
-@seldom
+@noinline
 def extend(word: Word, source: Word) -> None:
     _require_items(source)
     if source & KIND <= DEQUE:
@@ -52,7 +52,7 @@ def extend(word: Word, source: Word) -> None:
         items.size += 1
 
 
-@seldom
+@noinline
 def fill(word: Word, source: Word) -> None:
     """A dict, from another or from pairs."""
     _require_items(source)
@@ -67,7 +67,7 @@ def fill(word: Word, source: Word) -> None:
             raise Unlike
 
 
-@seldom
+@noinline
 def update(word: Word, source: Word) -> None:
     if is_set(source):
         sets.merge(word, source)
@@ -78,7 +78,7 @@ def update(word: Word, source: Word) -> None:
         sets.add(word, key)
 
 
-@seldom
+@noinline
 def subtract(word: Word, source: Word) -> None:
     if word == source:
         sets.clear(word)
@@ -88,7 +88,7 @@ def subtract(word: Word, source: Word) -> None:
     sets.tidy(word)
 
 
-@seldom
+@noinline
 def toggle(word: Word, source: Word) -> None:
     if word == source:
         sets.clear(word)
@@ -102,7 +102,7 @@ def toggle(word: Word, source: Word) -> None:
         release(keys)
 
 
-@seldom
+@noinline
 def common(word: Word, source: Word) -> int:
     found = sets.new_set(word & KIND)
     if word == source:
@@ -116,7 +116,7 @@ def common(word: Word, source: Word) -> int:
     return found
 
 
-@seldom
+@noinline
 def without(word: Word, source: Word) -> int:
     found, can_search = sets.new_set(word & KIND), is_set(source) or _is_plain_dict(source)
     if not can_search or container(word).size >> 2 > container(source).size:

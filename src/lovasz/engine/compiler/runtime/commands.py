@@ -4,7 +4,7 @@ from lovasz.engine.compiler.runtime import parcels
 from lovasz.engine.compiler.runtime.heap import release
 from lovasz.engine.compiler.runtime.layout import KIND, NONE, ON_HEAP, SHIFT, TUPLE, context
 from lovasz.engine.core.structs import extend
-from lovasz.runtime.native.memory import seldom
+from lovasz.runtime.native.memory import noinline
 
 #: Fill the words with shared values from the reader. Write the words' values flat, and either
 #: keep them or free them. Copy the parcels that they stand for, and leave each one's length.
@@ -12,7 +12,7 @@ from lovasz.runtime.native.memory import seldom
 SHARE, WRITE, HAND_OVER, COPY_PARCELS, KINDS = range(5)
 
 
-@seldom
+@noinline
 def run_command() -> int:
     own, kinds = context(), 0
     own.flat.size = own.depth = 0

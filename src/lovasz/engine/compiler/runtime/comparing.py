@@ -37,7 +37,7 @@ from lovasz.engine.compiler.runtime.layout import (
     number,
     symbol,
 )
-from lovasz.runtime.native.memory import Words, address_of, lowest_bit, seldom, shift_right
+from lovasz.runtime.native.memory import Words, address_of, lowest_bit, noinline, shift_right
 
 _PRIME = (1 << 61) - 1
 #: The constants of xxHash, by which CPython hashes a tuple, as signed words.
@@ -69,7 +69,7 @@ def end_call() -> None:
     context().calls -= 1
 
 
-@seldom
+@noinline
 def truth(word: Word) -> bool:
     kind = word & KIND
     if kind >= TUPLE:
@@ -122,7 +122,7 @@ def hash_of(word: Word) -> int:
     return _hash(word)
 
 
-@seldom
+@noinline
 def _hash(word: int) -> int:
     kind = word & KIND
     if kind in (NONE, SYMBOL):
@@ -189,7 +189,7 @@ def equal(one: Word, other: Word) -> bool:
     return one == other or ((one | other) & KIND != 0 and _equal(one, other))
 
 
-@seldom
+@noinline
 def _equal(one: int, other: int) -> bool:
     one, other = plain(one), plain(other)
     if is_number(one) and is_number(other):
@@ -245,7 +245,7 @@ def order(one: Word, other: Word) -> int:
     return _order(one, other)
 
 
-@seldom
+@noinline
 def _order(one: int, other: int) -> int:
     one, other = plain(one), plain(other)
     if is_number(one) and is_number(other):
@@ -275,7 +275,7 @@ def equals(one: Word, other: Word) -> bool:
     return one == other if (one | other) & KIND == 0 else _equals(one, other)
 
 
-@seldom
+@noinline
 def _equals(one: int, other: int) -> bool:
     return not _is_nan(one) and not _is_nan(other) and equal(one, other)
 
@@ -286,7 +286,7 @@ def is_less(one: Word, other: Word, or_equal: bool) -> bool:
     return _is_less(one, other, or_equal)
 
 
-@seldom
+@noinline
 def _is_less(one: int, other: int, or_equal: bool) -> bool:
     if is_set(one) and is_set(other):
         return container(one).size < container(other).size + or_equal and is_subset(one, other)
@@ -329,7 +329,7 @@ def keys_in(word: int) -> Iterator[int]:
         yield key_in(as_set(word), slot)
 
 
-@seldom
+@noinline
 def find_slot(keys: Set, key: int) -> int:
     """In a set's table, the key's slot, or else the complement of the one where it would go."""
     rest, mask, table, reusable = hash_of(key), (1 << keys.log) - 1, keys.items, -1
@@ -346,7 +346,7 @@ def find_slot(keys: Set, key: int) -> int:
         start = 5 * start + 1 + rest & mask
 
 
-@seldom
+@noinline
 def has_key(word: Word, key: Word) -> bool:
     keys = as_set(word)
     if address_of(keys.items):
@@ -355,7 +355,7 @@ def has_key(word: Word, key: Word) -> bool:
     return slot >> 6 == 0 and keys.keys >> slot & 1 != 0 and equal(slot << SHIFT, key)
 
 
-@seldom
+@noinline
 def is_subset(one: Word, other: Word) -> bool:
     return all(has_key(other, key) for key in keys_in(one))
 
@@ -365,7 +365,7 @@ def next_place(table: Dict, place: int, rest: int) -> int:
     return 5 * place + 1 + rest & (2 << table.log) - 1
 
 
-@seldom
+@noinline
 def find_entry(word: Word, key: Word) -> int:
     """The number of a key's entry in a dict, or -1."""
     table = as_dict(word)

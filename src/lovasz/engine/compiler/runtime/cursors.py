@@ -25,7 +25,7 @@ from lovasz.engine.compiler.runtime.layout import (
     is_set,
     number,
 )
-from lovasz.runtime.native.memory import seldom
+from lovasz.runtime.native.memory import noinline
 
 _PASSED_BITS = 36
 _PASSED, _VERSION = (1 << _PASSED_BITS) - 1, (1 << 63 - _PASSED_BITS) - 1
@@ -35,7 +35,7 @@ def start(word: Word) -> int:
     return (as_list(word).version & _VERSION) << _PASSED_BITS if word & KIND > LIST else 0
 
 
-@seldom
+@noinline
 def after(word: Word, cursor: int) -> int:
     """The cursor past the next item, or -1."""
     kind, slot = word & KIND, cursor & _PASSED
@@ -57,7 +57,7 @@ def passed(cursor: int) -> int:
     return (cursor & _PASSED) - 1
 
 
-@seldom
+@noinline
 def before(word: Word, cursor: int) -> Item:
     if MESSAGE < word & KIND < DICT:
         return key_in(as_set(word), passed(cursor))

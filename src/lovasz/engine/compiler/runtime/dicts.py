@@ -22,12 +22,12 @@ from lovasz.engine.compiler.runtime.layout import (
     as_dict,
     will_change,
 )
-from lovasz.runtime.native.memory import Ints, address_of, seldom, shift_right, words_at
+from lovasz.runtime.native.memory import Ints, address_of, noinline, shift_right, words_at
 
 _UNINDEXED_LOG = 3
 
 
-@seldom
+@noinline
 def new_dict(variant: int) -> int:
     word = new_object(DICT, variant, DICT_WORDS, 0)
     table = as_dict(word)
@@ -56,7 +56,7 @@ def _enter(table: Dict, key: int, value: int) -> None:
     table.indexed += 1
 
 
-@seldom
+@noinline
 def _rebuild(table: Dict) -> None:
     log = max(2, (table.size + (table.size >> 1)).bit_length())
     if log > 30:
@@ -76,7 +76,7 @@ def _rebuild(table: Dict) -> None:
         _enter(table, entries[2 * entry], entries[2 * entry + 1])
 
 
-@seldom
+@noinline
 def add(word: Word, key: Item, value: Item) -> None:
     """A key that it does not have."""
     will_change(word)
@@ -88,7 +88,7 @@ def add(word: Word, key: Item, value: Item) -> None:
     table.version += 1
 
 
-@seldom
+@noinline
 def put(word: Word, key: Item, value: Item) -> None:
     entry = find_entry(word, key)
     if entry < 0:
@@ -98,7 +98,7 @@ def put(word: Word, key: Item, value: Item) -> None:
         replace(as_dict(word).items + (2 * entry + 1), value)
 
 
-@seldom
+@noinline
 def take(word: Word, entry: int) -> Taken:
     """Remove an entry, and give its value. The last entry in use is never a removed one."""
     will_change(word)

@@ -32,8 +32,8 @@ from lovasz.runtime.native.memory import (
     Words,
     address_of,
     atomic_add,
+    noinline,
     reallocate,
-    seldom,
     words_at,
 )
 
@@ -63,7 +63,7 @@ def give_back(block: Words, words: int) -> None:
     block[0], own.free_lists[size_class] = own.free_lists[size_class], address_of(block)
 
 
-@seldom
+@noinline
 def _cut(size_class: int) -> Words:
     own, words = context(), size_class if size_class <= _EXACT else 1 << size_class - _EXACT
     if 4 * words > _CHUNK:
@@ -93,14 +93,14 @@ def new_object(kind: int, variant: int, words: int, size: int) -> int:
     return address_of(block) << SHIFT | kind
 
 
-@seldom
+@noinline
 def new_number(kind: int, variant: int, value: int) -> int:
     word = new_object(kind, variant, HEAD_WORDS, 0)
     number(word).value = value
     return word
 
 
-@seldom
+@noinline
 def new_zeros(words: int) -> int:
     """An object that owns an array's memory."""
     word = new_object(WIDE, 0, HEAD_WORDS + words, words)
@@ -139,12 +139,12 @@ def replace(place: Words, word: Word) -> None:
     release(old)
 
 
-@seldom
+@noinline
 def add_reference(word: int) -> None:
     retain(word)
 
 
-@seldom
+@noinline
 def drop_reference(word: int) -> None:
     """The dead wait in a list through their counts, since a chain can be longer than the stack."""
     waiting = _dropped(word, 0)
@@ -198,7 +198,7 @@ def free_entries(table: Dict) -> None:
         give_back(cast(Words, table.index), 1 << table.log)
 
 
-@seldom
+@noinline
 def class_of(word: int) -> int:
     """A value's variant and kind. A wide integer of Python's has those of any other."""
     kind = word & KIND

@@ -11,7 +11,7 @@ from lovasz.engine.compiler.runtime.layout import ON_HEAP, context, fixed
 from lovasz.engine.core import sending
 from lovasz.engine.core.broadcasts import kind_in
 from lovasz.engine.core.structs import KIND_BITS, KIND_MASK, NEVER, PORT_MASK, extend
-from lovasz.runtime.native.memory import Ints, Words, seldom
+from lovasz.runtime.native.memory import Ints, Words, noinline
 
 RAN, GOT, SENT = range(3)
 ENTRY_WORDS = 6
@@ -42,14 +42,14 @@ def find_port(records: Words, count: int, width: int, port: int) -> int:
     return 0
 
 
-@seldom
+@noinline
 def send(port: int, kind: int, may_wait: bool) -> None:
     """The worker's `fields` hold the message."""
     context().worker.kind = kind
     sending.send(context().worker, port, may_wait)
 
 
-@seldom
+@noinline
 def broadcast(kind: int) -> None:
     context().worker.kind = kind
     sending.broadcast(context().worker)
@@ -70,7 +70,7 @@ def count_bits_sent(bits: int, ports: int) -> None:
     own.peak = max(own.peak, bits if ports else 0)
 
 
-@seldom
+@noinline
 def enqueue(port: int, bits: int, is_parcel: bool) -> None:
     """For a protocol, the engine counts an edge's load in rounds."""
     own, worker = context(), context().worker
@@ -83,7 +83,7 @@ def enqueue(port: int, bits: int, is_parcel: bool) -> None:
         parcels.is_needed_until(arrival)
 
 
-@seldom
+@noinline
 def log(what: int, port: int, detail: int, words: Words, count: int, is_parcel: bool) -> None:
     own = context()
     if is_parcel and words[0] & ON_HEAP:
@@ -98,7 +98,7 @@ def log(what: int, port: int, detail: int, words: Words, count: int, is_parcel: 
         entry[ENTRY_WORDS + index] = words[index]
 
 
-@seldom
+@noinline
 def log_inbox(records: Words, count: int, is_in_place: bool, is_parcel: bool) -> None:
     """In place, `records` are the node's neighbors."""
     worker, width = context().worker, context().worker.engine.width

@@ -36,7 +36,7 @@ from lovasz.engine.compiler.runtime.layout import (
     symbol,
 )
 from lovasz.engine.core.structs import extend
-from lovasz.runtime.native.memory import Words, address_of, seldom, shift_right, words_at
+from lovasz.runtime.native.memory import Words, address_of, noinline, shift_right, words_at
 
 SIZE_SHIFT, VARIANTS = 20, 0xFFFF
 #: The variant in the header of a set that comes with its table.
@@ -50,7 +50,7 @@ def integer_bits(value: int) -> int:
     return (abs(value) | 1).bit_length() + (value < 0)
 
 
-@seldom
+@noinline
 def size_in_bits(word: Word, is_inside: bool) -> int:
     """As `model/messages.py` counts. A declared message keeps its size in its last item."""
     kind = word & KIND
@@ -76,7 +76,7 @@ def size_in_bits(word: Word, is_inside: bool) -> int:
     return bits + 1 if is_inside else max(bits, 1)
 
 
-@seldom
+@noinline
 def write(word: int) -> None:
     """Append to the thread's flat words."""
     flat, kind = context().flat, word & KIND
@@ -107,7 +107,7 @@ def _part(is_shared: bool) -> int:
     return read(is_shared) if context().reader[0] & ON_HEAP else _next_word()
 
 
-@seldom
+@noinline
 def read(is_shared: bool) -> int:
     """The next value at the thread's reader."""
     word = _next_word()
@@ -163,7 +163,7 @@ def parcel_at(wire: int) -> Words:
     return words_at(shift_right(wire, SHIFT))
 
 
-@seldom
+@noinline
 def packed(word: Word, arrival: int) -> int:
     """The word that stands for a message on the wire, until the given round at least."""
     if not word & ON_HEAP:
@@ -206,7 +206,7 @@ def _chunk_with_room(words: int) -> Words:
     return chunk
 
 
-@seldom
+@noinline
 def unpacked(wire: int, port: int) -> int:
     """The receiver's own copy. A declared message keeps its port in its last item but one."""
     if not wire & ON_HEAP:

@@ -22,10 +22,10 @@ from lovasz.engine.compiler.runtime.layout import (
     container,
     will_change,
 )
-from lovasz.runtime.native.memory import Words, address_of, seldom, words_at
+from lovasz.runtime.native.memory import Words, address_of, noinline, words_at
 
 
-@seldom
+@noinline
 def new_tuple(kind: int, variant: int, size: int) -> int:
     """Its items are the caller's to fill in."""
     word = new_object(kind, variant, HEAD_WORDS + size, size)
@@ -37,7 +37,7 @@ def fill_in(word: Word, index: int, item: Item) -> None:
     container(word).items[index] = retain(item)
 
 
-@seldom
+@noinline
 def new_list(kind: int) -> int:
     word = new_object(kind, 0, LIST_WORDS, 0)
     items = as_list(word)
@@ -46,7 +46,7 @@ def new_list(kind: int) -> int:
     return word
 
 
-@seldom
+@noinline
 def tuple_of(source: Word, start: int, step: int, count: int) -> int:
     word = new_tuple(TUPLE, 0, count)
     for index in range(count):
@@ -54,7 +54,7 @@ def tuple_of(source: Word, start: int, step: int, count: int) -> int:
     return word
 
 
-@seldom
+@noinline
 def joined(one: Word, other: Word) -> int:
     size = container(one).size
     word = new_tuple(TUPLE, 0, size + container(other).size)
@@ -79,7 +79,7 @@ def _room_after(items: List) -> int:
     return (end - address_of(items.items) >> 3) - items.size
 
 
-@seldom
+@noinline
 def _move(items: List, before: int, after: int) -> None:
     """To a block with room for so many more items at each end."""
     log = max(2, (before + items.size + after - 1).bit_length())
@@ -91,7 +91,7 @@ def _move(items: List, before: int, after: int) -> None:
     items.block, items.items, items.log = block, block + before, log
 
 
-@seldom
+@noinline
 def append(word: Word, item: Item) -> None:
     will_change(word)
     items = as_list(word)
@@ -102,7 +102,7 @@ def append(word: Word, item: Item) -> None:
     items.version += 1
 
 
-@seldom
+@noinline
 def insert(word: Word, index: int, item: Item) -> None:
     """The shorter side gives way."""
     items = as_list(word)
@@ -123,7 +123,7 @@ def insert(word: Word, index: int, item: Item) -> None:
     items.items[index] = item
 
 
-@seldom
+@noinline
 def pop(word: Word, index: int) -> Taken:
     will_change(word)
     items = as_list(word)
@@ -148,7 +148,7 @@ def reserve(word: int, count: int) -> None:
     items.version += 1
 
 
-@seldom
+@noinline
 def extend(word: Word, source: Word, start: int, step: int, count: int) -> None:
     """By a slice of a sequence, which may be the list itself."""
     reserve(word, count)
@@ -158,7 +158,7 @@ def extend(word: Word, source: Word, start: int, step: int, count: int) -> None:
     items.size += count
 
 
-@seldom
+@noinline
 def truncate(word: Word, size: int) -> None:
     will_change(word)
     items = as_list(word)
@@ -168,7 +168,7 @@ def truncate(word: Word, size: int) -> None:
     items.version += 1
 
 
-@seldom
+@noinline
 def reverse(word: Word) -> None:
     will_change(word)
     items, last = container(word).items, container(word).size - 1
@@ -176,7 +176,7 @@ def reverse(word: Word) -> None:
         items[index], items[last - index] = items[last - index], items[index]
 
 
-@seldom
+@noinline
 def sort(word: Word, by: Word) -> None:
     """Stably, by a list of keys that is sorted along with it, or is the list itself."""
     will_change(word)
@@ -198,7 +198,7 @@ def _sort_by_insertion(keys: Words, items: Words, size: int) -> None:
         keys[place], items[place] = key, item
 
 
-@seldom
+@noinline
 def _merge_sort(keys: Words, items: Words, size: int, scratch: Words) -> None:
     if size <= 12:
         _sort_by_insertion(keys, items, size)
@@ -219,7 +219,7 @@ def _merge_sort(keys: Words, items: Words, size: int, scratch: Words) -> None:
             left += 1
 
 
-@seldom
+@noinline
 def rise(word: Word, top: int, place: int) -> None:
     """Move a heap's item up, no further than `top`."""
     items = container(word).items
@@ -228,7 +228,7 @@ def rise(word: Word, top: int, place: int) -> None:
         place = place - 1 >> 1
 
 
-@seldom
+@noinline
 def sink(word: Word, top: int) -> None:
     """Down to a leaf and back up, which leaves equal items where `heapq` does."""
     will_change(word)

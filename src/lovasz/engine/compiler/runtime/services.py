@@ -1,18 +1,18 @@
 """What a node asks for besides mail: timers, marks, draws, and room in its list fields."""
 
 from lovasz.engine.compiler.runtime.layout import Unlike, context
-from lovasz.engine.core.calendar import record_for
 from lovasz.engine.core.faults import MAX_ROUND
 from lovasz.engine.core.sending import running_shard
 from lovasz.engine.core.structs import TIMER_KIND, TIMERS, Arena, extend
+from lovasz.engine.core.timer_heap import record_for
 from lovasz.engine.randomness import MIXERS, STRIDES, signed
 from lovasz.runtime.native.memory import (
     Words,
     address_of,
     bytes_at,
     multiply_high,
+    noinline,
     reallocate,
-    seldom,
     shift_right,
     words_at,
 )
@@ -23,7 +23,7 @@ _LARGEST_CHUNK = 1 << 18
 _LONGEST_LIST = 1 << 30
 
 
-@seldom
+@noinline
 def sleep(rounds: int) -> None:
     worker, engine = context().worker, context().worker.engine
     if rounds < 1 or rounds >= MAX_ROUND - engine.round:
@@ -32,7 +32,7 @@ def sleep(rounds: int) -> None:
     timer[0] = worker.node << 32 | TIMER_KIND
 
 
-@seldom
+@noinline
 def mark() -> None:
     worker = context().worker
     if not worker.engine.is_marked[worker.node]:
@@ -46,7 +46,7 @@ def _mix(word: int) -> int:
     return word ^ shift_right(word, 31)
 
 
-@seldom
+@noinline
 def random(bound: int) -> int:
     worker = context().worker
     engine, node = worker.engine, worker.node
@@ -64,7 +64,7 @@ def random(bound: int) -> int:
     return multiply_high(_mix(own + engine.round * _STRIDES[1] + worker.draws * _STRIDES[2]), bound)
 
 
-@seldom
+@noinline
 def grow_list(header: Words, arenas: Arena, row_bytes: int) -> None:
     """Move a full list to a block of twice the size; see `lists.py`."""
     arena, size = arenas[context().worker.index], header[1] & 0xFFFFFFFF

@@ -31,10 +31,10 @@ from lovasz.engine.compiler.runtime.layout import (
     as_set,
     will_change,
 )
-from lovasz.runtime.native.memory import address_of, lowest_bit, seldom, shift_right, words_at
+from lovasz.runtime.native.memory import address_of, lowest_bit, noinline, shift_right, words_at
 
 
-@seldom
+@noinline
 def new_set(kind: int) -> int:
     word = new_object(kind, 0, SET_WORDS, 0)
     keys = as_set(word)
@@ -43,7 +43,7 @@ def new_set(kind: int) -> int:
     return word
 
 
-@seldom
+@noinline
 def spread(keys: Set) -> None:
     """Make a table of the masks."""
     table = allocate(1 << keys.log)
@@ -61,7 +61,7 @@ def _fits_masks(keys: Set, log: int) -> bool:
     return not address_of(keys.items) and (log >= 6 or not shift_right(keys.keys, 1 << log))
 
 
-@seldom
+@noinline
 def _rebuild(keys: Set, above: int) -> None:
     """With the least number of slots that is above this one."""
     log = max(3, above.bit_length())
@@ -83,7 +83,7 @@ def _regrow(keys: Set) -> None:
     _rebuild(keys, keys.size * (2 if keys.size > 50_000 else 4))
 
 
-@seldom
+@noinline
 def add(word: Word, key: Item) -> None:
     will_change(word)
     keys, slot = as_set(word), key >> SHIFT
@@ -122,7 +122,7 @@ def _take(keys: Set, slot: int) -> int:
     return key
 
 
-@seldom
+@noinline
 def discard(word: Word, key: Word) -> bool:
     will_change(word)
     keys = as_set(word)
@@ -137,7 +137,7 @@ def discard(word: Word, key: Word) -> bool:
     return slot >= 0
 
 
-@seldom
+@noinline
 def pop(word: Word) -> Taken:
     will_change(word)
     keys = as_set(word)
@@ -147,7 +147,7 @@ def pop(word: Word) -> Taken:
     return _take(keys, slot)
 
 
-@seldom
+@noinline
 def clear(word: Word) -> None:
     will_change(word)
     keys, slots = as_set(word), slots_of(word)
@@ -160,7 +160,7 @@ def clear(word: Word) -> None:
     keys.version += 1
 
 
-@seldom
+@noinline
 def make_room(word: Word, more: int) -> None:
     will_change(word)
     keys = as_set(word)
@@ -168,7 +168,7 @@ def make_room(word: Word, more: int) -> None:
         _rebuild(keys, 2 * (keys.size + more))
 
 
-@seldom
+@noinline
 def merge(word: Word, other: Word) -> None:
     """An empty table takes another of its size slot by slot."""
     keys, more = as_set(word), as_set(other)
@@ -194,7 +194,7 @@ def merge(word: Word, other: Word) -> None:
     keys.version += 1
 
 
-@seldom
+@noinline
 def tidy(word: Word) -> None:
     """After many keys have been taken out."""
     keys = as_set(word)
@@ -203,7 +203,7 @@ def tidy(word: Word) -> None:
         _regrow(keys)
 
 
-@seldom
+@noinline
 def swap_tables(word: Word, other: Word) -> None:
     will_change(word)
     one, two = as_set(word), as_set(other)

@@ -15,7 +15,7 @@ What is left is an even cycle with equal lists, where the greedy order alternate
 
 from lovasz.engine import Id, Int32, Node, Record, program
 from lovasz.problems.coloring.brooks.layers import UNCOLORED
-from lovasz.runtime.native.memory import seldom
+from lovasz.runtime.native.memory import noinline
 
 
 class Arc(Record):
@@ -127,7 +127,7 @@ def _with_twin_neighbors(node: Solver) -> int:
     return -1
 
 
-@seldom
+@noinline
 def _reaches_all(node: Solver, start: int) -> bool:
     """Put the uncolored members that `start` reaches into `order`, nearest first."""
     uncolored = 0
@@ -153,7 +153,7 @@ def _color_greedily(node: Solver, at: int) -> None:
     node.members[at].color = _first_allowed(node, at, -1)
 
 
-@seldom
+@noinline
 def _first_allowed(node: Solver, at: int, above: int) -> int:
     """The least color above `above` that a member can take. Lists are not sorted."""
     least = UNCOLORED
@@ -164,7 +164,7 @@ def _first_allowed(node: Solver, at: int, above: int) -> int:
     return least
 
 
-@seldom
+@noinline
 def _allows(node: Solver, at: int, color: int) -> bool:
     """Whether a member is uncolored, has this color on its list and no neighbor of this color."""
     listed = False

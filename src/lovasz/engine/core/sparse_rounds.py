@@ -1,6 +1,6 @@
 """Rounds with a handful of messages, where keeping shards apart would cost more than they do.
 
-In such a lull, all mail for the next round goes into one buffer, and all nodes run in one batch.
+In such a round, all mail for the next round goes into one buffer, and all nodes run in one batch.
 """
 
 from lovasz.engine.core.delivery import arrived, run_batch, sort_by_insertion
@@ -14,13 +14,13 @@ from lovasz.engine.core.structs import (
     copy,
     extend,
 )
-from lovasz.runtime.native.memory import address_of, lowest_bit, seldom
+from lovasz.runtime.native.memory import address_of, lowest_bit, noinline
 
 FEW_RECORDS = 24
 
 
-def is_lull(engine: Engine) -> bool:
-    """Mail in a calendar would have to keep its place among the rest, so there must be none."""
+def is_sparse(engine: Engine) -> bool:
+    """Mail in a timer heap would have to keep its place among the rest, so there must be none."""
     is_plain = not (engine.dense | engine.waiting | address_of(engine.on_boundary))
     return engine.work <= FEW_RECORDS and is_plain and engine.round > 0
 
@@ -29,14 +29,14 @@ def collect_mail(engine: Engine) -> None:
     while engine.due:
         shard = engine.shards[lowest_bit(engine.due)]
         engine.due &= engine.due - 1
-        _move(arrived(engine, shard, TIMERS), engine.lull_mail)
+        _move(arrived(engine, shard, TIMERS), engine.sparse_mail)
         while shard.senders:
             sender = engine.shards[lowest_bit(shard.senders)]
             shard.senders &= shard.senders - 1
-            _move(arrived(engine, sender, shard.index), engine.lull_mail)
+            _move(arrived(engine, sender, shard.index), engine.sparse_mail)
 
 
-@seldom
+@noinline
 def _move(box: Buffer, into: Buffer) -> None:
     if box.size:
         copy(extend(into, box.size), box.data, box.size)
@@ -44,7 +44,7 @@ def _move(box: Buffer, into: Buffer) -> None:
 
 
 def run_collected(worker: Worker) -> None:
-    mail, width = worker.engine.lull_mail, worker.engine.width
+    mail, width = worker.engine.sparse_mail, worker.engine.width
     records, size, frontier, ends = mail.data, mail.size, worker.frontier, worker.ends
     sort_by_insertion(records, size, width)
     mail.size = worker.inbox.size = batch = at = end = 0

@@ -1,13 +1,13 @@
-"""Outgoing records: into a box for the next round, or into the calendar for a later one.
+"""The timer heap, which holds the records for later rounds. Those for the next go into a box.
 
-The calendar is a radix heap (Ahuja, Mehlhorn, Orlin and Tarjan, "Faster Algorithms for the Shortest
+It is a radix heap (Ahuja, Mehlhorn, Orlin and Tarjan, "Faster Algorithms for the Shortest
 Path Problem"): an entry lies in the bucket of the highest bit in which its round differs from the
 round last opened. Entries of one round share a bucket and keep their order, so queues stay FIFO.
 An entry is its round, its box, and the record.
 """
 
 from lovasz.engine.core.structs import NEVER, Engine, Shard, copy, extend
-from lovasz.runtime.native.memory import Words, address_of, lowest_bit, prefetch, seldom
+from lovasz.runtime.native.memory import Words, address_of, lowest_bit, noinline, prefetch
 
 
 def next_round_record(engine: Engine, shard: Shard, box: int) -> Words:
@@ -22,28 +22,28 @@ def record_for(engine: Engine, shard: Shard, box: int, arrival: int) -> Words:
     """The place to write a record that arrives in the given round."""
     if arrival != engine.round + 1:
         return _later_record(engine, shard, box, arrival)
-    if engine.in_lull:
-        return extend(engine.lull_mail, engine.width)
+    if engine.in_sparse_round:
+        return extend(engine.sparse_mail, engine.width)
     return next_round_record(engine, shard, box)
 
 
-@seldom
+@noinline
 def _later_record(engine: Engine, shard: Shard, box: int, arrival: int) -> Words:
-    if engine.in_lull:
+    if engine.in_sparse_round:
         engine.waiting |= 1 << shard.index
     entry = _file(shard, arrival - 1, engine.width + 2)
     entry[1] = box
     return entry + 2
 
 
-@seldom
-def open_calendar(engine: Engine, shard: Shard) -> None:
+@noinline
+def open_timer_heap(engine: Engine, shard: Shard) -> None:
     """Move the records that arrive next round into their boxes."""
     index = lowest_bit(shard.filled)
-    bucket, words = shard.calendar[index], engine.width + 2
+    bucket, words = shard.timer_heap[index], engine.width + 2
     shard.filled ^= 1 << index
     shard.opened = engine.round
-    shard.next_due = shard.calendar[lowest_bit(shard.filled)].earliest if shard.filled else NEVER
+    shard.next_due = shard.timer_heap[lowest_bit(shard.filled)].earliest if shard.filled else NEVER
     at = 0
     while at < bucket.size:
         entry = bucket.data + at
@@ -55,10 +55,10 @@ def open_calendar(engine: Engine, shard: Shard) -> None:
     bucket.size = 0
 
 
-@seldom
+@noinline
 def _file(shard: Shard, due: int, words: int) -> Words:
     index = (due ^ shard.opened).bit_length()
-    bucket = shard.calendar[index]
+    bucket = shard.timer_heap[index]
     bucket.earliest = min(bucket.earliest, due) if bucket.size else due
     shard.filled |= 1 << index
     shard.next_due = min(shard.next_due, due)

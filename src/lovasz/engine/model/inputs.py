@@ -50,7 +50,7 @@ class Inputs:
         return node_inputs(given, self._graph, what)
 
 
-def surroundings_read(program: Program) -> frozenset[str]:
+def inputs_read(program: Program) -> frozenset[str]:
     """Which of `input` and `weights` a program reads of its node, and does not declare itself."""
     wanted = {"input", "weights"}.difference(program.fields)
     own = ("node", program.function.__code__.co_varnames[0])
@@ -71,9 +71,9 @@ def _is_a_field(name: str, program: Program) -> bool:
     return any(name in getattr(kind, "_fields", ()) for kind in kinds)
 
 
-def with_surroundings(program: Program, state: State, inputs: np.ndarray | None) -> Program:
+def with_inputs(program: Program, state: State, inputs: np.ndarray | None) -> Program:
     """The program with a field for each that it reads, which the state is given too."""
-    columns, read = {}, surroundings_read(program)
+    columns, read = {}, inputs_read(program)
     if "input" in read:
         vars(state)["_inputs"] = inputs
         if inputs is not None and inputs.dtype.kind in _TYPES:
