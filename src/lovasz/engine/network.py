@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any, TypeVar, Unpack
 
 import numpy as np
 
@@ -29,8 +29,10 @@ from lovasz.engine.settings import Options, Settings
 from lovasz.engine.stage import Stage
 from lovasz.engine.wiring import Wiring
 from lovasz.errors import InputError, LovaszWarning, ProgramError, SlotOverrun, Unsolved
+from lovasz.graphs.graph import Graph
 
 MAX_DEGREE = 1 << 26
+T = TypeVar("T")
 
 
 class Network:
@@ -126,6 +128,25 @@ class Network:
         It raises `InputError` if a weight is missing or no number.
         """
         return self.wiring.weights
+
+    @property
+    def own_nodes(self) -> int:
+        """The length of an array with an entry for each node."""
+        return self.wiring.own
+
+    @property
+    def own_ports(self) -> int:
+        """The length of an array with an entry for each port."""
+        return self.wiring.ports
+
+    @property
+    def port_starts(self) -> np.ndarray:
+        """Where each node's entries begin in an array by port, and where the last node's end."""
+        return self.wiring.offsets
+
+    def port_nodes(self) -> np.ndarray:
+        """For each port, the node that it belongs to."""
+        return self.wiring.tails()
 
     @property
     def cost(self) -> Cost:
@@ -361,6 +382,48 @@ class Network:
     def observed_max(self, value: int | np.integer) -> int:
         """Like `observed_sum`, for the largest value."""
         return self.wiring.ranks.max(int(value))
+
+    def observed_all(self, value: T) -> list[T]:
+        """Like `observed_sum`, for the list of all processes' values, which may be of any type."""
+        return self.wiring.ranks.allgather(value)
+
+    @property
+    def observed_nodes(self) -> int:
+        """The true number of nodes, which `n` only bounds. It must never reach a node."""
+        return self.wiring.nodes
+
+    @property
+    def observed_edges(self) -> int:
+        """Like `observed_nodes`, for the edges."""
+        return self.wiring.edges
+
+    @property
+    def observed_size(self) -> int:
+        """The nodes and their ports in all, by which limits on the simulation's work grow."""
+        return self.wiring.nodes + 2 * self.wiring.edges
+
+    def observed_components(self) -> np.ndarray:
+        """Each node's component, named by its first position. It must never reach a node."""
+        return self.wiring.components
+
+    def as_graph(self) -> Graph:
+        """The edges, for building another network or for gathering an answer. Collective."""
+        wiring = self.wiring
+        return Graph(wiring.offsets, wiring.neighbors, ranks=wiring.ranks, _trusted=True)
+
+    def off_account(self) -> "Network":
+        """The same nodes and IDs, with no limits, no observer and an account of their own.
+
+        It is for what no node computes: facts, and public parameters of the input.
+        """
+        threads, mode = self.settings.threads, self.settings.mode
+        copy = Network(self.wiring, bandwidth="local", threads=threads, mode=mode)
+        copy.ids, copy.id_bits = self.ids, self.id_bits
+        return copy
+
+    def together(self) -> AbstractContextManager[None]:
+        """For a local step that may fail at some nodes: all processes raise the first error."""
+        return self.wiring.ranks.together()
 
     def warn(self, message: str) -> None:
         """Warn the user once, however many processes there are."""
