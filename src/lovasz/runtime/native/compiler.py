@@ -1,9 +1,11 @@
 """From a Python function to an object file, through Numba. Imported on a cache miss only."""
 
+import functools
 import inspect
+import itertools
 import warnings
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numba
@@ -16,6 +18,7 @@ from numba.np.arrayobj import populate_array
 from lovasz.runtime.native import linking, memory, pointers
 from lovasz.runtime.native.cache import Compiled, new_symbol
 from lovasz.runtime.native.fingerprint import helpers
+from lovasz.runtime.native.kernels import Layout
 from lovasz.runtime.objects import uncollected
 
 _NUMBERS = types.Number, types.Boolean
@@ -89,18 +92,16 @@ def build(function: Any, argument: Any, *, long_loops: bool = False) -> Compiled
         return Compiled(symbol, runtime, " ".join(needed), linking.emit(module))
 
 
-def build_kernel(function: Any, kinds: tuple[str, ...]) -> Compiled:
-    """Compile a kernel. Its entry takes two words an argument: address and length, or value."""
-    scalars = {"int": types.int64, "float": types.float64}
-    arguments = types.Tuple(
-        [scalars.get(k) or types.Array(numba.from_dtype(np.dtype(k)), 1, "C") for k in kinds]
-    )
+def build_kernel(function: Any, layout: Layout) -> Compiled:
+    """Compile a kernel. Its entry reads the arguments from consecutive words."""
+    arguments = _numba_type(layout)
 
     @intrinsic
     def unpack(_: Any, words: Any) -> Any:
         def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-            values = [_argument(context, builder, args[0], *each) for each in enumerate(arguments)]
-            return context.make_tuple(builder, arguments, values)
+            word = functools.partial(pointers.element, builder, args[0], pointers.WORD)
+            places = (word(pointers.word(index)) for index in itertools.count())
+            return _argument(context, builder, places, arguments)
 
         return arguments(words), emit
 
@@ -122,18 +123,26 @@ def _undefined_names(module: Any) -> list[str]:
     return [name for name in names if not name.startswith("llvm.")]
 
 
-def _argument(context: Any, builder: Any, words: Any, index: int, kind: Any) -> Any:
-    def load(llvm_type: Any, offset: int) -> Any:
-        return builder.load(
-            pointers.element(builder, words, llvm_type, pointers.word(2 * index + offset))
-        )
+def _numba_type(kind: str | Layout) -> Any:
+    if isinstance(kind, Layout):
+        return types.BaseTuple.from_types(list(map(_numba_type, kind.fields)), kind.record)
+    scalars = {"int": types.int64, "float": types.float64}
+    return scalars.get(kind) or types.Array(numba.from_dtype(np.dtype(kind)), 1, "C")
 
+
+def _argument(context: Any, builder: Any, places: Iterator[Any], kind: Any) -> Any:
+    def load(llvm_type: Any) -> Any:
+        return builder.load(builder.bitcast(next(places), llvm_type.as_pointer()))
+
+    if isinstance(kind, types.BaseTuple):
+        fields = [_argument(context, builder, places, field) for field in kind]
+        return context.make_tuple(builder, kind, fields)
     if not isinstance(kind, types.Array):
-        return load(context.get_value_type(kind), 0)
+        return load(context.get_value_type(kind))
     item = context.get_data_type(kind.dtype)
     size = pointers.word(context.get_abi_sizeof(item))
     array = context.make_array(kind)(context, builder)
-    populate_array(array, load(item.as_pointer(), 0), [load(pointers.WORD, 1)], [size], size, None)
+    populate_array(array, load(item.as_pointer()), [load(pointers.WORD)], [size], size, None)
     return array._getvalue()
 
 
