@@ -34,3 +34,17 @@ def test_no_imports_go_in_a_circle():
 def test_no_folder_has_more_than_sixteen_source_files():
     files = [path for path in SOURCE.rglob("*.*") if path.suffix in (".py", ".js", ".css")]
     assert [folder for folder, n in Counter(path.parent for path in files).items() if n > 16] == []
+
+
+def test_no_algorithm_reaches_into_the_wiring():
+    packages = ("lovasz.primitives", "lovasz.decomposition", "lovasz.lll", "lovasz.problems")
+    # These run a user's program, and are no algorithms themselves.
+    drivers = ("lovasz.problems.program", "lovasz.problems.lcl.speedup.lemma")
+    reaching = {
+        name
+        for name, path in MODULES.items()
+        if name.startswith(packages) and not name.startswith(drivers)
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Attribute) and node.attr == "wiring"
+    }
+    assert reaching == set()

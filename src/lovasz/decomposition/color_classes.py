@@ -140,7 +140,7 @@ def carve(
     if not 1 <= x <= MAX_X:
         raise InputError(f"x is {x!r}; it must be from 1 to {MAX_X}")
     subset = np.ones(len(network.ids), bool) if subset is None else np.asarray(subset)
-    with network.wiring.ranks.together():
+    with network.together():
         if subset.dtype != bool or subset.shape != network.ids.shape:
             raise InputError("the subset must be an array with a truth value for each node")
     with network.stage("carving"):

@@ -20,7 +20,7 @@ class StallLimit:
     def __init__(self, network: Network, doing: str, remark: str = "") -> None:
         self.network, self.doing, self.remark = network, doing, remark
         self.factor = RELAY_FACTOR if network.is_virtual else 1
-        size = network.wiring.nodes + 2 * network.wiring.edges
+        size = network.observed_size
         self.allowed = WORK // self.factor + WORK_PER_PORT * size
         self.iterations = self.stages = self.deadline = 0
         self.record = math.inf

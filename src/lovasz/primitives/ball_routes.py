@@ -50,8 +50,8 @@ def explore(node: Explorer) -> None:
 
 
 def require_affordable(network: Network, messages: np.ndarray, task: str, remedy: str) -> None:
-    wiring, count = network.wiring, network.observed_sum(messages.sum())
-    limit = MESSAGES + MESSAGES_PER_PORT * (wiring.nodes + 2 * wiring.edges)
+    count = network.observed_sum(messages.sum())
+    limit = MESSAGES + MESSAGES_PER_PORT * network.observed_size
     if count > limit:
         raise InputError(
             f"{task} takes {count:,} messages on this graph, whose largest degree is "
@@ -103,7 +103,7 @@ class Balls:
 
 
 def explore_balls(network: Network, radius: int, remedy: str) -> Balls:
-    own, degrees = network.wiring.own, network.degrees
+    own, degrees = network.own_nodes, network.degrees
     labels = ball_bound(network.max_degree, radius, network.n)
     entry_bits = network.id_bits + (labels - 1).bit_length()
     first = np.zeros(own, np.int32)

@@ -100,11 +100,11 @@ def add_layer(node: BallNode) -> None:
 def learn_balls(network: Network, node_class: type[BallNode], distance: int) -> State:
     """A state whose balls have this radius, and in which each member's color is its ID."""
     ball_size = ball_bound(network.max_degree, distance, network.n)
-    if ball_size * network.wiring.edges > MAX_MESSAGES:
+    if ball_size * network.observed_edges > MAX_MESSAGES:
         _refuse_by_sample(network, distance)
     state = network.state(node_class, ball_size=ball_size)
     onward = np.maximum(network.degrees - 1, 0)
-    messages = 2 * network.wiring.edges
+    messages = 2 * network.observed_edges
     for radius in network.repeat(min(distance, max(network.n, 1))):
         messages += network.observed_sum((state.ball.sizes - state.passed) @ onward)
         if messages > MAX_MESSAGES:
@@ -117,15 +117,14 @@ def learn_balls(network: Network, node_class: type[BallNode], distance: int) -> 
 
 def _refuse_by_sample(network: Network, distance: int) -> None:
     """Refuse at once if a typical ball is far too large. The probes are no part of the run."""
-    wiring = network.wiring
-    probe = Network(wiring, threads=network.settings.threads)
-    onward, costs = np.maximum(wiring.degrees - 1, 0), []
+    graph, probe = network.as_graph(), network.off_account()
+    onward, costs = np.maximum(network.degrees - 1, 0), []
     for sample in range(_SAMPLES):
-        position = (2 * sample + 1) * wiring.nodes // (2 * _SAMPLES) - wiring.first
-        sources = np.arange(wiring.own) == position
+        position = (2 * sample + 1) * graph.nodes // (2 * _SAMPLES) - graph.first
+        sources = np.arange(network.own_nodes) == position
         inner = bfs(probe, sources, depth=distance - 1).distance >= 0
         costs.append(network.observed_sum(onward[inner].sum()))
-    estimate = sorted(costs)[_SAMPLES // 2] * wiring.nodes
+    estimate = sorted(costs)[_SAMPLES // 2] * graph.nodes
     if estimate > 2 * MAX_MESSAGES:
         raise _too_many(distance, f"about {estimate:,}")
 

@@ -103,6 +103,6 @@ def neighbor_lists(
         slot=lambda p: -(-longest * max(value_bits, 1) // p.bandwidth),
     ).heard
     items = heard.rows()
-    ports = np.repeat(network.wiring.offsets[:-1], heard.sizes) + items["port"]
+    ports = np.repeat(network.port_starts[:-1], heard.sizes) + items["port"]
     values = items["value"][np.argsort(ports, kind="stable")]
     return Rows.of_lengths(np.bincount(ports, minlength=len(told)), values)

@@ -190,7 +190,7 @@ class Clusters:
         sending = (addressed.sizes > 0) & (sizes <= network.n)
         counts, rows = addressed.sizes * sending, addressed.rows(sending)
         members = rows["member"]
-        with network.wiring.ranks.together():
+        with network.together():
             if ((members < 0) | (members >= np.repeat(sizes, counts))).any():
                 raise InputError("a token is addressed to a number that its cluster does not have")
         gathered = Lists(Token, counts, rows[_by_member(counts, rows)])

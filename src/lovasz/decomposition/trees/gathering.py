@@ -11,9 +11,9 @@ from lovasz.runtime.rows import Rows
 
 def gather_clusters(color: int, clusters: Clusters) -> tuple[np.ndarray, ...]:
     """Colors, leaders, member counts, members, edge counts and edges, on rank 0. Collective."""
-    wiring, trees = clusters.network.wiring, clusters._forest["trees"]
-    gather = wiring.ranks.gather
-    positions = np.arange(wiring.first, wiring.first + wiring.own, dtype=np.int32)
+    graph, trees = clusters.network.as_graph(), clusters._forest["trees"]
+    gather = graph.ranks.gather
+    positions = np.arange(graph.first, graph.first + clusters.network.own_nodes, dtype=np.int32)
     leaders, names = gather(positions[clusters.leads]), gather(clusters.network.ids[clusters.leads])
     by_name = np.argsort(names)
 
@@ -25,7 +25,7 @@ def gather_clusters(color: int, clusters: Clusters) -> tuple[np.ndarray, ...]:
     rows = trees.rows()
     is_edge = (rows["status"] != FREE) & (rows["parent"] != NONE)
     children = np.repeat(positions, trees.sizes)[is_edge]
-    parents = wiring.neighbors[wiring.offsets[children - wiring.first] + rows["parent"][is_edge]]
+    parents = graph.neighbors[graph.offsets[children - graph.first] + rows["parent"][is_edge]]
     return (
         np.full(len(leaders), color, np.int32),
         leaders,

@@ -67,8 +67,8 @@ class Derandomized:
         inputs = Inputs.given(network, task.node_class, fields | _at(formulas, task))
         if task.longest_row is None:
             lengths = (int(rows.lengths.max(initial=0)) for rows in inputs.own.values())
-            task = replace(task, longest_row=network.wiring.ranks.max(max(lengths, default=0)))
-        nodes = np.arange(network.wiring.own)
+            task = replace(task, longest_row=network.observed_max(max(lengths, default=0)))
+        nodes = np.arange(network.own_nodes)
         failures: list[int] = []
         finished: list[tuple[np.ndarray, Inputs]] = []
         for done in network.retry():

@@ -3,7 +3,6 @@
 import numpy as np
 
 from lovasz.engine import Id, Int32, Message, Network, Node, Public, program, upto
-from lovasz.lll.networks.off_account import off_account
 from lovasz.primitives.flooding import Least, flood
 
 
@@ -94,7 +93,7 @@ def observed_components(
 
     For facts and pictures only.
     """
-    ranks, labels = network.wiring.ranks, off_account(network).run(flood).least
+    ranks, labels = network.as_graph().ranks, network.off_account().run(flood).least
     names = labels if counted is None else labels[counted]
     (mine,) = ranks.exchange(names % ranks.size, names)
     sizes = np.unique(mine, return_counts=True)[1]

@@ -34,7 +34,7 @@ def fix_and_run(network: Network, task: Task, inputs: Inputs) -> State:
     """The state after the real run and its check."""
     # No two nodes of a component are n apart, so a larger distance would only take longer.
     decomposition = decompose(network, distance=max(min(4 * task.radius, network.n), 1))
-    collections, ranks = decomposition.collections, network.wiring.ranks
+    collections = decomposition.collections
     with network.stage("derandomization", separate=True) as facts:
         clusters = network.observed_sum(sum(each.leads.sum() for each in collections))
         facts.update(colors=len(collections), clusters=clusters)
@@ -44,8 +44,9 @@ def fix_and_run(network: Network, task: Task, inputs: Inputs) -> State:
         for _, turn in colors_in_turn(network, decomposition):
             fixing.survey(turn)
         decisions = [fixing.decide(*turn) for turn in colors_in_turn(network, decomposition)]
-        start = ranks.sum(sum((decision.fresh for decision in decisions), Fraction(0)))
-        expected = list(accumulate([start, *(-ranks.sum(each.gain) for each in decisions)]))
+        start = sum(network.observed_all(sum((each.fresh for each in decisions), Fraction(0))))
+        gains = [sum(network.observed_all(each.gain)) for each in decisions]
+        expected = list(accumulate([start, *(-gain for gain in gains)]))
         facts["expectations"] = [float(value) for value in expected]
 
     tapes = task.tapes(fixing.choice, fixing.color, fixing.index)
@@ -113,7 +114,7 @@ class Fixing:
 
     def _limit_work(self, enumeration: Enumeration) -> None:
         network, task = self.network, self.task
-        limit = WORK + WORK_PER_PORT * (network.wiring.nodes + 2 * network.wiring.edges)
+        limit = WORK + WORK_PER_PORT * network.observed_size
         if network.observed_sum(enumeration.work(limit + 1).sum()) > limit:
             digits = network.observed_max(enumeration.digits.max(initial=0))
             raise TooMuchWork(

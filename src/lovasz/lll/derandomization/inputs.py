@@ -78,7 +78,7 @@ def _rows(network: Network, state: State, name: str) -> Rows:
     if isinstance(value, Lists):
         return Rows.of_lengths(value.sizes, value.rows())
     by_port = state._fields[name].shape == "ports"
-    return Rows(network.wiring.offsets if by_port else np.arange(len(value) + 1), value)
+    return Rows(network.port_starts if by_port else np.arange(len(value) + 1), value)
 
 
 def _columns(data: np.ndarray) -> list[np.ndarray]:

@@ -75,7 +75,7 @@ class Surroundings:
         #: Own nodes: those in some W, and those that lead one. A W of more than n is left out.
         self.nodes = np.flatnonzero(self.short_id >= 0)
         self.leaders = np.flatnonzero((sizes > 0) & (sizes <= network.n))
-        on_rim, offsets = self.distance == radius, network.wiring.offsets
+        on_rim, offsets = self.distance == radius, network.port_starts
         state = network.run(introduce, start=self.nodes, short_id=self.short_id, on_rim=on_rim)
         self._ports = [Rows(offsets, row) for row in (state.neighbors, state.mirrors)]
 
@@ -87,7 +87,7 @@ class Surroundings:
         network = self.network
         parts = [self.distance, *self._ports, *parts]
         tokens = encode([part.take(self.nodes) for part in parts])
-        sizes = np.zeros(network.wiring.own, np.int64)
+        sizes = np.zeros(network.own_nodes, np.int64)
         sizes[self.nodes] = tokens.lengths
         most = most_tokens(parts, max(longest, network.max_degree))
         heard = self.grown.learn(Lists(int, sizes, tokens.data), TOKEN_BITS, most=most)
@@ -106,7 +106,7 @@ class Surroundings:
         `longest` is a public bound on the rows.
         """
         tokens, starts = encode([answers]), topology.members.starts
-        sizes = np.zeros(self.network.wiring.own, np.int64)
+        sizes = np.zeros(self.network.own_nodes, np.int64)
         sizes[self.leaders] = np.diff(tokens.starts[starts])
         short_ids = topology.members.data - starts[topology.leaders]
         rows = {"member": np.repeat(short_ids, tokens.lengths), "value": tokens.data}
@@ -119,7 +119,7 @@ class Surroundings:
 def private_computation(network: Network) -> Iterator[None]:
     """The leaders' local step. It costs no round, but its time counts as the engine's."""
     began = time.perf_counter() - cache.seconds_loading
-    with network.wiring.ranks.together():
+    with network.together():
         yield
     seconds = time.perf_counter() - cache.seconds_loading - began
     network.ledger.charge("derandomization", Cost(seconds=seconds))

@@ -16,7 +16,7 @@ from lovasz.engine.virtual.overlay import virtual_network
 from lovasz.instances.rules import UNSET
 from lovasz.lll.algorithms import run_algorithm
 from lovasz.lll.hosted.events import HostedEvents, Hosts, Readers
-from lovasz.lll.networks.dependency import EventNetwork, graph_of
+from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.primitives.ball_routes import explore_balls, require_affordable
 from lovasz.primitives.local_steps import places, run_starts, sorted_order
 from lovasz.runtime.rows import Rows, spans
@@ -31,8 +31,8 @@ class DependencyOverlay:
         with network.stage("dependency-network") as facts:
             self.hosts = Hosts(network, events, explore_balls(network, 2 * events.radius, REMEDY))
             self._connect(*self._introduce(self.hosts.register()))
-            wiring = self.virtual.wiring
-            facts |= {"events": wiring.nodes, "edges": wiring.edges, "d": wiring.max_degree}
+            graph = self.events.graph
+            facts |= {"events": graph.nodes, "edges": graph.edges, "d": graph.max_degree}
 
     def solve(self, **options: int) -> np.ndarray:
         """Run the algorithm; then each variable's owner sends its value home. Unread ones get 0."""
@@ -92,17 +92,16 @@ class DependencyOverlay:
         ports = run_starts(event, ids, far_places)
         ends = np.append(ports[1:], len(slots))[: len(ports)]
         self.virtual = self._pair(event[ports], ids[ports], far_places[ports])
-        wiring = self.virtual.wiring
         self.virtual.n = events.sizes.most_events(network)
         self.events = EventNetwork(
-            graph_of(self.virtual),
+            self.virtual.as_graph(),
             self.criteria,
             events.sizes.shared,
             events.rules,
             events.homes.holding(np.broadcast_to(np.int64(UNSET), len(owned))),
             events.homes.holding(owned),
             shared,
-            Rows(wiring.offsets, (ends - shared.starts[event[ports]]).astype(np.int32)),
+            Rows(self.virtual.port_starts, (ends - shared.starts[event[ports]]).astype(np.int32)),
             events.sizes.rule,
         )
 

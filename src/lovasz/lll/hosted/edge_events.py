@@ -5,7 +5,7 @@ import numpy as np
 from lovasz.engine import Network
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.rules import UNSET
-from lovasz.lll.networks.dependency import EventNetwork, graph_of
+from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.primitives.neighbors import orient_by_ids
 from lovasz.runtime.rows import Rows
 
@@ -28,26 +28,26 @@ def events_on_edges(
     edges both ends name may be an outcome of the run, so nodes know only the public d.
     """
     slots = np.flatnonzero(ports.data != PRIVATE)
-    firsts = network.wiring.offsets[np.flatnonzero(has_event)]
-    slot_of_port = np.full(network.wiring.ports, -1, np.int64)
+    firsts = network.port_starts[np.flatnonzero(has_event)]
+    slot_of_port = np.full(network.own_ports, -1, np.int64)
     slot_of_port[(np.repeat(firsts, ports.lengths) + ports.data)[slots]] = slots
     with network.stage("dependency-network"):
         subnetwork = network.induced(has_event, ports=slot_of_port >= 0)
         precedes = orient_by_ids(subnetwork)
-    wiring, slots = subnetwork.wiring, slot_of_port[subnetwork.parent_ports]
+    offsets, slots = subnetwork.port_starts, slot_of_port[subnetwork.parent_ports]
     subnetwork.max_degree = criteria.d
     owned = np.ones(len(ports.data), np.int8)
     owned[slots] = ~precedes
-    tails = wiring.tails()
-    ends = np.arange(1, wiring.ports + 1) - wiring.offsets[tails]
+    tails = subnetwork.port_nodes()
+    ends = np.arange(1, subnetwork.own_ports + 1) - offsets[tails]
     return subnetwork, EventNetwork(
-        graph_of(subnetwork),
+        subnetwork.as_graph(),
         criteria,
         1,
         rules,
         ports.holding(np.broadcast_to(np.int64(UNSET), len(owned))),
         ports.holding(owned),
-        Rows(wiring.offsets, (slots - ports.starts[tails]).astype(np.int32)),
-        Rows(wiring.offsets, ends.astype(np.int32)),
+        Rows(offsets, (slots - ports.starts[tails]).astype(np.int32)),
+        Rows(offsets, ends.astype(np.int32)),
         longest_rule,
     )

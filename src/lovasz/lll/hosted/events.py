@@ -80,7 +80,7 @@ class Hosts:
 
     def __init__(self, network: Network, events: HostedEvents, balls: Balls) -> None:
         self.network, self.events, self.balls = network, events, balls
-        own = network.wiring.own
+        own = network.own_nodes
         self.event_counts = np.bincount(events.hosts, minlength=own)
         self.variable_counts = np.bincount(events.variable_hosts, minlength=own)
         self.first_slot = events.homes.starts[np.cumsum(np.append(0, self.event_counts))]

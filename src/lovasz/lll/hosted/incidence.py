@@ -28,7 +28,7 @@ class IncidenceOverlay:
             balls = explore_balls(network, events.radius, "Use a smaller radius")
             self._connect(Hosts(network, events, balls))
             facts["events"] = network.observed_sum(len(events.hosts))
-            facts["edges"] = self.virtual.wiring.edges
+            facts["edges"] = self.virtual.observed_edges
 
     def solve(self) -> np.ndarray:
         warn_outside_criterion(self.virtual, self.algorithm, self.criteria)

@@ -61,30 +61,24 @@ class EventNetwork:
 
         All events of a variable that is still unset must be inside. Collective.
         """
-        nodes, ports, wiring = subnetwork.parent_nodes, subnetwork.parent_ports, subnetwork.wiring
-        tails = nodes[wiring.tails()]
+        nodes, ports = subnetwork.parent_nodes, subnetwork.parent_ports
+        offsets, inner_tails = subnetwork.port_starts, subnetwork.port_nodes()
+        tails = nodes[inner_tails]
         ends = self.shared_ends.data[ports]
         is_first = ports == self.shared_ends.starts[tails]
         begins = np.where(is_first, 0, self.shared_ends.data[ports - 1])
         starts = starts_of(ends - begins)
         kept = spans(self.shared.starts[tails] + begins, ends - begins)
-        shared = Rows(starts[wiring.offsets], self.shared.data[kept])
+        shared = Rows(starts[offsets], self.shared.data[kept])
         return replace(
             self,
-            graph=graph_of(subnetwork),
+            graph=subnetwork.as_graph(),
             rules=self.rules.take(nodes),
             values=self.values.take(nodes),
             owned=self.owned.take(nodes),
             shared=shared,
-            shared_ends=Rows(
-                wiring.offsets, (starts[1:] - shared.starts[wiring.tails()]).astype(np.int32)
-            ),
+            shared_ends=Rows(offsets, (starts[1:] - shared.starts[inner_tails]).astype(np.int32)),
         )
-
-
-def graph_of(network: Network) -> Graph:
-    wiring = network.wiring
-    return Graph(wiring.offsets, wiring.neighbors, ranks=wiring.ranks, _trusted=True)
 
 
 def event_network(instance: Instance) -> EventNetwork:

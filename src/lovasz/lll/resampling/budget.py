@@ -19,7 +19,7 @@ class Budget:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.iterations = self.stages = 0
-        size = network.wiring.nodes + 2 * network.wiring.edges
+        size = network.observed_size
         self.factor = RELAY_FACTOR if network.is_virtual else 1
         allowed = MESSAGES // self.factor + MESSAGES_PER_PORT * size
         self.last_message = network.ledger.own_messages + allowed

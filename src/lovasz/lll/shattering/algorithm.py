@@ -73,7 +73,7 @@ def shatter(network: Network, events: EventNetwork) -> tuple[np.ndarray, Residua
         events = events.with_values(values)
         rest = residual(network, events, events.unfinished())
         labels, facts["components"], facts["largest_component"] = observed_components(rest.network)
-        facts["unfinished_events"] = rest.network.wiring.nodes
+        facts["unfinished_events"] = rest.network.observed_nodes
         rest.network.show("the shattered components", lambda: {"cluster": labels})
     return values, rest
 
@@ -94,11 +94,11 @@ def _with_guesses(
 ) -> tuple[np.ndarray, np.ndarray]:
     values, log2_p = np.empty(len(events.values.data), np.int64), log2_threshold(events.criteria)
     for part in _by_guess(Residual(network, events, np.arange(len(values))), guess):
-        if part.network.wiring.nodes:
+        if part.network.observed_nodes:
             values[part.slots] = solve_components(part.network, part.events, log2_p, tapes)
         else:
             part.network.pass_over()
-    return values, np.zeros(network.wiring.own, bool)
+    return values, np.zeros(network.own_nodes, bool)
 
 
 def _by_guess(rest: Residual, guess: int) -> list[Residual]:
@@ -109,10 +109,10 @@ def _by_guess(rest: Residual, guess: int) -> list[Residual]:
             network = rest.network
             if doublings > DOUBLINGS and network.settings.max_rounds is None:
                 raise Unsolved(
-                    f"the instance did not shatter: {network.wiring.nodes:,} events are left in "
+                    f"the instance did not shatter: {network.observed_nodes:,} events are left in "
                     f"components of more than {guess // 2:,}, because p is too large for d"
                 )
-            fits = at_most(network, guess) if guess < n else np.ones(network.wiring.own, bool)
+            fits = at_most(network, guess) if guess < n else np.ones(network.own_nodes, bool)
             parts.append(rest.within(fits))
             parts[-1].network.n = min(guess, n)
             if not network.goes_on(~fits):

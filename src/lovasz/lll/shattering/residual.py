@@ -33,7 +33,7 @@ def residual(network: Network, events: EventNetwork, chosen: np.ndarray) -> Resi
     ends, ports = events.shared_ends.take(nodes), events.shared_ends.entries_of(nodes)
     is_open = values.data[shared.data + np.repeat(values.starts[:-1], shared.lengths)] == UNSET
     port_ends = starts_of(is_open)[ends.data + np.repeat(shared.starts[:-1], ends.lengths)]
-    offered = np.zeros(network.wiring.ports, bool)
+    offered = np.zeros(network.own_ports, bool)
     offered[ports] = np.diff(port_ends, prepend=0) > 0
     subnetwork = network.induced(chosen, ports=offered)
     return Residual(subnetwork, events.on(subnetwork), events.values.entries_of(nodes))

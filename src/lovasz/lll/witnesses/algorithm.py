@@ -81,7 +81,7 @@ def _observed_expectations(network: Network, choices: list[tuple[Array, ...]]) -
 
     At the end Φ counts the DAGs that are borne out, and before that it was larger by the gains.
     """
-    ranks, labels = network.wiring.ranks, network.wiring.components
+    ranks, labels = network.as_graph().ranks, network.observed_components()
     # Leaders come in the order of their positions, so any number of ranks gives the same sums.
     turns = [
         ranks.exchange(labels[leaders] % ranks.size, labels[leaders], gain, borne_out)

@@ -138,7 +138,7 @@ def distance_coloring(network: Network, distance: int) -> Coloring:
 
 
 def _repeated_ports(network: Network) -> np.ndarray:
-    tails, ids = network.wiring.tails(), neighbor_ids(network)
+    tails, ids = network.port_nodes(), neighbor_ids(network)
     order, repeated = sorted_order(tails, ids), np.ones(len(ids), bool)
     repeated[order[run_starts(tails[order], ids[order])]] = False
     return repeated

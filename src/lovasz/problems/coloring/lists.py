@@ -14,7 +14,6 @@ from lovasz.instances.criteria import Criteria
 from lovasz.instances.rules import TABLE
 from lovasz.instances.tables import side_by_side
 from lovasz.lll.hosted import HostedEvents, Sizes, uniform_variables
-from lovasz.lll.networks.off_account import off_account
 from lovasz.primitives.ball_routes import require_affordable
 from lovasz.primitives.local_steps import distinct_rows, lookup
 from lovasz.primitives.neighbors import neighbor_ids, neighbor_lists
@@ -31,19 +30,18 @@ class ListParameters(NamedTuple):
 
 def list_parameters(network: Network, lists: Rows) -> ListParameters:
     """From the input, before round 1. Collective."""
-    ranks = network.wiring.ranks
-    longest = ranks.max(int(lists.lengths.max(initial=2)))
-    color_bits = ranks.max(int(lists.data.max(initial=1))).bit_length()
+    longest = network.observed_max(lists.lengths.max(initial=2))
+    color_bits = network.observed_max(lists.data.max(initial=1)).bit_length()
     sizes = ListParameters(longest, color_bits, Fraction(1))
-    rules = list_events(off_account(network), lists, sizes).rules
+    rules = list_events(network.off_account(), lists, sizes).rules
     shapes, _ = distinct_rows(Rows.of_matrix(rules.data[rules.starts[:-1, None] + [1, 2, 4]]))
     p = max((Fraction(s, a * b) for s, a, b in shapes), default=Fraction(0))
-    return sizes._replace(p=ranks.max(p))
+    return sizes._replace(p=max(network.observed_all(p)))
 
 
 def list_events(network: Network, lists: Rows, public: ListParameters) -> HostedEvents:
     """`lists` are the own nodes', each ascending. A variable's value is a place in its list."""
-    tails, sizes, (longest, color_bits, p) = network.wiring.tails(), lists.lengths, public
+    tails, sizes, (longest, color_bits, p) = network.port_nodes(), lists.lengths, public
     far_ids = neighbor_ids(network)
     told = far_ids < network.ids[tails]
     require_affordable(network, sizes[tails[told]], "comparing the lists", "Shorten the lists")

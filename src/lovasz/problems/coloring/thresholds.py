@@ -76,8 +76,8 @@ class Threshold(NamedTuple):
 
     def events(self, network: Network, colors: int) -> HostedEvents:
         criteria = self.criteria(colors)
-        own, hosts = network.wiring.own, np.flatnonzero(network.degrees > self.most)
-        homes = Rows(network.wiring.offsets, neighbor_ids(network)).take(hosts)
+        own, hosts = network.own_nodes, np.flatnonzero(network.degrees > self.most)
+        homes = Rows(network.port_starts, neighbor_ids(network)).take(hosts)
         if self.kind == DEFECT:
             homes = side_by_side(Rows.of_matrix(network.ids[hosts, None]), homes)
         return HostedEvents(

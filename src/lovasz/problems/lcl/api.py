@@ -13,7 +13,6 @@ from lovasz.harness.hosting import network_for, note_guarantee, settle_algorithm
 from lovasz.harness.inputs import on_rank_zero
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances.criteria import LOG2_E
-from lovasz.lll.networks.off_account import off_account
 from lovasz.problems.lcl import PROBLEM
 from lovasz.problems.lcl.block_side import BlockSide
 from lovasz.problems.lcl.definition import LCL
@@ -89,7 +88,7 @@ def lcl(
 
         def compute() -> HalfEdges:
             # The side, p and d are public parameters, so they come from the input alone.
-            survey = LocalView(off_account(network), problem, codes)
+            survey = LocalView(network.off_account(), problem, codes)
             plan: Any = better_side(survey, tuple(SIDES) if side == "auto" else (side,))
             job.parameters["side"] = plan.name
             settled = settle_algorithm(job, name, plan.criteria)

@@ -29,7 +29,7 @@ class BlockSide(NodeSide):
         far_ports = across(network, view.ports, view.port_bits)
         seen = view.kinds(view.tails[judging], far_types[judging], far_ports[judging])
         events = self.tabulator.events(*seen, self._tabulate_node)
-        scopes = Rows(network.wiring.offsets, view.ids[1][0]).take(events.kept)
+        scopes = Rows(network.port_starts, view.ids[1][0]).take(events.kept)
         self.parts = [(events.kept, events, scopes)]
 
     def _parameters(self, most_values: int) -> tuple[Criteria, Sizes]:

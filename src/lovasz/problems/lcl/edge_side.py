@@ -41,20 +41,20 @@ class EdgeSide:
         ends = np.column_stack([*(column for column, _ in view.inputs), self.is_home])
         kinds, self.kind_of_port = distinct_rows(Rows.of_matrix(ends))
         self.labels = Rows.of_lists(self._own_labels(*kind) for kind in kinds)
-        self.has_event = np.zeros(network.wiring.own, bool)
+        self.has_event = np.zeros(network.own_nodes, bool)
         self.has_event[self.events.kept] = True
         self.public: tuple[Criteria, Sizes] = plan.public if plan else self._parameters()
         self.criteria, self.sizes = self.public
 
     def _parameters(self) -> tuple[Criteria, Sizes]:
         network, problem = self.view.network, self.view.problem
-        most = network.wiring.ranks.max(int(self.labels.lengths.max(initial=2)))
+        most = network.observed_max(self.labels.lengths.max(initial=2))
         radius, degree = problem.radius, network.max_degree
         d = ball_bound(degree, 2 * radius - 1, network.n) - 1
         width = degree * ball_bound(degree, radius - 1, network.n)
         if radius == 1:
-            d = network.induced(self.has_event).wiring.max_degree
-            width = network.wiring.ranks.max(int(network.degrees[self.has_event].max(initial=0)))
+            d = network.observed_max(network.induced(self.has_event).degrees.max(initial=0))
+            width = network.observed_max(network.degrees[self.has_event].max(initial=0))
         criteria = Criteria(self.events.p, max(d, 0), width, bits_below(most), radius == 1)
         return criteria, Sizes(1, degree, self.events.longest, width)
 
@@ -70,18 +70,18 @@ class EdgeSide:
 
     def _solve_on_edges(self, algorithm: str) -> np.ndarray:
         network, kept = self.view.network, self.events.kept
-        ports = Rows(network.wiring.offsets, self.view.ports).take(kept)
+        ports = Rows(network.port_starts, self.view.ports).take(kept)
         subnetwork, events = events_on_edges(
             network, self.has_event, self.events.rules, ports, self.criteria, self.sizes.rule
         )
-        values = np.zeros(network.wiring.ports, np.int64)
+        values = np.zeros(network.own_ports, np.int64)
         if algorithm == LOCAL_SEARCH:
             warn_outside_criterion(network, algorithm, self.criteria)
             with advising(algorithm, self.criteria):
                 by_slot = local_search_on_edges(subnetwork, events)
         else:
             by_slot = run_algorithm(algorithm, subnetwork, events)
-        values[spans(network.wiring.offsets[kept], ports.lengths)] = by_slot
+        values[spans(network.port_starts[kept], ports.lengths)] = by_slot
         return values
 
     def _solve_hosted(self, algorithm: str) -> np.ndarray:
@@ -95,7 +95,7 @@ class EdgeSide:
             seen = view.gather(names)
         is_slot = (seen.near < seen.far) & np.isin(seen.nodes, kept)
         homes, places = (column[is_slot] for column in seen.columns)
-        widths = np.bincount(seen.nodes[is_slot], minlength=network.wiring.own)[kept]
+        widths = np.bincount(seen.nodes[is_slot], minlength=network.own_nodes)[kept]
         sizes = np.where(self.is_home, self.labels.lengths[self.kind_of_port], 1)
         events = HostedEvents(
             kept,

@@ -38,8 +38,8 @@ class Seen(NamedTuple):
 
 class LocalView:
     def __init__(self, network: Network, problem: LCL, inputs: np.ndarray) -> None:
-        self.network, self.problem, self.tails = network, problem, network.wiring.tails()
-        self.ports = np.arange(len(inputs)) - network.wiring.offsets[self.tails]
+        self.network, self.problem, self.tails = network, problem, network.port_nodes()
+        self.ports = np.arange(len(inputs)) - network.port_starts[self.tails]
         self.port_bits = bits_below(network.max_degree)
         self.output_bits = bits_below(len(problem.outputs))
         self.inputs = self.both_ends(inputs, bits_below(len(problem.inputs)))
@@ -65,7 +65,7 @@ class LocalView:
         counts = network.degrees[balls.nodes[inner]]
         require_affordable(network, counts, f"a check of radius {radius}", REMEDY)
         to = np.repeat(inner, counts)
-        about = spans(network.wiring.offsets[balls.nodes[inner]], counts)
+        about = spans(network.port_starts[balls.nodes[inner]], counts)
         sent = [(column[about], bits) for column, bits in (*self.ids, *fields)]
         most = network.max_degree * balls.bound(radius - 1)
         nodes, near, far, *columns = balls.send(balls.nodes[to], balls.labels[to], sent, most=most)
@@ -78,7 +78,7 @@ class LocalView:
         self, nodes: np.ndarray, *columns: np.ndarray
     ) -> tuple[list[tuple[int, ...]], np.ndarray]:
         """The different rows that the own nodes' entries make, and each node's."""
-        lengths = np.bincount(nodes, minlength=self.network.wiring.own) * len(columns)
+        lengths = np.bincount(nodes, minlength=self.network.own_nodes) * len(columns)
         return distinct_rows(Rows.of_lengths(lengths, np.column_stack(columns).ravel()))
 
     def failures(self, outputs: np.ndarray) -> np.ndarray:
@@ -90,7 +90,7 @@ class LocalView:
         def refused(
             kinds: tuple[list[tuple[int, ...]], np.ndarray], allows: Callable[..., bool]
         ) -> np.ndarray:
-            with self.network.wiring.ranks.together():
+            with self.network.together():
                 return np.array([not allows(row) for row in kinds[0]], bool)[kinds[1]]
 
         failed = refused(

@@ -57,7 +57,7 @@ class NodeSide:
     def _parameters(self, most_values: int) -> tuple[Criteria, Sizes]:
         network, problem = self.view.network, self.view.problem
         degree, d, width = network.max_degree, max(2 * network.max_degree - 2, 0), 2
-        at_edges = degree * network.wiring.ranks.any(len(self.parts[0][0]) > 0)
+        at_edges = degree * any(network.observed_all(len(self.parts[0][0]) > 0))
         if problem._check:
             width = max(ball_bound(degree, problem.radius, network.n), 2)
             d = ball_bound(degree, 2 * problem.radius, network.n) - 1
@@ -82,7 +82,7 @@ class NodeSide:
             rules.take(order),
             homes.take(order),
             np.zeros(len(homes.data), np.int8),
-            np.arange(network.wiring.own),
+            np.arange(network.own_nodes),
             uniform_variables(np.array([len(table) for table in tables], np.int64)[which]),
             view.problem.radius,
             *self.public,
@@ -142,7 +142,7 @@ class NodeSide:
         *columns, far_ids = seen.columns
         kinds = view.kinds(seen.nodes, seen.near, seen.far, *columns)
         events = self.tabulator.events(*kinds, self._tabulate_check)
-        own = np.arange(network.wiring.own)
+        own = np.arange(network.own_nodes)
         nodes, slots = np.append(own, seen.nodes), np.append(own * 0, seen.far)
         order = sorted_order(nodes, slots)
         order = order[run_starts(nodes[order], slots[order])]

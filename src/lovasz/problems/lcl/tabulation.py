@@ -61,7 +61,7 @@ class Events(NamedTuple):
 
 class Tabulator:
     def __init__(self, view: LocalView) -> None:
-        self.problem, self.ranks, self._trials = view.problem, view.network.wiring.ranks, 0
+        self.problem, self.network, self._trials = view.problem, view.network, 0
         self.allowed_pairs = functools.cache(self._allowed_pairs)
         self._tables: dict[tuple[str, Codes], Table] = {}
 
@@ -77,8 +77,8 @@ class Tabulator:
 
     def everywhere(self, kinds: list[Codes]) -> list[Codes]:
         """The kinds of all ranks, so that all meet a limit or an error alike."""
-        count = self.ranks.max(len(kinds))
-        everyones = set().union(*self.ranks.allgather(kinds[: MAX_TRIALS + 1]))
+        count = self.network.observed_max(len(kinds))
+        everyones = set().union(*self.network.observed_all(kinds[: MAX_TRIALS + 1]))
         # The longest come first, so that a limit is met before the work is done.
         kinds = sorted(everyones, key=lambda kind: (len(kind), kind), reverse=True)
         self.spend(max(count, len(kinds)))
@@ -106,7 +106,7 @@ class Tabulator:
             np.concatenate([np.zeros(0, np.int64), *rules]),
         )
         kept = np.flatnonzero((by_kind.data[by_kind.starts[:-1] + 1] > 0)[which])
-        _require_room(self.ranks.sum(int(by_kind.lengths[which[kept]].sum())))
+        _require_room(self.network.observed_sum(by_kind.lengths[which[kept]].sum()))
         lengths = (2 + 2 * len(t.sizes) + t.forbidden.size for t in tables.values())
         return Events(kept, which[kept], by_kind, p, max(lengths, default=0))
 

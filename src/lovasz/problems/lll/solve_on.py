@@ -118,13 +118,13 @@ def _hand_out(
     algorithm: str,
 ) -> tuple[HostedEvents, np.ndarray]:
     """The own nodes' input, and the numbers of their variables."""
-    wiring, ranks = network.wiring, network.wiring.ranks
+    graph, ranks = network.as_graph(), instance.ranks
 
     def own(nodes: np.ndarray, bounds: np.ndarray, *columns: Any) -> list[Any]:
-        numbers = np.flatnonzero((nodes >= wiring.first) & (nodes < wiring.first + wiring.own))
+        numbers = np.flatnonzero((nodes >= graph.first) & (nodes < graph.first + network.own_nodes))
         order = np.argsort(nodes[numbers], kind="stable")
         rows = [column.fetch(ranks, bounds, numbers).take(order) for column in columns]
-        return [numbers[order], nodes[numbers[order]] - wiring.first, *rows]
+        return [numbers[order], nodes[numbers[order]] - graph.first, *rows]
 
     _, hosts, rules, scopes = own(
         event_nodes, instance.event_bounds, instance.rules, instance.scopes
@@ -134,7 +134,7 @@ def _hand_out(
     )
     order, place = np.argsort(variable_nodes, kind="stable"), np.empty_like(variable_nodes)
     place[order] = places(variable_nodes[order])
-    homes = scopes.holding(ranks.fetch(wiring.bounds, network.ids, variable_nodes[scopes.data]))
+    homes = scopes.holding(ranks.fetch(graph.bounds, network.ids, variable_nodes[scopes.data]))
     most = [int(np.bincount(nodes).max(initial=1)) for nodes in (event_nodes, variable_nodes)]
     # Only the dependency network needs to know what two events share.
     shared = (

@@ -79,8 +79,8 @@ def _toss_at_nodes(network: Network, named: int, algorithm: str) -> np.ndarray:
     """A node names its first ports."""
     with network.stage("naming"):
         greater = network.run(compare_ids, named=named).greater
-    ports = np.tile(np.arange(named, dtype=np.int32), (network.wiring.own, 1))
-    greater = greater[network.wiring.offsets[:-1, None] + ports]
+    ports = np.tile(np.arange(named, dtype=np.int32), (network.own_nodes, 1))
+    greater = greater[network.port_starts[:-1, None] + ports]
     return _toss(network, ports, greater, algorithm)
 
 

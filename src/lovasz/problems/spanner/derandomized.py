@@ -87,8 +87,8 @@ def by_hashes(network: Network, weights: np.ndarray, k: int) -> tuple[np.ndarray
     names = colors.color.astype(np.int64) * n
     for derandomizer in colors.derandomizers:
         names += np.maximum(derandomizer.keys, 0)
-    weights, wiring = baswana_sen.in_order(weights), network.wiring
-    firsts = np.repeat(wiring.offsets[:-1], wiring.degrees)
+    weights = baswana_sen.in_order(weights)
+    firsts = np.repeat(network.port_starts[:-1], network.degrees)
     state = network.state(
         Estimator,
         name_bits=(colors.most_colors * n).bit_length(),

@@ -47,7 +47,7 @@ def delta_by_shattering(network: Network, graph: Graph) -> np.ndarray:
         facts["depth"] = first_depth(network.n)
         layers.narrow(layers.grow((low | t_nodes)[layers.nodes], facts["depth"]))
     with network.stage("leftovers") as facts:
-        facts["nodes"] = layers.rest.wiring.nodes
+        facts["nodes"] = layers.rest.observed_nodes
         _, facts["components"], facts["largest_component"] = observed_components(layers.rest)
         network.show("the leftovers", lambda: {"active": (layers.layer == NONE) & (color != 0)})
         facts["radius"] = layer_leftovers(layers, uncolored_neighbors)
@@ -56,8 +56,8 @@ def delta_by_shattering(network: Network, graph: Graph) -> np.ndarray:
         schedule = deterministic_coloring(network)
     with network.stage("layers"):
         # A node's first entry of `taken` stands for the color 0.
-        taken = np.zeros(network.wiring.ports, bool)
-        taken[network.wiring.offsets[:-1][uncolored_neighbors < network.degrees]] = True
+        taken = np.zeros(network.own_ports, bool)
+        taken[network.port_starts[:-1][uncolored_neighbors < network.degrees]] = True
         # How many layers there are, and how deep the subgraphs, is not known everywhere.
         outside = network.run(
             color_layers,

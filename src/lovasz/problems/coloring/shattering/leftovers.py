@@ -50,9 +50,9 @@ class Layers:
         self.layer, self.parent = np.full(own, NONE, np.int32), np.full(own, NONE, np.int32)
         self.member = np.zeros(own, bool)
         self.rest, self.count = network, 0
-        self._offsets = network.wiring.offsets
+        self._offsets = network.port_starts
         self.nodes = np.arange(own, dtype=np.int32)
-        self._ports = np.arange(network.wiring.ports, dtype=self._offsets.dtype)
+        self._ports = np.arange(network.own_ports, dtype=self._offsets.dtype)
 
     def narrow(self, kept: np.ndarray) -> None:
         self.rest = rest = self.rest.induced(kept)
@@ -65,7 +65,7 @@ class Layers:
         rest.run(trace_cycles, search, start=centers & search.found)
         self.member[self.nodes[search.member]] = True
         below = np.flatnonzero(search.member & ~centers)
-        nodes, ports = self.nodes[below], rest.wiring.offsets[below] + search.parent[below]
+        nodes, ports = self.nodes[below], rest.port_starts[below] + search.parent[below]
         self.parent[nodes] = self._ports[ports] - self._offsets[nodes]
         return search
 

@@ -129,7 +129,7 @@ class Survivors:
     def narrowed(self) -> "Survivors":
         """Without the edges that join two colored nodes, and the nodes that have no other."""
         network = self.network
-        tails = network.wiring.tails()
+        tails = network.port_nodes()
         near_live = self.live[tails] | (across(network, self.live[tails], 1) == 1)
         inside = self.live | (np.bincount(tails[near_live], minlength=len(self.live)) > 0)
         smaller = network.induced(inside, ports=near_live)

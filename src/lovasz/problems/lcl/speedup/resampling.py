@@ -78,7 +78,7 @@ def resample(told: ToldSmallerN, *, maximal: bool) -> np.ndarray:
     reach = min(plan.rounds + told.view.problem.radius, network.n)
     with network.stage("resampling") as facts:
         holder = network.run(draw_tape, tapes_to_choose=1 << plan.bits)
-    outputs = np.zeros(network.wiring.ports, np.int64)
+    outputs = np.zeros(network.own_ports, np.int64)
     for iteration in network.retry():
         latest, failed = told.run(holder.tape)
         # A component that has left the loop keeps its last outputs.
