@@ -122,8 +122,8 @@ def test_the_ends_of_an_edge_agree_on_its_variables(variables, events):
             neighbors = graph.neighbors[graph.offsets[event] : graph.offsets[event + 1]].tolist()
             assert neighbors == plain.neighbors(event)
             parts = np.split(network.shared[event], network.shared_ends[event])
-            for other, slots in zip(neighbors, parts[:-1], strict=True):
-                assert [scope[slot] for slot in slots] == sorted({*scope} & {*scopes[other]})
+            for other, args in zip(neighbors, parts[:-1], strict=True):
+                assert [scope[arg] for arg in args] == sorted({*scope} & {*scopes[other]})
         owned = built.scopes.data[network.owned.data == 1]
         assert sorted(owned) == sorted(set(built.scopes.data))
 

@@ -36,8 +36,8 @@ WAYS = pytest.mark.parametrize(
 
 
 def violated_under(instance, values):
-    by_slot = instance.scopes.holding(values)
-    return [holds(instance.rules[e].tolist(), by_slot[e].tolist()) for e in range(instance.events)]
+    by_arg = instance.scopes.holding(values)
+    return [holds(instance.rules[e].tolist(), by_arg[e].tolist()) for e in range(instance.events)]
 
 
 def neighbors_of(graph):

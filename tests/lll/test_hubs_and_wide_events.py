@@ -25,12 +25,12 @@ def test_the_overlaps_are_those_of_all_pairs(seed, monkeypatch):
     for event, scope in enumerate(scopes):
         others = scopes[:event] + scopes[event + 1 :]
         for other in [*others, sum(others, [])]:
-            if slots := tuple(slot for slot, variable in enumerate(scope) if variable in other):
-                expected.add((event, slots))
+            if args := tuple(arg for arg, variable in enumerate(scope) if variable in other):
+                expected.add((event, args))
     found = [
-        (event, tuple(sorted(slots)))
+        (event, tuple(sorted(args)))
         for events, shared in overlaps.overlaps(instance)
-        for event, slots in zip(events.tolist(), shared.tolist(), strict=True)
+        for event, args in zip(events.tolist(), shared.tolist(), strict=True)
     ]
     assert sorted(found) == sorted(expected)
 

@@ -26,10 +26,10 @@ def shattered(instance, **options):
     """Each variable's value or UNSET, and the stage's facts."""
     events = event_network(instance)
     network = Network(events.graph, **options)
-    by_slot, _ = shatter(network, events)
+    by_arg, _ = shatter(network, events)
     values = np.zeros(instance.variables, np.int64)
-    values[instance.scopes.data] = by_slot
-    assert (values[instance.scopes.data] == by_slot).all(), "two events disagree on a variable"
+    values[instance.scopes.data] = by_arg
+    assert (values[instance.scopes.data] == by_arg).all(), "two events disagree on a variable"
     (facts,) = (stage.facts for stage in network.ledger.stages if stage.name == "pre-shattering")
     return values, facts
 
@@ -57,12 +57,12 @@ def test_few_events_are_left_and_their_components_are_small(width, occurrences):
     instance = ksat(n, width, occurrences=occurrences, degree=4, seed=width)
     values, facts = shattered(instance, mode="compiled")
     scopes = instance.scopes.data.reshape(n, width)
-    events, slots = np.nonzero(values[scopes] == UNSET)
+    events, args = np.nonzero(values[scopes] == UNSET)
     # The bound is on the expectation, and nearly tight here: allow three standard deviations.
     frozen = n * math.sqrt(instance.p)
     assert 0 < len(set(events)) <= (instance.d + 1) * (frozen + 3 * math.sqrt(frozen))
 
-    graph = nx.Graph(zip(events.tolist(), (n + scopes[events, slots]).tolist(), strict=True))
+    graph = nx.Graph(zip(events.tolist(), (n + scopes[events, args]).tolist(), strict=True))
     sizes = [sum(node < n for node in part) for part in nx.connected_components(graph)]
     assert (facts["components"], facts["largest_component"]) == (len(sizes), max(sizes))
     # The shattering lemma's bound is O(d⁴ log_d n); this is well inside it.

@@ -145,7 +145,7 @@ def test_the_expectation_recomputed_after_each_color_never_rises(size, width):
     scopes, signs = ring.scopes.tolist(), ring.rules.data[1::2].tolist()
 
     def probability(event, fixed):
-        own = [(fixed.get(v), signs[event] >> slot & 1) for slot, v in enumerate(scopes[event])]
+        own = [(fixed.get(v), signs[event] >> arg & 1) for arg, v in enumerate(scopes[event])]
         return math.prod(Fraction(1, 2) if x is None else x == sign for x, sign in own)
 
     found, facts = expectations(ring, probability, size)
@@ -171,8 +171,8 @@ def test_a_leader_weighs_each_node_of_a_dag_by_its_own_rows(monkeypatch):
     log2_dag, weighed = choice._log2_dag, set()
 
     def checked(known, dag):
-        starts, rules, slots, variables, table, size, dag_starts, dags = known[:8]
-        scopes = [variables[a:b].tolist() for a, b in itertools.pairwise(slots)]
+        starts, rules, args, variables, table, size, dag_starts, dags = known[:8]
+        scopes = [variables[a:b].tolist() for a, b in itertools.pairwise(args)]
         exact = 0
         for event, rows in reading(scopes, dags[dag_starts[dag] : dag_starts[dag + 1]]):
             values = [table[v * size + r] for v, r in zip(scopes[event], rows, strict=True)]

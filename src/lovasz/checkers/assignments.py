@@ -90,11 +90,11 @@ def check_unavoidable(instance: Instance, witness: dict[str, Any] | None) -> Non
         # Rows are distinct, so they cover everything if there are enough that can be drawn.
         rows = np.reshape(rule[2 + 2 * width : 2 + (2 + rule[1]) * width], (rule[1], width))
         drawable, combinations = np.ones(len(rows), np.bool_), 1
-        for slot in range(width):
-            size, at = rule[2 + 2 * slot : 4 + 2 * slot]
+        for arg in range(width):
+            size, at = rule[2 + 2 * arg : 4 + 2 * arg]
             if at:
                 positive = np.diff(rule[at : at + size], prepend=0) > 0
-                drawable &= positive[rows[:, slot].astype(np.int64)]
+                drawable &= positive[rows[:, arg].astype(np.int64)]
                 size = int(positive.sum())
             combinations *= size
         always = int(drawable.sum()) == combinations
@@ -144,34 +144,34 @@ def _first_bad(
         first, width, rule = starts[event], starts[event + 1] - starts[event], rule_starts[event]
         kind, bad = words[rule], False
         if kind == CLAUSE:
-            slot = satisfied = 0
+            arg = satisfied = 0
             # Stopping at every fourth literal only keeps the branch predictable.
-            while slot < width and not (satisfied and slot % 4 == 0):
-                negative = words[rule + 1 + slot // WORD] >> slot % WORD & 1
-                satisfied |= values[places[first + slot]] ^ negative
-                slot += 1
+            while arg < width and not (satisfied and arg % 4 == 0):
+                negative = words[rule + 1 + arg // WORD] >> arg % WORD & 1
+                satisfied |= values[places[first + arg]] ^ negative
+                arg += 1
             bad = not satisfied
         elif kind == MONOCHROMATIC:
             bad = width == 0 or _like(places, values, first, width, 0) == width
         elif kind == DEFECT:
             bad = _like(places, values, first, width, 0) - 1 > words[rule + 2]
         elif kind == FRUGAL:
-            for slot in range(width):
-                bad |= _like(places, values, first, width, slot) > words[rule + 2]
+            for arg in range(width):
+                bad |= _like(places, values, first, width, arg) > words[rule + 2]
         elif kind == TABLE:
             for row in range(words[rule + 1]):
                 at, matches = rule + 2 + 2 * width + row * width, 0
-                for slot in range(width):
-                    matches += 1 if values[places[first + slot]] == words[at + slot] else 0
+                for arg in range(width):
+                    matches += 1 if values[places[first + arg]] == words[at + arg] else 0
                 bad |= matches == width
         if bad:
             return event
     return -1
 
 
-def _like(places: Array, values: Array, first: int, width: int, slot: int) -> int:
-    """How many of an event's variables have the value of the one in `slot`."""
+def _like(places: Array, values: Array, first: int, width: int, arg: int) -> int:
+    """How many of an event's variables have the value of the one in `arg`."""
     count = 0
     for at in range(first, first + width):
-        count += 1 if values[places[at]] == values[places[first + slot]] else 0
+        count += 1 if values[places[at]] == values[places[first + arg]] else 0
     return count

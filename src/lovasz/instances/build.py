@@ -70,10 +70,10 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
     return int(value)
 
 
-def check_declared(variables: int, slots: int, file: str | None = None) -> None:
-    if variables > slots + MAX_UNUSED:
+def check_declared(variables: int, args: int, file: str | None = None) -> None:
+    if variables > args + MAX_UNUSED:
         raise InputError(
-            f"of {variables:,} variables at most {slots:,} are used, and the limit is "
+            f"of {variables:,} variables at most {args:,} are used, and the limit is "
             f"{MAX_UNUSED:,} unused ones; number the variables without gaps",
             file=file,
         )

@@ -8,7 +8,7 @@ from lovasz.errors import InputError
 from lovasz.instances.instance import Instance
 from lovasz.runtime.rows import Rows
 
-#: Several copies have at most this many variables, slots and words of rules and weights in all.
+#: Several copies have at most this many variables, arguments and words of rules and weights in all.
 MAX_ENTRIES = 1 << 26
 
 

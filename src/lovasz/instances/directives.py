@@ -37,8 +37,8 @@ def weighted(formula: Instance, file: str | None = None) -> Instance:
         return formula
     scopes, rules = formula.scopes, formula.rules
     clauses = scopes.row_of_entries()
-    slots = np.arange(len(clauses)) - scopes.starts[clauses]
-    falsifying = rules.data[rules.starts[clauses] + 1 + slots // WORD] >> slots % WORD & 1
+    args = np.arange(len(clauses)) - scopes.starts[clauses]
+    falsifying = rules.data[rules.starts[clauses] + 1 + args // WORD] >> args % WORD & 1
     can_fail = rules.data[rules.starts[:-1]] != TAUTOLOGY
     forbidden = Rows.of_lengths(scopes.lengths * can_fail, falsifying[can_fail[clauses]])
     return tables(scopes, forbidden, formula.sizes, formula.ranks, weights)

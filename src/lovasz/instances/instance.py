@@ -52,7 +52,7 @@ class Instance:
     family: str
     event_bounds: np.ndarray
     variable_bounds: np.ndarray
-    #: Per event, the int32 numbers of its variables by slot, none twice.
+    #: Per event, the int32 numbers of its variables by argument, none twice.
     scopes: Rows
     #: Per event, a row as `rules.py` describes it.
     rules: Rows

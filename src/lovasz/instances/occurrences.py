@@ -10,18 +10,18 @@ from lovasz.runtime.ranks import Ranks
 from lovasz.runtime.rows import Rows
 from lovasz.runtime.threads import over_rows
 
-#: d is counted exactly if that takes at most this many steps, plus this many for each slot.
-DEGREE_BUDGET, DEGREE_BUDGET_PER_SLOT = 1 << 28, 32
+#: d is counted exactly if that takes at most this many steps, plus this many for each argument.
+DEGREE_BUDGET, DEGREE_BUDGET_PER_ARG = 1 << 28, 32
 
 
 @dataclass(frozen=True, eq=False)
 class Occurrences:
     #: For each own variable, the events that read it, ascending.
     of_own: Rows
-    #: The same for the variables that own events read; slot s of `scopes` has row `row_of_slot[s]`.
-    #: Rows are in the order of the variables' numbers.
+    #: The same for the variables that own events read. Argument a of `scopes` has row
+    #: `row_of_arg[a]`. Rows are in the order of the variables' numbers.
     of_read: Rows
-    row_of_slot: np.ndarray
+    row_of_arg: np.ndarray
     #: A link is an event, one of its variables, and another event that reads it. This counts all.
     links: int
     #: The most events of one variable.
@@ -52,7 +52,7 @@ def occurrences_of(ranks: Ranks, scopes: Rows, first_event: int, bounds: np.ndar
 
 def links_by_event(ranks: Ranks, scopes: Rows, found: Occurrences) -> np.ndarray:
     links = np.empty(len(scopes), np.int64)
-    arrays = scopes.starts, found.row_of_slot, found.of_read.starts, links
+    arrays = scopes.starts, found.row_of_arg, found.of_read.starts, links
     over_rows(ranks, scopes.starts, lambda *rows: _count_links(*arrays, *rows))
     return links
 
@@ -63,8 +63,8 @@ def dependency_degree(
     """d among `count` events, and whether it is exact; past the budget, a bound. Collective."""
     ceilings = np.minimum(links_by_event(ranks, scopes, found), count - 1)
     lower, upper = max(found.most - 1, 0), ranks.max(int(ceilings.max(initial=0)))
-    slots = ranks.sum(len(found.row_of_slot))
-    if lower == upper or found.links > DEGREE_BUDGET + DEGREE_BUDGET_PER_SLOT * slots:
+    args = ranks.sum(len(found.row_of_arg))
+    if lower == upper or found.links > DEGREE_BUDGET + DEGREE_BUDGET_PER_ARG * args:
         return upper, lower == upper
     events = found.of_read.data
     if ranks.size > 1:
@@ -72,15 +72,15 @@ def dependency_degree(
         events, count = events.astype(np.int32), len(numbers)
     # Few variables can make much work, which the length of no array shows.
     widest = _widest.compiled if found.links > 16 * SMALL else _widest  # type: ignore[attr-defined]
-    arrays = scopes.starts, found.row_of_slot, found.of_read.starts, events
+    arrays = scopes.starts, found.row_of_arg, found.of_read.starts, events
     return ranks.max(widest(*arrays, ceilings, np.full(count, -1, np.int32), lower)), True
 
 
 @kernel
 def _count(variables: Array, starts: Array, links_and_most: Array) -> None:
     """Leave the start of row v in `starts[v + 1]`, which `_place` advances to the row's end."""
-    for slot in range(len(variables)):
-        starts[variables[slot] + 2] += 1
+    for arg in range(len(variables)):
+        starts[variables[arg] + 2] += 1
     links = most = total = 0
     for at in range(2, len(starts)):
         count = starts[at]
@@ -100,7 +100,7 @@ def _place(
     placed: Array,
     places: Array,
 ) -> None:
-    """The slots' events are given either by `event_starts` or one by one."""
+    """The arguments' events are given either by `event_starts` or one by one."""
     event = 0
     for first in range(0, len(variables), len(places)):
         count = min(len(places), len(variables) - first)
@@ -118,8 +118,8 @@ def _place(
 def _count_links(starts: Array, rows: Array, row_starts: Array, out: Array, a: int, b: int) -> None:
     for event in range(a, b):
         links = 0
-        for slot in range(starts[event], starts[event + 1]):
-            links += row_starts[rows[slot] + 1] - row_starts[rows[slot]] - 1
+        for arg in range(starts[event], starts[event + 1]):
+            links += row_starts[rows[arg] + 1] - row_starts[rows[arg]] - 1
         out[event] = links
 
 
@@ -136,8 +136,8 @@ def _widest(
     for event in range(len(ceilings)):
         if ceilings[event] > best:
             neighbors = -1
-            for slot in range(starts[event], starts[event + 1]):
-                for at in range(row_starts[rows[slot]], row_starts[rows[slot] + 1]):
+            for arg in range(starts[event], starts[event + 1]):
+                for at in range(row_starts[rows[arg]], row_starts[rows[arg] + 1]):
                     neighbors += 1 if seen[events[at]] != event else 0
                     seen[events[at]] = event
             best = max(best, neighbors)

@@ -1,7 +1,7 @@
 """A shortcut for the common case that no variable occurs in more than two events.
 
 The exclusive or of a variable's events then gives each the other one. That takes two scattered
-memory accesses for a slot, where lists of occurrences take five, and those decide the time.
+memory accesses for an argument, where lists of occurrences take five, and those decide the time.
 """
 
 from dataclasses import dataclass
@@ -15,12 +15,12 @@ from lovasz.runtime.threads import over_rows
 
 #: A summary has 30 bits for an event.
 _MOST_EVENTS = 1 << 30
-_SLOTS_AT_ONCE = 1 << 18
+_ARGS_AT_ONCE = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    #: By slot: the variable's other event, or the same event if there is none.
+    #: By argument: the variable's other event, or the same event if there is none.
     partners: np.ndarray
     links_by_event: np.ndarray
     links: int
@@ -65,11 +65,11 @@ def _spread_summaries(
     ranks: Ranks, scopes: Rows, first_event: int, bounds: np.ndarray
 ) -> np.ndarray | None:
     """Those of the own variables."""
-    slots, first = scopes.data, int(bounds[ranks.rank])
+    args, first = scopes.data, int(bounds[ranks.rank])
     summaries, fits = np.zeros(bounds[ranks.rank + 1] - first, np.uint32), True
     readers = scopes.row_of_entries(first_event)
-    for at in range(0, ranks.max(len(slots)), _SLOTS_AT_ONCE):
-        variables, events = slots[at : at + _SLOTS_AT_ONCE], readers[at : at + _SLOTS_AT_ONCE]
+    for at in range(0, ranks.max(len(args)), _ARGS_AT_ONCE):
+        variables, events = args[at : at + _ARGS_AT_ONCE], readers[at : at + _ARGS_AT_ONCE]
         owners = ranks.owners(bounds, variables)
         variables, events = ranks.exchange(owners, variables, events)
         fits &= bool(_add_readers(variables - first, events, summaries))
@@ -91,9 +91,9 @@ def _summarize(starts: Array, variables: Array, summaries: Array, begin: int, en
     """A summary counts the events in its low two bits, and has their exclusive or above those."""
     for event in range(begin, end):
         seen = 0
-        for slot in range(starts[event], starts[event + 1]):
-            summary = int(summaries[variables[slot]])
-            summaries[variables[slot]] = (summary ^ event << 2) + 1
+        for arg in range(starts[event], starts[event + 1]):
+            summary = int(summaries[variables[arg]])
+            summaries[variables[arg]] = (summary ^ event << 2) + 1
             seen |= summary
         if seen & 2:
             return False
@@ -122,12 +122,12 @@ def _find_partners(
     begin: int,
     end: int,
 ) -> None:
-    for slot in range(starts[begin], starts[end]):
-        partners[slot] = summaries[variables[slot]] >> 1
+    for arg in range(starts[begin], starts[end]):
+        partners[arg] = summaries[variables[arg]] >> 1
     for event in range(begin, end):
         count = 0
-        for slot in range(starts[event], starts[event + 1]):
-            is_shared = partners[slot] & 1
-            partners[slot] = partners[slot] >> 1 ^ (first + event) * is_shared
+        for arg in range(starts[event], starts[event + 1]):
+            is_shared = partners[arg] & 1
+            partners[arg] = partners[arg] >> 1 ^ (first + event) * is_shared
             count += is_shared
         links[event] = count

@@ -48,10 +48,10 @@ def probability(rule: list[int], width: int) -> Fraction:
     if kind == MONOCHROMATIC:
         return Fraction(1, rule[1] ** max(width - 1, 0))
     if kind == TABLE:
-        slots = range(width)
+        args = range(width)
         rows = (2 + (2 + number) * width for number in range(rule[1]))
-        bad = sum(math.prod(weight(rule, slot, rule[row + slot]) for slot in slots) for row in rows)
-        return Fraction(bad, math.prod(total_weight(rule, slot) for slot in slots))
+        bad = sum(math.prod(weight(rule, arg, rule[row + arg]) for arg in args) for row in rows)
+        return Fraction(bad, math.prod(total_weight(rule, arg) for arg in args))
     if width > MAX_THRESHOLD_WIDTH:
         raise InputError(
             f"an event counts among {width:,} variables; the limit is {MAX_THRESHOLD_WIDTH:,}"
@@ -110,10 +110,10 @@ def _estimate_tables(
         total, shape = NEVER, width
         for number in range(rule[1]):
             term = 0.0
-            for slot in range(width):
-                share = weight(rule, slot, rule[2 + (2 + number) * width + slot])
-                term += math.log2(share / total_weight(rule, slot)) if share else NEVER
-                shape = _stir(_stir(shape, share), total_weight(rule, slot))
+            for arg in range(width):
+                share = weight(rule, arg, rule[2 + (2 + number) * width + arg])
+                term += math.log2(share / total_weight(rule, arg)) if share else NEVER
+                shape = _stir(_stir(shape, share), total_weight(rule, arg))
             total = log2_sum(total, term)
         logs[event], shapes[event] = total, shape
 

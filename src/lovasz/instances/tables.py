@@ -28,25 +28,25 @@ def tables(
     sizes = np.ascontiguousarray(sizes, np.int64)
     bounds = ranks.bounds(len(sizes))
     scopes = distinct_scopes(scopes, bounds, ranks)
-    slot_sizes = ranks.fetch(bounds, sizes, scopes.data)
-    slot_weights = _weights_by_slot(scopes, weights, bounds, ranks)
+    arg_sizes = ranks.fetch(bounds, sizes, scopes.data)
+    arg_weights = _weights_by_arg(scopes, weights, bounds, ranks)
     with ranks.together():
         if sizes.min(initial=1) < 1 or sizes.max(initial=1) > MAX_VALUES:
             raise InputError("a variable has from 1 to 2^62 values")
-        forbidden = _sorted_rows(scopes.holding(slot_sizes), forbidden)
+        forbidden = _sorted_rows(scopes.holding(arg_sizes), forbidden)
 
     widths = scopes.lengths
-    event_weights = Rows(slot_weights.starts[scopes.starts], slot_weights.data)
+    event_weights = Rows(arg_weights.starts[scopes.starts], arg_weights.data)
     weights_begin = 2 + 2 * widths + forbidden.lengths
-    at = np.repeat(weights_begin - event_weights.starts[:-1], widths) + slot_weights.starts[:-1]
-    at[slot_weights.lengths == 0] = 0
+    at = np.repeat(weights_begin - event_weights.starts[:-1], widths) + arg_weights.starts[:-1]
+    at[arg_weights.lengths == 0] = 0
     rules = side_by_side(
         Rows.of_matrix(
             np.column_stack(
                 [np.full(len(scopes), TABLE), forbidden.lengths // np.maximum(widths, 1)]
             )
         ),
-        Rows(2 * scopes.starts, np.column_stack([slot_sizes, at]).ravel()),
+        Rows(2 * scopes.starts, np.column_stack([arg_sizes, at]).ravel()),
         forbidden,
         event_weights,
     )
@@ -67,7 +67,7 @@ def side_by_side(*parts: Rows) -> Rows:
     return Rows(starts, data)
 
 
-def _weights_by_slot(scopes: Rows, weights: Rows | None, bounds: np.ndarray, ranks: Ranks) -> Rows:
+def _weights_by_arg(scopes: Rows, weights: Rows | None, bounds: np.ndarray, ranks: Ranks) -> Rows:
     if weights is None:
         return Rows(np.zeros(len(scopes.data) + 1, np.int64), np.zeros(0, np.int64))
     if ranks.max(int(ranks.fetch(bounds, weights.lengths, scopes.data).sum())) > MAX_WEIGHT_COPIES:
@@ -79,9 +79,9 @@ def _weights_by_slot(scopes: Rows, weights: Rows | None, bounds: np.ndarray, ran
     return weights.fetch(ranks, bounds, numbers).take(positions)
 
 
-def _sorted_rows(slot_sizes: Rows, forbidden: Rows) -> Rows:
+def _sorted_rows(arg_sizes: Rows, forbidden: Rows) -> Rows:
     """Each event's rows in ascending order, none twice."""
-    widths = slot_sizes.lengths
+    widths = arg_sizes.lengths
     if len(forbidden) != len(widths) or (forbidden.lengths % np.maximum(widths, 1)).any():
         raise InputError("a forbidden row needs one value for each variable of its event")
     if forbidden.lengths[widths == 0].any():
@@ -94,7 +94,7 @@ def _sorted_rows(slot_sizes: Rows, forbidden: Rows) -> Rows:
         places = forbidden.holding(np.arange(len(data))).take(events).data.reshape(-1, width)
         event = np.repeat(events, lengths[events] // width)
         rows = data[places]
-        sizes = slot_sizes.data[slot_sizes.starts[event, None] + np.arange(width)]
+        sizes = arg_sizes.data[arg_sizes.starts[event, None] + np.arange(width)]
         if (rows < 0).any() or (rows >= sizes).any():
             raise InputError("a forbidden row holds a value that its variable does not have")
         rows = rows[np.lexsort((*rows.T[::-1], event))]

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Algorithm:
-    """`function(network, events, **options)` in `lll.<module>` returns the values by slot."""
+    """`function(network, events, **options)` in `lll.<module>` returns the values by argument."""
 
     module: str
     function: str
@@ -147,7 +147,7 @@ def advising(name: str, criteria: Criteria, command: str = "") -> Iterator[None]
 
 
 def run_algorithm(name: str, network: Network, events: EventNetwork, **options: Any) -> np.ndarray:
-    """The values by slot. Outside the algorithm's criterion it warns and tries."""
+    """The values by argument. Outside the algorithm's criterion it warns and tries."""
     name = chosen(name, events.criteria)
     given = given_options(name, options)
     warn_outside_criterion(network, name, events.criteria)

@@ -9,12 +9,12 @@ from lovasz.errors import Unsolved
 from lovasz.lll.derandomization.components import components_of
 from lovasz.lll.networks.dependency import EventNetwork
 
-#: It returns the values by slot, and whether each event failed: it holds, or lacks a value.
+#: It returns the values by argument, and whether each event failed: it holds, or lacks a value.
 Attempt = Callable[[Network, EventNetwork], tuple[np.ndarray, np.ndarray]]
 
 
 def in_attempts(network: Network, events: EventNetwork, attempts: Sequence[Attempt]) -> np.ndarray:
-    """The values by slot. The attempts are public, so a component's answer is its own."""
+    """The values by argument. The attempts are public, so a component's answer is its own."""
     values, failed = attempts[0](network, events)
     for _ in network.repeat(1):
         if not network.goes_on(failed):
@@ -27,6 +27,6 @@ def in_attempts(network: Network, events: EventNetwork, attempts: Sequence[Attem
         network.ledger.as_used = True
         with network.stage("repetition"):
             again = network.induced(components_of(network, failed))
-        slots = events.values.entries_of(again.parent_nodes)
-        values[slots] = in_attempts(again, events.on(again), attempts[1:])
+        args = events.values.entries_of(again.parent_nodes)
+        values[args] = in_attempts(again, events.on(again), attempts[1:])
     return values

@@ -35,7 +35,7 @@ AT_ONCE = 2
 def deterministic(
     network: Network, events: EventNetwork, *, tapes: int | None = None
 ) -> np.ndarray:
-    """The values by slot, under which no event holds."""
+    """The values by argument, under which no event holds."""
     return solve_components(network, events, events.criteria.log2_p, tapes)
 
 

@@ -1,8 +1,8 @@
 """What a node can work out about its own event: whether it holds, and how likely that is.
 
 `holds` and `log2_probability` take the event's rule (see `instances/rules.py`) and the row of its
-variables' values by slot. They read nothing else, allocate nothing and serve every kind of event,
-inside node programs, inside kernels, and as plain Python on lists.
+variables' values by argument. They read nothing else, allocate nothing and serve every kind of
+event, inside node programs, inside kernels, and as plain Python on lists.
 """
 
 import math
@@ -38,10 +38,10 @@ def holds(rule: Row, values: Row) -> bool:
     if kind == DEFECT:
         return count_of(values, values[0], 1) > rule[2]
     if kind == FRUGAL:
-        slot = 0
-        while slot < width and count_of(values, values[slot], slot) <= rule[2]:
-            slot += 1
-        return slot < width
+        arg = 0
+        while arg < width and count_of(values, values[arg], arg) <= rule[2]:
+            arg += 1
+        return arg < width
     return kind == TABLE and _is_forbidden(rule, values)
 
 
@@ -63,20 +63,20 @@ def log2_probability(rule: Row, values: Row) -> float:
 
 
 def _satisfied(rule: Row, values: Row) -> bool:
-    slot = 0
-    while slot < len(values) and values[slot] != 1 - (rule[1 + slot // WORD] >> slot % WORD & 1):
-        slot += 1
-    return slot < len(values)
+    arg = 0
+    while arg < len(values) and values[arg] != 1 - (rule[1 + arg // WORD] >> arg % WORD & 1):
+        arg += 1
+    return arg < len(values)
 
 
 def _log2_monochromatic(colors: int, values: Row) -> float:
     color, unset = UNSET, 0
-    for slot in range(len(values)):
-        if values[slot] == UNSET:
+    for arg in range(len(values)):
+        if values[arg] == UNSET:
             unset += 1
         elif color == UNSET:
-            color = values[slot]
-        elif color != values[slot]:
+            color = values[arg]
+        elif color != values[arg]:
             return NEVER
     if color == UNSET and unset > 0:
         unset -= 1
@@ -88,12 +88,12 @@ def _is_forbidden(rule: Row, values: Row) -> bool:
     low, high = 0, rule[1]
     while low < high:
         middle = (low + high) // 2
-        row, slot = 2 + (2 + middle) * width, 0
-        while slot < width and rule[row + slot] == values[slot]:
-            slot += 1
-        if slot == width:
+        row, arg = 2 + (2 + middle) * width, 0
+        while arg < width and rule[row + arg] == values[arg]:
+            arg += 1
+        if arg == width:
             return True
-        if rule[row + slot] < values[slot]:
+        if rule[row + arg] < values[arg]:
             low = middle + 1
         else:
             high = middle
@@ -105,11 +105,11 @@ def _log2_table(rule: Row, values: Row) -> float:
     width, total = len(values), NEVER
     for number in range(rule[1]):
         row, term = 2 + (2 + number) * width, 0.0
-        for slot in range(width):
-            value = rule[row + slot]
-            if values[slot] == UNSET and weight(rule, slot, value) > 0:
-                term += math.log2(weight(rule, slot, value) / total_weight(rule, slot))
-            elif values[slot] != value:
+        for arg in range(width):
+            value = rule[row + arg]
+            if values[arg] == UNSET and weight(rule, arg, value) > 0:
+                term += math.log2(weight(rule, arg, value) / total_weight(rule, arg))
+            elif values[arg] != value:
                 term = NEVER
                 break
         total = log2_sum(total, term)

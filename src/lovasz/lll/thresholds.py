@@ -13,10 +13,10 @@ _LOG2_TINY = -960.0
 
 
 def count_of(values: Row, value: int, first: int) -> int:
-    """How often `value` occurs from slot `first` on."""
+    """How often `value` occurs from argument `first` on."""
     count = 0
-    for slot in range(first, len(values)):
-        count += 1 if values[slot] == value else 0
+    for arg in range(first, len(values)):
+        count += 1 if values[arg] == value else 0
     return count
 
 
@@ -50,9 +50,9 @@ def log2_frugal(colors: int, most: int, values: Row) -> float:
         if fresh > 0:
             group = _union(group, group_size, group, group_size, unset)
             group_size *= 2
-    for slot in range(len(values)):
-        if _is_last_of_its_value(values, slot):
-            room = most - count_of(values, values[slot], 0)
+    for arg in range(len(values)):
+        if _is_last_of_its_value(values, arg):
+            room = most - count_of(values, values[arg], 0)
             overflow = _union(overflow, covered, _one_value(room, unset), 1, unset)
             covered += 1
     return min(math.log2(overflow[unset]), 0.0)
@@ -62,10 +62,10 @@ def log2_frugal(colors: int, most: int, values: Row) -> float:
 def _log2_union(colors: int, most: int, values: Row, first: int, unset: int) -> tuple[float, int]:
     """The sum over the values of the chance to occur too often; and how many are not seen yet."""
     union, fresh = NEVER, colors
-    for slot in range(first, len(values)):
-        if _is_last_of_its_value(values, slot):
+    for arg in range(first, len(values)):
+        if _is_last_of_its_value(values, arg):
             fresh -= 1
-            missing = most + 1 - count_of(values, values[slot], first)
+            missing = most + 1 - count_of(values, values[arg], first)
             union = log2_sum(union, _log2_tail(unset, missing, colors))
     if fresh > 0:
         union = log2_sum(union, math.log2(float(fresh)) + _log2_tail(unset, most + 1, colors))
@@ -73,8 +73,8 @@ def _log2_union(colors: int, most: int, values: Row, first: int, unset: int) -> 
 
 
 @noinline
-def _is_last_of_its_value(values: Row, slot: int) -> bool:
-    return values[slot] != UNSET and count_of(values, values[slot], slot) == 1
+def _is_last_of_its_value(values: Row, arg: int) -> bool:
+    return values[arg] != UNSET and count_of(values, values[arg], arg) == 1
 
 
 @noinline

@@ -23,7 +23,7 @@ _SAMPLES = 9
 _HASH_PRIME, _HASH_FACTOR = (1 << 31) - 1, 1_540_483_477
 
 
-class Member(Record):
+class BallMember(Record):
     id: Id
     color: int
     port: Int32
@@ -37,7 +37,7 @@ class BallNode(Node):
     #: A bound on the size of a ball.
     ball_size: Public[int]
     #: The node itself, then the others by distance.
-    ball: list[Member]
+    ball: list[BallMember]
     #: A hash table of indices into `ball`, with -1 for none.
     index: list[Int32]
     #: The members whose names the node has passed on.
@@ -78,7 +78,7 @@ def _learn(node: BallNode, name: int, port: int) -> None:
     place = place_of(node, name)
     if node.index[place] < 0:
         node.index[place] = len(node.ball)
-        node.ball.append(Member(name, name, port))
+        node.ball.append(BallMember(name, name, port))
 
 
 @program(Name, slot=lambda p: queue_rounds(p, p.id_bits), name="balls")

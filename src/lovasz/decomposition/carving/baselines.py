@@ -115,7 +115,7 @@ def nearest_leader(node: Claimant) -> None:
 
 class Join(Message):
     cluster: Id
-    slot: int = below("addresses")
+    address: int = below("addresses")
 
 
 @program(Join, Attached)
@@ -125,9 +125,9 @@ def retrace(node: Claimant) -> None:
         node.own = _row_for(node, node.cluster)
     for join in node.received(Join):
         index = _row_for(node, join.cluster)
-        adopt(node, node.trees, node.branches, index, join.port, join.slot)
+        adopt(node, node.trees, node.branches, index, join.port, join.address)
     for attached in node.received(Attached):
-        node.trees[attached.slot].above = attached.branch
+        node.trees[attached.address].above = attached.branch
 
 
 def _row_for(node: Claimant, cluster: int) -> int:

@@ -23,7 +23,7 @@ LABEL_MASK = (1 << LABEL_BITS) - 1
 KEEP, RECOLOR, RETIRE, DISSOLVE = range(4)
 
 
-class Member(Grower):
+class CensusNode(Grower):
     #: Whether a census takes in the trees that have retired.
     with_retired: Public[bool] = False
     #: Whether its cluster is to get a new color, and so looks for a neighbor.
@@ -44,7 +44,7 @@ class Count(Message):
 
 
 @program(Count)
-def census(node: Member) -> None:
+def census(node: CensusNode) -> None:
     """All nodes of the trees start."""
     if node.round == 0:
         node.resting = True
@@ -65,7 +65,7 @@ def census(node: Member) -> None:
             _count(node, branch.row)
 
 
-def _count(node: Member, index: int) -> None:
+def _count(node: CensusNode, index: int) -> None:
     row = node.trees[index]
     members = int(index == node.own)
     label = node.label if members and node.fresh else 0
@@ -96,12 +96,12 @@ def _count(node: Member, index: int) -> None:
 
 
 class Announcement(Message):
-    slot: int = below("addresses")
+    address: int = below("addresses")
     key: int = below("keys")
     action: int = below(4)
 
 
-class Recipient(Member):
+class Recipient(CensusNode):
     keys: Public[int]
 
 
@@ -111,7 +111,7 @@ def announce(node: Recipient) -> None:
     if node.round == 0:
         _pass_down(node, node.root, node.announced_key, node.action)
     for message in node.inbox:
-        _pass_down(node, message.slot, message.key, message.action)
+        _pass_down(node, message.address, message.key, message.action)
 
 
 def _pass_down(node: Recipient, index: int, key: int, action: int) -> None:
@@ -123,4 +123,4 @@ def _pass_down(node: Recipient, index: int, key: int, action: int) -> None:
         if action == DISSOLVE:
             node.own, node.key = NONE, OUTSIDE
     for branch in children(node, row):
-        node.enqueue(branch.port, Announcement(branch.slot, key, action))
+        node.enqueue(branch.port, Announcement(branch.address, key, action))

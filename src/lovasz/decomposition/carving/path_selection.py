@@ -8,7 +8,7 @@ a tree of *links*, whose members are the leaders that selected it. So the cluste
 are tree aggregations too, and touch only the edges of the walks.
 """
 
-from lovasz.decomposition.carving.census import LABEL_MASK, Member
+from lovasz.decomposition.carving.census import LABEL_MASK, CensusNode
 from lovasz.decomposition.trees.forest import NONE, Attached, Bounds, Branch, Tree, adopt, children
 from lovasz.engine import Id, Int8, Int32, Message, Record, below, program
 from lovasz.primitives.coloring.forest import top_bit_step
@@ -31,7 +31,7 @@ class Heard(Record):
     link: Int32 = NONE
 
 
-class Explorer(Member):
+class Explorer(CensusNode):
     heard: list[Heard]
     #: At a member: where its foreign ID came from.
     exit_port: Int32
@@ -103,7 +103,7 @@ def select_paths(node: Walker) -> None:
         link = _climb(node, node.branches[climb.branch].row)
         adopt(node, node.links, node.link_branches, link, climb.port, climb.link)
     for attached in node.received(Attached):
-        node.links[attached.slot].above = attached.branch
+        node.links[attached.address].above = attached.branch
 
 
 def _new_link(node: Walker, parent: int) -> int:
@@ -122,7 +122,7 @@ def _descend(node: Walker, index: int) -> int:
         for branch in children(node, node.trees[index]):
             if branch.value & LABEL_MASK:
                 port = branch.port
-                node.enqueue(port, Descend(branch.slot, link))
+                node.enqueue(port, Descend(branch.address, link))
                 break
     return _new_link(node, port)
 

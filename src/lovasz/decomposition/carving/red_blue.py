@@ -27,7 +27,7 @@ class Propose(Message):
 
 
 class Accept(Message):
-    slot: int = below("addresses")
+    address: int = below("addresses")
 
 
 class Linked(Aggregator):
@@ -53,15 +53,15 @@ def match_clusters(node: Linked) -> None:
                 node.color = BLUE
                 _accept(node, row)
     for accept in node.received(Accept):
-        if accept.slot == node.own:
+        if accept.address == node.own:
             node.color = RED
         else:
-            _accept(node, node.trees[accept.slot])
+            _accept(node, node.trees[accept.address])
 
 
 def _accept(node: Linked, row: Tree) -> None:
     branch = node.branches[row.note]
-    node.enqueue(branch.port, Accept(branch.slot))
+    node.enqueue(branch.port, Accept(branch.address))
 
 
 def red_blue(

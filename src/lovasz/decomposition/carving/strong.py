@@ -56,7 +56,7 @@ class Leave(Message):
     pass
 
 
-class Member(Node):
+class Contender(Node):
     phase: Public[int]
     patience: Public[int]
     radius: Public[int]
@@ -82,7 +82,7 @@ class Member(Node):
 
 
 @program(Wave, Child, Weight, lockstep=1, slot=lambda p: 2 * p.radius + 2)
-def grow_forest(node: Member) -> None:
+def grow_forest(node: Contender) -> None:
     """The terminals start. Red trees count themselves, and blue nodes beside red are marked."""
     if node.color == DEAD:
         return
@@ -101,7 +101,7 @@ def grow_forest(node: Member) -> None:
             node.send(node.parent, Weight(node.size))
 
 
-def _join(node: Member) -> None:
+def _join(node: Contender) -> None:
     red, parent = (node.id >> node.phase) & 1 == 0, NONE
     for wave in node.received(Wave):
         if parent == NONE:
@@ -119,7 +119,7 @@ def _join(node: Member) -> None:
         node.sleep(2)
 
 
-def _has_counted(node: Member) -> bool:
+def _has_counted(node: Contender) -> bool:
     """Counts stop at n, which they pass only where n is a guess that is too small."""
     for weight in node.received(Weight):
         node.awaited, node.size = node.awaited - 1, min(node.size + weight.nodes, node.n)
@@ -127,7 +127,7 @@ def _has_counted(node: Member) -> bool:
 
 
 @program(Red, Cover, Weight, lockstep=1, slot=lambda p: 2 * p.radius + 1)
-def weigh_subtrees(node: Member) -> None:
+def weigh_subtrees(node: Contender) -> None:
     """New red nodes, or at first blue ones beside red, start. Those beside red are marked."""
     if node.color == RED and node.round == 0:
         node.broadcast(Red())
@@ -151,7 +151,7 @@ def weigh_subtrees(node: Member) -> None:
 
 
 @program(Weight, lockstep=1, slot=lambda p: p.radius + 1)
-def propose(node: Member) -> None:
+def propose(node: Contender) -> None:
     """Red nodes pass on the sum of what reaches them in a step. Their roots are marked."""
     if node.color == BLUE:
         if node.role == PROPOSES:
@@ -170,7 +170,7 @@ def propose(node: Member) -> None:
 
 
 @program(Verdict, Leave, lockstep=1, slot=lambda p: 2 * p.radius + 1)
-def decide(node: Member) -> None:
+def decide(node: Contender) -> None:
     """The red roots start. Nodes that turn red are marked."""
     for leave in node.received(Leave):
         node.below[leave.port] = False
@@ -191,7 +191,7 @@ def decide(node: Member) -> None:
                 node.mark()
 
 
-def _pass_down(node: Member, accepted: bool) -> None:
+def _pass_down(node: Contender, accepted: bool) -> None:
     for port in range(node.degree):
         if node.below[port]:
             node.below[port] = False
@@ -199,7 +199,7 @@ def _pass_down(node: Member, accepted: bool) -> None:
 
 
 @program(Child, Weight, lockstep=1, slot=lambda p: p.radius + 1)
-def recount(node: Member) -> None:
+def recount(node: Contender) -> None:
     """The red nodes start, and each root learns the size of its tree."""
     if node.round == 0:
         node.awaited, node.size = 0, 1
@@ -225,7 +225,11 @@ def carve_strong(network: Network, subset: np.ndarray, x: float, patience: int |
     radius = 2 * network.id_bits * (ahead + steps)
     bounds = Bounds(radius if ahead else min(radius, network.n), 1)
     state = network.state(
-        Member, patience=patience, radius=bounds.radius, terminal=subset.copy(), color=subset * BLUE
+        Contender,
+        patience=patience,
+        radius=bounds.radius,
+        terminal=subset.copy(),
+        color=subset * BLUE,
     )
     for phase in range(network.id_bits):
         _run_phase(network, state, phase, ahead, steps)

@@ -19,7 +19,7 @@ class Value(Message):
 
 
 class Range(Message):
-    slot: int = below("addresses")
+    address: int = below("addresses")
     first: int = upto("n")
 
 
@@ -44,7 +44,7 @@ def _pass_down(node: Aggregator, index: int, value: int) -> None:
     if index == node.own:
         node.value = value
     for branch in children(node, node.trees[index]):
-        node.enqueue(branch.port, Value(branch.slot, value))
+        node.enqueue(branch.port, Value(branch.address, value))
 
 
 @program(Value)
@@ -90,7 +90,7 @@ def tree_numbering(node: Aggregator) -> None:
     if node.round == 0 and node.value <= node.n:
         _share_range(node, node.root, 0)
     for message in node.inbox:
-        _share_range(node, message.slot, message.first)
+        _share_range(node, message.address, message.first)
 
 
 def _share_range(node: Aggregator, index: int, first: int) -> None:
@@ -101,6 +101,6 @@ def _share_range(node: Aggregator, index: int, first: int) -> None:
     row.note = row.first
     for branch in children(node, row):
         if branch.value:
-            node.enqueue(branch.port, Range(branch.slot, first))
+            node.enqueue(branch.port, Range(branch.address, first))
         first += branch.value
         branch.value = first

@@ -41,7 +41,7 @@ class Branch(Record):
     #: The tree's row here, the port to the child, and the tree's row there.
     row: Int32
     port: Int32
-    slot: Int32
+    address: Int32
     #: The tree's next branch.
     next: Int32
 
@@ -59,7 +59,7 @@ class TreeNode(Node):
 class Attached(Message):
     """A parent tells a new child which branch it is."""
 
-    slot: int = below("addresses")
+    address: int = below("addresses")
     branch: int = below("addresses")
 
 
@@ -90,13 +90,13 @@ def with_room(item: type[Record], nodes: np.ndarray, room: int) -> Lists:
 
 
 def adopt(
-    node: Node, trees: list[Tree], branches: list[Branch], index: int, port: int, slot: int
+    node: Node, trees: list[Tree], branches: list[Branch], index: int, port: int, address: int
 ) -> None:
     """Make the neighbor on this port a child in the tree of row `index`."""
     row = trees[index]
-    branches.append(Branch(0, index, port, slot, row.first))
+    branches.append(Branch(0, index, port, address, row.first))
     row.first = len(branches) - 1
-    node.enqueue(port, Attached(slot, row.first))
+    node.enqueue(port, Attached(address, row.first))
 
 
 def find_row(node: TreeNode, cluster: int) -> int:

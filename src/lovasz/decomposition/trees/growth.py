@@ -75,11 +75,11 @@ def offers(node: Grower) -> None:
 
 
 class Attach(Message):
-    slot: int = below("addresses")
+    address: int = below("addresses")
 
 
 class Grafted(Message):
-    slot: int = below("addresses")
+    address: int = below("addresses")
     branch: int = below("addresses")
     row: int = below("addresses")
 
@@ -104,21 +104,21 @@ def graft(node: Grower) -> None:
     for attach in node.received(Attach):
         index = node.own if node.distance == 1 or node.via == NONE else _enter(node)
         row = node.trees[index]
-        branch = Branch(0, index, attach.port, attach.slot, row.first)
+        branch = Branch(0, index, attach.port, attach.address, row.first)
         if node.spare == NONE:
             row.first = len(node.branches)
             node.branches.append(branch)
         else:
             row.first, node.spare = node.spare, node.branches[node.spare].next
             node.branches[row.first] = branch
-        node.enqueue(attach.port, Grafted(attach.slot, row.first, index))
+        node.enqueue(attach.port, Grafted(attach.address, row.first, index))
         _activate(node, row)
         row.waiting += 1
         if node.distance == 1:
             row.note += 1
             row.reported += 1
     for grafted in node.received(Grafted):
-        row = node.trees[grafted.slot]
+        row = node.trees[grafted.address]
         row.above, row.upper = grafted.branch, grafted.row
     for wake in node.received(Wake):
         row = node.trees[wake.row]
@@ -157,7 +157,7 @@ class Tally(Message):
 
 
 class Reject(Message):
-    slot: int = below("addresses")
+    address: int = below("addresses")
 
 
 class ProposalCounter(Grower):
@@ -190,7 +190,7 @@ def count_proposals(node: ProposalCounter) -> None:
         if row.reported == row.waiting:
             _report(node, tally.row)
     for reject in node.received(Reject):
-        _reject(node, reject.slot)
+        _reject(node, reject.address)
 
 
 def _is_tip(row: Tree) -> bool:
@@ -216,7 +216,7 @@ def _reject(node: ProposalCounter, index: int) -> None:
     row = node.trees[index]
     if row.waiting:
         for branch in children(node, row):
-            node.enqueue(branch.port, Reject(branch.slot))
+            node.enqueue(branch.port, Reject(branch.address))
     row.waiting, row.status = 0, IDLE
     if index == node.proposal:
         node.own, node.proposal, node.key = NONE, NONE, OUTSIDE

@@ -75,7 +75,7 @@ class Sums(Message):
 
 
 class Half(Message):
-    slot: int = below("addresses")
+    address: int = below("addresses")
     upper: bool
 
 
@@ -119,8 +119,8 @@ def seed_search(node: Searcher) -> None:
         node.trees[branch.row].waiting -= 1
         _report(node, branch.row)
     for half in node.received(Half):
-        _halve(node, half.slot, half.upper)
-        _report(node, half.slot)
+        _halve(node, half.address, half.upper)
+        _report(node, half.address)
 
 
 def _are_sound(node: Searcher) -> bool:
@@ -186,7 +186,7 @@ def _halve(node: Searcher, index: int, upper: bool) -> None:
     row, search = node.trees[index], node.searches[index]
     for branch in children(node, row):
         if branch.value:
-            node.enqueue(branch.port, Half(branch.slot, upper))
+            node.enqueue(branch.port, Half(branch.address, upper))
             row.waiting += 1
     search.lower, search.upper = 0, 0
     if upper:

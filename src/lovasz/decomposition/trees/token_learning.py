@@ -77,4 +77,4 @@ def _forward_down(node: TokenHolder, index: int, member: int, value: int) -> Non
     while member >= branch.value and branch.next != NONE:
         row.note = branch.next
         branch = node.branches[row.note]
-    dispatch(node, row.note, branch.port, branch.slot, member, value)
+    dispatch(node, row.note, branch.port, branch.address, member, value)

@@ -1,4 +1,4 @@
-"""The events that leaders have learned, and which of their slots stand for one variable."""
+"""The events that leaders have learned, and which of their arguments stand for one variable."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,7 +19,7 @@ class LearnedEvents:
 
     topology: Topology
     rules: Rows
-    #: By slot, and within a slot by row: `rows` values of each variable, all set or all unset.
+    #: By argument, and then by row: `rows` values of each variable, all set or all unset.
     table: Rows
     shared: Rows
     shared_ends: Rows
@@ -43,30 +43,30 @@ class LearnedEvents:
         table.data[table.entries_of(around.nodes[heard.lengths > 0])] = heard.data
 
     @cached_property
-    def slot_starts(self) -> np.ndarray:
+    def arg_starts(self) -> np.ndarray:
         return self.table.starts // self.rows
 
     @cached_property
-    def event_of_slot(self) -> np.ndarray:
-        return np.repeat(np.arange(len(self.rules), dtype=np.int32), np.diff(self.slot_starts))
+    def event_of_arg(self) -> np.ndarray:
+        return np.repeat(np.arange(len(self.rules), dtype=np.int32), np.diff(self.arg_starts))
 
     def rings(self) -> np.ndarray:
-        """Link the slots of each cluster's unset variables into rings; all other slots hold -1."""
-        in_cluster = self.topology.distance[self.event_of_slot] == 0
+        """Link the arguments of each cluster's unset variables into rings; all others hold -1."""
+        in_cluster = self.topology.distance[self.event_of_arg] == 0
         rings = np.full(len(in_cluster), -1)
         to_set = in_cluster & (self.table.data[:: self.rows] == UNSET)
         for_entries(_link, len(rings))(*self._twins, to_set, rings)
         return rings
 
     def variables(self) -> np.ndarray:
-        """For each slot, the first slot of its variable. Rim events alone cannot tell."""
-        first = np.arange(len(self.event_of_slot))
+        """For each argument, the first argument of its variable. Rim events alone cannot tell."""
+        first = np.arange(len(self.event_of_arg))
         for_entries(_least_twins, len(first))(*self._twins, first)
         return first
 
     @cached_property
     def _twins(self) -> tuple[np.ndarray, np.ndarray]:
-        """For each variable on each port: its slot here, and its slot at the other end."""
+        """For each variable on each port: its argument here, and its argument at the other end."""
         topology, shared, ends = self.topology, self.shared, self.shared_ends
         tails = ends.row_of_entries()
         link_ends = ends.data + shared.starts[tails]
@@ -74,27 +74,27 @@ class LearnedEvents:
         known = topology.neighbors.data != OUTSIDE
         heads = topology.members.starts[topology.leaders[tails]] + topology.neighbors.data
         across = np.where(known, ends.starts[heads] + topology.mirrors.data, np.arange(len(tails)))
-        slots = shared.data + np.repeat(self.slot_starts[:-1], shared.lengths)
+        args = shared.data + np.repeat(self.arg_starts[:-1], shared.lengths)
         shifts = np.repeat(link_ends[across] - link_ends, counts)
-        return slots, slots[np.arange(len(slots)) + shifts]
+        return args, args[np.arange(len(args)) + shifts]
 
 
 @kernel
-def _link(slots: Array, twins: Array, to_set: Array, rings: Array) -> None:
+def _link(args: Array, twins: Array, to_set: Array, rings: Array) -> None:
     # A variable's events are pairwise adjacent, so the first one in the cluster reaches them all.
-    for link in range(len(slots)):
-        slot, twin = slots[link], twins[link]
-        if to_set[slot] and rings[twin] < 0:
-            rings[twin] = rings[slot] if rings[slot] >= 0 else slot
-            rings[slot] = twin
-    for slot in range(len(rings)):
-        if to_set[slot] and rings[slot] < 0:
-            rings[slot] = slot
+    for link in range(len(args)):
+        arg, twin = args[link], twins[link]
+        if to_set[arg] and rings[twin] < 0:
+            rings[twin] = rings[arg] if rings[arg] >= 0 else arg
+            rings[arg] = twin
+    for arg in range(len(rings)):
+        if to_set[arg] and rings[arg] < 0:
+            rings[arg] = arg
 
 
 @kernel
-def _least_twins(slots: Array, twins: Array, first: Array) -> None:
+def _least_twins(args: Array, twins: Array, first: Array) -> None:
     # Edges between rim events are unknown, so those hear of each other through an inner one.
     for _ in range(2):
-        for link in range(len(slots)):
-            first[slots[link]] = min(first[slots[link]], first[twins[link]])
+        for link in range(len(args)):
+            first[args[link]] = min(first[args[link]], first[twins[link]])

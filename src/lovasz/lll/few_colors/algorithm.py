@@ -42,7 +42,7 @@ from lovasz.runtime.rows import Rows
 def few_colors(
     network: Network, events: EventNetwork, *, decomposition_colors: int | None = None
 ) -> np.ndarray:
-    """The values by slot, under which no event holds."""
+    """The values by argument, under which no event holds."""
     criteria, colors = events.criteria, colors_for(events.criteria, decomposition_colors)
     if colors > criteria.exponent > 0:
         network.warn(

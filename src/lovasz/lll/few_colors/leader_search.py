@@ -16,8 +16,8 @@ from lovasz.runtime.native import Array, kernel
 
 #: A leader resamples this often, and this much more for each event that it learned.
 STEPS, STEPS_PER_EVENT = 20_000, 4
-#: Backtracking tries this many values, and this many more for each slot of those events.
-TRIALS, TRIALS_PER_SLOT = 1 << 18, 16
+#: Backtracking tries this many values, and this many more for each argument of those events.
+TRIALS, TRIALS_PER_ARG = 1 << 18, 16
 #: Park and Miller's generator, whose products fit 64 bits.
 _MODULUS, _MULTIPLIER = (1 << 31) - 1, 48271
 
@@ -26,17 +26,17 @@ def search(learned: LearnedEvents, log2_bound: float, backtracks: bool) -> tuple
     """The events' values with all the clusters' variables set, and how many leaders gave up."""
     starts, rules, rings = learned.topology.members.starts, learned.rules, learned.rings()
     values, gave_up = np.array(learned.table.data, np.int64), np.zeros(len(starts) - 1, np.int8)
-    known = starts, rules.starts, rules.data, learned.slot_starts, values, rings
+    known = starts, rules.starts, rules.data, learned.arg_starts, values, rings
     scratch = np.zeros(len(rules), np.int64), np.zeros(len(rules), np.int8)
-    _search(*known, learned.event_of_slot, *scratch, gave_up, STEPS, log2_bound)
+    _search(*known, learned.event_of_arg, *scratch, gave_up, STEPS, log2_bound)
     if backtracks and gave_up.any():
         variables = learned.variables()
         firsts = np.flatnonzero((rings >= 0) & (variables == np.arange(len(rings))))
         last = np.full(len(rules), -1)
-        np.maximum.at(last, learned.event_of_slot[rings >= 0], variables[rings >= 0])
-        ends = np.searchsorted(firsts, learned.slot_starts[starts])
+        np.maximum.at(last, learned.event_of_arg[rings >= 0], variables[rings >= 0])
+        ends = np.searchsorted(firsts, learned.arg_starts[starts])
         order = firsts, ends, last, np.zeros(len(firsts), np.int64)
-        _backtrack(*known, learned.event_of_slot, *order, gave_up, TRIALS, log2_bound)
+        _backtrack(*known, learned.event_of_arg, *order, gave_up, TRIALS, log2_bound)
     return values, int(gave_up.sum())
 
 
@@ -62,9 +62,9 @@ def _search(
         for event in range(first, first + size):
             queue[event], queued[event] = event, 1
             rule = rules[rule_starts[event] : rule_starts[event + 1]]
-            for slot in range(value_starts[event], value_starts[event + 1]):
-                if rings[slot] >= 0 and values[slot] == UNSET:
-                    seed = _draw(rule, slot - value_starts[event], slot, seed, rings, values)
+            for arg in range(value_starts[event], value_starts[event + 1]):
+                if rings[arg] >= 0 and values[arg] == UNSET:
+                    seed = _draw(rule, arg - value_starts[event], arg, seed, rings, values)
         while waiting > 0 and steps > 0:
             event = queue[first + head]
             head, waiting, queued[event] = (head + 1) % size, waiting - 1, 0
@@ -73,16 +73,16 @@ def _search(
             if log2_probability(rule, values[begin:end]) <= log2_bound:
                 continue
             steps -= 1
-            for slot in range(begin, end):
-                if rings[slot] >= 0:
-                    seed = _draw(rule, slot - begin, slot, seed, rings, values)
-                twin, around = slot, False
+            for arg in range(begin, end):
+                if rings[arg] >= 0:
+                    seed = _draw(rule, arg - begin, arg, seed, rings, values)
+                twin, around = arg, False
                 while not around:
                     if not queued[events[twin]]:
                         queue[first + (head + waiting) % size] = events[twin]
                         waiting, queued[events[twin]] = waiting + 1, 1
                     twin = rings[twin]
-                    around = twin < 0 or twin == slot
+                    around = twin < 0 or twin == arg
         gave_up[leader] = 1 if waiting > 0 else 0
 
 
@@ -103,40 +103,40 @@ def _backtrack(
     most_trials: int,
     log2_bound: float,
 ) -> None:
-    """A variable goes by its first slot. An event is judged when its `last` variable is set."""
+    """A variable goes by its first argument. An event is judged when its `last` variable is set."""
     for leader in range(len(gave_up)):
-        slots = value_starts[leader_starts[leader + 1]] - value_starts[leader_starts[leader]]
-        at, trials = ends[leader], gave_up[leader] * (most_trials + TRIALS_PER_SLOT * slots)
+        args = value_starts[leader_starts[leader + 1]] - value_starts[leader_starts[leader]]
+        at, trials = ends[leader], gave_up[leader] * (most_trials + TRIALS_PER_ARG * args)
         while ends[leader] <= at < ends[leader + 1] and trials > 0:
-            slot, value = firsts[at], untried[at]
-            rule = rules[rule_starts[events[slot]] : rule_starts[events[slot] + 1]]
-            place = slot - value_starts[events[slot]]
+            arg, value = firsts[at], untried[at]
+            rule = rules[rule_starts[events[arg]] : rule_starts[events[arg] + 1]]
+            place = arg - value_starts[events[arg]]
             if value == value_count(rule, place):
                 untried[at], at = 0, at - 1
                 continue
             untried[at], trials = value + 1, trials - 1
-            is_good, twin, around = True, slot, False
+            is_good, twin, around = True, arg, False
             if weight(rule, place, value) == 0:
                 continue
             while not around:
                 values[twin], event = value, events[twin]
-                if is_good and last[event] == slot:
+                if is_good and last[event] == arg:
                     rule = rules[rule_starts[event] : rule_starts[event + 1]]
                     own = values[value_starts[event] : value_starts[event + 1]]
                     is_good = log2_probability(rule, own) <= log2_bound
                 twin = rings[twin]
-                around = twin == slot
+                around = twin == arg
             at += 1 if is_good else 0
         if at == ends[leader + 1]:
             gave_up[leader] = 0
 
 
-def _draw(rule: Row, place: int, slot: int, seed: int, rings: Row, values: Row) -> int:
-    """Give the variable in this slot a new value, at all its events. Returns the next seed."""
+def _draw(rule: Row, place: int, arg: int, seed: int, rings: Row, values: Row) -> int:
+    """Give the variable in this argument a new value, at all its events. Returns the next seed."""
     high = seed * _MULTIPLIER % _MODULUS
     low = high * _MULTIPLIER % _MODULUS
     value = value_at(rule, place, (high << 31 | low) % total_weight(rule, place))
-    values[slot], twin = value, rings[slot]
-    while twin != slot:
+    values[arg], twin = value, rings[arg]
+    while twin != arg:
         values[twin], twin = value, rings[twin]
     return low

@@ -37,22 +37,22 @@ class DependencyOverlay:
     def solve(self, **options: int) -> np.ndarray:
         """Run the algorithm; then each variable's owner sends its value home. Unread ones get 0."""
         hosts, events = self.hosts, self.hosts.events
-        by_slot = run_algorithm(self.algorithm, self.virtual, self.events, **options)
+        by_arg = run_algorithm(self.algorithm, self.virtual, self.events, **options)
         owned = np.flatnonzero(self.events.owned.data)
         fields = [
             (events.places[owned], bits_below(hosts.most_variables)),
-            (by_slot[owned], self.criteria.value_bits),
+            (by_arg[owned], self.criteria.value_bits),
         ]
         with hosts.network.stage("values-home"):
             receivers, place, arrived = hosts.balls.send(
-                hosts.host_of_slot[owned], hosts.home_labels[owned], fields, most=hosts.most_slots
+                hosts.host_of_arg[owned], hosts.home_labels[owned], fields, most=hosts.most_args
             )
         values = np.zeros(len(events.variable_hosts), np.int64)
         values[hosts.first_variable[receivers] + place] = arrived
         return values
 
     def _introduce(self, readers: Readers) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The links: an own slot, and the host's ID and place of another event that reads it."""
+        """The links: an own argument, and the host's ID and place of another reader of it."""
         hosts, network = self.hosts, self.hosts.network
         firsts = run_starts(readers.variables)
         counts = np.diff(firsts, append=len(readers.variables))
@@ -64,33 +64,33 @@ class DependencyOverlay:
         about = spans(np.repeat(firsts, counts), others)
         about += about >= to
         fields = [
-            (readers.slots[to], hosts.slot_bits),
+            (readers.args[to], hosts.arg_bits),
             (readers.ids[about], network.id_bits),
             (readers.events[about], hosts.event_bits),
         ]
         most = hosts.most_variables * hosts.most_readers**2
-        receivers, slot, ids, place = hosts.balls.send(
+        receivers, arg, ids, place = hosts.balls.send(
             readers.hosts[to], readers.labels[to], fields, most=most
         )
-        return hosts.first_slot[receivers] + slot, ids, place
+        return hosts.first_arg[receivers] + arg, ids, place
 
-    def _connect(self, slots: np.ndarray, ids: np.ndarray, far_places: np.ndarray) -> None:
+    def _connect(self, args: np.ndarray, ids: np.ndarray, far_places: np.ndarray) -> None:
         hosts, events, network = self.hosts, self.hosts.events, self.hosts.network
         count = len(events.hosts)
-        names = events.homes.data[slots], events.places[slots]
-        order = sorted_order(hosts.event_of_slot[slots], ids, far_places, *names)
-        slots, ids, far_places = slots[order], ids[order], far_places[order]
-        event, own_ids = hosts.event_of_slot[slots], network.ids[hosts.host_of_slot[slots]]
+        names = events.homes.data[args], events.places[args]
+        order = sorted_order(hosts.event_of_arg[args], ids, far_places, *names)
+        args, ids, far_places = args[order], ids[order], far_places[order]
+        event, own_ids = hosts.event_of_arg[args], network.ids[hosts.host_of_arg[args]]
         earlier = (ids < own_ids) | (ids == own_ids) & (far_places < hosts.event_places[event])
         owned = np.ones(len(events.places), np.int8)
-        owned[slots[earlier]] = 0
+        owned[args[earlier]] = 0
         shared = Rows.of_lengths(
             np.bincount(event, minlength=count),
-            (slots - events.homes.starts[event]).astype(np.int32),
+            (args - events.homes.starts[event]).astype(np.int32),
         )
 
         ports = run_starts(event, ids, far_places)
-        ends = np.append(ports[1:], len(slots))[: len(ports)]
+        ends = np.append(ports[1:], len(args))[: len(ports)]
         self.virtual = self._pair(event[ports], ids[ports], far_places[ports])
         self.virtual.n = events.sizes.most_events(network)
         self.events = EventNetwork(

@@ -39,10 +39,10 @@ class HostedEvents:
     #: By event, in ascending order of hosts.
     hosts: np.ndarray
     rules: Rows
-    #: By event and slot: the names of its variables.
+    #: By event and argument: the names of its variables.
     homes: Rows
     places: np.ndarray
-    #: By variable, in ascending order of hosts; a distribution is a rule with one slot.
+    #: By variable, in ascending order of hosts; a distribution is a rule with one argument.
     variable_hosts: np.ndarray
     distributions: Rows
     #: Public parameters. `d` may be a bound.
@@ -57,12 +57,12 @@ class Readers(NamedTuple):
 
     variables: np.ndarray
     hosts: np.ndarray
-    #: The ID and label of the event's host, the event's place there, and the slot's among all of
-    #: that host's slots.
+    #: The ID and label of the event's host, the event's place there, and the argument's among all
+    #: of that host's arguments.
     ids: np.ndarray
     labels: np.ndarray
     events: np.ndarray
-    slots: np.ndarray
+    args: np.ndarray
 
 
 class Namer(Node):
@@ -83,41 +83,41 @@ class Hosts:
         own = network.own_nodes
         self.event_counts = np.bincount(events.hosts, minlength=own)
         self.variable_counts = np.bincount(events.variable_hosts, minlength=own)
-        self.first_slot = events.homes.starts[np.cumsum(np.append(0, self.event_counts))]
+        self.first_arg = events.homes.starts[np.cumsum(np.append(0, self.event_counts))]
         self.first_variable = np.cumsum(self.variable_counts) - self.variable_counts
         self.most_events = max(events.sizes.events, 1)
         self.most_variables = max(events.sizes.variables, 1)
-        self.most_slots = self.most_events * events.criteria.width
+        self.most_args = self.most_events * events.criteria.width
         self.most_readers = min(
             self.most_events * balls.bound(events.radius), events.criteria.d + 1
         )
         self.event_bits = bits_below(self.most_events)
-        self.slot_bits = bits_below(self.most_slots)
+        self.arg_bits = bits_below(self.most_args)
         self.event_places = places(events.hosts)
-        self.event_of_slot = events.homes.row_of_entries()
-        self.host_of_slot = events.hosts[self.event_of_slot]
+        self.event_of_arg = events.homes.row_of_entries()
+        self.host_of_arg = events.hosts[self.event_of_arg]
 
     @cached_property
     def home_labels(self) -> np.ndarray:
-        return self.balls.labels_of(self.host_of_slot, self.events.homes.data, self.events.radius)
+        return self.balls.labels_of(self.host_of_arg, self.events.homes.data, self.events.radius)
 
     def register(self) -> Readers:
         """Each event announces itself to its variables."""
-        network, events, event = self.network, self.events, self.event_of_slot
+        network, events, event = self.network, self.events, self.event_of_arg
         fields = [
             (events.places, bits_below(self.most_variables)),
-            (network.ids[self.host_of_slot], network.id_bits),
+            (network.ids[self.host_of_arg], network.id_bits),
             (self.event_places[event], self.event_bits),
-            (places(self.host_of_slot), self.slot_bits),
+            (places(self.host_of_arg), self.arg_bits),
         ]
-        hosts, place, ids, event, slot = self.balls.send(
-            self.host_of_slot, self.home_labels, fields, most=self.most_slots
+        hosts, place, ids, event, arg = self.balls.send(
+            self.host_of_arg, self.home_labels, fields, most=self.most_args
         )
         variables = self.first_variable[hosts] + place
         order = sorted_order(variables, ids, event)
         hosts, ids = hosts[order], ids[order]
         labels = self.balls.labels_of(hosts, ids, events.radius)
-        return Readers(variables[order], hosts, ids, labels, event[order], slot[order])
+        return Readers(variables[order], hosts, ids, labels, event[order], arg[order])
 
     def event_ids(self, may_draw: bool) -> tuple[np.ndarray, int]:
         """An event's ID is its host's, followed by its place there. Returns them and their width.

@@ -1,7 +1,7 @@
 """The incidence network of hosted events: an edge from each event to each of its variables.
 
-It needs balls of the radius only, and no more messages than there are slots, so it serves graphs
-with hubs. A host's virtual nodes are its events and then its variables.
+It needs balls of the radius only, and no more messages than there are arguments, so it serves
+graphs with hubs. A host's virtual nodes are its events and then its variables.
 """
 
 import numpy as np
@@ -43,30 +43,30 @@ class IncidenceOverlay:
         readers = hosts.register()
         counts = np.bincount(readers.variables, minlength=len(events.variable_hosts))
         max_degree = max(events.criteria.width, hosts.most_readers)
-        most_ports = hosts.most_slots + hosts.most_variables * max_degree
+        most_ports = hosts.most_args + hosts.most_variables * max_degree
 
-        # A reader's slot is its port, and the variable answers with its own.
-        slot_counts = np.diff(hosts.first_slot)
+        # A reader's argument is its port, and the variable answers with its own.
+        arg_counts = np.diff(hosts.first_arg)
         fields = [
-            (readers.slots, hosts.slot_bits),
-            (slot_counts[readers.hosts] + places(readers.hosts), bits_below(most_ports)),
+            (readers.args, hosts.arg_bits),
+            (arg_counts[readers.hosts] + places(readers.hosts), bits_below(most_ports)),
         ]
-        receivers, slots, answers = balls.send(
+        receivers, args, answers = balls.send(
             readers.hosts, readers.labels, fields, most=most_ports
         )
         shifts = np.empty(len(answers), np.int64)
-        shifts[hosts.first_slot[receivers] + slots] = answers
+        shifts[hosts.first_arg[receivers] + args] = answers
 
         all_hosts = np.concatenate([events.hosts, events.variable_hosts])
         nodes = np.argsort(all_hosts, kind="stable")
-        ports = np.argsort(np.concatenate([hosts.host_of_slot, readers.hosts]), kind="stable")
+        ports = np.argsort(np.concatenate([hosts.host_of_arg, readers.hosts]), kind="stable")
         event_ids, id_bits = hosts.event_ids(True)
         self.virtual = virtual_network(
             balls.routes,
             all_hosts[nodes],
             np.concatenate([events.homes.lengths, counts])[nodes],
             np.concatenate([hosts.home_labels, readers.labels])[ports],
-            shifts=np.concatenate([shifts, readers.slots])[ports],
+            shifts=np.concatenate([shifts, readers.args])[ports],
             congestion=most_ports * balls.bound(events.radius - 1),
             most_ports=most_ports,
             # Variables never use an ID.

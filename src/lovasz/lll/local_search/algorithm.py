@@ -50,7 +50,7 @@ def local_search(network: Network, fields: dict[str, Any], is_formula: bool) -> 
 
 
 def local_search_on_edges(network: Network, events: EventNetwork) -> np.ndarray:
-    """The values by slot, where neighbors share one variable and no third event reads it."""
+    """The values by argument, where neighbors share one variable and no third event reads it."""
     fields, values = event_fields(events)
     state = network.run(draw_edges, network.state(EdgeSearcher, odds=chances(1), **fields))
 

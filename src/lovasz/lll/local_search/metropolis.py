@@ -56,8 +56,8 @@ class Searcher(IncidenceNode, Judge):
 
 
 class EdgeSearcher(EventNode, Judge):
-    #: The slot of the offered value, or -1.
-    offered_slot: int = -1
+    #: The argument of the offered value, or -1.
+    offered_arg: int = -1
 
 
 def chances(greed: float) -> np.ndarray:
@@ -97,16 +97,16 @@ def change_variables(node: Searcher) -> None:
         node.sleep(1)
 
 
-def _effect(node: Searcher | EdgeSearcher, slot: int, value: int) -> int:
+def _effect(node: Searcher | EdgeSearcher, arg: int, value: int) -> int:
     """1 if the event would begin to hold with this value, -1 if it would stop, else 0."""
-    kept, node.values[slot] = node.values[slot], value
+    kept, node.values[arg] = node.values[arg], value
     would_hold = holds(node.rule, node.values)
-    node.values[slot] = kept
+    node.values[arg] = kept
     return (1 if would_hold else 0) - (1 if node.violated else 0)
 
 
-def _answer(node: Searcher | EdgeSearcher, port: int, slot: int, value: int) -> None:
-    effect = _effect(node, slot, value)
+def _answer(node: Searcher | EdgeSearcher, port: int, arg: int, value: int) -> None:
+    effect = _effect(node, arg, value)
     if effect != 0:
         node.send(port, Effect(effect > 0))
 
@@ -143,34 +143,34 @@ def change_edges(node: EdgeSearcher) -> None:
         if node.violated and node.round >= 3 * node.iterations:
             node.mark()
         elif node.violated:
-            slot = node.random(len(node.values))
-            node.offered = draw(node, slot)
-            node.offered_slot = -1 if node.offered == node.values[slot] else slot
+            arg = node.random(len(node.values))
+            node.offered = draw(node, arg)
+            node.offered_arg = -1 if node.offered == node.values[arg] else arg
             port = _port_of(node)
             if port >= 0:
                 node.send(port, Offer(node.offered))
             node.sleep(2)
     elif step == 1:
         for offer in node.received(Offer):
-            slot = node.shared[offer.port]
-            if slot == node.offered_slot:
-                node.offered_slot = -1  # the offers crossed, so both ends withdraw
+            arg = node.shared[offer.port]
+            if arg == node.offered_arg:
+                node.offered_arg = -1  # the offers crossed, so both ends withdraw
             else:
-                _answer(node, offer.port, slot, offer.value)
+                _answer(node, offer.port, arg, offer.value)
     else:
-        slot = node.offered_slot
-        if slot >= 0 and _accepts(node, _effect(node, slot, node.offered)):
-            node.values[slot] = node.offered
+        arg = node.offered_arg
+        if arg >= 0 and _accepts(node, _effect(node, arg, node.offered)):
+            node.values[arg] = node.offered
             port = _port_of(node)
             if port >= 0:
                 node.send(port, Value(node.offered))
-        node.offered_slot = -1
+        node.offered_arg = -1
         node.sleep(1)
 
 
 def _port_of(node: EdgeSearcher) -> int:
     """The edge of the offered value; -1 if there is no offer, or no other event reads it."""
     port = node.degree - 1
-    while port >= 0 and node.shared[port] != node.offered_slot:
+    while port >= 0 and node.shared[port] != node.offered_arg:
         port -= 1
     return port

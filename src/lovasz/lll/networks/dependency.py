@@ -27,11 +27,11 @@ class EventNetwork:
     #: Public too: the most variables that two events share.
     most_shared: int
     rules: Rows
-    #: By slot: `UNSET`, or a value that is fixed for good. Events agree on a variable they share.
+    #: By argument: `UNSET`, or a value that is fixed for good. Events agree on what they share.
     values: Rows
-    #: By slot: 1 at exactly one of a variable's events, which draws its first value.
+    #: By argument: 1 at exactly one of a variable's events, which draws its first value.
     owned: Rows
-    #: The slots shared with port 0, then those with port 1, and so on. The two ends of an edge
+    #: The arguments shared with port 0, then those with port 1, and so on. The two ends of an edge
     #: list its variables in the same order.
     shared: Rows
     #: By port: where its part of the node's `shared` row ends.
@@ -53,7 +53,7 @@ class EventNetwork:
         return found
 
     def with_values(self, values: np.ndarray) -> "EventNetwork":
-        """The same events, with other values fixed; `values` is flat, by slot."""
+        """The same events, with other values fixed; `values` is flat, by argument."""
         return replace(self, values=self.values.holding(values))
 
     def on(self, subnetwork: Network) -> "EventNetwork":
@@ -97,7 +97,7 @@ def longest_rule(instance: Instance) -> int:
 
 
 def assignment(instance: Instance, events: EventNetwork, values: np.ndarray) -> np.ndarray:
-    """The own variables' values, from the events' values by slot. Collective."""
+    """The own variables' values, from the events' values by argument. Collective."""
     ranks, variables = instance.ranks, instance.scopes.data
     if ranks.size > 1:
         owned = events.owned.data == 1
@@ -121,5 +121,5 @@ def first_values(instance: Instance) -> np.ndarray:
 
 @kernel
 def _scatter(variables: Array, values: Array, result: Array) -> None:
-    for slot in range(len(variables)):
-        result[variables[slot]] = values[slot]
+    for arg in range(len(variables)):
+        result[variables[arg]] = values[arg]

@@ -1,4 +1,4 @@
-"""The incidence network: a node for each event and each variable, and an edge for each slot.
+"""The incidence network: a node for each event and each variable, and an edge for each argument.
 
 It is as large as the instance, also where one variable joins all events into a clique.
 """
@@ -18,9 +18,9 @@ from lovasz.runtime.rows import Rows
 
 class IncidenceNode(Node):
     is_variable: bool
-    #: An event's rule; for a variable, a rule with one slot that has its distribution.
+    #: An event's rule; for a variable, a rule with one argument that has its distribution.
     rule: list[int]
-    #: An event's port is its slot. All values start at 0, and a variable announces its changes.
+    #: An event's port is its argument. All values start at 0, and a variable announces its changes.
     values: Ports[int]
     value: int
     value_bits: Public[int]
@@ -35,15 +35,15 @@ def incidence_wiring(instance: Instance) -> Wiring:
     ranks, scopes, occurrences = instance.ranks, instance.scopes, instance.occurrences.of_own
     event_bounds, variable_bounds = instance.event_bounds, instance.variable_bounds
     rows = scopes.followed_by(occurrences)
-    slots, mirror = len(scopes.data), None
+    args, mirror = len(scopes.data), None
     if ranks.size == 1:
-        rows.data[:slots] += instance.events
+        rows.data[:args] += instance.events
         mirror = np.empty(len(rows.data), np.int32)
         seen = np.zeros(len(occurrences), np.int32)
         _mirror(scopes.starts, scopes.data, occurrences.starts, seen, mirror)
     else:
-        rows.data[:slots] += event_bounds[1:][ranks.owners(variable_bounds, scopes.data)]
-        rows.data[slots:] += variable_bounds[ranks.owners(event_bounds, occurrences.data)]
+        rows.data[:args] += event_bounds[1:][ranks.owners(variable_bounds, scopes.data)]
+        rows.data[args:] += variable_bounds[ranks.owners(event_bounds, occurrences.data)]
     numbers = np.arange(len(rows))
     numbers[: len(scopes)] += instance.first_event
     numbers[len(scopes) :] += instance.events + instance.first_variable - len(scopes)
@@ -65,7 +65,7 @@ def uniform_variables(sizes: np.ndarray) -> Rows:
 
 
 def distributions(instance: Instance) -> Rows:
-    """For each own variable, a rule with one slot that has its distribution."""
+    """For each own variable, a rule with one argument that has its distribution."""
     sizes, weights = instance.sizes, instance.weights
     if weights is None:
         return uniform_variables(sizes)
@@ -80,9 +80,9 @@ def _mirror(
     starts: Array, variables: Array, occurrence_starts: Array, seen: Array, mirror: Array
 ) -> None:
     for event in range(len(starts) - 1):
-        for slot in range(starts[event], starts[event + 1]):
-            variable = variables[slot]
+        for arg in range(starts[event], starts[event + 1]):
+            variable = variables[arg]
             port = seen[variable]
             seen[variable] = port + 1
-            mirror[slot] = port
-            mirror[len(variables) + occurrence_starts[variable] + port] = slot - starts[event]
+            mirror[arg] = port
+            mirror[len(variables) + occurrence_starts[variable] + port] = arg - starts[event]

@@ -1,7 +1,7 @@
 """From scopes to the ports of the dependency network.
 
-A link is an event, one of its slots, and another event that reads that slot's variable. An event's
-links are listed, sorted, and each run of links to one event becomes a port.
+A link is an event, one of its arguments, and another event that reads the same variable. An
+event's links are listed, sorted, and each run of links to one event becomes a port.
 """
 
 from typing import Any
@@ -16,10 +16,10 @@ from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows
 from lovasz.runtime.threads import over_rows
 
-#: The network is built if it has at most this many links, plus this many for each slot.
-LINK_BUDGET, LINK_BUDGET_PER_SLOT = 1 << 27, 16
+#: The network is built if it has at most this many links, plus this many for each argument.
+LINK_BUDGET, LINK_BUDGET_PER_ARG = 1 << 27, 16
 #: Likewise for the algorithms other than resampling, which take up to ten times the memory a link.
-LEADERS_BUDGET, LEADERS_BUDGET_PER_SLOT = 1 << 22, 32
+LEADERS_BUDGET, LEADERS_BUDGET_PER_ARG = 1 << 22, 32
 
 
 def link_count(instance: Instance) -> int:
@@ -30,14 +30,14 @@ def link_count(instance: Instance) -> int:
 
 def fits_budget(instance: Instance) -> bool:
     """Whether the dependency network can be built. Collective."""
-    slots = instance.ranks.sum(len(instance.scopes.data))
-    return link_count(instance) <= LINK_BUDGET + LINK_BUDGET_PER_SLOT * slots
+    args = instance.ranks.sum(len(instance.scopes.data))
+    return link_count(instance) <= LINK_BUDGET + LINK_BUDGET_PER_ARG * args
 
 
 def fits_leaders(instance: Instance, algorithm: str = "") -> bool:
     """Whether the algorithms that need the dependency network can run on it. Collective."""
-    slots = instance.ranks.sum(len(instance.scopes.data))
-    surplus = link_count(instance) - LEADERS_BUDGET_PER_SLOT * slots
+    args = instance.ranks.sum(len(instance.scopes.data))
+    surplus = link_count(instance) - LEADERS_BUDGET_PER_ARG * args
     if algorithm == "deterministic" and LEADERS_BUDGET // 4 < surplus <= LEADERS_BUDGET:
         # Outside the criterion its leaders simulate CPS, which takes about 500 bytes a link.
         return instance.criteria.met["epd2"] and fits_budget(instance)
@@ -80,7 +80,7 @@ def _links(instance: Instance) -> tuple[Rows, np.ndarray, np.ndarray]:
     shared, others, owned = _room(links_by_event(ranks, scopes, found), len(scopes.data))
     source: tuple[Any, ...] = (
         scopes.starts,
-        found.row_of_slot,
+        found.row_of_arg,
         found.of_read.starts,
         found.of_read.data,
     )
@@ -99,9 +99,9 @@ def _paired_links(instance: Instance) -> tuple[Rows, np.ndarray, np.ndarray]:
     return shared, others, owned
 
 
-def _room(links: np.ndarray, slots: int) -> tuple[Rows, np.ndarray, np.ndarray]:
+def _room(links: np.ndarray, args: int) -> tuple[Rows, np.ndarray, np.ndarray]:
     shared = Rows.of_lengths(links, np.empty(links.sum(), np.int32))
-    return shared, np.empty_like(shared.data), np.empty(slots, np.int8)
+    return shared, np.empty_like(shared.data), np.empty(args, np.int8)
 
 
 @kernel
@@ -118,11 +118,11 @@ def _gather_partners(
 ) -> None:
     for event in range(begin, end):
         link = link_starts[event]
-        for slot in range(starts[event], starts[event + 1]):
-            partner = partners[slot]
-            owned[slot] = 1 if partner >= first + event else 0
+        for arg in range(starts[event], starts[event + 1]):
+            partner = partners[arg]
+            owned[arg] = 1 if partner >= first + event else 0
             if partner != first + event:
-                others[link], shared[link] = partner, slot - starts[event]
+                others[link], shared[link] = partner, arg - starts[event]
                 link += 1
 
 
@@ -140,24 +140,24 @@ def _gather(
     begin: int,
     end: int,
 ) -> int:
-    """List each event's links: the slot, and the other event."""
+    """List each event's links: the argument, and the other event."""
     ahead, touched = starts[begin], 0
     for event in range(begin, end):
         if starts[event + 1] > ahead:
             # Cache misses overlap only in a loop this plain, so it reads the next rows early.
             stop = min(starts[event + 1] + 1024, starts[end])
-            for slot in range(ahead, stop):
-                touched += row_starts[rows[slot] + 1]
-            for slot in range(ahead, stop):
-                touched += events[row_starts[rows[slot]]]
+            for arg in range(ahead, stop):
+                touched += row_starts[rows[arg] + 1]
+            for arg in range(ahead, stop):
+                touched += events[row_starts[rows[arg]]]
             ahead = stop
         link, own = link_starts[event], first_event + event
-        for slot in range(starts[event], starts[event + 1]):
-            row = rows[slot]
-            owned[slot] = 1 if events[row_starts[row]] == own else 0
+        for arg in range(starts[event], starts[event + 1]):
+            row = rows[arg]
+            owned[arg] = 1 if events[row_starts[row]] == own else 0
             for at in range(row_starts[row], row_starts[row + 1] - 1):
                 others[link] = events[at + (1 if events[at] >= own else 0)]
-                shared[link] = slot - starts[event]
+                shared[link] = arg - starts[event]
                 link += 1
     return touched
 
@@ -171,7 +171,7 @@ def _sort_links(
     others: Array,
     degrees: Array,
     keys: Array,
-    slots: Array,
+    args: Array,
     begin: int,
     end: int,
 ) -> None:
@@ -180,10 +180,10 @@ def _sort_links(
         first = link_starts[event]
         count = link_starts[event + 1] - first
         for i in range(count):
-            slots[i] = shared[first + i]
-            keys[i] = others[first + i] * (1 << 32) + variables[starts[event] + slots[i]]
+            args[i] = shared[first + i]
+            keys[i] = others[first + i] * (1 << 32) + variables[starts[event] + args[i]]
         if count > 96:
-            heapsort(keys, slots, count)
+            heapsort(keys, args, count)
         for i in range(count):
             key, place = keys[i], i
             if count <= 96:
@@ -191,7 +191,7 @@ def _sort_links(
                 place = 0
                 for j in range(count):
                     place += 1 if keys[j] < key else 0
-            others[first + place], shared[first + place] = key >> 32, slots[i]
+            others[first + place], shared[first + place] = key >> 32, args[i]
         degree = min(count, 1)
         for link in range(first + 1, first + count):
             degree += 1 if others[link] != others[link - 1] else 0

@@ -14,7 +14,7 @@ from lovasz.lll.events import holds
 from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.runtime.threads import over_rows
 
-#: What a slot is to its event: fixed for good, or free and first drawn by another or by this one.
+#: What an argument is to its event: fixed for good, or free and first drawn by another or by it.
 FIXED, BORROWED, OWNED = range(3)
 
 
@@ -43,11 +43,11 @@ def event_fields(events: EventNetwork) -> tuple[dict[str, Any], np.ndarray]:
     values, roles = np.empty(starts[-1], np.int64), np.empty(starts[-1], np.int8)
 
     def fill(begin: int, end: int) -> None:
-        slots = slice(starts[begin], starts[end])
-        values[slots] = events.values.data[slots]
-        roles[slots] = events.owned.data[slots]
-        roles[slots] += BORROWED
-        roles[slots] *= values[slots] == UNSET
+        args = slice(starts[begin], starts[end])
+        values[args] = events.values.data[args]
+        roles[args] = events.owned.data[args]
+        roles[args] += BORROWED
+        roles[args] *= values[args] == UNSET
 
     over_rows(events.graph.ranks, starts, fill)
     fields = {
@@ -63,8 +63,8 @@ def event_fields(events: EventNetwork) -> tuple[dict[str, Any], np.ndarray]:
     return fields, values
 
 
-def draw(node: EventNode, slot: int) -> int:
-    return value_at(node.rule, slot, node.random(total_weight(node.rule, slot)))
+def draw(node: EventNode, arg: int) -> int:
+    return value_at(node.rule, arg, node.random(total_weight(node.rule, arg)))
 
 
 def sample(node: EventNode) -> None:
@@ -74,17 +74,17 @@ def sample(node: EventNode) -> None:
     value, and a port with nothing but zeros needs no message.
     """
     values, roles = node.values, node.roles
-    for slot in range(len(values)):
-        if values[slot] == UNSET:
-            values[slot] = draw(node, slot) if roles[slot] == OWNED else 0
+    for arg in range(len(values)):
+        if values[arg] == UNSET:
+            values[arg] = draw(node, arg) if roles[arg] == OWNED else 0
     send_values(node, False)
 
 
 def resample(node: EventNode) -> None:
     """Draw all free variables again. No neighbor may do so in the same step."""
-    for slot in range(len(node.values)):
-        if node.roles[slot] != FIXED:
-            node.values[slot] = draw(node, slot)
+    for arg in range(len(node.values)):
+        if node.roles[arg] != FIXED:
+            node.values[arg] = draw(node, arg)
     send_values(node, True)
 
 
@@ -112,9 +112,9 @@ def take_values(node: EventNode, merge: bool) -> bool:
             at = node.shared_ends[port - 1] if port else 0
         count = min(node.shared_ends[port] - at, node.values_per_word)
         for i in range(count):
-            slot, value = shared[at + i], message.word >> i * node.value_bits & mask
-            changed |= values[slot] ^ value
-            values[slot] = values[slot] | value if merge else value
+            arg, value = shared[at + i], message.word >> i * node.value_bits & mask
+            changed |= values[arg] ^ value
+            values[arg] = values[arg] | value if merge else value
         at += count
     return changed != 0
 

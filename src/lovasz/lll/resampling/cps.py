@@ -59,7 +59,7 @@ def resample_minima(node: CpsNode) -> None:
 
 
 def cps(network: Network, events: EventNetwork) -> np.ndarray:
-    """The values by slot, under which no event holds."""
+    """The values by argument, under which no event holds."""
     fields, values = event_fields(events)
     state = network.state(CpsNode, precedes=orient_by_ids(network), **fields)
     resample_in_batches(network, resample_minima, state)

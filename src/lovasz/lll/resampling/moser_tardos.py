@@ -80,7 +80,7 @@ def redraw(node: Candidate) -> None:
 
 
 def moser_tardos(network: Network, events: EventNetwork) -> np.ndarray:
-    """The values by slot, under which no event holds."""
+    """The values by argument, under which no event holds."""
     fields, values = event_fields(events)
     state = network.run(redraw, **fields)
     budget = Budget(network)

@@ -52,18 +52,18 @@ def _log2_r(instance: Instance) -> float:
         found = [-counts[kinds == CLAUSE].astype(float), (1 - counts[sets]) * np.log2(colors)]
         most = float(np.concatenate(found).max(initial=most))
         for at in np.flatnonzero(kinds == TABLE).tolist():
-            event, slots = events[at], tuple(shared[at].tolist())
-            most = max(most, of_table(rules[event].tobytes(), int(widths[event]), slots))
+            event, args = events[at], tuple(shared[at].tolist())
+            most = max(most, of_table(rules[event].tobytes(), int(widths[event]), args))
         if most >= ceiling:
             break
     return most
 
 
-def _log2_possible(table: bytes, width: int, slots: tuple[int, ...]) -> float:
-    """The probability that these slots agree with a forbidden row that can be drawn."""
+def _log2_possible(table: bytes, width: int, args: tuple[int, ...]) -> float:
+    """The probability that these arguments agree with a forbidden row that can be drawn."""
     rule = np.frombuffer(table, np.int64).tolist()
     rows = (rule[2 + (2 + row) * width : 2 + (3 + row) * width] for row in range(rule[1]))
     drawable = (row for row in rows if all(weight(rule, *pair) for pair in enumerate(row)))
-    parts = {tuple((slot, row[slot]) for slot in slots) for row in drawable}
+    parts = {tuple((arg, row[arg]) for arg in args) for row in drawable}
     ways = sum(math.prod(weight(rule, *pair) for pair in part) for part in parts)
-    return log2(Fraction(ways, math.prod(total_weight(rule, slot) for slot in slots)))
+    return log2(Fraction(ways, math.prod(total_weight(rule, arg) for arg in args)))

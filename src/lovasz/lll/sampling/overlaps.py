@@ -1,7 +1,7 @@
-"""The different sets of slots that an event shares with its neighbors.
+"""The different sets of arguments that an event shares with its neighbors.
 
 A variable in m events makes m² pairs of neighbors, but few such sets. So the pairs are never
-stored. Slot by slot, an event's neighbors are split by whether they read the slot's variable.
+stored. Argument by argument, an event's neighbors are split by whether they read its variable.
 """
 
 from collections.abc import Iterator
@@ -18,26 +18,26 @@ _LINKS_AT_ONCE = 1 << 18
 
 
 def overlaps(instance: Instance) -> Iterator[tuple[np.ndarray, Rows]]:
-    """For the own events, some at a time: the event of each set, and its slots.
+    """For the own events, some at a time: the event of each set, and its arguments.
 
-    All of an event's shared slots together count as a set too.
+    All of an event's shared arguments together count as a set too.
     """
     scopes, found = instance.scopes, instance.occurrences
     readers, count = found.of_read.data, instance.events
     if instance.ranks.size > 1:
         numbers, readers = np.unique(readers, return_inverse=True)
         readers, count = readers.astype(np.int32), len(numbers)
-    # An event needs a part for itself, and at most one for each slot and link.
+    # An event needs a part for itself, and at most one for each argument and link.
     room = starts_of(links_by_event(instance.ranks, scopes, found) + scopes.lengths + 1)
     cuts = np.searchsorted(room, [*range(0, room[-1], _LINKS_AT_ONCE), room[-1]]).tolist()
-    given = scopes.starts, found.row_of_slot, found.of_read.starts, readers, np.full(count, -1)
+    given = scopes.starts, found.row_of_arg, found.of_read.starts, readers, np.full(count, -1)
     for begin, end in pairwise(dict.fromkeys(cuts)):
         columns = np.zeros((6, room[end] - room[begin]), np.int32)
         _split(*given, int(room[begin]), begin, end, *columns)
-        events, parents, slots, depths, sizes, _ = columns
+        events, parents, args, depths, sizes, _ = columns
         parts = np.flatnonzero(sizes > 0)
         shared = Rows.of_lengths(depths[parts], np.empty(depths[parts].sum(), np.int32))
-        _list_slots(parts, parents, slots, shared.starts, shared.data)
+        _list_args(parts, parents, args, shared.starts, shared.data)
         yield events[parts], shared
 
 
@@ -53,22 +53,22 @@ def _split(
     end: int,
     events: Array,
     parents: Array,
-    slots: Array,
+    args: Array,
     depths: Array,
     sizes: Array,
     children: Array,
 ) -> None:
-    """A part's readers share its slot and its ancestors'. `part_of` counts on from `offset`, so
+    """A part's readers share its argument and its ancestors'. `part_of` counts on from `offset`, so
     that what earlier events left there stands for the root."""
     count = 0
     for event in range(begin, end):
         root, count = count, count + 1
-        for slot in range(starts[event], starts[event + 1]):
-            first, last, newest = row_starts[rows[slot]], row_starts[rows[slot] + 1], count
+        for arg in range(starts[event], starts[event + 1]):
+            first, last, newest = row_starts[rows[arg]], row_starts[rows[arg] + 1], count
             for at in range(first, last if last - first > 1 else first):
                 old = max(part_of[readers[at]] - offset, root)
                 if children[old] < newest:
-                    events[count], parents[count], slots[count] = event, old, slot - starts[event]
+                    events[count], parents[count], args[count] = event, old, arg - starts[event]
                     children[old], depths[count] = count, depths[old] + 1
                     count += 1
                 sizes[old] -= 1
@@ -77,8 +77,8 @@ def _split(
 
 
 @kernel
-def _list_slots(parts: Array, parents: Array, slots: Array, starts: Array, listed: Array) -> None:
+def _list_args(parts: Array, parents: Array, args: Array, starts: Array, listed: Array) -> None:
     for i in range(len(parts)):
         part = parts[i]
         for at in range(starts[i], starts[i + 1]):
-            listed[at], part = slots[part], parents[part]
+            listed[at], part = args[part], parents[part]

@@ -65,11 +65,11 @@ class Setter(Node):
     values: list[int]
     shared: list[Int32]
     shared_ends: Ports[Int32]
-    #: A link is a slot and a port behind which it is read. They are listed slot by slot.
+    #: A link is an argument and a port behind which it is read. They are listed by argument.
     link_ends: list[Int32]
     link_ports: list[Int32]
     link_positions: list[Int32]
-    #: By slot, the first of its group; and there, the group's load so far.
+    #: By argument, the first of its group; and there, the group's load so far.
     first: list[Int32]
     group_loads: list[float]
     #: log2 of the event's probability, given the values that are set.
@@ -79,10 +79,10 @@ class Setter(Node):
     near: Ports[float]
     far: Ports[float]
     owed: Ports[Int32]
-    #: A question that waits for such weights: its slot and its port.
+    #: A question that waits for such weights: its argument and its port.
     question: Int32 = NONE
     asker: Int32
-    #: In the own turn: the slots asked about, the answers to come, and those by port and value.
+    #: In the own turn: the arguments asked about, the answers to come, and those by port and value.
     asked: list[Int32]
     awaited: Int32
     answers: list[float]
@@ -108,12 +108,12 @@ def take_turn(node: Setter) -> None:
     for yours in node.received(YourWeight):
         node.weight = yours.weight
     for fix in node.received(Fix):
-        _set(node, _slot(node, fix.port, fix.position), fix.value)
+        _set(node, _arg(node, fix.port, fix.position), fix.value)
     for theirs in node.received(MyWeight):
         node.far[theirs.port] = theirs.weight
         node.owed[theirs.port] -= 1
     for ask in node.received(Ask):
-        node.question, node.asker = _slot(node, ask.port, ask.position), ask.port
+        node.question, node.asker = _arg(node, ask.port, ask.position), ask.port
     if node.question != NONE:
         _answer(node)
     for load in node.received(Load):
@@ -131,45 +131,45 @@ def weigh_event(node: Setter) -> None:
 
 @noinline
 def _proceed(node: Setter) -> None:
-    for slot in node.asked:
-        _choose(node, slot)
+    for arg in node.asked:
+        _choose(node, arg)
     node.asked.clear()
     for port in range(node.degree):
         node.busy[port] = False
-    for slot in range(len(node.values)):
-        is_free = node.values[slot] == UNSET
-        for link in range(_begin(node, slot), node.link_ends[slot]):
+    for arg in range(len(node.values)):
+        is_free = node.values[arg] == UNSET
+        for link in range(_begin(node, arg), node.link_ends[arg]):
             is_free &= not node.busy[node.link_ports[link]]
-        if is_free and not _ask(node, slot):
-            _choose(node, slot)
+        if is_free and not _ask(node, arg):
+            _choose(node, arg)
 
 
-def _ask(node: Setter, slot: int) -> bool:
+def _ask(node: Setter, arg: int) -> bool:
     """Returns whether there was anyone to ask."""
     before = node.awaited
     while len(node.answers) < node.degree << node.value_bits:
         node.answers.append(0.0)
-    for link in range(_begin(node, slot), node.link_ends[slot]):
+    for link in range(_begin(node, arg), node.link_ends[arg]):
         port = node.link_ports[link]
-        for value in range(value_count(node.rule, slot)):
+        for value in range(value_count(node.rule, arg)):
             node.answers[(port << node.value_bits) + value] = 0.0
         if not node.avoided[port]:
             node.awaited, node.busy[port] = node.awaited + 1, True
             node.enqueue(port, Ask(node.link_positions[link]))
     if node.awaited > before:
-        node.asked.append(slot)
+        node.asked.append(arg)
     return node.awaited > before
 
 
 @noinline
 def _answer(node: Setter) -> None:
     """Send the loads that are not 0; one message is held back, to be marked as the last."""
-    slot, held, code = node.question, 0, 0
-    for link in range(_begin(node, slot), node.link_ends[slot]):
+    arg, held, code = node.question, 0, 0
+    for link in range(_begin(node, arg), node.link_ends[arg]):
         if node.owed[node.link_ports[link]]:
             return
-    for value in range(value_count(node.rule, slot) if node.risk > NEVER else 0):
-        load = _load(node, slot, value)
+    for value in range(value_count(node.rule, arg) if node.risk > NEVER else 0):
+        load = _load(node, arg, value)
         if load > 0.0:
             if code:
                 node.enqueue(node.asker, Load(held, code, False))
@@ -179,16 +179,16 @@ def _answer(node: Setter) -> None:
 
 
 @noinline
-def _choose(node: Setter, slot: int) -> None:
+def _choose(node: Setter, arg: int) -> None:
     best, least = UNSET, math.inf
-    for value in range(value_count(node.rule, slot)):
-        if weight(node.rule, slot, value) > 0:
-            strain = _strain(node, slot, value)
+    for value in range(value_count(node.rule, arg)):
+        if weight(node.rule, arg, value) > 0:
+            strain = _strain(node, arg, value)
             if best == UNSET or strain < least:
                 best, least = value, strain
-    _strain(node, slot, best)
-    begin = _begin(node, slot)
-    for link in range(begin, node.link_ends[slot]):
+    _strain(node, arg, best)
+    begin = _begin(node, arg)
+    for link in range(begin, node.link_ends[arg]):
         port = node.link_ports[link]
         if node.by_groups:
             node.avoided[port] = node.loads[1 + link - begin] == 0.0
@@ -196,16 +196,16 @@ def _choose(node: Setter, slot: int) -> None:
             node.enqueue(port, YourWeight(node.weights[1 + link - begin]))
         node.enqueue(port, Fix(node.link_positions[link], best))
     node.weight = 0.0 if node.by_groups else node.weights[0]
-    _set(node, slot, best)
+    _set(node, arg, best)
 
 
 @noinline
-def _strain(node: Setter, slot: int, value: int) -> float:
+def _strain(node: Setter, arg: int, value: int) -> float:
     """What the rule minimizes. It leaves the value's `loads` and `weights` behind."""
-    total = _load(node, slot, value)
+    total = _load(node, arg, value)
     node.loads.clear()
     node.loads.append(total)
-    for link in range(_begin(node, slot), node.link_ends[slot]):
+    for link in range(_begin(node, arg), node.link_ends[arg]):
         load = node.answers[(node.link_ports[link] << node.value_bits) + value]
         node.loads.append(load)
         total += load
@@ -218,45 +218,45 @@ def _strain(node: Setter, slot: int, value: int) -> float:
 
 
 @noinline
-def _load(node: Setter, slot: int, value: int) -> float:
-    if node.risk == NEVER or weight(node.rule, slot, value) == 0:
+def _load(node: Setter, arg: int, value: int) -> float:
+    if node.risk == NEVER or weight(node.rule, arg, value) == 0:
         return 0.0
-    node.values[slot] = value
+    node.values[arg] = value
     risk = log2_probability(node.rule, node.values)
-    node.values[slot] = UNSET
+    node.values[arg] = UNSET
     if risk == NEVER:
         return 0.0
-    load = node.group_loads[node.first[slot]]
-    for link in range(_begin(node, slot), 0 if node.by_groups else node.link_ends[slot]):
+    load = node.group_loads[node.first[arg]]
+    for link in range(_begin(node, arg), 0 if node.by_groups else node.link_ends[arg]):
         load *= edge_factor(node.near[node.link_ports[link]], node.far[node.link_ports[link]])
     # A load that underflows must not pass for that of an event that cannot hold.
     return max(load * 2.0 ** (risk - node.risk), 1e-30)
 
 
 @noinline
-def _set(node: Setter, slot: int, value: int) -> None:
+def _set(node: Setter, arg: int, value: int) -> None:
     if node.by_groups:
-        node.group_loads[node.first[slot]] = _load(node, slot, value)
-    for link in range(_begin(node, slot), 0 if node.by_groups else node.link_ends[slot]):
+        node.group_loads[node.first[arg]] = _load(node, arg, value)
+    for link in range(_begin(node, arg), 0 if node.by_groups else node.link_ends[arg]):
         port = node.link_ports[link]
         node.near[port] = node.weight
         node.owed[port] += 1
         node.enqueue(port, MyWeight(node.weight))
-    node.values[slot] = value
+    node.values[arg] = value
     if node.risk > NEVER:
         node.risk = log2_probability(node.rule, node.values)
 
 
-def _begin(node: Setter, slot: int) -> int:
-    return node.link_ends[slot - 1] if slot else 0
+def _begin(node: Setter, arg: int) -> int:
+    return node.link_ends[arg - 1] if arg else 0
 
 
-def _slot(node: Setter, port: int, position: int) -> int:
+def _arg(node: Setter, port: int, position: int) -> int:
     return node.shared[(node.shared_ends[port - 1] if port else 0) + position]
 
 
 def threshold(network: Network, events: EventNetwork) -> np.ndarray:
-    """The values by slot, under which no event holds."""
+    """The values by argument, under which no event holds."""
     criteria, groups = events.criteria, groups_of(events)
     if not loads_fit(criteria, network.n):
         raise InputError(

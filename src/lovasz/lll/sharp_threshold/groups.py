@@ -13,10 +13,10 @@ from lovasz.runtime.rows import Rows
 
 
 class Groups(NamedTuple):
-    #: By slot: the ports behind which its variable is read, and its position among those shared.
+    #: By argument: the ports behind which its variable is read, and its position in each.
     ports: Rows
     positions: np.ndarray
-    #: By slot: the event's first slot of the same group.
+    #: By argument: the event's first argument of the same group.
     first: np.ndarray
 
 
@@ -27,18 +27,18 @@ def groups_of(events: EventNetwork) -> Groups:
     runs = np.diff(ends.data + shared.starts[owners], prepend=0)
     ports = np.repeat(np.arange(len(runs)) - ends.starts[owners], runs).astype(np.int32)
     positions = np.arange(len(ports)) - np.repeat(np.cumsum(runs) - runs, runs)
-    slots = shared.data + np.repeat(values.starts[:-1], shared.lengths)
-    order = np.argsort(slots, kind="stable")
-    by_slot = Rows.of_lengths(np.bincount(slots, minlength=len(values.data)), ports[order])
+    args = shared.data + np.repeat(values.starts[:-1], shared.lengths)
+    order = np.argsort(args, kind="stable")
+    by_arg = Rows.of_lengths(np.bincount(args, minlength=len(values.data)), ports[order])
     nodes = values.row_of_entries()
-    key = joint_key(nodes, row_classes(by_slot)[1])
+    key = joint_key(nodes, row_classes(by_arg)[1])
     _, firsts, which = np.unique(key, return_index=True, return_inverse=True)
-    return Groups(by_slot, positions[order], firsts[which] - values.starts[nodes])
+    return Groups(by_arg, positions[order], firsts[which] - values.starts[nodes])
 
 
 def with_group_bound(criteria: Criteria, instance: Instance) -> Criteria:
     """The public parameters with `log2_groups`. For before round 1, and collective."""
-    readers, rows = instance.occurrences.of_read, instance.occurrences.row_of_slot
+    readers, rows = instance.occurrences.of_read, instance.occurrences.row_of_arg
     events = instance.scopes.row_of_entries()
     key = joint_key(events, row_classes(readers)[1][rows])
     firsts = np.sort(np.unique(key, return_index=True)[1])

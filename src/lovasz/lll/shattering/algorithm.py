@@ -34,7 +34,7 @@ PROPOSALS, PROPOSALS_PER_LINK = 1 << 26, 64
 
 
 def shattering(network: Network, events: EventNetwork, *, tapes: int | None = None) -> np.ndarray:
-    """The values by slot, under which no event holds."""
+    """The values by argument, under which no event holds."""
     tapes = None if tapes is None else whole_number("tapes", tapes, 1, MOST_TAPES)
     criteria, n = events.criteria, network.n
     if not criteria.holds(8, 8) and network.settings.max_rounds is None:
@@ -46,7 +46,7 @@ def shattering(network: Network, events: EventNetwork, *, tapes: int | None = No
         attempts = [partial(_one_pass, bound), partial(_with_guesses, 2 * bound, None)]
     else:
         attempts = [partial(_with_guesses, first_guess(n, criteria.d), tapes)]
-    values[rest.slots] = in_attempts(rest.network, rest.events, attempts)
+    values[rest.args] = in_attempts(rest.network, rest.events, attempts)
     return values
 
 
@@ -95,7 +95,7 @@ def _with_guesses(
     values, log2_p = np.empty(len(events.values.data), np.int64), log2_threshold(events.criteria)
     for part in _by_guess(Residual(network, events, np.arange(len(values))), guess):
         if part.network.observed_nodes:
-            values[part.slots] = solve_components(part.network, part.events, log2_p, tapes)
+            values[part.args] = solve_components(part.network, part.events, log2_p, tapes)
         else:
             part.network.pass_over()
     return values, np.zeros(network.own_nodes, bool)

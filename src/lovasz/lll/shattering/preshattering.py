@@ -3,7 +3,7 @@
 The first half of the paper's Theorem 1.1, after Fischer and Ghaffari ("Sublogarithmic Distributed
 Algorithms for Lovász Local Lemma, and the Complexity Hierarchy"). The classes of a distance-2
 coloring take turns, so an event hears from one sampler at a time. A sampler draws its free
-variables in slot order. A draw that lifts an event's conditional probability to θ is refused.
+variables in argument order. A draw that lifts an event's conditional probability to θ is refused.
 
 If p(ed)^8 < 1, every event of the refused variable then freezes its unset variables. No event sees
 a draw after a refused one, which the proof of the component bound needs. Outside the criterion that
@@ -39,7 +39,7 @@ from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.primitives.coloring.palette import Coloring
 from lovasz.runtime.native.memory import noinline
 
-#: What a slot is to its event, beside set or unset. `PROPOSED`: in the latest batch of draws.
+#: What an argument is to its event, beside set or unset. `PROPOSED`: in the latest batch of draws.
 PLAIN, PROPOSED, FROZEN = range(3)
 #: After each this many classes, a component asks whether it has more.
 CLASSES_AT_ONCE = 256
@@ -49,7 +49,7 @@ class Proposal(Message):
     #: Among the variables that the edge's two events share.
     position: int = below("most_shared")
     value: int = bits("value_bits")
-    #: The sampler's slot, which orders its draws.
+    #: The sampler's argument, which orders its draws.
     turn: int = below("width")
 
 
@@ -78,7 +78,7 @@ class Sampler(Node):
     threshold: Public[float]
     #: Whether all events of a refused variable freeze.
     all_freeze: Public[bool]
-    #: The slot of the draw that it refused itself.
+    #: The argument of the draw that it refused itself.
     refused: Int32
     #: Whether it waits for an objector to freeze, to start over then.
     waiting: bool
@@ -128,24 +128,24 @@ def _step(node: Sampler) -> None:
 def _propose(node: Sampler) -> None:
     rule, values, status, shared = node.rule, node.values, node.status, node.shared
     risk, drawn, node.refused = 0.0, False, len(values)
-    for slot in range(len(values)):
-        if values[slot] == UNSET and status[slot] != FROZEN:
-            values[slot] = value_at(rule, slot, node.random(total_weight(rule, slot)))
+    for arg in range(len(values)):
+        if values[arg] == UNSET and status[arg] != FROZEN:
+            values[arg] = value_at(rule, arg, node.random(total_weight(rule, arg)))
             if risk > NEVER:
                 risk = _risk(node)
                 if risk > node.threshold:
                     # The event objects to its own draw, but waits for earlier objections.
-                    values[slot], node.refused = UNSET, slot
+                    values[arg], node.refused = UNSET, arg
                     node.sleep(2)
                     break
-            status[slot], drawn = PROPOSED, True
+            status[arg], drawn = PROPOSED, True
     node.waiting = False
     for port in range(node.degree if drawn else 0):
         begin = _begin(node, port)
         for at in range(begin, node.shared_ends[port]):
-            slot = shared[at]
-            if status[slot] == PROPOSED:
-                node.send(port, Proposal(at - begin, values[slot], slot))
+            arg = shared[at]
+            if status[arg] == PROPOSED:
+                node.send(port, Proposal(at - begin, values[arg], arg))
 
 
 def _weigh_proposals(node: Sampler) -> None:
@@ -159,7 +159,7 @@ def _weigh_proposals(node: Sampler) -> None:
                 position, value = proposal.position, proposal.value
         if turn == node.width:
             return
-        node.values[_slot(node, port, position)], done = value, turn
+        node.values[_arg(node, port, position)], done = value, turn
         risk = _risk(node)
         if risk > node.threshold:
             node.send(port, Objection(turn))
@@ -180,16 +180,16 @@ def _settle_objections(node: Sampler) -> None:
     for port in range(node.degree):
         begin = _begin(node, port)
         for at in range(begin, node.shared_ends[port]):
-            slot = node.shared[at]
-            if node.all_freeze and slot == first:
+            arg = node.shared[at]
+            if node.all_freeze and arg == first:
                 node.send(port, Retraction(at - begin, True))
-            elif slot >= first and node.status[slot] == PROPOSED:
+            elif arg >= first and node.status[arg] == PROPOSED:
                 node.send(port, Retraction(at - begin, port == objector and not node.all_freeze))
-    for slot in range(len(node.values)):
-        if node.status[slot] == PROPOSED:
-            node.status[slot] = PLAIN
-            if slot >= first:
-                node.values[slot] = UNSET
+    for arg in range(len(node.values)):
+        if node.status[arg] == PROPOSED:
+            node.status[arg] = PLAIN
+            if arg >= first:
+                node.values[arg] = UNSET
     if objector < 0 or node.all_freeze:
         _freeze(node)
     else:
@@ -199,7 +199,7 @@ def _settle_objections(node: Sampler) -> None:
 def _hear_verdicts(node: Sampler) -> None:
     must_freeze = False
     for retraction in node.received(Retraction):
-        node.values[_slot(node, retraction.port, retraction.position)] = UNSET
+        node.values[_arg(node, retraction.port, retraction.position)] = UNSET
         must_freeze |= retraction.freeze
     for notice in node.received(Frozen):
         for at in range(_begin(node, notice.port), node.shared_ends[notice.port]):
@@ -210,8 +210,8 @@ def _hear_verdicts(node: Sampler) -> None:
 
 def _freeze(node: Sampler) -> None:
     node.frozen = True
-    for slot in range(len(node.status)):
-        node.status[slot] = FROZEN
+    for arg in range(len(node.status)):
+        node.status[arg] = FROZEN
     node.broadcast(Frozen())
 
 
@@ -224,12 +224,12 @@ def _begin(node: Sampler, port: int) -> int:
     return node.shared_ends[port - 1] if port else 0
 
 
-def _slot(node: Sampler, port: int, position: int) -> int:
+def _arg(node: Sampler, port: int, position: int) -> int:
     return node.shared[_begin(node, port) + position]
 
 
 def preshatter(network: Network, events: EventNetwork, coloring: Coloring) -> np.ndarray:
-    """The values by slot, `UNSET` where frozen. The coloring is at distance 2."""
+    """The values by argument, `UNSET` where frozen. The coloring is at distance 2."""
     is_narrow, widths = events.criteria.value_bits < 8, events.values.lengths
     turn = take_narrow_turn if is_narrow else take_turn
     values = np.array(events.values.data, np.int8 if is_narrow else np.int64)

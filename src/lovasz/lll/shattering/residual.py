@@ -13,14 +13,14 @@ from lovasz.runtime.rows import starts_of
 class Residual(NamedTuple):
     network: Network
     events: EventNetwork
-    #: Where its events' slots stand among those of the instance that it came from.
-    slots: np.ndarray
+    #: Where its events' arguments stand among those of the instance that it came from.
+    args: np.ndarray
 
     def within(self, chosen: np.ndarray) -> "Residual":
         """Some of its components. It costs one round."""
         network = self.network.induced(chosen)
-        slots = self.slots[self.events.values.entries_of(network.parent_nodes)]
-        return Residual(network, self.events.on(network), slots)
+        args = self.args[self.events.values.entries_of(network.parent_nodes)]
+        return Residual(network, self.events.on(network), args)
 
 
 def residual(network: Network, events: EventNetwork, chosen: np.ndarray) -> Residual:

@@ -35,11 +35,11 @@ def choose(learned: LearnedEvents, dags: Rows) -> tuple[np.ndarray, np.ndarray, 
     """
     table, variables = np.array(learned.table.data, np.int64), learned.variables()
     gain, borne_out = np.zeros((2, len(learned.topology.members)))
-    for_entries(_choose, np.diff(learned.slot_starts)[dags.data].sum())(
+    for_entries(_choose, np.diff(learned.arg_starts)[dags.data].sum())(
         learned.rules.starts,
         learned.rules.data,
-        learned.slot_starts,
-        learned.event_of_slot,
+        learned.arg_starts,
+        learned.event_of_arg,
         variables,
         learned.rings(),
         table,
@@ -64,7 +64,7 @@ def choose(learned: LearnedEvents, dags: Rows) -> tuple[np.ndarray, np.ndarray, 
 def _choose(
     rule_starts: Array,
     rules: Array,
-    slot_starts: Array,
+    arg_starts: Array,
     events: Array,
     variables: Array,
     rings: Array,
@@ -88,15 +88,15 @@ def _choose(
     `ceilings` bound the DAGs' log2 probabilities. A cell raises one by at most the log2 of its
     variable's total weight.
     """
-    known = rule_starts, rules, slot_starts, variables, table, rows, dag_starts, dags, reads, values
+    known = rule_starts, rules, arg_starts, variables, table, rows, dag_starts, dags, reads, values
     for row in range(rows):
-        for slot in range(len(rings)):
-            cell = variables[slot] * rows + row
-            if rings[slot] < 0 or table[cell] != UNSET:
+        for arg in range(len(rings)):
+            cell = variables[arg] * rows + row
+            if rings[arg] < 0 or table[cell] != UNSET:
                 continue
-            rule = rules[rule_starts[events[slot]] : rule_starts[events[slot] + 1]]
-            rise = math.log2(float(total_weight(rule, slot - slot_starts[events[slot]])))
-            count, before, twin, around = 0, 0.0, slot, False
+            rule = rules[rule_starts[events[arg]] : rule_starts[events[arg] + 1]]
+            rise = math.log2(float(total_weight(rule, arg - arg_starts[events[arg]])))
+            count, before, twin, around = 0, 0.0, arg, False
             while not around:
                 for at in range(dags_of_starts[events[twin]], dags_of_starts[events[twin] + 1]):
                     dag = dags_of[at]
@@ -111,38 +111,38 @@ def _choose(
                         else:
                             affected[count], count, before = dag, count + 1, before + 2.0**log2
                 twin = rings[twin]
-                around = twin == slot
-            value, after = _best(known, events, rings, slot, cell, affected[:count], before)
+                around = twin == arg
+            value, after = _best(known, events, rings, arg, cell, affected[:count], before)
             table[cell] = value
-            gain[leaders[events[slot]]] += before - after
+            gain[leaders[events[arg]]] += before - after
     for dag in range(len(last_cell)):
         is_complete = last_cell[dag] >= 0
         for at in range(dag_starts[dag], dag_starts[dag + 1] if is_complete else 0):
-            for slot in range(slot_starts[dags[at]], slot_starts[dags[at] + 1]):
-                is_complete = is_complete and table[variables[slot] * rows] != UNSET
+            for arg in range(arg_starts[dags[at]], arg_starts[dags[at] + 1]):
+                is_complete = is_complete and table[variables[arg] * rows] != UNSET
         if is_complete and _log2_dag(known, dag) > NEVER:
             borne_out[leaders[dags[dag_starts[dag]]]] += 1
 
 
 @noinline
 def _best(
-    known: Any, events: Row, rings: Row, slot: int, cell: int, dags: Row, before: float
+    known: Any, events: Row, rings: Row, arg: int, cell: int, dags: Row, before: float
 ) -> tuple[int, float]:
     """A value for the cell, and what it makes of these DAGs' share of Φ.
 
     Values that no event singles out are alike, so a large domain needs only one of them.
     """
-    rule_starts, rules, slot_starts, variables, table, rows = known[:6]
-    rule = rules[rule_starts[events[slot]] : rule_starts[events[slot] + 1]]
-    place = slot - slot_starts[events[slot]]
-    size, singled_out, twin, around = value_count(rule, place), 0, slot, len(dags) == 0
+    rule_starts, rules, arg_starts, variables, table, rows = known[:6]
+    rule = rules[rule_starts[events[arg]] : rule_starts[events[arg] + 1]]
+    place = arg - arg_starts[events[arg]]
+    size, singled_out, twin, around = value_count(rule, place), 0, arg, len(dags) == 0
     while not around:
         event, twin = events[twin], rings[twin]
         if rules[rule_starts[event]] == TABLE:
             singled_out += rules[rule_starts[event] + 1]
         else:
-            singled_out += rows * (slot_starts[event + 1] - slot_starts[event])
-        around = twin == slot
+            singled_out += rows * (arg_starts[event + 1] - arg_starts[event])
+        around = twin == arg
 
     best, least, value, tried = UNSET, -NEVER, 0, 0
     while value < size and tried <= singled_out:
@@ -157,13 +157,13 @@ def _best(
     around = value == size or least <= before * _ROUNDING
     while not around:
         event, twin = events[twin], rings[twin]
-        for other in range(slot_starts[event] * rows, slot_starts[event + 1] * rows):
+        for other in range(arg_starts[event] * rows, arg_starts[event + 1] * rows):
             value = table[variables[other // rows] * rows + other % rows]
             if 0 <= value < size and weight(rule, place, value) > 0:
                 after = _sum_with(known, cell, value, dags)
                 if after < least:
                     best, least = value, after
-        around = twin == slot
+        around = twin == arg
     return best, least
 
 
@@ -179,19 +179,19 @@ def _sum_with(known: Any, cell: int, value: int, dags: Row) -> float:
 @noinline
 def _log2_dag(known: Any, dag: int) -> float:
     """A node reads, of each variable, the row after those that earlier nodes read."""
-    rule_starts, rules, slot_starts, variables, table, rows, starts, dags, reads, values = known
+    rule_starts, rules, arg_starts, variables, table, rows, starts, dags, reads, values = known
     total, end = 0.0, starts[dag]
     while end < starts[dag + 1] and total > NEVER:
         event, end = dags[end], end + 1
-        first, last = slot_starts[event], slot_starts[event + 1]
-        for slot in range(first, last):
-            variable = variables[slot]
+        first, last = arg_starts[event], arg_starts[event + 1]
+        for arg in range(first, last):
+            variable = variables[arg]
             # Only a variable that was set from the start, in all rows, is read more often.
-            values[slot] = table[variable * rows + min(reads[variable], rows - 1)]
+            values[arg] = table[variable * rows + min(reads[variable], rows - 1)]
             reads[variable] += 1
         rule = rules[rule_starts[event] : rule_starts[event + 1]]
         total += log2_probability(rule, values[first:last])
     for at in range(starts[dag], end):
-        for slot in range(slot_starts[dags[at]], slot_starts[dags[at] + 1]):
-            reads[variables[slot]] = 0
+        for arg in range(arg_starts[dags[at]], arg_starts[dags[at] + 1]):
+            reads[variables[arg]] = 0
     return total

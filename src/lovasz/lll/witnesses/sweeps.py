@@ -41,24 +41,24 @@ def resample_from_table(node: Sweeper) -> None:
     node.violated = holds(node.rule, node.values)
     wait, end = (node.color - node.round) % node.palette, (node.rows - 1) * node.palette
     if node.violated and wait == 0 and node.round < end:
-        for slot in range(len(node.values)):
-            _advance(node, slot)
+        for arg in range(len(node.values)):
+            _advance(node, arg)
         node.broadcast(Resampled())
         node.violated, wait = holds(node.rule, node.values), node.palette
     if node.violated and node.round + wait < end:
         node.sleep(wait)
 
 
-def _advance(node: Sweeper, slot: int) -> None:
+def _advance(node: Sweeper, arg: int) -> None:
     # The table can run out only where Φ ended at 1 or more.
-    node.row[slot] = min(node.row[slot] + 1, node.rows - 1)
-    node.values[slot] = node.table[slot * node.rows + node.row[slot]]
+    node.row[arg] = min(node.row[arg] + 1, node.rows - 1)
+    node.values[arg] = node.table[arg * node.rows + node.row[arg]]
 
 
 def sweep(
     network: Network, events: EventNetwork, table: Rows, rows: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The values by slot, and whether each event holds."""
+    """The values by argument, and whether each event holds."""
     values, widths = table.data[::rows].copy(), events.values.lengths
     with network.stage("resampling"):
         color, palette = deterministic_coloring(network) if rows > 1 else (0, 1)

@@ -78,10 +78,10 @@ class EdgeSide:
         if algorithm == LOCAL_SEARCH:
             warn_outside_criterion(network, algorithm, self.criteria)
             with advising(algorithm, self.criteria):
-                by_slot = local_search_on_edges(subnetwork, events)
+                by_arg = local_search_on_edges(subnetwork, events)
         else:
-            by_slot = run_algorithm(algorithm, subnetwork, events)
-        values[spans(network.port_starts[kept], ports.lengths)] = by_slot
+            by_arg = run_algorithm(algorithm, subnetwork, events)
+        values[spans(network.port_starts[kept], ports.lengths)] = by_arg
         return values
 
     def _solve_hosted(self, algorithm: str) -> np.ndarray:
@@ -93,9 +93,9 @@ class EdgeSide:
                 for (own, bits), (far, _) in (view.ids, ports)
             ]
             seen = view.gather(names)
-        is_slot = (seen.near < seen.far) & np.isin(seen.nodes, kept)
-        homes, places = (column[is_slot] for column in seen.columns)
-        widths = np.bincount(seen.nodes[is_slot], minlength=network.own_nodes)[kept]
+        is_arg = (seen.near < seen.far) & np.isin(seen.nodes, kept)
+        homes, places = (column[is_arg] for column in seen.columns)
+        widths = np.bincount(seen.nodes[is_arg], minlength=network.own_nodes)[kept]
         sizes = np.where(self.is_home, self.labels.lengths[self.kind_of_port], 1)
         events = HostedEvents(
             kept,
@@ -122,18 +122,18 @@ class EdgeSide:
         edges = entries(kind, 5)
         table = self._unturned(tuple(edge[:4] for edge in edges))
         forbidden = table.forbidden.copy()
-        for slot, (_, _, input, far_input, is_home) in enumerate(e for e in edges if e[0] < e[1]):
+        for arg, (_, _, input, far_input, is_home) in enumerate(e for e in edges if e[0] < e[1]):
             if not is_home and len(forbidden):
                 pairs = self._pairs(input, far_input)
-                forbidden[:, slot] = np.argsort(np.lexsort(pairs.T))[forbidden[:, slot]]
+                forbidden[:, arg] = np.argsort(np.lexsort(pairs.T))[forbidden[:, arg]]
         return Table(table.sizes, forbidden)
 
     def _tabulate_unturned(self, edges: tuple[Codes, ...]) -> Table:
         """The table if every edge's pairs were numbered as its nearer end sees them."""
-        problem, slots = self.view.problem, [edge for edge in edges if edge[0] < edge[1]]
-        sizes = [len(self._pairs(*edge[2:])) for edge in slots]
+        problem, args = self.view.problem, [edge for edge in edges if edge[0] < edge[1]]
+        sizes = [len(self._pairs(*edge[2:])) for edge in args]
         self.tabulator.spend(sum(sizes) // 4)
-        pairs = [self._pairs(*edge[2:]).tolist() for edge in slots]
+        pairs = [self._pairs(*edge[2:]).tolist() for edge in args]
         if not problem._check:
             choices = [[own for own, _ in choices] for choices in pairs]
             inputs = tuple(edge[2] for edge in edges)
@@ -141,7 +141,7 @@ class EdgeSide:
 
         def is_allowed(picks: Codes) -> bool:
             labels = {}
-            for (near, far, *_), choices, pick in zip(slots, pairs, picks, strict=True):
+            for (near, far, *_), choices, pick in zip(args, pairs, picks, strict=True):
                 labels[near, far], labels[far, near] = choices[pick], choices[pick][::-1]
             labeled = [(*edge, *labels[edge[0], edge[1]]) for edge in edges]
             own = [edge for edge in labeled if edge[0] == 0]

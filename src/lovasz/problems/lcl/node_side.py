@@ -136,16 +136,16 @@ class NodeSide:
         return Table([len(own), len(far)], np.argwhere(~allowed[np.ix_(own, far)]))
 
     def _check_events(self) -> tuple[np.ndarray, Events, Rows]:
-        """Slot i of a node's event is the node that it numbers i."""
+        """Argument i of a node's event is the node that it numbers i."""
         view, network = self.view, self.view.network
         seen = view.gather([*self.fields, view.ids[1]])
         *columns, far_ids = seen.columns
         kinds = view.kinds(seen.nodes, seen.near, seen.far, *columns)
         events = self.tabulator.events(*kinds, self._tabulate_check)
         own = np.arange(network.own_nodes)
-        nodes, slots = np.append(own, seen.nodes), np.append(own * 0, seen.far)
-        order = sorted_order(nodes, slots)
-        order = order[run_starts(nodes[order], slots[order])]
+        nodes, args = np.append(own, seen.nodes), np.append(own * 0, seen.far)
+        order = sorted_order(nodes, args)
+        order = order[run_starts(nodes[order], args[order])]
         starts = starts_of(np.bincount(nodes[order], minlength=len(own)))
         scopes = Rows(starts, np.append(network.ids, far_ids)[order])
         return events.kept, events, scopes.take(events.kept)

@@ -23,9 +23,9 @@ from lovasz.results.result import Result
 from lovasz.runtime import threads
 
 NETWORKS = ("auto", "dependency", "incidence")
-#: `auto` takes the dependency network up to this many links for a slot. Its nodes are fewer, but
-#: its edges grow with the square of a variable's occurrences.
-AUTO_LINKS_PER_SLOT = 3
+#: `auto` takes the dependency network up to this many links for an argument. Its nodes are fewer,
+#: but its edges grow with the square of a variable's occurrences.
+AUTO_LINKS_PER_ARG = 3
 
 
 def solve(
@@ -135,8 +135,8 @@ def _known_network(network: str | None, algorithm: str) -> str | None:
 
 
 def _faster_network(instance: Instance) -> str:
-    slots = instance.ranks.sum(len(instance.scopes.data))
-    if link_count(instance) > AUTO_LINKS_PER_SLOT * slots:
+    args = instance.ranks.sum(len(instance.scopes.data))
+    if link_count(instance) > AUTO_LINKS_PER_ARG * args:
         return "incidence"
     # Counting d takes time, and a bound on it often shows that resampling is guaranteed.
     others = instance.occurrences.most - 1 if instance.pairs is None else 1

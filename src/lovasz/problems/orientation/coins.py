@@ -98,9 +98,9 @@ def _toss_at_cells(network: Network, radius: int, named: int, algorithm: str) ->
         )
         network.run(name_edges, state)
         network.run(join_routes, state, start=state.marked)
-        hosts = np.flatnonzero(state.slots.sizes)
-        slots = state.slots.rows(hosts).reshape(-1, named)
-        shared = slots["shared"]
+        hosts = np.flatnonzero(state.args.sizes)
+        args = state.args.rows(hosts).reshape(-1, named)
+        shared = args["shared"]
         facts["events"] = network.observed_sum(len(hosts))
         facts["shared_edges"] = network.observed_sum(shared.sum()) // 2
 
@@ -110,14 +110,14 @@ def _toss_at_cells(network: Network, radius: int, named: int, algorithm: str) ->
         routes, hosts, shared.sum(axis=1), labels, congestion=named, max_degree=named
     )
     ports = np.where(shared, shared.cumsum(axis=1, dtype=np.int32) - 1, NONE)
-    state.pick[hosts] = _toss(centers, ports, slots["greater"], algorithm)
+    state.pick[hosts] = _toss(centers, ports, args["greater"], algorithm)
     with network.stage("drain-cells"):
         network.run(open_exits, state, start=hosts)
         return drain(network, cells, state.exit)
 
 
 def _toss(network: Network, ports: np.ndarray, greater: np.ndarray, algorithm: str) -> np.ndarray:
-    """Each event's first slot whose edge points away.
+    """Each event's first argument whose edge points away.
 
     A coin of 1 points a shared edge at its greater end, and any other away from who named it.
     """

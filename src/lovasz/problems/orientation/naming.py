@@ -1,8 +1,8 @@
 """Each cell with no inner edge names D of its leaving edges, and lays a route to each.
 
-The center numbers its named edges as *slots* 0, ..., D - 1, in depth-first order. A node with k of
-them at or below it has 2k hops: hop 2i leads down toward the i-th, and hop 2i + 1 back up. Across
-an edge that both cells name, the way down goes on as the other cell's way up.
+The center numbers its named edges as *arguments* 0 to D - 1, in depth-first order. A node with k
+of them at or below it has 2k hops: hop 2i leads down toward the i-th, and hop 2i + 1 back up.
+Across an edge that both cells name, the way down goes on as the other cell's way up.
 """
 
 from lovasz.engine import (
@@ -51,7 +51,7 @@ class Pick(Message):
     index: int = below("named")
 
 
-class Slot(Record):
+class NamedEdge(Record):
     #: Whether the other cell names the edge too, and if so, whether our end has the greater ID.
     shared: bool = False
     greater: bool = False
@@ -70,7 +70,7 @@ class Namer(Node):
     toward: list[Int32]
     hops: list[Hop]
     #: At the center.
-    slots: list[Slot]
+    args: list[NamedEdge]
     #: The index of the edge that the cell relies on.
     pick: Int32
     exit: Int32
@@ -113,7 +113,7 @@ def _share_out(node: Namer, count: int, first: int) -> None:
             node.hops.append(Hop(port if node.role[port] == CHILD else ARRIVED, 2 * index_there))
             if node.parent == NONE:
                 node.hops.append(Hop(ARRIVED, 0))
-                node.slots.append(Slot())
+                node.args.append(NamedEdge())
             else:
                 node.hops.append(Hop(node.parent, 2 * (first + index) + 1))
             index += 1
@@ -121,7 +121,7 @@ def _share_out(node: Namer, count: int, first: int) -> None:
 
 @program(Hello, Answer, lockstep=lambda p: p.named, slot=lambda p: p.depth + 1)
 def join_routes(node: Namer) -> None:
-    """Start at the nodes with hops. Each center learns which of its slots are shared."""
+    """Start at the nodes with hops. Each center learns which of its arguments are shared."""
     for hello in node.received(Hello):
         for index in range(len(node.toward)):
             if node.toward[index] == hello.port:
@@ -133,23 +133,23 @@ def join_routes(node: Namer) -> None:
         for index in range(len(node.toward)):
             if node.role[node.toward[index]] == LEAVING:
                 node.send(node.toward[index], Hello(node.id, index))
-    # A center's virtual ports are its shared slots, in order.
+    # A center's virtual ports are its shared arguments, in order.
     shared = 0
-    for index in range(len(node.slots)):
+    for index in range(len(node.args)):
         node.hops[2 * index + 1].label = shared
-        shared += node.slots[index].shared
+        shared += node.args[index].shared
 
 
 def _pass_up(node: Namer, index: int, greater: bool) -> None:
     if node.parent == NONE:
-        node.slots[index] = Slot(True, greater)
+        node.args[index] = NamedEdge(True, greater)
     else:
         node.send(node.parent, Answer(node.hops[2 * index + 1].label // 2, greater))
 
 
 @program(Pick, lockstep=1, slot="depth")
 def open_exits(node: Namer) -> None:
-    """Start at the centers, each with the slot of an edge that it won."""
+    """Start at the centers, each with the argument of an edge that it won."""
     for pick in node.inbox:
         node.pick = pick.index
     hop = node.hops[2 * node.pick]

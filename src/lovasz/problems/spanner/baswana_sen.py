@@ -42,7 +42,7 @@ class Closed(Message):
     kept: bool
 
 
-class Member(Node):
+class SpannerNode(Node):
     name_bits: Public[int]
     chance: Public[float] = 0.0
     is_last: Public[bool] = False
@@ -64,7 +64,7 @@ class Member(Node):
 
 
 @program(Moved, lockstep=1, slot=1)
-def tell_groups(node: Member) -> None:
+def tell_groups(node: SpannerNode) -> None:
     if node.round == 0:
         node.broadcast(Moved(node.group))
     for moved in node.inbox:
@@ -72,12 +72,12 @@ def tell_groups(node: Member) -> None:
 
 
 @program()
-def draw_centers(node: Member) -> None:
+def draw_centers(node: SpannerNode) -> None:
     node.sampled = node.uniform() < node.chance
 
 
 @program(Sampled)
-def spread_samples(node: Member) -> None:
+def spread_samples(node: SpannerNode) -> None:
     """The sampled centers start, and the word goes down their trees and one hop further."""
     if node.round == 0:
         node.broadcast(Sampled())
@@ -89,7 +89,7 @@ def spread_samples(node: Member) -> None:
 
 
 @program(Moved, Closed, lockstep=1, slot=1)
-def regroup(node: Member) -> None:
+def regroup(node: SpannerNode) -> None:
     """The nodes of the groups that were not sampled start; in the last step, all."""
     if node.round == 0:
         _leave_group(node)
@@ -103,7 +103,7 @@ def regroup(node: Member) -> None:
             node.kept[closed.port] = True
 
 
-def _leave_group(node: Member) -> None:
+def _leave_group(node: SpannerNode) -> None:
     best = NONE
     for port in range(node.degree):
         is_sampled = node.far_sampled[port] and not node.closed[port]
@@ -131,23 +131,23 @@ def _leave_group(node: Member) -> None:
                 node.send(port, Moved(node.group))
 
 
-def clear_table(node: Member) -> None:
+def clear_table(node: SpannerNode) -> None:
     for port in range(node.degree):
         node.even[port], node.odd[port] = NONE, NONE
 
 
-def port_in(node: Member, place: int) -> int:
+def port_in(node: SpannerNode, place: int) -> int:
     return node.odd[place >> 1] if place & 1 else node.even[place >> 1]
 
 
-def put(node: Member, place: int, port: int) -> None:
+def put(node: SpannerNode, place: int, port: int) -> None:
     if place & 1:
         node.odd[place >> 1] = port
     else:
         node.even[place >> 1] = port
 
 
-def place_of(node: Member, group: int) -> int:
+def place_of(node: SpannerNode, group: int) -> int:
     """Where the table has a port to this group, or else an empty place for one."""
     folded = (group ^ group >> 32) & 0xFFFFFFFF
     place = (folded * 1_640_531_527 & 0xFFFFFFFF) * node.degree >> 31
@@ -185,7 +185,7 @@ def iterate(
 
 def by_lot(network: Network, weights: np.ndarray, k: int) -> tuple[np.ndarray, list[np.ndarray]]:
     state = network.state(
-        Member,
+        SpannerNode,
         name_bits=network.id_bits,
         chance=max(network.n, 1) ** (-1 / k),
         weight=in_order(weights),

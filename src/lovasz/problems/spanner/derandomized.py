@@ -20,10 +20,17 @@ from lovasz.engine import Int32, Network, Ports, Public, program
 from lovasz.primitives.coloring.polynomials import prime_from
 from lovasz.primitives.local_steps import sorted_order
 from lovasz.problems.spanner import baswana_sen
-from lovasz.problems.spanner.baswana_sen import NONE, Member, clear_table, place_of, port_in, put
+from lovasz.problems.spanner.baswana_sen import (
+    NONE,
+    SpannerNode,
+    clear_table,
+    place_of,
+    port_in,
+    put,
+)
 
 
-class Estimator(Member):
+class Estimator(SpannerNode):
     prime: Public[int]
     #: Costs are scaled by 2**levels, which makes them whole.
     levels: Public[int]

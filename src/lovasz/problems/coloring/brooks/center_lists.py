@@ -7,7 +7,7 @@ up to 4R + 1 members, four to a level, each with at most 11 neighbors among them
 
 from lovasz.engine import Id, Int32, Message, Public, below, program
 from lovasz.primitives.coloring.palette import least_free
-from lovasz.problems.coloring.brooks.choosable import Arc, Member
+from lovasz.problems.coloring.brooks.choosable import Arc, BlockMember
 from lovasz.problems.coloring.brooks.layers import Colorable
 from lovasz.problems.coloring.brooks.search import NONE
 
@@ -36,7 +36,7 @@ class Sender(Colorable):
     children: list[Int32]
     #: Arcs on their way up. They pile up at the center.
     arcs: list[Arc]
-    members: list[Member]
+    members: list[BlockMember]
 
 
 @program(

@@ -26,7 +26,7 @@ class Arc(Record):
     color: Int32
 
 
-class Member(Record):
+class BlockMember(Record):
     id: Id
     #: Its range in `links`.
     begin: Int32 = 0
@@ -44,7 +44,7 @@ class Solver(Node):
     #: The input; the center's own arcs come first.
     arcs: list[Arc]
     #: The output.
-    members: list[Member]
+    members: list[BlockMember]
     links: list[Link]
     order: list[Int32]
 
@@ -71,7 +71,7 @@ def color_from_lists(node: Solver) -> None:
 def _number_members(node: Solver) -> None:
     for arc in node.arcs:
         if _number(node, arc.owner) == len(node.members):
-            node.members.append(Member(arc.owner))
+            node.members.append(BlockMember(arc.owner))
     for member in node.members:
         member.begin = len(node.links)
         for arc in node.arcs:

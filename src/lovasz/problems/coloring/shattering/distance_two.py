@@ -21,7 +21,7 @@ from lovasz.problems.coloring.density import ids_if_too_dense
 from lovasz.problems.coloring.shattering.trials import NONE, Survivors
 
 
-class Member(Node):
+class Leftover(Node):
     palette: Public[int]
     taken: list[Int32]
     #: The numbers of its rivals that come before it in its cluster.
@@ -34,7 +34,7 @@ class Member(Node):
 
 
 @program()
-def write_report(node: Member) -> None:
+def write_report(node: Leftover) -> None:
     for number in node.earlier:
         node.report.append(node.palette + number)
     color = at = 0
@@ -47,7 +47,7 @@ def write_report(node: Member) -> None:
 
 
 @program()
-def color_members(node: Member) -> None:
+def color_members(node: Leftover) -> None:
     """Each member gets the first of its free colors that no earlier rival got."""
     first = 0
     for at in range(len(node.learned)):
@@ -124,7 +124,7 @@ def _color_clusters(rest: Survivors, clusters: Clusters) -> None:
     nodes, words = rest.exchange(members, palette + network.n)
     is_earlier = (palette <= words) & (words < color[nodes])
     earlier = rest.as_sets(nodes[is_earlier], words[is_earlier] - palette)
-    state = network.state(Member, palette=palette, taken=rest.state.taken, earlier=earlier)
+    state = network.state(Leftover, palette=palette, taken=rest.state.taken, earlier=earlier)
     network.run(write_report, state, start=members)
     bits = (palette + network.n).bit_length()
     state.learned = clusters.learn(state.report, bits, most=2 * palette)
