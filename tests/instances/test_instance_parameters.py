@@ -60,7 +60,7 @@ def test_one_variable_in_every_clause_is_not_quadratic():
 def test_past_the_budget_d_is_a_bound_and_says_so(monkeypatch):
     assert (ksat(40, 12, degree=4).d, ksat(40, 12, degree=4).criteria.d_is_exact) == (4, True)
     monkeypatch.setattr(occurrences, "DEGREE_BUDGET", 0)
-    monkeypatch.setattr(occurrences, "DEGREE_BUDGET_PER_SLOT", 0)
+    monkeypatch.setattr(occurrences, "DEGREE_BUDGET_PER_ARG", 0)
     assert str(ksat(40, 12, degree=4).criteria).endswith("d <= 12")
 
 

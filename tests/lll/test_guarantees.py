@@ -61,7 +61,7 @@ def test_an_adversary_who_knows_the_seed_and_the_tapes(algorithm, tapes):
 def test_an_adversary_who_knows_the_leaders_sequence(trials, attempts, monkeypatch):
     monkeypatch.setattr(leader_search, "STEPS", 0)
     monkeypatch.setattr(leader_search, "TRIALS", trials)
-    monkeypatch.setattr(leader_search, "TRIALS_PER_SLOT", 0)
+    monkeypatch.setattr(leader_search, "TRIALS_PER_ARG", 0)
     result = against_an_adversary("few-colors")
     assert result.assignment["x"] < 12, "the sequence's own draws are large"
     assert len(passes(result)) == attempts
