@@ -15,11 +15,11 @@ from lovasz.graphs import generators
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.generators import clause_ring, ksat
 from lovasz.instances.rules import UNSET
-from lovasz.lll.derandomization.components import at_most, components_of
 from lovasz.lll.networks.dependency import event_network
 from lovasz.lll.shattering import preshattering
 from lovasz.lll.shattering.algorithm import shatter
 from lovasz.primitives.coloring.palette import Coloring
+from lovasz.primitives.components import at_most, components_of
 
 
 def shattered(instance, **options):

@@ -14,6 +14,7 @@ from lovasz.primitives import balls
 from lovasz.primitives.coloring import distance_two
 from lovasz.primitives.coloring.forest import bit_step, bit_steps, bits_after
 from lovasz.primitives.coloring.polynomials import linial_schedule, prime_from, value_at
+from lovasz.primitives.leaders import leaders
 
 GRAPHS = {
     "one node": nx.empty_graph(1),
@@ -205,3 +206,11 @@ def test_primitives_run_on_a_subnetwork():
     for distance in (1, 2, 3):
         coloring = primitives.distance_coloring(network, distance)
         assert_proper(part, coloring, 4**distance + 1, distance)
+
+
+@pytest.mark.parametrize("id_bits", [9, 40, 63, 64])
+def test_the_leader_has_the_least_id_from_the_lowest_bit_up(id_bits):
+    network = Network(nx.path_graph(500), id_bits=id_bits)
+    least = min(network.ids.tolist(), key=lambda name: f"{name % 2**64:064b}"[::-1])
+    assert network.ids[leaders(network)].tolist() == [least]
+    assert network.cost.messages < 500 * 40

@@ -6,8 +6,8 @@ import numpy as np
 
 from lovasz.engine import Network
 from lovasz.errors import Unsolved
-from lovasz.lll.derandomization.components import components_of
 from lovasz.lll.networks.dependency import EventNetwork
+from lovasz.primitives.components import components_of
 
 #: It returns the values by argument, and whether each event failed: it holds, or lacks a value.
 Attempt = Callable[[Network, EventNetwork], tuple[np.ndarray, np.ndarray]]

@@ -18,6 +18,10 @@ from lovasz.engine import (
 from lovasz.runtime.rows import Rows
 
 
+class Signal(Message):
+    """A message that tells nothing but its round and its port."""
+
+
 class Told(Message):
     value: int = bits("value_bits")
 

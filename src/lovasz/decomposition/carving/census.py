@@ -10,8 +10,9 @@ from lovasz.decomposition.trees.forest import (
     IDLE,
     NONE,
     RETIRED,
+    await_children,
     children,
-    count_children,
+    is_last_report,
 )
 from lovasz.decomposition.trees.growth import OUTSIDE, Grower
 from lovasz.engine import Int8, Int16, Int32, Message, Public, below, program, upto
@@ -48,20 +49,15 @@ def census(node: CensusNode) -> None:
     """All nodes of the trees start."""
     if node.round == 0:
         node.resting = True
-        for index in range(len(node.trees)):
-            row = node.trees[index]
+        for index, row in enumerate(node.trees):
             if row.status != FREE and (row.status != RETIRED or node.with_retired):
                 node.resting = False
                 row.status, row.note, row.reported = IDLE, NONE, 0
-                row.waiting = count_children(node, row)
-                if row.waiting == 0:
+                if await_children(node, row):
                     _count(node, index)
     for count in node.inbox:
         branch = node.branches[count.branch]
-        branch.value = count.members << LABEL_BITS | count.label
-        row = node.trees[branch.row]
-        row.waiting -= 1
-        if row.waiting == 0:
+        if is_last_report(node, branch, count.members << LABEL_BITS | count.label):
             _count(node, branch.row)
 
 

@@ -21,7 +21,8 @@ from lovasz.decomposition.carving.baselines import clusters_around
 from lovasz.decomposition.carving.parameters import head_start
 from lovasz.decomposition.trees.clusters import Clusters
 from lovasz.decomposition.trees.forest import NONE, Bounds
-from lovasz.engine import Int8, Int32, Message, Network, Node, Ports, Public, State, program, upto
+from lovasz.engine import Int8, Int32, Message, Network, Ports, Public, State, program
+from lovasz.primitives.counting import Count, Counter, count_up, has_counted, report
 
 DEAD, BLUE, RED = range(3)
 #: What a blue node is in a step: untouched, the top of a subtree that proposes, or inside one.
@@ -34,10 +35,6 @@ class Wave(Message):
 
 class Child(Message):
     pass
-
-
-class Weight(Message):
-    nodes: int = upto("n")
 
 
 class Red(Message):
@@ -56,7 +53,7 @@ class Leave(Message):
     pass
 
 
-class Contender(Node):
+class Contender(Counter):
     phase: Public[int]
     patience: Public[int]
     radius: Public[int]
@@ -67,21 +64,17 @@ class Contender(Node):
     role: Int8
     #: The last phase whose forest it joined.
     joined: Int8 = NONE
-    parent: Int32
     #: At a blue node its children; at a red one, the ports that wait for a verdict.
     below: Ports[bool]
     #: A port to a red neighbor.
     red_port: Int32
     #: At a red node, the step of the BFS in which its children answer.
     children_known: Int32
-    #: The children that have not been counted, and the nodes that have.
-    awaited: Int32
-    size: Int32
     #: At a red root, the nodes that propose to it.
     proposed: Int32
 
 
-@program(Wave, Child, Weight, lockstep=1, slot=lambda p: 2 * p.radius + 2)
+@program(Wave, Child, Count, lockstep=1, slot=lambda p: 2 * p.radius + 2)
 def grow_forest(node: Contender) -> None:
     """The terminals start. Red trees count themselves, and blue nodes beside red are marked."""
     if node.color == DEAD:
@@ -97,15 +90,14 @@ def grow_forest(node: Contender) -> None:
                 node.mark()
     elif node.round >= node.children_known:
         node.awaited += len(node.received(Child))
-        if _has_counted(node) and node.parent != NONE:
-            node.send(node.parent, Weight(node.size))
+        count_up(node)
 
 
 def _join(node: Contender) -> None:
     red, parent = (node.id >> node.phase) & 1 == 0, NONE
     for wave in node.received(Wave):
-        if parent == NONE:
-            red, parent = wave.red, wave.port
+        red, parent = wave.red, wave.port
+        break
     node.joined, node.parent, node.color = node.phase, parent, RED if red else BLUE
     node.role, node.awaited, node.size = STAYS, 0, 1
     for port in range(node.degree):
@@ -119,14 +111,7 @@ def _join(node: Contender) -> None:
         node.sleep(2)
 
 
-def _has_counted(node: Contender) -> bool:
-    """Counts stop at n, which they pass only where n is a guess that is too small."""
-    for weight in node.received(Weight):
-        node.awaited, node.size = node.awaited - 1, min(node.size + weight.nodes, node.n)
-    return node.awaited == 0
-
-
-@program(Red, Cover, Weight, lockstep=1, slot=lambda p: 2 * p.radius + 1)
+@program(Red, Cover, Count, lockstep=1, slot=lambda p: 2 * p.radius + 1)
 def weigh_subtrees(node: Contender) -> None:
     """New red nodes, or at first blue ones beside red, start. Those beside red are marked."""
     if node.color == RED and node.round == 0:
@@ -135,38 +120,38 @@ def weigh_subtrees(node: Contender) -> None:
         return
     for red in node.received(Red):
         node.red_port = red.port
-    is_news = len(node.received(Weight)) > 0
+    is_news = bool(node.received(Count))
     if node.role == STAYS:
         node.role = PROPOSES
         for port in range(node.degree):
             if node.below[port]:
                 node.awaited += 1
                 node.send(port, Cover())
-    if len(node.received(Cover)):
+    if node.received(Cover):
         node.role, is_news = COVERED, True
-    if _has_counted(node) and is_news and node.role == COVERED:
-        node.send(node.parent, Weight(node.size))
+    if has_counted(node) and is_news and node.role == COVERED:
+        report(node, node.parent)
     if node.role == PROPOSES:
         node.mark()
 
 
-@program(Weight, lockstep=1, slot=lambda p: p.radius + 1)
+@program(Count, lockstep=1, slot=lambda p: p.radius + 1)
 def propose(node: Contender) -> None:
     """Red nodes pass on the sum of what reaches them in a step. Their roots are marked."""
     if node.color == BLUE:
         if node.role == PROPOSES:
-            node.send(node.red_port, Weight(node.size))
+            report(node, node.red_port)
         return
     total = node.proposed
-    for weight in node.inbox:
-        node.below[weight.port], total = True, min(total + weight.nodes, node.n)
+    for count in node.inbox:
+        node.below[count.port], total = True, min(total + count.nodes, node.n)
     if not node.counting:
         node.mark()
     elif node.parent == NONE:
         node.proposed = total
         node.mark()
     else:
-        node.send(node.parent, Weight(total))
+        node.send(node.parent, Count(total))
 
 
 @program(Verdict, Leave, lockstep=1, slot=lambda p: 2 * p.radius + 1)
@@ -198,7 +183,7 @@ def _pass_down(node: Contender, accepted: bool) -> None:
             node.send(port, Verdict(accepted))
 
 
-@program(Child, Weight, lockstep=1, slot=lambda p: p.radius + 1)
+@program(Child, Count, lockstep=1, slot=lambda p: p.radius + 1)
 def recount(node: Contender) -> None:
     """The red nodes start, and each root learns the size of its tree."""
     if node.round == 0:
@@ -208,8 +193,7 @@ def recount(node: Contender) -> None:
             node.send(node.parent, Child())
         return
     node.awaited += len(node.received(Child))
-    if _has_counted(node) and node.parent != NONE:
-        node.send(node.parent, Weight(node.size))
+    count_up(node)
 
 
 def steps_in_phase(n: int, patience: int) -> int:
@@ -226,6 +210,8 @@ def carve_strong(network: Network, subset: np.ndarray, x: float, patience: int |
     bounds = Bounds(radius if ahead else min(radius, network.n), 1)
     state = network.state(
         Contender,
+        # A count passes n only where n is a guess that is too small.
+        most=network.n,
         patience=patience,
         radius=bounds.radius,
         terminal=subset.copy(),

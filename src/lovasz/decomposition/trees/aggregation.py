@@ -5,7 +5,14 @@ Each operation puts one message on each edge of each tree. Trees that share an e
 so a pass takes at most radius * ceil(congestion * message size / bandwidth) rounds.
 """
 
-from lovasz.decomposition.trees.forest import FREE, NONE, TreeNode, children, count_children
+from lovasz.decomposition.trees.forest import (
+    FREE,
+    NONE,
+    TreeNode,
+    await_children,
+    children,
+    is_last_report,
+)
 from lovasz.engine import Int32, Message, Public, below, bits, program, upto
 
 #: A sum modulo 2**width, a minimum, or a sum that stops at n + 1.
@@ -50,18 +57,13 @@ def _pass_down(node: Aggregator, index: int, value: int) -> None:
 @program(Value)
 def tree_aggregate(node: Aggregator) -> None:
     """Each leader's `value` combines its members' `given`. All nodes of the trees start."""
-    for index in range(len(node.trees) if node.round == 0 else 0):
-        row = node.trees[index]
-        if row.status != FREE:
-            row.waiting = count_children(node, row)
-            if row.waiting == 0:
+    if node.round == 0:
+        for index, row in enumerate(node.trees):
+            if row.status != FREE and await_children(node, row):
                 _pass_up(node, index)
     for message in node.inbox:
         branch = node.branches[message.to]
-        branch.value = message.value
-        row = node.trees[branch.row]
-        row.waiting -= 1
-        if row.waiting == 0:
+        if is_last_report(node, branch, message.value):
             _pass_up(node, branch.row)
 
 

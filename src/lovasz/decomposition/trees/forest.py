@@ -100,8 +100,8 @@ def adopt(
 
 
 def find_row(node: TreeNode, cluster: int) -> int:
-    for index in range(len(node.trees)):
-        if node.trees[index].cluster == cluster and node.trees[index].status != FREE:
+    for index, row in enumerate(node.trees):
+        if row.cluster == cluster and row.status != FREE:
             return index
     return NONE
 
@@ -118,8 +118,14 @@ def children(node: TreeNode, row: Tree) -> Iterator[Branch]:
         yield branch
 
 
-def count_children(node: TreeNode, row: Tree) -> int:
-    count = 0
-    for _ in children(node, row):
-        count += 1
-    return count
+def await_children(node: TreeNode, row: Tree) -> bool:
+    """Begin a pass up the tree of this row, and tell whether the node is a leaf of it."""
+    row.waiting = sum(1 for _ in children(node, row))
+    return row.waiting == 0
+
+
+def is_last_report(node: TreeNode, branch: Branch, value: int) -> bool:
+    """Note what a child has reported, and tell whether all children of its tree now have."""
+    row = node.trees[branch.row]
+    branch.value, row.waiting = value, row.waiting - 1
+    return row.waiting == 0

@@ -9,7 +9,14 @@ the leader keeps the half with the lesser mean. The value that remains costs at 
 q. After the first sum, only the branches that lead to terms take part.
 """
 
-from lovasz.decomposition.trees.forest import FREE, NONE, TreeNode, children, count_children
+from lovasz.decomposition.trees.forest import (
+    FREE,
+    NONE,
+    TreeNode,
+    await_children,
+    children,
+    is_last_report,
+)
 from lovasz.engine import Int32, Message, Public, Record, Table, below, bits, program
 from lovasz.primitives.sorting import heapsort
 
@@ -106,18 +113,16 @@ def seed_search(node: Searcher) -> None:
         for term in node.terms:
             if term.key != NONE:
                 term.value = term.key % node.prime
-        for index in range(len(node.trees)):
-            row = node.trees[index]
+        for index, row in enumerate(node.trees):
             if row.status != FREE:
-                row.waiting = count_children(node, row)
+                await_children(node, row)
                 node.searches[index] = Search(_next_unit(node, 1), 0, node.prime)
                 _report(node, index)
     for sums in node.received(Sums):
         branch, bias = node.branches[sums.to], 1 << node.width - 1
-        branch.value = int(sums.has_terms)
         _add(node, node.searches[branch.row], sums.lower - bias, sums.upper - bias)
-        node.trees[branch.row].waiting -= 1
-        _report(node, branch.row)
+        if is_last_report(node, branch, int(sums.has_terms)):
+            _report(node, branch.row)
     for half in node.received(Half):
         _halve(node, half.address, half.upper)
         _report(node, half.address)

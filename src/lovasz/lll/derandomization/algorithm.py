@@ -16,10 +16,10 @@ from lovasz.engine import Network, Program, Protocol, State
 from lovasz.engine.model.node import fields_of
 from lovasz.errors import InputError, Unsolved
 from lovasz.instances.build import whole_number
-from lovasz.lll.derandomization.components import components_of
 from lovasz.lll.derandomization.fixing import TooMuchWork, fix_and_run
 from lovasz.lll.derandomization.inputs import Inputs
 from lovasz.lll.derandomization.task import Task
+from lovasz.primitives.components import components_of
 
 TAPES, MOST_TAPES, MOST_ROUNDS = 4, 1 << 16, 1 << 16
 #: It gives up after this many passes. It gives up sooner if more than `FEW` nodes fail and

@@ -18,7 +18,6 @@ from lovasz.errors import InputError, Unsolved
 from lovasz.instances.build import whole_number
 from lovasz.lll.attempts import in_attempts
 from lovasz.lll.derandomization.algorithm import MOST_TAPES
-from lovasz.lll.derandomization.components import at_most, observed_components
 from lovasz.lll.deterministic import solve_components
 from lovasz.lll.guarantees import component_bound, log2_threshold
 from lovasz.lll.networks.dependency import EventNetwork
@@ -26,6 +25,7 @@ from lovasz.lll.shattering.preshattering import preshatter
 from lovasz.lll.shattering.residual import Residual, residual
 from lovasz.lll.witnesses.algorithm import exact_pass
 from lovasz.primitives import distance_coloring
+from lovasz.primitives.components import at_most, observed_components
 
 #: A component that outgrows this many doublings has not shattered. `max_rounds` lifts the limit.
 DOUBLINGS = 4

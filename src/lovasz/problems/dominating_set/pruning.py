@@ -5,11 +5,8 @@ around it keeps the one of least ID, and all others leave.
 """
 
 from lovasz.engine import Id, Int32, Message, Network, Node, State, program
+from lovasz.primitives.neighbors import Signal
 from lovasz.problems.dominating_set.greedy import NOBODY, SELF
-
-
-class Signal(Message):
-    pass
 
 
 class Status(Message):

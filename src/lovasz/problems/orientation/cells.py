@@ -14,6 +14,7 @@ import numpy as np
 
 from lovasz.engine import Id, Int8, Int32, Message, Network, Node, Ports, Public, program
 from lovasz.primitives import bfs, ruling_set
+from lovasz.primitives.neighbors import Signal
 
 NONE = -1
 #: What a port is to its node's cell.
@@ -73,10 +74,6 @@ def grow_cells(network: Network, centers: np.ndarray, depth: int) -> Cells:
     return Cells(depth, forest.parent, state.inner, state.role)
 
 
-class Signal(Message):
-    """Upward: there is an exit below. Downward: it was chosen."""
-
-
 class Drainer(Node):
     depth: Public[int]
     parent: Int32
@@ -89,7 +86,10 @@ class Drainer(Node):
 
 @program(Signal, lockstep=1, slot=lambda p: 2 * p.depth)
 def drain_cells(node: Drainer) -> None:
-    """Start at the nodes with an exit. Only the path from the center to one exit turns around."""
+    """Start at the nodes with an exit. Only the path from the center to one exit turns around.
+
+    A signal that goes up says that there is an exit below, and one that goes down has chosen it.
+    """
     news, chosen = node.round == 0, False
     for signal in node.inbox:
         if signal.port == node.parent:

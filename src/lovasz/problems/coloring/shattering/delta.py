@@ -12,8 +12,8 @@ import numpy as np
 from lovasz.engine import AS_USED, Network
 from lovasz.graphs import Graph
 from lovasz.harness.obstruction import first_node
-from lovasz.lll.derandomization.components import observed_components
 from lovasz.primitives import bfs, deterministic_coloring
+from lovasz.primitives.components import observed_components
 from lovasz.problems.coloring.brooks.coloring import clique_around, color_subgraphs
 from lovasz.problems.coloring.brooks.layers import UNCOLORED, color_layers
 from lovasz.problems.coloring.brooks.search import NONE

@@ -16,7 +16,7 @@ import numpy as np
 
 from lovasz.decomposition import Clusters, Token, carve
 from lovasz.engine import Int32, Network, Node, Public, program
-from lovasz.lll.derandomization.components import observed_components
+from lovasz.primitives.components import observed_components
 from lovasz.problems.coloring.density import ids_if_too_dense
 from lovasz.problems.coloring.shattering.trials import NONE, Survivors
 

@@ -27,8 +27,8 @@ from lovasz.decomposition import carve
 from lovasz.decomposition.carving.parameters import for_balanced
 from lovasz.engine import Network, State
 from lovasz.primitives import bfs
+from lovasz.primitives.leaders import drawn_leaders
 from lovasz.problems.coloring.brooks.search import NONE, search_balls, trace_cycles
-from lovasz.problems.coloring.shattering.t_nodes import drawn_centers
 
 #: The first radius, and how many radii have their centers drawn by lot.
 FIRST_RADIUS, BY_LOT = 6, 2
@@ -92,7 +92,7 @@ def layer_leftovers(layers: Layers, uncolored_neighbors: np.ndarray) -> int:
         guess, spacing = min(1 << min(radius, 62), n), 2 * radius + 1
         slack = rest.degrees < uncolored_neighbors[layers.nodes]
         far = bfs(rest, slack, depth=radius).distance < 0
-        choose = drawn_centers if doublings < BY_LOT else carved_centers
+        choose = drawn_leaders if doublings < BY_LOT else carved_centers
         layers.add_subgraphs(choose(rest.claiming_size(guess), far, spacing), radius)
         reach = 2 * for_balanced(guess, spacing, 2).bounds.radius + spacing
         left = layers.grow(slack, min(reach, guess))

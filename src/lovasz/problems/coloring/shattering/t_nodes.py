@@ -6,45 +6,15 @@ its turn comes (Ghaffari, Hirvonen, Kuhn and Maus, "Improved Distributed Δ-Colo
 
 import numpy as np
 
-from lovasz.engine import Id, Int32, Message, Network, Node, Public, below, program
+from lovasz.engine import Int32, Network, Node, program
 from lovasz.primitives import bfs
+from lovasz.primitives.leaders import drawn_leaders
+from lovasz.primitives.neighbors import Signal
 
 #: A center searches this far for a flexible subgraph. Two centers' balls do not touch.
 RADIUS = 3
 SPACING = 2 * RADIUS + 1
-_DRAWS, _PRIORITIES, _NONE = 3, 1 << 10, -1
-
-
-class Lot(Message):
-    priority: int = below(_PRIORITIES)
-    id: Id
-
-
-class Drawer(Node):
-    spacing: Public[int]
-    #: The least lot so far.
-    priority: Int32 = _PRIORITIES
-    least: Id
-
-
-@program(Lot, lockstep=1, slot=lambda p: p.spacing)
-def spread_lots(node: Drawer) -> None:
-    priority, least = node.priority, node.least
-    if node.round == 0:
-        priority, least = node.random(_PRIORITIES), node.id
-    for lot in node.inbox:
-        if lot.priority < priority or (lot.priority == priority and lot.id < least):
-            priority, least = lot.priority, lot.id
-    if priority != node.priority or least != node.least:
-        node.priority, node.least = priority, least
-        if node.round < node.spacing:
-            node.broadcast(Lot(priority, least))
-
-
-def drawn_centers(network: Network, eligible: np.ndarray, spacing: int) -> np.ndarray:
-    """Eligible nodes more than `spacing` apart; at least one in each component that has any."""
-    least = network.run(spread_lots, start=eligible, spacing=spacing).least
-    return eligible & (least == network.ids)
+_DRAWS, _NONE = 3, -1
 
 
 def random_centers(network: Network, eligible: np.ndarray) -> np.ndarray:
@@ -53,12 +23,8 @@ def random_centers(network: Network, eligible: np.ndarray) -> np.ndarray:
     for draw in range(_DRAWS):
         if draw:
             eligible = eligible & (bfs(network, centers, depth=SPACING).distance < 0)
-        centers |= drawn_centers(network, eligible, SPACING)
+        centers |= drawn_leaders(network, eligible, SPACING)
     return centers
-
-
-class Signal(Message):
-    pass
 
 
 class Pairer(Node):

@@ -9,39 +9,14 @@ Invariant: the events that resample together are more than 2R apart, so they sha
 
 import numpy as np
 
-from lovasz.engine import Id, Message, Network, Node, Public, below, program
+from lovasz.engine import Network, Node, Public, program
 from lovasz.errors import Unsolved
+from lovasz.primitives import bfs
+from lovasz.primitives.leaders import drawn_leaders
 from lovasz.problems.lcl.speedup.lemma import ToldSmallerN
 
 #: Without `max_rounds`, resampling stops after this many iterations.
 ITERATIONS = 200
-
-
-class Least(Message):
-    priority: int = below("priorities")
-    id: Id
-
-
-class Contender(Node):
-    depth: Public[int]
-    priorities: Public[int]
-    reached: bool
-    priority: int
-    least: Id
-
-
-@program(Least, lockstep=1, slot="depth")
-def flood_least(node: Contender) -> None:
-    """Each node learns the least (random priority, ID) of the starters within the depth."""
-    is_news = node.round == 0
-    if is_news:
-        node.reached, node.priority, node.least = True, node.random(node.priorities), node.id
-    for bid in node.inbox:
-        is_tie = bid.priority == node.priority
-        if not node.reached or bid.priority < node.priority or (is_tie and bid.id < node.least):
-            node.reached, node.priority, node.least, is_news = True, bid.priority, bid.id, True
-    if is_news and node.round < node.depth:
-        node.broadcast(Least(node.priority, node.least))
 
 
 class Holder(Node):
@@ -61,8 +36,7 @@ def independent_events(
     chosen, undecided = np.zeros_like(failed), failed
     priorities = network.n if maximal else 1
     for _ in network.retry():
-        least = network.run(flood_least, start=undecided, depth=depth, priorities=priorities).least
-        winners = undecided & (least == network.ids)
+        winners = drawn_leaders(network, undecided, depth, priorities)
         chosen |= winners
         if not maximal:
             break
@@ -101,4 +75,4 @@ def resample(told: ToldSmallerN, *, maximal: bool) -> np.ndarray:
 
 
 def _within(network: Network, sources: np.ndarray, depth: int) -> np.ndarray:
-    return network.run(flood_least, start=sources, depth=depth, priorities=1).reached
+    return bfs(network, sources, depth=depth).distance >= 0

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from lovasz.engine import Id, Int32, Message, Network, Node, Public, program, upto
-from lovasz.primitives.flooding import Least, flood
+from lovasz.engine import Id, Message, Network, Node, program
+from lovasz.primitives.counting import Count, Counter, has_counted, report
+from lovasz.primitives.flooding import flood
+from lovasz.primitives.leaders import flood_keys
+from lovasz.primitives.neighbors import Signal
 
 
 class Tie(Message):
@@ -11,63 +14,38 @@ class Tie(Message):
     is_child: bool
 
 
-class Count(Message):
-    nodes: int = upto("guess")
-
-
-class Signal(Message):
-    pass
-
-
-class Counter(Node):
-    guess: Public[int]
+class Sizer(Counter):
     least: Id
-    parent: Int32 = -1
-    #: The neighbors that have yet to prove themselves: of the same tree and, if children, counted.
-    awaited: Int32
-    nodes: int = 1
     fits: bool
 
 
-@program(Least, lockstep=1, slot="guess", name="component-sizes")
-def grow_tree(node: Counter) -> None:
-    """Flood the least ID for `guess` steps, which spans a component of that many nodes."""
-    improved = node.round == 0
-    if improved:
-        node.least = node.id
-    for message in node.inbox:
-        if message.id < node.least:
-            node.least, node.parent, improved = message.id, message.port, True
-    if improved and node.round < node.guess:
-        node.broadcast(Least(node.least))
+@program(Tie, Count, Signal, lockstep=1, slot=lambda p: 2 * p.most + 1)
+def count_nodes(node: Sizer) -> None:
+    """Count up the tree. It stays silent if it is too large, or borders on another tree.
 
-
-@program(Tie, Count, Signal, lockstep=1, name="component-sizes")
-def count_nodes(node: Counter) -> None:
-    """Count up the tree. It stays silent if it is too large, or borders on another tree."""
+    So a node awaits each neighbor, until that proves to be of the same tree and no child.
+    """
     if node.round == 0:
         node.awaited = node.degree
         for port in range(node.degree):
             node.send(port, Tie(node.least, port == node.parent))
-    for tie in node.received(Tie):
-        node.awaited -= tie.least == node.least and not tie.is_child
-    for count in node.received(Count):
-        node.awaited -= 1
-        node.nodes += count.nodes
-    complete = node.awaited == 0 and node.nodes <= node.guess
+    node.awaited -= sum(tie.least == node.least and not tie.is_child for tie in node.received(Tie))
+    complete = has_counted(node) and node.size <= node.most
     if complete:
         node.awaited = -1
     if complete and node.parent >= 0:
-        node.send(node.parent, Count(node.nodes))
-    elif not node.fits and (complete or len(node.received(Signal)) > 0):
+        report(node, node.parent)
+    elif not node.fits and (complete or node.received(Signal)):
         node.fits = True
         node.broadcast(Signal())
 
 
 def at_most(network: Network, guess: int) -> np.ndarray:
     """Whether each node's component has at most `guess` nodes."""
-    state = network.run(grow_tree, guess=guess)
-    return network.run(count_nodes, state, slot=2 * guess + 1).fits
+    with network.stage("component-sizes"):
+        # A flood of this depth spans a component of that many nodes.
+        tree = network.run(flood_keys, depth=guess, least=network.ids.copy())
+        return network.run(count_nodes, most=guess, least=tree.least, parent=tree.parent).fits
 
 
 class Reached(Node):
