@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from lovasz.errors import InputError
-from lovasz.formats.node_names import HEADER_LINES, NodeNames, in_column_order, positions
-from lovasz.formats.text.decoded import Text, quoted
+from lovasz.formats.node_names import positions
+from lovasz.formats.side_file import SideFile
+from lovasz.formats.text.decoded import quoted
 from lovasz.formats.text.fields import integers, line_end
 from lovasz.formats.text.source import Source
 from lovasz.formats.text.strict_json import parse_json
@@ -32,12 +33,12 @@ _COMMENT = re.compile(
 )
 
 
-def color_lists(source: Any, graph: Graph) -> Rows:
+def color_lists(source: object, graph: Graph) -> Rows:
     """Each node's ascending list, from a path, a mapping, or a list for each node in order."""
     if isinstance(source, str | os.PathLike):
         text = Source(source).whole()
         if not re.match(rb"\s*\{", text.raw):
-            return _by_node(graph, *_scan(in_column_order(text, "colou?rs|list"), graph), text.name)
+            return _by_node(graph, *_scan(SideFile(text, graph, "colou?rs|list"), graph), text.name)
         return _from_objects(parse_json(text, "this is not valid JSON"), graph, text.name)
     return _from_objects(source, graph, None)
 
@@ -82,10 +83,9 @@ def _by_node(graph: Graph, nodes: np.ndarray, colors: np.ndarray, file: str | No
     return Rows.of_lengths(sizes, pairs & MAX_COLOR)
 
 
-def _scan(text: Text, graph: Graph) -> tuple[np.ndarray, np.ndarray]:
+def _scan(file: SideFile, graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     """A node and a color for each color in the file."""
-    names = NodeNames(graph)
-    text = names.respelled(text.with_raw(_COMMENT.sub(b"", text.raw)))
+    file.text = text = file.text.with_raw(_COMMENT.sub(b"", file.text.raw))
     data = text.data
     line_ends = np.flatnonzero(data == _LINE_FEED)
     line_starts = np.append(0, line_ends + 1)[:-1]
@@ -94,7 +94,7 @@ def _scan(text: Text, graph: Graph) -> tuple[np.ndarray, np.ndarray]:
         lines = np.flatnonzero(nodes < 0)
         spans = np.empty(2 * len(lines), np.int64)
         _name_spans(data, line_starts[lines], _table(ends + b"\n"), spans)
-        nodes[lines] = names.find(data, spans)
+        nodes[lines] = file.nodes(spans)
         rests[lines] = np.where(nodes[lines] < 0, line_starts[lines], spans[1::2])
 
     in_name = np.zeros(len(data) + 1, np.int8)
@@ -105,22 +105,16 @@ def _scan(text: Text, graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     colors, lines = integers(data, spans), np.searchsorted(line_ends, spans[::2])
     is_bad = (colors < 0) | (colors > MAX_COLOR)
 
-    # Above the first list, a heading has no number, or one among several words.
-    first = min(int(np.argmax(nodes >= 0)) if len(nodes) else 0, HEADER_LINES)
-    counts = np.bincount(lines[lines < first], minlength=first)
-    words = np.bincount(lines[(lines < first) & is_bad], minlength=first)
-    is_heading = np.zeros(len(nodes), bool)
-    is_heading[:first] = (words == counts) | (words >= 2) & (words == counts - 1)
-    kept = ~is_heading[lines]
-    for word in np.flatnonzero(kept & (is_bad | (nodes[lines] < 0)))[:1].tolist():
-        shown = quoted(text.raw[spans[2 * word] : spans[2 * word + 1]])
-        if nodes[lines[word]] < 0:
-            message = (
-                f"the graph has no node {shown}; a line begins with a name as the graph has it"
-            )
-        else:
-            message = f"{shown} is not a color; number the colors from 0 to {MAX_COLOR:,}"
-        raise text.error(message, int(spans[2 * word]))
+    # A heading has no number, or one among several words.
+    words, counts = spans.reshape(-1, 2), np.bincount(lines, minlength=len(nodes))
+    others = np.bincount(lines[is_bad], minlength=len(nodes))
+    may_head = (others == counts) | (others >= 2) & (others == counts - 1)
+    rows = np.flatnonzero(counts)
+    names = words[np.searchsorted(lines, rows)]
+    kept = np.isin(lines, rows[file.body(nodes[rows], names, may_head[rows])])
+    file.refuse(
+        kept & is_bad, f"{{}} is not a color; number the colors from 0 to {MAX_COLOR:,}", words
+    )
     return nodes[lines[kept]], colors[kept]
 
 

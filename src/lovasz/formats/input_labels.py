@@ -8,21 +8,16 @@ from typing import Any
 import numpy as np
 
 from lovasz.errors import InputError
-from lovasz.formats.node_names import (
-    HEADER_LINES,
-    NodeNames,
-    in_column_order,
-    positions,
-    separator_of,
-)
+from lovasz.formats.node_names import positions
+from lovasz.formats.side_file import SideFile, is_empty
 from lovasz.formats.text.decoded import Text, quoted
-from lovasz.formats.text.fields import Dialect, split
-from lovasz.formats.text.names import NameTable, spans_of
+from lovasz.formats.text.names import NameTable
 from lovasz.formats.text.source import Source
-from lovasz.graphs import Graph, Labels
+from lovasz.graphs import Graph
+from lovasz.graphs.labels import Texts
 
 
-def input_codes(source: Any, graph: Graph, labels: Sequence[Any]) -> np.ndarray:
+def input_codes(source: object, graph: Graph, labels: Sequence[Any]) -> np.ndarray:
     """For each half-edge of a whole graph, its label's place in `labels`; 0 where none is given.
 
     `source` is a path, a mapping from nodes or from pairs (node, neighbor), or those places.
@@ -63,47 +58,26 @@ def _from_mapping(source: Mapping[Any, Any], graph: Graph, labels: Sequence[Any]
 
 
 def _read(text: Text, graph: Graph, labels: Sequence[Any]) -> np.ndarray:
-    names = NodeNames(graph)
     has_neighbors = re.search(rb"(?i)neighbou?r", text.first_content(b"#%")[1])
-    text = in_column_order(names.respelled(text), *["neighbou?r"] * bool(has_neighbors), "label")
-    separator, width = separator_of(text)
-    by_node = width == 2
-
-    def spans(columns: tuple[int, int]) -> np.ndarray:
-        dialect = Dialect(separator, columns, aligned=True, mixed=True)
-        return split(text, 0, len(text.raw), dialect).spans.reshape(-1, 2, 2)
-
-    ends = spans((0, 0 if by_node else 1))
-    words = spans((0, 1 if by_node else 2))
-    if len(words) != len(ends) or not len(ends):
+    file = SideFile(text, graph, *["neighbou?r"] * bool(has_neighbors), "label")
+    by_node, column = file.width == 2, 1 if file.width == 2 else 2
+    (names, neighbors), (_, words) = file.cells(column - 1), file.cells(column)
+    if len(words) != len(names) or not len(names):
         raise text.error("expected rows that are all `node neighbor label`, or all `node label`")
-    tails, heads = names.find(text.data, ends).reshape(-1, 2).T
-    table = NameTable(csv=False)
-    blob, offsets = Labels.of([str(label) for label in labels]).encoded()
-    table.add(blob, spans_of(offsets))
-    codes = table.add(text.data, words[:, 1].ravel()).astype(np.int64)
-    is_label = (codes < len(labels)) & (words[:, 1, 0] > ends[:, 1, 0])
-    places = tails if by_node else _half_edges(graph, tails, heads)
-
-    is_row = (tails >= 0) | is_label
-    first = min(int(np.argmax(is_row)), HEADER_LINES) if is_row.any() else 0
-    for row in (first + np.flatnonzero(((places < 0) | ~is_label)[first:]))[:1].tolist():
-        node, neighbor, label = (
-            quoted(text.raw[start:stop]) for start, stop in (*ends[row], words[row, 1])
-        )
-        if min(tails[row], heads[row]) < 0:
-            message = f"the graph has no node {node if tails[row] < 0 else neighbor}"
-        elif places[row] < 0:
-            message = f"the graph has no edge from {node} to {neighbor}"
-        else:
-            message = f"expected one of the input labels {quoted(' '.join(map(str, labels)))}"
-            message += f" in column {3 - by_node}, not {label}"
-        raise text.error(message, int(ends[row, 0, 0]))
-    places, codes = places[first:], codes[first:]
-    latest = np.zeros(max(graph.nodes, len(graph.neighbors)), np.int64)
-    latest[places] = codes
-    for row in np.flatnonzero(latest[places] != codes)[:1].tolist():
-        raise text.error("a later row gives this another label", int(ends[first + row, 0, 0]))
+    codes = NameTable.of(Texts.of(labels)).add(file.text.data, words.ravel())
+    is_label, places = (codes < len(labels)) & ~is_empty(words), file.nodes(names)
+    rows = file.body(places, names, ~is_label)
+    places, codes, ends = places[rows], codes[rows], (names[rows], neighbors[rows])
+    if not by_node:
+        file.refuse(is_empty(ends[1]), "expected a neighbor and a label after the node {}", *ends)
+        file.refuse((heads := file.nodes(ends[1])) < 0, "the graph has no node {1}", *ends)
+        places = _half_edges(graph, places, heads)
+        file.refuse(places < 0, "the graph has no edge from {} to {}", *ends)
+    known = re.sub("[{}]", r"\g<0>\g<0>", quoted(" ".join(map(str, labels))))
+    message = f"expected one of the input labels {known} in column {column + 1}, not {{1}}"
+    file.refuse(~is_label[rows], message, ends[0], words[rows])
+    what = "{} another label" if by_node else "the half-edge from {} to {} another label"
+    file.refuse_conflicts(places, codes, what, *ends)
     return _spread(graph, places, codes, by_node=by_node)
 
 

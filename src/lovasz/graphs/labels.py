@@ -1,7 +1,7 @@
 """The names of a range of nodes, kept without a Python object per node where they allow it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, pairwise
 from typing import Any
 
@@ -17,7 +17,7 @@ class Labels(ABC):
     """A sequence of node names: integers, strings or the user's own objects."""
 
     @staticmethod
-    def of(names: Any) -> "Labels":
+    def of(names: Iterable[object]) -> "Labels":
         """Wrap a range, an integer array or any other sequence."""
         if isinstance(names, Labels):
             return names
@@ -104,6 +104,15 @@ class Numbers(Labels):
 class Texts(Labels):
     def __init__(self, blob: np.ndarray, offsets: np.ndarray) -> None:
         self.blob, self.offsets = blob, offsets
+
+    @staticmethod
+    def of(names: Iterable[object]) -> "Texts":
+        """Any names as text."""
+        return Texts(*Labels.of(names).encoded())
+
+    def spans(self) -> np.ndarray:
+        """Where each name starts and stops in `blob`."""
+        return np.repeat(self.offsets, 2)[1:-1]
 
     def __len__(self) -> int:
         return len(self.offsets) - 1

@@ -10,9 +10,9 @@ import numpy as np
 from lovasz.formats.graphs.numbered import file_graph
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.fields import NO_INTEGER, integers
-from lovasz.formats.text.names import NameTable, spans_of
+from lovasz.formats.text.names import NameTable
 from lovasz.graphs import Graph, Labels
-from lovasz.graphs.labels import Numbers, Objects, Texts
+from lovasz.graphs.labels import Numbers, Texts
 from lovasz.graphs.numbering import number_integers
 
 #: How deep lists and elements may be nested.
@@ -62,7 +62,7 @@ def named_graph(
     """
     places = {name: place for place, name in enumerate(dict.fromkeys([*names, *ends]))}
     numbers = np.fromiter(map(places.__getitem__, ends), np.int32, len(ends))
-    texts = Texts(*Objects(list(places)).encoded())
+    texts = Texts.of(places)
     labels = _plainest(texts)
     if ascending and isinstance(labels, Numbers):
         moved, values, _ = number_integers(labels.array())
@@ -95,9 +95,8 @@ def _numbered(text: Text, *spans: np.ndarray) -> tuple[np.ndarray, Texts]:
     names = table.labels()
     if (names.blob == ord("&")).any():
         # One name can be escaped in several ways.
-        blob, offsets = Objects([unescaped(name) for name in names]).encoded()
-        table = NameTable(csv=False)
-        numbers, names = table.add(blob, spans_of(offsets))[numbers], table.labels()
+        plain, table = Texts.of(map(unescaped, names)), NameTable(csv=False)
+        numbers, names = table.add(plain.blob, plain.spans())[numbers], table.labels()
     return numbers, names
 
 
@@ -114,7 +113,7 @@ def unescaped(name: str) -> str:
 
 def _plainest(names: Texts) -> Labels:
     """Integers where that is all the names are, as in the other formats."""
-    values = integers(names.blob, spans_of(names.offsets))
+    values = integers(names.blob, names.spans())
     if (
         (values == NO_INTEGER).any()
         or names.blob.max(initial=0) > ord("9")

@@ -166,7 +166,7 @@ def write(graph: Graph, stream: BinaryIO) -> None:
         name = name.replace("&", "&amp;").replace('"', "&quot;")
         return re.sub(r"[^ -~]|[\[\]]", lambda found: f"&#{ord(found[0])};", name)
 
-    ids = Texts(*Labels.of(range(graph.nodes)).encoded())
+    ids = Texts.of(range(graph.nodes))
     words = Labels.joined([ids, names := spelled(graph.labels, escape)])
     if b"&#" in names.blob.tobytes():
         warn(

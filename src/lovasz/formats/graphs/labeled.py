@@ -18,24 +18,24 @@ def spelled(labels: Labels, escape: Callable[[str], str], reserved: Sequence[str
     """As a format writes them. Numbers and plain words need no `escape`, unless `reserved`."""
     if isinstance(labels, Objects) and len(set(labels.strings())) < len(labels):
         raise InputError("two nodes have the same name as text; rename one")
-    blob, offsets = labels.encoded()
-    raw = blob.tobytes()
-    plain = np.diff(offsets).all() and not re.search(rb"[^\w.]", raw)
+    names = Texts.of(labels)
+    raw = names.blob.tobytes()
+    plain = np.diff(names.offsets).all() and not re.search(rb"[^\w.]", raw)
     plain = plain and not any(word.encode() in raw for word in reserved)
-    if not plain and not isinstance(labels, Numbers):
-        blob, offsets = Objects([escape(name) for name in labels.strings()]).encoded()
-    return Texts(blob, offsets)
+    return (
+        names if plain or isinstance(labels, Numbers) else Texts.of(map(escape, labels.strings()))
+    )
 
 
 def weight_words(weights: np.ndarray, nan: str = "NaN") -> Texts:
     """Text that reads back as the same numbers. GML wants a point in every real."""
     if weights.dtype.kind == "i":
-        return Texts(*Numbers(weights).encoded())
+        return Texts.of(weights)
     words = [
         word if "." in word else word.replace("e", ".0e") for word in map(repr, weights.tolist())
     ]
     special = {"nan": nan, "inf": "INF", "-inf": "-INF"}
-    return Texts(*Objects([special.get(word, word) for word in words]).encoded())
+    return Texts.of(special.get(word, word) for word in words)
 
 
 def edge_chunks(
@@ -49,7 +49,7 @@ def edge_chunks(
 ) -> Iterator[bytes]:
     """A line for each edge. If it has a weight, `around_weight` replaces the last of the marks."""
     edges, weights = graph.edge_array()[:, :: -1 if flip else 1], graph.edge_weights()
-    names = Texts(*names.encoded())
+    names = Texts.of(names)
     if weights is None:
         return line_chunks(edges, names, *marks)
     rows = np.column_stack([edges, np.arange(len(edges)) + graph.nodes])

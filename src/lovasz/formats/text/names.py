@@ -7,6 +7,7 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.graphs.labels import Texts, mix
 from lovasz.runtime.native import Array, kernel
+from lovasz.runtime.rows import starts_of
 
 _MAX_NAMES = 1 << 30
 _BATCH = 64
@@ -24,6 +25,14 @@ class NameTable:
         self._offsets = np.zeros(1, np.int64)
         # Numbers do not depend on the seed; it keeps a crafted file from colliding.
         self._seed = int.from_bytes(os.urandom(7))
+
+    @classmethod
+    def of(cls, names: Texts, *, csv: bool = False) -> "NameTable":
+        table, blob, spans = cls(csv=csv), names.blob, names.spans()
+        if csv and (quotes := blob == ord('"')).any():
+            blob, spans = np.repeat(blob, 1 + quotes), spans + starts_of(quotes)[spans]
+        table.add(blob, spans)
+        return table
 
     def add(self, data: np.ndarray, spans: np.ndarray) -> np.ndarray:
         """The number of the name in each span."""
@@ -50,11 +59,6 @@ class NameTable:
             slots = np.zeros(1 << (2 * names - 1).bit_length(), np.int64)
             _rehash(self._slots, slots)
             self._slots = slots
-
-
-def spans_of(offsets: np.ndarray) -> np.ndarray:
-    """The spans of names that stand back to back."""
-    return np.repeat(offsets, 2)[1:-1]
 
 
 def _grown(array: np.ndarray, size: int) -> np.ndarray:

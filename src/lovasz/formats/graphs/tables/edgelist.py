@@ -18,7 +18,7 @@ from lovasz.formats.graphs.tables.layout import Layout, layout_of
 from lovasz.formats.graphs.tables.table import sample
 from lovasz.formats.text import fields
 from lovasz.formats.text.decoded import Text, quoted
-from lovasz.formats.text.names import NameTable, spans_of
+from lovasz.formats.text.names import NameTable
 from lovasz.formats.text.numbers import decimal_marks, keyed, numbers, settle
 from lovasz.formats.text.reading import missing_notes
 from lovasz.formats.text.scanner import block_end, map_blocks
@@ -146,7 +146,7 @@ def _read_names(source: Source, text: Text, layout: Layout) -> Graph:
         at = found.end
     ends, labels, rows = np.concatenate(parts), table.labels(), _joined(blocks)
     del parts, table, blocks
-    values = fields.integers(labels.blob, spans_of(labels.offsets))
+    values = fields.integers(labels.blob, labels.spans())
     words = np.flatnonzero(values == fields.NO_INTEGER)
     if layout.numeric and 0 < len(words) < len(values) and _regrouped(labels, words, values):
         notes.append(f"read {quoted(labels[words[0]])} as the number {values[words[0]]}")
