@@ -267,7 +267,7 @@ def test_full_width_digits_among_numbers(tmp_path):
 
 @pytest.mark.parametrize("separator", " \t,;")
 def test_the_shortcut_for_plain_rows_agrees_with_the_full_reader(separator):
-    random, dialect, taken = np.random.default_rng(0), fields.Dialect(separator, (0, 1)), 0
+    random, dialect, taken = np.random.default_rng(0), fields.Dialect(ord(separator), (0, 1)), 0
     names = ["0", "7", "10", "999999999"] * 6 + ["07", "4294967296", "-1", "1.0", "", "a"]
     gaps = [separator] * 12 + [" ", "\t", ",", separator * 2, "\n"]
     for _ in range(300):

@@ -1,6 +1,6 @@
 """Checks of values for an instance's variables, and of an event that no values avoid."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,15 @@ from lovasz.runtime.threads import over_rows
 
 _NAMES = {"cnf": "clause {} is false", "hypergraph": "hyperedge {} has only one color"}
 _ENTRIES_AT_ONCE = 1 << 20
+
+
+class _Events(NamedTuple):
+    """For each event, the places of its variables' values, and where its rule begins."""
+
+    starts: Array
+    places: Array
+    rule_starts: Array
+    words: Array
 
 
 def check_assignment(instance: Instance, values: np.ndarray) -> None:
@@ -33,8 +42,8 @@ def check_assignment(instance: Instance, values: np.ndarray) -> None:
     if ranks.size > 1:
         values = ranks.fetch(instance.variable_bounds, values, places)
         places = np.arange(len(values), dtype=np.int32)
-    arrays = scopes.starts, places, values, instance.rules.starts, instance.rules.data
-    found = over_rows(ranks, scopes.starts, lambda *events: _first_bad(*arrays, *events))
+    events = _Events(scopes.starts, places, instance.rules.starts, instance.rules.data)
+    found = over_rows(ranks, scopes.starts, lambda *own: _first_bad(events, values, *own))
     bad = (instance.first_event + event for event in found if event >= 0)
     first = ranks.min(min(bad, default=instance.events))
     if first < instance.events:
@@ -49,12 +58,11 @@ def check_samples(instance: Instance, samples: np.ndarray) -> None:
         rows = np.ascontiguousarray(samples[first : first + step])
         suspects = np.flatnonzero(_cannot_take(instance, rows).any(axis=1)).tolist()
         if not suspects:
-            places = (
-                scopes.data + instance.variables * np.arange(len(rows), dtype=np.int32)[:, None]
-            )
+            shifts = instance.variables * np.arange(len(rows), dtype=np.int32)[:, None]
             starts = starts_of(np.tile(scopes.lengths, len(rows)))
-            arrays = starts, places.ravel(), rows.ravel(), np.tile(rules.starts[:-1], len(rows))
-            bad = _first_bad(*arrays, rules.data, 0, len(starts) - 1)
+            rule_starts = np.tile(rules.starts[:-1], len(rows))
+            events = _Events(starts, (scopes.data + shifts).ravel(), rule_starts, rules.data)
+            bad = _first_bad(events, rows.ravel(), 0, len(starts) - 1)
             suspects = [bad // len(scopes)] if bad >= 0 else []
         for row in suspects:
             try:
@@ -131,15 +139,8 @@ def _variable(instance: Instance, own: int) -> str:
 
 
 @kernel
-def _first_bad(
-    starts: Array,
-    places: Array,
-    values: Array,
-    rule_starts: Array,
-    words: Array,
-    begin: int,
-    end: int,
-) -> int:
+def _first_bad(events: _Events, values: Array, begin: int, end: int) -> int:
+    starts, places, rule_starts, words = events
     for event in range(begin, end):
         first, width, rule = starts[event], starts[event + 1] - starts[event], rule_starts[event]
         kind, bad = words[rule], False

@@ -38,7 +38,7 @@ class SideFile:
 
     def cells(self, column: int) -> tuple[np.ndarray, np.ndarray]:
         """The first column and this one, in the rows that have either. A lone cell goes first."""
-        dialect = Dialect(self.separator, (0, column), aligned=True, mixed=True)
+        dialect = Dialect(ord(self.separator), (0, column), aligned=True, mixed=True)
         found = split(self.text, 0, len(self.text.raw), dialect)
         if found.end < 0:
             raise self.text.error("this quote is never closed", ~found.end)

@@ -1,6 +1,7 @@
 """In which events each variable occurs, and from that the dependency degree d."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,15 @@ class Occurrences:
     most: int
 
 
+class _Readers(NamedTuple):
+    """The arguments of the own events, each with its row of the events that read its variable."""
+
+    starts: Array
+    rows: Array
+    row_starts: Array
+    events: Array
+
+
 def occurrences_of(ranks: Ranks, scopes: Rows, first_event: int, bounds: np.ndarray) -> Occurrences:
     """Collective, and linear in the size of the instance. `bounds` are the variables'."""
     starts = np.zeros(bounds[ranks.rank + 1] - bounds[ranks.rank] + 2, np.int64)
@@ -52,8 +62,8 @@ def occurrences_of(ranks: Ranks, scopes: Rows, first_event: int, bounds: np.ndar
 
 def links_by_event(ranks: Ranks, scopes: Rows, found: Occurrences) -> np.ndarray:
     links = np.empty(len(scopes), np.int64)
-    arrays = scopes.starts, found.row_of_arg, found.of_read.starts, links
-    over_rows(ranks, scopes.starts, lambda *rows: _count_links(*arrays, *rows))
+    readers = _Readers(scopes.starts, found.row_of_arg, found.of_read.starts, found.of_read.data)
+    over_rows(ranks, scopes.starts, lambda begin, end: _count_links(readers, links, begin, end))
     return links
 
 
@@ -71,9 +81,9 @@ def dependency_degree(
         numbers, events = np.unique(events, return_inverse=True)
         events, count = events.astype(np.int32), len(numbers)
     # Few variables can make much work, which the length of no array shows.
-    widest = _widest.compiled if found.links > 16 * SMALL else _widest  # type: ignore[attr-defined]
-    arrays = scopes.starts, found.row_of_arg, found.of_read.starts, events
-    return ranks.max(widest(*arrays, ceilings, np.full(count, -1, np.int32), lower)), True
+    widest = _widest.compiled if found.links > 16 * SMALL else _widest
+    readers = _Readers(scopes.starts, found.row_of_arg, found.of_read.starts, events)
+    return ranks.max(widest(readers, ceilings, np.full(count, -1, np.int32), lower)), True
 
 
 @kernel
@@ -115,8 +125,9 @@ def _place(
 
 
 @kernel
-def _count_links(starts: Array, rows: Array, row_starts: Array, out: Array, a: int, b: int) -> None:
-    for event in range(a, b):
+def _count_links(readers: _Readers, out: Array, begin: int, end: int) -> None:
+    starts, rows, row_starts, _ = readers
+    for event in range(begin, end):
         links = 0
         for arg in range(starts[event], starts[event + 1]):
             links += row_starts[rows[arg] + 1] - row_starts[rows[arg]] - 1
@@ -124,15 +135,8 @@ def _count_links(starts: Array, rows: Array, row_starts: Array, out: Array, a: i
 
 
 @kernel
-def _widest(
-    starts: Array,
-    rows: Array,
-    row_starts: Array,
-    events: Array,
-    ceilings: Array,
-    seen: Array,
-    best: int,
-) -> int:
+def _widest(readers: _Readers, ceilings: Array, seen: Array, best: int) -> int:
+    starts, rows, row_starts, events = readers
     for event in range(len(ceilings)):
         if ceilings[event] > best:
             neighbors = -1

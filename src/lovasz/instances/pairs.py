@@ -4,7 +4,7 @@ The exclusive or of a variable's events then gives each the other one. That take
 memory accesses for an argument, where lists of occurrences take five, and those decide the time.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,7 @@ _MOST_EVENTS = 1 << 30
 _ARGS_AT_ONCE = 1 << 18
 
 
-@dataclass(frozen=True, eq=False)
-class Pairs:
+class Pairs(NamedTuple):
     #: By argument: the variable's other event, or the same event if there is none.
     partners: np.ndarray
     links_by_event: np.ndarray
@@ -43,10 +42,12 @@ def pairs_of(
     if ranks.size > 1:
         summaries = ranks.fetch(variable_bounds, summaries, places)
         places = np.arange(len(places), dtype=np.int32)
-    partners, links = np.empty_like(scopes.data), np.empty(len(scopes), np.int64)
-    arrays = scopes.starts, places, summaries, partners, links, first_event
-    over_rows(ranks, scopes.starts, lambda *rows: _find_partners(*arrays, *rows))
-    return Pairs(partners, links, ranks.sum(int(links.sum())))
+    found = Pairs(np.empty_like(scopes.data), np.empty(len(scopes), np.int64), 0)
+    own = scopes.starts, places, first_event
+    over_rows(
+        ranks, scopes.starts, lambda begin, end: _find_partners(own, summaries, found, begin, end)
+    )
+    return found._replace(links=ranks.sum(int(found.links_by_event.sum())))
 
 
 def _summaries(ranks: Ranks, scopes: Rows, variables: int) -> np.ndarray | None:
@@ -113,15 +114,9 @@ def _merge(summaries: Array, others: Array) -> bool:
 
 @kernel
 def _find_partners(
-    starts: Array,
-    variables: Array,
-    summaries: Array,
-    partners: Array,
-    links: Array,
-    first: int,
-    begin: int,
-    end: int,
+    scopes: tuple[Array, Array, int], summaries: Array, found: Pairs, begin: int, end: int
 ) -> None:
+    (starts, variables, first), (partners, links, _) = scopes, found
     for arg in range(starts[begin], starts[end]):
         partners[arg] = summaries[variables[arg]] >> 1
     for event in range(begin, end):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from html.entities import name2codepoint
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,20 +14,56 @@ from lovasz.formats.text.names import NameTable
 from lovasz.graphs import Graph, Labels
 from lovasz.graphs.labels import Numbers, Texts
 from lovasz.graphs.numbering import number_integers
+from lovasz.runtime.native import Array
 
 #: How deep lists and elements may be nested.
 MAX_DEPTH = 200
-#: Where a scanner counts nodes and edges.
-NODE, EDGE = 0, 1
+#: The entries of `Declared.counts`. The last is where a scanner is.
+NODES, EDGES, ARCS, POSITION = range(4)
+#: What a scanner returns. A format's own faults follow.
+DEEP, NO_GRAPH, SECOND, NO_ID, NO_END, OWN_FAULT = range(1, 7)
+FAULTS = {
+    SECOND: "this is a second graph; keep one in the file",
+    NO_ID: "this node has no id",
+    NO_END: "this edge needs a source and a target",
+}
 
 _CHUNK = 1 << 18
 _ENTITIES = name2codepoint | {"apos": 39}
 
 
-def declared_graph(
-    text: Text, ids: np.ndarray, ends: np.ndarray, labels: np.ndarray | None, **options: Any
-) -> Graph:
-    """The graph of these spans, its nodes in the order of their declarations."""
+class Declared(NamedTuple):
+    """The spans that a scanner finds: a node's id and label, and an edge's two ends and weight."""
+
+    ids: Array
+    labels: Array
+    ends: Array
+    weights: Array
+    counts: Array
+
+    @classmethod
+    def of_room(cls, room: int) -> "Declared":
+        """For so many nodes and as many edges. A span that is not found stays at 0."""
+        return cls(
+            *(np.zeros(size, np.int64) for size in (2 * room, 2 * room, 4 * room, 2 * room, 4))
+        )
+
+    def checked(self, text: Text, fault: str | None) -> "Declared":
+        """The spans that were found, unless the scan ended at a fault."""
+        nodes, edges, _, position = self.counts.tolist()
+        if fault:
+            raise text.error(fault, position)
+        spans = self.ids[: 2 * nodes], self.labels[: 2 * nodes], self.ends[: 4 * edges]
+        return Declared(*spans, self.weights[: 2 * edges], self.counts)
+
+
+def put_span(spans: Array, index: int, start: int, stop: int) -> None:
+    spans[2 * index], spans[2 * index + 1] = start, stop
+
+
+def declared_graph(text: Text, found: Declared, weights: np.ndarray | None, arcs: int) -> Graph:
+    """Its nodes in the order of their declarations, named by their labels if those all differ."""
+    ids, labels, ends, *_ = found
     nodes = len(ids) // 2
     numbers, names = _numbered(text, ids, ends)
     repeated = np.flatnonzero(numbers[:nodes] != np.arange(nodes))
@@ -38,11 +74,13 @@ def declared_graph(
     if len(names) > nodes:
         name, position = quoted(names[nodes]), ends[2 * np.argmax(numbers == nodes)]
         raise text.error(f"no node has the id {name}; declare it or remove the edge", position)
-    if labels is not None and len(distinct := _numbered(text, labels)[1]) == nodes:
+    if labels.all() and len(distinct := _numbered(text, labels)[1]) == nodes:
         names = distinct
     notes = text.encoding_notes() if names.blob.max(initial=0) > 127 else []
     tails, heads = numbers[::2], numbers[1::2]
-    return file_graph(text, nodes, tails, heads, notes=notes, labels=_plainest(names), **options)
+    return file_graph(
+        text, nodes, tails, heads, notes=notes, labels=_plainest(names), weights=weights, arcs=arcs
+    )
 
 
 def named_graph(

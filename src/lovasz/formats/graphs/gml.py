@@ -9,7 +9,8 @@ from typing import BinaryIO
 import numpy as np
 
 from lovasz.errors import warn
-from lovasz.formats.graphs.declared import EDGE, MAX_DEPTH, NODE, declared_graph
+from lovasz.formats.graphs import declared
+from lovasz.formats.graphs.declared import ARCS, EDGES, NODES, POSITION, Declared, put_span
 from lovasz.formats.graphs.labeled import edge_chunks, line_chunks, spelled
 from lovasz.formats.text.decoded import Text
 from lovasz.formats.text.fields import line_end
@@ -23,58 +24,37 @@ _GRAPH, _NODE, _EDGE, _ID, _LABEL, _SOURCE, _TARGET, _DIRECTED = (
     int.from_bytes(key)
     for key in (b"graph", b"node", b"edge", b"id", b"label", b"source", b"target", b"directed")
 )
-_FAULTS = (
-    "",
-    "this string is never closed",
-    "expected a key and its value; the brackets or quotes before this may not match",
-    f"lists are nested more than {MAX_DEPTH} deep",
-    "the file ends inside a list; is it whole?",
-    "this is a second graph; keep one in the file",
-    "this node has no id",
-    "this edge needs a source and a target",
-    "there is no `graph [ ... ]`; for another format, use --format",
-)
-_OPEN_STRING, _SYNTAX, _DEEP, _CUT, _SECOND, _NO_ID, _NO_END, _NO_GRAPH = range(1, 9)
+_OPEN_STRING, _SYNTAX, _CUT = range(declared.OWN_FAULT, declared.OWN_FAULT + 3)
+_FAULTS = declared.FAULTS | {
+    declared.DEEP: f"lists are nested more than {declared.MAX_DEPTH} deep",
+    declared.NO_GRAPH: "there is no `graph [ ... ]`; for another format, use --format",
+    _OPEN_STRING: "this string is never closed",
+    _SYNTAX: "expected a key and its value; the brackets or quotes before this may not match",
+    _CUT: "the file ends inside a list; is it whole?",
+}
 
 
 def parse(text: Text, reading: Reading) -> Graph:
-    lists = text.raw.count(b"[")
-    room = min(lists, len(text.raw) // 10)  # `node[id 1]` is the shortest entry
-    ids, labels, ends, values = (np.empty(width * room, np.int64) for width in (2, 2, 4, 2))
+    room = min(text.raw.count(b"["), len(text.raw) // 10)  # `node[id 1]` is the shortest entry
     name = np.frombuffer(reading.weight_name.encode(), np.uint8)
     # Case tells `id` from an attribute `ID`, except in a file that has only the latter.
     for fold in (32,) if reading.released else (0, 32):
-        counts = np.zeros(4, np.int64)
-        plus = 0 if reading.released else ord("+")
-        fault = _scan(text.data, fold, plus, name, ids, labels, ends, values, counts)
-        if fault not in (_NO_ID, _NO_END):
+        found = Declared.of_room(room)
+        fault = _scan(text.data, fold, 0 if reading.released else ord("+"), name, found)
+        if fault not in (declared.NO_ID, declared.NO_END):
             break
-    nodes, edges, directed, position = counts.tolist()
-    if fault:
-        raise text.error(_FAULTS[fault], position)
-    ids, labels, ends = ids[: 2 * nodes], labels[: 2 * nodes], ends[: 4 * edges]
-    values = values[: 2 * edges]
-    weights = numbers(text, values) if reading.weighted and values.any() else None
-    named = labels if labels.all() else None
-    return declared_graph(text, ids, ends, named, weights=weights, arcs=edges * directed)
+    found = found.checked(text, _FAULTS.get(fault))
+    weights = numbers(text, found.weights) if reading.weighted and found.weights.any() else None
+    return declared.declared_graph(text, found, weights, found.counts[EDGES] * found.counts[ARCS])
 
 
 @kernel
-def _scan(
-    data: Array,
-    fold: int,
-    plus: int,
-    name: Array,
-    ids: Array,
-    labels: Array,
-    ends: Array,
-    values: Array,
-    counts: Array,
-) -> int:
-    """Fill the spans and return 0, or return a fault and leave its position in `counts[3]`.
+def _scan(data: Array, fold: int, plus: int, name: Array, found: Declared) -> int:
+    """Fill the spans and return 0, or return a fault. The count of arcs is 1 if all edges are.
 
     With `fold` 32, the case of keys is ignored. `name` is the key of the weights.
     """
+    ids, labels, ends, weights, counts = found
     at = depth = graphs = key = top = entry = opened = 0
     one = one_end = other = other_end = value = value_end = exact = 0
     is_weight = False
@@ -83,20 +63,20 @@ def _scan(
         if byte <= 32:
             at += 1
             continue
-        counts[3] = start = at
+        counts[POSITION] = start = at
         if byte == 35:
             at = line_end(data, at)
         elif byte == 91:  # [
             if key == 0:
                 return _SYNTAX
             depth += 1
-            if depth > MAX_DEPTH:
-                return _DEEP
+            if depth > declared.MAX_DEPTH:
+                return declared.DEEP
             if depth == 1:
                 top = key
                 graphs += int(key == _GRAPH)
                 if graphs > 1:
-                    return _SECOND
+                    return declared.SECOND
             elif depth == 2:
                 entry = key if top == _GRAPH else 0
                 opened, one, one_end, other, other_end = at, 0, 0, 0, 0
@@ -105,20 +85,20 @@ def _scan(
         elif byte == 93:  # ]
             if key != 0 or depth == 0:
                 return _SYNTAX
-            counts[3] = opened
+            counts[POSITION] = opened
             if depth == 2 and entry == _NODE:
                 if one == 0:
-                    return _NO_ID
-                i = 2 * counts[NODE]
-                ids[i], ids[i + 1], labels[i], labels[i + 1] = one, one_end, other, other_end
-                counts[NODE] += 1
+                    return declared.NO_ID
+                put_span(ids, counts[NODES], one, one_end)
+                put_span(labels, counts[NODES], other, other_end)
+                counts[NODES] += 1
             elif depth == 2 and entry == _EDGE:
                 if one == 0 or other == 0:
-                    return _NO_END
-                i = 4 * counts[EDGE]
-                ends[i], ends[i + 1], ends[i + 2], ends[i + 3] = one, one_end, other, other_end
-                values[i // 2], values[i // 2 + 1] = value, value_end
-                counts[EDGE] += 1
+                    return declared.NO_END
+                put_span(ends, 2 * counts[EDGES], one, one_end)
+                put_span(ends, 2 * counts[EDGES] + 1, other, other_end)
+                put_span(weights, counts[EDGES], value, value_end)
+                counts[EDGES] += 1
             depth, at = depth - 1, at + 1
         elif key == 0:
             if not (97 <= byte | 32 <= 122 or byte == 95 or byte > 127):
@@ -150,9 +130,9 @@ def _scan(
             elif depth == 2 and key == (_LABEL if entry == _NODE else _TARGET):
                 other, other_end = start, at
             elif depth == 1 and top == _GRAPH and key == _DIRECTED:
-                counts[2] = int(data[start] == 49)
+                counts[ARCS] = int(data[start] == 49)
             key, at = 0, at + int(byte == 34)
-    return _CUT if depth > 0 else _NO_GRAPH if graphs == 0 else 0
+    return _CUT if depth > 0 else declared.NO_GRAPH if graphs == 0 else 0
 
 
 def _ends_word(byte: int) -> bool:

@@ -4,13 +4,15 @@ Nested graphs are flattened. Declaring entities is refused, so nothing expands o
 """
 
 import re
-from typing import Any, BinaryIO, NoReturn
+from collections.abc import Callable
+from typing import BinaryIO, NoReturn
 from xml.parsers import expat
 
 import numpy as np
 
 from lovasz.errors import InputError, warn
-from lovasz.formats.graphs.declared import EDGE, MAX_DEPTH, NODE, declared_graph
+from lovasz.formats.graphs import declared
+from lovasz.formats.graphs.declared import ARCS, EDGES, NODES, POSITION, Declared, put_span
 from lovasz.formats.graphs.labeled import edge_chunks, line_chunks, spelled
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.numbers import number, numbers, stands_at
@@ -30,16 +32,13 @@ _GRAPH, _NODE, _EDGE, _HYPEREDGE, _DATA, _KEY = map(
 _ID, _SOURCE, _TARGET, _DIRECTED, _DEFAULT = map(
     _code, (b"id", b"source", b"target", b"directed", b"edgedefault")
 )
-_FAULTS = (
-    "",
-    f"elements are nested more than {MAX_DEPTH} deep",
-    "this is a second graph; keep one in the file",
-    "this node has no id",
-    "this edge needs a source and a target",
-    "a hyperedge is not an edge; save a hypergraph as hMETIS (.hgr)",
-    "this XML has no GraphML <graph> element; export the graph as GraphML or CSV",
-)
-_DEEP, _SECOND, _NO_ID, _NO_END, _HYPER, _NO_GRAPH = range(1, 7)
+_FAULTS = declared.FAULTS | {
+    declared.DEEP: f"elements are nested more than {declared.MAX_DEPTH} deep",
+    declared.NO_GRAPH: (
+        "this XML has no GraphML <graph> element; export the graph as GraphML or CSV"
+    ),
+    declared.OWN_FAULT: "a hyperedge is not an edge; save a hypergraph as hMETIS (.hgr)",
+}
 
 
 def parse(text: Text, reading: Reading) -> Graph:
@@ -48,21 +47,16 @@ def parse(text: Text, reading: Reading) -> Graph:
     keys = [key for key in keys if key["attr.name"] == name]  # NetworkX has one for each type
     wanted = np.frombuffer("".join(key["id"] + "\0" for key in keys).encode(), np.uint8)
     room = min(text.raw.count(b"<"), len(text.raw) // 10)  # `<node id=""` is the shortest
-    ids, ends, values = (np.empty(width * room, np.int64) for width in (2, 4, 2))
-    counts = np.zeros(4, np.int64)
-    fault = _scan(text.data, np.zeros(MAX_DEPTH + 2, np.int8), wanted, ids, ends, values, counts)
-    nodes, edges, arcs, position = counts.tolist()
-    if fault != _DEEP:
+    found = Declared.of_room(room)
+    fault = _scan(text.data, np.zeros(declared.MAX_DEPTH + 2, np.int8), wanted, found)
+    if fault != declared.DEEP:
         check_xml(text)
-    if fault:
-        raise text.error(_FAULTS[fault], position)
-    is_stated = any(key["for"] for key in keys) or values[: 2 * edges].any()
-    weights = numbers(text, values[: 2 * edges]) if is_stated else None
-    if weights is not None and (absent := values[: 2 * edges : 2] == 0).any():
+    found = found.checked(text, _FAULTS.get(fault))
+    is_stated = any(key["for"] for key in keys) or found.weights.any()
+    weights = numbers(text, found.weights) if is_stated else None
+    if weights is not None and (absent := found.weights[::2] == 0).any():
         weights[absent] = number(max(key["default"] for key in keys).encode())
-    return declared_graph(
-        text, ids[: 2 * nodes], ends[: 4 * edges], None, weights=weights, arcs=arcs
-    )
+    return declared.declared_graph(text, found, weights, found.counts[ARCS])
 
 
 def _edge_keys(text: Text, wanted: str) -> list[dict[str, str]]:
@@ -92,7 +86,10 @@ def _edge_keys(text: Text, wanted: str) -> list[dict[str, str]]:
 
 
 def check_xml(
-    text: Text, stop: int | None = None, on_element: Any = None, on_content: Any = None
+    text: Text,
+    stop: int | None = None,
+    on_element: Callable[[str, dict[str, str]], None] | None = None,
+    on_content: Callable[[str], None] | None = None,
 ) -> None:
     """Refuse what is not well formed, or declares entities; with `stop`, only up to there."""
     start = len(text.raw[:4096]) - len(text.raw[:4096].lstrip())  # XML forbids this space
@@ -118,21 +115,20 @@ def check_xml(
 
 
 @kernel
-def _scan(
-    data: Array, directed: Array, keys: Array, ids: Array, ends: Array, values: Array, counts: Array
-) -> int:
-    """Fill the spans and return 0, or return a fault and leave its position in `counts[3]`.
+def _scan(data: Array, directed: Array, keys: Array, found: Declared) -> int:
+    """Fill the spans and return 0, or return a fault.
 
     `directed` holds the default at each depth, and `keys` the ids of the weights' keys, each with a
     zero byte after it. Malformed XML is safe here, and found by Expat.
     """
+    ids, _, ends, weights, counts = found
     at = depth = graphs = foreign = in_edge = 0
     last = len(data) - 1  # a line feed
     while at < last:
         at += 1
         if data[at - 1] != 60:  # <
             continue
-        counts[3] = at
+        counts[POSITION] = at
         if data[at] == 33 or data[at] == 63:  # <! and <?
             at = _skip_markup(data, at)
             continue
@@ -164,37 +160,35 @@ def _scan(
             pass  # inside <data>, any XML may stand
         elif element == _NODE:
             if one == 0:
-                return _NO_ID
-            ids[2 * counts[NODE]], ids[2 * counts[NODE] + 1] = one, one_end
-            counts[NODE] += 1
+                return declared.NO_ID
+            put_span(ids, counts[NODES], one, one_end)
+            counts[NODES] += 1
         elif element == _EDGE:
             if one == 0 or other == 0:
-                return _NO_END
-            i = 4 * counts[EDGE]
-            ends[i], ends[i + 1], ends[i + 2], ends[i + 3] = one, one_end, other, other_end
-            values[i // 2] = values[i // 2 + 1] = 0
-            counts[EDGE] += 1
-            counts[2] += arc
+                return declared.NO_END
+            put_span(ends, 2 * counts[EDGES], one, one_end)
+            put_span(ends, 2 * counts[EDGES] + 1, other, other_end)
+            counts[EDGES] += 1
+            counts[ARCS] += arc
             in_edge = 0 if data[at - 1] == 47 else depth + 1
         elif element == _DATA:
             if 0 < in_edge == depth and data[at - 1] != 47 and _is_among(data, one, one_end, keys):
-                i = 2 * counts[EDGE] - 2
-                values[i], values[i + 1] = at + 1, _find(data, at + 1, 60)
+                put_span(weights, counts[EDGES] - 1, at + 1, _find(data, at + 1, 60))
         elif element == _HYPEREDGE:
-            return _HYPER
+            return declared.OWN_FAULT
         elif element == _GRAPH and depth <= 1:
             graphs += 1
             if graphs > 1:
-                return _SECOND
+                return declared.SECOND
         if data[at - 1] != 47:
             depth += 1
-            if depth > MAX_DEPTH:
-                return _DEEP
+            if depth > declared.MAX_DEPTH:
+                return declared.DEEP
             directed[depth] = arc
             if foreign == 0 and element in (_DATA, _KEY):
                 foreign = depth
-    counts[3] = 0
-    return 0 if graphs else _NO_GRAPH
+    counts[POSITION] = 0
+    return 0 if graphs else declared.NO_GRAPH
 
 
 def _is_among(data: Array, start: int, stop: int, words: Array) -> bool:

@@ -3,7 +3,7 @@
 A span is two consecutive entries of an int64 array: where a name starts and where it stops.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +14,13 @@ from lovasz.runtime.native import Array, kernel
 NO_INTEGER = -(2**63 - 1)
 
 _TAB, _LINE_FEED, _SPACE, _QUOTE, _HASH, _PERCENT, _COMMA, _SEMICOLON = b'\t\n "#%,;'
-_ALIGNED, _MIXED, _COMMENTS, _NA = 1, 2, 4, 8
 
 
-@dataclass(frozen=True)
-class Dialect:
-    """How rows split. The separator " " stands for any run of spaces and tabs."""
+class Dialect(NamedTuple):
+    """How rows split."""
 
-    separator: str
+    #: A byte. The space stands for any run of spaces and tabs.
+    separator: int
     columns: tuple[int, int]
     #: A run of tabs is one separator.
     aligned: bool = False
@@ -37,8 +36,7 @@ class Dialect:
     width: int = 0
 
 
-@dataclass
-class Fields:
+class Fields(NamedTuple):
     """Two spans a row; a row with one name repeats it."""
 
     spans: np.ndarray
@@ -57,9 +55,7 @@ def split(text: Text, start: int, stop: int, dialect: Dialect) -> Fields:
     spans = np.empty(4 * np.count_nonzero(text.data[start:stop] == _LINE_FEED), np.int64)
     weights = np.empty(len(spans) // 2 if dialect.weight >= 0 else 0, np.int64)
     counts = np.zeros(5, np.int64)
-    flags = _ALIGNED * dialect.aligned + _MIXED * dialect.mixed + _COMMENTS * dialect.comments
-    shape = ord(dialect.separator), flags + _NA * dialect.na, *dialect.columns, dialect.weight
-    end = _split(text.data, start, stop, *shape, dialect.width, spans, weights, counts)
+    end = _split(text.data, start, stop, dialect, Fields(spans, weights, counts, stop))
     return Fields(spans[: counts[0]], weights[: counts[0] // 2], counts[1:], end)
 
 
@@ -77,15 +73,14 @@ def plain_pairs(text: Text, start: int, stop: int, dialect: Dialect) -> np.ndarr
     """
     if dialect.columns != (0, 1) or dialect.weight >= 0:
         return None
-    names, separator = np.empty((stop - start) // 2, np.int32), ord(dialect.separator)
-    other = _TAB if separator == _SPACE else separator
-    count = _plain_pairs(text.data, start, stop, separator, other, names)
+    names = np.empty((stop - start) // 2, np.int32)
+    count = _plain_pairs(text.data, start, stop, dialect.separator, names)
     return None if count < 0 else names[:count].copy()
 
 
 @kernel
-def _plain_pairs(data: Array, at: int, stop: int, separator: int, other: int, names: Array) -> int:
-    count = 0
+def _plain_pairs(data: Array, at: int, stop: int, separator: int, names: Array) -> int:
+    count, other = 0, _TAB if separator == _SPACE else separator
     while at < stop:
         first, value, digit = at, 0, data[at] - 48
         while 0 <= digit <= 9 and at < first + 9:
@@ -111,7 +106,7 @@ def _is_blank(byte: int) -> bool:
     return byte in (_SPACE, _TAB)
 
 
-def _is_comment(data: np.ndarray, at: int, separator: int, flags: int) -> bool:
+def _is_comment(data: np.ndarray, at: int, separator: int, comments: int) -> bool:
     byte = data[at]
     if byte == 96:  # a Markdown fence
         return data[at + 1] == 96 and data[at + 2] == 96
@@ -124,7 +119,7 @@ def _is_comment(data: np.ndarray, at: int, separator: int, flags: int) -> bool:
         end += 1
     if end > at + 1 and data[end] in (33, 47, 63):  # a spreadsheet's #REF!, #N/A or #NAME?
         return False
-    if flags & _COMMENTS or data[at + 1] in (_SPACE, _LINE_FEED, _HASH, _PERCENT):
+    if comments or data[at + 1] in (_SPACE, _LINE_FEED, _HASH, _PERCENT):
         return True
     while separator != _SPACE and data[at] != separator and data[at] != _LINE_FEED:
         at += 1
@@ -167,35 +162,23 @@ def _is_missing(data: np.ndarray, start: int, stop: int) -> bool:
 
 
 @kernel
-def _split(
-    data: Array,
-    at: int,
-    stop: int,
-    usual: int,
-    flags: int,
-    tail_column: int,
-    head_column: int,
-    weight_column: int,
-    width: int,
-    spans: Array,
-    weights: Array,
-    counts: Array,
-) -> int:
+def _split(data: Array, at: int, stop: int, dialect: Dialect, found: Fields) -> int:
     """Return where the next row starts, or the complement of an open quote's position."""
-    used = 0
-    separator = usual
+    usual, (tail_column, head_column), aligned, mixed, comments, na, weight_column, width = dialect
+    spans, weights, counts, _ = found
+    used, separator = 0, usual
     last_column = max(tail_column, head_column, weight_column, width)
     while at < stop:
         line = at
         column = filled = tail = tail_end = head = head_end = weight = weight_end = missing = 0
         quoted = is_wide = False
-        skip_tabs = separator != _TAB or flags & _ALIGNED != 0
+        skip_tabs = separator != _TAB or aligned != 0
         while True:
             while data[at] == _SPACE or (data[at] == _TAB and skip_tabs):
                 at += 1
             if data[at] == _LINE_FEED:
                 break
-            if (column == 0 or separator == _SPACE) and _is_comment(data, at, separator, flags):
+            if (column == 0 or separator == _SPACE) and _is_comment(data, at, separator, comments):
                 at = line_end(data, at)
                 break
             start = at
@@ -216,7 +199,7 @@ def _split(
                     continue
             else:
                 while data[at] != separator and data[at] != _LINE_FEED:
-                    if data[at] == _HASH and flags & _COMMENTS and _is_blank(data[at - 1]):
+                    if data[at] == _HASH and comments and _is_blank(data[at - 1]):
                         end, at = at, line_end(data, at)
                         break
                     at += 1
@@ -228,7 +211,7 @@ def _split(
                 start += 1
             if column == weight_column:
                 weight, weight_end = start, end
-            elif flags & _NA and bare and _is_missing(data, start, end):
+            elif na and bare and _is_missing(data, start, end):
                 missing |= int(column == tail_column) | int(column == head_column)
                 end = start
             if column == tail_column:
@@ -242,7 +225,7 @@ def _split(
                 at = line_end(data, at)
             elif data[at] == separator:
                 at += 1
-        if column == 1 and flags & _MIXED and separator == usual and not quoted:
+        if column == 1 and mixed and separator == usual and not quoted:
             other = _other_separator(data, tail, tail_end)
             if other != 0 and other != usual:
                 separator, at = other, line

@@ -1,6 +1,7 @@
 """Node numbers for names that are text, in order of appearance, from a compiled hash table."""
 
 import os
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,18 +14,24 @@ _MAX_NAMES = 1 << 30
 _BATCH = 64
 
 
+class _Table(NamedTuple):
+    #: A slot holds 31 bits of hash and the name's number plus 1.
+    slots: Array
+    blob: Array
+    offsets: Array
+    #: The byte of which two in a row stand for one, or -1.
+    quote: int
+    #: Numbers do not depend on it; it keeps a crafted file from colliding.
+    seed: int
+
+
 class NameTable:
-    """Each distinct name is stored once. A slot holds 31 bits of hash and the number plus 1."""
+    """Each distinct name is stored once. With `csv`, two quotes in a row stand for one."""
 
     def __init__(self, *, csv: bool) -> None:
-        """With `csv`, two quotes in a row stand for one."""
+        arrays = np.zeros(2, np.int64), np.zeros(0, np.uint8), np.zeros(1, np.int64)
+        self._table = _Table(*arrays, ord('"') if csv else -1, int.from_bytes(os.urandom(7)))
         self.count = 0
-        self._quote = ord('"') if csv else -1
-        self._slots = np.zeros(2, np.int64)
-        self._blob = np.zeros(0, np.uint8)
-        self._offsets = np.zeros(1, np.int64)
-        # Numbers do not depend on the seed; it keeps a crafted file from colliding.
-        self._seed = int.from_bytes(os.urandom(7))
 
     @classmethod
     def of(cls, names: Texts, *, csv: bool = False) -> "NameTable":
@@ -38,31 +45,30 @@ class NameTable:
         """The number of the name in each span."""
         numbers = np.empty(len(spans) // 2, np.int32)
         self._reserve(len(numbers), int(spans[1::2].sum() - spans[::2].sum()))
-        table = self._slots, self._blob, self._offsets
-        self.count = _add(data, spans, self._quote, self._seed, self.count, *table, numbers)
+        self.count = _add(self._table, self.count, data, spans, numbers)
         return numbers
 
     def labels(self) -> Texts:
-        offsets = self._offsets[: self.count + 1].copy()
-        return Texts(self._blob[: offsets[-1]].copy(), offsets)
+        offsets = self._table.offsets[: self.count + 1].copy()
+        return Texts(self._table.blob[: offsets[-1]].copy(), offsets)
 
     def _reserve(self, names: int, size: int) -> None:
+        slots, blob, offsets, quote, seed = self._table
         names += self.count
-        size += int(self._offsets[self.count])
+        size += int(offsets[self.count])
         if names > _MAX_NAMES:
             raise InputError(f"a graph has at most {_MAX_NAMES:,} names that are not numbers")
-        if size >= len(self._blob):
-            self._blob = _grown(self._blob, 2 * size + 1)
-        if names >= len(self._offsets):
-            self._offsets = _grown(self._offsets, 2 * names)
-        if 2 * names > len(self._slots):
+        if 2 * names > len(slots):
             slots = np.zeros(1 << (2 * names - 1).bit_length(), np.int64)
-            _rehash(self._slots, slots)
-            self._slots = slots
+            _rehash(self._table.slots, slots)
+        self._table = _Table(slots, _grown(blob, size), _grown(offsets, names), quote, seed)
 
 
-def _grown(array: np.ndarray, size: int) -> np.ndarray:
-    grown = np.empty(size, array.dtype)
+def _grown(array: np.ndarray, last: int) -> np.ndarray:
+    """The array, or a longer copy if it does not reach the index `last`."""
+    if last < len(array):
+        return array
+    grown = np.empty(2 * last + 1, array.dtype)
     grown[: len(array)] = array
     return grown
 
@@ -78,17 +84,8 @@ def _rehash(old: Array, slots: Array) -> None:
 
 
 @kernel
-def _add(
-    data: Array,
-    spans: Array,
-    quote: int,
-    seed: int,
-    count: int,
-    slots: Array,
-    blob: Array,
-    offsets: Array,
-    numbers: Array,
-) -> int:
+def _add(table: _Table, count: int, data: Array, spans: Array, numbers: Array) -> int:
+    slots, blob, offsets, quote, seed = table
     mask = len(slots) - 1
     for batch in range(0, len(numbers), _BATCH):
         last = min(batch + _BATCH, len(numbers))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,7 +19,7 @@ COMMENT = -1
 MAX_DIGITS = 18
 
 _BLOCK = 1 << 19
-_OTHER, _BLANK, _COMMENT, _TAG = range(4)
+_BLANK, _COMMENT, _TAG = 1, 2, 3
 
 
 @dataclass
@@ -45,17 +45,23 @@ class IntegerLines:
         return self.line_error(message, int(np.searchsorted(ends, index, side="right")))
 
 
+class _Block(NamedTuple):
+    values: Array
+    lengths: Array
+    #: How many values and lines there are, and all bits of the values' magnitudes.
+    counts: Array
+
+
 def scan_integers(
     text: Text,
     start: int = 0,
-    stop: int | None = None,
     *,
     comments: bytes = b"",
     tags: bytes = b"",
     take: int = 0,
     expected: str = "a whole number",
 ) -> IntegerLines:
-    """Scan the lines from `start` up to `stop`, which both lie at the start of a line.
+    """Scan the lines from `start` on, where one begins.
 
     A word that begins with a byte of `comments` ends its line, and a byte of `tags` may stand
     before a line's numbers. With `take`, whatever follows a line's first `take` numbers is
@@ -69,7 +75,7 @@ def scan_integers(
         values = np.empty((stop - start) // 2, np.int64)
         lengths = np.empty(stop - start, np.int32)
         counts = np.zeros(3, np.int64)
-        bad = _scan(text.data, start, stop, classes, take, values, lengths, counts)
+        bad = _scan(text.data, start, stop, classes, take, _Block(values, lengths, counts))
         if bad >= 0:
             digits = text.raw[bad : bad + MAX_DIGITS + 2].lstrip(b"+-")[: MAX_DIGITS + 1]
             if len(digits) > MAX_DIGITS and digits.isdigit():
@@ -78,25 +84,23 @@ def scan_integers(
         narrow = np.int32 if counts[2] < 2**31 else np.int64
         return values[: counts[0]].astype(narrow), lengths[: counts[1]].copy()
 
-    values, lengths = zip(*map_blocks(scan, text, start, stop), strict=True)
+    values, lengths = zip(*map_blocks(scan, text, start), strict=True)
     return IntegerLines(
         np.concatenate(values), np.concatenate(lengths), text.name, text.line_at(start)
     )
 
 
-def block_end(text: Text, start: int, stop: int) -> int:
+def block_end(text: Text, start: int) -> int:
     """The end of a block of lines that fits in a core's cache."""
-    return text.raw.find(b"\n", start + _BLOCK, stop) + 1 or stop
+    return text.raw.find(b"\n", start + _BLOCK) + 1 or len(text.raw)
 
 
-def map_blocks(
-    work: Callable[[int, int], T], text: Text, start: int = 0, stop: int | None = None
-) -> list[T]:
+def map_blocks(work: Callable[[int, int], T], text: Text, start: int) -> list[T]:
     """`work(start, stop)` for one or more blocks of whole lines, in order. The first error wins."""
-    stop = len(text.raw) if stop is None else min(stop, len(text.raw))
+    stop = len(text.raw)
     cuts = [min(start, stop)]
     while len(cuts) == 1 or cuts[-1] < stop:
-        cuts.append(block_end(text, cuts[-1], stop))
+        cuts.append(block_end(text, cuts[-1]))
     # The first block goes alone, so that a kernel is compiled once and a wrong format fails early.
     results = [work(cuts[0], cuts[1])]
     threads = thread_count(text.ranks, stop - cuts[1])
@@ -104,17 +108,9 @@ def map_blocks(
 
 
 @kernel
-def _scan(
-    data: Array,
-    at: int,
-    stop: int,
-    classes: Array,
-    take: int,
-    values: Array,
-    lengths: Array,
-    counts: Array,
-) -> int:
+def _scan(data: Array, at: int, stop: int, classes: Array, take: int, block: _Block) -> int:
     """Return the position of a bad word, or -1. Every loop stops at a line feed."""
+    values, lengths, counts = block
     count = lines = bits = 0
     while at < stop:
         length = 0

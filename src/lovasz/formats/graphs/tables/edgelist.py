@@ -138,7 +138,7 @@ def _read_names(source: Source, text: Text, layout: Layout) -> Graph:
     table, parts, blocks = NameTable(csv=True), [np.zeros(0, np.int32)], [_NO_ROWS]
     at = _body(text, layout)
     while at < len(text.raw):
-        found = fields.split(text, at, block_end(text, at, len(text.raw)), layout.dialect)
+        found = fields.split(text, at, block_end(text, at), layout.dialect)
         if found.end < 0:
             raise text.error("this quote is never closed; close or remove it", ~found.end)
         parts.append(table.add(text.data, found.spans))
@@ -213,7 +213,7 @@ def _graph(
     if wide:
         notes.append(
             f"cut {wide:,} of the rows, which have more than {layout.dialect.width} cells (name "
-            f"each column; put names and numbers that hold {layout.dialect.separator!r} in quotes)"
+            f"each column; put names and numbers that hold {layout.table.separator!r} in quotes)"
         )
     if not nodes:
         notes.append("there are no edges and no nodes in it")
@@ -228,7 +228,7 @@ def _graph(
         placed["weights"] = rows.weights
         if layout.dialect.weight >= 0 and ranks.any(rows.marks.any()):
             placed["weights"] = weights = rows.weights.astype(np.float64, copy=False)
-            notes += settle(weights, rows.marks, layout.dialect.separator, ranks, rows.grouped)
+            notes += settle(weights, rows.marks, layout.table.separator, ranks, rows.grouped)
     placed["of_file"] = bool(edges or layout.table.exact)  # otherwise the notes have said it
     return simplified(
         nodes, tails, heads, name=source.name, arcs=arcs, lone=lone, notes=notes, **placed
@@ -261,9 +261,9 @@ def _tidied(text: Text, layout: Layout, notes: list[str]) -> Text:
     tail = max(len(raw) - 4096, _body(text.with_raw(raw), layout))
     last = raw[tail:].rstrip(b"\n \t,;").rpartition(b"\n")[2]
     line = last.decode(errors="replace")
-    if _TOTALS.fullmatch(line) and raw.count(line.split(layout.dialect.separator)[0].encode()) == 1:
+    if _TOTALS.fullmatch(line) and raw.count(line.split(layout.table.separator)[0].encode()) == 1:
         # Where nodes are words, "Total,3" may be an edge; "Total,,3" is not.
-        gap = layout.dialect.separator * 2 in line.replace('""', "")
+        gap = layout.table.separator * 2 in line.replace('""', "")
         if layout.numeric or gap or line[0] == "(":
             notes.append(f"skipped the last row, {quoted(line)}")
             raw = raw[: raw.rindex(last)]

@@ -56,7 +56,7 @@ def layout_of(
     width = len(_column_names(table, usual)) if is_headed else max(usual, 3) * (separator == ",")
     return Layout(
         table,
-        Dialect(separator, chosen, table.aligned, mixed, comments, na, weight, width),
+        Dialect(ord(separator), chosen, table.aligned, mixed, comments, na, weight, width),
         body[0].line if body else rows[-1].line + 1 if rows else int(table.declared),
         numeric,
         names.text if names and headers.is_repeatable(names, body) else None,
