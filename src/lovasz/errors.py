@@ -68,3 +68,8 @@ def one_of(what: str, given: object, names: Collection[str]) -> str:
     if name not in names:
         raise InputError(f"there is no {what} {given!r:.40}; choose from {', '.join(names)}")
     return name
+
+
+def count(number: int, noun: str) -> str:
+    """For a message: `1 edge`, or `1,000 edges`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lovasz import Graph, InputError, LovaszWarning, Network
-from lovasz.graphs.simple import simplified
+from lovasz.graphs.simple import Listing, announced
 from lovasz.harness.verify import in_order
 
 
@@ -34,9 +34,10 @@ def test_a_repeated_edge_keeps_its_least_weight_at_both_ends(unit):
 def test_differing_weights_cause_no_warning_until_they_are_used():
     ends = np.array([0, 1]), np.array([1, 0])
     with pytest.warns(LovaszWarning, match="merged 1 repeated edge; kept the least"):
-        simplified(2, *ends, name="g", weights=[5, 3])
+        announced(Graph.from_edges(2, *ends, weights=[5, 3]), *ends, Listing("g"))
     with warnings.catch_warnings(action="error"):
-        network = Network(simplified(2, *ends, name="g", weights=[5, 3], two_way=True))
+        graph = Graph.from_edges(2, *ends, weights=[5, 3])
+        network = Network(announced(graph, *ends, Listing("g", two_way=True)))
     with pytest.warns(LovaszWarning, match="g: kept the least weight of 1 edge"):
         assert network.weights.tolist() == [3, 3]
 

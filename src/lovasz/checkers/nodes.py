@@ -52,7 +52,7 @@ def membership(graph: Graph, members: np.ndarray) -> np.ndarray:
     return inside
 
 
-def witness_nodes(graph: Graph, witness: Any, kinds: tuple[str, ...]) -> np.ndarray:
+def witness_nodes(graph: Graph, witness: object, kinds: tuple[str, ...]) -> np.ndarray:
     """The nodes of `{"kind": ..., "nodes": [positions], "labels": [names]}`, once they are known
     to exist, to differ and to bear those labels. Collective."""
     if not isinstance(witness, dict) or witness.get("kind") not in kinds:
@@ -68,16 +68,12 @@ def witness_nodes(graph: Graph, witness: Any, kinds: tuple[str, ...]) -> np.ndar
         raise CheckFailed("the witness lists a node twice")
     if not isinstance(labels, list) or len(labels) != len(listed):
         raise CheckFailed("the witness must have a label for each of its nodes")
-    own = range(graph.first, graph.first + len(graph.labels))
-    with graph.ranks.together():
-        for node, label in zip(listed, labels, strict=True):
-            if node in own and label != str(graph.labels[node - graph.first]):
-                raise CheckFailed(f"the label of node number {node} is not {label!r:.40}")
+    for node, label, name in zip(listed, labels, graph.names_of(listed), strict=True):
+        if label != name:
+            raise CheckFailed(f"the label of node number {node} is not {label!r:.40}")
     return np.array(listed, np.int64)
 
 
 def node_name(graph: Graph, node: int) -> str:
     """How a message names the node at a position. Collective."""
-    own = 0 <= node - graph.first < len(graph.labels)
-    name = f"node {str(graph.labels[node - graph.first])!r:.40}" if own else ""
-    return "".join(graph.ranks.allgather(name))
+    return f"node {graph.names_of([int(node)])[0]!r:.40}"

@@ -1,7 +1,7 @@
 """Graphs from the objects that Python users already have."""
 
 import sys
-from collections.abc import Mapping, Set, Sized
+from collections.abc import Callable, Iterable, Mapping, Set, Sized
 from itertools import chain, compress
 from typing import Any
 
@@ -11,6 +11,8 @@ from lovasz.errors import InputError
 from lovasz.graphs.containers import from_container, is_collection
 from lovasz.graphs.graph import Graph
 from lovasz.graphs.reading import Reading
+from lovasz.graphs.simple import Listing
+from lovasz.graphs.weights import Weights
 from lovasz.runtime.ranks import SINGLE, Ranks
 
 
@@ -49,7 +51,7 @@ def as_first_released(value: Any) -> Graph:
     is_adjacency = isinstance(value, Mapping) and not isinstance(value, Set)
     if is_adjacency and all(map(is_collection, value.values())):
         pairs = [(node, other) for node, others in value.items() for other in others]
-        return reading.of_objects(value, pairs, name="the adjacency lists")
+        return reading.of_objects(value, pairs, None, Listing("the adjacency lists"))
     if hasattr(value, "__array__") and np.shape(value)[1:] == (2,):
         return reading.of_array(np.asarray(value))
     rows = list(value) if is_collection(value) else [None]
@@ -58,19 +60,19 @@ def as_first_released(value: Any) -> Graph:
     raise InputError("version 0.1 did not read this")
 
 
-def is_graph(value: Any) -> bool:
+def is_graph(value: object) -> bool:
     """Whether this can only be a graph. A list might also be clauses."""
     return isinstance(value, Graph) or _reader(value) is not None
 
 
-def _convert(value: Any, reading: Reading) -> Graph:
+def _convert(value: object, reading: Reading) -> Graph:
     graph = (_reader(value) or from_container)(value, reading)
     if reading.is_named and graph.weights is None and graph.edges:
         raise InputError(f"no edge of {graph.origin} has a weight named {reading.weights!r:.40}")
     return graph
 
 
-def _reader(value: Any) -> Any:
+def _reader(value: object) -> Callable[[Any, Reading], Graph] | None:
     # A library that was never imported cannot have made the value.
     for (module, name), read in _LIBRARIES.items():
         if isinstance(value, getattr(sys.modules.get(module), name, ())):
@@ -80,10 +82,10 @@ def _reader(value: Any) -> Any:
 
 def _from_networkx(graph: Any, reading: Reading) -> Graph:
     arcs = graph.number_of_edges() if graph.is_directed() else 0
-    options = {"name": "the NetworkX graph", "arcs": arcs}
+    listing = Listing("the NetworkX graph", arcs=arcs)
     if graph.is_multigraph():
         weights = reading.weights_in(data for _, _, data in graph.edges(data=True))
-        return reading.of_objects(graph, graph.edges(), weights, **options)
+        return reading.of_objects(graph, graph.edges(), weights, listing)
     # Its rows can be read without a Python step for each edge, unlike its views of the edges.
     numbers = {node: number for number, node in enumerate(graph)}
     adjacency = dict(graph.adjacency())
@@ -93,7 +95,7 @@ def _from_networkx(graph: Any, reading: Reading) -> Graph:
     is_first = (tails <= heads) | graph.is_directed()
     data = compress(chain.from_iterable(row.values() for row in rows), is_first.tobytes())
     ends = np.column_stack([tails[is_first], heads[is_first]])
-    return reading.of_numbers(list(numbers), ends, reading.weights_in(data), **options)
+    return reading.of_numbers(list(numbers), ends, reading.weights_in(data), listing)
 
 
 def _from_igraph(graph: Any, reading: Reading) -> Graph:
@@ -101,39 +103,40 @@ def _from_igraph(graph: Any, reading: Reading) -> Graph:
     names = graph.vs[keys[0]] if keys else None
     values = graph.es[reading.key] if reading.key in graph.es.attributes() else ()
     weights = reading.weights_in({reading.key: value} for value in values)
-    edges, directed = graph.get_edgelist(), graph.is_directed()
-    return _indexed(reading, "igraph", range(graph.vcount()), names, edges, weights, directed)
+    listing = Listing("the igraph graph", arcs=graph.ecount() * graph.is_directed())
+    return _indexed(reading, listing, range(graph.vcount()), names, graph.get_edgelist(), weights)
 
 
 def _from_rustworkx(graph: Any, reading: Reading) -> Graph:
     directed = isinstance(graph, sys.modules["rustworkx"].PyDiGraph)
     edges, weights = graph.edge_list(), reading.weights_in(graph.edges())
-    nodes = graph.node_indices()
-    return _indexed(reading, "rustworkx", nodes, graph.nodes(), edges, weights, directed)
+    listing = Listing("the rustworkx graph", arcs=len(edges) * directed)
+    return _indexed(reading, listing, graph.node_indices(), graph.nodes(), edges, weights)
 
 
 def _from_networkit(graph: Any, reading: Reading) -> Graph:
     rows = list(graph.iterEdgesWeights())
     weights = reading.weights_in(row[2] for row in rows) if graph.isWeighted() else None
-    edges = [row[:2] for row in rows]
-    nodes = graph.iterNodes()
-    return _indexed(reading, "NetworKit", nodes, None, edges, weights, graph.isDirected())
+    listing = Listing("the NetworKit graph", arcs=len(rows) * graph.isDirected())
+    return _indexed(reading, listing, graph.iterNodes(), None, [row[:2] for row in rows], weights)
 
 
 def _indexed(
-    reading: Reading, library: str, nodes: Any, names: Any, edges: Any, weights: Any, directed: bool
+    reading: Reading,
+    listing: Listing,
+    nodes: Iterable[int],
+    names: list[object] | None,
+    edges: Iterable[tuple[int, int]],
+    weights: Weights,
 ) -> Graph:
     """A graph whose edges join ascending indices, which have gaps where nodes were removed."""
-    labels = indices = np.fromiter(nodes, np.int64)
+    indices = np.fromiter(nodes, np.int64)
     ends = np.searchsorted(indices, np.array(list(edges), np.int64).reshape(-1, 2))
-    notes, kinds = [], str | int | tuple | np.integer
-    if names is not None and all(isinstance(name, kinds) for name in names):
+    if names is not None and all(isinstance(n, str | int | tuple | np.integer) for n in names):
         if len(set(map(str, names))) == len(names):
-            labels = names
-        else:
-            notes.append("some nodes share a name, so all go by their indices")
-    options = {"name": f"the {library} graph", "arcs": len(ends) * directed, "notes": notes}
-    return reading.of_numbers(labels, ends, weights, **options)
+            return reading.of_numbers(names, ends, weights, listing)
+        listing = listing._replace(notes=["some nodes share a name, so all go by their indices"])
+    return reading.of_numbers(indices, ends, weights, listing)
 
 
 def _from_sparse(matrix: Any, reading: Reading) -> Graph:
@@ -145,7 +148,7 @@ def _from_sparse(matrix: Any, reading: Reading) -> Graph:
     return reading.of_entries(range(matrix.shape[0]), ends, entries.data[kept])
 
 
-def _refuse_view(view: Any, reading: Reading) -> Graph:
+def _refuse_view(view: object, reading: Reading) -> Graph:
     raise InputError(f"a {type(view).__name__} holds no edges; pass the NetworkX graph itself")
 
 

@@ -15,7 +15,8 @@ from lovasz.errors import InputError
 from lovasz.graphs.columns import Column
 from lovasz.graphs.end_columns import are_twins, likely_ends, named_ends, rival_ends, word_of
 from lovasz.graphs.graph import Graph
-from lovasz.graphs.reading import Reading, is_missing, node_names
+from lovasz.graphs.reading import EDGES, Reading, is_missing, node_names
+from lovasz.graphs.simple import Listing
 from lovasz.graphs.weights import as_numbers
 
 #: Columns are judged by this many of their values.
@@ -39,7 +40,7 @@ def from_container(value: Any, reading: Reading) -> Graph:
     )
 
 
-def is_collection(value: Any) -> bool:
+def is_collection(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
@@ -119,11 +120,11 @@ def _from_columns(names: list[Any], columns: list[Any], reading: Reading, *said:
         )
     weights = None if weight is None else columns[weight]
     tails, heads = (columns[at] for at in ends)
-    options = {"name": "the table", "notes": notes}
+    listing = Listing("the table", notes)
     if all(hasattr(c, "__array__") and np.asarray(c).dtype.kind in "if" for c in (tails, heads)):
-        return reading.of_array(np.column_stack([tails, heads]), weights, **options)
+        return reading.of_array(np.column_stack([tails, heads]), weights, listing)
     pairs = list(zip(node_names(tails), node_names(heads), strict=True))
-    return reading.of_pairs(pairs, weights, **options)
+    return reading.of_pairs(pairs, weights, listing)
 
 
 def _end_columns(names: list[Any], columns: list[Any]) -> tuple[tuple[int, int], bool]:
@@ -181,20 +182,20 @@ def _from_rows(rows: list[Any], reading: Reading) -> Graph:
             raise InputError(doubt)
         notes.append(f"read each row as an edge, but {doubt}")
     if widths <= {2}:
-        return reading.of_pairs(rows, notes=notes)
+        return reading.of_pairs(rows, None, EDGES._replace(notes=notes))
     rows = list(map(tuple, rows))
     if widths == {3}:
         first, middle, last = zip(*rows, strict=True)
         if _is_relation(first, middle, last):
             note = "read each row as a node, a relation and a node; pass pairs to choose otherwise"
-            return reading.of_pairs([row[::2] for row in rows], notes=[note])
+            return reading.of_pairs([row[::2] for row in rows], None, EDGES._replace(notes=[note]))
         if reading.weights is None and _are_keys(rows):
             note = 'took the third of each row for a key of a multigraph (else weights="weight")'
-            return reading.of_pairs([row[:2] for row in rows], notes=[note])
+            return reading.of_pairs([row[:2] for row in rows], None, EDGES._replace(notes=[note]))
         if set(map(type, last)) == {str} and np.isnan(as_numbers(last)).all():
             notes.append("took the first two of each row as its ends; pass pairs to choose")
     weights = reading.weights_in(row[-1] if len(row) > 2 else None for row in rows)
-    return reading.of_pairs([row[:2] for row in rows], weights, notes=notes)
+    return reading.of_pairs([row[:2] for row in rows], weights, EDGES._replace(notes=notes))
 
 
 def _is_relation(first: Sequence[Any], middle: Sequence[Any], last: Sequence[Any]) -> bool:
@@ -265,9 +266,8 @@ def _from_mapping(value: Mapping[Any, Any], reading: Reading) -> Graph:
     if weights is None and all(map(_are_parallel_edges, data)):
         found = [reading.weights_in(each.values()) for each in data]
         weights = [as_numbers(each or [None]).min() for each in found] if any(found) else None
-    options = {"name": "the adjacency lists", "notes": attribute_notes(value, entries)}
-    arcs = zip(tails, inner, strict=True)
-    return reading.of_objects(names, arcs, weights, two_way=True, **options)
+    listing = Listing("the adjacency lists", attribute_notes(value, entries), two_way=True)
+    return reading.of_objects(names, zip(tails, inner, strict=True), weights, listing)
 
 
 def attribute_notes(nodes: Container[Any], entries: list[Any]) -> list[str]:
@@ -285,7 +285,7 @@ def attribute_notes(nodes: Container[Any], entries: list[Any]) -> list[str]:
     return [f"read keys such as {key!r:.40} as neighbors; if they are attributes, give the edges"]
 
 
-def _are_parallel_edges(data: Any) -> bool:
+def _are_parallel_edges(data: object) -> bool:
     """A multigraph's lists hold the attributes of each of them."""
     return isinstance(data, Mapping) and all(isinstance(each, Mapping) for each in data.values())
 

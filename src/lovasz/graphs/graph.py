@@ -1,17 +1,22 @@
 """A simple undirected graph in compressed rows, of which each rank holds a range of nodes."""
 
 import copy
-from typing import Any
+from collections import ChainMap
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lovasz.errors import InputError, warn
+from lovasz.errors import InputError, count, warn
 from lovasz.graphs.adjacency import adjacency
 from lovasz.graphs.labels import Labels, mix
 from lovasz.graphs.weights import as_numbers, least_by_port, whole_if_possible
 from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.ranks import SINGLE, Ranks
 from lovasz.runtime.threads import over_rows
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 #: Node numbers are 32-bit.
 MAX_NODES = 2**31 - 1
@@ -68,7 +73,7 @@ class Graph:
         offsets: np.ndarray,
         neighbors: np.ndarray,
         *,
-        labels: Any = None,
+        labels: Iterable[object] | None = None,
         ranks: Ranks = SINGLE,
         _trusted: bool = False,
     ) -> None:
@@ -109,10 +114,10 @@ class Graph:
     def from_edges(
         cls,
         nodes: int,
-        tails: Any,
-        heads: Any,
+        tails: "ArrayLike",
+        heads: "ArrayLike",
         *,
-        labels: Any = None,
+        labels: Iterable[object] | None = None,
         weights: Any = None,
         ranks: Ranks = SINGLE,
         bounds: np.ndarray | None = None,
@@ -174,22 +179,25 @@ class Graph:
         """Take weights by port. Collective, so that `checked_weights` need not be."""
         self.weights, self.origin, self.unreported_conflicts = weights, origin, conflicts
         lacking = np.isnan(weights)
-        if count := self.ranks.sum(np.count_nonzero(lacking)) // 2:
+        if lacks := self.ranks.sum(np.count_nonzero(lacking)) // 2:
             own = []
             if lacking.any():
                 port = int(lacking.argmax())
                 row = int(np.searchsorted(self.offsets, port, side="right")) - 1
                 own = [self.first + row, int(self.neighbors[port])]
-            one, other = map(self._name, next(filter(None, self.ranks.allgather(own))))
+            one, other = self.names_of(next(filter(None, self.ranks.allgather(own))))
             self._weights_fault = (
                 f"the weight of the edge between {one!r:.40} and {other!r:.40} is missing or no "
-                f"number ({count:,} of {self.edges:,} are); correct that, name the weights with "
+                f"number ({lacks:,} of {self.edges:,} are); correct that, name the weights with "
                 "--weights, or pass --no-weights"
             )
 
-    def _name(self, node: int) -> str:
-        is_own = 0 <= node - self.first < len(self.labels)
-        return "".join(self.ranks.allgather(str(self.labels[node - self.first]) if is_own else ""))
+    def names_of(self, nodes: Sequence[int]) -> list[str]:
+        """The labels of any ranks' nodes, as text. Collective."""
+        own = range(self.first, self.first + len(self.labels))
+        found = {node: str(self.labels[node - self.first]) for node in nodes if node in own}
+        names = ChainMap(*self.ranks.allgather(found))
+        return [names.get(node, "") for node in nodes]
 
     def checked_weights(self) -> np.ndarray:
         """`weights` for a run that uses them: ones if there are none, and never NaN."""
@@ -203,9 +211,8 @@ class Graph:
 
     def report_conflicts(self) -> str:
         """The words for edges that were given different weights, once; otherwise ""."""
-        count, self.unreported_conflicts = self.unreported_conflicts, 0
-        edges = f"{count:,} edge{'s' * (count != 1)}"
-        return f"kept the least weight of {edges} whose weights differ" if count else ""
+        edges, self.unreported_conflicts = self.unreported_conflicts, 0
+        return f"kept the least weight of {count(edges, 'edge')} whose weights differ" * (edges > 0)
 
     def without_weights(self) -> "Graph":
         plain = copy.copy(self)
@@ -273,9 +280,8 @@ class Graph:
         offsets = np.cumsum(np.concatenate([[0], degrees]))
         part = Graph(offsets, neighbors, labels=labels, ranks=ranks, _trusted=True)
         kind = None if whole.weights is None else whole.weights.dtype.str
-        kind, origin, conflicts = ranks.allgather((kind, whole.origin, whole.unreported_conflicts))[
-            0
-        ]
+        stated = kind, whole.origin, whole.unreported_conflicts
+        kind, origin, conflicts = ranks.allgather(stated)[0]
         if kind:
             weights = np.zeros(0, kind) if whole.weights is None else whole.weights
             part._weigh(ranks.alltoallv(weights, arcs, ranks.alltoall(arcs)), origin, conflicts)
@@ -322,7 +328,7 @@ def _sent_home(
     return arcs
 
 
-def _node_numbers(values: Any, nodes: int) -> np.ndarray:
+def _node_numbers(values: "ArrayLike", nodes: int) -> np.ndarray:
     values = np.asarray(values)
     if values.size and (
         values.ndim != 1

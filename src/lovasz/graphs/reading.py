@@ -1,26 +1,28 @@
 """From the ends and weights that were found in a user's object to a graph."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from lovasz.errors import InputError
+from lovasz.errors import InputError, count
 from lovasz.graphs.graph import Graph
 from lovasz.graphs.numbering import number_integers
-from lovasz.graphs.simple import simplified
+from lovasz.graphs.simple import Listing, announced
+from lovasz.graphs.weights import Weights
 
 _NA_TYPES = {"NoneType", "NAType", "NaTType"}
 #: A dict goes first, since that test is far quicker.
 _ATTRIBUTES = dict, Mapping
+EDGES = Listing("the edges")
 
 
 @dataclass(frozen=True)
 class Reading:
-    """The user's choices, as `as_graph` takes them. `options` are those of `simplified`."""
+    """The user's choices, as `as_graph` takes them."""
 
     weights: str | bool | None = None
     keep_na: bool = False
@@ -30,7 +32,7 @@ class Reading:
         return not isinstance(self.weights, bool | None)
 
     @property
-    def key(self) -> Any:
+    def key(self) -> Hashable:
         return self.weights if self.is_named else "weight"
 
     def weights_in(self, data: Iterable[Any]) -> list[Any] | None:
@@ -44,21 +46,28 @@ class Reading:
         ]
         return found if any(weight is not None for weight in found) else None
 
-    def of_numbers(self, labels: Any, ends: np.ndarray, weights: Any, **options: Any) -> Graph:
+    def of_numbers(
+        self, labels: Collection[object], ends: np.ndarray, weights: Weights, listing: Listing
+    ) -> Graph:
         """`ends` holds places in `labels`, two for each edge."""
         tails, heads = ends.reshape(-1, 2).T
         weights = None if self.weights is False else weights
-        return simplified(len(labels), tails, heads, labels=labels, weights=weights, **options)
+        graph = Graph.from_edges(len(labels), tails, heads, labels=labels, weights=weights)
+        return announced(graph, tails, heads, listing)
 
-    def of_entries(self, labels: Any, ends: np.ndarray, values: np.ndarray) -> Graph:
+    def of_entries(self, labels: Collection[object], ends: np.ndarray, values: np.ndarray) -> Graph:
         """The nonzero entries of an adjacency matrix."""
         if self.is_named:
             raise InputError(f"a matrix's weights are its entries, not {self.weights!r:.40}")
         weights = None if (values == 1).all() else values
-        return self.of_numbers(labels, ends, weights, name="the matrix", two_way=True)
+        return self.of_numbers(labels, ends, weights, Listing("the matrix", two_way=True))
 
     def of_objects(
-        self, nodes: Iterable[Any], pairs: Iterable[Any], weights: Any = None, **options: Any
+        self,
+        nodes: Iterable[Hashable],
+        pairs: Iterable[Any],
+        weights: Weights = None,
+        listing: Listing = EDGES,
     ) -> Graph:
         numbers = {node: number for number, node in enumerate(nodes)}
         try:
@@ -66,45 +75,47 @@ class Reading:
             ends = np.fromiter(found, np.int32)
         except TypeError as error:
             raise InputError(f"nodes must be hashable: {error}") from None
-        return self.of_numbers(list(numbers), ends, weights, **options)
+        return self.of_numbers(list(numbers), ends, weights, listing)
 
-    def of_array(self, array: np.ndarray, weights: Any = None, **options: Any) -> Graph:
+    def of_array(
+        self, array: np.ndarray, weights: Weights = None, listing: Listing = EDGES
+    ) -> Graph:
         """An array of shape (edges, 2)."""
-        options.setdefault("name", "the edges")
         if array.dtype.kind == "f":
             present = array[~np.isnan(array)]
             if not (np.abs(present) <= 2**53).all() or (present != np.floor(present)).any():
                 raise InputError("an edge array of floats must hold whole numbers up to 2**53")
             if present.size < array.size:
                 pairs = list(zip(*map(node_names, array.T), strict=True))
-                return self.of_pairs(pairs, weights, **options)
+                return self.of_pairs(pairs, weights, listing)
         elif array.dtype.kind not in "iu" or int(array.max(initial=0)) >= 2**63 - 1:
             if self._lacks_ends(array.ravel().tolist()):
-                return self.of_pairs(array.tolist(), weights, **options)
-            return self.of_objects((), array.tolist(), weights, **options)
+                return self.of_pairs(array.tolist(), weights, listing)
+            return self.of_objects((), array.tolist(), weights, listing)
         numbers, names, _ = number_integers(array.astype(np.int64, copy=False).ravel())
-        return self.of_numbers(names, numbers, weights, **options)
+        return self.of_numbers(names, numbers, weights, listing)
 
-    def of_pairs(self, pairs: Sequence[Any], weights: Any = None, **options: Any) -> Graph:
-        options.setdefault("name", "the edges")
+    def of_pairs(
+        self, pairs: Sequence[Any], weights: Weights = None, listing: Listing = EDGES
+    ) -> Graph:
         ends = list(chain.from_iterable(pairs))
         if self._lacks_ends(ends):
             present = [[end for end in pair if not is_missing(end)] for pair in pairs]
-            count = sum(len(row) < 2 for row in present)
+            rows = count(sum(len(row) < 2 for row in present), "row")
             note = (
-                f"{count:,} row{'s' * (count != 1)} with a missing end (None or NaN) gave no edge; "
+                f"{rows} with a missing end (None or NaN) gave no edge; "
                 "keep_na=True (--keep-na) reads such ends as names"
             )
-            options["notes"] = [*options.get("notes", ()), note]
-            options["lone"] = sum(len(row) == 1 for row in present)
+            lone = sum(len(row) == 1 for row in present)
+            listing = listing._replace(notes=[*listing.notes, note], lone=lone)
             if weights is not None:
                 weights = [weight for weight, row in zip(weights, present, strict=True) if row]
             pairs = [(row[0], row[-1]) for row in present if row]
             ends = list(chain.from_iterable(pairs))
         integers = all(kind is int or issubclass(kind, np.integer) for kind in set(map(type, ends)))
         if integers and -(2**63) < min(ends, default=0) <= max(ends, default=0) < 2**63 - 1:
-            return self.of_array(np.array(ends, np.int64).reshape(-1, 2), weights, **options)
-        return self.of_objects((), pairs, weights, **options)
+            return self.of_array(np.array(ends, np.int64).reshape(-1, 2), weights, listing)
+        return self.of_objects((), pairs, weights, listing)
 
     def _lacks_ends(self, ends: list[Any]) -> bool:
         is_plain = set(map(type, ends)) <= {int, str}
@@ -121,5 +132,5 @@ def node_names(column: Any) -> list[Any]:
     return [math.nan if is_missing(v) else int(v) if v % 1 == 0 else v for v in values]
 
 
-def is_missing(end: Any) -> bool:
+def is_missing(end: object) -> bool:
     return type(end).__name__ in _NA_TYPES or isinstance(end, float | np.floating) and end != end

@@ -1,7 +1,7 @@
 """Weights of edges: from what an input holds to an array beside the adjacency rows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -9,6 +9,9 @@ import numpy as np
 
 from lovasz.graphs.adjacency import pieces, search_rows
 from lovasz.runtime.ranks import Ranks
+
+#: A value for each edge as an input holds it, which need not be a number.
+Weights = Iterable[object] | None
 
 
 def as_numbers(values: Any) -> np.ndarray:

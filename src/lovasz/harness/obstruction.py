@@ -16,13 +16,7 @@ def first_node(graph: Graph, own: np.ndarray) -> int:
 def impossible(graph: Graph, kind: str, nodes: np.ndarray, reason: str) -> Impossible:
     """The verdict, with the nodes' labels in place of `{}` in the reason. Collective."""
     positions = nodes.tolist()
-    own = range(graph.first, graph.first + len(graph.labels))
-    names: dict[int, str] = {}
-    for part in graph.ranks.allgather(
-        {node: str(graph.labels[node - graph.first]) for node in positions if node in own}
-    ):
-        names |= part
-    labels = [names[node] for node in positions]
+    labels = graph.names_of(positions)
     shown = ", ".join(f"{label!r:.40}" for label in labels[:_NAMES_SHOWN])
     if len(labels) > _NAMES_SHOWN:
         shown += f" and {len(labels) - _NAMES_SHOWN:,} more"

@@ -8,7 +8,7 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.graphs import Graph
 from lovasz.instances.criteria import Criteria
-from lovasz.reports.excerpt import Excerpt, excerpt_of
+from lovasz.reports.excerpt import Excerpt, excerpt_of, size_of
 from lovasz.reports.pictures import scenes, styles
 from lovasz.reports.pictures.answers import look_of_answer
 from lovasz.reports.pictures.styles import Key, Look, Style
@@ -61,7 +61,7 @@ def content_of(subject: Subject, recorder: Recorder | None, title: str) -> Conte
             # They are of the graph that hosts the events, or of the instance's copies.
             content.frames, shattered = [], None
             content.lack = "its network is not the graph that is drawn"
-    total = input.nodes if is_graph else input.events
+    total = size_of(input)
     if total == 0:
         return content
     witnesses = _witnesses(subject.fields, total)

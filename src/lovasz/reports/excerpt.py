@@ -7,12 +7,11 @@ and its rim.
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import Any
 
 import numpy as np
 
 from lovasz.graphs import Graph
-from lovasz.results.columns import whole_list
+from lovasz.instances import Instance
 from lovasz.runtime.rows import Rows
 
 #: The largest input that is drawn whole, and the size of an excerpt from a larger one.
@@ -41,24 +40,26 @@ class Excerpt:
         return table[np.minimum(numbers, self.total)]
 
 
-def excerpt_of(input: Any, seed: int | None) -> Excerpt:
+def excerpt_of(input: Graph | Instance, seed: int | None) -> Excerpt:
     """`seed` is a node that an excerpt should show."""
-    is_graph = isinstance(input, Graph)
-    total = input.nodes if is_graph else input.events
-    edges_among = _graph_edges if is_graph else _dependencies
+    total = size_of(input)
     if seed is None:
         seed = (total + int(total**0.5) * (total % 2 == 0)) // 2 % max(total, 1)
     nodes = np.arange(total if total <= MOST_NODES else 0)
-    edges = edges_among(input, nodes)
+    edges = _edges_among(input, nodes)
     if total > MOST_NODES or len(edges) > MOST_EDGES:
         order = _ball(lambda rim: _neighbors(input, rim), total, seed)
         nodes = np.sort(order)
-        edges = edges_among(input, nodes)
+        edges = _edges_among(input, nodes)
         if len(edges) > EXCERPT_EDGES:
             needed = np.sort(np.argsort(order)[edges].max(axis=1))
             nodes = np.sort(order[: needed[EXCERPT_EDGES]])
-            edges = edges_among(input, nodes)
+            edges = _edges_among(input, nodes)
     return Excerpt(nodes, edges, _names(input, nodes), total, int(np.searchsorted(nodes, seed)))
+
+
+def size_of(input: Graph | Instance) -> int:
+    return input.nodes if isinstance(input, Graph) else input.events
 
 
 def _ball(neighbors: Callable[[np.ndarray], np.ndarray], total: int, seed: int) -> np.ndarray:
@@ -74,14 +75,14 @@ def _ball(neighbors: Callable[[np.ndarray], np.ndarray], total: int, seed: int) 
     return np.array(list(found), np.int64)
 
 
-def _rows(input: Any, nodes: np.ndarray) -> Rows:
+def _rows(input: Graph | Instance, nodes: np.ndarray) -> Rows:
     """Of a graph's nodes the neighbors, and of an instance's events the variables."""
     if isinstance(input, Graph):
         return Rows(input.offsets, input.neighbors).fetch(input.ranks, input.bounds, nodes)
     return input.scopes.fetch(input.ranks, input.event_bounds, nodes)
 
 
-def _neighbors(input: Any, nodes: np.ndarray) -> np.ndarray:
+def _neighbors(input: Graph | Instance, nodes: np.ndarray) -> np.ndarray:
     reached = np.unique(_rows(input, nodes).data).astype(np.int64)
     if isinstance(input, Graph):
         return reached
@@ -89,29 +90,28 @@ def _neighbors(input: Any, nodes: np.ndarray) -> np.ndarray:
     return np.unique(readers.data)
 
 
-def _graph_edges(graph: Graph, nodes: np.ndarray) -> np.ndarray:
-    rows = _rows(graph, nodes)
+def _edges_among(input: Graph | Instance, nodes: np.ndarray) -> np.ndarray:
+    rows = _rows(input, nodes)
+    if isinstance(input, Instance):
+        return _dependencies(rows)
     tails, heads = rows.row_of_entries(), np.searchsorted(nodes, rows.data)
     kept = (tails < heads) & (np.append(nodes, -1)[heads] == rows.data)
     return np.column_stack([tails[kept], heads[kept]])
 
 
-def _dependencies(instance: Any, events: np.ndarray) -> np.ndarray:
+def _dependencies(scopes: Rows) -> np.ndarray:
     from scipy import sparse
 
-    rows = _rows(instance, events)
-    variables, columns = np.unique(rows.data, return_inverse=True)
-    shape = len(events), len(variables)
-    reads = sparse.csr_array((np.ones(len(columns), bool), columns, rows.starts), shape)
+    variables, columns = np.unique(scopes.data, return_inverse=True)
+    shape = len(scopes), len(variables)
+    reads = sparse.csr_array((np.ones(len(columns), bool), columns, scopes.starts), shape)
     shared = sparse.triu(reads @ reads.T, 1, format="csr")
     shared.sort_indices()
     return np.column_stack(shared.nonzero())
 
 
-def _names(input: Any, nodes: np.ndarray) -> list[str]:
-    if not isinstance(input, Graph):
-        noun = {"cnf": "clause", "hypergraph": "hyperedge"}.get(input.family, "event")
-        return [f"{noun} {event + 1}" for event in nodes.tolist()]
-    own = [node - input.first for node in nodes.tolist()]
-    names = [str(input.labels[node]) for node in own if 0 <= node < len(input.labels)]
-    return whole_list(names, input.ranks)
+def _names(input: Graph | Instance, nodes: np.ndarray) -> list[str]:
+    if isinstance(input, Graph):
+        return input.names_of(nodes.tolist())
+    noun = {"cnf": "clause", "hypergraph": "hyperedge"}.get(input.family, "event")
+    return [f"{noun} {event + 1}" for event in nodes.tolist()]

@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import accumulate, islice
 from typing import Any
 
+from lovasz.errors import count
 from lovasz.harness.job import AS_USED_NOTE
 from lovasz.reports import charts
 from lovasz.reports.bounds import Bound, bounds_of, by_color
@@ -11,7 +12,7 @@ from lovasz.reports.content import Content
 from lovasz.reports.markup import Markup, clipped, figure, table, tag
 from lovasz.reports.pictures.styles import BLUE, ORANGE, hue
 from lovasz.reports.recording.activity import Span
-from lovasz.results.summary import count, facts_text, network_text
+from lovasz.results.summary import facts_text, network_text
 
 _COSTS = ("rounds", "scheduled_rounds", "barriers", "messages", "bits", "seconds")
 _MOST_ROWS, _MOST_FACTS = 24, 16

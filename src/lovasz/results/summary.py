@@ -3,6 +3,8 @@
 import html
 from typing import Any
 
+from lovasz.errors import count
+
 _MOST_STAGES = 12
 
 
@@ -62,10 +64,6 @@ def _cost_text(cost: dict[str, Any]) -> str:
 
 def _counts(figures: dict[str, Any], *nouns: str) -> list[str]:
     return [count(figures[f"{noun}s"], noun) for noun in nouns if f"{noun}s" in figures]
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def facts_text(facts: dict[str, Any]) -> str:

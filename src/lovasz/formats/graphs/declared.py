@@ -1,7 +1,7 @@
 """What formats with named nodes share: declarations, edges that refer to them, and `&...;`."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html.entities import name2codepoint
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from lovasz.formats.graphs.numbered import file_graph
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.fields import NO_INTEGER, integers
 from lovasz.formats.text.names import NameTable
+from lovasz.formats.text.reading import Reading
 from lovasz.graphs import Graph, Labels
 from lovasz.graphs.labels import Numbers, Texts
 from lovasz.graphs.numbering import number_integers
@@ -30,6 +31,8 @@ FAULTS = {
 
 _CHUNK = 1 << 18
 _ENTITIES = name2codepoint | {"apos": 39}
+#: An edge's two ends and its attributes.
+Link = tuple[str, str, Mapping[str, object]]
 
 
 class Declared(NamedTuple):
@@ -76,11 +79,8 @@ def declared_graph(text: Text, found: Declared, weights: np.ndarray | None, arcs
         raise text.error(f"no node has the id {name}; declare it or remove the edge", position)
     if labels.all() and len(distinct := _numbered(text, labels)[1]) == nodes:
         names = distinct
-    notes = text.encoding_notes() if names.blob.max(initial=0) > 127 else []
-    tails, heads = numbers[::2], numbers[1::2]
-    return file_graph(
-        text, nodes, tails, heads, notes=notes, labels=_plainest(names), weights=weights, arcs=arcs
-    )
+    edges = numbers[::2], numbers[1::2]
+    return file_graph(text, _plainest(names), edges, weights, arcs=arcs, notes=_notes(text, names))
 
 
 def named_graph(
@@ -111,8 +111,22 @@ def named_graph(
             a.astype(np.int64) << 32 | b for a, b in ((tails, heads), (heads, tails))
         )
         options["two_way"] = bool(np.isin(forward[tails < heads], backward).any())
-    notes = [*notes, *(text.encoding_notes() if texts.blob.max(initial=0) > 127 else [])]
-    return file_graph(text, len(places), tails, heads, notes=notes, labels=labels, **options)
+    return file_graph(text, labels, (tails, heads), notes=[*notes, *_notes(text, texts)], **options)
+
+
+def linked_graph(
+    text: Text, reading: Reading, names: Iterable[str], links: Sequence[Link], **options: Any
+) -> Graph:
+    """`named_graph`, with the weights that `reading` picks among the links' attributes."""
+    key = reading.weight_among((str(key) for *_, about in links for key in about), text)
+    weights = None if key is None else [about.get(key) for *_, about in links]
+    return named_graph(
+        text, names, [end for link in links for end in link[:2]], weights=weights, **options
+    )
+
+
+def _notes(text: Text, names: Texts) -> list[str]:
+    return text.encoding_notes() if names.blob.max(initial=0) > 127 else []
 
 
 def check_declared(text: Text, ids: Sequence[str], ends: Iterable[str]) -> None:

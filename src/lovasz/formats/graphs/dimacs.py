@@ -4,8 +4,8 @@ from typing import BinaryIO
 
 from lovasz.formats.graphs.numbered import (
     check_node_count,
+    file_graph,
     header_counts,
-    numbered_graph,
     pairs,
     write_pairs,
 )
@@ -46,7 +46,7 @@ def parse(text: Text, reading: Reading) -> Graph:
     place = 4 if words[1] == b"min" else 2
     weights = column(text, start, rows.lengths == 2, place) if reading.weighted else None
     arcs = len(tails) * (words[1] in _ARC_PROBLEMS)
-    return numbered_graph(text, nodes, tails, heads, weights=weights, arcs=arcs, notes=notes)
+    return file_graph(text, range(1, nodes + 1), (tails, heads), weights, arcs=arcs, notes=notes)
 
 
 def write(graph: Graph, stream: BinaryIO) -> None:

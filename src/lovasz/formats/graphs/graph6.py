@@ -49,14 +49,14 @@ def parse(text: Text, reading: Reading) -> Graph:
         width = (nodes - 1).bit_length()
         tails, heads = np.empty((2, 6 * len(body) // (width + 1)), np.int32)
         count = _unpack(body, nodes, width, tails, heads)
-        return file_graph(text, nodes, tails[:count], heads[:count])
+        return file_graph(text, range(nodes), (tails[:count], heads[:count]))
     filled = np.flatnonzero(body)
     byte, bit = np.nonzero(np.unpackbits(body[filled, None], axis=1)[:, 2:])
     pairs = 6 * filled[byte] + bit
     firsts = np.cumsum(np.arange(nodes + 1)) - np.arange(nodes + 1)  # each column's first pair
     pairs = pairs[pairs < firsts[-1]]
     heads = np.searchsorted(firsts, pairs, side="right") - 1
-    return file_graph(text, nodes, pairs - firsts[heads], heads)
+    return file_graph(text, range(nodes), (pairs - firsts[heads], heads))
 
 
 def _size(word: bytes) -> tuple[int, int]:

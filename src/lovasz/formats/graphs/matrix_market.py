@@ -8,8 +8,8 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.formats.graphs.numbered import (
     check_node_count,
+    file_graph,
     header_counts,
-    numbered_graph,
     pairs,
     write_pairs,
 )
@@ -69,7 +69,7 @@ def _matrix(text: Text, reading: Reading, position: int, line: bytes) -> Graph:
         if weights is not None and b"complex" in banner:
             weights = np.where(column(text, start, rows.lengths == 2, 3) == 0, weights, np.nan)
     weights = weights if reading.weighted else None
-    return numbered_graph(text, nodes, tails, heads, weights=weights, two_way=general)
+    return file_graph(text, range(1, nodes + 1), (tails, heads), weights, two_way=general)
 
 
 def _nonzeros(

@@ -14,8 +14,8 @@ from lovasz.errors import InputError, warn
 from lovasz.formats.graphs.numbered import (
     check_node_count,
     check_node_numbers,
+    file_graph,
     header_counts,
-    numbered_graph,
 )
 from lovasz.formats.text.decoded import Text
 from lovasz.formats.text.numbers import number
@@ -33,7 +33,7 @@ _STRAY_LINES = 1000
 def parse(text: Text, reading: Reading) -> Graph:
     nodes, tails, heads, weights = _arcs(text, reading)
     weights = weights if reading.weighted else None
-    return numbered_graph(text, nodes, tails, heads, weights=weights, two_way=True)
+    return file_graph(text, range(1, nodes + 1), (tails, heads), weights, two_way=True)
 
 
 def resembles(source: Source) -> bool:

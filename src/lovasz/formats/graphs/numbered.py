@@ -1,5 +1,6 @@
 """What the formats share whose header counts the nodes, and whose nodes are numbers from 1."""
 
+from collections.abc import Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -9,7 +10,8 @@ from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.output import row_chunks
 from lovasz.formats.text.scanner import IntegerLines
 from lovasz.graphs import MAX_NODES, Graph, Labels
-from lovasz.graphs.simple import simplified
+from lovasz.graphs.simple import Listing, announced
+from lovasz.graphs.weights import Weights
 
 #: A header may claim this many nodes more than its file has bytes.
 MAX_UNLISTED_NODES = 50_000_000
@@ -54,14 +56,17 @@ def pairs(rows: IntegerLines, nodes: int) -> tuple[np.ndarray, np.ndarray]:
     return rows.values[::2] - 1, rows.values[1::2] - 1
 
 
-def numbered_graph(
-    text: Text, nodes: int, tails: np.ndarray, heads: np.ndarray, **options: Any
+def file_graph(
+    text: Text,
+    labels: range | Labels,
+    ends: Sequence[np.ndarray],
+    weights: Weights = None,
+    **listing: Any,
 ) -> Graph:
-    return file_graph(text, nodes, tails, heads, labels=range(1, nodes + 1), **options)
-
-
-def file_graph(text: Text, nodes: int, *ends: np.ndarray, **options: Any) -> Graph:
-    return simplified(nodes, *ends, name=text.name, of_file=True, **options)
+    """`ends` holds the tails and the heads, as places in `labels`. `listing` is as in `Listing`."""
+    tails, heads = ends
+    graph = Graph.from_edges(len(labels), tails, heads, labels=labels, weights=weights)
+    return announced(graph, tails, heads, Listing(text.name, of_file=True, **listing))
 
 
 def write_pairs(graph: Graph, stream: BinaryIO, prefix: bytes = b"", *, flip: bool = False) -> None:

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from lovasz.errors import InputError, warn
+from lovasz.errors import InputError, count, warn
 from lovasz.formats.text import scanner
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.output import row_chunks
@@ -137,9 +137,9 @@ def _counts(text: Text, position: int, line: bytes) -> tuple[int, int]:
             position,
         )
     counts = int(header[1]), int(header[2])
-    for count, what in zip(counts, ("variables", "clauses"), strict=True):
-        if count > MAX_COUNT:
-            message = f"the header declares {count:,} {what}; the limit is {MAX_COUNT:,}"
+    for number, what in zip(counts, ("variables", "clauses"), strict=True):
+        if number > MAX_COUNT:
+            message = f"the header declares {number:,} {what}; the limit is {MAX_COUNT:,}"
             raise text.error(message, position)
     return counts
 
@@ -206,13 +206,13 @@ def _without_stray_zeros(literals: Rows, declared: int, unfinished: bool, source
     first = int(ranks.bounds(len(literals))[ranks.rank])
     if ranks.sum(len(stray) - int(stray.sum())) + unfinished < declared:
         stray[: max(declared - first, 0)] = False
-    count = ranks.sum(int(stray.sum()))
-    if count and ranks.rank == 0:
+    zeros = ranks.sum(int(stray.sum()))
+    if zeros and ranks.rank == 0:
         warn(
-            f"{source.name}: ignored {count:,} stray 0{'s' * (count != 1)}, which the header's "
+            f"{source.name}: ignored {count(zeros, 'stray 0')}, which the header's "
             f"{declared:,} clauses do not include; to state an empty clause, count it there"
         )
-    return Rows(literals.starts[np.append(True, ~stray)], literals.data) if count else literals
+    return Rows(literals.starts[np.append(True, ~stray)], literals.data) if zeros else literals
 
 
 def _compare_counts(found: int, declared: int, cut: bool, accept: bool, source: Source) -> None:

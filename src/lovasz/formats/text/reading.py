@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from lovasz.errors import count
 from lovasz.formats.text.decoded import Text, quoted
 
 #: Without quotes, these stand for a missing name, as R and databases write it.
@@ -39,6 +40,7 @@ class Reading:
 
 
 def missing_notes(rows: int) -> list[str]:
-    count = f"{rows:,} row{'s' * (rows != 1)}"
-    note = f"took NA or NULL for a missing end in {count} (--keep-na reads it as a name)"
+    note = (
+        f"took NA or NULL for a missing end in {count(rows, 'row')} (--keep-na reads it as a name)"
+    )
     return [note] if rows else []

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from lovasz.errors import count
 from lovasz.harness.shown import Shown
 from lovasz.problems.decomposition.api import decompose
-from lovasz.results.summary import count
 
 _MOST_LINES = 8
 

@@ -3,8 +3,9 @@
 from typing import Any, TextIO
 
 from lovasz.engine.observer import Forwarding, Observer, Sent
+from lovasz.errors import count
 from lovasz.graphs import Graph
-from lovasz.results.summary import count, printable
+from lovasz.results.summary import printable
 
 
 class Tracer(Forwarding):

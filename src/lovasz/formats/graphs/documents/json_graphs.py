@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from lovasz.errors import InputError
-from lovasz.formats.graphs.declared import MAX_DEPTH, check_declared, named_graph
+from lovasz.formats.graphs.declared import MAX_DEPTH, check_declared, linked_graph
 from lovasz.formats.graphs.tables import edgelist
 from lovasz.formats.text.decoded import Text
 from lovasz.formats.text.reading import Reading
@@ -191,7 +191,9 @@ def _neighbors(entry: Any) -> Any:
     return next(found, entry)
 
 
-def _by_neighbors(text: Text, reading: Reading, lists: Any, said: Sequence[str] = ()) -> Graph:
+def _by_neighbors(
+    text: Text, reading: Reading, lists: list[tuple[Any, Any]], said: Sequence[str] = ()
+) -> Graph:
     """A neighbor is a name, `name: weight`, `[name, weight]`, or an object with its name."""
     links, names = [], {_name(node) for node, _ in lists}
     for node, entry in lists:
@@ -288,10 +290,10 @@ def _id(node: Any, place: int | None) -> Any:
     return next((node[key] for key in ("id", "key", "name", "label") if key in node), place)
 
 
-def _name(node: Any) -> str:
+def _name(node: object) -> str:
     """A tuple becomes a list in JSON, and is named as Python prints the tuple."""
 
-    def frozen(value: Any) -> Any:
+    def frozen(value: object) -> object:
         return tuple(map(frozen, value)) if isinstance(value, list) else value
 
     if node is None or isinstance(node, dict):
@@ -302,10 +304,8 @@ def _name(node: Any) -> str:
 def _linked(
     text: Text, reading: Reading, nodes: list[Any], links: list[Any], **options: Any
 ) -> Graph:
-    key = reading.weight_among((str(key) for *_, about in links for key in about), text)
-    weights = None if key is None else [about.get(key) for *_, about in links]
-    ends = [_name(end) for link in links for end in link[:2]]
-    return named_graph(text, map(_name, nodes), ends, weights=weights, **options)
+    named = [(_name(tail), _name(head), about) for tail, head, about in links]
+    return linked_graph(text, reading, map(_name, nodes), named, **options)
 
 
 def _table(

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lovasz.formats.graphs.declared import named_graph, unescaped
-from lovasz.formats.graphs.numbered import check_node_count, header_counts, numbered_graph
+from lovasz.formats.graphs.numbered import check_node_count, file_graph, header_counts
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.numbers import column_of_words, number
 from lovasz.formats.text.reading import Reading
@@ -83,7 +83,7 @@ def parse(text: Text, reading: Reading, select: str | int | None = None) -> Grap
         names = [labels[place] for place in range(nodes)]
         return named_graph(text, names, [names[end] for end in ends.ravel().tolist()], **options)
     notes += ["the nodes go by their numbers, since labels repeat or are missing"] * bool(labels)
-    return numbered_graph(text, nodes, ends[:, 0], ends[:, 1], **options)
+    return file_graph(text, range(1, nodes + 1), tuple(ends.T), **options)
 
 
 def _unescaped(label: bytes) -> str:

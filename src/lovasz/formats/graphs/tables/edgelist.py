@@ -25,7 +25,7 @@ from lovasz.formats.text.scanner import block_end, map_blocks
 from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph, Labels
 from lovasz.graphs.numbering import number_integers
-from lovasz.graphs.simple import simplified
+from lovasz.graphs.simple import Listing, announced
 from lovasz.runtime.ranks import SINGLE, Ranks
 
 _DIRECTED = re.compile(rb"\s*(?:# Directed graph|% *asym\b)", re.IGNORECASE)
@@ -63,6 +63,15 @@ class _Rows(NamedTuple):
     counts: np.ndarray
     #: A node's name with a mark between its thousands, which is then no decimal mark.
     grouped: str = ""
+
+
+class _Nodes(NamedTuple):
+    """The ends of this rank's rows, and the labels of its range of nodes."""
+
+    ends: np.ndarray
+    labels: Labels
+    ranks: Ranks = SINGLE
+    bounds: np.ndarray | None = None
 
 
 _NO_ROWS = _Rows(np.zeros(0, np.int64), np.zeros(0, np.int8), np.zeros(4, np.int64))
@@ -129,7 +138,7 @@ def _read_in_parts(source: Source, layout: Layout) -> Graph | None:
     del names
     rows = _joined(blocks)
     del blocks
-    return _graph(source, layout, ends, rows, notes, labels=labels, ranks=ranks, bounds=bounds)
+    return _graph(source, layout, _Nodes(ends, Labels.of(labels), ranks, bounds), rows, notes)
 
 
 def _read_names(source: Source, text: Text, layout: Layout) -> Graph:
@@ -153,7 +162,7 @@ def _read_names(source: Source, text: Text, layout: Layout) -> Graph:
         rows, words = rows._replace(grouped=labels[words[0]]), words[:0]
     if not len(words):
         ends, names, _ = number_integers(_two_sided(source, values[ends], notes, SINGLE))
-        return _graph(source, layout, ends, rows, notes, labels=names)
+        return _graph(source, layout, _Nodes(ends, Labels.of(names)), rows, notes)
     if layout.numeric and not labels[words[0]].isdigit():
         notes.append(f"most nodes are numbers, but {quoted(labels[words[0]])} is a node too")
     if layout.may_be_headed and _first_edge_stands_apart(ends, labels):
@@ -161,10 +170,9 @@ def _read_names(source: Source, text: Text, layout: Layout) -> Graph:
             f"read {quoted(labels[0])} and {quoted(labels[1])} as an edge, though no other row "
             "names them (--header if they name the columns, else --no-header)"
         )
-    notes += (
-        _misspelled(ends, labels) if not layout.table.exact and len(labels) <= _TYPED_NAMES else []
-    )
-    return _graph(source, layout, ends, rows, notes, labels=labels)
+    if not layout.table.exact and len(labels) <= _TYPED_NAMES:
+        notes += _misspelled(ends, labels)
+    return _graph(source, layout, _Nodes(ends, labels), rows, notes)
 
 
 def _misspelled(ends: np.ndarray, labels: Labels) -> list[str]:
@@ -196,15 +204,10 @@ def _regrouped(labels: Labels, words: np.ndarray, values: np.ndarray) -> bool:
     return True
 
 
-def _graph(
-    source: Source, layout: Layout, ends: np.ndarray, rows: _Rows, notes: list[str], **placed: Any
-) -> Graph:
-    ranks = placed.get("ranks", SINGLE)
-    nodes = ranks.sum(len(placed["labels"]))
-    lone, (incomplete, missing, wide) = (
-        int(rows.counts[0]),
-        map(ranks.sum, rows.counts[1:].tolist()),
-    )
+def _graph(source: Source, layout: Layout, found: _Nodes, rows: _Rows, notes: list[str]) -> Graph:
+    ends, labels, ranks, bounds = found
+    nodes, lone = ranks.sum(len(labels)), int(rows.counts[0])
+    incomplete, missing, wide = map(ranks.sum, rows.counts[1:].tolist())
     own_edges = len(ends) // 2 - lone
     edges = ranks.sum(own_edges)
     notes += missing_notes(missing) + _cut_short(source.head, edges)
@@ -222,17 +225,17 @@ def _graph(
             "no row names two nodes, so there are no edges (--separator if there should be)"
         )
     arcs = own_edges if _DIRECTED.match(source.head.raw) else 0
-    notes = layout.notes + notes
+    weights = rows.weights if layout.weight_key or layout.dialect.weight >= 0 else None
+    if layout.dialect.weight >= 0 and ranks.any(rows.marks.any()):
+        weights = rows.weights.astype(np.float64, copy=False)
+        notes += settle(weights, rows.marks, layout.table.separator, ranks, rows.grouped)
     tails, heads = ends[::2], ends[1::2]
-    if layout.weight_key or layout.dialect.weight >= 0:
-        placed["weights"] = rows.weights
-        if layout.dialect.weight >= 0 and ranks.any(rows.marks.any()):
-            placed["weights"] = weights = rows.weights.astype(np.float64, copy=False)
-            notes += settle(weights, rows.marks, layout.table.separator, ranks, rows.grouped)
-    placed["of_file"] = bool(edges or layout.table.exact)  # otherwise the notes have said it
-    return simplified(
-        nodes, tails, heads, name=source.name, arcs=arcs, lone=lone, notes=notes, **placed
+    graph = Graph.from_edges(
+        nodes, tails, heads, labels=labels, weights=weights, ranks=ranks, bounds=bounds
     )
+    of_file = bool(edges or layout.table.exact)  # otherwise the notes have said it
+    listing = Listing(source.name, layout.notes + notes, arcs, lone=lone, of_file=of_file)
+    return announced(graph, tails, heads, listing)
 
 
 def _cut_short(head: Text, edges: int) -> list[str]:

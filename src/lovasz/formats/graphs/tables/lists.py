@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from lovasz.formats.graphs.declared import named_graph
+from lovasz.formats.graphs.declared import linked_graph, named_graph
 from lovasz.formats.graphs.tables.headers import Row
 from lovasz.formats.graphs.tables.table import COMMENT, Table, all_lines, cells_of, sample
 from lovasz.formats.text.decoded import Text, quoted
@@ -216,7 +216,4 @@ def _multiline(source: Source, text: Text, lines: list[str]) -> Graph:
         due = due - 1 if due else int(found[2])
     if due:
         raise text.error(f"the neighbors of {quoted(names[-1])} are cut short; get the file again")
-    key = source.reading.weight_among((key for *_, about in links for key in about), text)
-    weights = None if key is None else [about.get(key) for *_, about in links]
-    ends = [end for link in links for end in link[:2]]
-    return named_graph(text, names, ends, weights=weights, ascending=True, either_way=True)
+    return linked_graph(text, source.reading, names, links, ascending=True, either_way=True)
