@@ -1,11 +1,9 @@
 """`lovasz generate`."""
 
-from typing import Annotated, Any
-
-from typer import Argument, Option
+from typing import Any
 
 import lovasz
-from lovasz.cli.flags import Quiet, Seed, check_outputs, number, text, with_flags
+from lovasz.cli.flags import QUIET, REQUIRED, argument, check_outputs, flag, with_flags
 
 EXAMPLE = """\
 lovasz generate random-regular -n 1000 --degree 3 --seed 1 -o cubic.txt
@@ -14,46 +12,50 @@ _FAMILIES = (
     "A graph: path, cycle, star, grid, torus, strip, regular-tree, random-tree, random-regular, "
     "gnp, geometric, power-law. An instance: ksat, clause-ring, clause-grid, hypergraph."
 )
-_PARAMETERS = {
-    "degree": number(
-        "D", "Of regular-tree (3), random-regular (4) or power-law (10); d of ksat or hypergraph."
+
+
+@with_flags(
+    argument("family", _FAMILIES),
+    flag(
+        "output",
+        str,
+        "FILE",
+        "Where to write; - is standard output.",
+        "--output",
+        "-o",
+        default=REQUIRED,
     ),
-    "width": number("K", "Variables of an event (8; hypergraph: 9), or the width of a strip (4)."),
-    "occurrences": number("N", "In how many events of ksat or hypergraph a variable is (2)."),
-    "rings": number("N", "Of clause-ring (1)."),
-    "colors": number("Q", "Of hypergraph (2). Only an instance file, .json, records it."),
-    "p": Annotated[float | None, Option("--p", "-p", metavar="P", help="Of gnp (8/n).")],
-    "radius": Annotated[float | None, Option(metavar="R", help="Of geometric (8 neighbors).")],
-    "rows": number("N", "Of grid, torus or clause-grid."),
-    "columns": number("N", "Of grid, torus or clause-grid."),
-    "length": number("N", "Of strip, in place of -n."),
-    "leaves": number("N", "Of star, in place of -n."),
-    "clauses": number("N", "Of ksat, or of each ring of clause-ring, in place of -n."),
-    "edges": number("N", "Of hypergraph, in place of -n."),
-    "format": text("NAME", "The format, if not the one that the suffix picks."),
-}
-
-
-@with_flags({name: (annotation, None) for name, annotation in _PARAMETERS.items()})
-def command(
-    family: Annotated[str, Argument(metavar="FAMILY", help=_FAMILIES)],
-    output: Annotated[
-        str, Option("--output", "-o", metavar="FILE", help="Where to write; - is standard output.")
-    ],
-    n: Annotated[
-        int | None,
-        Option("--nodes", "--n", "-n", metavar="N", help="Nodes or events.  [default: 1000]"),
-    ] = None,
-    seed: Seed = 0,
-    quiet: Quiet = False,
-    **parameters: Any,
-) -> None:
+    flag("n", int, "N", "Nodes or events.  [default: 1000]", "--nodes", "--n", "-n"),
+    flag("seed", int, "N", "The source of all randomness.", default=0),
+    QUIET,
+    flag(
+        "degree",
+        int,
+        "D",
+        "Of regular-tree (3), random-regular (4) or power-law (10); d of ksat or hypergraph.",
+    ),
+    flag(
+        "width", int, "K", "Variables of an event (8; hypergraph: 9), or the width of a strip (4)."
+    ),
+    flag("occurrences", int, "N", "In how many events of ksat or hypergraph a variable is (2)."),
+    flag("rings", int, "N", "Of clause-ring (1)."),
+    flag("colors", int, "Q", "Of hypergraph (2). Only an instance file, .json, records it."),
+    flag("p", float, "P", "Of gnp (8/n).", "--p", "-p"),
+    flag("radius", float, "R", "Of geometric (8 neighbors)."),
+    flag("rows", int, "N", "Of grid, torus or clause-grid."),
+    flag("columns", int, "N", "Of grid, torus or clause-grid."),
+    flag("length", int, "N", "Of strip, in place of -n."),
+    flag("leaves", int, "N", "Of star, in place of -n."),
+    flag("clauses", int, "N", "Of ksat, or of each ring of clause-ring, in place of -n."),
+    flag("edges", int, "N", "Of hypergraph, in place of -n."),
+    flag("format", str, "NAME", "The format, if not the one that the suffix picks."),
+)
+def command(output: str, format: str | None, quiet: bool, **parameters: Any) -> None:
     """Write a graph or an instance; the suffix picks the format."""
     from lovasz.formats.text.source import plain_suffix
 
     check_outputs([output])
-    format = parameters.pop("format")
-    made = lovasz.generate(family, n, seed=seed, **parameters)
+    made = lovasz.generate(**parameters)
     if isinstance(made, lovasz.Graph):
         sizes = f"{made.nodes:,} nodes, {made.edges:,} edges"
     else:

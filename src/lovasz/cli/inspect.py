@@ -5,15 +5,8 @@ from typing import Any
 
 import lovasz
 from lovasz.cli import mpi as launch
-from lovasz.cli.flags import (
-    READING,
-    AcceptTruncated,
-    HypergraphColors,
-    InputFile,
-    Json,
-    Mpi,
-    with_flags,
-)
+from lovasz.cli.flags import ACCEPT_TRUNCATED, INPUTS, JSON, MPI, READING, flag_of, with_flags
+from lovasz.harness.problem import HYPERGRAPH_COLORS
 
 EXAMPLE = """\
 lovasz generate ksat --clauses 50 --width 12 -o formula.cnf
@@ -23,17 +16,9 @@ _FAMILIES = {"cnf": "a CNF", "hypergraph": "a hypergraph to color"}
 _CRITERIA = {"epd": "epd < 1", "epd2": "epd^2 < 1", "p(ed)^8": "p(ed)^8 < 1"}
 
 
-@with_flags(READING)
-def command(
-    file: InputFile,
-    colors: HypergraphColors = None,
-    accept_truncated: AcceptTruncated = False,
-    json: Json = False,
-    mpi: Mpi = False,
-    **reading: Any,
-) -> None:
+@with_flags(INPUTS["instance"], flag_of(HYPERGRAPH_COLORS), ACCEPT_TRUNCATED, JSON, MPI, *READING)
+def command(file: str, json: bool, mpi: bool, **reading: Any) -> None:
     """Say what a file holds, and which algorithms are sure to solve it."""
-    reading |= {"colors": colors, "accept_truncated": accept_truncated or None}
     facts = lovasz.inspect(file, comm=launch.world, **reading)
     if launch.is_first():
         print(dumps(facts) if json else _text(facts))

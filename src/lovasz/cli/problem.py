@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import lovasz
 from lovasz.cli import mpi as launch
-from lovasz.cli.flags import INPUTS, RUNNING, argument, check_outputs, flag, with_flags
+from lovasz.cli.flags import INPUTS, RUNNING, argument, check_outputs, flag_of, with_flags
 from lovasz.errors import InputError
 from lovasz.harness.problem import Problem
 from lovasz.results.summary import printable
@@ -30,30 +30,23 @@ def example_of(problem: Problem) -> str:
 
 
 def command_of(problem: Problem) -> Callable[..., int]:
-    arguments = {o.name: argument(o) for o in (problem.argument, INPUTS[problem.takes]) if o}
+    code = [argument(problem.argument.name, problem.argument.help)] if problem.argument else []
+    arguments = [*code, INPUTS[problem.takes]]
 
-    def command(**flags: Any) -> int:
-        return _run(problem, [flags.pop(name) for name in arguments], **flags)
+    @with_flags(*arguments, *map(flag_of, problem.options), *RUNNING)
+    def command(mpi: bool, **flags: Any) -> int:
+        return _run(problem, [flags.pop(each.name) for each in arguments], flags)
 
     command.__doc__ = problem.help
-    return with_flags(arguments | {o.name: flag(o) for o in problem.options} | RUNNING)(command)
+    return command
 
 
-def _run(
-    problem: Problem,
-    arguments: list[str],
-    /,
-    output: str | None,
-    json: bool,
-    report: str | None,
-    quiet: bool,
-    mpi: bool,
-    **flags: Any,
-) -> int:
+def _run(problem: Problem, arguments: list[str], flags: dict[str, Any]) -> int:
     from lovasz.cli.progress import watching
     from lovasz.harness.inputs import ranks_of
     from lovasz.harness.shown import Shown
 
+    output, json, report, quiet = map(flags.pop, ("output", "json", "report", "quiet"))
     if report == "-":
         raise InputError("--report takes a file; standard output has the summary")
     ranks, prints_json = ranks_of(launch.world), json or output == "-"

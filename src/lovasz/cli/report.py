@@ -1,11 +1,10 @@
 """`lovasz report`."""
 
-from typing import Annotated, Any
-
-from typer import Argument, Option
+from typing import Any
 
 import lovasz
-from lovasz.cli.flags import READING, AcceptTruncated, Quiet, check_outputs, with_flags
+from lovasz.cli import flags
+from lovasz.cli.flags import REQUIRED, check_outputs, flag, with_flags
 from lovasz.results.summary import printable
 
 EXAMPLE = """\
@@ -15,26 +14,28 @@ lovasz report colors.json --input torus.txt -o colors.html
 """
 
 
-@with_flags(READING)
-def command(
-    result: Annotated[str, Argument(metavar="RESULT", help="What -o or --json wrote.")],
-    output: Annotated[
+@with_flags(
+    flags.RESULT,
+    flag(
+        "output",
         str,
-        Option("--output", "-o", metavar="FILE", help="The page; FILE.svg, the picture alone."),
-    ],
-    input: Annotated[
-        str | None,
-        Option(metavar="FILE", help="The graph or instance, to check the result and draw it."),
-    ] = None,
-    accept_truncated: AcceptTruncated = False,
-    quiet: Quiet = False,
-    **reading: Any,
-) -> int:
+        "FILE",
+        "The page; FILE.svg, the picture alone.",
+        "--output",
+        "-o",
+        default=REQUIRED,
+    ),
+    flag("input", str, "FILE", "The graph or instance, to check the result and draw it."),
+    flags.ACCEPT_TRUNCATED,
+    flags.QUIET,
+    *flags.READING,
+)
+def command(result: str, output: str, input: str | None, quiet: bool, **reading: Any) -> int:
     """Make a page about a stored result, running no algorithm."""
     if input == result == "-":
         raise lovasz.InputError("only one of RESULT and --input can be standard input")
     check_outputs([output], inputs=[result, input])
-    lovasz.report(result, output, input=input, accept_truncated=accept_truncated or None, **reading)
+    lovasz.report(result, output, input=input, **reading)
     if not quiet and output != "-":
         hint = "; with --input it also checks and draws the answer" if input is None else ""
         print(printable(f"wrote {output}{hint}"))

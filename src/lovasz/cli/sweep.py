@@ -6,87 +6,76 @@ import shutil
 import sys
 import time
 from collections import Counter
-from typing import Annotated, Any
+from inspect import Parameter
+from typing import Any
 
-from typer import Argument, Option
-
-from lovasz.cli import terminal
-from lovasz.cli.flags import (
-    FIGURE,
-    INPUT,
-    OUTPUT,
-    RUN,
-    Quiet,
-    check_outputs,
-    text,
-    under,
-    with_flags,
-)
+from lovasz.cli import flags, terminal
+from lovasz.cli.flags import REQUIRED, argument, check_outputs, flag, under, with_flags
 from lovasz.errors import InputError
 from lovasz.harness.problem import commands, listed, swept_options
+from lovasz.sweeps.settings import MAX_RUNS, OF_A_FAMILY, OF_A_RUN
 
 EXAMPLE = """\
 lovasz sweep mis cycle -n 50,100 --algorithm luby,deterministic -o mis.csv
 """
-_RUN = "bandwidth id_bits id_seed max_rounds barriers threads audit"
-#: Rows of a section of the help, the help, and the settings.
-_SETTINGS = (
-    (INPUT, "As for `generate`.", "degree width occurrences rings p radius rows columns"),
-    (None, "As for the command.", " ".join(swept_options(commands().values()))),
-    (RUN, "As for the command.", _RUN),
-    (RUN, "auto, compiled or interpreted.", "mode"),
+_FIGURE = under(
+    flags.FIGURE,
+    flag("x", str, "COLUMN", "[default: the setting that changes along a curve]", "--x", "-x"),
+    flag("y", str, "COLUMNS", "A panel each; `solved` is a share.  [default: rounds]", "--y", "-y"),
+    flag(
+        "along",
+        str,
+        "SETTING",
+        "What changes along a curve.  [default: x, or the first that varies]",
+    ),
+    flag("x_scale", str, "NAME", "linear or log.  [default: log if the values are far apart]"),
+    flag("y_scale", str, "NAME", "Likewise."),
+    flag("title", str, "TEXT", "Of the figure."),
 )
-_FIGURE = {
-    "x": text("COLUMN", "[default: the setting that changes along a curve]", "--x", "-x"),
-    "y": text("COLUMNS", "A panel each; `solved` is a share.  [default: rounds]", "--y", "-y"),
-    "along": text("SETTING", "What changes along a curve.  [default: x, or the first that varies]"),
-    "x_scale": text("NAME", "linear or log.  [default: log if the values are far apart]"),
-    "y_scale": text("NAME", "Likewise."),
-    "title": text("TEXT", "Of the figure."),
-}
-_FLAGS = {name: under(FIGURE, kind) for name, kind in _FIGURE.items()} | {
-    name: under(section, text("LIST", help, f"--{name.replace('_', '-')}"))
-    for section, help, names in _SETTINGS
-    for name in names.split()
-}
 #: In a log, a line of progress at most every so many seconds.
 _LOG_EVERY = 5
 
 
-def _several(metavar: str, help: str, section: str | None = None) -> Any:
-    return Option(metavar=metavar, help=f"{help} May be repeated.", rich_help_panel=section)
+def _several(name: str, metavar: str, help: str) -> Parameter:
+    return flag(name, list[str], metavar, f"{help} May be repeated.")
 
 
-@with_flags({name: (annotation, None) for name, annotation in _FLAGS.items()})
-def command(
-    command: Annotated[str, Argument(metavar="COMMAND", help=f"{listed(commands())}.")],
-    family: Annotated[str, Argument(metavar="FAMILY", help="As for `generate`.")],
-    output: Annotated[
-        str,
-        Option(
+def _lists(section: str | None, help: str, *names: str) -> tuple[Parameter, ...]:
+    return under(section, *(flag(name, str, "LIST", help) for name in names))
+
+
+@with_flags(
+    argument("command", f"{listed(commands())}."),
+    argument("family", "As for `generate`."),
+    *under(
+        flags.OUTPUT,
+        flag(
+            "output",
+            str,
+            "FILE.csv",
+            "The table to write or continue.",
             "--output",
             "-o",
-            metavar="FILE.csv",
-            help="The table to write or continue.",
-            rich_help_panel=OUTPUT,
+            default=REQUIRED,
         ),
-    ],
-    n: Annotated[
-        str,
-        Option(
-            "--nodes", "--n", "-n", metavar="LIST", help="Nodes or events.", rich_help_panel=INPUT
-        ),
-    ] = "1000",
-    seeds: Annotated[str, Option(metavar="N|LIST", help="How many, from 0, or which.")] = "3",
-    program: Annotated[list[str] | None, _several("PROGRAM", "For run.")] = None,
-    param: Annotated[list[str] | None, _several("NAME=LIST", "For run.")] = None,
-    problem: Annotated[list[str] | None, _several("FILE", "For lcl.")] = None,
-    figure: Annotated[
-        list[str] | None, _several("FILE", "Draw to .svg, .pdf or .png.", FIGURE)
-    ] = None,
-    quiet: Quiet = False,
-    **flags: Any,
-) -> int:
+    ),
+    *under(
+        flags.INPUT,
+        flag("n", str, "LIST", "Nodes or events.", "--nodes", "--n", "-n", default="1000"),
+    ),
+    flag("seeds", str, "N|LIST", "How many, from 0, or which.", default="3"),
+    _several("program", "PROGRAM", "For run."),
+    _several("param", "NAME=LIST", "For run."),
+    _several("problem", "FILE", "For lcl."),
+    *under(flags.FIGURE, _several("figure", "FILE", "Draw to .svg, .pdf or .png.")),
+    flags.QUIET,
+    *_FIGURE,
+    *_lists(flags.INPUT, "As for `generate`.", *OF_A_FAMILY),
+    *_lists(None, "As for the command.", *swept_options(commands().values())),
+    *_lists(flags.RUN, "As for the command.", *(name for name in OF_A_RUN if name != "mode")),
+    *_lists(flags.RUN, "auto, compiled or interpreted.", "mode"),
+)
+def command(command: str, family: str, output: str, seeds: str, quiet: bool, **given: Any) -> int:
     """Run a command over sizes, settings and seeds; write a CSV and a figure.
 
     A LIST is like 8 or cps,shattering or 1e3,1e4,10^5 or 2..6. Every combination runs. The same
@@ -96,16 +85,17 @@ def command(
     from lovasz.sweeps.plan import Plan
     from lovasz.sweeps.runs import run_plan
 
-    figures = figure or []
-    look = {name: value for name in _FIGURE if (value := flags.pop(name)) is not None}
+    figures, program, problem, param = (
+        given.pop(name) or [] for name in ("figure", "program", "problem", "param")
+    )
+    look = {each.name: value for each in _FIGURE if (value := given.pop(each.name)) is not None}
     if look and not figures:
         raise InputError(f"--{next(iter(look)).replace('_', '-')} needs --figure FILE")
     if figures:
         from lovasz.sweeps.figure import check_figure
 
         check_figure(figures, look.get("x_scale"), look.get("y_scale"))
-    check_outputs([output, *figures], inputs=[*(program or ()), *(problem or ())])
-    given = {"n": n, **flags}
+    check_outputs([output, *figures], inputs=[*program, *problem])
     settings: dict[str, Any] = {k: parse_list(k, v.lower()) for k, v in given.items() if v}
     which = parse_list("seeds", seeds)
     is_list = re.search(r",|\.\.", seeds) or type(which[0]) is not int
@@ -149,22 +139,20 @@ def parse_list(name: str, words: str) -> list[Any]:
     >>> parse_list("n", "2..4, 1e3,10^4, 0.5,local")
     [2, 3, 4, 1000, 10000, 0.5, 'local']
     """
-    from lovasz.sweeps.plan import MAX_RUNS
-
-    flag, values = f"--{name.replace('_', '-')}", list[Any]()
+    typed, values = f"--{name.replace('_', '-')}", list[Any]()
     for word in filter(None, map(str.strip, words.split(","))):
         if re.fullmatch(r"0\d\d", word) and values:
-            raise InputError(f"commas separate the values of {flag}; write 1000 or 1e3, not 1,000")
+            raise InputError(f"commas separate the values of {typed}; write 1000 or 1e3, not 1,000")
         if ends := re.fullmatch(r"(\d{1,18})\.\.(\d{1,18})", word):
             values += range(int(ends[1]), int(ends[2]) + 1)[: MAX_RUNS + 1]
         else:
             values.append(_value(word))
     if not values:
-        raise InputError(f"{flag} has no values; give a list such as 2,4,8 or 2..8")
+        raise InputError(f"{typed} has no values; give a list such as 2,4,8 or 2..8")
     return values
 
 
-def _value(word: str) -> Any:
+def _value(word: str) -> float | str:
     if power := re.fullmatch(r"(\d{1,4})(?:\^|\*\*)(\d{1,2})", word):
         return int(power[1]) ** int(power[2])
     with contextlib.suppress(ValueError):

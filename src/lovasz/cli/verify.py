@@ -1,13 +1,11 @@
 """`lovasz verify`."""
 
 from json import dumps
-from typing import Annotated, Any
-
-from typer import Argument, Option
+from typing import Any
 
 import lovasz
-from lovasz.cli import terminal
-from lovasz.cli.flags import READING, AcceptTruncated, Json, Quiet, text, with_flags
+from lovasz.cli import flags, terminal
+from lovasz.cli.flags import argument, flag, with_flags
 from lovasz.harness.problem import options_to_verify
 from lovasz.results.summary import printable
 
@@ -18,27 +16,21 @@ lovasz verify torus.txt colors.json --colors 5
 """
 
 
-@with_flags(READING)
 @with_flags(
-    {each.name: (text("FILE", each.to_verify), None) for each in options_to_verify()},
-    before="accept_truncated",
+    argument("input", "The graph or instance."),
+    flags.RESULT,
+    flag("colors", int, "N", "Hold the result to N colors, whatever it states."),
+    *(flag(each.name, str, "FILE", each.to_verify) for each in options_to_verify()),
+    flags.ACCEPT_TRUNCATED,
+    flags.JSON,
+    flags.QUIET,
+    *flags.READING,
 )
-def command(
-    input: Annotated[str, Argument(metavar="INPUT", help="The graph or instance.")],
-    result: Annotated[str, Argument(metavar="RESULT", help="What -o or --json wrote.")],
-    colors: Annotated[
-        int | None, Option(metavar="N", help="Hold the result to N colors, whatever it states.")
-    ] = None,
-    accept_truncated: AcceptTruncated = False,
-    json: Json = False,
-    quiet: Quiet = False,
-    **reading: Any,
-) -> int:
+def command(input: str, result: str, json: bool, quiet: bool, **options: Any) -> int:
     """Check a stored result against its input, running no algorithm."""
     if input == result == "-":
         raise lovasz.InputError("only one of INPUT and RESULT can be standard input")
-    reading["accept_truncated"] = accept_truncated or None
-    verdict = lovasz.verify(input, result, colors=colors, **reading)
+    verdict = lovasz.verify(input, result, **options)
     if json:
         print(dumps(verdict.to_dict()))
     elif not quiet:

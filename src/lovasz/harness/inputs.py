@@ -13,6 +13,7 @@ from lovasz.runtime.ranks import SINGLE, Ranks
 
 #: The options of reading that every graph takes, as a file or as an object.
 GRAPH_OPTIONS = ("weights", "no_weights", "keep_na")
+_SWITCHES = ("keep_na", "accept_truncated")
 
 
 def read(
@@ -80,9 +81,9 @@ def read(
     """
     if not is_path(path):
         raise InputError(f"read takes the path of a file, not a {type(path).__name__}")
-    table = {"header": header, "separator": separator, "columns": columns, "select": select}
-    own: dict[str, Any] = {**table, "colors": colors, "accept_truncated": accept_truncated or None}
-    own = given_options({**own, "weights": weights, "keep_na": keep_na})
+    table = {"header": header, "separator": separator, "columns": columns, "keep_na": keep_na}
+    others = {"select": select, "colors": colors, "accept_truncated": accept_truncated}
+    own = given_options({**table, **others, "weights": weights})
     return formats.read(path, format=format, ranks=ranks_of(comm), encoding=encoding, **own)
 
 
@@ -133,9 +134,7 @@ def given_options(reading: dict[str, Any]) -> dict[str, Any]:
         raise InputError("--weights and --no-weights exclude each other; pass one")
     if given.get("weights") is True:
         del given["weights"]
-    if not given.get("keep_na", True):
-        del given["keep_na"]
-    return given
+    return {name: value for name, value in given.items() if value or name not in _SWITCHES}
 
 
 def obtain(source: Any, kind: str | None, ranks: Ranks, reading: dict[str, Any]) -> Any:

@@ -11,7 +11,7 @@ from lovasz.instances.build import monochromatic
 
 def take_instance(job: Job, source: Any, colors: int | None, accept_truncated: bool) -> Instance:
     reading = {"colors": colors} if is_path(source) else {}
-    instance = job.instance(source, accept_truncated=accept_truncated or None, **reading)
+    instance = job.instance(source, accept_truncated=accept_truncated, **reading)
     if colors is not None and not reading:
         if instance.family != "hypergraph":
             raise InputError("`colors` applies to a hypergraph only")

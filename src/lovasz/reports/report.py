@@ -7,7 +7,7 @@ from typing import Any
 
 from lovasz.errors import InputError
 from lovasz.formats.text.output import replacing
-from lovasz.harness.inputs import is_path
+from lovasz.harness.inputs import given_options, is_path
 from lovasz.reports.content import Content, content_of
 from lovasz.reports.page import page
 from lovasz.reports.pictures.drawing import Drawing
@@ -149,9 +149,8 @@ def report(
     >>> "Steiner tree" in lovasz.report(result).html
     True
     """
-    given = [name for name, value in reading.items() if value is not None]
-    if given and input is None:
-        raise InputError(f"`{given[0]}` says how to read the input, and none is given")
+    for name in given_options(reading) if input is None else ():
+        raise InputError(f"`{name}` says how to read the input, and none is given")
     if recorder is not None and not isinstance(recorder, Recorder):
         raise InputError(f"recorder must be a lovasz.Recorder, not a {type(recorder).__name__}")
     if title is None:

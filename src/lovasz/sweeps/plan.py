@@ -16,45 +16,20 @@ from lovasz.errors import InputError, one_of
 from lovasz.harness.generate import DEFAULT_SIZE, FAMILIES, generate
 from lovasz.harness.problem import commands, swept_options
 from lovasz.sweeps.functions import called, digest_of, name_of, parameters_of
-
-MAX_RUNS = 100_000
-INSTANCE_FAMILIES = ("ksat", "clause-ring", "clause-grid", "hypergraph")
-#: The column of a node program's parameter starts with this.
-PARAMETER = "param."
-#: And that of a parameter of the user's graph function, unless a built-in family has it too.
-_OF_THE_GRAPH = "graph."
-
-_RUN_OPTIONS = (
-    "bandwidth",
-    "id_bits",
-    "id_seed",
-    "max_rounds",
-    "barriers",
-    "threads",
-    "mode",
-    "audit",
+from lovasz.sweeps.settings import (
+    BARRIER_KIND,
+    MAX_RUNS,
+    OF_A_FAMILY,
+    OF_A_RUN,
+    OF_THE_GRAPH,
+    PARAMETER,
+    spelling,
 )
-#: The column of the setting `barriers`, since that name is a count's.
-_BARRIER_KIND = "barrier_kind"
-_OF_A_FAMILY = ("degree", "width", "occurrences", "rings", "p", "radius", "rows", "columns")
+
+INSTANCE_FAMILIES = ("ksat", "clause-ring", "clause-grid", "hypergraph")
 _SWITCH = {"yes": True, "no": False, "true": True, "false": False}
-_EVERY_SETTING = {
-    *("n", _BARRIER_KIND, *_RUN_OPTIONS, *_OF_A_FAMILY, *swept_options(commands().values())),
-    *(problem.argument.name for problem in commands().values() if problem.argument),
-} - {"barriers"}
 
 Row = dict[str, Any]
-
-
-def is_setting(column: str) -> bool:
-    return column in _EVERY_SETTING or column.startswith((PARAMETER, _OF_THE_GRAPH))
-
-
-def spelling(value: Any) -> str:
-    """A setting's value, such that it compares equal after a trip through a spreadsheet."""
-    if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else f"{value:.12g}"
-    return str(value).strip().casefold()
 
 
 class Plan:
@@ -69,7 +44,7 @@ class Plan:
         self.family = name_of(family) if self._maker else one_of("family", family, FAMILIES)
         self._of_input = ["n", *self._family_settings()]
         settings = {
-            _OF_THE_GRAPH + name if _OF_THE_GRAPH + name in self._of_input else name: value
+            OF_THE_GRAPH + name if OF_THE_GRAPH + name in self._of_input else name: value
             for name, value in settings.items()
         }
         takes = signature(self.problem.function).parameters
@@ -107,7 +82,7 @@ class Plan:
     def input_of(self, run: Row) -> dict[str, Any]:
         """The argument of `make`."""
         names = (name for name in (*self._of_input, "seed") if name in run)
-        return {name.removeprefix(_OF_THE_GRAPH): run[name] for name in names}
+        return {name.removeprefix(OF_THE_GRAPH): run[name] for name in names}
 
     def make(self, arguments: dict[str, Any]) -> Any:
         if self._maker is None:
@@ -119,8 +94,8 @@ class Plan:
         options = {name: run[name] for name in self.values if name not in self._of_input}
         for name in [name for name in options if name.startswith(PARAMETER)]:
             options.setdefault("parameters", {})[name.removeprefix(PARAMETER)] = options.pop(name)
-        if _BARRIER_KIND in options:
-            options["barriers"] = options.pop(_BARRIER_KIND)
+        if BARRIER_KIND in options:
+            options["barriers"] = options.pop(BARRIER_KIND)
         code = [options.pop(self.code)] if self.code else []
         code = [self._objects.get(name, name) for name in code]
 
@@ -135,13 +110,13 @@ class Plan:
     def _family_settings(self) -> list[str]:
         if self._maker is not None:
             names = [p.name for p in parameters_of(self._maker)[1:] if p.name != "seed"]
-            return [name if name in _OF_A_FAMILY else _OF_THE_GRAPH + name for name in names]
+            return [name if name in OF_A_FAMILY else OF_THE_GRAPH + name for name in names]
         of_instances = self.problem.takes == "instance"
         if of_instances != (self.family in INSTANCE_FAMILIES):
             fitting = [f for f in FAMILIES if (f in INSTANCE_FAMILIES) == of_instances]
             raise InputError(f"{self.command} takes {', '.join(fitting)}, not {self.family}")
         taken = signature(getattr(generators, self.family.replace("-", "_"))).parameters
-        return [name for name in _OF_A_FAMILY if name in taken]
+        return [name for name in OF_A_FAMILY if name in taken]
 
     def _digest(self, name: Any) -> str | None:
         code = self._objects.get(name)
@@ -156,11 +131,11 @@ class Plan:
             raise InputError(f"a sweep of {self.command} needs --{self.code}")
         given = {"n": DEFAULT_SIZE, **({"algorithm": "auto"} if "algorithm" in own else {})} | given
         parameters: Any = given.pop("parameters", {}) if self.code == "program" else {}
-        names = [*self._of_input, *own, *_RUN_OPTIONS]
+        names = [*self._of_input, *own, *OF_A_RUN]
         for name in given.keys() - set(names):
             raise InputError(
                 f"{name} does not apply to {self.command} on {self.family}; "
-                f"choose from {', '.join(names).replace(_OF_THE_GRAPH, '')}".replace("_", "-")
+                f"choose from {', '.join(names).replace(OF_THE_GRAPH, '')}".replace("_", "-")
             )
         if self.code:
             given[self.code] = self._named(given[self.code])
@@ -189,7 +164,7 @@ class Plan:
         if "algorithm" in self.values:
             choose = self.problem.choose
             self.values["algorithm"] = _listed("algorithm", map(choose, self.values["algorithm"]))
-        for name in _RUN_OPTIONS:
+        for name in OF_A_RUN:
             for value in self.values.get(_column(name), ()):
                 Settings(**{name: value})
         for name, values in ("n", self.values["n"]), ("a seed", self.seeds):
@@ -199,7 +174,7 @@ class Plan:
 
 
 def _column(setting: str) -> str:
-    return _BARRIER_KIND if setting == "barriers" else setting
+    return BARRIER_KIND if setting == "barriers" else setting
 
 
 def _listed(name: str, given: Any) -> list[Any]:

@@ -18,7 +18,8 @@ from lovasz.formats.text.output import check_writable, replacing
 from lovasz.formats.text.source import COMPRESSORS, Source
 from lovasz.results.shapes import SHAPES
 from lovasz.sweeps.cells import decimal_mark, line, text_of, value_of
-from lovasz.sweeps.plan import PARAMETER, Plan, Row, is_setting, spelling
+from lovasz.sweeps.plan import Plan, Row
+from lovasz.sweeps.settings import PARAMETER, is_setting, spelling
 
 STATUSES = ("solved", "unknown", "impossible", "error")
 COUNTS = (
