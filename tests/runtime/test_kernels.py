@@ -34,11 +34,15 @@ def span_of(matrix, row):
 
 
 @noinline
-def row_sum(matrix, row):
+def row_of(matrix, row):
     begin, end = span_of(matrix, row)
+    return matrix.columns[begin:end]
+
+
+def row_sum(matrix, row):
     total = 0
-    for at in range(begin, end):
-        total += matrix.columns[at]
+    for column in row_of(matrix, row):
+        total += column
     return total
 
 

@@ -78,14 +78,23 @@ def test_a_program_s_key_follows_the_compiler_and_not_the_path(built, installed)
     "difference",
     [
         "import sys; sys.implementation.cache_tag = 'cpython-399'",
-        "import llvmlite.binding as llvm; llvm.llvm_version_info = (99, 0, 0)",
         "from lovasz.runtime.native import system; here = system.processor()\n"
         "system.processor = lambda: (here[0], '', '')",
     ],
-    ids=["python", "llvm", "processor"],
+    ids=["python", "processor"],
 )
 def test_prebuilt_code_that_does_not_fit_is_compiled_anew(installed, difference):
     assert python(installed, difference + USE) == "6 compiled"
+
+
+def test_prebuilt_code_serves_beside_another_llvm(installed):
+    """An installer builds with the newest Numba, whichever the user has. `.ci/run` tries that."""
+    condas = (
+        "import llvmlite.binding as llvm; llvm.llvm_version_info = (99, 0, 0)\n"
+        "triple = llvm.get_process_triple().replace('-unknown-linux', '-conda-linux')\n"
+        "llvm.get_process_triple = lambda: triple"
+    )
+    assert python(installed, condas + USE) == "6 loaded"
 
 
 def test_a_slow_run_moves_to_compiled_code_where_a_fast_one_does(monkeypatch):

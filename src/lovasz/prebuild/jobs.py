@@ -45,10 +45,10 @@ _PACKAGES = ("primitives", "decomposition", "lll", "problems", "engine.barriers"
 def batches() -> Iterator[list[Job]]:
     """Jobs that share code go together, so that no process waits for another's compiler."""
 
-    def run(command: str, *arguments: str, **options: Any) -> Job:
+    def run(command: str, *arguments: str, **options: object) -> Job:
         return partial(_run, command, *arguments, **options)
 
-    def on_graphs(command: str, **options: Any) -> list[Job]:
+    def on_graphs(command: str, **options: object) -> list[Job]:
         return [run(command, file, **options) for file in ("cubic.txt", "uneven.txt")]
 
     yield [partial(load_core)]
@@ -88,7 +88,7 @@ def batches() -> Iterator[list[Job]]:
     yield from ([partial(load_program, program)] for program in _programs())
 
 
-def _run(command: str, *arguments: str, **options: Any) -> None:
+def _run(command: str, *arguments: str, **options: object) -> None:
     """As the command does it, with the result stored and the answer printed."""
     problem, file = commands()[command], _file(arguments[-1])
     problem.function(*arguments, **options).save("result.json")

@@ -2,8 +2,7 @@
 
 import contextlib
 import gc
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -23,7 +22,7 @@ def uncollected() -> Iterator[None]:
         gc.set_threshold(*before)
 
 
-def column_of(values: list[Any], ranks: Ranks = SINGLE) -> np.ndarray:
+def column_of(values: Iterable[object], ranks: Ranks = SINGLE) -> np.ndarray:
     """An array of bools, int64 or float64 if all values are that; else of objects. Collective."""
     values = [value.item() if isinstance(value, np.generic) else value for value in values]
     kinds = set().union(*ranks.allgather({_DTYPES.get(kind) for kind in set(map(type, values))}))

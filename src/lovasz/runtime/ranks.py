@@ -9,9 +9,11 @@ import struct
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
+
+T = TypeVar("T")
 
 _FETCHED_AT_ONCE = 1 << 18
 #: The most bytes that a rank sends or takes in one call. Open MPI counts them in 32 bits.
@@ -35,7 +37,7 @@ class Ranks:
         """The ranges of all ranks, when this one owns `own` items."""
         return np.cumsum([0, *self.allgather(int(own))], dtype=np.int64)
 
-    def allgather(self, value: Any) -> list[Any]:
+    def allgather(self, value: object) -> list[Any]:
         """A small Python value from every rank."""
         if self.size == 1:
             return [value]
@@ -48,15 +50,15 @@ class Ranks:
             return [pickle.loads(each) for each in pickles]
         return self._unlimited.allgather(value)
 
-    def scatter_objects(self, values: list[Any] | None) -> Any:
+    def scatter_objects(self, values: list[T] | None) -> T:
         """This rank's entry of the list that rank 0 passes, of any size."""
         return self._unlimited.scatter(values if self.rank == 0 else None)
 
-    def gather_objects(self, value: Any) -> list[Any]:
+    def gather_objects(self, value: T) -> list[T]:
         """All ranks' values, of any size, on rank 0; none on the others."""
         return self._unlimited.gather(value) or []
 
-    def alltoall_objects(self, values: list[Any]) -> list[Any]:
+    def alltoall_objects(self, values: list[T]) -> list[T]:
         """Send entry r, of any size, to rank r; return the entries that came, by sender."""
         return self._unlimited.alltoall(values)
 
@@ -68,16 +70,16 @@ class Ranks:
 
         return pkl5.Intracomm(self.comm)
 
-    def sum(self, value: Any) -> Any:
-        return sum(self.allgather(value))
+    def sum(self, value: T) -> T:
+        return cast(T, sum(self.allgather(value)))
 
-    def max(self, value: Any) -> Any:
+    def max(self, value: T) -> T:
         return max(self.allgather(value))
 
-    def min(self, value: Any) -> Any:
+    def min(self, value: T) -> T:
         return min(self.allgather(value))
 
-    def any(self, value: Any) -> bool:
+    def any(self, value: object) -> bool:
         return any(self.allgather(bool(value)))
 
     def alltoall(self, rows: np.ndarray) -> np.ndarray:

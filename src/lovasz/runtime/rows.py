@@ -1,11 +1,11 @@
 """Rows of different lengths in two flat arrays, and their moves between ranks."""
 
-from collections.abc import Iterable, Sized
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from lovasz.runtime.ranks import Ranks
 
@@ -27,8 +27,8 @@ class Rows:
         return cls(np.arange(count + 1, dtype=np.int64) * width, np.ravel(matrix))
 
     @classmethod
-    def of_lists(cls, lists: Iterable[Sized], dtype: Any = np.int64) -> "Rows":
-        rows: list[Any] = list(lists)
+    def of_lists(cls, lists: Iterable[Collection[object]], dtype: DTypeLike = np.int64) -> "Rows":
+        rows = list(lists)
         starts = starts_of(np.fromiter(map(len, rows), np.int64, len(rows)))
         return cls(starts, np.fromiter(chain.from_iterable(rows), dtype, int(starts[-1])))
 

@@ -8,16 +8,21 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from lovasz.runtime.ranks import Ranks, usable_cores
 
+T = TypeVar("T")
+#: Each call's index, and what it raised.
+_Outcomes = queue.SimpleQueue[tuple[int, Exception | None]]
+_Jobs = queue.SimpleQueue[tuple[Callable[[int], object], int, _Outcomes]]
+
 #: Less work than this, in array entries, is not worth a thread.
 ENTRIES_PER_THREAD = 1 << 19
 _limit: ContextVar[int | None] = ContextVar("threads", default=None)
-_jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
+_jobs = _Jobs()
 _threads: list[threading.Thread] = []
 _crowded_until = 0.0
 #: Waking and joining the threads may take this many seconds even on free cores.
@@ -38,8 +43,8 @@ def thread_count(ranks: Ranks, entries: int) -> int:
 
 
 def over_rows(
-    ranks: Ranks, starts: np.ndarray, work: Callable[[int, int], Any], most: int = 16
-) -> list[Any]:
+    ranks: Ranks, starts: np.ndarray, work: Callable[[int, int], T], most: int = 16
+) -> list[T]:
     """`work(begin, end)` for consecutive ranges of rows with about as many entries each."""
     count = min(thread_count(ranks, int(starts[-1])), most)
     inner = np.searchsorted(starts, np.arange(1, count) * int(starts[-1]) // count).tolist()
@@ -47,7 +52,7 @@ def over_rows(
     return map_ranges(work, cuts, count)
 
 
-def map_ranges(work: Callable[[int, int], Any], cuts: list[int], threads: int) -> list[Any]:
+def map_ranges(work: Callable[[int, int], T], cuts: list[int], threads: int) -> list[T]:
     """`work(begin, end)` between consecutive cuts, in order. The first range's error wins."""
     results: list[Any] = [None] * (len(cuts) - 1)
     failures: dict[int, Exception] = {}
@@ -80,7 +85,7 @@ def is_crowded() -> bool:
 
 
 def in_parallel(
-    work: Callable[[int], Any], count: int, stays_busy: bool = True
+    work: Callable[[int], object], count: int, stays_busy: bool = True
 ) -> dict[int, Exception]:
     """Call `work(0)`, ..., `work(count - 1)`; returns the exceptions that they raised.
 
@@ -93,7 +98,7 @@ def in_parallel(
         thread = threading.Thread(target=_serve, args=(_jobs,), name="lovasz", daemon=True)
         thread.start()
         _threads.append(thread)
-    outcomes: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    outcomes = _Outcomes()
     began, used = time.perf_counter(), time.process_time()
     for index in range(1, count):
         # The job holds `work`, and so the memory in use, even if this thread is interrupted.
@@ -107,7 +112,7 @@ def in_parallel(
     return {index: error for index, error in finished if error is not None}
 
 
-def _attempt(work: Callable[[int], Any], index: int, outcomes: Any) -> None:
+def _attempt(work: Callable[[int], object], index: int, outcomes: _Outcomes) -> None:
     try:
         work(index)
     except Exception as error:
@@ -116,14 +121,14 @@ def _attempt(work: Callable[[int], Any], index: int, outcomes: Any) -> None:
         outcomes.put((index, None))
 
 
-def _serve(jobs: Any) -> None:
+def _serve(jobs: _Jobs) -> None:
     while True:
         _attempt(*jobs.get())
 
 
 def _forget_threads() -> None:
     global _jobs
-    _jobs = queue.SimpleQueue()
+    _jobs = _Jobs()
     _threads.clear()
 
 

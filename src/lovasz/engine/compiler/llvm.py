@@ -54,7 +54,7 @@ def object_file(text: str, is_ours: bool) -> cache.Compiled:
     builder = llvm.create_pass_builder(cache.target(), tuning)
     builder.getModulePassManager().run(module, builder)
     needs = (f.name for f in module.functions if f.is_declaration and "llvm." not in f.name)
-    return cache.Compiled(symbol, "", " ".join(needs), cache.target().emit_object(module))
+    return cache.Compiled(symbol, " ".join(needs), cache.target().emit_object(module))
 
 
 _ENTRY = f"""

@@ -5,7 +5,8 @@ than Numba. Entries are checksummed and renamed into place, so that a cache that
 shared by many processes or read-only costs a compilation and nothing else.
 
 The package brings entries of its own along, made when it was built. They have the same keys, so
-one that does not fit this source, Python or processor is never found.
+one that does not fit this source, Python or processor is never found. The versions of Numba and
+LLVM are in no key: an entry calls nothing of theirs, so it runs beside whichever are installed.
 """
 
 import contextlib
@@ -20,19 +21,23 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import TYPE_CHECKING, NamedTuple
 
 from lovasz.runtime.native import system
 from lovasz.runtime.native.fingerprint import fingerprint
 
+if TYPE_CHECKING:
+    from llvmlite.binding import ExecutionEngine, TargetMachine
+
 #: Wraps each compilation, given its name. The command line shows a notice through it.
-announce: Callable[[str], AbstractContextManager[Any]] = contextlib.nullcontext
+announce: Callable[[str], AbstractContextManager[object]] = contextlib.nullcontext
 
 #: The time that this process has spent on compiling and loading, which no cost includes.
 seconds_loading = 0.0
 
 #: Numba's settings that change the code which it hands over.
-_SWITCHES = ("NUMBA_BOUNDSCHECK", "NUMBA_DEBUGINFO", "NUMBA_DEBUG_NRT")
+_SWITCHES = ("NUMBA_BOUNDSCHECK", "NUMBA_DEBUGINFO")
 lock = threading.RLock()
 # A child would inherit locks that nobody releases, and a compiler in mid-work, so a fork waits.
 if hasattr(os, "register_at_fork"):
@@ -47,8 +52,6 @@ _CALL = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctype
 
 class Compiled(NamedTuple):
     symbol: str
-    #: The Numba version whose runtime the code calls (to allocate an array, say), or "".
-    runtime: str
     #: The names that it needs of the process, with spaces between them.
     needs: str
     code: bytes
@@ -76,7 +79,7 @@ class Entry:
             raise OSError("the object file has no entry")
         self._call = _CALL(self.address)
 
-    def __call__(self, argument: Any) -> int:
+    def __call__(self, argument: object) -> int:
         returned = (ctypes.c_int64 * 2)()
         place = ctypes.addressof(returned)
         if self._call(place, place + 8, argument) in (0, -2):  # returned a value, or None
@@ -89,7 +92,7 @@ class Entry:
         raise kind(*(a for a in arguments or () if isinstance(a, str | int | float)))
 
 
-def is_cached(name: str, depends_on: Any) -> bool:
+def is_cached(name: str, depends_on: object) -> bool:
     try:
         with _needing_the_system():
             return any(map(os.path.exists, _paths(name, depends_on)))
@@ -97,7 +100,7 @@ def is_cached(name: str, depends_on: Any) -> bool:
         return False
 
 
-def load(name: str, depends_on: Any, build: Callable[[], Compiled]) -> Entry:
+def load(name: str, depends_on: object, build: Callable[[], Compiled]) -> Entry:
     """The cached code for `depends_on`, built first if need be. Raises `Unavailable`."""
     global seconds_loading
     with lock, _needing_the_system():
@@ -132,7 +135,7 @@ def sources(folder: str, pattern: str = "**/*.py") -> str:
     return hashlib.blake2b(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
-def _paths(name: str, depends_on: Any) -> tuple[Path, Path]:
+def _paths(name: str, depends_on: object) -> tuple[Path, Path]:
     """In the user's cache, and in the package."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     folder = os.environ.get("LOVASZ_CACHE") or os.path.join(home, "lovasz")
@@ -143,7 +146,7 @@ def _paths(name: str, depends_on: Any) -> tuple[Path, Path]:
 
 
 @functools.cache
-def llvm() -> Any:
+def llvm() -> ModuleType:
     import llvmlite.binding as llvm
 
     llvm.initialize_native_target()
@@ -155,13 +158,13 @@ def llvm() -> Any:
 
 
 @functools.cache
-def _linker() -> Any:
+def _linker() -> "ExecutionEngine":
     machine = llvm().Target.from_triple(llvm().get_process_triple()).create_target_machine(jit=True)
     return llvm().create_mcjit_compiler(llvm().parse_assembly(""), machine)
 
 
 @functools.cache
-def target() -> Any:
+def target() -> "TargetMachine":
     triple, name, features = system.processor()
     found = llvm().Target.from_triple(triple)
     # What LLVM's loader can relocate.
@@ -169,7 +172,7 @@ def target() -> Any:
     return found.create_target_machine(name, features, opt=2, reloc=reloc, jit=True)
 
 
-def drop(name: str, depends_on: Any) -> None:
+def drop(name: str, depends_on: object) -> None:
     with contextlib.suppress(OSError):
         _paths(name, depends_on)[0].unlink()
 
@@ -181,9 +184,9 @@ def new_symbol() -> str:
 
 @functools.cache
 def _platform() -> str:
-    versions = sys.implementation.cache_tag, llvm().llvm_version_info[0]
+    python, folder = sys.implementation.cache_tag, os.path.dirname(__file__)
     switches = [os.environ.get(name) for name in _SWITCHES]
-    return fingerprint(versions, system.processor(), switches, sources(os.path.dirname(__file__)))
+    return fingerprint(python, system.processor(), switches, sources(folder))
 
 
 def _read(path: Path) -> Compiled | None:
@@ -193,25 +196,12 @@ def _read(path: Path) -> Compiled | None:
         return None
     if checksum != hashlib.blake2b(body).hexdigest().encode():
         return None
-    symbol, runtime, needs, code = body.split(b"\n", 3)
-    if runtime and _start_runtime() != runtime.decode():
-        return None
-    return Compiled(symbol.decode(), runtime.decode(), needs.decode(), code)
-
-
-def _start_runtime() -> str:
-    """Make Numba's allocator and helpers visible to loaded code; returns its version."""
-    import numba
-    from numba.core.registry import cpu_target
-    from numba.core.runtime import rtsys
-
-    cpu_target.target_context.refresh()
-    rtsys.initialize(cpu_target.target_context)
-    return numba.__version__
+    symbol, needs, code = body.split(b"\n", 2)
+    return Compiled(symbol.decode(), needs.decode(), code)
 
 
 def _write(path: Path, compiled: Compiled) -> Compiled:
-    body = f"{compiled.symbol}\n{compiled.runtime}\n{compiled.needs}\n".encode() + compiled.code
+    body = f"{compiled.symbol}\n{compiled.needs}\n".encode() + compiled.code
     draft = path.with_suffix(f".{os.urandom(8).hex()}")
     try:
         draft.write_bytes(hashlib.blake2b(body).hexdigest().encode() + b"\n" + body)

@@ -22,7 +22,7 @@ _CONSTANTS = (
 )
 _LOAD_GLOBAL = opcode.opmap["LOAD_GLOBAL"]
 #: Numba writes a global array of up to this many bytes into the code.
-LARGEST_ARRAY = 10**6
+_LARGEST_ARRAY = 10**6
 
 
 def names_in(code: types.CodeType) -> list[str]:
@@ -45,7 +45,7 @@ def helpers(function: types.FunctionType) -> list[types.FunctionType]:
     return found
 
 
-def fingerprint(*parts: Any) -> str:
+def fingerprint(*parts: object) -> str:
     digest = hashlib.blake2b(digest_size=16)
     for text in _describe(parts, []):
         digest.update(text.encode(errors="backslashreplace") + b"\0")
@@ -57,12 +57,12 @@ def _unwrapped(value: Any) -> Any:
     return getattr(value, "py_func", value) if callable(value) else value
 
 
-def _from_library(value: Any) -> bool:
+def _from_library(value: types.ModuleType | types.FunctionType) -> bool:
     module = value.__name__ if isinstance(value, types.ModuleType) else value.__module__
     return (module or "").partition(".")[0] in _LIBRARIES
 
 
-def _is_plain(value: Any) -> bool:
+def _is_plain(value: object) -> bool:
     return (
         isinstance(value, types.FunctionType)
         and not _from_library(value)
@@ -99,16 +99,16 @@ def _references(function: types.FunctionType) -> Iterator[tuple[str, Any]]:
                 values += [(name, vars(value)[name]) for name in names if name in vars(value)]
 
 
-def _frozen(value: Any) -> Any:
+def _frozen(value: object) -> object:
     """Of a value that cannot be written into code, only the type and the length matter."""
-    if isinstance(value, np.ndarray) and value.nbytes > LARGEST_ARRAY:
+    if isinstance(value, np.ndarray) and value.nbytes > _LARGEST_ARRAY:
         return "large", value.shape
     if isinstance(value, list | dict | set):
         return type(value).__name__, len(value)
     return value if isinstance(value, _CONSTANTS) or callable(value) else type(value).__name__
 
 
-def _describe(value: Any, seen: list[Any]) -> Iterator[str]:
+def _describe(value: Any, seen: list[types.FunctionType]) -> Iterator[str]:
     value = _unwrapped(value)
     if _is_plain(value):
         if value in seen:

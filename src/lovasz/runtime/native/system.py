@@ -46,8 +46,9 @@ def processor() -> tuple[str, str, str]:
     """
     import llvmlite.binding as llvm
 
-    # Without the version of macOS.
-    triple, features = re.sub(r"(?<=darwin)[\d.]+", "", llvm.get_process_triple()), ""
+    # Neither the version of macOS nor who built LLVM, such as conda, changes the code.
+    triple = re.sub(r"(?<=darwin)[\d.]+", "", llvm.get_process_triple())
+    triple, features = re.sub(r"-\w+-linux", "-unknown-linux", triple), ""
     with contextlib.suppress(RuntimeError):  # Not every system tells them.
         features = llvm.get_host_cpu_features().flatten()
     if triple.startswith("x86_64"):
@@ -87,7 +88,7 @@ def available_memory() -> int:
 @functools.cache
 def _control_groups() -> list[tuple[Path, Path]]:
     """The limits and statistics of this process's groups, as under Slurm or in a container."""
-    found, root = list[Any](), Path("/sys/fs/cgroup")
+    found, root = list[tuple[Path, Path]](), Path("/sys/fs/cgroup")
     with contextlib.suppress(OSError):
         for line in Path("/proc/self/cgroup").read_text().splitlines():
             _, controllers, name = line.split(":", 2)
