@@ -112,6 +112,18 @@ def spans(begins: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     return shifts + np.arange(len(shifts))
 
 
+def place_in_row(starts: np.ndarray, data: np.ndarray, row: int, value: int) -> int:
+    """For kernels: where the value stands in `data`, if this ascending row has it; else -1."""
+    low, high = starts[row], starts[row + 1]
+    while low < high:
+        middle = (low + high) >> 1
+        if data[middle] < value:
+            low = middle + 1
+        else:
+            high = middle
+    return low if low < starts[row + 1] and data[low] == value else -1
+
+
 def moved(ranks: Ranks, column: np.ndarray, new_bounds: np.ndarray) -> np.ndarray:
     """A column that is spread over the ranks, spread by `new_bounds` instead. Collective."""
     if ranks.size == 1:

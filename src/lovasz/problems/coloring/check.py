@@ -7,7 +7,7 @@ colorings are checked on the whole graph.
 
 from fractions import Fraction
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -141,14 +141,23 @@ def _compact(colors: np.ndarray) -> np.ndarray:
     return np.unique(colors, return_inverse=True)[1]
 
 
+class _Balls(NamedTuple):
+    sources: Array
+    distance: int
+    #: The most ports to look at.
+    limit: int
+    seen: Array
+    queue: Array
+
+
 def _search_balls(graph: Graph, colors: np.ndarray, distance: int, pair: np.ndarray) -> None:
     colors = _compact(colors)
     sources = np.flatnonzero(np.bincount(colors)[colors] > 1)
     seen, queue = np.full(graph.nodes, -1, np.int32), np.empty(graph.nodes, np.int32)
     is_long = len(sources) * len(graph.neighbors) > _LONG_SEARCH
-    search = _like_in_ball.compiled if is_long else _like_in_ball  # type: ignore[attr-defined]
-    arrays = graph.offsets, graph.neighbors, colors, sources, seen, queue, pair
-    if search(*arrays, distance, MAX_SEARCH) > MAX_SEARCH:
+    search = _like_in_ball.compiled if is_long else _like_in_ball
+    balls = _Balls(sources, distance, MAX_SEARCH, seen, queue)
+    if search(graph.offsets, graph.neighbors, colors, balls, pair) > MAX_SEARCH:
         raise InputError(f"checking distance {distance} here takes over {MAX_SEARCH:,} steps")
 
 
@@ -179,20 +188,12 @@ def _like_neighbors(
 
 @kernel
 def _like_in_ball(
-    offsets: Array,
-    neighbors: Array,
-    colors: Array,
-    sources: Array,
-    seen: Array,
-    queue: Array,
-    pair: Array,
-    distance: int,
-    limit: int,
+    offsets: Array, neighbors: Array, colors: Array, balls: _Balls, pair: Array
 ) -> int:
     """Search around each source for its own color; returns the number of ports looked at."""
+    sources, distance, limit, seen, queue = balls
     steps = 0
-    for index in range(len(sources)):
-        source = sources[index]
+    for source in sources:
         queue[0] = seen[source] = source
         begin, end, depth = 0, 1, 0
         while begin < end and depth < distance:

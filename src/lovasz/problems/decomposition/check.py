@@ -9,7 +9,9 @@ from lovasz.checkers.claim import Claim
 from lovasz.checkers.nodes import node_name
 from lovasz.errors import CheckFailed
 from lovasz.graphs import Graph
-from lovasz.runtime.native import kernel
+from lovasz.results.columns import Clusters
+from lovasz.runtime.native import Array, kernel
+from lovasz.runtime.rows import place_in_row
 
 _TREE_FAULTS = (
     "",
@@ -27,6 +29,29 @@ class Shapes(NamedTuple):
     congestion: np.ndarray
 
 
+class _ByColor(NamedTuple):
+    """Clusters as kernels read them."""
+
+    #: The clusters in the order of their colors, and where each color's run ends.
+    order: Array
+    ends: Array
+    leaders: Array
+    member_starts: Array
+    members: Array
+    tree_starts: Array
+    arcs: Array
+
+
+class _Walk(NamedTuple):
+    #: For each node: the latest tree that held it, and its place there.
+    tree_of: Array
+    parent: Array
+    depth: Array
+    #: For each edge: the latest color that used it, and in how many trees.
+    last_color: Array
+    load: Array
+
+
 def check(claim: Claim) -> None:
     distance = claim.integer("distance", 1, least=1)
     check_decomposition(claim.input, claim.answer, distance, claim.integer("colors", least=1))
@@ -40,13 +65,10 @@ def check(claim: Claim) -> None:
 
 
 def check_decomposition(
-    graph: Graph, clusters: Any, distance: int = 1, colors: int | None = None
+    graph: Graph, clusters: Clusters, distance: int = 1, colors: int | None = None
 ) -> None:
     """The clusters are a partition; those of one color are more than `distance` apart; and each
-    tree is made of edges of the graph, is rooted at its leader and reaches its members.
-
-    `clusters` has the arrays `colors` and `leaders`, and the rows `members` and `trees`.
-    """
+    tree is made of edges of the graph, is rooted at its leader and reaches its members."""
     times = np.bincount(clusters.members.data, minlength=graph.nodes)
     for node in np.flatnonzero(times != 1)[:1]:
         raise CheckFailed(f"{node_name(graph, node)} is listed as a member {times[node]} times")
@@ -62,7 +84,7 @@ def check_decomposition(
     measure_trees(graph, clusters)
 
 
-def check_strong(graph: Graph, clusters: Any) -> None:
+def check_strong(graph: Graph, clusters: Clusters) -> None:
     """Every tree of a valid decomposition stays inside its cluster."""
     cluster_of = np.empty(graph.nodes, np.int32)
     cluster_of[clusters.members.data] = clusters.members.row_of_entries()
@@ -73,15 +95,10 @@ def check_strong(graph: Graph, clusters: Any) -> None:
         raise CheckFailed(f"the tree of cluster {trees[at]} leaves its cluster at {name}")
 
 
-def check_separation(graph: Graph, clusters: Any, distance: int) -> None:
-    order, ends = _by_color(clusters.colors)
-    stamp, owner, depth, queue = np.full((4, graph.nodes), -1, np.int32)
-    close = np.zeros(3, np.int64)
-    members = clusters.members
-    if _find_close(
-        graph.offsets, graph.neighbors, members.starts, _numbers(members.data), order, ends,
-        min(distance, graph.nodes), stamp, owner, depth, queue, close,
-    ):  # fmt: skip
+def check_separation(graph: Graph, clusters: Clusters, distance: int) -> None:
+    scratch = tuple(np.full((4, graph.nodes), -1, np.int32))
+    close, reach = np.zeros(3, np.int64), min(distance, graph.nodes)
+    if _find_close(graph.offsets, graph.neighbors, _by_color(clusters), reach, scratch, close):
         first, second, apart = close.tolist()
         raise CheckFailed(
             f"clusters {first} and {second} both have the color {clusters.colors[first]} and are "
@@ -89,41 +106,41 @@ def check_separation(graph: Graph, clusters: Any, distance: int) -> None:
         )
 
 
-def measure_trees(graph: Graph, clusters: Any) -> Shapes:
+def measure_trees(graph: Graph, clusters: Clusters) -> Shapes:
     """Raises `CheckFailed` at a tree that is none, or that misses a member."""
-    order, ends = _by_color(clusters.colors)
-    members, trees = clusters.members, clusters.trees
-    tree_of, parent, depth = np.full((3, graph.nodes), -1, np.int32)
-    last_color, load = np.full((2, len(graph.neighbors)), -1, np.int32)
-    shapes = Shapes(*np.zeros((2, len(ends)), np.int64))
-    place = np.zeros(2, np.int64)
-    fault = _walk_trees(
-        graph.offsets, graph.neighbors, _numbers(clusters.leaders), members.starts,
-        _numbers(members.data), trees.starts, _numbers(trees.data), order, ends,
-        tree_of, parent, depth, last_color, load, *shapes, place,
-    )  # fmt: skip
-    if fault:
+    by_color, place = _by_color(clusters), np.zeros(2, np.int64)
+    at_edges = np.full((2, len(graph.neighbors)), -1, np.int32)
+    walk = _Walk(*np.full((3, graph.nodes), -1, np.int32), *at_edges)
+    shapes = Shapes(*np.zeros((2, len(by_color.ends)), np.int64))
+    if fault := _walk_trees(graph.offsets, graph.neighbors, by_color, walk, shapes, place):
         text = _TREE_FAULTS[fault].format(node_name(graph, int(place[1])))
         raise CheckFailed(f"the tree of cluster {place[0]} {text}")
     return shapes
 
 
-def _numbers(nodes: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(nodes, np.int32).ravel()
-
-
-def _by_color(colors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The clusters in the order of their colors, and where each color's run ends."""
-    return np.argsort(colors, kind="stable"), np.cumsum(np.unique(colors, return_counts=True)[1])
+def _by_color(clusters: Clusters) -> _ByColor:
+    order = np.argsort(clusters.colors, kind="stable")
+    ends = np.cumsum(np.unique(clusters.colors, return_counts=True)[1])
+    nodes = clusters.leaders, clusters.members.data, clusters.trees.data
+    leaders, members, arcs = (np.ascontiguousarray(each, np.int32).ravel() for each in nodes)
+    return _ByColor(
+        order, ends, leaders, clusters.members.starts, members, clusters.trees.starts, arcs
+    )
 
 
 @kernel
 def _find_close(
-    offsets: Any, neighbors: Any, starts: Any, members: Any, order: Any, ends: Any,
-    distance: int, stamp: Any, owner: Any, depth: Any, queue: Any, close: Any
-) -> int:  # fmt: skip
+    offsets: Array,
+    neighbors: Array,
+    clusters: _ByColor,
+    distance: int,
+    scratch: tuple[Array, ...],
+    close: Array,
+) -> int:
     """Grow a color's clusters by half the distance. Two are too close just if the regions of some
     two meet at an edge that closes a short enough path."""
+    order, ends, _, starts, members, _, _ = clusters
+    stamp, owner, depth, queue = scratch
     begin = 0
     for color in range(len(ends)):
         head = tail = 0
@@ -152,11 +169,12 @@ def _find_close(
 
 @kernel
 def _walk_trees(
-    offsets: Any, neighbors: Any, leaders: Any, member_starts: Any, members: Any,
-    tree_starts: Any, arcs: Any, order: Any, ends: Any, tree_of: Any, parent: Any, depth: Any,
-    last_color: Any, load: Any, radius: Any, congestion: Any, place: Any
-) -> int:  # fmt: skip
+    offsets: Array, neighbors: Array, clusters: _ByColor, walk: _Walk, shapes: Shapes, place: Array
+) -> int:
     """Returns an index into _TREE_FAULTS, with the cluster and node in `place`."""
+    order, ends, leaders, member_starts, members, tree_starts, arcs = clusters
+    tree_of, parent, depth, last_color, load = walk
+    radius, congestion = shapes
     color = 0
     for i in range(len(order)):
         color += i == ends[color]
@@ -169,7 +187,7 @@ def _walk_trees(
             if tree_of[child] == cluster:
                 return 1 if child == leader else 2
             tree_of[child], parent[child], depth[child] = cluster, above, -1
-            edge = _edge(offsets, neighbors, min(child, above), max(child, above))
+            edge = place_in_row(offsets, neighbors, min(child, above), max(child, above))
             if edge < 0:
                 return 3
             load[edge] = load[edge] + 1 if last_color[edge] == color else 1
@@ -177,7 +195,7 @@ def _walk_trees(
             congestion[color] = max(congestion[color], load[edge])
         for arc in range(first, stop):
             child = place[1] = arcs[2 * arc]
-            found = _depth(tree_of, parent, depth, cluster, child, stop - first)
+            found = _depth(walk, cluster, child, stop - first)
             if found < 0:
                 return 4
             radius[color] = max(radius[color], found)
@@ -188,19 +206,9 @@ def _walk_trees(
     return 0
 
 
-def _edge(offsets: Any, neighbors: Any, node: int, other: int) -> int:
-    low, high = offsets[node], offsets[node + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        if neighbors[middle] < other:
-            low = middle + 1
-        else:
-            high = middle
-    return low if low < offsets[node + 1] and neighbors[low] == other else -1
-
-
-def _depth(tree_of: Any, parent: Any, depth: Any, cluster: int, node: int, most: int) -> int:
+def _depth(walk: _Walk, cluster: int, node: int, most: int) -> int:
     """Climb to a node of known depth and note the depths on the way; -1 if there is none."""
+    tree_of, parent, depth, _, _ = walk
     top, climbed = node, 0
     while depth[top] < 0:
         top = parent[top]
@@ -214,7 +222,7 @@ def _depth(tree_of: Any, parent: Any, depth: Any, cluster: int, node: int, most:
     return found
 
 
-def measure_facts(graph: Graph, clusters: Any) -> dict[str, Any]:
+def measure_facts(graph: Graph, clusters: Clusters) -> dict[str, Any]:
     """`by_color` has an entry for each color in use, ascending."""
     _, color, counts = np.unique(clusters.colors, return_inverse=True, return_counts=True)
     sizes = np.bincount(color, clusters.members.lengths).astype(np.int64)
@@ -240,7 +248,7 @@ def measure_facts(graph: Graph, clusters: Any) -> dict[str, Any]:
     }
 
 
-def check_facts(stated: Any, measured: dict[str, Any], where: str = "") -> None:
+def check_facts(stated: object, measured: dict[str, Any], where: str = "") -> None:
     """A fact that is absent, or that the clusters do not determine, passes."""
     if type(stated) is not dict:
         raise CheckFailed(f"the facts{where} are {stated!r:.40}, and should be an object")
@@ -259,7 +267,7 @@ def check_facts(stated: Any, measured: dict[str, Any], where: str = "") -> None:
             )
 
 
-def _agree(value: Any, true: float) -> bool:
+def _agree(value: object, true: float) -> bool:
     """A share may have lost its last digits in another program's JSON."""
     if type(value) is float and type(true) is float:
         return math.isclose(value, true, rel_tol=1e-9)

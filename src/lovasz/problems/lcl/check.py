@@ -28,7 +28,7 @@ def check(claim: Claim) -> str | None:
 
 
 def output_codes(
-    graph: Graph, problem: LCL, ends: np.ndarray, codes: np.ndarray, alphabet: Sequence[Any]
+    graph: Graph, problem: LCL, ends: np.ndarray, codes: np.ndarray, alphabet: Sequence[object]
 ) -> np.ndarray:
     """The code of each half-edge's label, once every half-edge is known to be listed once."""
     listed = ends[:, 0].astype(np.int64) << 32 | ends[:, 1]

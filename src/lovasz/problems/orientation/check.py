@@ -1,6 +1,6 @@
 """An orientation is valid if it has every edge once, nothing else, and no sink."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +9,15 @@ from lovasz.checkers.nodes import node_name, witness_nodes
 from lovasz.errors import CheckFailed
 from lovasz.graphs import Graph
 from lovasz.runtime.native import Array, kernel
+from lovasz.runtime.rows import place_in_row
 
 checks_parts = True
+
+
+class _Search(NamedTuple):
+    reached: Array
+    stack: Array
+    abroad: Array
 
 
 def check(claim: Claim) -> None:
@@ -35,7 +42,7 @@ def check_orientation(graph: Graph, arcs: np.ndarray) -> None:
         (tails,) = ranks.exchange(ranks.owners(graph.bounds, tails), tails)
     uses = np.zeros(len(graph.neighbors), np.int8)
     strange = np.zeros(len(lower), np.bool_)
-    _count_uses(graph.offsets, graph.neighbors, graph.first, lower, upper, uses, strange)
+    _count_uses(graph.offsets, graph.neighbors, lower - graph.first, upper, uses, strange)
     _refuse(
         graph, lower[strange], upper[strange], "there is an arc, but no edge, between {} and {}"
     )
@@ -49,7 +56,7 @@ def check_orientation(graph: Graph, arcs: np.ndarray) -> None:
     _refuse(graph, sinks, sinks, "{} is a sink")
 
 
-def check_tree_component(graph: Graph, witness: Any) -> None:
+def check_tree_component(graph: Graph, witness: object) -> None:
     """Raise `CheckFailed` unless the witness is a node of a tree component. Collective."""
     ranks, own = graph.ranks, len(graph.offsets) - 1
     node = int(witness_nodes(graph, witness, ("tree",))[0])
@@ -58,7 +65,7 @@ def check_tree_component(graph: Graph, witness: Any) -> None:
     entries = np.array([node] if 0 <= node - graph.first < own else [], np.int32)
     while ranks.any(len(entries)):
         count = _traverse(
-            graph.offsets, graph.neighbors, graph.first, entries, reached, stack, abroad
+            graph.offsets, graph.neighbors, graph.first, entries, _Search(reached, stack, abroad)
         )
         (entries,) = ranks.exchange(ranks.owners(graph.bounds, abroad[:count]), abroad[:count])
     nodes = ranks.sum(int(reached.sum()))
@@ -81,40 +88,20 @@ def _refuse(graph: Graph, ones: np.ndarray, others: np.ndarray, message: str) ->
 
 @kernel
 def _count_uses(
-    offsets: Array,
-    neighbors: Array,
-    first: int,
-    lower: Array,
-    upper: Array,
-    uses: Array,
-    strange: Array,
+    offsets: Array, neighbors: Array, rows: Array, upper: Array, uses: Array, strange: Array
 ) -> None:
-    for arc in range(len(lower)):
-        low, end = offsets[lower[arc] - first], offsets[lower[arc] - first + 1]
-        high = end
-        while low < high:
-            middle = (low + high) // 2
-            if neighbors[middle] < upper[arc]:
-                low = middle + 1
-            else:
-                high = middle
-        if low < end and neighbors[low] == upper[arc]:
-            uses[low] = min(uses[low] + 1, 2)
+    for arc in range(len(rows)):
+        port = place_in_row(offsets, neighbors, rows[arc], upper[arc])
+        if port >= 0:
+            uses[port] = min(uses[port] + 1, 2)
         else:
             strange[arc] = True
 
 
 @kernel
-def _traverse(
-    offsets: Array,
-    neighbors: Array,
-    first: int,
-    entries: Array,
-    reached: Array,
-    stack: Array,
-    abroad: Array,
-) -> int:
+def _traverse(offsets: Array, neighbors: Array, first: int, entries: Array, search: _Search) -> int:
     """Reach all own nodes that `entries` lead to; returns how many neighbors went to `abroad`."""
+    reached, stack, abroad = search
     height = count = 0
     for at in range(len(entries)):
         if not reached[entries[at] - first]:

@@ -1,7 +1,5 @@
 """The outputs of flooding and of breadth-first search."""
 
-from typing import Any
-
 import numpy as np
 
 from lovasz.checkers.claim import Claim
@@ -61,7 +59,7 @@ def _ids(claim: Claim) -> np.ndarray:
     return unsigned_ids(settings.ids(numbers, graph.nodes), settings.id_width(graph.nodes))
 
 
-def check_flood(graph: Graph, outputs: Any, ids: np.ndarray) -> None:
+def check_flood(graph: Graph, outputs: object, ids: np.ndarray) -> None:
     """Raise `CheckFailed` unless each output is its component's least ID. Collective."""
     if isinstance(outputs, list) and all(type(v) is int and 0 <= v < 1 << 64 for v in outputs):
         outputs = np.array(outputs, np.uint64)
@@ -76,7 +74,7 @@ def check_flood(graph: Graph, outputs: Any, ids: np.ndarray) -> None:
         )
 
 
-def check_distances(graph: Graph, outputs: Any, source: int) -> None:
+def check_distances(graph: Graph, outputs: object, source: int) -> None:
     """Raise `CheckFailed` unless these are the distances from the source, or -1. Collective."""
     outputs = one_per_node(graph, outputs, "distance").astype(np.int64, copy=False)
     table, places = at_ports(graph, outputs)

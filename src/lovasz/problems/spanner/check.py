@@ -7,7 +7,7 @@ decides every other edge, so the verdict is the same with a wrong certificate, o
 """
 
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from lovasz.checkers.nodes import first_fault, first_true, node_name
 from lovasz.errors import CheckFailed, InputError
 from lovasz.graphs import Graph
 from lovasz.runtime.native import Array, kernel
+from lovasz.runtime.rows import place_in_row
 
 #: Sums of weights that are not whole are rounded, so a detour may be longer by this share.
 ROUNDING = 1e-12
@@ -25,6 +26,45 @@ _DEEPEST = 31
 _LONG_SEARCH = 1 << 20
 #: A compiled call cannot be interrupted, so it searches from few nodes.
 _SOURCES_AT_ONCE = 64
+
+
+class _Ports(NamedTuple):
+    offsets: Array
+    neighbors: Array
+    weights: Array
+    kept: Array
+
+
+class _Forest(NamedTuple):
+    """For each node: the port to its parent, its root, and the heaviest edge on the way there."""
+
+    ups: Array
+    roots: Array
+    heaviest: Array
+
+
+class _Spanner(NamedTuple):
+    offsets: Array
+    neighbors: Array
+    lengths: Array
+
+
+class _Dropped(NamedTuple):
+    """Edges in the order of their tails, and how long their detours may be."""
+
+    tails: Array
+    heads: Array
+    limits: Array
+
+
+class _Search(NamedTuple):
+    heap: Array
+    #: For each node: its place in the heap, and its distance from the source.
+    places: Array
+    distance: Array
+    #: The latest source that reached it, and the edge that awaits it.
+    reached: Array
+    wanted: Array
 
 
 def check(claim: Claim) -> None:
@@ -39,7 +79,8 @@ def check(claim: Claim) -> None:
     kept = _kept_ports(graph, claim.answer)
     unsettled = 1 - kept
     if "parents" in claim.certificate and graph.nodes:
-        _settle(graph, weights, kept, unsettled, claim.certificate["parents"], stretch)
+        every = _Ports(graph.offsets, graph.neighbors, weights, kept)
+        _settle(every, unsettled, claim.certificate["parents"], stretch)
     ports = np.flatnonzero(unsettled)
     if len(ports) and (port := _first_stretched(graph, weights, kept, ports, stretch)) >= 0:
         one, other = (node_name(graph, ends[port]) for ends in (graph.tails(), graph.neighbors))
@@ -78,63 +119,38 @@ def _kept_ports(graph: Graph, edges: np.ndarray) -> np.ndarray:
     return kept
 
 
-def _port(offsets: Array, neighbors: Array, node: int, other: int) -> int:
-    low, high = offsets[node], offsets[node + 1]
-    while low < high:
-        middle = (low + high) // 2
-        if neighbors[middle] < other:
-            low = middle + 1
-        else:
-            high = middle
-    return low if low < offsets[node + 1] and neighbors[low] == other else -1
-
-
 @kernel
 def _mark(offsets: Array, neighbors: Array, ends: Array, kept: Array) -> int:
     for at in range(len(ends)):
-        port = _port(offsets, neighbors, ends[at], ends[at ^ 1])
+        port = place_in_row(offsets, neighbors, ends[at], ends[at ^ 1])
         if port < 0 or kept[port]:
             return at // 2
         kept[port] = 1
     return -1
 
 
-def _settle(
-    graph: Graph,
-    weights: np.ndarray,
-    kept: np.ndarray,
-    unsettled: np.ndarray,
-    parents: np.ndarray,
-    stretch: int,
-) -> None:
+def _settle(ports: _Ports, unsettled: np.ndarray, parents: np.ndarray, stretch: int) -> None:
     """Clear `unsettled` at one port or both of each edge that has a detour through a tree."""
-    if parents.ndim != 2 or not 0 <= parents.min() <= parents.max() < graph.nodes:
+    nodes, depth = len(ports.offsets) - 1, min((stretch - 1) // 2, _DEEPEST)
+    if parents.ndim != 2 or not 0 <= parents.min() <= parents.max() < nodes:
         raise CheckFailed("the parents must be a list of positions among the labels for each node")
-    rows, depth = (graph.offsets, graph.neighbors), min((stretch - 1) // 2, _DEEPEST)
-    ups, roots, seen = (np.zeros(graph.nodes, np.int64) for _ in range(3))
-    heaviest, lightest = np.zeros((2, graph.nodes), weights.dtype)
+    ups, roots, seen = np.zeros((3, nodes), np.int64)
+    heaviest, lightest = np.zeros((2, nodes), ports.weights.dtype)
+    forest = _Forest(ups, roots, heaviest)
     for column in parents.T[:_DEEPEST]:
-        _climb(*rows, weights, kept, column.astype(np.int32), depth, ups, roots, heaviest)
+        _climb(ports, column.astype(np.int32), depth, forest)
         seen[:] = -1
-        _detour(*rows, weights, kept, unsettled, roots, heaviest, seen, lightest)
-    _either_end(*rows, unsettled)
+        _detour(ports, forest, unsettled, seen, lightest)
+    _either_end(ports.offsets, ports.neighbors, unsettled)
 
 
 @kernel
-def _climb(
-    offsets: Array,
-    neighbors: Array,
-    weights: Array,
-    kept: Array,
-    parents: Array,
-    depth: int,
-    ups: Array,
-    roots: Array,
-    heaviest: Array,
-) -> None:
+def _climb(ports: _Ports, parents: Array, depth: int, forest: _Forest) -> None:
     """Where each node gets by at most `depth` kept edges to parents, and the heaviest of them."""
+    offsets, neighbors, weights, kept = ports
+    ups, roots, heaviest = forest
     for node in range(len(parents)):
-        port = _port(offsets, neighbors, node, parents[node])
+        port = place_in_row(offsets, neighbors, node, parents[node])
         ups[node] = port if port >= 0 and kept[port] else -1
     for node in range(len(parents)):
         roots[node], heaviest[node] = node, 0
@@ -146,18 +162,10 @@ def _climb(
 
 
 @kernel
-def _detour(
-    offsets: Array,
-    neighbors: Array,
-    weights: Array,
-    kept: Array,
-    unsettled: Array,
-    roots: Array,
-    heaviest: Array,
-    seen: Array,
-    lightest: Array,
-) -> None:
+def _detour(ports: _Ports, forest: _Forest, unsettled: Array, seen: Array, lightest: Array) -> None:
     """A node reaches a root by itself or through a kept edge, and the far end reaches it too."""
+    offsets, neighbors, weights, kept = ports
+    _, roots, heaviest = forest
     for node in range(len(roots)):
         seen[roots[node]], lightest[roots[node]] = node, heaviest[node]
         for port in range(offsets[node], offsets[node + 1]):
@@ -179,7 +187,7 @@ def _either_end(offsets: Array, neighbors: Array, unsettled: Array) -> None:
     for node in range(len(offsets) - 1):
         for port in range(offsets[node], offsets[node + 1]):
             if unsettled[port]:
-                unsettled[port] = unsettled[_port(offsets, neighbors, neighbors[port], node)]
+                unsettled[port] = unsettled[place_in_row(offsets, neighbors, neighbors[port], node)]
 
 
 def _first_stretched(
@@ -192,18 +200,18 @@ def _first_stretched(
     starts = np.append(np.flatnonzero(np.diff(tails, prepend=-1)), len(ports))
     inside = np.flatnonzero(kept)
     lengths, limits = _lengths_and_limits(weights[inside], weights[ports], stretch)
-    spanner = np.searchsorted(inside, graph.offsets), graph.neighbors[inside], lengths
-    edges = tails, graph.neighbors[ports], limits
-    scratch = [np.full(graph.nodes, -1, np.int64) for _ in range(4)]
-    arrays: list[Any] = [*spanner, *edges, np.zeros(graph.nodes, lengths.dtype), *scratch]
+    spanner = _Spanner(np.searchsorted(inside, graph.offsets), graph.neighbors[inside], lengths)
+    heap, places, reached, wanted = np.full((4, graph.nodes), -1, np.int64)
+    scratch = _Search(heap, places, np.zeros(graph.nodes, lengths.dtype), reached, wanted)
+    records: list[Any] = [spanner, _Dropped(tails, graph.neighbors[ports], limits), scratch]
     search: Any = _search
     if lengths.dtype == object:
-        search, arrays = search.__wrapped__, [array.tolist() for array in arrays]
+        search, records = search.__wrapped__, [[a.tolist() for a in each] for each in records]
     elif len(starts) * len(inside) > _LONG_SEARCH:
         search = search.compiled
     for at in range(0, len(starts) - 1, _SOURCES_AT_ONCE):
         last = starts[min(at + _SOURCES_AT_ONCE, len(starts) - 1)]
-        if (wrong := search(*arrays, int(starts[at]), int(last))) >= 0:
+        if (wrong := search(*records, int(starts[at]), int(last))) >= 0:
             return int(ports[wrong])
     return -1
 
@@ -222,25 +230,11 @@ def _lengths_and_limits(
 
 
 @kernel
-def _search(
-    offsets: Array,
-    neighbors: Array,
-    lengths: Array,
-    tails: Array,
-    heads: Array,
-    limits: Array,
-    distance: Array,
-    reached: Array,
-    wanted: Array,
-    heap: Array,
-    places: Array,
-    first: int,
-    last: int,
-) -> int:
-    """Dijkstra's search from each tail, until all its heads are within their limits.
-
-    `reached` has the latest source that reached a node, and `wanted` the edge that awaits it.
-    """
+def _search(spanner: _Spanner, dropped: _Dropped, scratch: _Search, first: int, last: int) -> int:
+    """Dijkstra's search from each tail, until all its heads are within their limits."""
+    offsets, neighbors, lengths = spanner
+    tails, heads, limits = dropped
+    heap, places, distance, reached, wanted = scratch
     while first < last:
         source, stop, reach = tails[first], first, limits[first]
         while stop < last and tails[stop] == source:
