@@ -16,7 +16,7 @@ from numba.extending import intrinsic, overload_method
 from lovasz.runtime.native import adapter, cache, memory, pointers
 from lovasz.runtime.native.adapter import Context, Lowering, Signature
 from lovasz.runtime.native.fingerprint import helpers
-from lovasz.runtime.native.kernels import Layout
+from lovasz.runtime.native.memory import Layout
 from lovasz.runtime.native.pointers import WORD
 from lovasz.runtime.objects import uncollected
 

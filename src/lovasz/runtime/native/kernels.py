@@ -3,11 +3,12 @@
 import ctypes
 import functools
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple, ParamSpec, Protocol, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypeVar, cast
 
 import numpy as np
 
 from lovasz.runtime.native import system
+from lovasz.runtime.native.memory import Layout
 
 if TYPE_CHECKING:
     from lovasz.runtime.native.cache import Compiled, Entry
@@ -19,13 +20,6 @@ Array = np.ndarray
 
 #: Calls whose arrays are all shorter than this run as Python, so small inputs never compile.
 SMALL = 1 << 16
-
-
-class Layout(NamedTuple):
-    """A tuple's class, and what each field holds: "int", "float", an array's dtype or a tuple."""
-
-    record: type
-    fields: tuple["str | Layout", ...]
 
 
 class Kernel(Protocol[P, R]):

@@ -8,7 +8,7 @@ The core therefore holds bare pointers. This file gives them Python names withou
 import ctypes
 import functools
 from collections.abc import Callable
-from typing import Any, Self, TypeVar, cast
+from typing import Any, NamedTuple, Self, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -71,6 +71,13 @@ def _ctype(struct: type[Struct]) -> Any:
     names += [f"_padding{i}" for i in range(struct.words() - len(names))]
     fields = [(name, ctypes.c_int64) for name in names]
     return type(struct.__name__, (ctypes.Structure,), {"_fields_": fields, "__slots__": ()})
+
+
+class Layout(NamedTuple):
+    """A tuple's class, and what each field holds: "int", "float", an array's dtype or a tuple."""
+
+    record: type
+    fields: tuple["str | Layout", ...]
 
 
 def intrinsic(function: F) -> F:
