@@ -171,7 +171,7 @@ def test_a_leader_weighs_each_node_of_a_dag_by_its_own_rows(monkeypatch):
     log2_dag, weighed = choice._log2_dag, set()
 
     def checked(known, dag):
-        starts, rules, args, variables, table, size, dag_starts, dags = known[:8]
+        (starts, rules, args, *_), variables, table, size, dag_starts, dags, *_ = known
         scopes = [variables[a:b].tolist() for a, b in itertools.pairwise(args)]
         exact = 0
         for event, rows in reading(scopes, dags[dag_starts[dag] : dag_starts[dag + 1]]):

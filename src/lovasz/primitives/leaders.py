@@ -70,5 +70,5 @@ def drawn_leaders(
     network: Network, eligible: np.ndarray, depth: int, priorities: int = 1 << 10
 ) -> np.ndarray:
     """The eligible nodes with the least lot within the depth; some in each component with any."""
-    given = {"depth": depth, "priorities": priorities, "priority": priorities}
-    return eligible & (network.run(flood_lots, start=eligible, **given).least == network.ids)
+    state = network.state(Drawer, depth=depth, priorities=priorities, priority=priorities)
+    return eligible & (network.run(flood_lots, state, start=eligible).least == network.ids)

@@ -1,16 +1,53 @@
 """The events that leaders have learned, and which of their arguments stand for one variable."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from lovasz.instances.rules import UNSET
+from lovasz.instances.rules import UNSET, Row
 from lovasz.lll.derandomization.compiling import for_entries
 from lovasz.lll.derandomization.surroundings import OUTSIDE, Surroundings, Topology
 from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows
+
+
+class Scopes(NamedTuple):
+    """The learned events as kernels take them. The arguments of all events are numbered in turn."""
+
+    rule_starts: Array
+    rules: Array
+    arg_starts: Array
+    #: By argument: its event, and the next argument of its variable if a cluster is to set that.
+    events: Array
+    rings: Array
+
+
+def rule_of(scopes: Scopes, event: int) -> Row:
+    return scopes.rules[scopes.rule_starts[event] : scopes.rule_starts[event + 1]]
+
+
+def args_of(scopes: Scopes, event: int) -> range:
+    return range(scopes.arg_starts[event], scopes.arg_starts[event + 1])
+
+
+def distribution_of(scopes: Scopes, arg: int) -> tuple[Row, int]:
+    """The rule that says how an argument is drawn, and the argument's number in that rule."""
+    event = scopes.events[arg]
+    return rule_of(scopes, event), arg - scopes.arg_starts[event]
+
+
+def ring_of(scopes: Scopes, arg: int) -> Iterator[int]:
+    """This argument, and then the others in its ring, if it has one."""
+    twin = arg
+    while True:
+        yield twin
+        twin = scopes.rings[twin]
+        if twin == arg or twin < 0:
+            return
 
 
 @dataclass(frozen=True)
@@ -50,13 +87,13 @@ class LearnedEvents:
     def event_of_arg(self) -> np.ndarray:
         return np.repeat(np.arange(len(self.rules), dtype=np.int32), np.diff(self.arg_starts))
 
-    def rings(self) -> np.ndarray:
+    def scopes(self) -> Scopes:
         """Link the arguments of each cluster's unset variables into rings; all others hold -1."""
         in_cluster = self.topology.distance[self.event_of_arg] == 0
         rings = np.full(len(in_cluster), -1)
         to_set = in_cluster & (self.table.data[:: self.rows] == UNSET)
         for_entries(_link, len(rings))(*self._twins, to_set, rings)
-        return rings
+        return Scopes(self.rules.starts, self.rules.data, self.arg_starts, self.event_of_arg, rings)
 
     def variables(self) -> np.ndarray:
         """For each argument, the first argument of its variable. Rim events alone cannot tell."""

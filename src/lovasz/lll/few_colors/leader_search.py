@@ -7,10 +7,19 @@ fixed sequence of numbers that starts afresh at each leader, so it is determinis
 forbid just what that sequence draws, so at its limit the leader backtracks through all values.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from lovasz.instances.rules import UNSET, Row, total_weight, value_at, value_count, weight
-from lovasz.lll.derandomization.learned_events import LearnedEvents
+from lovasz.instances.rules import UNSET, total_weight, value_at, value_count, weight
+from lovasz.lll.derandomization.learned_events import (
+    LearnedEvents,
+    Scopes,
+    args_of,
+    distribution_of,
+    ring_of,
+    rule_of,
+)
 from lovasz.lll.events import log2_probability
 from lovasz.runtime.native import Array, kernel
 
@@ -22,121 +31,103 @@ TRIALS, TRIALS_PER_ARG = 1 << 18, 16
 _MODULUS, _MULTIPLIER = (1 << 31) - 1, 48271
 
 
+class _Goal(NamedTuple):
+    """Values, by argument, under which no event's log2 probability is above the bound."""
+
+    scopes: Scopes
+    values: Array
+    log2_bound: float
+    #: By leader: where its events begin, and whether it has failed so far.
+    starts: Array
+    gave_up: Array
+
+
+class _Order(NamedTuple):
+    """The variables to set, each named by its first argument, and where each leader's begin."""
+
+    firsts: Array
+    starts: Array
+    #: By event: its last variable. The event is judged when that is set.
+    last: Array
+
+
 def search(learned: LearnedEvents, log2_bound: float, backtracks: bool) -> tuple[np.ndarray, int]:
     """The events' values with all the clusters' variables set, and how many leaders gave up."""
-    starts, rules, rings = learned.topology.members.starts, learned.rules, learned.rings()
+    scopes, starts, events = learned.scopes(), learned.topology.members.starts, len(learned.rules)
     values, gave_up = np.array(learned.table.data, np.int64), np.zeros(len(starts) - 1, np.int8)
-    known = starts, rules.starts, rules.data, learned.arg_starts, values, rings
-    scratch = np.zeros(len(rules), np.int64), np.zeros(len(rules), np.int8)
-    _search(*known, learned.event_of_arg, *scratch, gave_up, STEPS, log2_bound)
+    goal = _Goal(scopes, values, log2_bound, starts, gave_up)
+    _resample(goal, np.arange(events), np.ones(events, np.int8), STEPS)
     if backtracks and gave_up.any():
-        variables = learned.variables()
-        firsts = np.flatnonzero((rings >= 0) & (variables == np.arange(len(rings))))
-        last = np.full(len(rules), -1)
-        np.maximum.at(last, learned.event_of_arg[rings >= 0], variables[rings >= 0])
-        ends = np.searchsorted(firsts, learned.arg_starts[starts])
-        order = firsts, ends, last, np.zeros(len(firsts), np.int64)
-        _backtrack(*known, learned.event_of_arg, *order, gave_up, TRIALS, log2_bound)
+        variables, to_set = learned.variables(), scopes.rings >= 0
+        firsts = np.flatnonzero(to_set & (variables == np.arange(len(variables))))
+        order = _Order(firsts, firsts.searchsorted(scopes.arg_starts[starts]), np.full(events, -1))
+        np.maximum.at(order.last, scopes.events[to_set], variables[to_set])
+        _backtrack(goal, order, np.zeros(len(firsts), np.int64), TRIALS)
     return values, int(gave_up.sum())
 
 
 @kernel
-def _search(
-    leader_starts: Array,
-    rule_starts: Array,
-    rules: Array,
-    value_starts: Array,
-    values: Array,
-    rings: Array,
-    events: Array,
-    queue: Array,
-    queued: Array,
-    gave_up: Array,
-    most_steps: int,
-    log2_bound: float,
-) -> None:
-    """`queue` holds the events to look at, in a circle within the leader's own range."""
-    for leader in range(len(leader_starts) - 1):
-        first, size = leader_starts[leader], leader_starts[leader + 1] - leader_starts[leader]
+def _resample(goal: _Goal, queue: Array, queued: Array, most_steps: int) -> None:
+    """`queue` holds the events to look at, at first all, in a circle in the leader's own range."""
+    scopes = goal.scopes
+    for leader in range(len(goal.gave_up)):
+        first, size = goal.starts[leader], goal.starts[leader + 1] - goal.starts[leader]
         seed, steps, head, waiting = 1, most_steps + STEPS_PER_EVENT * size, 0, size
-        for event in range(first, first + size):
-            queue[event], queued[event] = event, 1
-            rule = rules[rule_starts[event] : rule_starts[event + 1]]
-            for arg in range(value_starts[event], value_starts[event + 1]):
-                if rings[arg] >= 0 and values[arg] == UNSET:
-                    seed = _draw(rule, arg - value_starts[event], arg, seed, rings, values)
+        for arg in range(scopes.arg_starts[first], scopes.arg_starts[first + size]):
+            if scopes.rings[arg] >= 0 and goal.values[arg] == UNSET:
+                seed = _draw(goal, arg, seed)
         while waiting > 0 and steps > 0:
             event = queue[first + head]
             head, waiting, queued[event] = (head + 1) % size, waiting - 1, 0
-            rule = rules[rule_starts[event] : rule_starts[event + 1]]
-            begin, end = value_starts[event], value_starts[event + 1]
-            if log2_probability(rule, values[begin:end]) <= log2_bound:
+            if _is_within_bound(goal, event):
                 continue
             steps -= 1
-            for arg in range(begin, end):
-                if rings[arg] >= 0:
-                    seed = _draw(rule, arg - begin, arg, seed, rings, values)
-                twin, around = arg, False
-                while not around:
-                    if not queued[events[twin]]:
-                        queue[first + (head + waiting) % size] = events[twin]
-                        waiting, queued[events[twin]] = waiting + 1, 1
-                    twin = rings[twin]
-                    around = twin < 0 or twin == arg
-        gave_up[leader] = 1 if waiting > 0 else 0
+            for arg in args_of(scopes, event):
+                if scopes.rings[arg] >= 0:
+                    seed = _draw(goal, arg, seed)
+                for twin in ring_of(scopes, arg):
+                    if not queued[scopes.events[twin]]:
+                        queue[first + (head + waiting) % size] = scopes.events[twin]
+                        waiting, queued[scopes.events[twin]] = waiting + 1, 1
+        goal.gave_up[leader] = waiting > 0
 
 
 @kernel
-def _backtrack(
-    leader_starts: Array,
-    rule_starts: Array,
-    rules: Array,
-    value_starts: Array,
-    values: Array,
-    rings: Array,
-    events: Array,
-    firsts: Array,
-    ends: Array,
-    last: Array,
-    untried: Array,
-    gave_up: Array,
-    most_trials: int,
-    log2_bound: float,
-) -> None:
-    """A variable goes by its first argument. An event is judged when its `last` variable is set."""
-    for leader in range(len(gave_up)):
-        args = value_starts[leader_starts[leader + 1]] - value_starts[leader_starts[leader]]
-        at, trials = ends[leader], gave_up[leader] * (most_trials + TRIALS_PER_ARG * args)
-        while ends[leader] <= at < ends[leader + 1] and trials > 0:
-            arg, value = firsts[at], untried[at]
-            rule = rules[rule_starts[events[arg]] : rule_starts[events[arg] + 1]]
-            place = arg - value_starts[events[arg]]
+def _backtrack(goal: _Goal, order: _Order, untried: Array, most_trials: int) -> None:
+    scopes = goal.scopes
+    for leader in range(len(goal.gave_up)):
+        args = scopes.arg_starts[goal.starts[leader + 1]] - scopes.arg_starts[goal.starts[leader]]
+        trials = goal.gave_up[leader] * (most_trials + TRIALS_PER_ARG * args)
+        at = order.starts[leader]
+        while order.starts[leader] <= at < order.starts[leader + 1] and trials > 0:
+            arg, value = order.firsts[at], untried[at]
+            rule, place = distribution_of(scopes, arg)
             if value == value_count(rule, place):
                 untried[at], at = 0, at - 1
                 continue
             untried[at], trials = value + 1, trials - 1
-            is_good, twin, around = True, arg, False
-            if weight(rule, place, value) == 0:
-                continue
-            while not around:
-                values[twin], event = value, events[twin]
-                if is_good and last[event] == arg:
-                    rule = rules[rule_starts[event] : rule_starts[event + 1]]
-                    own = values[value_starts[event] : value_starts[event + 1]]
-                    is_good = log2_probability(rule, own) <= log2_bound
-                twin = rings[twin]
-                around = twin == arg
-            at += 1 if is_good else 0
-        if at == ends[leader + 1]:
-            gave_up[leader] = 0
+            if weight(rule, place, value) > 0:
+                is_good = True
+                for twin in ring_of(scopes, arg):
+                    goal.values[twin], event = value, scopes.events[twin]
+                    if is_good and order.last[event] == arg:
+                        is_good = _is_within_bound(goal, event)
+                at += is_good
+        if at == order.starts[leader + 1]:
+            goal.gave_up[leader] = 0
 
 
-def _draw(rule: Row, place: int, arg: int, seed: int, rings: Row, values: Row) -> int:
-    """Give the variable in this argument a new value, at all its events. Returns the next seed."""
+def _is_within_bound(goal: _Goal, event: int) -> bool:
+    values = goal.values[goal.scopes.arg_starts[event] : goal.scopes.arg_starts[event + 1]]
+    return log2_probability(rule_of(goal.scopes, event), values) <= goal.log2_bound
+
+
+def _draw(goal: _Goal, arg: int, seed: int) -> int:
+    """Give this argument's variable a new value, at all its events. Returns the next seed."""
+    rule, place = distribution_of(goal.scopes, arg)
     high = seed * _MULTIPLIER % _MODULUS
     low = high * _MULTIPLIER % _MODULUS
     value = value_at(rule, place, (high << 31 | low) % total_weight(rule, place))
-    values[arg], twin = value, rings[arg]
-    while twin != arg:
-        values[twin], twin = value, rings[twin]
+    for twin in ring_of(goal.scopes, arg):
+        goal.values[twin] = value
     return low

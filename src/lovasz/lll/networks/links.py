@@ -4,7 +4,8 @@ A link is an event, one of its arguments, and another event that reads the same 
 event's links are listed, sorted, and each run of links to one event becomes a port.
 """
 
-from typing import Any
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from lovasz.instances import Instance
 from lovasz.instances.occurrences import links_by_event
 from lovasz.primitives.sorting import heapsort
 from lovasz.runtime.native import Array, kernel
-from lovasz.runtime.rows import Rows
+from lovasz.runtime.rows import Rows, starts_of
 from lovasz.runtime.threads import over_rows
 
 #: The network is built if it has at most this many links, plus this many for each argument.
@@ -53,69 +54,61 @@ def too_many_links(instance: Instance, purpose: str = "") -> InputError:
     )
 
 
+class _Links(NamedTuple):
+    #: By event: where its arguments begin, and where its links do.
+    arg_starts: Array
+    starts: Array
+    #: By link: the argument, counted within its event, and the other event.
+    shared: Array
+    others: Array
+    #: By argument: its variable, and whether its event is the variable's first.
+    variables: Array
+    owned: Array
+    first_event: int
+
+    @classmethod
+    def unfilled(cls, instance: Instance, counts: np.ndarray) -> "_Links":
+        scopes, starts = instance.scopes, starts_of(counts)
+        shared, others = np.empty(starts[-1], np.int32), np.empty(starts[-1], np.int32)
+        owned = np.empty(len(scopes.data), np.int8)
+        return cls(scopes.starts, starts, shared, others, scopes.data, owned, instance.first_event)
+
+
 def ports_of(instance: Instance) -> tuple[Rows, Rows, Rows, Rows, int]:
     """The columns `shared` and `owned`, each port's neighbor, `shared_ends`, and `most_shared`."""
-    ranks, scopes = instance.ranks, instance.scopes
-    shared, others, owned = _links(instance) if instance.pairs is None else _paired_links(instance)
+    ranks, scopes, links = instance.ranks, instance.scopes, _links(instance)
+    shared = Rows(links.starts, links.shared)
     degrees, most = np.empty(len(scopes), np.int64), int(shared.lengths.max(initial=0))
-    arrays = scopes.starts, scopes.data, shared.starts, shared.data, others, degrees
-    over_rows(
-        ranks,
-        shared.starts,
-        lambda *rows: _sort_links(
-            *arrays, np.empty(most, np.int64), np.empty(most, np.int32), *rows
-        ),
-    )
+
+    def sort(begin: int, end: int) -> None:
+        _sort_links(links, degrees, np.empty(most, np.int64), np.empty(most, np.int32), begin, end)
+
+    over_rows(ranks, links.starts, sort)
     neighbors = Rows.of_lengths(degrees, np.empty(degrees.sum(), np.int32))
     ends = neighbors.holding(np.empty_like(neighbors.data))
-    columns = shared.starts, others, neighbors.starts, neighbors.data, ends.data
-    longest = over_rows(ranks, shared.starts, lambda *rows: _ports(*columns, *rows))
-    return shared, scopes.holding(owned), neighbors, ends, ranks.max(max(longest))
+    ports = partial(_ports, links, neighbors.starts, neighbors.data, ends.data)
+    longest = ranks.max(max(over_rows(ranks, links.starts, ports)))
+    return shared, scopes.holding(links.owned), neighbors, ends, longest
 
 
-def _links(instance: Instance) -> tuple[Rows, np.ndarray, np.ndarray]:
-    ranks, scopes, found = instance.ranks, instance.scopes, instance.occurrences
+def _links(instance: Instance) -> _Links:
+    ranks, scopes, pairs = instance.ranks, instance.scopes, instance.pairs
+    if pairs is not None:
+        links = _Links.unfilled(instance, pairs.links_by_event)
+        over_rows(ranks, scopes.starts, partial(_gather_partners, links, pairs.partners))
+        return links
     if not fits_budget(instance):
         raise too_many_links(instance)
-    shared, others, owned = _room(links_by_event(ranks, scopes, found), len(scopes.data))
-    source: tuple[Any, ...] = (
-        scopes.starts,
-        found.row_of_arg,
-        found.of_read.starts,
-        found.of_read.data,
-    )
-    target: tuple[Any, ...] = shared.starts, shared.data, others, owned, instance.first_event
-    over_rows(ranks, shared.starts, lambda *rows: _gather(*source, *target, *rows))
-    return shared, others, owned
-
-
-def _paired_links(instance: Instance) -> tuple[Rows, np.ndarray, np.ndarray]:
-    scopes, pairs = instance.scopes, instance.pairs
-    assert pairs is not None
-    shared, others, owned = _room(pairs.links_by_event, len(scopes.data))
-    arrays = scopes.starts, pairs.partners, shared.starts, shared.data, others, owned
-    first = instance.first_event
-    over_rows(instance.ranks, scopes.starts, lambda *rows: _gather_partners(*arrays, first, *rows))
-    return shared, others, owned
-
-
-def _room(links: np.ndarray, args: int) -> tuple[Rows, np.ndarray, np.ndarray]:
-    shared = Rows.of_lengths(links, np.empty(links.sum(), np.int32))
-    return shared, np.empty_like(shared.data), np.empty(args, np.int8)
+    found = instance.occurrences
+    links = _Links.unfilled(instance, links_by_event(ranks, scopes, found))
+    gather = partial(_gather, links, found.row_of_arg, found.of_read.starts, found.of_read.data)
+    over_rows(ranks, links.starts, gather)
+    return links
 
 
 @kernel
-def _gather_partners(
-    starts: Array,
-    partners: Array,
-    link_starts: Array,
-    shared: Array,
-    others: Array,
-    owned: Array,
-    first: int,
-    begin: int,
-    end: int,
-) -> None:
+def _gather_partners(links: _Links, partners: Array, begin: int, end: int) -> None:
+    starts, link_starts, shared, others, _, owned, first = links
     for event in range(begin, end):
         link = link_starts[event]
         for arg in range(starts[event], starts[event + 1]):
@@ -128,19 +121,10 @@ def _gather_partners(
 
 @kernel
 def _gather(
-    starts: Array,
-    rows: Array,
-    row_starts: Array,
-    events: Array,
-    link_starts: Array,
-    shared: Array,
-    others: Array,
-    owned: Array,
-    first_event: int,
-    begin: int,
-    end: int,
+    links: _Links, rows: Array, row_starts: Array, events: Array, begin: int, end: int
 ) -> int:
-    """List each event's links: the argument, and the other event."""
+    """List each event's links, from the `events` in the row of each argument."""
+    starts, link_starts, shared, others, _, owned, first_event = links
     ahead, touched = starts[begin], 0
     for event in range(begin, end):
         if starts[event + 1] > ahead:
@@ -164,18 +148,10 @@ def _gather(
 
 @kernel
 def _sort_links(
-    starts: Array,
-    variables: Array,
-    link_starts: Array,
-    shared: Array,
-    others: Array,
-    degrees: Array,
-    keys: Array,
-    args: Array,
-    begin: int,
-    end: int,
+    links: _Links, degrees: Array, keys: Array, args: Array, begin: int, end: int
 ) -> None:
     """Order each event's links by the other event, then by the variable."""
+    starts, link_starts, shared, others, variables, _, _ = links
     for event in range(begin, end):
         first = link_starts[event]
         count = link_starts[event + 1] - first
@@ -200,18 +176,12 @@ def _sort_links(
 
 @kernel
 def _ports(
-    link_starts: Array,
-    others: Array,
-    offsets: Array,
-    neighbors: Array,
-    ends: Array,
-    begin: int,
-    end: int,
+    links: _Links, offsets: Array, neighbors: Array, ends: Array, begin: int, end: int
 ) -> int:
     """Make a port of each run of links to one event; returns the longest run."""
-    longest = 0
+    longest, others = 0, links.others
     for event in range(begin, end):
-        first, stop = link_starts[event], link_starts[event + 1]
+        first, stop = links.starts[event], links.starts[event + 1]
         port, run_begin = offsets[event], first
         for link in range(first, stop):
             if link + 1 == stop or others[link + 1] != others[link]:

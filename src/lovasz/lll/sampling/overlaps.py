@@ -6,6 +6,7 @@ stored. Argument by argument, an event's neighbors are split by whether they rea
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,28 @@ from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows, starts_of
 
 _LINKS_AT_ONCE = 1 << 18
+
+
+class _Readers(NamedTuple):
+    """Each event's arguments, each argument's row, and each row's readers."""
+
+    starts: Array
+    rows: Array
+    row_starts: Array
+    readers: Array
+    #: By reader. It counts on from an offset, so that what earlier events left stands for the root.
+    part_of: Array
+
+
+class _Parts(NamedTuple):
+    """A tree for each event. A part's readers share its argument and those of its ancestors."""
+
+    events: Array
+    parents: Array
+    args: Array
+    depths: Array
+    sizes: Array
+    children: Array
 
 
 def overlaps(instance: Instance) -> Iterator[tuple[np.ndarray, Rows]]:
@@ -30,36 +53,22 @@ def overlaps(instance: Instance) -> Iterator[tuple[np.ndarray, Rows]]:
     # An event needs a part for itself, and at most one for each argument and link.
     room = starts_of(links_by_event(instance.ranks, scopes, found) + scopes.lengths + 1)
     cuts = np.searchsorted(room, [*range(0, room[-1], _LINKS_AT_ONCE), room[-1]]).tolist()
-    given = scopes.starts, found.row_of_arg, found.of_read.starts, readers, np.full(count, -1)
+    given = _Readers(
+        scopes.starts, found.row_of_arg, found.of_read.starts, readers, np.full(count, -1)
+    )
     for begin, end in pairwise(dict.fromkeys(cuts)):
-        columns = np.zeros((6, room[end] - room[begin]), np.int32)
-        _split(*given, int(room[begin]), begin, end, *columns)
-        events, parents, args, depths, sizes, _ = columns
-        parts = np.flatnonzero(sizes > 0)
-        shared = Rows.of_lengths(depths[parts], np.empty(depths[parts].sum(), np.int32))
-        _list_args(parts, parents, args, shared.starts, shared.data)
-        yield events[parts], shared
+        parts = _Parts(*np.zeros((6, room[end] - room[begin]), np.int32))
+        _split(given, parts, int(room[begin]), begin, end)
+        kept = np.flatnonzero(parts.sizes > 0)
+        shared = Rows.of_lengths(parts.depths[kept], np.empty(parts.depths[kept].sum(), np.int32))
+        _list_args(kept, parts.parents, parts.args, shared.starts, shared.data)
+        yield parts.events[kept], shared
 
 
 @kernel
-def _split(
-    starts: Array,
-    rows: Array,
-    row_starts: Array,
-    readers: Array,
-    part_of: Array,
-    offset: int,
-    begin: int,
-    end: int,
-    events: Array,
-    parents: Array,
-    args: Array,
-    depths: Array,
-    sizes: Array,
-    children: Array,
-) -> None:
-    """A part's readers share its argument and its ancestors'. `part_of` counts on from `offset`, so
-    that what earlier events left there stands for the root."""
+def _split(given: _Readers, parts: _Parts, offset: int, begin: int, end: int) -> None:
+    starts, rows, row_starts, readers, part_of = given
+    events, parents, args, depths, sizes, children = parts
     count = 0
     for event in range(begin, end):
         root, count = count, count + 1

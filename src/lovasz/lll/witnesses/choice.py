@@ -6,13 +6,20 @@ values would make of it, so some value does not raise it.
 """
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from lovasz.instances.rules import NEVER, TABLE, UNSET, Row, total_weight, value_count, weight
 from lovasz.lll.derandomization.compiling import for_entries
-from lovasz.lll.derandomization.learned_events import LearnedEvents
+from lovasz.lll.derandomization.learned_events import (
+    LearnedEvents,
+    Scopes,
+    args_of,
+    distribution_of,
+    ring_of,
+    rule_of,
+)
 from lovasz.lll.events import log2_probability
 from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.native.memory import noinline
@@ -28,170 +35,161 @@ _IMPOSSIBLE = -2
 _NEGLIGIBLE = -900.0
 
 
+class _Table(NamedTuple):
+    """The cells, `rows` for each variable, and the DAGs that read them."""
+
+    scopes: Scopes
+    #: By argument: its variable.
+    variables: Array
+    cells: Array
+    rows: int
+    dag_starts: Array
+    dags: Array
+    #: Scratch space for one DAG: how often it has read each variable, and each argument's value.
+    reads: Array
+    values: Array
+
+
+class _Watch(NamedTuple):
+    """The DAGs of each event, and what is known of each DAG."""
+
+    starts: Array
+    dags: Array
+    last_cell: Array
+    #: Bounds on the log2 probabilities. A cell raises one by at most the log2 of its total weight.
+    ceilings: Array
+    #: Scratch space for the DAGs that one cell matters to.
+    affected: Array
+
+
 def choose(learned: LearnedEvents, dags: Rows) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The learned table, with all cells of the clusters' variables fixed.
 
     For observers, also by leader: how much Φ fell, and how many DAGs it completed and bore out.
     """
-    table, variables = np.array(learned.table.data, np.int64), learned.variables()
-    gain, borne_out = np.zeros((2, len(learned.topology.members)))
-    for_entries(_choose, np.diff(learned.arg_starts)[dags.data].sum())(
-        learned.rules.starts,
-        learned.rules.data,
-        learned.arg_starts,
-        learned.event_of_arg,
-        variables,
-        learned.rings(),
-        table,
-        learned.rows,
-        dags.starts,
-        dags.data,
+    cells, variables = np.array(learned.table.data, np.int64), learned.variables()
+    scratch = np.zeros(len(variables), np.int8), np.empty(len(variables), np.int64)
+    table = _Table(
+        learned.scopes(), variables, cells, learned.rows, dags.starts, dags.data, *scratch
+    )
+    watch = _Watch(
         starts_of(np.bincount(dags.data, minlength=len(learned.rules))),
         dags.row_of_entries()[np.argsort(dags.data, kind="stable")],
-        np.full(len(dags), -1),
-        np.zeros(len(dags)),
-        np.empty(len(dags), np.int32),
-        np.zeros(len(variables), np.int8),
-        np.empty(len(variables), np.int64),
-        learned.topology.leaders,
-        gain,
-        borne_out,
+        last_cell=np.full(len(dags), -1),
+        ceilings=np.zeros(len(dags)),
+        affected=np.empty(len(dags), np.int32),
     )
-    return table.reshape(-1, learned.rows)[variables].ravel(), gain, borne_out
+    gain, borne_out = np.zeros((2, len(learned.topology.members)))
+    entries = np.diff(learned.arg_starts)[dags.data].sum()
+    for_entries(_choose, entries)(table, watch, learned.topology.leaders, gain, borne_out)
+    return cells.reshape(-1, learned.rows)[variables].ravel(), gain, borne_out
 
 
 @kernel
-def _choose(
-    rule_starts: Array,
-    rules: Array,
-    arg_starts: Array,
-    events: Array,
-    variables: Array,
-    rings: Array,
-    table: Array,
-    rows: int,
-    dag_starts: Array,
-    dags: Array,
-    dags_of_starts: Array,
-    dags_of: Array,
-    last_cell: Array,
-    ceilings: Array,
-    affected: Array,
-    reads: Array,
-    values: Array,
-    leaders: Array,
-    gain: Array,
-    borne_out: Array,
-) -> None:
-    """Row 0 goes first, since every DAG reads it, and most are impossible afterwards.
+def _choose(table: _Table, watch: _Watch, leaders: Array, gain: Array, borne_out: Array) -> None:
+    """Row 0 goes first, since every DAG reads it, and most are impossible afterwards."""
+    scopes = table.scopes
+    for row in range(table.rows):
+        for arg in range(len(scopes.rings)):
+            cell = table.variables[arg] * table.rows + row
+            if scopes.rings[arg] >= 0 and table.cells[cell] == UNSET:
+                dags, before = _affected(table, watch, arg, cell)
+                table.cells[cell], after = _best(table, arg, cell, dags, before)
+                gain[leaders[scopes.events[arg]]] += before - after
+    for dag in range(len(watch.last_cell)):
+        if watch.last_cell[dag] >= 0 and _is_complete(table, dag) and _log2_dag(table, dag) > NEVER:
+            borne_out[leaders[table.dags[table.dag_starts[dag]]]] += 1
 
-    `ceilings` bound the DAGs' log2 probabilities. A cell raises one by at most the log2 of its
-    variable's total weight.
-    """
-    known = rule_starts, rules, arg_starts, variables, table, rows, dag_starts, dags, reads, values
-    for row in range(rows):
-        for arg in range(len(rings)):
-            cell = variables[arg] * rows + row
-            if rings[arg] < 0 or table[cell] != UNSET:
+
+def _affected(table: _Table, watch: _Watch, arg: int, cell: int) -> tuple[Row, float]:
+    """The DAGs to weigh for a cell of this argument's variable, and their share of Φ."""
+    rule, place = distribution_of(table.scopes, arg)
+    rise, count, share = math.log2(float(total_weight(rule, place))), 0, 0.0
+    for twin in ring_of(table.scopes, arg):
+        event = table.scopes.events[twin]
+        for dag in watch.dags[watch.starts[event] : watch.starts[event + 1]]:
+            if watch.last_cell[dag] == _IMPOSSIBLE or watch.last_cell[dag] == cell:
                 continue
-            rule = rules[rule_starts[events[arg]] : rule_starts[events[arg] + 1]]
-            rise = math.log2(float(total_weight(rule, arg - arg_starts[events[arg]])))
-            count, before, twin, around = 0, 0.0, arg, False
-            while not around:
-                for at in range(dags_of_starts[events[twin]], dags_of_starts[events[twin] + 1]):
-                    dag = dags_of[at]
-                    if last_cell[dag] == _IMPOSSIBLE or last_cell[dag] == cell:
-                        continue
-                    last_cell[dag], ceilings[dag] = cell, ceilings[dag] + rise
-                    if ceilings[dag] > _NEGLIGIBLE:
-                        log2 = _log2_dag(known, dag)
-                        ceilings[dag] = log2 + rise
-                        if log2 == NEVER:
-                            last_cell[dag] = _IMPOSSIBLE
-                        else:
-                            affected[count], count, before = dag, count + 1, before + 2.0**log2
-                twin = rings[twin]
-                around = twin == arg
-            value, after = _best(known, events, rings, arg, cell, affected[:count], before)
-            table[cell] = value
-            gain[leaders[events[arg]]] += before - after
-    for dag in range(len(last_cell)):
-        is_complete = last_cell[dag] >= 0
-        for at in range(dag_starts[dag], dag_starts[dag + 1] if is_complete else 0):
-            for arg in range(arg_starts[dags[at]], arg_starts[dags[at] + 1]):
-                is_complete = is_complete and table[variables[arg] * rows] != UNSET
-        if is_complete and _log2_dag(known, dag) > NEVER:
-            borne_out[leaders[dags[dag_starts[dag]]]] += 1
+            watch.last_cell[dag] = cell
+            watch.ceilings[dag] += rise
+            if watch.ceilings[dag] > _NEGLIGIBLE:
+                log2 = _log2_dag(table, dag)
+                watch.ceilings[dag] = log2 + rise
+                if log2 == NEVER:
+                    watch.last_cell[dag] = _IMPOSSIBLE
+                else:
+                    watch.affected[count], count, share = dag, count + 1, share + 2.0**log2
+    return watch.affected[:count], share
+
+
+def _is_complete(table: _Table, dag: int) -> bool:
+    for at in range(table.dag_starts[dag], table.dag_starts[dag + 1]):
+        for arg in args_of(table.scopes, table.dags[at]):
+            if table.cells[table.variables[arg] * table.rows] == UNSET:
+                return False
+    return True
 
 
 @noinline
-def _best(
-    known: Any, events: Row, rings: Row, arg: int, cell: int, dags: Row, before: float
-) -> tuple[int, float]:
+def _best(table: _Table, arg: int, cell: int, dags: Row, before: float) -> tuple[int, float]:
     """A value for the cell, and what it makes of these DAGs' share of Φ.
 
     Values that no event singles out are alike, so a large domain needs only one of them.
     """
-    rule_starts, rules, arg_starts, variables, table, rows = known[:6]
-    rule = rules[rule_starts[events[arg]] : rule_starts[events[arg] + 1]]
-    place = arg - arg_starts[events[arg]]
-    size, singled_out, twin, around = value_count(rule, place), 0, arg, len(dags) == 0
-    while not around:
-        event, twin = events[twin], rings[twin]
-        if rules[rule_starts[event]] == TABLE:
-            singled_out += rules[rule_starts[event] + 1]
-        else:
-            singled_out += rows * (arg_starts[event + 1] - arg_starts[event])
-        around = twin == arg
+    scopes, rows, singled_out = table.scopes, table.rows, 0
+    if len(dags):
+        for twin in ring_of(scopes, arg):
+            event = scopes.events[twin]
+            rule = rule_of(scopes, event)
+            singled_out += rule[1] if rule[0] == TABLE else rows * len(args_of(scopes, event))
 
-    best, least, value, tried = UNSET, -NEVER, 0, 0
+    rule, place = distribution_of(scopes, arg)
+    size, best, least, value, tried = value_count(rule, place), UNSET, -NEVER, 0, 0
     while value < size and tried <= singled_out:
         if weight(rule, place, value) > 0:
-            after, tried = _sum_with(known, cell, value, dags), tried + 1
+            after, tried = _sum_with(table, cell, value, dags), tried + 1
             if after < least:
                 best, least = value, after
             if least == 0 or (tried >= _ENOUGH and least <= before * _ROUNDING):
                 return best, least
         value += 1
+    if value == size or least <= before * _ROUNDING:
+        return best, least
     # A table never gains from a value in its rows, but a counting event may from one that it has.
-    around = value == size or least <= before * _ROUNDING
-    while not around:
-        event, twin = events[twin], rings[twin]
-        for other in range(arg_starts[event] * rows, arg_starts[event + 1] * rows):
-            value = table[variables[other // rows] * rows + other % rows]
-            if 0 <= value < size and weight(rule, place, value) > 0:
-                after = _sum_with(known, cell, value, dags)
-                if after < least:
-                    best, least = value, after
-        around = twin == arg
+    for twin in ring_of(scopes, arg):
+        for other in args_of(scopes, scopes.events[twin]):
+            for row in range(rows):
+                value = table.cells[table.variables[other] * rows + row]
+                if 0 <= value < size and weight(rule, place, value) > 0:
+                    after = _sum_with(table, cell, value, dags)
+                    if after < least:
+                        best, least = value, after
     return best, least
 
 
 @noinline
-def _sum_with(known: Any, cell: int, value: int, dags: Row) -> float:
-    table, total = known[4], 0.0
-    table[cell] = value
+def _sum_with(table: _Table, cell: int, value: int, dags: Row) -> float:
+    table.cells[cell], total = value, 0.0
     for dag in dags:
-        total += 2.0 ** _log2_dag(known, dag)
+        total += 2.0 ** _log2_dag(table, dag)
     return total
 
 
 @noinline
-def _log2_dag(known: Any, dag: int) -> float:
+def _log2_dag(table: _Table, dag: int) -> float:
     """A node reads, of each variable, the row after those that earlier nodes read."""
-    rule_starts, rules, arg_starts, variables, table, rows, starts, dags, reads, values = known
+    scopes, variables, cells, rows, starts, dags, reads, values = table
     total, end = 0.0, starts[dag]
     while end < starts[dag + 1] and total > NEVER:
         event, end = dags[end], end + 1
-        first, last = arg_starts[event], arg_starts[event + 1]
+        first, last = scopes.arg_starts[event], scopes.arg_starts[event + 1]
         for arg in range(first, last):
             variable = variables[arg]
             # Only a variable that was set from the start, in all rows, is read more often.
-            values[arg] = table[variable * rows + min(reads[variable], rows - 1)]
+            values[arg] = cells[variable * rows + min(reads[variable], rows - 1)]
             reads[variable] += 1
-        rule = rules[rule_starts[event] : rule_starts[event + 1]]
-        total += log2_probability(rule, values[first:last])
+        total += log2_probability(rule_of(scopes, event), values[first:last])
     for at in range(starts[dag], end):
-        for arg in range(arg_starts[dags[at]], arg_starts[dags[at] + 1]):
+        for arg in args_of(scopes, dags[at]):
             reads[variables[arg]] = 0
     return total

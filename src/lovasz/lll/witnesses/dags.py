@@ -13,12 +13,25 @@ sink A, so one search finds both kinds. It adds nodes by layer and then by short
 each DAG once.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from lovasz.instances.rules import Row
 from lovasz.lll.derandomization.surroundings import OUTSIDE, Topology
 from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.rows import Rows
+
+
+class _Search(NamedTuple):
+    """The closed neighborhoods, and by node the DAG that is being built."""
+
+    starts: Array
+    near: Array
+    event: Array
+    layer: Array
+    #: Where the node is sought: next to which earlier one, and how far along its neighborhood.
+    parent: Array
+    port: Array
 
 
 def witness_dags(topology: Topology, size: int, limit: int) -> Rows | None:
@@ -30,12 +43,11 @@ def witness_dags(topology: Topology, size: int, limit: int) -> Rows | None:
     if size == 1:
         return Rows(np.arange(len(anchors) + 1), anchors)
     near = _closed_neighborhoods(topology)
-    event, layer, parent, port = np.zeros((4, 2 * size), np.int64)
-    given = near.starts, near.data, anchors, size, event, layer, parent, port
+    search = _Search(near.starts, near.data, *np.zeros((4, 2 * size), np.int64))
     room = min(len(anchors) * int(near.lengths.max(initial=0)) ** size, limit)
     while True:
         lengths, events = np.zeros(room // size + 1, np.int8), np.empty(room, np.int32)
-        count = _list(*given, lengths, events)
+        count = _list(search, anchors, size, lengths, events)
         if count >= 0:
             return Rows.of_lengths(lengths[:count], events[: lengths.sum()])
         if room == limit:
@@ -55,19 +67,9 @@ def _closed_neighborhoods(topology: Topology) -> Rows:
 
 
 @kernel
-def _list(
-    starts: Array,
-    near: Array,
-    anchors: Array,
-    size: int,
-    event: Array,
-    layer: Array,
-    parent: Array,
-    port: Array,
-    lengths: Array,
-    listed: Array,
-) -> int:
-    """The number of DAGs, or -1 if there is no room. Node i is sought at `parent[i]`, `port[i]`."""
+def _list(search: _Search, anchors: Array, size: int, lengths: Array, listed: Array) -> int:
+    """The number of DAGs, or -1 if there is no room."""
+    starts, near, event, layer, parent, port = search
     count = filled = 0
     for anchor in anchors:
         event[0], layer[0], parent[1], port[1], nodes = anchor, 0, 0, 0, 1
@@ -82,7 +84,7 @@ def _list(
                 continue
             port[nodes] += 1
             event[nodes], layer[nodes] = near[at], layer[above] + 1
-            if not _is_next(starts, near, event, layer, above, nodes):
+            if not _is_next(search, above, nodes):
                 continue
             has_two_sinks = nodes >= 2 and layer[2] == 1
             if nodes + 1 == size or (nodes >= size and has_two_sinks):
@@ -98,8 +100,9 @@ def _list(
     return count
 
 
-def _is_next(starts: Row, near: Row, event: Row, layer: Row, above: int, new: int) -> bool:
+def _is_next(search: _Search, above: int, new: int) -> bool:
     """Whether the new node is last and independent in its layer, and `above` its first parent."""
+    starts, near, event, layer, _, _ = search
     for node in range(new):
         same_layer = layer[node] == layer[new]
         if same_layer and event[node] > event[new]:
