@@ -22,6 +22,12 @@ def colors_in_turn(
             break
 
 
+def observed_counts(network: Network, decomposition: Decomposition) -> dict[str, int]:
+    """Its colors and clusters, as facts of a stage."""
+    leaders = sum(each.leads.sum() for each in decomposition.collections)
+    return {"colors": len(decomposition.collections), "clusters": network.observed_sum(leaders)}
+
+
 def _no_clusters(network: Network, decomposition: Decomposition) -> Clusters:
     bounds = for_balanced(network.n, decomposition.distance, decomposition.x).bounds
     state = network.state(Grower, addresses=bounds.addresses(network), distance=0)
@@ -37,8 +43,7 @@ class ColorByColor:
             found = decompose(network, distance=distance)
             turns = colors_in_turn(network, found)
             self.derandomizers = [Derandomizer(clusters, radius) for _, clusters in turns]
-        leaders = sum(int(each.leads.sum()) for each in found.collections)
-        facts.update(colors=len(found.collections), clusters=network.observed_sum(leaders))
+        facts.update(observed_counts(network, found))
         self.color = found.color
         self.most_colors = found.most_colors or len(self.derandomizers)
 

@@ -73,8 +73,8 @@ def _learn(node: BallNode, name: int, port: int) -> None:
         node.index.clear()
         for _ in range(size):
             node.index.append(-1)
-        for row in range(len(node.ball)):
-            node.index[place_of(node, node.ball[row].id)] = row
+        for row, member in enumerate(node.ball):
+            node.index[place_of(node, member.id)] = row
     place = place_of(node, name)
     if node.index[place] < 0:
         node.index[place] = len(node.ball)

@@ -4,9 +4,10 @@ A node joins the tree of the least root among those that reach it first. Its par
 tree, so each tree is connected.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lovasz.engine import Id, Int32, Message, Network, Node, Public, program
 
@@ -54,7 +55,7 @@ def grow_trees(node: Searcher) -> None:
         node.broadcast(Join(root))
 
 
-def bfs(network: Network, sources: Any, *, depth: int | None = None) -> Forest:
+def bfs(network: Network, sources: ArrayLike, *, depth: int | None = None) -> Forest:
     """Grow a breadth-first tree from each of some sources, all at once.
 
     Parameters

@@ -12,7 +12,6 @@ Elkin and Neiman's trees then stay inside their clusters.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -133,10 +132,8 @@ def retrace(node: Claimant) -> None:
 def _row_for(node: Claimant, cluster: int) -> int:
     index = find_row(node, cluster)
     if index == NONE:
-        index, at = len(node.trees), 0
-        while node.traces[at].cluster != cluster:
-            at += 1
-        port = node.traces[at].port
+        index = len(node.trees)
+        port = next(trace.port for trace in node.traces if trace.cluster == cluster)
         node.trees.append(Tree(cluster, port))
         if port == NONE:
             node.root = index
@@ -180,12 +177,12 @@ def _carve(
     subset: np.ndarray,
     claims: Program,
     bounds: Bounds,
-    public: dict[str, Any],
+    public: dict[str, float],
     start: np.ndarray | None = None,
 ) -> Clusters:
     start = subset if start is None else start
-    addresses = bounds.addresses(network)
-    state = network.run(claims, start=start, candidate=subset, addresses=addresses, **public)
+    state = network.state(Claimant, candidate=subset, addresses=bounds.addresses(network), **public)
+    network.run(claims, state, start=start)
     slot = (bounds.radius + 1) * bounds.hop(network, network.id_bits, addresses=2, each=2)
     network.run(retrace, state, start=state.joins, slot=slot)
     return Clusters(network, state, bounds)

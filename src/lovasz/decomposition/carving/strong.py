@@ -102,10 +102,7 @@ def _join(node: Contender) -> None:
     node.role, node.awaited, node.size = STAYS, 0, 1
     for port in range(node.degree):
         node.below[port] = False
-        if port == parent:
-            node.send(port, Child())
-        else:
-            node.send(port, Wave(red))
+        node.send(port, Child() if port == parent else Wave(red))
     if red:
         node.children_known = node.round + 2
         node.sleep(2)

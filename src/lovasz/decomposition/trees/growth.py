@@ -132,9 +132,8 @@ def _enter(node: Grower) -> int:
     if index != NONE:
         _activate(node, node.trees[index])
         return index
-    index, row = 0, Tree(node.offered, node.via, note=0, status=ACTIVE)
-    while index < len(node.trees) and node.trees[index].status != FREE:
-        index += 1
+    row = Tree(node.offered, node.via, note=0, status=ACTIVE)
+    index = next((at for at, old in enumerate(node.trees) if old.status == FREE), len(node.trees))
     if index == len(node.trees):
         node.trees.append(row)
     else:

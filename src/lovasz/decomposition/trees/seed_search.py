@@ -9,6 +9,9 @@ the leader keeps the half with the lesser mean. The value that remains costs at 
 q. After the first sum, only the branches that lead to terms take part.
 """
 
+from bisect import bisect_left
+from collections.abc import Iterator
+
 from lovasz.decomposition.trees.forest import (
     FREE,
     NONE,
@@ -110,9 +113,8 @@ def seed_search(node: Searcher) -> None:
         if not _are_sound(node):
             node.mark()
             node.terms.clear()
-        for term in node.terms:
-            if term.key != NONE:
-                term.value = term.key % node.prime
+        for term in _keyed(node, 0, len(node.terms)):
+            term.value = term.key % node.prime
         for index, row in enumerate(node.trees):
             if row.status != FREE:
                 await_children(node, row)
@@ -129,16 +131,13 @@ def seed_search(node: Searcher) -> None:
 
 
 def _are_sound(node: Searcher) -> bool:
-    total, first = 0.0, 0
-    while first < len(node.terms):
-        last = _end_of_bundle(node, first)
-        for at in range(first, last):
-            term = node.terms[at]
+    total = 0.0
+    for first, last in _bundles(node):
+        for term in _terms(node, first, last):
             is_constant = term.key == NONE and 0 <= term.value < node.prime
             if node.own == NONE or term.share < 0 or not (is_constant or 0 <= term.key < node.n):
                 return False
             total += abs(float(term.weight)) + float(term.share) * (last - first - 1)
-        first = last
     return total < float(1 << 62)
 
 
@@ -146,11 +145,22 @@ def _next_unit(node: Searcher, unit: int) -> int:
     return unit * node.prime if unit * node.prime < node.n else 0
 
 
-def _end_of_bundle(node: Searcher, first: int) -> int:
-    last = first + 1
-    while last < len(node.terms) and node.terms[last].bundle == node.terms[first].bundle:
-        last += 1
-    return last
+def _bundles(node: Searcher) -> Iterator[tuple[int, int]]:
+    """Where each bundle begins and ends in `terms`."""
+    first = 0
+    for last in range(1, len(node.terms) + 1):
+        if last == len(node.terms) or node.terms[last].bundle != node.terms[first].bundle:
+            yield first, last
+            first = last
+
+
+def _terms(node: Searcher, first: int, last: int) -> Iterator[Term]:
+    """A slice would be a new list."""
+    return (node.terms[at] for at in range(first, last))
+
+
+def _keyed(node: Searcher, first: int, last: int) -> Iterator[Term]:
+    return (term for term in _terms(node, first, last) if term.key != NONE)
 
 
 def _add(node: Searcher, search: Search, lower: int, upper: int) -> None:
@@ -169,8 +179,7 @@ def _report(node: Searcher, index: int) -> None:
         if has_terms:
             _weigh(node, search)
         if row.parent != NONE:
-            for branch in children(node, row):
-                has_terms = has_terms or branch.value != 0
+            has_terms = has_terms or any(branch.value for branch in children(node, row))
             bias = 1 << node.width - 1
             lower, upper = search.lower + bias, search.upper + bias
             node.enqueue(row.parent, Sums(row.above, has_terms, lower, upper))
@@ -201,9 +210,8 @@ def _halve(node: Searcher, index: int, upper: bool) -> None:
     if search.low + 1 < search.high:
         return
     if index == node.own:
-        for term in node.terms:
-            if term.key != NONE:
-                term.value = _value_with(node, term, search.unit, search.low)
+        for term in _keyed(node, 0, len(node.terms)):
+            term.value = _value_with(node, term, search.unit, search.low)
     search.low, search.high = 0, node.prime if search.unit else 0
     search.unit = _next_unit(node, search.unit)
 
@@ -214,9 +222,7 @@ def _value_with(node: Searcher, term: Term, unit: int, coefficient: int) -> int:
 
 def _weigh(node: Searcher, search: Search) -> None:
     """Add what this node's terms cost in each half."""
-    first = 0
-    while first < len(node.terms):
-        last = _end_of_bundle(node, first)
+    for first, last in _bundles(node):
         is_crowded = last - first > _CROWDED * node.prime
         if search.unit == 0:
             _weigh_offsets(node, search, first, last, is_crowded)
@@ -228,7 +234,6 @@ def _weigh(node: Searcher, search: Search) -> None:
                 _charge(node, search, value, cost - settled)
         else:
             _weigh_pairs(node, search, first, last)
-        first = last
 
 
 def _charge(node: Searcher, search: Search, value: int, cost: int) -> None:
@@ -239,17 +244,12 @@ def _charge(node: Searcher, search: Search, value: int, cost: int) -> None:
 
 def _weigh_pairs(node: Searcher, search: Search, first: int, last: int) -> None:
     """Each pair whose highest differing digit is this one, at the coefficient that joins it."""
-    unit, prime, top = search.unit, node.prime, 0
-    for at in range(first, last):
-        top = max(top, node.terms[at].key)
-    for at in range(first, last if last - first > 1 else first):
-        term = node.terms[at]
-        if term.key == NONE:
-            continue
+    unit, prime = search.unit, node.prime
+    top = max(term.key for term in _terms(node, first, last))
+    for term in _keyed(node, first, last if last - first > 1 else first):
         high = term.key // unit
         least, end = (high + 1) * unit, (high // prime + 1) * prime * unit
-        for place in range(first, last if least <= top else first):
-            other = node.terms[place]
+        for other in _terms(node, first, last if least <= top else first):
             if least <= other.key < end:
                 inverse = node.inverses[other.key // unit - high]
                 value = (term.value - other.value + prime) * inverse % prime
@@ -262,30 +262,30 @@ def _colliding(node: Searcher, first: int, last: int, unit: int, span: int, valu
     size, cost = 2 * (last - first), 0
     for _ in range(size):
         node.cells.append(Cell(NONE, 0, 0))
-    for at in range(first, last):
-        term = node.terms[at]
-        if term.key != NONE:
-            tag = term.key // span * node.prime + _value_with(node, term, unit, value)
-            place = (tag * 1_640_531_527 & 0xFFFFFFFF) * size >> 32
-            while node.cells[place].tag != NONE and node.cells[place].tag != tag:
-                place = (place + 1) % size
-            cell = node.cells[place]
-            cost += cell.shares + cell.count * term.share
-            cell.tag, cell.count, cell.shares = tag, cell.count + 1, cell.shares + term.share
+    for term in _keyed(node, first, last):
+        tag = term.key // span * node.prime + _value_with(node, term, unit, value)
+        place = (tag * 1_640_531_527 & 0xFFFFFFFF) * size >> 32
+        while node.cells[place].tag not in (NONE, tag):
+            place = (place + 1) % size
+        cell = node.cells[place]
+        cost += cell.shares + cell.count * term.share
+        cell.tag, cell.count, cell.shares = tag, cell.count + 1, cell.shares + term.share
     return cost
 
 
 def _weigh_offsets(node: Searcher, search: Search, first: int, last: int, is_crowded: bool) -> None:
     prime = node.prime
     _sort_constants(node, first, last)
-    for at in range(first, last):
-        term = node.terms[at]
+    for at, term in enumerate(_terms(node, first, last), first):
         if term.key != NONE:
             offset = prime - term.value if term.value else 0
             cost = term.weight
             may_collide = node.at_zero and not is_crowded and prime < node.n
             if may_collide and search.low <= offset < search.high:
-                cost += _colliding_at(node, at, last, term.value, term.share)
+                later = _keyed(node, at + 1, last)
+                cost += sum(
+                    term.share + other.share for other in later if other.value == term.value
+                )
             _charge(node, search, offset, cost)
             if len(node.constants):
                 low = _cost_below(node, term.value + search.low, term.share)
@@ -294,9 +294,8 @@ def _weigh_offsets(node: Searcher, search: Search, first: int, last: int, is_cro
                 _add(node, search, middle - low, high - middle)
     for offset in range(search.low, search.high if node.at_zero and is_crowded else 0):
         count, shares = 0, 0
-        for at in range(first, last):
-            term = node.terms[at]
-            if term.key != NONE and term.value == (prime - offset if offset else 0):
+        for term in _keyed(node, first, last):
+            if term.value == (prime - offset if offset else 0):
                 count, shares = count + 1, shares + term.share
         _charge(node, search, offset, (count - 1) * shares)
 
@@ -304,8 +303,7 @@ def _weigh_offsets(node: Searcher, search: Search, first: int, last: int, is_cro
 def _sort_constants(node: Searcher, first: int, last: int) -> None:
     node.constants.clear()
     node.shares.clear()
-    for at in range(first, last):
-        term = node.terms[at]
+    for term in _terms(node, first, last):
         if term.key == NONE and (term.value == 0 or not node.at_zero):
             node.constants.append(term.value)
             node.shares.append(term.share)
@@ -316,22 +314,8 @@ def _sort_constants(node: Searcher, first: int, last: int) -> None:
 
 def _cost_below(node: Searcher, bound: int, share: int) -> int:
     """What a term with this share costs, summed over all hashes below a bound of less than 2q."""
-    low, high, cost = 0, len(node.constants), 0
-    if bound >= node.prime:
-        bound, cost = bound - node.prime, node.shares[high - 1] + high * share
-    while low < high:
-        if node.constants[(low + high) // 2] < bound:
-            low = (low + high) // 2 + 1
-        else:
-            high = (low + high) // 2
-    return cost + (node.shares[low - 1] if low else 0) + low * share
-
-
-def _colliding_at(node: Searcher, at: int, last: int, value: int, share: int) -> int:
-    """The cost of the pairs of this term and a later one with a key and the same value."""
     cost = 0
-    for place in range(at + 1, last):
-        other = node.terms[place]
-        if other.value == value and other.key != NONE:
-            cost += share + other.share
-    return cost
+    if bound >= node.prime:
+        bound, cost = bound - node.prime, node.shares[-1] + len(node.shares) * share
+    count = bisect_left(node.constants, bound)
+    return cost + (node.shares[count - 1] if count else 0) + count * share

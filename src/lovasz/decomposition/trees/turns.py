@@ -62,8 +62,7 @@ def slot_for(network: Network, bounds: Bounds, payload: int, tokens: int) -> int
 def dispatch(node: Dispatcher, index: int, port: int, to: int, member: int, value: int) -> None:
     """Put a packet in the lane of this index. A node's run must end with `take_turns`."""
     if node.tree_count == 0:
-        for row in node.trees:
-            node.tree_count += row.status != FREE
+        node.tree_count = sum(row.status != FREE for row in node.trees)
     if node.tree_count == 1:
         node.enqueue(port, Packet(to, member, value))
         return
@@ -91,8 +90,7 @@ def take_turns(node: Dispatcher) -> None:
     now = soonest = node.round * bandwidth
     while len(node.turns) and soonest < now + bandwidth:
         kept = 0
-        for turn in range(len(node.turns)):
-            index = node.turns[turn]
+        for index in node.turns:
             lane = node.lanes[index]
             if lane.through < now + bandwidth:
                 _send_first(node, lane, now)

@@ -14,15 +14,12 @@ from itertools import accumulate
 import numpy as np
 
 from lovasz.decomposition import Clusters, decompose
-from lovasz.decomposition.color_by_color import colors_in_turn
+from lovasz.decomposition.color_by_color import colors_in_turn, observed_counts
 from lovasz.engine import Network, State
 from lovasz.errors import ProgramError, Unsolved
 from lovasz.lll.derandomization.expectation import Decision, Enumeration, Learned
 from lovasz.lll.derandomization.inputs import Inputs
-from lovasz.lll.derandomization.surroundings import (
-    Surroundings,
-    private_computation,
-)
+from lovasz.lll.derandomization.surroundings import Surroundings, private_computation
 from lovasz.lll.derandomization.task import UNDECIDED, Task
 
 #: The leaders of one color may simulate this many rounds of a node or port in all, and this many
@@ -34,10 +31,8 @@ def fix_and_run(network: Network, task: Task, inputs: Inputs) -> State:
     """The state after the real run and its check."""
     # No two nodes of a component are n apart, so a larger distance would only take longer.
     decomposition = decompose(network, distance=max(min(4 * task.radius, network.n), 1))
-    collections = decomposition.collections
     with network.stage("derandomization", separate=True) as facts:
-        clusters = network.observed_sum(sum(each.leads.sum() for each in collections))
-        facts.update(colors=len(collections), clusters=clusters)
+        facts.update(observed_counts(network, decomposition))
         facts.update({"random_values" if task.literal else "tapes": task.choices})
         facts.update(program_rounds=task.rounds, size_bound=network.n)
         fixing = Fixing(network, task, inputs, decomposition.color)

@@ -19,17 +19,14 @@ from functools import partial
 import numpy as np
 
 from lovasz.decomposition import decompose
-from lovasz.decomposition.color_by_color import colors_in_turn
+from lovasz.decomposition.color_by_color import colors_in_turn, observed_counts
 from lovasz.engine import Network
 from lovasz.errors import Unsolved
 from lovasz.instances.build import whole_number
 from lovasz.instances.criteria import LOG2_E, MOST_COLORS, Criteria
 from lovasz.lll.attempts import in_attempts
 from lovasz.lll.derandomization.learned_events import LearnedEvents
-from lovasz.lll.derandomization.surroundings import (
-    Surroundings,
-    private_computation,
-)
+from lovasz.lll.derandomization.surroundings import Surroundings, private_computation
 from lovasz.lll.deterministic import exact_passes
 from lovasz.lll.events import ROUNDING
 from lovasz.lll.few_colors.leader_search import search
@@ -75,11 +72,10 @@ def set_by_color(
 ) -> Iterator[int]:
     """Fill in `values`, and yield the number of colors done after each."""
     decomposition = decompose(network, distance=2, colors=colors)
-    collections, criteria = decomposition.collections, events.criteria
+    criteria = events.criteria
     growth = LOG2_E + math.log2(max(criteria.d, 1))
     with network.stage("derandomization", separate=True) as facts:
-        clusters = network.observed_sum(sum(each.leads.sum() for each in collections))
-        facts.update(colors=len(collections), clusters=clusters)
+        facts.update(observed_counts(network, decomposition))
         for color, turn in colors_in_turn(network, decomposition):
             log2_bound = min(criteria.log2_p + (color + 1) * growth, -ROUNDING)
             _set_variables(Surroundings(turn, 1), events, values, log2_bound)

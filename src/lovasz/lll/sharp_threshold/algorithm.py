@@ -13,6 +13,7 @@ nothing, `weights.py` has the other rule.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -137,9 +138,7 @@ def _proceed(node: Setter) -> None:
     for port in range(node.degree):
         node.busy[port] = False
     for arg in range(len(node.values)):
-        is_free = node.values[arg] == UNSET
-        for link in range(_begin(node, arg), node.link_ends[arg]):
-            is_free &= not node.busy[node.link_ports[link]]
+        is_free = node.values[arg] == UNSET and not any(node.busy[p] for p in _ports(node, arg))
         if is_free and not _ask(node, arg):
             _choose(node, arg)
 
@@ -149,7 +148,7 @@ def _ask(node: Setter, arg: int) -> bool:
     before = node.awaited
     while len(node.answers) < node.degree << node.value_bits:
         node.answers.append(0.0)
-    for link in range(_begin(node, arg), node.link_ends[arg]):
+    for link in _links(node, arg):
         port = node.link_ports[link]
         for value in range(value_count(node.rule, arg)):
             node.answers[(port << node.value_bits) + value] = 0.0
@@ -165,9 +164,8 @@ def _ask(node: Setter, arg: int) -> bool:
 def _answer(node: Setter) -> None:
     """Send the loads that are not 0; one message is held back, to be marked as the last."""
     arg, held, code = node.question, 0, 0
-    for link in range(_begin(node, arg), node.link_ends[arg]):
-        if node.owed[node.link_ports[link]]:
-            return
+    if any(node.owed[port] for port in _ports(node, arg)):
+        return
     for value in range(value_count(node.rule, arg) if node.risk > NEVER else 0):
         load = _load(node, arg, value)
         if load > 0.0:
@@ -180,20 +178,15 @@ def _answer(node: Setter) -> None:
 
 @noinline
 def _choose(node: Setter, arg: int) -> None:
-    best, least = UNSET, math.inf
-    for value in range(value_count(node.rule, arg)):
-        if weight(node.rule, arg, value) > 0:
-            strain = _strain(node, arg, value)
-            if best == UNSET or strain < least:
-                best, least = value, strain
+    possible = (v for v in range(value_count(node.rule, arg)) if weight(node.rule, arg, v) > 0)
+    best = min(possible, key=lambda value: _strain(node, arg, value))
     _strain(node, arg, best)
-    begin = _begin(node, arg)
-    for link in range(begin, node.link_ends[arg]):
+    for place, link in enumerate(_links(node, arg), 1):
         port = node.link_ports[link]
         if node.by_groups:
-            node.avoided[port] = node.loads[1 + link - begin] == 0.0
+            node.avoided[port] = node.loads[place] == 0.0
         else:
-            node.enqueue(port, YourWeight(node.weights[1 + link - begin]))
+            node.enqueue(port, YourWeight(node.weights[place]))
         node.enqueue(port, Fix(node.link_positions[link], best))
     node.weight = 0.0 if node.by_groups else node.weights[0]
     _set(node, arg, best)
@@ -205,8 +198,8 @@ def _strain(node: Setter, arg: int, value: int) -> float:
     total = _load(node, arg, value)
     node.loads.clear()
     node.loads.append(total)
-    for link in range(_begin(node, arg), node.link_ends[arg]):
-        load = node.answers[(node.link_ports[link] << node.value_bits) + value]
+    for port in _ports(node, arg):
+        load = node.answers[(port << node.value_bits) + value]
         node.loads.append(load)
         total += load
     if node.by_groups:
@@ -227,8 +220,9 @@ def _load(node: Setter, arg: int, value: int) -> float:
     if risk == NEVER:
         return 0.0
     load = node.group_loads[node.first[arg]]
-    for link in range(_begin(node, arg), 0 if node.by_groups else node.link_ends[arg]):
-        load *= edge_factor(node.near[node.link_ports[link]], node.far[node.link_ports[link]])
+    if not node.by_groups:
+        for port in _ports(node, arg):
+            load *= edge_factor(node.near[port], node.far[port])
     # A load that underflows must not pass for that of an event that cannot hold.
     return max(load * 2.0 ** (risk - node.risk), 1e-30)
 
@@ -237,18 +231,22 @@ def _load(node: Setter, arg: int, value: int) -> float:
 def _set(node: Setter, arg: int, value: int) -> None:
     if node.by_groups:
         node.group_loads[node.first[arg]] = _load(node, arg, value)
-    for link in range(_begin(node, arg), 0 if node.by_groups else node.link_ends[arg]):
-        port = node.link_ports[link]
-        node.near[port] = node.weight
-        node.owed[port] += 1
-        node.enqueue(port, MyWeight(node.weight))
+    else:
+        for port in _ports(node, arg):
+            node.near[port] = node.weight
+            node.owed[port] += 1
+            node.enqueue(port, MyWeight(node.weight))
     node.values[arg] = value
     if node.risk > NEVER:
         node.risk = log2_probability(node.rule, node.values)
 
 
-def _begin(node: Setter, arg: int) -> int:
-    return node.link_ends[arg - 1] if arg else 0
+def _links(node: Setter, arg: int) -> range:
+    return range(node.link_ends[arg - 1] if arg else 0, node.link_ends[arg])
+
+
+def _ports(node: Setter, arg: int) -> Iterator[int]:
+    return (node.link_ports[link] for link in _links(node, arg))
 
 
 def _arg(node: Setter, port: int, position: int) -> int:

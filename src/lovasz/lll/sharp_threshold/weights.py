@@ -24,10 +24,9 @@ def balance(loads: Row, weights: Row, room: Row) -> float:
 
     `room` is scratch space of the same length. An event without load gets no weight.
     """
-    loaded, least = 0, math.inf
-    for i in range(len(loads)):
-        weights[i] = 1.0 if loads[i] > 0.0 else 0.0
-        loaded += 1 if loads[i] > 0.0 else 0
+    loaded, least = sum(load > 0.0 for load in loads), math.inf
+    for i, load in enumerate(loads):
+        weights[i] = float(load > 0.0)
     for _ in range(_MOST_ITERATIONS):
         least, most = math.inf, -math.inf
         for i in range(len(loads)):

@@ -14,14 +14,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from lovasz.decomposition import decompose
-from lovasz.decomposition.color_by_color import colors_in_turn
+from lovasz.decomposition.color_by_color import colors_in_turn, observed_counts
 from lovasz.engine import Network
 from lovasz.errors import Unsolved
 from lovasz.lll.derandomization.learned_events import LearnedEvents
-from lovasz.lll.derandomization.surroundings import (
-    Surroundings,
-    private_computation,
-)
+from lovasz.lll.derandomization.surroundings import Surroundings, private_computation
 from lovasz.lll.guarantees import MOST_DAG_NODES
 from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.lll.witnesses.choice import choose
@@ -47,10 +44,8 @@ def fix_by_color(
 ) -> Iterator[int]:
     """Fill in `table`, and yield the number of colors done after each."""
     decomposition = decompose(network, distance=4 * size - 2, colors=colors, partial=True)
-    collections = decomposition.collections
     with network.stage("derandomization", separate=True) as facts:
-        clusters = network.observed_sum(sum(each.leads.sum() for each in collections))
-        facts.update(colors=len(collections), clusters=clusters)
+        facts.update(observed_counts(network, decomposition))
         facts.update(dag_size=size, size_bound=network.n)
         choices: list[tuple[Array, ...]] = []
         for color, turn in colors_in_turn(network, decomposition):
@@ -73,7 +68,7 @@ def fix_by_color(
                 lambda now=turn: {"color": decomposition.color, "active": now.member},  # type: ignore[misc]
             )
             yield color + 1
-        facts["expectations"] = _observed_expectations(network, choices)[: len(collections) + 1]
+        facts["expectations"] = _observed_expectations(network, choices)[: facts["colors"] + 1]
 
 
 def _observed_expectations(network: Network, choices: list[tuple[Array, ...]]) -> list[float]:

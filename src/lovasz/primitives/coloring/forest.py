@@ -123,7 +123,4 @@ def bits_after(id_bits: int, steps: int) -> int:
 
 def least_other(first: int, second: int) -> int:
     """The least of the colors 0, 1 and 2 that is neither of these."""
-    color = 0
-    while color == first or color == second:  # noqa: SIM109
-        color += 1
-    return color
+    return next(color for color in range(3) if color not in (first, second))

@@ -21,13 +21,6 @@ class Polynomial(Node):
     color: int
 
 
-def _is_shared(node: Polynomial, point: int, value: int) -> bool:
-    for message in node.inbox:
-        if value_at(message.color, point, node.power, node.field) == value:
-            return True
-    return False
-
-
 @program(Color, slot=1, lockstep=1, name="linial")
 def linial_step(node: Polynomial) -> None:
     if node.round == 0 and node.degree:
@@ -35,7 +28,9 @@ def linial_step(node: Polynomial) -> None:
         return
     for point in range(node.field):
         value = value_at(node.color, point, node.power, node.field)
-        if not _is_shared(node, point, value):
+        if all(
+            value_at(other.color, point, node.power, node.field) != value for other in node.inbox
+        ):
             node.color = point * node.field + value
             return
 

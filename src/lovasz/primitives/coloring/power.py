@@ -53,19 +53,14 @@ def _relay(node: Announcer) -> int:
 def _linial_color(node: Announcer) -> int:
     for point in range(node.field):
         value = value_at(node.color, point, node.power, node.field)
-        sharing = 0
-        for member in node.ball:
-            sharing += value_at(member.color, point, node.power, node.field) == value
-        if sharing == 1:
+        values = (value_at(member.color, point, node.power, node.field) for member in node.ball)
+        if sum(other == value for other in values) == 1:
             break
     return point * node.field + value
 
 
 def _least_free(node: Announcer) -> int:
-    color = 0
-    while node.ball[color].taken:
-        color += 1
-    return color
+    return next(color for color, member in enumerate(node.ball) if not member.taken)
 
 
 @program(News, slot=lambda p: p.hops * queue_rounds(p, p.id_bits + p.width), name="power-coloring")

@@ -121,12 +121,12 @@ def color(
         count = min(palette_for(graph.max_degree, float(epsilon)), _LARGEST)
     if not is_variant:
         return job.finish(_prepare(job, graph, name, count, distance))
-    from lovasz.problems.coloring import variants
+    from lovasz.problems.coloring.variants import Variant, prepare
 
-    return job.finish(variants.prepare(job, graph, name, count, defect, frugal, lists))
+    return job.finish(prepare(job, graph, name, count, Variant(defect, frugal, lists)))
 
 
-def _parse_colors(colors: Any) -> int | str | None:
+def _parse_colors(colors: object) -> int | str | None:
     if not isinstance(colors, str):
         return None if colors is None else whole_number("colors", colors, 1, _LARGEST)
     word = "".join(colors.lower().replace("δ", "delta").split())
@@ -137,7 +137,7 @@ def _parse_colors(colors: Any) -> int | str | None:
     return _parse_colors(int(word))
 
 
-def _check_epsilon(epsilon: Any, colors: Any, distance: int) -> None:
+def _check_epsilon(epsilon: object, colors: object, distance: int) -> None:
     if isinstance(epsilon, bool) or not isinstance(epsilon, Real) or not 0 < float(epsilon) < inf:
         raise InputError(f"epsilon is {epsilon!r:.40}; it must be a number above 0")
     if distance != 2:

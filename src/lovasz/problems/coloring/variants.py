@@ -1,7 +1,7 @@
 """`color` with `defect`, `frugal` or `lists`: the colorings that go through an LLL algorithm."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,20 +24,27 @@ from lovasz.runtime.rows import Rows
 Compute = Callable[[], np.ndarray]
 
 
-def prepare(
-    job: Job, graph: Graph, algorithm: str, colors: int | None, defect: Any, frugal: Any, lists: Any
-) -> Compute:
-    if sum(option is not None for option in (defect, frugal, lists)) > 1:
+class Variant(NamedTuple):
+    """The options of `lovasz.color` that ask for such a coloring, as they were given."""
+
+    defect: int | None
+    frugal: int | None
+    lists: object
+
+
+def prepare(job: Job, graph: Graph, algorithm: str, colors: int | None, asked: Variant) -> Compute:
+    if sum(option is not None for option in asked) > 1:
         raise InputError("defect, frugal and lists are three problems; give one of them")
-    if lists is not None:
+    if asked.lists is not None:
         if colors is not None:
             raise InputError("the lists say which colors there are; leave out colors")
-        return _from_lists(job, graph, algorithm, lists)
-    if defect is not None:
-        return _defective(
-            job, graph, algorithm, colors, whole_number("defect", defect, 0, MAX_COUNT)
-        )
-    return _frugal(job, graph, algorithm, colors, whole_number("frugal", frugal, 1, MAX_COUNT))
+        return _from_lists(job, graph, algorithm, asked.lists)
+    if asked.defect is not None:
+        defect = whole_number("defect", asked.defect, 0, MAX_COUNT)
+        return _defective(job, graph, algorithm, colors, defect)
+    return _frugal(
+        job, graph, algorithm, colors, whole_number("frugal", asked.frugal, 1, MAX_COUNT)
+    )
 
 
 def _fewest(job: Job, threshold: Threshold, factor: int) -> int:
@@ -97,7 +104,7 @@ def _frugal(job: Job, graph: Graph, algorithm: str, colors: int | None, most: in
     return compute
 
 
-def _from_lists(job: Job, graph: Graph, algorithm: str, source: Any) -> Compute:
+def _from_lists(job: Job, graph: Graph, algorithm: str, source: object) -> Compute:
     whole = job.given["lists"] = on_rank_zero(graph, lambda whole: color_lists(source, whole))
     lists = (Rows.of_lists([]) if whole is None else whole).moved(graph.ranks, graph.bounds)
     network = network_for(job, graph, algorithm)

@@ -57,9 +57,8 @@ def add_ancestors(node: Connector) -> None:
             node.send(node.parent, Call())
     else:
         node.member = True
-        for call in node.received(Call):
-            if node.round == 2 and call.port == node.earliest:
-                node.send(node.parent, Call())
+        if node.round == 2 and any(call.port == node.earliest for call in node.received(Call)):
+            node.send(node.parent, Call())
 
 
 def connect(network: Network, members: np.ndarray, dominators: np.ndarray) -> np.ndarray:

@@ -30,14 +30,10 @@ def fit_amounts(node: Packer) -> None:
         if node.degree == 0 and node.amount:
             node.amount = node.unit
     elif node.round == 1:
-        node.load = node.amount
-        for message in node.inbox:
-            node.load += message.amount
+        node.load = node.amount + sum(message.amount for message in node.inbox)
         node.broadcast(Amount(node.load))
     elif node.amount:
-        largest = node.load
-        for message in node.inbox:
-            largest = max(largest, message.amount)
+        largest = max(node.load, max(message.amount for message in node.inbox))
         node.amount = node.amount * node.unit // largest
 
 

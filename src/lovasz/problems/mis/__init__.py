@@ -11,13 +11,8 @@ def _bounds(fields: dict[str, Any], figures: dict[str, int]) -> Iterator[tuple[A
     network = fields["network"]
     if network.keys() >= {"nodes", "max_degree"}:
         least = -(-network["nodes"] // (network["max_degree"] + 1))
-        yield (
-            "Nodes in the set",
-            figures.get("members"),
-            "≥",
-            least,
-            "n/(Δ + 1), as for any maximal set",
-        )
+        source = "n/(Δ + 1), as for any maximal set"
+        yield "Nodes in the set", figures.get("members"), "≥", least, source
 
 
 PROBLEM = Problem(

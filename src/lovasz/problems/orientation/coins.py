@@ -38,10 +38,7 @@ def _criteria(named: int) -> Criteria:
 
 def edges_needed(algorithm: str) -> int:
     """The least D from 3 up that meets an algorithm's criterion."""
-    named = 3
-    while not ALGORITHMS[algorithm].applies(_criteria(named)):
-        named += 1
-    return named
+    return next(named for named in count(3) if ALGORITHMS[algorithm].applies(_criteria(named)))
 
 
 def plan_cells(algorithm: str, min_degree: int, radius: int | None) -> tuple[int, int]:

@@ -91,10 +91,7 @@ def name_edges(node: Namer) -> None:
         count, first = quota.count, quota.first
     if count == 0 and node.waiting == 0:
         if node.parent != NONE:
-            supply = 0
-            for port in range(node.degree):
-                supply += node.supply[port]
-            node.send(node.parent, Tally(min(supply, node.named), node.closed))
+            node.send(node.parent, Tally(min(sum(node.supply), node.named), node.closed))
         elif not node.closed:
             count = node.named
     if count:
@@ -123,21 +120,21 @@ def _share_out(node: Namer, count: int, first: int) -> None:
 def join_routes(node: Namer) -> None:
     """Start at the nodes with hops. Each center learns which of its arguments are shared."""
     for hello in node.received(Hello):
-        for index in range(len(node.toward)):
-            if node.toward[index] == hello.port:
+        for index, port in enumerate(node.toward):
+            if port == hello.port:
                 node.hops[2 * index] = Hop(hello.port, 2 * hello.index + 1)
                 _pass_up(node, index, node.id > hello.sender)
     for answer in node.received(Answer):
         _pass_up(node, answer.index, answer.greater)
     if node.round == 0:
-        for index in range(len(node.toward)):
-            if node.role[node.toward[index]] == LEAVING:
-                node.send(node.toward[index], Hello(node.id, index))
+        for index, port in enumerate(node.toward):
+            if node.role[port] == LEAVING:
+                node.send(port, Hello(node.id, index))
     # A center's virtual ports are its shared arguments, in order.
     shared = 0
-    for index in range(len(node.args)):
+    for index, edge in enumerate(node.args):
         node.hops[2 * index + 1].label = shared
-        shared += node.args[index].shared
+        shared += edge.shared
 
 
 def _pass_up(node: Namer, index: int, greater: bool) -> None:

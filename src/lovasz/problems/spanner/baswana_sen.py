@@ -15,17 +15,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lovasz.engine import (
-    Int32,
-    Message,
-    Network,
-    Node,
-    Ports,
-    Public,
-    State,
-    bits,
-    program,
-)
+from lovasz.engine import Int32, Message, Network, Node, Ports, Public, State, bits, program
 
 NONE = -1
 
@@ -104,11 +94,10 @@ def regroup(node: SpannerNode) -> None:
 
 
 def _leave_group(node: SpannerNode) -> None:
-    best = NONE
-    for port in range(node.degree):
-        is_sampled = node.far_sampled[port] and not node.closed[port]
-        if is_sampled and (best == NONE or node.weight[port] < node.weight[best]):
-            best = port
+    sampled = (
+        port for port in range(node.degree) if node.far_sampled[port] and not node.closed[port]
+    )
+    best = min(sampled, key=lambda port: node.weight[port], default=NONE)
     clear_table(node)
     for port in range(node.degree):
         is_nearer = best == NONE or port == best or node.weight[port] < node.weight[best]

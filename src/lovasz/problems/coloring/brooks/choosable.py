@@ -13,9 +13,9 @@ toward one last node, so each other node has an uncolored neighbor at its turn. 
 What is left is an even cycle with equal lists, where the greedy order alternates two colors.
 """
 
+from typing import NamedTuple
+
 from lovasz.engine import Id, Int32, Node, Record, program
-from lovasz.problems.coloring.brooks.layers import UNCOLORED
-from lovasz.runtime.native.memory import noinline
 
 
 class Arc(Record):
@@ -28,15 +28,6 @@ class Arc(Record):
 
 class BlockMember(Record):
     id: Id
-    #: Its range in `links`.
-    begin: Int32 = 0
-    end: Int32 = 0
-    color: Int32 = UNCOLORED
-    visited: bool = False
-
-
-class Link(Record):
-    neighbor: Int32
     color: Int32
 
 
@@ -45,142 +36,67 @@ class Solver(Node):
     arcs: list[Arc]
     #: The output.
     members: list[BlockMember]
-    links: list[Link]
-    order: list[Int32]
+
+
+class Block(NamedTuple):
+    """The uncolored members with their uncolored neighbors and free colors, and the others."""
+
+    neighbors: dict[int, list[int]]
+    lists: dict[int, set[int]]
+    colors: dict[int, int]
 
 
 @program()
 def color_from_lists(node: Solver) -> None:
-    _number_members(node)
-    at = 0
-    while _open_degree(node, at) == 1:
-        _color_greedily(node, at)
-        for link in range(node.members[at].begin, node.members[at].end):
-            if _is_open(node, node.links[link].neighbor):
-                at = node.links[link].neighbor
-    last = _with_spare_color(node)
-    if last < 0:
-        last = _with_foreign_color(node)
-    if last < 0:
-        last = _with_twin_neighbors(node)
-    _reaches_all(node, last if last >= 0 else at)
-    while len(node.order):
-        _color_greedily(node, node.order.pop())
-
-
-def _number_members(node: Solver) -> None:
+    block = Block({}, {}, {})
     for arc in node.arcs:
-        if _number(node, arc.owner) == len(node.members):
-            node.members.append(BlockMember(arc.owner))
-    for member in node.members:
-        member.begin = len(node.links)
-        for arc in node.arcs:
-            if arc.owner == member.id:
-                node.links.append(Link(_number(node, arc.neighbor), arc.color))
-        member.end = len(node.links)
+        block.neighbors.setdefault(arc.owner, []).append(arc.neighbor)
+        block.lists.setdefault(arc.owner, set()).add(arc.color)
+    members = list(block.neighbors)
+    at = members[0]
+    while len(block.neighbors[at]) == 1:
+        onward = block.neighbors[at][0]
+        _assign(block, at, min(block.lists[at]))
+        at = onward
+    for member in reversed(_reached(block, _last_node(block, at), ())):
+        _assign(block, member, min(block.lists[member]))
+    for member in members:
+        node.members.append(BlockMember(member, block.colors[member]))
 
 
-def _number(node: Solver, wanted: int) -> int:
-    at = 0
-    while at < len(node.members) and node.members[at].id != wanted:
-        at += 1
-    return at
+def _last_node(block: Block, entry: int) -> int:
+    """Find the first of the three cases that applies, and color the neighbors that it needs."""
+    neighbors, lists, _ = block
+    for member in neighbors:
+        if len(lists[member]) > len(neighbors[member]):
+            return member
+    for member in neighbors:
+        for last in neighbors[member]:
+            if foreign := lists[member] - lists[last]:
+                _assign(block, member, min(foreign))
+                return last
+    # All lists are equal by now.
+    for last, around in neighbors.items():
+        for place, one in enumerate(around):
+            for other in around[:place]:
+                is_apart = other not in neighbors[one]
+                if is_apart and len(_reached(block, last, (one, other))) == len(neighbors) - 2:
+                    for twin in one, other:
+                        _assign(block, twin, min(lists[twin]))
+                    return last
+    return entry
 
 
-def _with_spare_color(node: Solver) -> int:
-    for at in range(len(node.members)):
-        allowed = 0
-        for link in range(node.members[at].begin, node.members[at].end):
-            allowed += _allows(node, at, node.links[link].color)
-        if allowed > _open_degree(node, at):
-            return at
-    return -1
+def _assign(block: Block, member: int, color: int) -> None:
+    block.colors[member] = color
+    for neighbor in block.neighbors.pop(member):
+        block.neighbors[neighbor].remove(member)
+        block.lists[neighbor].discard(color)
 
 
-def _with_foreign_color(node: Solver) -> int:
-    for at in range(len(node.members)):
-        for link in range(node.members[at].begin, node.members[at].end):
-            neighbor, color = node.links[link].neighbor, _first_allowed(node, at, -1)
-            while color != UNCOLORED and _allows(node, neighbor, color):
-                color = _first_allowed(node, at, color)
-            if color != UNCOLORED and _is_open(node, neighbor):
-                node.members[at].color = color
-                return neighbor
-    return -1
-
-
-def _with_twin_neighbors(node: Solver) -> int:
-    """All lists are equal by now."""
-    for at in range(len(node.members)):
-        for link in range(node.members[at].begin, node.members[at].end):
-            for other in range(node.members[at].begin, link):
-                one, two = node.links[link].neighbor, node.links[other].neighbor
-                color = _first_allowed(node, at, -1)
-                if _allows(node, one, color):
-                    node.members[one].color = color
-                    if _allows(node, two, color):
-                        node.members[two].color = color
-                        if _reaches_all(node, at):
-                            return at
-                        node.members[two].color = UNCOLORED
-                    node.members[one].color = UNCOLORED
-    return -1
-
-
-@noinline
-def _reaches_all(node: Solver, start: int) -> bool:
-    """Put the uncolored members that `start` reaches into `order`, nearest first."""
-    uncolored = 0
-    for member in node.members:
-        member.visited = member.color != UNCOLORED
-        uncolored += not member.visited
-    node.order.clear()
-    node.order.append(start)
-    node.members[start].visited = True
-    done = 0
-    while done < len(node.order):
-        at = node.order[done]
-        for link in range(node.members[at].begin, node.members[at].end):
-            neighbor = node.links[link].neighbor
-            if not node.members[neighbor].visited:
-                node.members[neighbor].visited = True
-                node.order.append(neighbor)
-        done += 1
-    return done == uncolored
-
-
-def _color_greedily(node: Solver, at: int) -> None:
-    node.members[at].color = _first_allowed(node, at, -1)
-
-
-@noinline
-def _first_allowed(node: Solver, at: int, above: int) -> int:
-    """The least color above `above` that a member can take. Lists are not sorted."""
-    least = UNCOLORED
-    for link in range(node.members[at].begin, node.members[at].end):
-        color = node.links[link].color
-        if color > above and (least == UNCOLORED or color < least) and _allows(node, at, color):
-            least = color
-    return least
-
-
-@noinline
-def _allows(node: Solver, at: int, color: int) -> bool:
-    """Whether a member is uncolored, has this color on its list and no neighbor of this color."""
-    listed = False
-    for link in range(node.members[at].begin, node.members[at].end):
-        listed |= node.links[link].color == color
-        if node.members[node.links[link].neighbor].color == color:
-            return False
-    return listed and _is_open(node, at)
-
-
-def _open_degree(node: Solver, at: int) -> int:
-    count = 0
-    for link in range(node.members[at].begin, node.members[at].end):
-        count += _is_open(node, node.links[link].neighbor)
-    return count
-
-
-def _is_open(node: Solver, at: int) -> bool:
-    return node.members[at].color == UNCOLORED
+def _reached(block: Block, start: int, avoided: tuple[int, ...]) -> list[int]:
+    """The uncolored members that `start` reaches without those avoided, nearest first."""
+    order = [start]
+    for member in order:
+        order += [v for v in block.neighbors[member] if v not in order and v not in avoided]
+    return order

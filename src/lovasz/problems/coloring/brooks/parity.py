@@ -26,9 +26,8 @@ class Sided(Node):
 def compare_parities(node: Sided) -> None:
     if node.round == 0:
         node.broadcast(Odd(node.odd))
-    for message in node.inbox:
-        if message.odd == node.odd:
-            node.mark()
+    if any(message.odd == node.odd for message in node.inbox):
+        node.mark()
 
 
 def color_by_parity(network: Network, graph: Graph) -> np.ndarray:

@@ -21,6 +21,8 @@ one step. The two copies cancel where they meet, so a name that leaves a node st
 through the edge to its parent.
 """
 
+from itertools import count
+
 from lovasz.engine import Id, Int32, Message, Node, Public, program
 
 NONE = -1
@@ -28,10 +30,7 @@ NONE = -1
 
 def search_radius(n: int, max_degree: int) -> int:
     """The lemma's R."""
-    levels = 0
-    while (max_degree - 1) ** levels < n:
-        levels += 1
-    return 2 * levels + 1
+    return 2 * next(levels for levels in count() if (max_degree - 1) ** levels >= n) + 1
 
 
 class Reach(Message):
@@ -112,12 +111,11 @@ def _report(node: Searcher) -> None:
         if report.found and not node.found:
             node.found, node.lead = True, report.port
     for report in node.received(Report):
-        if not node.found:
-            copies = 0
-            for other in node.received(Report):
-                copies += other.edge == report.edge
-            if copies == 1:
-                _add_far_edge(node, report.port, report.edge)
+        if (
+            not node.found
+            and sum(other.edge == report.edge for other in node.received(Report)) == 1
+        ):
+            _add_far_edge(node, report.port, report.edge)
     if not node.found and node.lead != NONE and node.sibling != NONE:
         node.found, node.second_lead = True, node.sibling
     if node.depth == 0:
@@ -130,10 +128,7 @@ def _report(node: Searcher) -> None:
 @program(Join, lockstep=1, slot=lambda p: 2 * p.radius + 1)
 def trace_cycles(node: Tracer) -> None:
     """Start at the centers with a finding: follow the leads down and across, then parents up."""
-    from_above = node.round == 0
-    for message in node.inbox:
-        from_above |= message.port == node.parent
-    if from_above:
+    if node.round == 0 or any(message.port == node.parent for message in node.inbox):
         node.send(node.lead, Join())
         if node.second_lead != NONE:
             node.send(node.second_lead, Join())

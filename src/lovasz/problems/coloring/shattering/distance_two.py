@@ -50,8 +50,7 @@ def write_report(node: Leftover) -> None:
 def color_members(node: Leftover) -> None:
     """Each member gets the first of its free colors that no earlier rival got."""
     first = 0
-    for at in range(len(node.learned)):
-        token = node.learned[at]
+    for at, token in enumerate(node.learned):
         if token.member != node.learned[first].member:
             first = at
         if token.member == len(node.decided) and token.value < node.palette:

@@ -49,14 +49,9 @@ def choose_pairs(node: Pairer) -> None:
         if node.round == 3 and len(node.inbox) == 0:
             node.mark()
         elif node.round == 3 or node.round == 6:
-            skipped = node.random(len(node.inbox))
-            for signal in node.inbox:
-                if skipped == 0:
-                    node.send(signal.port, Signal())
-                skipped -= 1
+            node.send(node.choice(node.inbox).port, Signal())
     elif node.round == 1:
-        for signal in node.inbox:
-            node.center = signal.port
+        node.center = node.inbox[0].port
         node.broadcast(Signal())
         node.sleep(1)
     elif node.center != _NONE:
