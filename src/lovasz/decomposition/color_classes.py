@@ -6,7 +6,7 @@ x = 2 needs at most log2 n colors, and x = n^(1/L) at most L.
 
 import operator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, SupportsIndex
 
 import numpy as np
 
@@ -278,7 +278,7 @@ def _show(network: Network, number: int, cluster: np.ndarray, color: np.ndarray)
     )
 
 
-def check_options(algorithm: str, distance: Any, colors: Any, patience: Any) -> None:
+def check_options(algorithm: str, distance: object, colors: object, patience: object) -> None:
     if algorithm not in ALGORITHMS:
         raise InputError(
             f"there is no algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}"
@@ -294,8 +294,8 @@ def check_options(algorithm: str, distance: Any, colors: Any, patience: Any) -> 
         raise InputError(f"{algorithm} works at distance 1 only; balanced works at any")
 
 
-def _check_whole(name: str, value: Any, most: int) -> None:
-    if not hasattr(value, "__index__") or not 1 <= operator.index(value) <= most:
+def _check_whole(name: str, value: object, most: int) -> None:
+    if not isinstance(value, SupportsIndex) or not 1 <= operator.index(value) <= most:
         raise InputError(f"{name} is {value!r}; it must be a whole number from 1 to {most}")
 
 

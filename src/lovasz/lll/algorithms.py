@@ -5,11 +5,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from lovasz.errors import InputError, Unsolved
 
@@ -103,7 +103,7 @@ def chosen(name: str, criteria: Criteria, network: str = "dependency") -> str:
     return "moser-tardos" if network == "dependency" or only_moser_tardos else "cps"
 
 
-def given_options(name: str, options: dict[str, Any]) -> dict[str, Any]:
+def given_options(name: str, options: Mapping[str, int | None]) -> dict[str, int]:
     """The options that are not None, once they are known to apply to this algorithm."""
     given = {option: value for option, value in options.items() if value is not None}
     for option in given:
@@ -146,7 +146,9 @@ def advising(name: str, criteria: Criteria, command: str = "") -> Iterator[None]
         raise Unsolved(f"{limit}. {advice}") from None
 
 
-def run_algorithm(name: str, network: Network, events: EventNetwork, **options: Any) -> np.ndarray:
+def run_algorithm(
+    name: str, network: Network, events: EventNetwork, **options: int | None
+) -> np.ndarray:
     """The values by argument. Outside the algorithm's criterion it warns and tries."""
     name = chosen(name, events.criteria)
     given = given_options(name, options)

@@ -1,13 +1,14 @@
 """Conditional probabilities of the counting events, in closed form and without cancellation."""
 
 import math
-from typing import Any
 
 from lovasz.instances.rules import NEVER, UNSET, Row, log2_sum
 from lovasz.lll.guarantees import FRUGAL_EXACT_UP_TO
 from lovasz.runtime.native.memory import noinline
 
-_ZEROS = (0.0,) * (FRUGAL_EXACT_UP_TO + 1)
+#: A probability for each number of draws.
+Chances = tuple[float, ...]
+_ZEROS: Chances = (0.0,) * (FRUGAL_EXACT_UP_TO + 1)
 #: Below this, floats underflow, and the union bound is exact up to rounding.
 _LOG2_TINY = -960.0
 
@@ -40,7 +41,7 @@ def log2_frugal(colors: int, most: int, values: Row) -> float:
 
     # `overflow[n]`: the chance that n draws from the `covered` values overfill one of them.
     # The fresh values are alike, so they are covered by doubling.
-    overflow: Any = _ZEROS
+    overflow = _ZEROS
     covered, group, group_size = 0, _one_value(most, unset), 1
     while fresh > 0:
         if fresh & 1:
@@ -93,7 +94,7 @@ def _log2_tail(draws: int, least: int, colors: int) -> float:
 
 # Kernels allocate nothing, so these tables are tuples of one length, filled from the front.
 @noinline
-def _one_value(room: int, draws: int) -> Any:
+def _one_value(room: int, draws: int) -> Chances:
     table = _ZEROS
     for n in range(draws, -1, -1):
         table = (1.0 if n > room else 0.0,) + table[:-1]
@@ -101,7 +102,7 @@ def _one_value(room: int, draws: int) -> Any:
 
 
 @noinline
-def _union(left: Any, left_size: int, right: Any, right_size: int, draws: int) -> Any:
+def _union(left: Chances, left_size: int, right: Chances, right_size: int, draws: int) -> Chances:
     to_left = left_size / (left_size + right_size)
     to_right = right_size / (left_size + right_size)
     table = _ZEROS

@@ -6,8 +6,6 @@ breadth-first tree. Messages queue on the edges, which is what the power graph c
 For packets to single members of a ball, see `ball_routes.py`.
 """
 
-from typing import Any
-
 import numpy as np
 
 from lovasz.engine import Id, Int32, Network, Node, Public, Record, State, program
@@ -52,7 +50,7 @@ def ball_bound(max_degree: int, radius: int, most: int) -> int:
     return min(most, 1 + max_degree * ((max_degree - 1) ** radius - 1) // (max_degree - 2))
 
 
-def queue_rounds(public: Any, bits: int) -> int:
+def queue_rounds(public: BallNode, bits: int) -> int:
     """The rounds in which an edge carries a message of this size for each member of a ball."""
     return -(-public.ball_size * bits // public.bandwidth)
 

@@ -4,6 +4,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lovasz.decomposition.trees import aggregation, growth, token_learning as tokens, turns
 from lovasz.decomposition.trees.aggregation import COUNT, MINIMUM, SUM, Aggregator
@@ -57,7 +58,7 @@ class Clusters:
         self._forest["addresses"] = bounds.addresses(network)
         self._numbers: tuple[np.ndarray, np.ndarray] | None = None
 
-    def broadcast(self, values: Any, bits: int) -> np.ndarray:
+    def broadcast(self, values: ArrayLike, bits: int) -> np.ndarray:
         """Send each leader's value to its members.
 
         Parameters
@@ -77,7 +78,7 @@ class Clusters:
         self.network.run(aggregation.tree_broadcast, state, start=self.leads, slot=slot)
         return state.value
 
-    def sum(self, values: Any, bits: int) -> np.ndarray:
+    def sum(self, values: ArrayLike, bits: int) -> np.ndarray:
         """Add up the members' values at their leader.
 
         Parameters
@@ -95,7 +96,7 @@ class Clusters:
         reduced = np.asarray(values, np.int64) & ((1 << _width(bits, 62)) - 1)
         return self._aggregate(SUM, reduced, bits).value
 
-    def minimum(self, values: Any, bits: int) -> np.ndarray:
+    def minimum(self, values: ArrayLike, bits: int) -> np.ndarray:
         """Bring the least of the members' values to their leader.
 
         Parameters
@@ -248,10 +249,10 @@ class Clusters:
             depth[joined] = state.epoch + radius - state.nearness[joined]
         return Clusters(network, state, bounds), depth
 
-    def _state(self, node_class: type[TreeNode], **given: Any) -> State:
+    def _state(self, node_class: type[TreeNode], **given: object) -> State:
         return self.network.state(node_class, **self._forest, **given)
 
-    def _aggregate(self, rule: int, values: Any, bits: int) -> State:
+    def _aggregate(self, rule: int, values: ArrayLike, bits: int) -> State:
         state = self._state(Aggregator, given=values, width=bits, rule=rule)
         slot = self._bounds.sweep(self.network, bits)
         start = state.trees.sizes > 0
@@ -265,7 +266,7 @@ class Clusters:
         self._numbers = state.number, state.value
         return self._numbers
 
-    def _gather(self, held: Lists, number: Any, members: int, bits: int, most: int) -> Lists:
+    def _gather(self, held: Lists, number: np.ndarray, members: int, bits: int, most: int) -> Lists:
         width = _width(bits, 64)
         state = self._state(TokenHolder, width=width, members=members, number=number, held=held)
         start = (number != NONE) & (held.sizes > 0)

@@ -6,6 +6,7 @@ expectation may be 1 or more, so a pass may leave failures. A component with a f
 of it by flooding, and starts over with twice the tapes or, the next time, twice the rounds.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
@@ -121,7 +122,7 @@ def _fail(nodes: int) -> str:
     return "1 node still fails" if nodes == 1 else f"{nodes:,} nodes still fail"
 
 
-def _at(formulas: dict[str, Any], task: Task) -> dict[str, Any]:
+def _at(formulas: dict[str, Callable[[int], object]], task: Task) -> dict[str, object]:
     return {name: formula(task.rounds) for name, formula in formulas.items()}
 
 

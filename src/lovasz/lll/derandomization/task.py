@@ -56,7 +56,11 @@ class Task:
         return Tapes(choice << 40 | color << 32 | index)
 
     def execute(
-        self, network: Network, fields: dict[str, Any], tapes: Tapes, horizon: Any = None
+        self,
+        network: Network,
+        fields: dict[str, Any],
+        tapes: Tapes,
+        horizon: np.ndarray | None = None,
     ) -> State:
         """Run the program for T rounds, then the check; each node up to its `horizon`, if given."""
         state = network.state(_joint_class(self.node_class, Bounded), **fields)
@@ -70,7 +74,7 @@ class Task:
 
 
 @functools.cache
-def _joint_class(first: Any, second: Any) -> type[Node]:
+def _joint_class(first: type[Node], second: type[Node]) -> type[Node]:
     if issubclass(first, second) or issubclass(second, first):
         return first if issubclass(first, second) else second
     return type(first.__name__, (first, second), {})

@@ -91,7 +91,7 @@ def decompose(
     return job.finish(compute)
 
 
-def _facts(graph: Graph, found: decomposition.Decomposition, answer: Any) -> dict[str, Any]:
+def _facts(graph: Graph, found: decomposition.Decomposition, answer: Clusters) -> dict[str, Any]:
     """What the colors came to, as rank 0 measures it, beside what is proven."""
     facts = graph.ranks.allgather(measure_facts(graph.gathered(), answer))[0]
     for collection, color in zip(found.collections, facts["by_color"], strict=True):

@@ -112,7 +112,7 @@ def lcl(
         return job.finish(compute)
 
 
-def take_problem(job: Job, graph: Graph, problem: LCL, inputs: Any) -> np.ndarray:
+def take_problem(job: Job, graph: Graph, problem: LCL, inputs: object) -> np.ndarray:
     """Tell the job what its checker needs; returns the input codes of the own ports. Collective."""
     job.given["problem"] = problem
     if problem._text is not None:

@@ -9,19 +9,20 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lovasz.errors import InputError, ProgramError
 
 MAX_LABELS = 1024
 MAX_RADIUS = 64
 
+Label = str | int
 Codes = tuple[int, ...]
 
 
 class HalfEdge(NamedTuple):
-    input: Any
-    output: Any
+    input: Label | None
+    output: Label
 
 
 @dataclass(eq=False, repr=False)
@@ -36,7 +37,7 @@ class View:
     neighbors: list["View"] = field(default_factory=list)
 
     @property
-    def output(self) -> Any:
+    def output(self) -> Label | None:
         """The node's label, in a problem `on_nodes`; None without edges."""
         return self.half_edges[0].output if self.half_edges else None
 
@@ -86,8 +87,8 @@ class LCL:
     <LCL: 3 output labels, radius 1>
     """
 
-    outputs: tuple[Any, ...]
-    inputs: tuple[Any, ...]
+    outputs: tuple[Label, ...]
+    inputs: tuple[Label, ...]
     radius: int
     _node: Callable[[tuple[HalfEdge, ...]], bool] | None
     _edge: Callable[[HalfEdge, HalfEdge], bool] | None
@@ -141,8 +142,8 @@ class LCL:
         return True if self._node is None and not self._on_nodes else None
 
 
-def _labels(labels: Any, name: str) -> tuple[Any, ...]:
-    found: list[Any] = []
+def _labels(labels: object, name: str) -> tuple[Label, ...]:
+    found: list[Label] = []
     for label in labels if isinstance(labels, Iterable) else [None]:
         if not isinstance(label, str | Integral) or len(found) == MAX_LABELS:
             raise InputError(f"{name} takes up to {MAX_LABELS:,} strings or whole numbers")
@@ -153,7 +154,7 @@ def _labels(labels: Any, name: str) -> tuple[Any, ...]:
     return tuple(sorted(found, key=str) if isinstance(labels, set | frozenset) else found)
 
 
-def _ask(predicate: Any, *arguments: Any) -> bool:
+def _ask(predicate: Callable[..., object] | None, *arguments: object) -> bool:
     if predicate is None:
         return True
     try:

@@ -43,7 +43,7 @@ def loaded_problem(source: Any, ranks: Ranks = SINGLE) -> Iterator[LCL]:
         yield round_eliminator.parse(raw.decode(), opened.name)
 
 
-def codes_of(inputs: Any, graph: Graph, problem: LCL) -> np.ndarray:
+def codes_of(inputs: object, graph: Graph, problem: LCL) -> np.ndarray:
     if isinstance(problem, round_eliminator.Bipartite):
         if inputs is None:
             return sides_by_port(graph, problem)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lovasz.errors import InputError
-from lovasz.problems.lcl.definition import LCL, MAX_LABELS, Codes, HalfEdge
+from lovasz.problems.lcl.definition import LCL, MAX_LABELS, Codes, HalfEdge, Label
 
 MAX_LINES = 4096
 
@@ -47,8 +47,8 @@ class Configurations(LCL):
         super().__init__(labels)
         self._text, self.blocks = text, [nodes]
         self._verdict = functools.cache(self._decide)
-        self._partners: dict[str, set[int]] = {label: set() for label in labels}
-        self._codes = {label: code for code, label in enumerate(labels)}
+        self._partners: dict[Label, set[int]] = {label: set() for label in labels}
+        self._codes: dict[Label, int] = {label: code for code, label in enumerate(labels)}
         for line in edges:
             first, second = (group for group, copies in line.at(2) or () for _ in range(copies))
             for own, far in ((first, second), (second, first)):

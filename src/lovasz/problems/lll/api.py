@@ -113,7 +113,7 @@ def solve(
         prepare = _on_dependency if network == "dependency" else _on_incidence
         criteria, built, run = prepare(job, instance, name, own_options)
 
-        def compute() -> Any:
+        def compute() -> np.ndarray:
             refuse_unavoidable(instance)
             algorithms.warn_outside_criterion(built, job.algorithm, criteria)
             with algorithms.advising(job.algorithm, criteria):
@@ -147,7 +147,7 @@ def _faster_network(instance: Instance) -> str:
 Prepared = tuple[Criteria, Network, Callable[[], np.ndarray]]
 
 
-def _on_dependency(job: Job, instance: Instance, name: str, options: dict[str, Any]) -> Prepared:
+def _on_dependency(job: Job, instance: Instance, name: str, options: dict[str, int]) -> Prepared:
     has_leaders = name in ALGORITHMS and not ALGORITHMS[name].on_incidence
     if has_leaders and not fits_leaders(instance, name):
         raise too_many_links(instance, f" for {name}")
@@ -167,7 +167,7 @@ def _on_dependency(job: Job, instance: Instance, name: str, options: dict[str, A
     return events.criteria, network, run
 
 
-def _on_incidence(job: Job, instance: Instance, name: str, options: dict[str, Any]) -> Prepared:
+def _on_incidence(job: Job, instance: Instance, name: str, options: dict[str, int]) -> Prepared:
     from lovasz.lll.local_search.algorithm import local_search
     from lovasz.lll.networks.incidence import incidence_fields, incidence_wiring
     from lovasz.lll.resampling import on_incidence

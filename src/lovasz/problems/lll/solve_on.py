@@ -22,6 +22,7 @@ from lovasz.lll.networks.incidence import distributions
 from lovasz.primitives.local_steps import places
 from lovasz.problems.lll import PROBLEM
 from lovasz.results.result import Result
+from lovasz.runtime.rows import Rows
 
 
 def solve_on(
@@ -87,7 +88,7 @@ def solve_on(
     job.parameters |= {"network": "graph", "radius": radius}
     record_colors(job, instance)
 
-    def compute() -> Any:
+    def compute() -> np.ndarray:
         refuse_unavoidable(instance)
         events, variables = _hand_out(network, instance, event_nodes, variable_nodes, radius, name)
         found = solve_hosted(job, network, events, name)
@@ -120,7 +121,7 @@ def _hand_out(
     """The own nodes' input, and the numbers of their variables."""
     graph, ranks = network.as_graph(), instance.ranks
 
-    def own(nodes: np.ndarray, bounds: np.ndarray, *columns: Any) -> list[Any]:
+    def own(nodes: np.ndarray, bounds: np.ndarray, *columns: Rows) -> list[Any]:
         numbers = np.flatnonzero((nodes >= graph.first) & (nodes < graph.first + network.own_nodes))
         order = np.argsort(nodes[numbers], kind="stable")
         rows = [column.fetch(ranks, bounds, numbers).take(order) for column in columns]

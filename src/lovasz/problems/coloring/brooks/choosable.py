@@ -39,7 +39,7 @@ class Solver(Node):
 
 
 class Block(NamedTuple):
-    """The uncolored members with their uncolored neighbors and free colors, and the others."""
+    """By member: its uncolored neighbors and its free colors while it has no color; then that."""
 
     neighbors: dict[int, list[int]]
     lists: dict[int, set[int]]

@@ -54,12 +54,8 @@ def color_members(node: Leftover) -> None:
         if token.member != node.learned[first].member:
             first = at
         if token.member == len(node.decided) and token.value < node.palette:
-            is_free, rival = True, first
-            while node.learned[rival].value >= node.palette:
-                number = node.learned[rival].value - node.palette
-                is_free &= node.decided[number].value != token.value
-                rival += 1
-            if is_free:
+            words = (node.learned[before].value - node.palette for before in range(first, at))
+            if all(word < 0 or node.decided[word].value != token.value for word in words):
                 node.decided.append(Token(token.member, token.value))
 
 
