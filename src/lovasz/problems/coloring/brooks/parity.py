@@ -5,36 +5,22 @@ This takes Ω(n) rounds, as any algorithm must. Two neighbors of one parity clos
 
 import numpy as np
 
-from lovasz.engine import Message, Network, Node, program
+from lovasz.engine import Network
 from lovasz.errors import Impossible
 from lovasz.graphs import Graph
 from lovasz.harness.obstruction import first_node, impossible
 from lovasz.primitives import bfs
 from lovasz.primitives.leaders import leaders
+from lovasz.primitives.neighbors import across
 from lovasz.runtime.native import Array, kernel
-
-
-class Odd(Message):
-    odd: bool
-
-
-class Sided(Node):
-    odd: bool
-
-
-@program(Odd, slot=1)
-def compare_parities(node: Sided) -> None:
-    if node.round == 0:
-        node.broadcast(Odd(node.odd))
-    if any(message.odd == node.odd for message in node.inbox):
-        node.mark()
 
 
 def color_by_parity(network: Network, graph: Graph) -> np.ndarray:
     centers = leaders(network)
     with network.stage("parity"):
         colors = bfs(network, centers).distance % 2
-        clashing = network.run(compare_parities, odd=colors == 1).marked
+        tails = network.port_nodes()
+        clashing = tails[across(network, colors[tails], 1) == colors[tails]]
         if network.observed_sum(len(clashing)):
             raise _odd_cycle(graph, first_node(graph, clashing))
     return colors
