@@ -25,7 +25,7 @@ def invoke(arguments: list[str]) -> int:
     return process.status_of(lambda: _dispatch(arguments))
 
 
-def _dispatch(arguments: list[str]) -> Any:
+def _dispatch(arguments: list[str]) -> int | None:
     import typer
 
     from lovasz.cli.help import Command, Program

@@ -9,20 +9,25 @@ from lovasz.cli.flags import SECTIONS
 _OWN = "Options"
 
 
-class Program(TyperGroup):
-    def format_commands(self, ctx: Any, formatter: Any) -> None:
+class _WithExample:
+    #: The example. A line is never wrapped, so that it can be pasted.
+    epilog: str | None
+
+    def format_epilog(self, ctx: object, formatter: Any) -> None:
+        with formatter.section("Example"):
+            for line in (self.epilog or "").splitlines():
+                formatter.write(f"  {line}\n")
+
+
+class Program(_WithExample, TyperGroup):
+    def format_commands(self, ctx: object, formatter: Any) -> None:
         """A long description is wrapped, where Typer would cut it."""
         rows = [(name, (c.help or "").partition("\n\n")[0]) for name, c in self.commands.items()]
         with formatter.section("Commands"):
             formatter.write_dl(rows)
 
-    def format_epilog(self, ctx: Any, formatter: Any) -> None:
-        _write_example(self.epilog, formatter)
 
-
-class Command(TyperCommand):
-    """Its `epilog` is the example."""
-
+class Command(_WithExample, TyperCommand):
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[Any]] = {title: [] for title in ("Arguments", _OWN, *SECTIONS)}
         for parameter in self.get_params(ctx):
@@ -36,13 +41,3 @@ class Command(TyperCommand):
             if rows:
                 with formatter.section(title):
                     formatter.write_dl(rows)
-
-    def format_epilog(self, ctx: Any, formatter: Any) -> None:
-        _write_example(self.epilog, formatter)
-
-
-def _write_example(lines: str | None, formatter: Any) -> None:
-    """A line is never wrapped, so that it can be pasted."""
-    with formatter.section("Example"):
-        for line in (lines or "").splitlines():
-            formatter.write(f"  {line}\n")

@@ -1,13 +1,12 @@
 """Joining the ranks that `mpiexec` or `srun` started, and ending all of them together."""
 
-import ctypes
 import os
 import time
 from array import array
-from contextlib import suppress
 from typing import Any
 
 from lovasz.cli import terminal
+from lovasz.cli.allocator import keep_freed_memory
 from lovasz.errors import InputError
 
 #: The communicator of a run with `--mpi`.
@@ -29,7 +28,6 @@ _FOREIGN_LAUNCHER = {
     "of the types that `srun --mpi=list` shows, or use that library's mpiexec",
 }
 _PATIENCE = 2.0
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _rank = 0
 
 
@@ -58,15 +56,8 @@ def join(asked: bool, possible: bool) -> None:
         raise InputError(_FOREIGN_LAUNCHER[launcher])
     world, _farewell = MPI.COMM_WORLD, MPI.COMM_WORLD.Dup()
     _rank = world.Get_rank()
-    _return_freed_arrays()
-
-
-def _return_freed_arrays() -> None:
-    """glibc would keep the room of freed arrays of up to 32 MB, which on a rank are most arrays."""
-    with suppress(AttributeError, OSError, TypeError):  # Other systems have no such function.
-        set_option = ctypes.CDLL(None).mallopt
-        set_option(_M_MMAP_THRESHOLD, 3 << 20)
-        set_option(_M_TRIM_THRESHOLD, 16 << 20)
+    # glibc would keep the room of freed arrays of up to 32 MB, which on a rank are most arrays.
+    keep_freed_memory(largest=3 << 20, in_all=16 << 20)
 
 
 def is_first() -> bool:

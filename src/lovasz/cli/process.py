@@ -6,26 +6,28 @@ import sys
 import traceback
 import warnings
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from lovasz.cli import mpi, terminal
+from lovasz.cli.allocator import keep_freed_memory
 from lovasz.cli.signals import stop_on_signals
 from lovasz.errors import CheckFailed, LovaszError, LovaszWarning
 
 #: As if ended by SIGPIPE; and EX_SOFTWARE, so that a crash is never taken for a verdict.
 _CLOSED_PIPE, _BUG = 141, 70
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _KEPT_BYTES = -1, -3, 1 << 29
 #: Whether the command has the process to itself.
 is_program = False
 
 
-def live(command: Callable[[], Any]) -> NoReturn:
+def live(command: Callable[[], int | None]) -> NoReturn:
     """Run a command as the whole of this process."""
     global is_program
     is_program = True
     stop_on_signals()
     gc.set_threshold(100_000)  # Imports make many objects, and no garbage.
-    _keep_freed_memory()
+    if "--mpi" not in sys.argv:  # Ranks are there to save memory.
+        # Getting the pages of freed arrays anew takes up to a third of a run.
+        keep_freed_memory(largest=1 << 29, in_all=1 << 29)
     # Nothing here multiplies matrices, and the idle threads of OpenBLAS spin while it loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
@@ -45,22 +47,12 @@ def live(command: Callable[[], Any]) -> NoReturn:
     sys.exit(status)
 
 
-def _keep_freed_memory() -> None:
-    """Have glibc reuse freed arrays. Getting their pages anew takes up to a third of a run."""
-    if sys.platform == "linux" and "--mpi" not in sys.argv:  # ranks are there to save memory
-        import ctypes
-
-        mallopt = getattr(ctypes.pythonapi, "mallopt", None)
-        if mallopt and mallopt(_M_MMAP_THRESHOLD, _KEPT_BYTES):
-            mallopt(_M_TRIM_THRESHOLD, _KEPT_BYTES)
-
-
-def status_of(command: Callable[[], Any]) -> int:
+def status_of(command: Callable[[], int | None]) -> int:
     """Run a command within a caller's process, to which a bug is raised."""
     return mpi.end_together(*_outcome(command))
 
 
-def _outcome(command: Callable[[], Any]) -> tuple[int, str | None]:
+def _outcome(command: Callable[[], int | None]) -> tuple[int, str | None]:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
@@ -78,7 +70,7 @@ def _outcome(command: Callable[[], Any]) -> tuple[int, str | None]:
         return 2, f"error: {place}{str(error.strerror or error).lower()}"
 
 
-def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+def _show_warning(message: object, *_: object, **__: object) -> None:
     if mpi.is_first():
         terminal.say(f"warning: {message}")
 

@@ -4,6 +4,8 @@ import sys
 import threading
 from contextlib import suppress
 
+from lovasz.results.summary import printable
+
 _ERASE = "\r\x1b[K"
 _lock = threading.RLock()
 _status_is_shown = False
@@ -12,7 +14,7 @@ _status_is_shown = False
 def say(message: str) -> None:
     """Text from an input cannot steer the terminal."""
     global _status_is_shown
-    text = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message)
+    text = "\n".join(map(printable, message.split("\n")))
     with _lock:
         _write(f"{_ERASE * _status_is_shown}{text}\n")
         _status_is_shown = False

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lovasz.graphs.columns import Column, is_number
 
@@ -64,11 +64,11 @@ class Rival(NamedTuple):
     ends: Pair | None
 
 
-def word_of(name: Any) -> str:
+def word_of(name: object) -> str:
     return re.sub(r"[\W_]", "", str(name)[:100].lower())
 
 
-def named_ends(names: Sequence[Any], *, numbered: bool = False) -> Pair | None:
+def named_ends(names: Sequence[object], *, numbered: bool = False) -> Pair | None:
     """The columns called source and target or the like; with `numbered`, also `u` and `v`."""
     return next(iter(named_pairs(names, numbered)), None)
 
@@ -82,13 +82,15 @@ def first_named_ends(names: Sequence[str]) -> Pair | None:
     return (found[0][0], found[1][0]) if all(found) else named_ends(names)
 
 
-def likely_ends(names: Sequence[Any]) -> Pair | None:
+def likely_ends(names: Sequence[object]) -> Pair | None:
     """The first two columns whose names do not say that they hold something else."""
     rest = [at for at, name in enumerate(names) if not OTHER_WORDS.fullmatch(word_of(name))]
     return (rest[0], rest[1]) if len(rest) >= 2 else None
 
 
-def rival_ends(names: Sequence[Any], column: Callable[[int], Column], usual: Pair) -> Rival | None:
+def rival_ends(
+    names: Sequence[object], column: Callable[[int], Column], usual: Pair
+) -> Rival | None:
     """Other columns that are named as a pair and hold like values, as in `day,user1,user2`."""
     names = [str(name) for name in names[:30]]
     if len(names) < 3 or max(usual) >= len(names):
@@ -144,7 +146,7 @@ def _beside_places(names: list[str], column: Callable[[int], Column], usual: Pai
     return Rival("the columns hold coordinates, not nodes; give each end one column", True, None)
 
 
-def named_pairs(names: Sequence[Any], numbered: bool = False) -> list[Pair]:
+def named_pairs(names: Sequence[object], numbered: bool = False) -> list[Pair]:
     """The likeliest first. `source_id` goes with `target_id`, and plain names come before those."""
     words, pairs = [word_of(name) for name in names], []
     for ends, patterns in _PATTERNS.items():

@@ -13,6 +13,7 @@ from lovasz.graphs.labels import Labels, mix
 from lovasz.graphs.weights import as_numbers, least_by_port, whole_if_possible
 from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.ranks import SINGLE, Ranks
+from lovasz.runtime.rows import Rows, moved
 from lovasz.runtime.threads import over_rows
 
 if TYPE_CHECKING:
@@ -255,12 +256,9 @@ class Graph:
         """The whole graph on rank 0, as a graph of one process; a graph of no nodes elsewhere."""
         if self.ranks.size == 1:
             return self
-        offsets = np.cumsum(np.concatenate([[0], self.ranks.gather(self.degrees)]))
-        neighbors = self.ranks.gather(self.neighbors)
-        labels = self.ranks.gather_objects(self.labels)
-        whole = Graph(
-            offsets, neighbors, labels=Labels.joined(labels) if labels else [], _trusted=True
-        )
+        rows = Rows(self.offsets, self.neighbors).gathered(self.ranks)
+        parts = self.ranks.gather_objects(self.labels)
+        whole = Graph(rows.starts, rows.data, labels=parts and Labels.joined(parts), _trusted=True)
         if self.weights is not None:
             whole._weigh(self.ranks.gather(self.weights), self.origin, self.unreported_conflicts)
         return whole
@@ -272,19 +270,16 @@ class Graph:
             whole = Graph(np.zeros(1, np.int64), np.zeros(0, np.int32), _trusted=True)
         if ranks.size == 1:
             return whole
-        bounds = ranks.share(whole.nodes)
-        counts, arcs = np.diff(bounds), np.diff(whole.offsets[bounds])
-        degrees = ranks.alltoallv(whole.degrees, counts, ranks.alltoall(counts))
-        neighbors = ranks.alltoallv(whole.neighbors, arcs, ranks.alltoall(arcs))
-        labels = ranks.scatter_objects(list(map(whole.labels.part, bounds[:-1], bounds[1:])))
-        offsets = np.cumsum(np.concatenate([[0], degrees]))
-        part = Graph(offsets, neighbors, labels=labels, ranks=ranks, _trusted=True)
         kind = None if whole.weights is None else whole.weights.dtype.str
-        stated = kind, whole.origin, whole.unreported_conflicts
-        kind, origin, conflicts = ranks.allgather(stated)[0]
+        stated = whole.nodes, kind, whole.origin, whole.unreported_conflicts
+        nodes, kind, origin, conflicts = ranks.allgather(stated)[0]
+        bounds = ranks.share(nodes)
+        rows = Rows(whole.offsets, whole.neighbors).moved(ranks, bounds)
+        labels = ranks.scatter_objects(list(map(whole.labels.part, bounds[:-1], bounds[1:])))
+        part = Graph(rows.starts, rows.data, labels=labels, ranks=ranks, _trusted=True)
         if kind:
             weights = np.zeros(0, kind) if whole.weights is None else whole.weights
-            part._weigh(ranks.alltoallv(weights, arcs, ranks.alltoall(arcs)), origin, conflicts)
+            part._weigh(moved(ranks, weights, ranks.bounds(len(rows.data))), origin, conflicts)
         return part
 
     @property

@@ -6,6 +6,7 @@ from lovasz.errors import InputError
 from lovasz.graphs.graph import MAX_NODES
 from lovasz.runtime.native import Array, kernel
 from lovasz.runtime.ranks import SINGLE, Ranks
+from lovasz.runtime.rows import moved
 
 _SAMPLES = 256
 
@@ -35,8 +36,7 @@ def number_integers(names: np.ndarray, ranks: Ranks = SINGLE) -> tuple[np.ndarra
     _look_up(numbers, answers, 0, numbers)
     # A sample splits only roughly, and a run wants even ranges.
     even = ranks.share(int(bounds[-1]))
-    counts = np.diff(np.clip(even, bounds[ranks.rank], bounds[ranks.rank + 1]))
-    return numbers, ranks.alltoallv(own, counts, ranks.alltoall(counts)), even
+    return numbers, moved(ranks, own, even), even
 
 
 def _number_locally(names: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeGuard, TypeVar
 
 from lovasz import formats
 from lovasz.errors import InputError
@@ -11,6 +11,7 @@ from lovasz.graphs.adapters import as_graph, is_graph
 from lovasz.instances.adapters import as_instance, is_instance
 from lovasz.runtime.ranks import SINGLE, Ranks
 
+T = TypeVar("T")
 #: The options of reading that every graph takes, as a file or as an object.
 GRAPH_OPTIONS = ("weights", "no_weights", "keep_na")
 _SWITCHES = ("keep_na", "accept_truncated")
@@ -117,7 +118,7 @@ def write(value: Any, path: str | os.PathLike[str], *, format: str | None = None
     formats.write(as_instance(value) if is_instance(value) else as_graph(value), path, format)
 
 
-def is_path(source: Any) -> bool:
+def is_path(source: object) -> TypeGuard[str | os.PathLike[str]]:
     return isinstance(source, str | os.PathLike)
 
 
@@ -137,7 +138,7 @@ def given_options(reading: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value or name not in _SWITCHES}
 
 
-def obtain(source: Any, kind: str | None, ranks: Ranks, reading: dict[str, Any]) -> Any:
+def obtain(source: object, kind: str | None, ranks: Ranks, reading: dict[str, Any]) -> Any:
     """This rank's part of a "graph", an "instance" or (None) either, given a path or an object."""
     file = source if is_path(source) else None
     reading = given_options(reading)
@@ -160,7 +161,7 @@ def obtain(source: Any, kind: str | None, ranks: Ranks, reading: dict[str, Any])
     return as_graph(source, ranks, **reading)
 
 
-def on_rank_zero(graph: Graph, read: Callable[[Graph], Any]) -> Any:
+def on_rank_zero(graph: Graph, read: Callable[[Graph], T]) -> T | None:
     """Read what names the nodes of the whole graph; None on the other ranks. Collective."""
     whole = graph.gathered()
     with graph.ranks.together():

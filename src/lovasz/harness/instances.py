@@ -1,7 +1,5 @@
 """What the functions that take an LLL instance have in common."""
 
-from typing import Any
-
 from lovasz.errors import Impossible, InputError
 from lovasz.harness.inputs import is_path
 from lovasz.harness.job import Job
@@ -9,7 +7,7 @@ from lovasz.instances import Instance
 from lovasz.instances.build import monochromatic
 
 
-def take_instance(job: Job, source: Any, colors: int | None, accept_truncated: bool) -> Instance:
+def take_instance(job: Job, source: object, colors: int | None, accept_truncated: bool) -> Instance:
     reading = {"colors": colors} if is_path(source) else {}
     instance = job.instance(source, accept_truncated=accept_truncated, **reading)
     if colors is not None and not reading:

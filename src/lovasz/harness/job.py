@@ -99,15 +99,15 @@ class Job:
         self.input: Any = None
         self._network: Network | None = None
 
-    def graph(self, source: Any) -> Graph:
+    def graph(self, source: object) -> Graph:
         """This rank's part of a graph, given as a path or as an object."""
         return self._take(source, "graph", {})
 
-    def instance(self, source: Any, **reading: Any) -> Instance:
+    def instance(self, source: object, **reading: Any) -> Instance:
         """Like `graph`. `reading` holds more options of the reader; None is not given."""
         return self._take(source, "instance", reading)
 
-    def hosted_instance(self, source: Any, graph: Any) -> tuple[Instance, Graph]:
+    def hosted_instance(self, source: object, graph: object) -> tuple[Instance, Graph]:
         """An instance as the input, and the graph that hosts it, spread over the same ranks."""
         self._spread_like(graph)
         reading = {name: self._reading.pop(name) for name in GRAPH_OPTIONS}
@@ -151,11 +151,11 @@ class Job:
             reports.report(result, self._report, recorder=recorder)
         return result
 
-    def _spread_like(self, source: Any) -> None:
+    def _spread_like(self, source: object) -> None:
         if isinstance(source, Graph | Instance) and source.ranks.size > 1:
             self.ranks = source.ranks
 
-    def _take(self, source: Any, kind: str, reading: dict[str, Any]) -> Any:
+    def _take(self, source: object, kind: str, reading: dict[str, Any]) -> Any:
         self._spread_like(source)
         self.input = obtain(source, kind, self.ranks, {**self._reading, **reading})
         return self.input

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
 from importlib.util import find_spec
+from types import GenericAlias
 from typing import Any, Literal
 
 from lovasz.errors import one_of
@@ -18,10 +19,10 @@ class Option:
     """A keyword of a problem's function, and so a flag of its command and a setting of a sweep."""
 
     name: str
-    kind: Any
+    kind: type | GenericAlias
     help: str
     metavar: str | None = None
-    default: Any = None
+    default: object = None
     #: Whether a sweep can vary it.
     swept: bool = True
     #: For an input that a result does not hold: the help of the flag that gives it to `verify`.

@@ -154,15 +154,18 @@ def verify(
 
 
 def _check_input(
-    input: Any, takes: str, reading: dict[str, Any], fields: dict[str, Any], given: dict[str, Any]
+    input: object,
+    takes: str,
+    reading: dict[str, Any],
+    fields: dict[str, Any],
+    given: dict[str, Any],
 ) -> str:
     """A result whose fingerprint is that of the input as version 0.1 read it is held to that."""
     subject = None
     try:
         if is_path(input):
-            subject = formats.read(
-                input, expected=takes, fits=fitting(fields), **given_options(reading)
-            )
+            options = given_options(reading)
+            subject = formats.read(input, expected=takes, fits=fitting(fields), **options)
         else:
             kind = None if is_graph(input) or is_instance(input) else takes
             subject = obtain(input, kind, SINGLE, reading).gathered()
@@ -179,13 +182,13 @@ def _check_input(
         raise
 
 
-def _as_first_released(input: Any, takes: str, options: dict[str, Any]) -> Any:
+def _as_first_released(input: object, takes: str, options: dict[str, Any]) -> Any:
     if not is_path(input):
         return as_first_released(input)
     return formats.read(input, expected=takes, keep_zeros=True, **options)
 
 
-def _document(result: Any) -> dict[str, Any]:
+def _document(result: object) -> dict[str, Any]:
     if is_path(result):
         return load_document(result)
     if not isinstance(result, Result | Mapping):
@@ -263,7 +266,7 @@ def check_stored(subject: Any, fields: dict[str, Any], given: dict[str, Any]) ->
     return "the input has no solution, as the result says"
 
 
-def _check_origin(subject: Any, fields: dict[str, Any], problem: Problem) -> None:
+def _check_origin(subject: Graph | Instance, fields: dict[str, Any], problem: Problem) -> None:
     """What must hold in a result that lovasz wrote."""
     if fields["fingerprint"] != subject.fingerprint:
         raise CheckFailed(f"{_OTHER_INPUT}: the fingerprints differ")
@@ -279,7 +282,7 @@ def _check_origin(subject: Any, fields: dict[str, Any], problem: Problem) -> Non
             raise CheckFailed(f"no network of this instance has {nodes} nodes")
 
 
-def _answer(subject: Any, fields: dict[str, Any], problem: Problem) -> Any:
+def _answer(subject: Graph | Instance, fields: dict[str, Any], problem: Problem) -> Any:
     solution = fields["solution"]
     if (name := problem.answer.name) not in solution:
         raise CheckFailed(f"the solution has no {name}")
@@ -287,7 +290,7 @@ def _answer(subject: Any, fields: dict[str, Any], problem: Problem) -> Any:
     return problem.answer.under(fields["parameters"]).parsed(solution[name], count)
 
 
-def in_order(graph: Graph, labels: Any) -> Graph:
+def in_order(graph: Graph, labels: list[Any] | None) -> Graph:
     """The graph numbered as in the result, whose run may have met the nodes in another order."""
     own = graph.labels.strings()
     if labels == own:

@@ -1,6 +1,7 @@
 """What the Python functions accept as an instance, and how it is spread over ranks."""
 
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 from numbers import Integral
@@ -15,7 +16,7 @@ from lovasz.runtime.ranks import SINGLE, Ranks
 from lovasz.runtime.rows import Rows
 
 
-def is_instance(source: Any) -> bool:
+def is_instance(source: object) -> bool:
     """Whether this can only be an instance. A list might also be a graph's edges."""
     return isinstance(source, Instance) or hasattr(source, "clauses")
 
@@ -44,29 +45,23 @@ def _piece(whole: Instance, ranks: Ranks, rank: int) -> Instance:
     event_bounds, variable_bounds = ranks.share(whole.events), ranks.share(whole.variables)
     events = event_bounds[rank : rank + 2].tolist()
     first, stop = variable_bounds[rank : rank + 2].tolist()
-    return Instance(
-        SINGLE,
-        whole.family,
-        event_bounds,
-        variable_bounds,
-        whole.scopes.span(*events),
-        whole.rules.span(*events),
-        whole.sizes[first:stop],
-        None if whole.weights is None else whole.weights.span(first, stop),
-        None if whole.names is None else whole.names[first:stop],
-        None if whole.spellings is None else whole.spellings[first:stop],
-        directives=whole.directives,
+    return replace(
+        whole,
+        event_bounds=event_bounds,
+        variable_bounds=variable_bounds,
+        scopes=whole.scopes.span(*events),
+        rules=whole.rules.span(*events),
+        sizes=whole.sizes[first:stop],
+        weights=None if whole.weights is None else whole.weights.span(first, stop),
+        names=None if whole.names is None else whole.names[first:stop],
+        spellings=None if whole.spellings is None else whole.spellings[first:stop],
     )
 
 
 def _from_clauses(source: Any) -> Instance:
-    pysat = sys.modules.get("pysat.formula")
+    formula, cnf = (getattr(sys.modules.get("pysat.formula"), n, ()) for n in ("Formula", "CNF"))
     # The `clauses` of such a formula are those of its outermost connective at most.
-    if (
-        pysat
-        and isinstance(source, getattr(pysat, "Formula", ()))
-        and not isinstance(source, pysat.CNF)
-    ):
+    if isinstance(source, formula) and not isinstance(source, cnf):
         raise InputError(
             f"a PySAT {type(source).__name__} is a Formula that is not in CNF; pass its clauses, "
             "list(formula), whose variables Formula.export_vpool() names"
@@ -88,15 +83,11 @@ def _from_clauses(source: Any) -> Instance:
 def _literals(source: Any) -> Rows:
     if isinstance(source, np.ndarray) and source.ndim == 2 and source.dtype.kind in "iu":
         return Rows.of_matrix(source)
-    try:
-        rows = [] if isinstance(source, str | bytes) else list(source)
-        kinds = set(map(type, chain.from_iterable(rows)))
-        if not isinstance(source, str | bytes) and all(
-            issubclass(kind, Integral) and kind is not bool for kind in kinds
-        ):
-            return Rows.of_lists(rows)
-    except (TypeError, OverflowError):
-        pass
+    if not isinstance(source, str | bytes):
+        with suppress(TypeError, OverflowError):
+            kinds = set(map(type, chain.from_iterable(rows := list(source))))
+            if all(issubclass(kind, Integral) and kind is not bool for kind in kinds):
+                return Rows.of_lists(rows)
     raise InputError(
         "expected an instance: a list of clauses such as [[1, -2], [2, 3]], a PySAT CNF, or what "
         "lovasz.read or lovasz.instance returns"

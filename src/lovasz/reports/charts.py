@@ -6,17 +6,12 @@ from typing import Any
 import numpy as np
 
 from lovasz.reports.markup import Markup, clipped, figure, percent, power_of_ten, tag
-from lovasz.reports.pictures.styles import BLUE, GREEN, hue
+from lovasz.reports.pictures.styles import BLUE, GREEN
 from lovasz.reports.recording.activity import Span
 from lovasz.reports.tallies import Tally
 
 MOST_STAGES = 16
 _HEIGHT = 110
-
-
-def stage_hues(stages: list[dict[str, Any]]) -> dict[str, str]:
-    names = dict.fromkeys(stage["name"] for stage in stages)
-    return {name: hue(index) for index, name in enumerate(names)}
 
 
 def timeline(
@@ -60,7 +55,7 @@ def meter(part: float, whole: float, color: str) -> Markup:
     )
 
 
-def _row(label: str, marks: Any, height: int, kind: str = "strip") -> list[Markup]:
+def _row(label: str, marks: object, height: int, kind: str = "strip") -> list[Markup]:
     cursor = None if kind == "axis" else tag("line", y2="100%", class_="cursor")
     return [tag("span", label, class_=kind), tag("svg", marks, cursor, height=height, class_=kind)]
 
@@ -79,7 +74,7 @@ def _strip(spans: list[Span], rounds: int, color: str) -> Markup:
     return _stretched(tag("path", d=Markup("".join(boxes)), fill=color))
 
 
-def _area(means: np.ndarray, edges: np.ndarray, color: str) -> list[Any]:
+def _area(means: np.ndarray, edges: np.ndarray, color: str) -> list[object]:
     """On a logarithmic scale, whose floor lies below the least mean."""
     positive = means[means > 0]
     if not len(positive):
@@ -95,20 +90,12 @@ def _area(means: np.ndarray, edges: np.ndarray, color: str) -> list[Any]:
     area = tag("path", d=Markup(f"M0 {_HEIGHT}{steps}V{_HEIGHT}z"), fill=color, opacity=0.55)
     powers = range(math.floor(high), math.ceil(low) - 1, -math.ceil((high - low) / 5))
     rules = [tag("line", x2="100%", y1=y(power), y2=y(power), class_="rule") for power in powers]
-    labels = [
-        tag(
-            "text",
-            figure(10**p) if 0 <= p < 4 else power_of_ten(p),
-            x=-5,
-            y=y(p) + 4,
-            text_anchor="end",
-        )
-        for p in powers
-    ]
+    texts = {p: figure(10**p) if 0 <= p < 4 else power_of_ten(p) for p in powers}
+    labels = [tag("text", text, x=-5, y=y(p) + 4, text_anchor="end") for p, text in texts.items()]
     return [rules, _stretched(area, height=_HEIGHT), labels]
 
 
-def _axis(rounds: int) -> list[Any]:
+def _axis(rounds: int) -> list[Markup]:
     unit = 10 ** max(len(str(rounds // 4)) - 1, 0)
     step = next(unit * factor for factor in (1, 2, 5, 10, 20) if rounds // (unit * factor) <= 4)
     marks = []
@@ -116,9 +103,6 @@ def _axis(rounds: int) -> list[Any]:
         x, share = percent(tick, rounds + 1), tick / (rounds + 1)
         anchor = "start" if tick == 0 else "end" if share > 0.9 else "middle"
         marks.append(tag("line", x1=x, x2=x, y2=5, class_="tick"))
-        marks.append(tag("text", _brief(tick), x=x, y=18, text_anchor=anchor))
+        brief = figure(float(tick) if tick >= 10**6 else tick)
+        marks.append(tag("text", brief, x=x, y=18, text_anchor=anchor))
     return marks
-
-
-def _brief(tick: int) -> str:
-    return figure(float(tick) if tick >= 10**6 else tick)

@@ -87,10 +87,7 @@ def content_of(subject: Subject, recorder: Recorder | None, title: str) -> Conte
 def _take_recording(content: Content, recording: Recording) -> Frame | None:
     """Returns the shattered components of all ranks."""
     cost, ranks = content.subject.fields["cost"], content.subject.ranks
-    if (recording.cost.rounds, recording.cost.messages) != (
-        cost.get("rounds"),
-        cost.get("messages"),
-    ):
+    if any(getattr(recording.cost, name) != cost.get(name) for name in ("rounds", "messages")):
         raise InputError("the recorder has not watched this run; pass it as `observer=` to the run")
     content.spans = recording.spans
     content.activity = recording.activity.totals(cost["rounds"], ranks)
@@ -138,7 +135,7 @@ def _unsolved(excerpt: Excerpt, witnesses: list[int], frames: list[Frame]) -> Lo
         return replace(look, caption=f"no answer; last seen: {look.caption}")
     key = Key(Style(styles.RED, styles.INK, 1.3), "the witness")
     marked = np.isin(excerpt.nodes, witnesses).tolist()
-    nodes: Any = [key.sample if is_witness else styles.PLAIN for is_witness in marked]
+    nodes = [key.style if is_witness else styles.PLAIN for is_witness in marked]
     if witnesses:
         return Look(nodes, [key], "why there is no solution")
     return Look(nodes, [], "the input, without an answer")
@@ -152,5 +149,5 @@ def _avoided(excerpt: Excerpt, frames: list[Frame]) -> Look:
         Key(Style(styles.GREEN), "avoided"),
         Key(Style(styles.ORANGE, size=1.3), "avoided by resampling"),
     ]
-    nodes: Any = [keys[was].sample for was in seen.tolist()]
+    nodes = [keys[was].style for was in seen.tolist()]
     return Look(nodes, keys[: 1 + int(seen.any())], "no event holds")

@@ -14,7 +14,7 @@ class Markup(str):
     """Text that is not escaped again."""
 
 
-def tag(name: str, /, *children: Any, **attributes: Any) -> Markup:
+def tag(name: str, /, *children: object, **attributes: object) -> Markup:
     """Children may be nested in lists; None is left out. In a name, `_` stands for `-`."""
     given = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{joined(value)}"'
@@ -25,7 +25,7 @@ def tag(name: str, /, *children: Any, **attributes: Any) -> Markup:
     return Markup(f"<{name}{given}>{joined(children)}{closing}")
 
 
-def joined(content: Any) -> Markup:
+def joined(content: object) -> Markup:
     if isinstance(content, Markup):
         return content
     if isinstance(content, list | tuple):
@@ -41,7 +41,7 @@ def clipped(text: str, most: int = _LONGEST) -> str:
     return text if text.isprintable() else printable(text)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[Any]], kind: str = "") -> Markup:
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], kind: str = "") -> Markup:
     head = tag("thead", tag("tr", [tag("th", name) for name in header])) if header else None
     body = tag("tbody", [tag("tr", [tag("td", cell) for cell in row]) for row in rows])
     return tag("div", tag("table", head, body, class_=kind or None), class_="scroll")

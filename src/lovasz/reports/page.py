@@ -4,7 +4,6 @@ import base64
 import hashlib
 import json
 from importlib.resources import files
-from typing import Any
 
 from lovasz import __version__
 from lovasz.graphs import Graph
@@ -90,6 +89,6 @@ def _hash(text: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
 
-def _json(data: Any) -> Markup:
+def _json(data: object) -> Markup:
     """With no `<` left in it, no string can end its element."""
     return Markup(json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"))

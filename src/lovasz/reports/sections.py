@@ -10,7 +10,7 @@ from lovasz.reports import charts
 from lovasz.reports.bounds import Bound, bounds_of, by_color
 from lovasz.reports.content import Content
 from lovasz.reports.markup import Markup, clipped, figure, table, tag
-from lovasz.reports.pictures.styles import BLUE, ORANGE, hue
+from lovasz.reports.pictures.styles import BLUE, ORANGE, hue, hues_of
 from lovasz.reports.recording.activity import Span
 from lovasz.results.summary import facts_text, network_text
 
@@ -39,7 +39,7 @@ def header(content: Content) -> Markup:
             subject.assurance,
         ),
         tag("p", ", ".join(filter(None, setting)), ". ", _network(fields), class_="soft"),
-        [tag("p", note, class_="soft small") for note in notes[:_MOST_FACTS]],
+        [_remark(note) for note in notes[:_MOST_FACTS]],
     )
 
 
@@ -76,16 +76,15 @@ def costs(content: Content) -> Markup | None:
         tag("strong", "Scheduled rounds"),
         scheduled,
     ]
-    return tag(
-        "section", tag("dl", entries, class_="costs"), tag("p", explanation, class_="soft small")
-    )
+    return tag("section", tag("dl", entries, class_="costs"), _remark(explanation))
 
 
 def stages(content: Content) -> Markup | None:
     listed = content.subject.fields["stages"]
     if not listed:
         return None
-    hues, spans, width = charts.stage_hues(listed), content.spans, content.bin_width
+    hues = hues_of(stage["name"] for stage in listed)
+    spans, width = content.spans, content.bin_width
     if spans is None:
         spans = _end_to_end(listed)
         note = (
@@ -97,10 +96,7 @@ def stages(content: Content) -> Markup | None:
             "The scales are logarithmic. A node that wakes in two stages in a round counts twice."
         )
         note += f" Each step is the mean of {width:,} rounds." * (width > 1)
-    chart = [
-        charts.timeline(spans, hues, content.activity, width),
-        tag("p", note, class_="soft small"),
-    ]
+    chart = [charts.timeline(spans, hues, content.activity, width), _remark(note)]
     names = ("rounds", "scheduled_rounds", "messages", "seconds")
     rows = [
         [
@@ -145,7 +141,7 @@ def answer(content: Content) -> Markup | None:
     )
 
 
-def _bound(row: Bound) -> list[Any]:
+def _bound(row: Bound) -> list[object]:
     limit = f"{row.relation} {figure(row.bound)}"
     share = charts.meter(row.measured, row.bound, BLUE if row.holds else ORANGE)
     return [
@@ -183,6 +179,8 @@ def _dot(color: str) -> Markup:
 
 def _more(rows: list[Any], noun: str) -> Markup | None:
     left = len(rows) - _MOST_ROWS
-    return (
-        tag("p", f"And {count(left, f'more {noun}')}.", class_="soft small") if left > 0 else None
-    )
+    return _remark(f"And {count(left, f'more {noun}')}.") if left > 0 else None
+
+
+def _remark(text: object) -> Markup:
+    return tag("p", text, class_="soft small")

@@ -8,11 +8,10 @@ from lovasz.graphs import Graph
 from lovasz.harness.inputs import is_path, obtain
 from lovasz.harness.problem import Problem
 from lovasz.harness.verify import check_stored, fitting, in_order, problem_of, with_stated_colors
-from lovasz.results.result import Result
+from lovasz.instances import Instance
+from lovasz.results.result import Result, fields_of
 from lovasz.results.stored import load_document, well_formed
 from lovasz.runtime.ranks import SINGLE, Ranks
-
-_FIELDS = "problem algorithm status reason witness seed parameters network cost notes stages"
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Subject:
         return getattr(self.input, "ranks", SINGLE)
 
 
-def subject_of(result: Any, input: Any, reading: dict[str, Any]) -> Subject:
+def subject_of(result: object, input: object, reading: dict[str, Any]) -> Subject:
     if isinstance(result, Result) and result.input is not None:
         if input is not None:
             raise InputError("this result has its input already; `input` is for a stored one")
@@ -45,30 +44,27 @@ def subject_of(result: Any, input: Any, reading: dict[str, Any]) -> Subject:
         raise InputError(f"report takes a Result or its path, not a {type(result).__name__}")
     file = result if is_path(result) else None
     try:
-        document = load_document(result) if is_path(result) else result.to_dict()
+        document = result.to_dict() if isinstance(result, Result) else load_document(result)
         return _stored(well_formed(document), input, reading)
     except CheckFailed as fault:
         raise InputError(f"this result is invalid: {fault}", file=file) from None
 
 
 def _fresh(result: Result) -> Subject:
-    fields = {name: getattr(result, name) for name in (*_FIELDS.split(), "environment")}
     assurance = "A central checker, which shares no code with the algorithm, has confirmed this."
     if result.status == "unknown":
         assurance = ""
     elif result.algorithm.startswith("user:"):
         assurance = "The outputs have passed only the program's own check, if it has one."
     nodes = getattr(result.input, "nodes", 0)
-    return Subject(fields, result.input, result.own_answer, nodes, assurance)
+    return Subject(fields_of(result), result.input, result.own_answer, nodes, assurance)
 
 
-def _stored(fields: dict[str, Any], source: Any, reading: dict[str, Any]) -> Subject:
+def _stored(fields: dict[str, Any], source: object, reading: dict[str, Any]) -> Subject:
     problem = problem_of(fields)
     solution, is_graph = fields["solution"], problem.takes == "graph"
-    input, assurance = (
-        None,
-        "This is what the stored result says; without its input it is unchecked.",
-    )
+    input = None
+    assurance = "This is what the stored result says; without its input it is unchecked."
     if source is not None:
         reading = {**reading, "fits": fitting(fields)} if is_path(source) else reading
         input = obtain(source, problem.takes, SINGLE, reading).gathered()
@@ -88,7 +84,7 @@ def _stored(fields: dict[str, Any], source: Any, reading: dict[str, Any]) -> Sub
     return Subject(rest, input, answer, nodes, assurance)
 
 
-def _checked(input: Any, fields: dict[str, Any]) -> str:
+def _checked(input: Graph | Instance, fields: dict[str, Any]) -> str:
     if "fingerprint" in fields and fields["fingerprint"] != input.fingerprint:
         kind = "graph" if isinstance(input, Graph) else "instance"
         raise CheckFailed(f"it belongs to another {kind}: the fingerprints differ")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lovasz.reports.pictures.answers import spelled
-from lovasz.reports.pictures.styles import BLUE, FAINT, hue
+from lovasz.reports.pictures.styles import BLUE, FAINT, hue, hues_of
 from lovasz.results.columns import as_list
 from lovasz.runtime.ranks import Ranks
 
@@ -22,7 +22,7 @@ class Tally(NamedTuple):
     bars: list[tuple[str, int, str]]
 
 
-def counted(values: Any, ranks: Ranks) -> Counter[Any] | None:
+def counted(values: object, ranks: Ranks) -> Counter[Any] | None:
     """How often each value occurs on all ranks; None if there are very many different ones."""
     own: Counter[Any] | None = None
     if isinstance(values, list):
@@ -55,8 +55,7 @@ def summarize(
         for part in ranks.allgather(list(zip(map(spelled, answer.alphabet), codes, strict=True))):
             for label, count in part:
                 labels[label] += count
-        hues = {label: hue(index) for index, label in enumerate(sorted(+labels))}
-        return [_tally("Half-edges by label", +labels, hues)], {}
+        return [_tally("Half-edges by label", +labels, hues_of(sorted(+labels)))], {}
     if name == "assignments":
         return _of_samples(answer, ranks), {}
     figures = {name: ranks.sum(len(answer))} if name == "edges" else {}

@@ -145,7 +145,7 @@ def json_runs(column: Any) -> Iterator[bytes]:
     )
 
 
-def dumps(value: Any, **options: Any) -> bytes:
+def dumps(value: object, **options: Any) -> bytes:
     """JSON that also takes NumPy's numbers and arrays."""
     return json.dumps(value, default=lambda item: item.tolist(), **options).encode()
 

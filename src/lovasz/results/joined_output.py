@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import Any
+from itertools import chain
 
 from lovasz.formats.text.output import replacing
 from lovasz.runtime.ranks import Ranks, wait
@@ -21,9 +21,8 @@ def relayed(pieces: Iterable[bytes], ranks: Ranks) -> Iterator[bytes]:
             while piece := comm.recv(source=sender):
                 yield piece
     else:
-        for piece in filter(None, pieces):
-            _send(comm, piece)
-        _send(comm, b"")
+        for piece in chain(filter(None, pieces), [b""]):
+            wait(comm.issend(piece, dest=0), len(piece))
     comm.Free()
 
 
@@ -40,7 +39,3 @@ def write_relayed(pieces: Iterator[bytes], path: str | os.PathLike[str], ranks: 
             failure = error
     deque(pieces, maxlen=0)
     ranks.raise_first(failure)
-
-
-def _send(comm: Any, piece: bytes) -> None:
-    wait(comm.issend(piece, dest=0), len(piece))

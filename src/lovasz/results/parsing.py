@@ -1,5 +1,6 @@
 """A stored answer back as columns. Types, shapes and node numbers are checked on the way."""
 
+from collections.abc import Callable
 from itertools import chain
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from lovasz.errors import CheckFailed
 from lovasz.results.columns import Clusters, HalfEdges, dumps
-from lovasz.runtime.rows import Rows, starts_of
+from lovasz.runtime.rows import Rows
 
 _CLUSTER = {"color", "leader", "members", "tree"}
 
@@ -22,7 +23,7 @@ def colors(items: list[Any], count: int, what: str) -> np.ndarray:
     return _integers(_one_each(items, count, what), what)
 
 
-def values(items: list[Any], count: int, what: str) -> Any:
+def values(items: list[Any], count: int, what: str) -> np.ndarray | list[Any]:
     """An array if they are all integers of one type, and else the list."""
     if set(map(type, _one_each(items, count, what))) <= {int}:
         least, most = min(items, default=0), max(items, default=0)
@@ -33,7 +34,7 @@ def values(items: list[Any], count: int, what: str) -> Any:
     return items
 
 
-def assignments(items: list[Any], count: int, what: str) -> Any:
+def assignments(items: list[Any], count: int, what: str) -> np.ndarray | list[Any]:
     """A matrix if all values are integers, and else the lists."""
     rows = [_one_each(row, count, "an assignment") for row in lists(items, what)]
     flat = values(list(chain.from_iterable(rows)), len(rows) * count, what)
@@ -83,10 +84,10 @@ def clusters(items: list[Any], nodes: int, _: str) -> Clusters:
     if not all(type(item) is dict and item.keys() >= _CLUSTER for item in items):
         raise CheckFailed("each cluster needs a color, a leader, members and a tree")
 
-    def rows(key: str, parse: Any, what: str) -> Rows:
+    def rows(key: str, parse: Callable[[list[Any], int, str], np.ndarray], what: str) -> Rows:
         each = lists([item[key] for item in items], f"clusters' {key}")
-        starts = starts_of(np.fromiter(map(len, each), np.int64, len(each)))
-        return Rows(starts, parse(list(chain.from_iterable(each)), nodes, what))
+        lengths = np.fromiter(map(len, each), np.int64, len(each))
+        return Rows.of_lengths(lengths, parse(list(chain.from_iterable(each)), nodes, what))
 
     return Clusters(
         _integers([item["color"] for item in items], "the clusters' colors"),

@@ -89,7 +89,7 @@ class Result:
         fields: dict[str, Any],
         columns: dict[str, Any] | None,
         input: Any = None,
-        given: Any = None,
+        given: dict[str, Any] | None = None,
     ) -> None:
         # The trip through JSON leaves plain Python values, as after `load`.
         fields = json.loads(dumps(fields), object_hook=Figures)
@@ -205,8 +205,7 @@ class Result:
 
     def _text(self) -> Iterator[bytes]:
         """The file, on rank 0; a field a line, so that `head` shows all but the solution."""
-        fields = ((name, getattr(self, name)) for name in _FIELDS)
-        lines = [dumps({name: value})[1:-1] for name, value in fields if _shown(name, value)]
+        lines = [dumps({name: value})[1:-1] for name, value in fields_of(self).items()]
         yield b"{" + b",\n ".join(lines) + b',\n "solution": '
         if self._columns is None:
             yield b"null}\n"
@@ -226,5 +225,7 @@ _FIELDS = (
 )
 
 
-def _shown(name: str, value: Any) -> bool:
-    return bool(value) if name == "notes" else value is not None
+def fields_of(result: Result) -> dict[str, Any]:
+    """Those of its file, but for the solution."""
+    fields = {name: getattr(result, name) for name in _FIELDS} | {"notes": result.notes or None}
+    return {name: value for name, value in fields.items() if value is not None}

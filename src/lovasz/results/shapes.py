@@ -3,8 +3,16 @@
 In a result file the answer's name tells its shape, so a file is read without its problem.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from lovasz.graphs import Graph
+    from lovasz.instances import Instance
 
 _FIRST_OUTPUTS = 8
 #: The parameter by which a result says that its outputs name neighbors, and how.
@@ -22,7 +30,7 @@ class Shape:
     name: ClassVar[str]
     size_name: ClassVar[str] = ""
 
-    def under(self, parameters: dict[str, Any]) -> "Shape":
+    def under(self, parameters: dict[str, Any]) -> Shape:
         """The shape in a result with these parameters."""
         return self
 
@@ -55,7 +63,7 @@ class Shape:
 class Assignment(Shape):
     name = "assignment"
 
-    def column(self, input: Any, found: Any) -> Any:
+    def column(self, input: Instance, found: np.ndarray) -> Any:
         return found if input.spellings is None else input.spell(found)
 
 
@@ -64,7 +72,7 @@ class Assignments(Shape):
 
     name = "assignments"
 
-    def column(self, input: Any, found: Any) -> Any:
+    def column(self, input: Instance, found: np.ndarray) -> Any:
         rows, whole = input.ranks.gather(found).T.copy(), input.gathered()
         rows = rows[:0] if input.ranks.rank else rows
         is_plain = input.spellings is None and input.variables
@@ -82,7 +90,7 @@ class Outputs(Shape):
     #: A key of `NEIGHBOR_FORMS`, if the outputs name neighbors.
     form: str | None = None
 
-    def under(self, parameters: Any) -> "Outputs":
+    def under(self, parameters: dict[str, Any]) -> Outputs:
         stated = parameters.get(NEIGHBORS)
         return replace(self, form=next((k for k, v in NEIGHBOR_FORMS.items() if v == stated), None))
 
@@ -117,7 +125,7 @@ class Outputs(Shape):
             return {keys[node]: value for node, value in item}
         return keys[item] if self.form == "one" else {keys[node] for node in item}
 
-    def lines(self, input: Any, column: Any) -> list[str]:
+    def lines(self, input: Graph, column: Any) -> list[str]:
         from lovasz.results.columns import first_values
 
         values = first_values(column, _FIRST_OUTPUTS)
@@ -132,14 +140,14 @@ class Outputs(Shape):
 class Colors(Shape):
     name, size_name = "colors", "colors_used"
 
-    def size(self, input: Any, column: Any) -> int:
+    def size(self, input: Graph, column: np.ndarray) -> int:
         import numpy as np
 
         is_small = len(column) and 0 <= column.min() <= column.max() < len(column)
         used = np.flatnonzero(np.bincount(column)) if is_small else np.unique(column)
         return len(set().union(*input.ranks.allgather(used.tolist())))
 
-    def lines(self, input: Any, column: Any) -> list[str]:
+    def lines(self, input: Graph, column: np.ndarray) -> list[str]:
         return [f"  colors     {self.size(input, column):,} used, checked"]
 
 
@@ -148,13 +156,13 @@ class NodeSet(Shape):
 
     name = size_name = "members"
 
-    def column(self, input: Any, found: Any) -> Any:
+    def column(self, input: Graph, found: np.ndarray) -> np.ndarray:
         return input.first + found.nonzero()[0]
 
     def keyed(self, items: list[Any], keys: list[Any]) -> Any:
         return {keys[node] for node in items}
 
-    def lines(self, input: Any, column: Any) -> list[str]:
+    def lines(self, input: Graph, column: np.ndarray) -> list[str]:
         return [f"  members    {self.size(input, column):,}, checked"]
 
 
@@ -163,7 +171,7 @@ class Arcs(Shape):
 
     name = "arcs"
 
-    def column(self, input: Any, found: Any) -> Any:
+    def column(self, input: Graph, found: np.ndarray) -> np.ndarray:
         import numpy as np
 
         ports = np.flatnonzero(found)
@@ -178,13 +186,13 @@ class EdgeSet(Shape):
 
     name, size_name = "edges", "edges_kept"
 
-    def column(self, input: Any, found: Any) -> Any:
+    def column(self, input: Graph, found: np.ndarray) -> np.ndarray:
         return Arcs().column(input, found & (input.tails() < input.neighbors))
 
     def keyed(self, items: list[Any], keys: list[Any]) -> Any:
         return Arcs().keyed(items, keys)
 
-    def lines(self, input: Any, column: Any) -> list[str]:
+    def lines(self, input: Graph, column: np.ndarray) -> list[str]:
         return [f"  edges      {self.size(input, column):,} of {input.edges:,} kept, checked"]
 
 

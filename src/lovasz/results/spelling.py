@@ -10,7 +10,7 @@ import numpy as np
 from lovasz.formats.text.output import put_bytes
 from lovasz.graphs.digits import put_integer, widest
 from lovasz.runtime.native import Array, kernel
-from lovasz.runtime.rows import Rows
+from lovasz.runtime.rows import Rows, spans
 
 _NO_NUMBER = -1
 _TOKENS_AT_ONCE = 1 << 19
@@ -52,7 +52,7 @@ def _clusters(colors: np.ndarray, leaders: np.ndarray, members: Rows, trees: Row
     bounds = _token_starts(members, trees)
     chosen, numbers = np.full(bounds[-1], _COMMA), np.full(bounds[-1], _NO_NUMBER)
     at, tree_at = bounds[:-1], bounds[:-1] + 3 + members.lengths
-    places = np.repeat(at + 3 - members.starts[:-1], members.lengths) + np.arange(len(members.data))
+    places = spans(at + 3, members.lengths)
     numbers[at], numbers[at + 1], numbers[places] = colors, leaders, members.data
     places = np.repeat(tree_at + 1 - 2 * trees.starts[:-1], trees.lengths)
     places += 2 * np.arange(len(places))

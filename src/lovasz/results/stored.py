@@ -4,13 +4,13 @@ import math
 import os
 from typing import Any
 
+from lovasz.checkers.costs import COUNTS
 from lovasz.errors import CheckFailed, InputError
 from lovasz.formats.text.source import Source
-from lovasz.formats.text.strict_json import parse_json
+from lovasz.formats.text.strict_json import parse_json, refuse_newer
 
 FORMAT, VERSION = "lovasz-result", 1
 STATUSES = ("solved", "unknown", "impossible")
-COUNTS = ("rounds", "barriers", "scheduled_rounds", "messages", "bits", "max_edge_bits")
 SIZES = ("nodes", "edges", "max_degree", "bandwidth")
 _MAY_BE_NULL = ("scheduled_rounds", "bandwidth")
 
@@ -36,16 +36,10 @@ def load_document(path: str | os.PathLike[str]) -> dict[str, Any]:
     return document
 
 
-def check_version(document: Any, file: str | None = None) -> None:
+def check_version(document: object, file: str | None = None) -> None:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'this is no result, which has "format": "{FORMAT}"', file=file)
-    version = document.get("version")
-    if type(version) is int and version > VERSION:
-        raise InputError(
-            f"this is version {version} of the result format, and this lovasz reads version "
-            f"{VERSION}; upgrade lovasz",
-            file=file,
-        )
+    refuse_newer(version := document.get("version"), VERSION, "result", file)
     if type(version) is not int or version != VERSION:
         raise InputError(f'a result needs "version": {VERSION}', file=file)
 

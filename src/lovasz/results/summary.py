@@ -83,7 +83,7 @@ def _stage(stage: dict[str, Any]) -> str:
     return f"{stage['name']}: {rounds}" + (f"; {facts}" if facts else "")
 
 
-def _short(value: Any) -> str:
+def _short(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):

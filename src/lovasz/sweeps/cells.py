@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from typing import Any
 
 _NUMBER = re.compile(r"[-+]?(\d{1,400}\.?\d*|\.\d+)(e[-+]?\d+)?|-?inf", re.IGNORECASE | re.ASCII)
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:[%s]\d{2,3})*[%s]\d{3}"
@@ -11,11 +10,11 @@ _MISSING = ("", "na", "nan", "n/a", "#n/a")
 _FORMULA = "=+-@'＝＋－＠"
 
 
-def line(values: Iterable[Any]) -> bytes:
+def line(values: Iterable[object]) -> bytes:
     return (",".join(map(_cell, values)) + "\n").encode(errors="backslashreplace")
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
     if not isinstance(value, str):
         return "" if value is None else str(value)
@@ -38,7 +37,7 @@ def _own_mark(cell: str) -> str | None:
     return found[1] if found and not re.fullmatch(_GROUPED % (".,", ".,"), found[0]) else None
 
 
-def value_of(cell: str, decimal: str, *, whole: bool = False) -> Any:
+def value_of(cell: str, decimal: str, *, whole: bool = False) -> float | str | None:
     """None, a number or text. In a `whole` number, any mark before three digits groups them."""
     text = text_of(cell)
     number = text.replace("\u2212", "-")

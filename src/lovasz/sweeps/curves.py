@@ -135,5 +135,5 @@ def _has_verdict(row: Row) -> bool:
     return row["status"] in (SOLVED, "impossible")
 
 
-def _is_number(value: Any) -> bool:
+def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and math.isfinite(value)

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 
-def parameters_of(function: Any) -> list[inspect.Parameter]:
+def parameters_of(function: Callable[..., object]) -> list[inspect.Parameter]:
     listed = inspect.signature(function).parameters.values()
     return [p for p in listed if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
 
 
-def called(function: Callable[..., Any], first: Any, offered: dict[str, Any]) -> Any:
+def called(function: Callable[..., Any], first: object, offered: dict[str, Any]) -> Any:
     """Call it with `first` and with what it names. A second argument of any name is the seed."""
     rest = parameters_of(function)[1:]
     named = {p.name: offered[p.name] for p in rest if p.name in offered}
@@ -21,7 +21,7 @@ def called(function: Callable[..., Any], first: Any, offered: dict[str, Any]) ->
     return function(first, **named)
 
 
-def name_of(function: Any) -> str:
+def name_of(function: object) -> str:
     name = getattr(function, "__name__", "")
     return name.lower() if name.isidentifier() else "own"
 

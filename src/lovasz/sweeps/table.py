@@ -13,26 +13,19 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from lovasz.checkers.costs import COUNTS
 from lovasz.errors import InputError
 from lovasz.formats.text.output import check_writable, replacing
 from lovasz.formats.text.source import COMPRESSORS, Source
+from lovasz.results import stored
 from lovasz.results.shapes import SHAPES
 from lovasz.sweeps.cells import decimal_mark, line, text_of, value_of
 from lovasz.sweeps.plan import Plan, Row
 from lovasz.sweeps.settings import PARAMETER, is_setting, spelling
 
-STATUSES = ("solved", "unknown", "impossible", "error")
-COUNTS = (
-    *("nodes", "edges", "max_degree", "bandwidth_used"),
-    *("rounds", "barriers", "scheduled_rounds", "messages", "bits", "max_edge_bits"),
-)
-_WHOLE = {
-    "n",
-    "seed",
-    "d",
-    *COUNTS,
-    *(shape.size_name for shape in SHAPES.values() if shape.size_name),
-}
+STATUSES = (*stored.STATUSES, "error")
+_SIZES = {shape.size_name for shape in SHAPES.values() if shape.size_name}
+_WHOLE = {"n", "seed", "d", "nodes", "edges", "max_degree", "bandwidth_used", *COUNTS, *_SIZES}
 _NUMBERS = {*_WHOLE, "seconds", "log2_p", "density", "epd", "epd2"}
 _WORDS = {"command", "family", "algorithm", "ran", "status"}
 _TEXTS = {"program", "problem", "digest", "reason"}

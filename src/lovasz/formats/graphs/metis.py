@@ -24,6 +24,7 @@ from lovasz.formats.text.reading import Reading
 from lovasz.formats.text.scanner import COMMENT, IntegerLines, scan_integers
 from lovasz.formats.text.source import Source
 from lovasz.graphs import Graph
+from lovasz.runtime.rows import spans
 
 _HEADER = "a METIS header `NODES EDGES [FMT [NCON]]` (for an edge list, use --format edgelist)"
 _COMMENTS = b"%#"
@@ -110,9 +111,7 @@ def _arcs(text: Text, reading: Reading) -> tuple[int, np.ndarray, np.ndarray, np
         )
     skipped = weights = None
     if lead or step > 1:
-        place = np.arange(len(rows.values)) - np.repeat(
-            np.cumsum(lengths) - lengths + lead, lengths
-        )
+        place = spans(np.full(len(lengths), -lead), lengths)
         skipped = (place < 0) | (place % step != 0)
         weights = values[skipped & (place > 0)] if step > 1 else None
     check_node_numbers(rows, nodes, skipped)

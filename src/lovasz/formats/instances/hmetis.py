@@ -4,6 +4,7 @@ PACE's hitting set files have the same suffix and lines, below the header `p hs 
 """
 
 import re
+from contextlib import suppress
 from typing import BinaryIO
 
 import numpy as np
@@ -34,11 +35,9 @@ def resembles(source: Source) -> bool:
         _header(source.head)
     except InputError:
         return False
-    text, flawless = source.whole(), True
-    try:
-        _hyperedges(text)
-    except InputError:
-        flawless = False
+    text, flawless = source.whole(), False
+    with suppress(InputError):
+        flawless = bool(_hyperedges(text))
     return source.ranks.any(flawless)
 
 

@@ -1,7 +1,7 @@
 """Any finite instance as JSON: named variables, and events as tables of forbidden rows."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from typing import Any, BinaryIO
 
@@ -10,7 +10,7 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.formats.text.decoded import Text, quoted
 from lovasz.formats.text.source import Source
-from lovasz.formats.text.strict_json import finite, parse_json
+from lovasz.formats.text.strict_json import finite, parse_json, refuse_newer
 from lovasz.instances import Instance
 from lovasz.instances.adapters import scattered
 from lovasz.instances.described import MAX_TABLE_VALUES, Domain, described
@@ -58,13 +58,8 @@ def _instance(document: Any) -> Instance:
         raise InputError("this is a result, not an instance")
     if found != FORMAT:
         raise InputError(f'an instance file is a JSON object with "format": "{FORMAT}"')
-    version = document.get("version")
+    refuse_newer(version := document.get("version"), VERSION, "instance")
     if version != VERSION or version is True:
-        if type(version) is int and version > VERSION:
-            raise InputError(
-                f"this is version {version} of the instance format, and this lovasz reads version "
-                f"{VERSION}; upgrade lovasz"
-            )
         raise InputError(f'an instance file needs "version": {VERSION}')
     domains = [
         Domain.of(entry["name"], entry["values"], entry.get("weights"))
@@ -90,7 +85,7 @@ def _entries(document: dict[str, Any], key: str, needed: tuple[str, str]) -> Ite
         yield entry
 
 
-def _lines(entries: Iterable[Any]) -> Iterator[bytes]:
+def _lines(entries: Iterable[object]) -> Iterator[bytes]:
     for number, entry in enumerate(entries):
         try:
             yield (b",\n  " if number else b"\n  ") + json.dumps(entry, allow_nan=False).encode()
@@ -98,7 +93,7 @@ def _lines(entries: Iterable[Any]) -> Iterator[bytes]:
             raise InputError(f"a name or value cannot be written as JSON: {error}") from None
 
 
-def _variables(instance: Instance, names: list[Any]) -> Iterator[Any]:
+def _variables(instance: Instance, names: Sequence[object]) -> Iterator[object]:
     for number, name in enumerate(names):
         spelling = instance.spellings[number] if instance.spellings else None
         entry = {"name": name, "values": spelling or int(instance.sizes[number])}
@@ -107,7 +102,7 @@ def _variables(instance: Instance, names: list[Any]) -> Iterator[Any]:
         yield entry
 
 
-def _events(instance: Instance, names: list[Any]) -> Iterator[Any]:
+def _events(instance: Instance, names: Sequence[object]) -> Iterator[object]:
     for event in range(instance.events):
         scope = instance.scopes[event].tolist()
         rows = _forbidden(instance.rules[event].tolist(), len(scope))

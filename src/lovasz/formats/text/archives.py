@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, BinaryIO
 
 from lovasz.errors import InputError
 from lovasz.formats.text.decoded import quoted
@@ -32,7 +32,7 @@ def is_archive(start: bytes) -> bool:
     return start.startswith((b"PK\3\4", b"PK\5\6")) or start[257:263] in (b"ustar\0", b"ustar ")
 
 
-def only_member(content: bytes, file: str) -> tuple[str, Any, list[str]]:
+def only_member(content: bytes, file: str) -> tuple[str, "Member", list[str]]:
     """The member's name, a stream of it, and the other members that may hold data."""
     import tarfile
     import zipfile
@@ -47,7 +47,7 @@ def only_member(content: bytes, file: str) -> tuple[str, Any, list[str]]:
             tar = tarfile.TarFile(fileobj=io.BytesIO(content))
             members = {m.name: partial(tar.extractfile, m) for m in tar if m.isfile()}
         name, others = _chosen(list(members), file)
-        return name, _Member(members[name](), file), others
+        return name, Member(members[name](), file), others
     except InputError:
         raise
     except Exception as error:  # the two libraries raise a dozen kinds on damaged data
@@ -94,10 +94,10 @@ def _unreadable(error: Exception, file: str) -> InputError:
     )
 
 
-class _Member:
+class Member:
     """A member's stream, whose faults are errors of the input."""
 
-    def __init__(self, stream: Any, file: str) -> None:
+    def __init__(self, stream: BinaryIO, file: str) -> None:
         self.stream, self.file = stream, file
 
     def read(self, size: int) -> bytes:

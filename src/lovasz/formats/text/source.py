@@ -14,7 +14,7 @@ from typing import Any, BinaryIO, TypeVar, cast
 import numpy as np
 
 from lovasz.errors import InputError, warn
-from lovasz.formats.text.archives import is_archive, only_member
+from lovasz.formats.text.archives import Member, is_archive, only_member
 from lovasz.formats.text.decoded import Text, marked_encoding, normalized, quoted
 from lovasz.formats.text.reading import Reading
 from lovasz.graphs import Graph
@@ -123,7 +123,9 @@ class Source:
         with ranks.together():
             return text.checked()
 
-    def on_rank_zero(self, parse: Callable[[Text], T], deal: Any = Graph.scattered) -> T:
+    def on_rank_zero(
+        self, parse: Callable[[Text], T], deal: Callable[[Any, Ranks], object] = Graph.scattered
+    ) -> T:
         """Parse the whole text on rank 0, and `deal` each rank its range of the result."""
         text = self.whole()
         with self.ranks.together():
@@ -245,7 +247,7 @@ def _line_start(stream: BinaryIO, position: int) -> int:
 class _Replay(io.RawIOBase):
     """A stream with the bytes put back that were taken to identify it: a pipe cannot seek."""
 
-    def __init__(self, rest: BinaryIO) -> None:
+    def __init__(self, rest: "BinaryIO | Member") -> None:
         start = rest.read(_HEAD)
         self.packer = next((name for name in _PACKED if start.startswith(_PACKED[name])), None)
         self.start, self.rest, self.consumed = io.BytesIO(start), rest, 0

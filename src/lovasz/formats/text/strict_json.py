@@ -25,6 +25,12 @@ def parse_json(text: Text, complaint: str, **options: Any) -> Any:
         raise text.error("a number has too many digits") from None
 
 
+def refuse_newer(version: object, known: int, what: str, file: str | None = None) -> None:
+    if type(version) is int and version > known:
+        message = f"this is version {version} of the {what} format, and this lovasz reads version"
+        raise InputError(f"{message} {known}; upgrade lovasz", file=file)
+
+
 def finite(word: str) -> float:
     if not math.isfinite(float(word)):
         raise InputError(f"{quoted(word)} is not a finite number; write one that is")

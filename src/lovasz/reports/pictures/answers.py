@@ -24,7 +24,7 @@ def look_of_answer(shape: Shape, answer: Any, excerpt: Excerpt, ranks: Ranks) ->
     return replace(_LOOKS[shape.name](answer, excerpt, ranks), caption=shape.caption)
 
 
-def spelled(value: Any) -> str:
+def spelled(value: object) -> str:
     return clipped(value if isinstance(value, str) else dumps(value).decode(), 40)
 
 
@@ -69,11 +69,8 @@ def _members(members: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
     places = excerpt.places(members)
     inside = set(_all(ranks, places[places >= 0]).tolist())
     keys = [scenes.MEMBER if n in inside else scenes.OUTSIDER for n in range(len(excerpt.nodes))]
-    look = Look(
-        [key.sample for key in keys],  # type: ignore[misc]
-        [scenes.MEMBER, scenes.OUTSIDER],
-        details=[key.text for key in keys],
-    )
+    look = Look([key.style for key in keys], [scenes.MEMBER, scenes.OUTSIDER])
+    look.details = [key.text for key in keys]
     links = _edges_where(excerpt, lambda a, b: a in inside and b in inside)
     if len(links):
         look.lines = Lines("tree", links, [styles.BLUE] * len(links))
@@ -81,31 +78,46 @@ def _members(members: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
     return look
 
 
+def _by_kind(keys: list[Key], kinds: list[int], **more: Any) -> Look:
+    """Each node in the style of its kind, and a legend of the kinds that occur."""
+    return Look([keys[k].style for k in kinds], [keys[k] for k in sorted(set(kinds))], **more)
+
+
+def _times(nodes: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> list[int]:
+    """How often each node of the excerpt is among these."""
+    places = excerpt.places(nodes)
+    return np.bincount(_all(ranks, places[places >= 0]), minlength=len(excerpt.nodes)).tolist()
+
+
+def _halves(ends: np.ndarray, labels: list[str], caption: str) -> tuple[list[Key], Lines]:
+    """The legend and the lines of labeled half-edges."""
+    hues = styles.hues_of(sorted(labels))
+    legend = [Key(color, caption + label) for label, color in hues.items()][: styles.MOST_KEYS]
+    return legend, Lines("half", ends, [hues[label] for label in labels], labels)
+
+
 def _arcs(arcs: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
-    tails = excerpt.places(arcs[:, 0])
-    counts = np.bincount(_all(ranks, tails[tails >= 0]), minlength=len(excerpt.nodes)).tolist()
+    counts = _times(arcs[:, 0], excerpt, ranks)
     keys = [
         Key(styles.OPEN, "no outgoing edge"),
         Key(Style(styles.ORANGE), "one outgoing edge"),
         Key(Style(styles.BLUE), "several"),
     ]
     ends = _all(ranks, _inside(arcs, excerpt)[1])
-    return Look(
-        [keys[min(count, 2)].sample for count in counts],  # type: ignore[misc]
-        [keys[kind] for kind in sorted({min(count, 2) for count in counts})],
+    return _by_kind(
+        keys,
+        [min(count, 2) for count in counts],
         details=[f"{count} outgoing" for count in counts],
         lines=Lines("arc", ends, ["#566172"] * len(ends)),
     )
 
 
 def _edges(edges: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
-    ends = excerpt.places(edges).ravel()
-    counts = np.bincount(_all(ranks, ends[ends >= 0]), minlength=len(excerpt.nodes)).tolist()
     kept = _all(ranks, _inside(edges, excerpt)[1])
     return Look(
         [Style(INK, size=0.7)] * len(excerpt.nodes),
         [Key(styles.BLUE, "kept"), Key(styles.FAINT, "dropped")],
-        details=[f"{count} kept" for count in counts],
+        details=[f"{count} kept" for count in _times(edges.ravel(), excerpt, ranks)],
         lines=Lines("tree", kept, [styles.BLUE] * len(kept)),
     )
 
@@ -113,13 +125,8 @@ def _edges(edges: np.ndarray, excerpt: Excerpt, ranks: Ranks) -> Look:
 def _half_edges(answer: HalfEdges, excerpt: Excerpt, ranks: Ranks) -> Look:
     rows, ends = _inside(answer.ends, excerpt)
     own = [spelled(answer.alphabet[code]) for code in answer.codes[rows].tolist()]
-    labels = whole_list(own, ranks)
-    hues = {label: hue(index) for index, label in enumerate(sorted(set(labels)))}
-    return Look(
-        [Style(INK, size=0.7)] * len(excerpt.nodes),
-        [Key(color, f"label {label}") for label, color in hues.items()][: styles.MOST_KEYS],
-        lines=Lines("half", _all(ranks, ends), [hues[label] for label in labels], labels),
-    )
+    legend, lines = _halves(_all(ranks, ends), whole_list(own, ranks), "label ")
+    return Look([Style(INK, size=0.7)] * len(excerpt.nodes), legend, lines=lines)
 
 
 def _clusters(answer: Clusters, excerpt: Excerpt, ranks: Ranks) -> Look:
@@ -178,24 +185,20 @@ def _neighbors(shape: Outputs, outputs: Any, excerpt: Excerpt, ranks: Ranks) -> 
     heads = excerpt.places(np.array([head for heads in named for head in heads], np.int64))
     ends = np.column_stack([tails, heads])[heads >= 0]
     keys = [Key(styles.OPEN, "names no neighbor"), Key(Style(styles.BLUE), "names a neighbor")]
-    look = Look(
-        [keys[bool(heads)].sample for heads in named],  # type: ignore[misc]
-        [keys[kind] for kind in sorted({bool(heads) for heads in named})],
-        details=[f"names {len(heads)} of its neighbors" for heads in named],
-        caption="the edges that the outputs name",
+    look = _by_kind(
+        keys, [bool(heads) for heads in named], caption="the edges that the outputs name"
     )
+    look.details = [f"names {len(heads)} of its neighbors" for heads in named]
     if shape.form != "keys":
         ends = np.unique(np.sort(ends, axis=1), axis=0)
         return replace(look, lines=Lines("tree", ends, [styles.BLUE] * len(ends)))
     every = [spelled(label) for value in values for _, label in value or ()]
     labels = [label for label, head in zip(every, heads, strict=True) if head >= 0]
-    hues = {label: hue(index) for index, label in enumerate(sorted(set(labels)))}
-    legend = [Key(color, label) for label, color in hues.items()][: styles.MOST_KEYS]
-    lines = Lines("half", ends, [hues[label] for label in labels], labels)
+    legend, lines = _halves(ends, labels, "")
     return replace(look, legend=legend, lines=lines)
 
 
-_LOOKS: dict[str, Any] = {
+_LOOKS: dict[str, Callable[[Any, Excerpt, Ranks], Look]] = {
     "colors": _colors,
     "members": _members,
     "arcs": _arcs,

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -122,8 +121,8 @@ class Drawing:
         center = clipped(excerpt.names[excerpt.center], 40)
         return f"Excerpt: {len(excerpt.nodes):,} of {excerpt.total:,}, around {center}"
 
-    def _layers(self, look: Look, titles: list[Markup] | None, all_grounds: bool) -> list[Any]:
-        layers: list[Any] = []
+    def _layers(self, look: Look, titles: list[Markup] | None, all_grounds: bool) -> list[object]:
+        layers: list[object] = []
         if all_grounds or any(style.ground != "none" for style in look.styles):
             cells = [
                 tag("path", d=Markup(outline), fill=style.ground, stroke=style.ground)
@@ -154,7 +153,7 @@ class Drawing:
     def _points(self) -> list[complex]:
         return np.round(self.layout.points, 1).tolist()
 
-    def _segments(self, ends: np.ndarray, shifts: Any = 0) -> list[str]:
+    def _segments(self, ends: np.ndarray, shifts: np.ndarray | int = 0) -> list[str]:
         """An edge that wraps around a torus is two stubs."""
         tails, heads = self.layout.points[ends.T]
         way = self.layout.step(*ends.T)
@@ -165,9 +164,9 @@ class Drawing:
             for a, b, w, wrapped in zip(tails + aside, heads + aside, way, wraps, strict=True)
         ]
 
-    def _lines(self, lines: Lines) -> list[Any]:
+    def _lines(self, lines: Lines) -> list[object]:
         tails, way = self.layout.points[lines.ends[:, 0]], self.layout.step(*lines.ends.T)
-        extras: list[Any] = []
+        extras: list[object] = []
         if lines.kind == "half":
             width = 2.6 * self.pen
             pieces = [_line(a, a + 0.47 * w) for a, w in zip(tails, way, strict=True)]
@@ -236,12 +235,12 @@ def _line(*points: complex) -> str:
     return "M" + " ".join(f"{point.real:.1f} {point.imag:.1f}" for point in points)
 
 
-def _stroke(pieces: list[str], color: str, width: float, **more: Any) -> Markup:
+def _stroke(pieces: list[str], color: str, width: float, **more: object) -> Markup:
     look = {"fill": "none", "stroke": color, "stroke_width": width, "stroke_linecap": "round"}
     return tag("path", d=Markup("".join(pieces)), **look, **more)
 
 
-def _circle(style: Style, radius: float, title: Any, **more: Any) -> Markup:
+def _circle(style: Style, radius: float, title: object, **more: object) -> Markup:
     look = {"r": radius * style.size, "fill": style.fill, "stroke": style.stroke}
     return tag("circle", title, **more, **look)
 

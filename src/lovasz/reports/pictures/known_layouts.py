@@ -1,8 +1,11 @@
 """Exact layouts for connected graphs that everybody knows by sight. Points are complex numbers."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _LONGEST_LINE = 24
 
@@ -18,7 +21,7 @@ def snake(nodes: int, aspect: float) -> np.ndarray:
     return np.where(row % 2, width - 1 - column, column) + 2j * row
 
 
-def radial(tree: Any, root: int) -> np.ndarray:
+def radial(tree: "csr_array", root: int) -> np.ndarray:
     """Each subtree in a wedge as wide as it has leaves."""
     from scipy.sparse.csgraph import depth_first_order
 
@@ -34,7 +37,7 @@ def radial(tree: Any, root: int) -> np.ndarray:
     return depth * np.exp(2j * np.pi * (before + leaves / 2) / leaves[root])
 
 
-def lattice(graph: Any) -> np.ndarray | None:
+def lattice(graph: "csr_array") -> np.ndarray | None:
     """Whole coordinates, if this is a piece of the square grid that its squares hold together."""
     if np.diff(graph.indptr).max() > 4:
         return None
@@ -69,7 +72,7 @@ def lattice(graph: Any) -> np.ndarray | None:
     return points if fits else None
 
 
-def torus(graph: Any) -> tuple[np.ndarray, complex] | None:
+def torus(graph: "csr_array") -> tuple[np.ndarray, complex] | None:
     """The flat picture and its period, if this is a torus with both sides at least 5."""
     nodes = graph.shape[0]
     if nodes < 25 or (np.diff(graph.indptr) != 4).any():

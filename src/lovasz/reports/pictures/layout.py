@@ -6,11 +6,14 @@ MDS (Brandes and Pich, "Eigensolver Methods for Progressive Multidimensional Sca
 Data"). Points are complex numbers.
 """
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from lovasz.reports.pictures import known_layouts
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 ASPECT = 1.6
 _PIVOTS, _STEPS, _GAP = 40, 60, 1.8
@@ -49,7 +52,7 @@ def layout(nodes: int, edges: np.ndarray) -> Layout:
     return Layout(points)
 
 
-def _connected(graph: Any) -> np.ndarray:
+def _connected(graph: "csr_array") -> np.ndarray:
     from scipy.sparse import csgraph
 
     nodes, degrees = graph.shape[0], np.diff(graph.indptr)
@@ -107,7 +110,7 @@ def _relaxed(start: np.ndarray, distances: np.ndarray) -> np.ndarray:
     return points.astype(float) @ np.array([1, 1j])
 
 
-def _upright(points: np.ndarray, graph: Any) -> np.ndarray:
+def _upright(points: np.ndarray, graph: "csr_array") -> np.ndarray:
     """Edges along the axes if they have two main directions, and else the longest extent."""
     points = points - points.mean()
     tails, heads = graph.nonzero()

@@ -6,18 +6,7 @@ import numpy as np
 
 from lovasz.reports.excerpt import Excerpt
 from lovasz.reports.pictures import styles
-from lovasz.reports.pictures.styles import (
-    ABSENT,
-    INK,
-    OPEN,
-    WHITE,
-    Key,
-    Look,
-    Style,
-    clustered,
-    hue,
-    pale,
-)
+from lovasz.reports.pictures.styles import INK, OPEN, WHITE, Key, Look, Style, clustered, hue, pale
 from lovasz.reports.recording.frames import FLAGS, Frame
 from lovasz.reports.recording.recorder import SHATTERED
 
@@ -55,7 +44,7 @@ def look_of(
     elif "waiting" in columns and "value" in columns and columns["waiting"].all():
         look = Look([OPEN] * len(present), [])
     elif "value" in columns and keys:
-        nodes: Any = [keys.get(v, _FLAGGED["waiting"]).sample for v in columns["value"].tolist()]
+        nodes = [keys.get(v, _FLAGGED["waiting"]).style for v in columns["value"].tolist()]
         look = Look(nodes, list(keys.values())[: styles.MOST_KEYS])
     elif "value" in columns:
         look = shaded(columns["value"], span)
@@ -67,9 +56,9 @@ def look_of(
         if name in columns:
             _paint(look, columns[name], key)
     outside = "finished" if frame.caption == SHATTERED else "takes no part"
-    _paint(look, ~present, Key(ABSENT, outside))
+    _paint(look, ~present, Key(styles.ABSENT, outside))
     used = set(look.styles)
-    flagged = {key.sample for key in _FLAGGED.values()} | {ABSENT, OPEN}
+    flagged = {key.sample for key in _FLAGGED.values()} | {styles.ABSENT, OPEN}
     look.legend = [key for key in look.legend if key.sample in used or key.sample not in flagged]
     look.caption = frame.caption
     return look
@@ -101,15 +90,15 @@ def colored(colors: np.ndarray) -> Look:
     return Look([OPEN if c < 0 else Style(hue(c), WHITE, 1.2) for c in colors.tolist()], legend)
 
 
-def span_of(*columns: np.ndarray) -> tuple[Any, Any]:
+def span_of(*columns: np.ndarray) -> tuple[float, float]:
     values = [v for column in columns for v in np.unique(column[np.isfinite(column)]).tolist()]
     return min(values, default=0), max(values, default=0)
 
 
-def shaded(values: np.ndarray, span: tuple[Any, Any] | None) -> Look:
+def shaded(values: np.ndarray, span: tuple[float, float] | None) -> Look:
     low, high = span or span_of(values)
 
-    def style(value: Any) -> Style:
+    def style(value: float) -> Style:
         if not low <= value <= high:
             return OPEN
         share = (value / 2 - low / 2) / (high / 2 - low / 2 or 1)
@@ -145,7 +134,6 @@ def _clusters(columns: dict[str, np.ndarray], are_components: bool) -> Look:
 
 
 def _paint(look: Look, chosen: np.ndarray, key: Key) -> None:
-    assert isinstance(key.sample, Style)
     for node in np.flatnonzero(chosen).tolist():
-        look.styles[node] = key.sample
+        look.styles[node] = key.style
     look.legend.append(key)

@@ -3,6 +3,7 @@
 import colorsys
 import functools
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -35,6 +36,11 @@ class Key(NamedTuple):
     sample: Style | str
     text: str
 
+    @property
+    def style(self) -> Style:
+        assert isinstance(self.sample, Style)
+        return self.sample
+
 
 @dataclass
 class Lines:
@@ -63,16 +69,16 @@ class Look:
     keys: dict[Any, Key] | None = None
 
 
-@functools.cache
-def _hue(index: int) -> str:
-    if index < len(_HUES):
+@functools.lru_cache(4096)
+def hue(index: int) -> str:
+    if (index := index % DISTINCT_HUES) < len(_HUES):
         return _HUES[index]
     lightness = (0.36, 0.62, 0.48)[index % 3]
     return _hex(255 * np.array(colorsys.hls_to_rgb(index * 0.381966 % 1, lightness, 0.55)))
 
 
-def hue(index: int) -> str:
-    return _hue(index % DISTINCT_HUES)
+def hues_of(labels: Iterable[str]) -> dict[str, str]:
+    return {label: hue(index) for index, label in enumerate(dict.fromkeys(labels))}
 
 
 def scattered_hue(name: int) -> str:
