@@ -10,6 +10,8 @@ import pytest
 from graph_files import expected, load, named
 
 from lovasz.errors import InputError
+from lovasz.graphs.adapters import as_graph
+from lovasz.harness.inputs import read
 
 FILES = Path(__file__).parents[1] / "fixtures" / "graph_files"
 PAW = expected("a~b", "a~c", "b~c", "c~d")
@@ -239,3 +241,16 @@ def test_fewer_edges_than_stated(tmp_path, comment):
 def test_what_is_not_read_is_named(tmp_path, content, name):
     with pytest.raises(InputError, match=f": .*{name}"):
         load(tmp_path, "g.csv", content)
+
+
+@pytest.mark.filterwarnings("ignore::lovasz.errors.LovaszWarning")
+@pytest.mark.parametrize("header", ["amount,sender,receiver", "day,user1,user2", "id,u,v"])
+def test_csv_json_and_a_data_frame_have_their_ends_in_the_same_columns(tmp_path, header):
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame(
+        [(5, "a", "b"), (6, "b", "c"), (7, "c", "d")], columns=header.split(",")
+    )
+    frame.to_csv(tmp_path / "g.csv", index=False)
+    frame.to_json(tmp_path / "g.json", orient="records")
+    for graph in read(tmp_path / "g.csv"), read(tmp_path / "g.json"), as_graph(frame):
+        assert graph.labels.strings() == ["a", "b", "c", "d"]

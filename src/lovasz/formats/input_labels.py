@@ -73,6 +73,7 @@ def _read(text: Text, graph: Graph, labels: Sequence[Any]) -> np.ndarray:
         file.refuse((heads := file.nodes(ends[1])) < 0, "the graph has no node {1}", *ends)
         places = _half_edges(graph, places, heads)
         file.refuse(places < 0, "the graph has no edge from {} to {}", *ends)
+    # Doubled, a label's braces are no place for a cell.
     known = re.sub("[{}]", r"\g<0>\g<0>", quoted(" ".join(map(str, labels))))
     message = f"expected one of the input labels {known} in column {column + 1}, not {{1}}"
     file.refuse(~is_label[rows], message, ends[0], words[rows])
