@@ -132,7 +132,7 @@ def test_an_error_that_the_others_never_hear_of_ends_them_too(folder, rank, faul
 def test_a_rank_killed_while_the_result_is_written_leaves_no_file(folder):
     before = set(folder.iterdir())
     code = (
-        "    import lovasz.results.joined_output as m; m._send = lambda *_: os.kill(os.getpid(), 9)"
+        "    import lovasz.results.joined_output as m; m.wait = lambda *_: os.kill(os.getpid(), 9)"
     )
     command = *mpiexec(2), *patched(ON_RANK.format(1) + code), "solve", "in.cnf", "--mpi"
     assert run(*command, "-o", "out.json")[0] not in (0, 1, 2)
