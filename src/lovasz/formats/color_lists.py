@@ -110,8 +110,11 @@ def _scan(file: SideFile, graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     others = np.bincount(lines[is_bad], minlength=len(nodes))
     may_head = (others == counts) | (others >= 2) & (others == counts - 1)
     rows, names = np.flatnonzero((counts > 0) | (nodes >= 0)), np.zeros((len(nodes), 2), np.int64)
-    names[lines[::-1]] = words[::-1]  # Where a line names no node, its first word stands for one.
-    kept = np.isin(lines, rows[file.body(nodes[rows], names[rows], may_head[rows])])
+    # Where a line names no node, its first word stands for one.
+    unknown = rows[nodes[rows] < 0]
+    names[unknown] = words[np.searchsorted(lines, unknown)]
+    body = rows[file.body(nodes[rows], names[rows], may_head[rows])]
+    kept = lines >= body.min(initial=len(nodes))
     message = f"{{}} is not a color; number the colors from 0 to {MAX_COLOR:,}"
     file.refuse(kept & is_bad, message, words)
     return nodes[lines[kept]], colors[kept]

@@ -1,14 +1,19 @@
 """A sweep's figure, sized for a column of a paper and legible without color."""
 
+from __future__ import annotations
+
 import io
 import os
 from collections.abc import Iterable
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lovasz.errors import InputError
 from lovasz.formats.text.output import check_writable, replacing
 from lovasz.sweeps.curves import SOLVED, Panel, Point
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 #: By suffix: the metadata to leave out, so that equal data gives equal files.
 _FORMATS: dict[str, dict[str, None]] = {
@@ -42,7 +47,8 @@ _LABELS = {
     "log2_p": "log₂ p",
     "seconds": "seconds in the engine",
 }
-_AS_TYPED = {"parse_math": False}
+_BAR: dict[str, Any] = {"linewidth": 0.8, "alpha": 0.6, "markersize": 4, "zorder": 1.9}
+_AS_TYPED: dict[str, Any] = {"parse_math": False}
 #: Values further apart than this factor get a logarithmic axis.
 _WIDE = 20
 _MOST_CURVES = 42
@@ -103,7 +109,7 @@ def draw(
     return figure
 
 
-def _draw_panel(axes: Any, panel: Panel, x_scale: str | None, y_scale: str | None) -> dict:
+def _draw_panel(axes: Axes, panel: Panel, x_scale: str | None, y_scale: str | None) -> dict:
     everything = [point for points in panel.curves.values() for point in points]
     has_words = any(isinstance(point.x, str) for point in everything)
     words = list(dict.fromkeys(point.x for point in everything)) if has_words else []
@@ -119,7 +125,10 @@ def _draw_panel(axes: Any, panel: Panel, x_scale: str | None, y_scale: str | Non
     _scale(axes, "y", y_scale, [end for point in everything for end in point.y_range], panel.y)
     if panel.x in ("epd", "epd2"):
         axes.axvline(1, color="0.4", linewidth=0.8, linestyle=":")
-        place = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
+        place: dict[str, Any] = {
+            "xycoords": ("data", "axes fraction"),
+            "textcoords": "offset points",
+        }
         axes.annotate("criterion", (1, 1), (0, 2), ha="center", fontsize=7, color="0.35", **place)
     if panel.x != panel.along and len(panel.curves) == 1:
         _name_points(axes, panel.along, everything)
@@ -129,22 +138,23 @@ def _draw_panel(axes: Any, panel: Panel, x_scale: str | None, y_scale: str | Non
     return handles
 
 
-def _draw_curve(axes: Any, index: int, xs: list[float], points: list[Point], joined: bool) -> Any:
+def _draw_curve(axes: Axes, index: int, xs: list[float], points: list[Point], joined: bool) -> Any:
     color, marker = _COLORS[index % len(_COLORS)], _MARKERS[index % len(_MARKERS)]
-    look = {"color": color, "marker": marker, "markersize": 4, "linewidth": 1.2}
+    look: dict[str, Any] = {"color": color, "marker": marker, "markersize": 4, "linewidth": 1.2}
     line = _LINES[index % len(_LINES)] if joined else ""
     (curve,) = axes.plot(xs, [float(point.y) for point in points], linestyle=line, **look)
-    bar = {"color": color, "linewidth": 0.8, "alpha": 0.6, "markersize": 4, "zorder": 1.9}
     for x, point in zip(xs, points, strict=True):
-        axes.plot([x, x], [*map(float, point.y_range)], marker="_", **bar)
+        axes.plot([x, x], [*map(float, point.y_range)], marker="_", color=color, **_BAR)
         if point.x_range:
-            axes.plot([*map(float, point.x_range)], [float(point.y)] * 2, marker="|", **bar)
+            axes.plot(
+                [*map(float, point.x_range)], [float(point.y)] * 2, marker="|", color=color, **_BAR
+            )
         if point.failed:
             axes.plot([x], [float(point.y)], markerfacecolor="white", linestyle="", **look)
     return curve
 
 
-def _name_points(axes: Any, setting: str, points: list[Point]) -> None:
+def _name_points(axes: Axes, setting: str, points: list[Point]) -> None:
     at: dict[tuple[float, float], list[str]] = {}
     for point in points:
         at.setdefault((float(point.x), float(point.y)), []).append(str(point.step))
@@ -153,7 +163,7 @@ def _name_points(axes: Any, setting: str, points: list[Point]) -> None:
         axes.annotate(text, place, (4, 4), textcoords="offset points", fontsize=7, **_AS_TYPED)
 
 
-def _scale(axes: Any, name: str, asked: str | None, values: list[Any], column: str = "") -> None:
+def _scale(axes: Axes, name: str, asked: str | None, values: list[Any], column: str = "") -> None:
     from matplotlib.ticker import MaxNLocator
 
     least, most = min(values), max(values)
