@@ -42,7 +42,6 @@ class Chaotic(Node):
     overflows_in: Public[int] = -1
     digest: int
     energy: Int8 = 6
-    retired: bool
     heard: Ports[Int32]
     notes: list[Note]
     values: list[Int32]
@@ -137,11 +136,11 @@ def only_broadcasting(kinds, message):
                     node.broadcast(message(node))
         if node.energy >= 0 and node.random(4) == 0:
             node.sleep(1 + node.random(3))
-        node.retired = node.random(12) == 0
+        if node.random(12) == 0:
+            node.halt()
         if node.received(Small):
             absorb(node, 1)
 
-    gossip.halted = "retired"
     return gossip
 
 
@@ -157,7 +156,7 @@ def outcome(network, chatter_share=0.9, start=None, **given):
     state = network.state(Chaotic, spread=40, chatter=chatter_share, primes=[2, 3, 5, 7])
     marked = []
     for stage in (chatter, queues, *GOSSIP) * 2:
-        network.run(stage, state, start=start, energy=6, retired=False, **given)
+        network.run(stage, state, start=start, energy=6, **given)
         marked += [state.marked + network.wiring.first]
     columns = [state.digest, state.heard, state.notes.rows(), state.values.rows(), *marked]
     gathered = [network.wiring.ranks.gather(column).tolist() for column in columns]

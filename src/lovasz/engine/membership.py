@@ -1,7 +1,7 @@
 """The one round in which nodes learn which of their edges lie in a subnetwork."""
 
 from lovasz.engine.model.node import Node, Ports
-from lovasz.engine.model.programs import built_in as program
+from lovasz.engine.model.programs import program
 from lovasz.engine.model.records import Message
 
 
@@ -9,13 +9,13 @@ class Present(Message):
     pass
 
 
-class Member(Node):
+class Inviter(Node):
     offered: Ports[bool]
     heard: Ports[bool]
 
 
 @program(Present, slot=1, name="subnetwork")
-def announce_membership(node: Member) -> None:
+def announce_membership(node: Inviter) -> None:
     if node.round == 0:
         for port in range(node.degree):
             if node.offered[port]:

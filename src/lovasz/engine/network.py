@@ -20,13 +20,13 @@ from lovasz.engine.membership import announce_membership
 from lovasz.engine.model.inputs import Inputs, inputs_read, with_inputs
 from lovasz.engine.model.node import Node
 from lovasz.engine.model.programs import Program
-from lovasz.engine.model.protocols import Protocol, ProtocolState
+from lovasz.engine.model.protocols import Protocol
 from lovasz.engine.model.records import Formula
 from lovasz.engine.model.state import State
 from lovasz.engine.observer import Observer
 from lovasz.engine.randomness import Tapes
 from lovasz.engine.settings import Options, Settings
-from lovasz.engine.stage import Stage
+from lovasz.engine.stage import Request, Stage
 from lovasz.engine.wiring import Wiring
 from lovasz.errors import InputError, LovaszWarning, ProgramError, SlotOverrun, Unsolved
 from lovasz.graphs.graph import Graph
@@ -184,7 +184,7 @@ class Network:
         start: Any = None,
         slot: Formula | None = None,
         limit: int | None = None,
-        cutoff: int | None = None,
+        cutoff: int | np.ndarray | None = None,
         tapes: Tapes | None = None,
         **given: Any,
     ) -> State:
@@ -195,12 +195,12 @@ class Network:
         program : Program
             What `lovasz.program` or `lovasz.protocol` made.
         state : State, optional
-            A state with all the program's fields. The default is a new one, and a protocol takes
-            none. On a given state, the time taken follows the nodes that wake, and not the size of
-            the network.
+            A state with all the program's fields. The default is a new one. On a given state, the
+            time taken follows the nodes that wake, and not the size of the network.
         start : array, optional
             The nodes that run in round 0, as a truth value for each node or as positions, such as
-            an earlier stage's `marked`. The default is all nodes.
+            an earlier stage's `marked`. The default is all nodes. Mail wakes the others, unless the
+            program is a protocol without `wakes=True`.
         slot : int, str or function, optional
             It replaces the program's own slot.
         limit : int, optional
@@ -229,8 +229,8 @@ class Network:
             If the limit on rounds is reached.
         """
         began = time.perf_counter()
-        program, state = self._prepared(program, state, given)
-        stage = Stage(self, program, state, start, tapes, slot, limit, cutoff, self._sizes)
+        program, state, *rest = self._prepared(program, state, given)
+        stage = Stage(self, program, state, Request(start, slot, limit, cutoff, tapes, *rest))
         self.ledger.runs += 1
         if self._forest is None:
             self._execute(stage, None)
@@ -570,31 +570,33 @@ class Network:
         self._settle(forest, name)
         return answer
 
-    def _prepared(self, program: Program, state: Any, given: Any) -> tuple[Program, State]:
-        """The program with the inputs and weights that it reads, and its state."""
-        own = program.signature.parameters if isinstance(program, Protocol) else program.fields
-        is_a_field = "inputs" in own or "inputs" in getattr(state, "_fields", ())
-        inputs = None if is_a_field else given.pop("inputs", None)
-        inputs = self._inputs.of_stage(inputs, self.wiring.own)
+    def _prepared(
+        self, program: Program, state: State | None, given: dict[str, Any]
+    ) -> tuple[Program, State, np.ndarray | None, dict[str, Any]]:
+        """The program, with fields for the inputs and weights it reads, and what it is given."""
+        if not program.is_built_in:
+            vars(program).pop("_reach", None)  # Its helpers may have changed.
+        fields = program.fields if state is None else state._fields
+        own = program.signature.parameters if isinstance(program, Protocol) else {}
+        inputs = None if "inputs" in own or "inputs" in fields else given.pop("inputs", None)
+        inputs, arguments = self._inputs.of_stage(inputs, self.wiring.own), {}
         if isinstance(program, Protocol):
-            if state is not None or self.is_virtual:
-                raise ProgramError(f"{program.name} is a protocol: it takes no state or overlay")
-            if any("weights" in inputs_read(part) for part in program.parts()):
-                self.weights  # noqa: B018  (refused before round 1, if at all)
             # Parameters that are named like those of `run` itself come in a dict.
             if isinstance(given.get("parameters"), dict):
-                given.update(given.pop("parameters", {}))
-            state = ProtocolState(program, given, inputs)
-            return program, state
+                given.update(given.pop("parameters"))
+            arguments = {n: value for n, value in given.items() if n in own or n not in fields}
+            given = {name: value for name, value in given.items() if name in fields}
         if state is None:
             state = self.state(program.node_class, **given)
         else:
             for name, value in given.items():
                 setattr(state, name, value)
-        if not program.is_built_in:
+        if not program.is_built_in and not program.is_protocol:
             program = with_inputs(program, state, inputs)
+        elif not program.is_built_in and "weights" in inputs_read(program):
+            self.weights  # noqa: B018  (refused before round 1, if at all)
         state._require(program, self.wiring)
-        return program, state
+        return program, state, inputs, arguments
 
     def _derive(self, wiring: Wiring, ids: np.ndarray) -> "Network":
         """Another network with the same settings, public parameters and account."""

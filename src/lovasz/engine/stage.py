@@ -43,6 +43,20 @@ class Sizes(NamedTuple):
     table: np.ndarray
 
 
+class Request(NamedTuple):
+    """What `Network.run` was given besides the program and its state."""
+
+    start: Any
+    slot: Formula | None
+    limit: int | None
+    #: An array gives each node a last round of its own.
+    cutoff: int | np.ndarray | None
+    tapes: Tapes | None
+    inputs: np.ndarray | None
+    #: Those of a protocol's function.
+    arguments: dict[str, Any]
+
+
 class NetworkView(Protocol):
     """What a stage and its executors read of their `Network`."""
 
@@ -57,6 +71,7 @@ class NetworkView(Protocol):
     max_degree: int
     id_bits: int
     bandwidth: int | None
+    _sizes: dict[Program, Any]
 
     def warn(self, message: str) -> None: ...
 
@@ -76,31 +91,24 @@ class Stage:
     #: Whether it is a paid barrier's own program, which may run while another stage is paused.
     is_barrier = False
     #: For running rounds again (see `executors/checkpoint.py`): the last that was allowed to
-    #: start, the last that observers know of, and the mail that a relay has delivered, by round.
+    #: start, and the last that observers know of.
     allowed = reported = -1
-    delivered: list[tuple[int, np.ndarray]] | None = None
     #: What exchanges records between ranks, if they refer to memory that has to go along.
     carry: Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray] | None = None
+    #: For observers, while the stage runs: it gives for each node whether it has halted.
+    halted: Callable[[], np.ndarray]
 
     def __init__(
-        self,
-        network: NetworkView,
-        program: Program,
-        state: State,
-        start: Any,
-        tapes: Tapes | None,
-        slot: Formula | None,
-        limit: int | None,
-        cutoff: int | None,
-        known_sizes: dict[Program, Any],
+        self, network: NetworkView, program: Program, state: State, request: Request
     ) -> None:
         self.network, self.program, self.state = network, program, state
-        if not program.is_built_in:
-            # Its helpers, and the globals that its widths read, may have changed.
-            vars(program).pop("_uses", None)
-            known_sizes = {}
+        start, slot, limit, cutoff, tapes, self.inputs, self.arguments = request
+        self.cutoffs = None
+        if isinstance(cutoff, np.ndarray) and cutoff.ndim:
+            self.cutoffs = exactly(cutoff, np.dtype(np.int64), "cutoff")
+            cutoff = network.wiring.ranks.max(int(cutoff.max(initial=0)))
         self.starters = _starters(start, network.wiring.own)
-        self.sizes = self._sizes(known_sizes)
+        self.sizes = self._sizes()
         self.queued = "enqueue" in program._uses and network.bandwidth is not None
         #: A queue counts time in bits, which must fit a machine word.
         self.last_countable = NEVER // self.sizes.capacity if self.queued else NEVER
@@ -163,6 +171,13 @@ class Stage:
         name = self.network.ledger.name_for(self.program.name)
         self.network.observer.advanced(name, activity)
 
+    def offer_outputs(self, read: Callable[[], np.ndarray] | None, generators: Any) -> None:
+        """Set how a protocol's state gives its `output`, unless that is a field, and its locals."""
+        if self.program.output is not None:
+            column = getattr(self.state, self.program.output)
+            read = lambda: column  # noqa: E731
+        vars(self.state).update(_outputs=read, _generators=generators)
+
     def warn(self, message: str) -> None:
         """Warn once in a run, however many stages it has."""
         if message not in self.network.ledger.warnings:
@@ -199,16 +214,18 @@ class Stage:
     def _public(self) -> SimpleNamespace:
         network, fields = self.network, self.program.fields
         own = {n: getattr(self.state, n) for n in fields if fields[n].shape in ("public", "table")}
-        if not isinstance(self.state, State):
-            own = self.state.parameters  # a protocol's, which may have any name
         general = {name: getattr(network, name) for name in ("n", "max_degree", "id_bits")}
-        return SimpleNamespace(**own | general | {"bandwidth": network.bandwidth or UNLIMITED})
+        general["bandwidth"] = network.bandwidth or UNLIMITED
+        return SimpleNamespace(**own | self.program._parameters(self.arguments) | general)
 
-    def _sizes(self, known_sizes: dict[Program, Any]) -> Sizes:
-        public = self._public()
+    def _sizes(self) -> Sizes:
+        # A user's widths may read globals, and a protocol's arguments may not compare.
+        public, known_sizes = (
+            self._public(),
+            self.network._sizes if self.program.is_built_in else {},
+        )
         key = [v.tobytes() if isinstance(v, np.ndarray) else v for v in vars(public).values()]
-        # A protocol's parameters may be objects that do not compare.
-        known = known_sizes.get(self.program) if isinstance(self.state, State) else None
+        known = known_sizes.get(self.program)
         if known is None or known[0] != key:
             try:
                 known = known_sizes[self.program] = key, _measure(self.program, public)

@@ -38,19 +38,19 @@ class Join(Message):
 
 class Searcher(Node):
     depth: Public[int]
-    reached: bool
     distance: Int32 = -1
     parent: Int32 = -1
     root: Id
 
 
-@program(Join, slot="depth", lockstep=1, name="bfs", halted="reached")
+@program(Join, slot="depth", lockstep=1, name="bfs")
 def grow_trees(node: Searcher) -> None:
     root, parent = node.id, -1
     for offer in node.inbox:
         if parent < 0 or offer.root < root:
             root, parent = offer.root, offer.port
-    node.reached, node.distance, node.parent, node.root = True, node.round, parent, root
+    node.distance, node.parent, node.root = node.round, parent, root
+    node.halt()
     if node.round < node.depth:
         node.broadcast(Join(root))
 

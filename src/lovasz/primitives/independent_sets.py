@@ -7,9 +7,23 @@ Parallel Algorithm for the Maximal Independent Set Problem").
 Deterministic: the classes of a (Δ + 1)-coloring join in turn, in O(Δ + log* n) rounds in all.
 """
 
+import operator
+from collections.abc import Callable
+
 import numpy as np
 
-from lovasz.engine import AS_USED, Int32, Message, Network, Node, Public, below, program
+from lovasz.engine import (
+    AS_USED,
+    MAIL,
+    Int32,
+    Message,
+    Network,
+    Node,
+    Public,
+    Steps,
+    below,
+    protocol,
+)
 from lovasz.primitives.coloring.reduction import deterministic_coloring
 
 #: A tie only costs its nodes a phase, so draws need not be distinct, just far more than Δ.
@@ -25,52 +39,38 @@ class Joined(Message):
 
 
 class Candidate(Node):
-    decided: bool
+    priorities: Public[int] = 0
     member: bool
-
-
-class Prioritized(Candidate):
-    priorities: Public[int]
-    priority: Int32
 
 
 class Colored(Candidate):
     color: Int32
 
 
-def _join(node: Candidate) -> None:
-    node.decided = node.member = True
+def luby(node: Candidate, beats: Callable[[int, int], bool]) -> Steps[bool]:
+    while node.degree:
+        priority = node.random(node.priorities)
+        node.broadcast(Draw(priority))
+        yield
+        if all(beats(priority, draw.priority) for draw in node.received(Draw)):
+            break
+        if (yield):
+            return False
     node.broadcast(Joined())
+    return True
 
 
-@program(Draw, Joined, slot=AS_USED, lockstep=1, name="luby", halted="decided")
-def join_by_priority(node: Prioritized) -> None:
-    if node.round % 2:
-        for draw in node.received(Draw):
-            if draw.priority >= node.priority:
-                node.sleep(1)
-                return
-        _join(node)
-    elif node.inbox:
-        node.decided = True
-    elif node.degree == 0:
-        _join(node)
-    else:
-        node.priority = node.random(node.priorities)
-        node.broadcast(Draw(node.priority))
-        # In the first phase, the neighbors' draws are sure to wake it.
-        if node.round:
-            node.sleep(1)
+@protocol(Draw, Joined, slot=AS_USED, lockstep=1, output="member", name="luby")
+def join_by_priority(node: Candidate) -> Steps[bool]:
+    return luby(node, operator.gt)
 
 
-@program(Joined, slot=lambda p: p.max_degree + 1, name="mis-by-color", halted="decided")
-def join_by_color(node: Colored) -> None:
-    if node.inbox:
-        node.decided = True
-    elif node.round == node.color:
-        _join(node)
-    else:
-        node.sleep(node.color)
+@protocol(Joined, slot=lambda p: p.max_degree + 1, output="member", name="mis-by-color")
+def join_by_color(node: Colored) -> Steps[bool]:
+    if (yield MAIL.until(node.color)):
+        return False
+    node.broadcast(Joined())
+    return True
 
 
 def luby_mis(network: Network) -> np.ndarray:

@@ -7,7 +7,7 @@ Both end with a countdown from the root, after which a whole component goes on i
 import numpy as np
 
 from lovasz.engine.model.node import Node, Ports, Public
-from lovasz.engine.model.programs import built_in as program
+from lovasz.engine.model.programs import program
 from lovasz.engine.model.records import Message, below, bits
 from lovasz.engine.model.scalars import Id, Int32
 from lovasz.engine.randomness import MIXERS

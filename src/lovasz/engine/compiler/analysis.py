@@ -17,7 +17,7 @@ from lovasz.engine.compiler.ir import (
 _EFFECTS = frozenset(("store", "call", "guard", "keep", "adopt", "retain"))
 #: The low bits of their result follow from the low bits of their operands.
 _LOW_BITS = frozenset(("add", "sub", "mul", "or", "xor", "and"))
-_EXACT = 65
+_EXACT, _MOST_POINTS = 65, 127
 
 
 def complete(function: Function) -> set[Any]:
@@ -189,24 +189,29 @@ def _count_references(block: Block, liveness: _Liveness) -> None:
 
 
 def _keep_in_frame(function: Function, waits: list[Block], kept: list[list[Register]]) -> None:
-    """A frame's first word tells where to go on, and the others hold what is live there."""
-    frame, resumes = function.parameters[0], [block.targets[0] for block in waits]
-    for number, (block, registers) in enumerate(zip(waits, kept, strict=True), 1):
-        block.instructions.append(Instruction("store", None, (frame, 0, number), INT))
-        for slot, register in enumerate(registers, 1):
+    """The node's point tells where to go on, and its frame holds what is live there."""
+    (frame, point, *_), resumes = function.parameters, [block.targets[0] for block in waits]
+    number, first = Register(INT), function.frame_words
+    entry = Block([], [Instruction("load", number, (point, 0), "i8")])
+    is_far = len(waits) > _MOST_POINTS
+    if is_far:  # The point is then 1 at every wait, and a word of the frame has the number.
+        word, has_begun, number = Register(INT), number, Register(INT)
+        entry.instructions.append(Instruction("load", word, (frame, first), INT))
+        entry.instructions.append(Instruction("mul", number, (has_begun, word)))
+    for index, (block, registers) in enumerate(zip(waits, kept, strict=True), 1):
+        block.instructions.append(Instruction("store", None, (point, 0, is_far or index), "i8"))
+        if is_far:
+            block.instructions.append(Instruction("store", None, (frame, first, index), INT))
+        for place, register in enumerate(registers, first + is_far):
             held = FLOAT if register.type == FLOAT else INT
-            block.instructions.append(Instruction("store", None, (frame, slot, register), held))
-            loading = Instruction("load", register, (frame, slot), held)
+            block.instructions.append(Instruction("store", None, (frame, place, register), held))
+            loading = Instruction("load", register, (frame, place), held)
             block.targets[0].instructions.insert(0, loading)
         block.exit, block.targets = Instruction("return", None, (0,)), ()
-    point = Register(INT)
-    entry = Block([], [Instruction("load", point, (frame, 0), INT)])
-    entry.exit, entry.targets = (
-        Instruction("switch", None, (point,)),
-        (function.blocks[0], *resumes),
-    )
+    entry.exit = Instruction("switch", None, (number,))
+    entry.targets = function.blocks[0], *resumes
     function.blocks.insert(0, entry)
-    function.frame_words = 1 + max(map(len, kept))
+    function.frame_words += is_far + max(map(len, kept))
 
 
 def _mail_in(blocks: list[Block], registers: set[Register]) -> set[Any]:

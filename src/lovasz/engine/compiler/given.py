@@ -7,7 +7,6 @@ from lovasz.engine.compiler.front.constants import survey
 from lovasz.engine.compiler.front.values import Refusal, ordered
 from lovasz.engine.compiler.prelude.wire import NARROW
 from lovasz.engine.model.messages import Sizer
-from lovasz.engine.model.protocols import Protocol
 from lovasz.engine.stage import Stage
 
 
@@ -15,18 +14,15 @@ class Given:
     def __init__(self, stage: Stage) -> None:
         """Collective."""
         self.stage, self.program = stage, stage.program
-        state: Any = stage.state
-        self.is_protocol = isinstance(self.program, Protocol)
-        self.parameters = state.given if self.is_protocol else {}
-        self.column: Any = state.inputs if self.is_protocol else vars(state).get("_inputs")
+        self.parameters = stage.arguments
+        self.column: Any = stage.inputs
         #: The names of the inputs' type, and of the weights'.
         self.inputs = None if self.column is None else self.column.dtype.name
         self.is_narrow = stage.sizes.capacity <= NARROW
         #: If the inputs are objects: their classes and those of their parts, or why they do not do.
         self.input_classes: Any = "node.input compiles where the program's own text names it"
         self.input_symbols: set[Any] = set()
-        parts = getattr(self.program, "parts", lambda: [self.program])()
-        if self.inputs == "object" and any("input" in part._uses for part in parts):
+        if self.inputs == "object" and "input" in self.program._uses:
             self._survey()
 
     def _survey(self) -> None:
@@ -53,4 +49,4 @@ class Given:
 
     @functools.cached_property
     def sizer(self) -> Sizer:
-        return Sizer(getattr(self.program, "kinds", list)(), self.stage._public())
+        return Sizer(self.program._reach.kinds, self.stage._public())

@@ -63,5 +63,6 @@ class Function:
     returns: str = INT
     is_exported: bool = False
     is_inlined: bool = False
-    #: For one that suspends: the words that it keeps at the address in its first parameter.
-    frame_words: int = 1
+    #: For one that suspends: the words that it keeps at the address in its first parameter. The
+    #: second is the address of the byte that says where it goes on.
+    frame_words: int = 0

@@ -1,4 +1,4 @@
-"""All that a user's compiled program owns in one stage: its frames, constants and outputs."""
+"""All that a user's compiled program owns in one stage: its constants and outputs."""
 
 import ctypes
 import functools
@@ -30,18 +30,14 @@ class Memory(Heaps):
         self.translation, self.given, self._runtime = translation, given, runtime
         shared = list(facts.shared.values())
         self.codec = Codec(facts, given.input_symbols | survey(shared, "a global").symbols)
-        own = wiring.own if given.is_protocol else 0
-        self._outputs, self.halted = np.full(own, layout.NONE, np.int64), np.zeros(own, bool)
-        self.alarms = np.zeros(own, np.int64) if translation.has_alarms else None
+        self._outputs = np.full(wiring.own * translation.has_outputs, layout.NONE, np.int64)
         self._watched = np.zeros((wiring.own >> 3) + 1, np.uint8)
         settings = np.zeros(len(facts.settings), np.int64)
         self.set(
             settings=settings,
             symbols=self.codec.table(),
-            frames=np.zeros(own * translation.frame_words, np.int64),
-            frame_words=translation.frame_words,
             outputs=self._outputs,
-            alarms=0 if self.alarms is None else self.alarms,
+            is_virtual=given.stage.network.is_virtual,
             capacity=given.stage.sizes.capacity,
             watched=self._watched,
             log_ends=NEVER,
@@ -74,12 +70,9 @@ class Memory(Heaps):
         np.bitwise_or.at(self._watched, nodes >> 3, (1 << (nodes & 7)).astype(np.uint8))
         self.set(log_room=room)
 
-    def totals(self) -> tuple[int, int, int]:
-        """A protocol's bits, its largest message, and its last round but for overtaken alarms."""
-        bits, peaks, rounds = zip(
-            *((c.bits, c.peak, c.last_round) for c in self.contexts), strict=True
-        )
-        return sum(bits), max(peaks), max(rounds)
+    def totals(self) -> tuple[int, int]:
+        """The bits of a protocol's plain values, and those of its largest."""
+        return sum(own.bits for own in self.contexts), max(own.peak for own in self.contexts)
 
     @property
     def words_in_use(self) -> int:
@@ -94,13 +87,16 @@ class Memory(Heaps):
                 f"take {self.allowed_bytes / 1e9:.2g} GB. Keep less at each node, or use a smaller "
                 f"graph or more machines ({site.file}, line {site.line})"
             )
-        if cause in (Oversent, Overflowed) and not self.given.is_protocol:
+        if cause in (Oversent, Overflowed) and not stage.program.sends_values:
             return cause(f" ({site.file}, line {site.line})")
         return Inexact(node, site._replace(reason=REASONS[cause]) if cause else site)
 
     def outputs(self, is_final: bool) -> Callable[[], np.ndarray]:
         """What makes the column of outputs, even after `close`. Collective if final."""
-        words, ranks = self._outputs, self.given.stage.network.wiring.ranks
+        words, wiring = self._outputs, self.given.stage.network.wiring
+        if not self.translation.has_outputs:
+            return functools.cache(functools.partial(np.full, wiring.own, None))
+        ranks = wiring.ranks
         found, codec = self._run(commands.KINDS, words), self.codec
         kinds = {kind for kind in range(KIND) if found >> kind & 1}
         if any(kind & ON_HEAP for kind in kinds):

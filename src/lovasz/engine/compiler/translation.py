@@ -25,14 +25,14 @@ from lovasz.engine.compiler.front.members import word_of
 from lovasz.engine.compiler.front.values import NONE, Refusal, Value
 from lovasz.engine.compiler.given import Given
 from lovasz.engine.compiler.ir import INT, Function, Instruction, Register
-from lovasz.engine.compiler.prelude import nodes, protocols, steps
+from lovasz.engine.compiler.prelude import nodes, programs, values
 from lovasz.engine.compiler.runtime import batches, commands
 from lovasz.engine.compiler.runtime.layout import symbol_of
+from lovasz.engine.compiler.runtime.traits import Traits
 from lovasz.engine.compiler.set_order import has_known_order
 from lovasz.engine.core.faults import CannotCompile
 from lovasz.engine.model.lists import row_dtype
 from lovasz.engine.model.programs import Program
-from lovasz.engine.model.protocols import Protocol
 from lovasz.runtime.native import cache
 from lovasz.runtime.native.fingerprint import fingerprint
 from lovasz.runtime.objects import uncollected
@@ -55,7 +55,8 @@ class Translation:
                 t.refusals.append(t.place_of("this Python has another order of sets; use lists"))
             self.refusals, self.sites = sorted(set(t.refusals)), t.sites or {}
             if not self.refusals:
-                self.frame_words, self.wire = functions[0].frame_words, protocols.wire_of(t)
+                self.wire = values.wire_of(t)
+                self._learn_traits(given.program, functions[0].frame_words)
                 self.text = llvm.text_of([*functions, self._batch(given.program)], _BATCH)
         self.facts.given, self.facts.loops, self.facts.paths = None, {}, {}
 
@@ -96,13 +97,13 @@ class Translation:
     def _functions(self, program: Any) -> tuple[Translator, list[Function]]:
         """The program's own function, and those that it does not inline."""
         facts, source = self.facts, program.function
-        run = protocols.run if isinstance(program, Protocol) else steps.run
         for _ in range(_MOST_PASSES):
             facts.begin_pass()
             t = Translator(facts, {Site(*_place(program), ""): 0})
             node = [INT] * outlines.NODE_PARAMETERS
-            functions = [_function(t, nodes.STEP, source, node, lambda t: run(t, program))]
+            functions = [_function(t, nodes.STEP, source, node, lambda t: programs.run(t, program))]
             functions[0].is_inlined = True
+            functions[0].frame_words = int(facts.get(nodes.ALARMS, False))
             while len(functions) <= len(t.outlines):
                 functions.append(_outline(t, *list(t.outlines.items())[len(functions) - 1]))
             for function in functions if not facts.has_grown and not t.refusals else ():
@@ -113,33 +114,33 @@ class Translation:
         t.refusals.append(t.place_of("the types of its values do not settle; simplify them"))
         return t, functions
 
-    def _batch(self, program: Any) -> Function:
-        facts, is_protocol = self.facts, isinstance(program, Protocol)
-        self.fields = [name for name in program.fields if facts.get(f"field {name}")]
-        self.queues, self.has_alarms = (
-            bool(facts.get(f)) for f in (nodes.QUEUES, protocols.ALARMS)
+    def _learn_traits(self, program: Program, frame_words: int) -> None:
+        noted = (nodes.SENDS, nodes.QUEUES, nodes.ALARMS, nodes.HALTS, nodes.OUTPUTS, nodes.INDEXES)
+        sends, *flags, self.has_outputs, indexes = (self.facts.get(each, False) for each in noted)
+        self.fields = [name for name in program.fields if self.facts.get(f"field {name}")]
+        is_plain, is_parcel = program.sends_values, program.sends_values and self.wire.is_parcel
+        words = 1 + self.wire.words if is_plain else program._words
+        has_mail = self.facts.get("message") is not None if is_plain else bool(program.messages)
+        # The further fields of a built-in program's message may well have no bits.
+        is_in_place = (
+            has_mail and (words == 2 or self.is_built_in) and not (sends or indexes or is_parcel)
         )
-        sends = bool(facts.get(nodes.SENDS))
-        self.words = 1 + self.wire.words if is_protocol else program._words
-        self.is_parcel = is_protocol and self.wire.is_parcel
-        is_simple = not is_protocol and not sends and not facts.get(steps.INDEXES)
-        self.reads_in_place = is_simple and self.words == 2 and bool(program.messages)
-        if self.is_built_in:
-            self.reads_in_place = program._reads_in_place
-            assert is_simple or not self.reads_in_place
+        traits = sends, *flags, is_plain, is_parcel, is_in_place, words, frame_words
+        self.traits = Traits._make(traits)
+
+    def _batch(self, program: Program) -> Function:
         columns = []
         for index, (name, (shape, item, _)) in enumerate(program.fields.items()):
             if name in self.fields and shape in ("column", "list"):
                 size = row_dtype(item).itemsize
                 columns.append((2 * index, *((size, 0) if shape == "column" else (16, size))))
-        traits = self.words, sends, self.has_alarms, self.is_parcel, self.reads_in_place
-        t = Translator(facts, self.sites)
+        t, arguments = Translator(self.facts, self.sites), ((*columns[:12],), self.traits)
         batch = _function(
             t,
             _BATCH,
             program.function,
             [],
-            lambda t: t.call(batches.run, (*columns[:12],), *traits),
+            lambda t: t.call(batches.run, *arguments, self.traits.packed()),
         )
         analysis.complete(batch)
         return batch
@@ -147,10 +148,12 @@ class Translation:
 
 def built_in(program: Program) -> Translation:
     """It runs with no translation at hand, so it can have no constants but numbers and tuples."""
-    translation = Translation(cast(Given, SimpleNamespace(program=program, is_narrow=False)))
+    given = SimpleNamespace(program=program, parameters={}, is_narrow=False)
+    translation = Translation(cast(Given, given))
     if translation.refusals:
         raise translation.error()
     assert not translation.facts.settings and len(translation.facts.symbols) == 1
+    assert not translation.has_outputs and not program.sends_values
     return translation
 
 

@@ -166,14 +166,16 @@ def list_hearing(worker: Worker, first: int, stop: int, timed: Words) -> int:
 
 
 def _halted(engine: Engine, first: int, stop: int) -> int:
-    """Multiplying eight truth values by this constant lines them up in its top byte."""
-    halted, bits, whole = engine.halted + first, 0, stop - first >> 3
-    if address_of(engine.halted):
+    """Multiplying by this constant lines up the signs of eight bytes in the top one."""
+    points, bits, whole = engine.points + first, 0, stop - first >> 3
+    if address_of(engine.points):
         for eight in range(whole):
-            truths = words_at(address_of(halted))[eight]
-            bits |= shift_right(truths * 0x0102040810204080, 56) << 8 * eight
+            signs = words_at(address_of(points))[eight] >> 7 & 0x0101010101010101
+            bits |= shift_right(signs * 0x0102040810204080, 56) << 8 * eight
         for bit in range(8 * whole, stop - first):
-            bits |= halted[bit] << bit
+            bits |= (points[bit] >> 7 & 1) << bit
+    for bit in range(stop - first if address_of(engine.cutoffs) else 0):
+        bits |= (engine.cutoffs[first + bit] < engine.round) << bit
     return bits
 
 
@@ -186,15 +188,15 @@ def _hearing(engine: Engine, first: int, nodes: int) -> int:
         nodes &= nodes - 1
         edge, last = offsets[bit], offsets[bit + 1] - 1
         while last - edge | -heard >= 0:
-            heard = _bit(has_sent, neighbors[edge]) | _bit(has_sent, neighbors[last])
-            heard |= _bit(has_sent, neighbors[min(edge + 1, last)])
-            heard |= _bit(has_sent, neighbors[max(last - 1, edge)])
+            heard = bit_at(has_sent, neighbors[edge]) | bit_at(has_sent, neighbors[last])
+            heard |= bit_at(has_sent, neighbors[min(edge + 1, last)])
+            heard |= bit_at(has_sent, neighbors[max(last - 1, edge)])
             edge, last = edge + 2, last - 2
         hearing |= heard << bit
     return hearing
 
 
-def _bit(bits: Bytes, index: int) -> int:
+def bit_at(bits: Bytes, index: int) -> int:
     return bits[index >> 3] >> (index & 7) & 1
 
 
@@ -216,7 +218,7 @@ def pull(worker: Worker, into: Buffer) -> None:
         for edge in range(offsets[node], offsets[node + 1]):
             neighbor = neighbors[edge]
             records[end], records[end + 1] = header, neighbor
-            has = _bit(has_sent, neighbor)
+            has = bit_at(has_sent, neighbor)
             prefetch(address_of(stored + (neighbor * words & -has)))
             end += width * has
             header += 1 << KIND_BITS

@@ -65,9 +65,11 @@ def arrived(engine: Engine, sender: Shard, box: int) -> Buffer:
 
 def run_batch(worker: Worker, batch: int) -> None:
     """Run the program at the nodes of the frontier that have not halted."""
-    frontier, halted = worker.frontier, worker.engine.halted
-    for i in range(batch if address_of(halted) else 0):
-        frontier[i] |= -halted[frontier[i]]
+    engine, frontier = worker.engine, worker.frontier
+    for i in range(batch if address_of(engine.points) else 0):
+        frontier[i] |= -(engine.points[frontier[i]] >> 7 & 1)
+    for i in range(batch if address_of(engine.cutoffs) else 0):
+        frontier[i] |= engine.cutoffs[max(frontier[i], 0)] - engine.round >> 63
     worker.batch = batch
     call(worker.engine.program, worker)
 
@@ -84,13 +86,12 @@ def _start(worker: Worker, shard: Shard) -> None:
 
 def _deliver_pulled(worker: Worker, shard: Shard) -> None:
     engine, woken, size = worker.engine, worker.woken, shard.stop - shard.first
-    timers, at = arrived(engine, shard, TIMERS), 0
-    while at < timers.size:
-        node = (timers.data[at] >> 32) - shard.first
-        woken[node >> 6] |= 1 << (node & 63)
-        at += engine.width
-    worker.is_unsifted = engine.is_loud & engine.reads_in_place & (timers.size == 0)
-    timers.size = running = 0
+    has_timers = _take_timers(worker, shard)[1] >= 0
+    running = 0
+    for group in range((size >> 12) + 1):
+        worker.woken_words[group] = 0
+    worker.is_unsifted = engine.is_loud & engine.reads_in_place & (not has_timers)
+    worker.heard_words = stored_of(engine, engine.round - 1)
     worker.is_in_place, worker.heard = engine.reads_in_place, flags_of(engine, engine.round - 1)
     for first in range(shard.first, shard.stop, _BATCH):
         timed = woken + (first - shard.first >> 6)
@@ -115,9 +116,7 @@ def _deliver_pushed(worker: Worker, shard: Shard) -> None:
     """A counting sort by receiver, which touches only the nodes that wake."""
     engine, counts, first = worker.engine, worker.counts, shard.first
     width = engine.width
-    timers = arrived(engine, shard, TIMERS)
-    low, high = _count(worker, timers, first, 0, NEVER, -1)
-    timers.size = 0
+    low, high = _take_timers(worker, shard)
     senders = shard.senders
     while senders:
         box = arrived(engine, engine.shards[lowest_bit(senders)], shard.index)
@@ -127,7 +126,7 @@ def _deliver_pushed(worker: Worker, shard: Shard) -> None:
     senders = shard.senders
     while senders:
         box = arrived(engine, engine.shards[lowest_bit(senders)], shard.index)
-        low, high = _count(worker, box, first, width, low, high)
+        low, high = _count(worker, box, first, low, high)
         senders &= senders - 1
     awake = _list_woken(worker, first, low, high)
     worker.inbox.size = 0
@@ -150,16 +149,26 @@ def _deliver_pushed(worker: Worker, shard: Shard) -> None:
     run_batch(worker, awake)
 
 
-def _count(
-    worker: Worker, box: Buffer, first: int, words: int, low: int, high: int
-) -> tuple[int, int]:
-    """Add a box to the inbox sizes and to the two-level bit set of woken nodes."""
+def _take_timers(worker: Worker, shard: Shard) -> tuple[int, int]:
+    """Put them in the two-level bit set of woken nodes; returns the bounds of their words."""
+    timers, low, high = arrived(worker.engine, shard, TIMERS), NEVER, -1
+    while timers.size:
+        timers.size -= worker.engine.width
+        node = (timers.data[timers.size] >> 32) - shard.first
+        worker.woken[node >> 6] |= timers.data[timers.size + 1] << (node & 63)
+        worker.woken_words[node >> 12] |= 1 << (node >> 6 & 63)
+        low, high = min(low, node), max(high, node)
+    return low, high
+
+
+def _count(worker: Worker, box: Buffer, first: int, low: int, high: int) -> tuple[int, int]:
+    """Add a box to the inbox sizes and to the bit set of woken nodes."""
     counts, woken, woken_words = worker.counts, worker.woken, worker.woken_words
     records, size, width, at = box.data, box.size, worker.engine.width, 0
     while at < size:
         node = (records[at] >> 32) - first
         prefetch(address_of(records + at + 64))
-        counts[node] += words
+        counts[node] += width
         woken[node >> 6] |= 1 << (node & 63)
         woken_words[node >> 12] |= 1 << (node >> 6 & 63)
         low, high = min(low, node), max(high, node)

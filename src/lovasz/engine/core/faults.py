@@ -30,4 +30,4 @@ def no_such_port(port: int, degree: int) -> str:
 
 
 def undeclared(kind: object) -> str:
-    return f"{kind} is not among the Message classes listed in @program(...)"
+    return f"{kind} is not among the Message classes listed in @program(...) or @protocol(...)"

@@ -120,7 +120,7 @@ def _link_shards(engine: Engine) -> None:
 
 
 def _start(engine: Engine) -> None:
-    engine.round = engine.next_round = engine.due = engine.work = stop = 0
+    engine.round = engine.next_round = engine.due = engine.work = engine.last_event = stop = 0
     for index in range(engine.shard_count):
         shard = engine.shards[index]
         shard.opened, shard.next_due, shard.first_starter = 0, NEVER, stop
@@ -154,13 +154,15 @@ def _add_up(workers: Worker, count: int) -> None:
         messages += worker.messages
         engine.bits += worker.bits
         engine.peak = max(engine.peak, worker.peak)
-        worker.awake = worker.messages = worker.bits = worker.peak = 0
+        engine.last_event = max(engine.last_event, worker.last_arrival)
+        worker.awake = worker.messages = worker.bits = worker.peak = worker.last_arrival = 0
     engine.messages += messages
     if awake:
         entry = engine.log + 3 * engine.logged
         entry[0], entry[1], entry[2] = engine.round, awake, messages
         engine.logged += 1
         engine.busy += 1
+        engine.last_event = max(engine.last_event, engine.round + (messages != 0))
 
 
 @noinline

@@ -17,7 +17,7 @@ class Overflowed(Exception):
     pass
 
 
-def running_shard(worker: Worker) -> Shard:
+def _running_shard(worker: Worker) -> Shard:
     return worker.engine.shards[worker.node >> worker.engine.shard_bits]
 
 
@@ -82,6 +82,7 @@ def _transmit(worker: Worker, port: int, kind: int, fields: Words, may_wait: boo
     ):
         load = _queue(worker, port, load, bits, may_wait)
         arrival += (load - 1) // engine.capacity
+        worker.last_arrival = max(worker.last_arrival, arrival)
     else:
         worker.used[port] = worker.floor + load
         worker.ceiling = max(worker.ceiling, worker.floor + load)
@@ -93,7 +94,7 @@ def _transmit(worker: Worker, port: int, kind: int, fields: Words, may_wait: boo
     if neighbor < engine.nodes:
         box = neighbor >> engine.shard_bits
         header = neighbor << 32 | engine.mirror[edge] << KIND_BITS
-    record = record_for(engine, running_shard(worker), box, arrival)
+    record = record_for(engine, _running_shard(worker), box, arrival)
     record[0] = header | kind
     copy(record + 1, fields, engine.width - 1)
 

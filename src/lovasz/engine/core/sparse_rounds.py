@@ -14,6 +14,7 @@ from lovasz.engine.core.structs import (
     copy,
     extend,
 )
+from lovasz.engine.core.timer_heap import list_timers
 from lovasz.runtime.native.memory import address_of, lowest_bit, noinline
 
 FEW_RECORDS = 24
@@ -29,7 +30,10 @@ def collect_mail(engine: Engine) -> None:
     while engine.due:
         shard = engine.shards[lowest_bit(engine.due)]
         engine.due &= engine.due - 1
-        _move(arrived(engine, shard, TIMERS), engine.sparse_mail)
+        timers = arrived(engine, shard, TIMERS)
+        while timers.size:
+            timers.size -= engine.width
+            list_timers(engine, timers.data[timers.size] >> 32, timers.data[timers.size + 1])
         while shard.senders:
             sender = engine.shards[lowest_bit(shard.senders)]
             shard.senders &= shard.senders - 1

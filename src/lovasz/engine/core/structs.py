@@ -5,7 +5,8 @@ shard: it reads the boxes that were addressed to the shard in the round before, 
 shard's own boxes. So rounds need no locks, and sorting a shard's mail stays in the cache.
 
 A message in transit is a record: a header word (node << 32 | port << 6 | kind), then a word for
-each field. Node and port are the receiver's, except in mail that leaves the process.
+each field. Node and port are the receiver's, except in mail that leaves the process. The second
+word of a timer's record is a bit set of nodes, from that of its header on.
 """
 
 from lovasz.runtime.native.memory import Bytes, Ints, Struct, Words, noinline, reallocate
@@ -20,6 +21,10 @@ KIND_MASK = TIMER_KIND = 63
 NARROW_BITS = 25
 PORT_MASK = (1 << 26) - 1
 NEVER = 1 << 62
+#: On a virtual network: the kind of a packet with an early part of a plain value that is queued.
+FILLER = 1
+#: The point of a node that runs no more.
+HALTED = -1
 
 
 class Buffer(Struct):
@@ -89,7 +94,8 @@ class Engine(Struct):
     waking_work: int
     # The stage.
     program: int
-    frame: Words
+    #: Two words for each field, as `State` writes them.
+    columns: Words
     sizes: Words
     width: int
     capacity: int
@@ -99,8 +105,12 @@ class Engine(Struct):
     clock_base: int
     has_queued: Bytes
     stamp: int
-    #: Null, or the column that says which nodes run no more.
-    halted: Bytes
+    #: Null, or where each node goes on: 0 at the start, the number of a `yield`, or HALTED.
+    points: Bytes
+    #: What each node of a protocol keeps while it waits.
+    frames: Words
+    #: Null, or the last round of each node.
+    cutoffs: Words
     #: Whether broadcasts may be stored, since every kind fits an edge.
     stores: int
     key: int
@@ -143,6 +153,8 @@ class Engine(Struct):
     messages: int
     bits: int
     peak: int
+    #: The last round in which a node runs or mail arrives, as far as that is known.
+    last_event: int
     log: Words
     logged: int
     # Records handed in from outside, and the round in which each arrives.
@@ -165,6 +177,7 @@ class Worker(Struct):
     #: Whether it may hold nodes without mail. Where nearly all have some, the program's loop looks.
     is_unsifted: int
     heard: Ints
+    heard_words: Words
     # Where this round's broadcasts are stored, and who in the shard has stored one.
     flags: Ints
     stored: Words
@@ -185,7 +198,12 @@ class Worker(Struct):
     used: Words
     floor: int
     ceiling: int
+    # The timers that were set last: their round, and a bit set of nodes from a multiple of 64 on.
+    timer_round: int
+    timer_first: int
+    timer_nodes: int
     # This round's counts.
+    last_arrival: int
     awake: int
     messages: int
     bits: int

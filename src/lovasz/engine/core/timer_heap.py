@@ -6,8 +6,23 @@ round last opened. Entries of one round share a bucket and keep their order, so 
 An entry is its round, its box, and the record.
 """
 
-from lovasz.engine.core.structs import NEVER, Engine, Shard, copy, extend
-from lovasz.runtime.native.memory import Words, address_of, lowest_bit, noinline, prefetch
+from lovasz.engine.core.structs import (
+    NEVER,
+    TIMER_KIND,
+    TIMERS,
+    Engine,
+    Shard,
+    copy,
+    extend,
+)
+from lovasz.runtime.native.memory import (
+    Words,
+    address_of,
+    count_bits,
+    lowest_bit,
+    noinline,
+    prefetch,
+)
 
 
 def next_round_record(engine: Engine, shard: Shard, box: int) -> Words:
@@ -25,6 +40,14 @@ def record_for(engine: Engine, shard: Shard, box: int, arrival: int) -> Words:
     if engine.in_sparse_round:
         return extend(engine.sparse_mail, engine.width)
     return next_round_record(engine, shard, box)
+
+
+def list_timers(engine: Engine, first: int, nodes: int) -> None:
+    """In a sparse round, each timer has a record of its own."""
+    while nodes:
+        record = extend(engine.sparse_mail, engine.width)
+        record[0], record[1] = first + lowest_bit(nodes) << 32 | TIMER_KIND, 1
+        nodes &= nodes - 1
 
 
 @noinline
@@ -49,6 +72,7 @@ def open_timer_heap(engine: Engine, shard: Shard) -> None:
         entry = bucket.data + at
         if entry[0] == engine.round:
             copy(next_round_record(engine, shard, entry[1]), entry + 2, engine.width)
+            shard.records += count_bits(entry[3]) - 1 if entry[1] == TIMERS else 0
         else:
             copy(_file(shard, entry[0], words), entry, words)
         at += words

@@ -4,6 +4,7 @@ It compares what they send, when they wake, and their outputs or fields. It cann
 branch that none of them takes, or in the delivery of messages.
 """
 
+import contextlib
 import copy
 import itertools
 import math
@@ -15,11 +16,10 @@ import numpy as np
 
 from lovasz.engine.compiler.memory import Memory
 from lovasz.engine.compiler.runtime.mail import ALL_PORTS, ENTRY_WORDS, GOT, RAN
-from lovasz.engine.core.structs import NEVER
-from lovasz.engine.executors.checkpoint import changeable, interpreter_for
-from lovasz.engine.model.lists import Lists
+from lovasz.engine.core.structs import HALTED, NEVER
+from lovasz.engine.executors.checkpoint import Snapshot, changeable
+from lovasz.engine.executors.interpreter import Interpreter
 from lovasz.engine.model.messages import copied
-from lovasz.engine.model.protocols import Protocol
 from lovasz.engine.model.records import Message
 from lovasz.engine.model.state import from_word
 from lovasz.engine.stage import Stage
@@ -43,72 +43,75 @@ class Audit:
         self._nodes = _sample(stage) if nodes is None else np.array(nodes)
         memory.watch(self._nodes, _ROOM_IF_ASKED if self._is_thorough else _ROOM)
         self._columns = changeable(stage, memory.translation.fields)
-        self._before = self._fields(self._nodes)
+        self._before = [self._snapshot(node) for node in self._nodes.tolist()]
         self._began = time.perf_counter()
 
-    def replay(self, is_complete: bool = True) -> None:
-        """Raises `Mismatch`, or the error that Python has at one of the nodes."""
+    def replay(self, points: np.ndarray | None) -> None:
+        """Raises `Mismatch`, or the error that Python has at one of the nodes.
+
+        `points` are the machine's, if the stage has run to its end.
+        """
         now = time.perf_counter()
         deadline = math.inf if self._is_thorough else now + _SECONDS + _SHARE * (now - self._began)
-        rounds, stop = self._rounds()
-        after, sent = self._fields(self._nodes), list[Any]()
-        stage = copy.copy(self._stage)
-        interpreter: Any = interpreter_for(stage, sent)
-        try:
+        (rounds, stop), stage = self._rounds(), copy.copy(self._stage)
+        interpreter = Interpreter(stage, [])
+        with contextlib.closing(interpreter):
             for index, node in enumerate(self._nodes.tolist()):
                 if index and time.perf_counter() > deadline:
                     return
-                self._put(node, self._before, index)
-                for stage.round in sorted(each for each in rounds[node] if each < stop):
-                    if stage.round and time.perf_counter() > deadline + _SECONDS:
-                        return
-                    got, own = rounds[node][stage.round]
-                    self._run(interpreter, node, got, own, is_complete)
-                if stop == NEVER and is_complete:
-                    self._compare_ends(interpreter, node, after, index)
-                self._put(node, after, index)
-        finally:
-            vars(interpreter).clear()  # Its nodes refer back to it.
-            for index, node in enumerate(self._nodes.tolist() if self._columns else ()):
-                self._put(node, after, index)
+                after = self._snapshot(node)
+                self._before[index].restore()
+                try:
+                    for stage.round in sorted(each for each in rounds[node] if each < stop):
+                        if stage.round and time.perf_counter() > deadline + _SECONDS:
+                            return
+                        got, sent = rounds[node][stage.round]
+                        self._run(interpreter, node, got)
+                        if points is not None:
+                            self._compare_mail(interpreter, node, sent)
+                    if stop == NEVER and points is not None:
+                        self._compare_ends(interpreter, node, after, points)
+                finally:
+                    after.restore()
 
-    def _run(self, interpreter: Any, node: int, got: Any, sent: Any, is_complete: bool) -> None:
-        stage, is_protocol = interpreter.stage, self._memory.given.is_protocol
+    def _run(self, interpreter: Any, node: int, got: Any) -> None:
+        stage = interpreter.stage
         is_due = not stage.round or got or node in interpreter.future.get(stage.round, ())
-        if is_protocol and not (is_due and (not stage.round or node in interpreter.nodes)):
+        if node in interpreter.halted or (stage.program.is_protocol and not is_due):
             raise Mismatch(f"{stage._place(node)}: it ran, and should not have")
         inbox = [(port, self._message(detail, port, words)) for port, detail, words in got]
-        interpreter.sent.clear()
-        if is_protocol:
-            interpreter.coming = interpreter._inboxes(stage.round + 1)
-        interpreter.activate(node, inbox if is_protocol else [message for _, message in inbox])
-        every = range(interpreter.offsets[node + 1] - interpreter.offsets[node])
+        interpreter.mail.sent.clear()
+        interpreter.coming = interpreter.inboxes(stage.round + 1)
+        is_plain = stage.program.sends_values
+        interpreter.activate(node, dict(inbox) if is_plain else [message for _, message in inbox])
+
+    def _compare_mail(self, interpreter: Any, node: int, sent: Any) -> None:
+        stage, every = (
+            interpreter.stage,
+            range(interpreter.offsets[node + 1] - interpreter.offsets[node]),
+        )
         found: list[Any] = []
         for port, detail, words in sent:
-            bits, message = (
-                detail if is_protocol else stage.sizes.bits[detail],
-                _spelled(self._message(detail, -1, words)),
-            )
+            bits = detail if stage.program.sends_values else stage.sizes.bits[detail]
+            message = _spelled(self._message(detail, -1, words))
             found += ((each, bits, message) for each in (every if port == ALL_PORTS else [port]))
-        expected = [(port, bits, _spelled(message)) for port, bits, message in interpreter.sent]
-        for ours, right in itertools.zip_longest(found, expected if is_complete else found):
+        expected = [(port, bits, _spelled(each)) for port, bits, each in interpreter.mail.sent]
+        for ours, right in itertools.zip_longest(found, expected):
             if ours != right:
                 text = f"it sent {ours} in place of {right}, as port, bits and message"
                 raise Mismatch(f"{stage._place(node)}: {text:.400}")
 
-    def _compare_ends(self, interpreter: Any, node: int, after: Any, index: int) -> None:
+    def _compare_ends(
+        self, interpreter: Interpreter, node: int, after: Snapshot, points: np.ndarray
+    ) -> None:
         pairs = {}
-        if self._memory.given.is_protocol:
-            pairs["the output"] = (
-                self._memory.output_of(node),
-                copied(interpreter.outputs[node], lambda x: x),
-            )
-            pairs["whether it has ended"] = (
-                self._memory.halted[node].item(),
-                node not in interpreter.nodes,
-            )
-        for name, values in self._fields(np.array([node])).items():
-            pairs[name] = after[name][index].tolist(), values[0].tolist()
+        if self._memory.translation.has_outputs:
+            right = copied(interpreter.outputs.get(node), lambda x: x)
+            pairs["the output"] = self._memory.output_of(node), right
+        if self._memory.translation.traits.halts:
+            pairs["whether it has ended"] = bool(points[node] == HALTED), node in interpreter.halted
+        for name, values in self._snapshot(node).values.items():
+            pairs[name] = after.values[name].tolist(), values.tolist()
         for name, (ours, right) in pairs.items():
             if _spelled(ours) != _spelled(right):
                 text = f"{name} is {ours!r:.200} in place of {right!r:.200}"
@@ -131,7 +134,7 @@ class Audit:
         return rounds, stop
 
     def _message(self, kind: int, port: int, words: list[int]) -> Any:
-        if self._memory.given.is_protocol:
+        if self._stage.program.sends_values:
             message = self._memory.codec.message(self._memory.translation.wire, words)
         else:
             cls = self._stage.program.messages[kind]
@@ -140,37 +143,15 @@ class Audit:
             message._port = port
         return message
 
-    def _part(self, name: str, node: int) -> slice:
-        is_by_port = getattr(self._stage.program.fields.get(name), "shape", "") == "ports"
-        return (
-            slice(*self._stage.network.wiring.offsets[node : node + 2])
-            if is_by_port
-            else slice(node, node + 1)
-        )
-
-    def _fields(self, nodes: np.ndarray) -> dict[str, list[np.ndarray]]:
-        def of(name: str, column: Any, node: int) -> np.ndarray:
-            return (
-                column._rows_of(node)
-                if isinstance(column, Lists)
-                else column[self._part(name, node)].copy()
-            )
-
-        return {n: [of(n, c, node) for node in nodes.tolist()] for n, c in self._columns.items()}
-
-    def _put(self, node: int, values: dict[str, list[np.ndarray]], index: int) -> None:
-        for name, column in self._columns.items():
-            if isinstance(column, Lists):
-                column._set_rows(node, values[name][index])
-            else:
-                column[self._part(name, node)] = values[name][index]
+    def _snapshot(self, node: int) -> Snapshot:
+        return Snapshot(self._stage, self._columns, np.array([node]))
 
 
 def _sample(stage: Stage) -> np.ndarray:
     """Every other node is one that starts. Each stage and seed has another sample."""
     wiring, asked, starters = stage.network.wiring, stage.network.settings.audit, stage.starters
     count = _NODES if asked is None else -(-asked // wiring.ranks.size)
-    pool = starters if starters is not None and isinstance(stage.program, Protocol) else None
+    pool = starters if not stage.program.wakes else None
     size = wiring.own if pool is None else len(pool)
     # A stride with no factor in common with the size visits no node twice.
     stride = next(

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from lovasz.engine.executors.checkpoint import Checkpoint
 from lovasz.engine.executors.interpreter import Interpreter
 from lovasz.engine.executors.loading import is_cached, is_engine_loaded
 from lovasz.engine.executors.machine import Machine
@@ -29,14 +30,20 @@ def execute(stage: Stage, machine: Machine | None) -> tuple[np.ndarray, Machine 
     interpreter, budget = None, _budget(stage)
     if budget > 0 or stage.listener is not None:
         interpreter = Interpreter(stage)
+        may_move = stage.program.is_protocol and budget < math.inf
+        start = Checkpoint.at_start(interpreter) if may_move else None
         finished = interpreter.run(budget)
         stage.program._seconds_interpreted += interpreter.seconds()
         if finished:
             return interpreter.finish(), machine
+        if start:
+            interpreter.close()
+            start.restore()
+            interpreter = None
     try:
         machine = machine or Machine(stage)
         marked = machine.run(stage, interpreter)
-        return marked, None if stage.stopped else machine
+        return marked, None if machine.is_spent else machine
     except system.Unavailable as error:
         system.warn_once(error)
     interpreter = interpreter or Interpreter(stage)

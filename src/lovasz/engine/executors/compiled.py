@@ -14,10 +14,10 @@ from lovasz.engine.compiler.runtime.layout import REASONS, Shared
 from lovasz.engine.compiler.translation import Translation
 from lovasz.engine.core.faults import CannotCompile, Inexact
 from lovasz.engine.executors.audit import Audit, Mismatch
-from lovasz.engine.executors.checkpoint import Checkpoint, interpreter_for
+from lovasz.engine.executors.checkpoint import Checkpoint, Snapshot, changeable
 from lovasz.engine.executors.interpreter import Interpreter
 from lovasz.engine.executors.loading import load_runtime
-from lovasz.engine.executors.machine import Code, Machine
+from lovasz.engine.executors.machine import Machine
 from lovasz.engine.stage import Stage
 from lovasz.errors import ProgramError
 from lovasz.runtime.native import system
@@ -34,6 +34,8 @@ class Attempt:
     ) -> None:
         """The interpreter has run the first rounds, if any. A protocol goes back to its `start`."""
         self._stage, self._interpreter, self._start = stage, interpreter, start
+        #: The interpreter whose mail compiled code takes over.
+        self._taken_over = None if start else interpreter
         self._ranks = stage.network.wiring.ranks
         self._saved: Checkpoint | None = None
         #: A warning that is due only if the interpreter finds no error.
@@ -47,13 +49,13 @@ class Attempt:
             if translation.entry is None:
                 return None
             machine = machine or Machine(stage)
-            self._saved = Checkpoint(stage, self._interpreter, translation.fields)
+            self._saved = Checkpoint(
+                stage, [Snapshot(stage, changeable(stage, translation.fields))]
+            )
             if self._start:
-                self._interpreter = None
                 self._start.restore()
-                stage.state.generators = {}
             marked = self._audited(machine, given, translation)
-            return marked, None if stage.stopped or machine.is_spent else machine
+            return marked, None if machine.is_spent else machine
         except system.Unavailable as error:
             system.warn_once(error)
         except Inexact as error:
@@ -70,17 +72,18 @@ class Attempt:
         return None
 
     def go_on(self) -> np.ndarray:
-        interpreter = self._saved.interpreter() if self._saved else self._interpreter
-        interpreter = interpreter or interpreter_for(self._stage)
+        if self._saved:
+            self._saved.restore()
+        interpreter = self._interpreter or Interpreter(self._stage)
         interpreter.run(math.inf)
         if self._warning:
             self._stage.warn(self._warning)
         return interpreter.finish()
 
     def warn_of_refusals(self) -> None:
-        given, translation = self._translated()
+        _, translation = self._translated()
         if translation.refusals and not translation.has_no_source:
-            self._refuse(given, translation)
+            self._refuse(translation)
 
     def _translated(self) -> tuple[Given, Translation]:
         stage, began, known = self._stage, time.perf_counter(), self._stage.program._known
@@ -98,7 +101,7 @@ class Attempt:
     def _loaded(self) -> tuple[Given, Translation]:
         (given, translation), began = self._translated(), time.perf_counter()
         if translation.refusals:
-            self._refuse(given, translation)
+            self._refuse(translation)
         elif not translation.is_wrong:
             with self._ranks.together():
                 load_runtime()
@@ -106,10 +109,10 @@ class Attempt:
         self._stage.seconds_compiling += time.perf_counter() - began
         return given, translation
 
-    def _refuse(self, given: Given, translation: Translation) -> None:
+    def _refuse(self, translation: Translation) -> None:
         """The first release ran nearly any step function as "compiled", so none is an error."""
         stage, error = self._stage, translation.error()
-        is_asked_for = given.is_protocol and stage.network.settings.mode == "compiled"
+        is_asked_for = stage.program.is_protocol and stage.network.settings.mode == "compiled"
         if is_asked_for and not translation.has_no_source:
             advice = 'To run it as plain Python, pass --interpreted or mode="interpreted".'
             raise CannotCompile(f"{error}\n{advice}")
@@ -118,61 +121,28 @@ class Attempt:
             stage.warn(f"{error}\nIt runs interpreted, {_SLOWER}.")
 
     def _audited(self, machine: Machine, given: Given, translation: Translation) -> np.ndarray:
-        stage, state, ranks = self._stage, self._stage.state, self._ranks
+        stage, ranks = self._stage, self._ranks
         with ranks.together():
             memory = Memory(translation, given, machine.threads, load_runtime())
+        is_protocol, outputs = stage.program.is_protocol, None
         try:
             audit = Audit(stage, memory)
-            marked = machine.run(stage, self._interpreter, self._code(memory))
+            if is_protocol:
+                stage.offer_outputs(lambda: memory.outputs(is_final=False)(), {})
+            marked = machine.run(stage, self._taken_over, memory)
             with ranks.together():
                 try:
-                    audit.replay()
+                    audit.replay(machine.points)
                 except ProgramError as error:
                     raise Mismatch(f"only Python has an error at {error}") from None
-            if given.is_protocol:
-                bits, peaks, rounds = zip(*ranks.allgather(memory.totals()), strict=True)
-                stage.bits, stage.peak = sum(bits), max(peaks)
-                if translation.has_alarms and not stage.stopped:
-                    stage.round = max(rounds)
-                vars(state)["read_outputs"] = memory.outputs(is_final=True)
+            outputs = memory.outputs(is_final=True) if is_protocol else None
+            if self._interpreter:
+                self._interpreter.close()
             return marked
         finally:
-            if given.is_protocol and getattr(state.read_outputs, "is_live", False):
-                vars(state)["read_outputs"] = lambda: np.full(len(memory.halted), None)
-            stage.carry = None
+            if is_protocol:
+                stage.offer_outputs(outputs, {})
             memory.close()
-
-    def _code(self, memory: Memory) -> Code:
-        stage, translation = self._stage, memory.translation
-        address, program = translation.load().address, stage.program
-        if not memory.given.is_protocol:
-            queues = translation.queues and stage.network.bandwidth is not None
-            halted = stage.state._words[program.halted][0] if program.halted else 0
-            return Code(
-                address,
-                program._words,
-                stage.sizes,
-                queues,
-                translation.reads_in_place,
-                halted,
-                memory,
-            )
-
-        def outputs() -> np.ndarray:
-            return memory.outputs(is_final=False)()
-
-        outputs.is_live = True  # type: ignore[attr-defined]
-        vars(stage.state)["read_outputs"] = outputs
-        stage.carry = memory.carry if translation.is_parcel else None
-        if stage.starters is not None:
-            memory.halted[:] = True
-            memory.halted[stage.starters] = False
-        # The engine counts an edge's load in rounds, and so refuses a second message in one.
-        table = np.zeros((1, translation.words), np.int64)
-        table[0, 0], widths = 1, [[64] * (translation.words - 1)]
-        sizes = stage.sizes._replace(widths=widths, bits=[1], capacity=1, table=table)
-        halted = memory.address(memory.halted)
-        return Code(address, translation.words, sizes, translation.queues, False, halted, memory)
 
     def _explain(self, given: Given, translation: Translation, node: int, site: Any) -> None:
         """Most faults are the program's own errors, which a replay of that one node can raise."""
@@ -188,18 +158,19 @@ class Attempt:
             return
         # A replay would make a change to a global, which the interpreter then made again.
         is_alone = stage.network.transport is None and stage.ending is None
-        saved = self._start or self._saved if is_alone and site.reason != REASONS[Shared] else None
+        saved = self._saved if is_alone and site.reason != REASONS[Shared] else None
         watched: list[int] = []
         # Another thread may come to a fault first.
         while saved and node not in watched and len(watched) < 4:
             watched.append(node)
-            saved.restore()
+            for checkpoint in filter(None, (saved, self._start)):
+                checkpoint.restore()
             memory = Memory(translation, given, (machine := Machine(stage)).threads, load_runtime())
             audit = Audit(stage, memory, watched)
             try:
-                machine.run(stage, self._interpreter, self._code(memory))
+                machine.run(stage, self._taken_over, memory)
             except Inexact as error:
                 node = error.args[0]
             with contextlib.suppress(Mismatch):
-                audit.replay(is_complete=False)
+                audit.replay(None)
         stage.warn(self._warning)

@@ -5,68 +5,58 @@ tested against. The two share state, costs and error texts, and no logic.
 """
 
 import functools
-import operator
 import time
+import types
 from collections import defaultdict
-from collections.abc import Sequence, Set
+from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import Any
 
 import numpy as np
 
 from lovasz.engine.core import faults
-from lovasz.engine.core.structs import KIND_BITS, KIND_MASK, NEVER, PORT_MASK
-from lovasz.engine.executors.views import ArrayView, ListView, RecordListView
-from lovasz.engine.model.node import Field, fields_of
-from lovasz.engine.model.scalars import Scalar
-from lovasz.engine.model.state import as_word, from_word
-from lovasz.engine.observer import Sent
-from lovasz.engine.randomness import draw
-from lovasz.engine.settings import UNLIMITED
+from lovasz.engine.core.structs import NEVER
+from lovasz.engine.executors.mail import DeclaredMail, Mail, PlainMail
+from lovasz.engine.executors.nodes import ProtocolView, view_class
+from lovasz.engine.model.messages import copies_of, is_fixed
+from lovasz.engine.model.protocols import MAIL, Until
 from lovasz.engine.stage import Stage
-from lovasz.errors import ProgramError
+from lovasz.errors import InputError, ProgramError
+from lovasz.runtime.objects import column_of, uncollected
 
-_BY_PORT = operator.attrgetter("_port")
 #: About what a built-in program takes to wake a node or to send a message, and how many times
 #: slower it may be before the clock counts.
 _SECONDS_PER_STEP, _LEEWAY = 8e-6, 10
 
 
 class Interpreter:
-    #: What makes an inbox.
-    _EMPTY: Any = list
-
     def __init__(self, stage: Stage, sent: list[Any] | None = None) -> None:
         """Given `sent`, it runs only the nodes that it is told to, and lists their mail there."""
-        self.stage, self.sent = stage, sent
+        self.stage, program, wiring = stage, stage.program, stage.network.wiring
         self._steps, self._began = 0, time.thread_time()
-        wiring = stage.network.wiring
-        self.offsets, self.neighbors = wiring.offsets.data, wiring.neighbors.data
-        self.mirror = wiring.mirror.data
-        self.kinds = {kind: index for index, kind in enumerate(stage.program.messages)}
-        self.tracing = stage.network.observer.traces or not (stage.listener is sent is None)
+        self.offsets = wiring.offsets.data
         #: Round -> node -> its inbox. A timer is an inbox that may stay empty.
         self.future: dict[int, dict[int, Any]] = {}
         self.rounds: list[int] = []
-        #: Edge -> the moment, counted in bits, at which its queue is empty.
-        self.clocks: dict[int, int] = {}
+        #: The inboxes of the next round.
+        self.coming: dict[int, Any] = {}
+        self.mail: Mail = (PlainMail if program.sends_values else DeclaredMail)(self, sent)
         self.marked: set[int] = set()
-        halted = stage.program.halted
-        self.halted = None if halted is None else getattr(stage.state, halted).data
-        self.transport = stage.network.transport
-        #: The positions of the nodes that get their mail without the transport.
-        self.near = range(0 if stage.network.is_virtual else wiring.own)
-        if wiring.ranks.size > 1:
-            self.neighbors = self.transport.neighbors.data
+        self.halted: set[int] = set()
+        #: Of a protocol: the nodes that wait, their generators, and the outputs that are no field.
+        self.nodes: dict[int, ProtocolView] = {}
+        self.generators: dict[int, Any] = {}
+        self.outputs: dict[int, Any] = {}
+        #: If set, it is told of a protocol's nodes before they first run.
+        self.before_beginning: Callable[[list[int]], None] | None = None
         #: This process's messages, bits and peak; a transport gives the stage those of all.
-        self.counts = 0, 0, 0
-        #: Round -> the records that the transport takes after it.
-        self.leaving: dict[int, list[list[int]]] = {}
-        self.node = _view_class(stage.program.node_class)(self)
+        self._counts = 0, 0, 0
+        self.values = [getattr(stage.state, name) for name in program.fields]
+        self.values = [v.data if isinstance(v, np.ndarray) else v for v in self.values]
+        self._view_class: Any = view_class(program)
+        self._view = None if program.is_protocol else self._view_class(self)
         starters = range(wiring.own) if stage.starters is None else stage.starters.data
-        self._inboxes(0).update(
-            (node, self._EMPTY()) for node in (starters if sent is None else ())
-        )
+        self.inboxes(0).update((n, self.mail.empty()) for n in (starters if sent is None else ()))
 
     def seconds(self) -> float:
         """The time used. A built-in's is counted, so that like runs compile the same programs."""
@@ -78,90 +68,141 @@ class Interpreter:
     def run(self, seconds: float) -> bool:
         """Run the stage to its end, or return False after a round that ends past the budget."""
         stage, deadline = self.stage, self.seconds() + seconds
-        while not stage.stops_before(self.rounds[0] if self.rounds else NEVER, self._pending):
-            may_leave = stage.busy and not self.leaving and stage.listener is None
-            if may_leave and self.seconds() > deadline:
-                return False
-            if self.transport is None:
-                stage.busy += self._round()
-            else:
-                self._round_and_exchange()
+        stage.halted, stage.carry = self._halted, self.mail.carry
+        if stage.program.is_protocol:
+            own, outputs = range(stage.network.wiring.own), self.outputs
+            stage.offer_outputs(lambda: column_of(list(map(outputs.get, own))), self.generators)
+        with uncollected():
+            while not stage.stops_before(self.rounds[0] if self.rounds else NEVER, self._pending):
+                may_leave = stage.busy and not self.mail.leaving and stage.listener is None
+                if may_leave and self.seconds() > deadline:
+                    return False
+                if stage.network.transport is None:
+                    stage.busy += self._round()
+                else:
+                    self._round_and_exchange()
         return True
 
     def finish(self) -> np.ndarray:
-        """Gives the marked nodes."""
-        del self.node  # The cycle through it would hold the network until a collection.
-        return np.array(sorted(self.marked), np.int32)
+        """Gives the marked nodes, and fixes a protocol's outputs. Collective."""
+        stage, outputs, marked = self.stage, self.outputs, np.array(sorted(self.marked), np.int32)
+        if stage.program.is_protocol:
+            if not all(map(is_fixed, outputs.values())):  # As compiled code hands them over
+                outputs = dict(zip(outputs, copies_of(outputs.values(), lambda x: x), strict=True))
+            own, ranks = stage.network.wiring.own, stage.network.wiring.ranks
+            column = functools.cache(lambda: column_of(list(map(outputs.get, range(own))), ranks))
+            if ranks.size > 1 and stage.program.output is None:
+                column()
+            stage.offer_outputs(column, self.generators)
+        self.close()
+        return marked
 
-    def _pending(self) -> tuple[np.ndarray, np.ndarray]:
-        due = [(node, round) for round, inboxes in self.future.items() for node in inboxes]
-        due += [(mail[0] >> 32, round) for round, queue in self.leaving.items() for mail in queue]
-        nodes, rounds = np.array(due, np.int64).reshape(-1, 2).T
-        return nodes, rounds
+    def close(self) -> None:
+        """The cycles through its parts would hold the network until a collection."""
+        vars(self.stage).pop("halted", None)
+        self.stage.carry = None
+        vars(self).clear()
 
-    def catch_up(self, delivered: list[tuple[int, np.ndarray]], stop: int) -> None:
-        """Run the rounds before `stop` again, whose mail a transport has carried already."""
-        for arrival, records in delivered:
-            self._file(arrival, records)
-        self._inboxes(stop)
-        while self.rounds[0] < stop:
-            self._round()
-            self.leaving.pop(self.stage.round, None)
+    def inboxes(self, round: int) -> dict[int, Any]:
+        if round not in self.future:
+            self.future[round] = defaultdict(self.mail.empty)
+            heappush(self.rounds, round)
+        return self.future[round]
+
+    def activate(self, node: int, mail: Any) -> None:
+        """Run a node in the stage's current round."""
+        now, generator, inbox = self.stage.round, None, self.mail.opened(mail)
+        try:
+            if (view := self._view) is not None:
+                view._at, view._inbox, view._draws = node, inbox, 0
+                if self.stage.program.function(view) is not None:
+                    self._warn_of_returning()
+                return
+            if (view := self.nodes.get(node)) is None:
+                view = self.nodes[node] = self._view_class(self, node, inbox)
+                result = self.stage.program.function(view, **self.stage.arguments)
+                if not isinstance(result, types.GeneratorType):
+                    return self._end(view, result)
+                generator, inbox = self.generators.setdefault(node, result), None
+            else:
+                generator, view._inbox, view._draws = self.generators[node], inbox, 0
+                if view._alarm > now:
+                    self._take_back(view)
+            try:
+                wait = generator.send(inbox)
+                while wait is not None and type(wait) is Until and wait.round <= now:
+                    wait = generator.send(self.mail.opened(self.mail.empty()))
+            except StopIteration as end:
+                return self._end(view, end.value)
+            if wait is None:
+                self.coming[node]
+            elif wait is not MAIL:
+                self._set_alarm(view, wait)
+        except (ProgramError, InputError, MemoryError):
+            raise
+        except Exception as error:
+            raise self.stage.failed(node, error) from error
 
     def _round(self) -> bool:
         """Run the next round; returns whether a node woke."""
-        stage = self.stage
-        stage.round = heappop(self.rounds)
-        inboxes, before = self.future.pop(stage.round), stage.messages
-        if self.halted is not None:
-            inboxes = {node: inbox for node, inbox in inboxes.items() if not self.halted[node]}
-        for node in sorted(inboxes):
-            self.activate(node, sorted(inboxes[node], key=_BY_PORT))
-        self._steps += len(inboxes) + stage.messages - before
-        if inboxes:
+        stage, future, rounds = self.stage, self.future, self.rounds
+        stage.round = now = heappop(rounds)
+        inboxes, before = future.pop(now), stage.messages
+        self.coming, awake, activate = self.inboxes(now + 1), self._awake(inboxes), self.activate
+        if self.before_beginning and (now == 0 or stage.program.wakes):
+            self.before_beginning([node for node in awake if node not in self.nodes])
+        for node in awake:
+            activate(node, inboxes[node])
+        if not self.coming and now + 1 not in self.mail.leaving:
+            future.pop(now + 1, None)
+        while rounds and rounds[0] not in future:
+            heappop(rounds)
+        self._steps += len(awake) + stage.messages - before
+        if awake:
             if stage.listener is not None:
-                stage.listener.ran(sorted(inboxes))
-            stage.report(np.array([[stage.round, len(inboxes), stage.messages - before]]))
-        return bool(inboxes)
+                stage.listener.ran(awake)
+            stage.report(np.array([[now, len(awake), stage.messages - before]]))
+        return bool(awake)
+
+    def _awake(self, inboxes: dict[int, Any]) -> list[int]:
+        now, cutoffs, halted = self.stage.round, self.stage.cutoffs, self.halted
+        if now and not self.stage.program.wakes:
+            awake = sorted(inboxes.keys() & self.nodes.keys())
+        else:
+            awake = sorted([node for node in inboxes if node not in halted] if halted else inboxes)
+        return awake if cutoffs is None else [node for node in awake if now <= cutoffs[node]]
 
     def _round_and_exchange(self) -> None:
         """All ranks run the same rounds, and raise the same error."""
         stage, is_busy, failure = self.stage, False, None
-        stage.messages, stage.bits, stage.peak = self.counts
+        stage.messages, stage.bits, stage.peak = self._counts
         try:
             is_busy = self._round()
         except Exception as error:
             failure = error
-        self.counts = stage.messages, stage.bits, stage.peak
-        records = self.leaving.pop(stage.round, [])
+        self._counts = stage.messages, stage.bits, stage.peak
+        records = self.mail.leaving.pop(stage.round, [])
         mail = np.array(records, np.int64).reshape(-1, stage.program._words)
         own_next = stage.round + 1 if records else self.rounds[0] if self.rounds else NEVER
-        batches, next_round = self.transport.exchange(
-            stage, mail, mail[:0], own_next, (is_busy, *self.counts), failure
+        batches, next_round = stage.network.transport.exchange(
+            stage, mail, mail[:0], own_next, (is_busy, *self._counts), failure
         )
         if next_round != NEVER:
-            self._inboxes(next_round)
+            self.inboxes(next_round)
         for batch in batches:
-            self._file(stage.round + 1, batch)
+            self.mail.file(stage.round + 1, batch)
 
-    def _file(self, arrival: int, records: np.ndarray) -> None:
-        for header, *words in records.tolist():
-            kind = self.stage.program.messages[header & KIND_MASK]
-            message = kind(*map(from_word, words, kind._fields.values()))
-            message._port = header >> KIND_BITS & PORT_MASK
-            self._inboxes(arrival)[header >> 32].append(message)
+    def _pending(self) -> tuple[np.ndarray, np.ndarray]:
+        due = [(node, round) for round, inboxes in self.future.items() for node in inboxes]
+        due += [(m[0] >> 32, round) for round, queue in self.mail.leaving.items() for m in queue]
+        nodes, rounds = np.array(due, np.int64).reshape(-1, 2).T
+        return nodes, rounds
 
-    def activate(self, node: int, inbox: list[Any]) -> None:
-        view = self.node
-        view._at, view._inbox, view._draws = node, inbox, 0
-        try:
-            returned = self.stage.program.function(view)
-        except (ProgramError, MemoryError):
-            raise
-        except Exception as error:
-            raise self.stage.failed(node, error) from error
-        if returned is not None:
-            self._warn_of_returning()
+    def _halted(self) -> np.ndarray:
+        stage = self.stage
+        halted = np.full(stage.network.wiring.own, not stage.program.wakes)
+        halted[list(self.nodes)], halted[list(self.halted)] = False, True
+        return halted
 
     def _warn_of_returning(self) -> None:
         program = self.stage.program
@@ -170,166 +211,35 @@ class Interpreter:
             place = f"{code.co_filename}, line {code.co_firstlineno}"
             self.stage.warn(f"{place}: {program.name}: {faults.RETURNS_A_VALUE}")
 
-    def post(self, node: int, ports: Any, message: Any, may_wait: bool, named_port: int) -> None:
-        stage, kind = self.stage, self.kind_of(type(message))
-        bits, capacity, values = stage.sizes.bits[kind], stage.sizes.capacity, message._values
-        for index, (value, width) in enumerate(zip(values, stage.sizes.widths[kind], strict=True)):
-            fits = 0 <= value < 1 << width if width < 64 else -(1 << 63) <= value < 1 << 63
-            if not fits and not isinstance(value, float):
-                raise stage.overflowed(node, named_port, kind, index, value)
-        now = stage.round * capacity
-        for port in ports:
-            edge = self.offsets[node] + port
-            self.clocks[edge] = max(self.clocks.get(edge, 0), now) + bits
-            load = self.clocks[edge] - now
-            if load > capacity and not may_wait:
-                raise stage.oversent(node, port, load)
-            arrival = stage.round + -(-load // capacity)
-            stage.messages += 1
-            stage.bits += bits
-            stage.peak = max(stage.peak, load)
-            copy = object.__new__(type(message))
-            copy._values, copy._port = values, self.mirror[edge]
-            if self.neighbors[edge] not in self.near:
-                record = [node << 32 | port << KIND_BITS | kind, *map(as_word, values)]
-                record += [0] * (stage.program._words - len(record))
-                self.leaving.setdefault(arrival - 1, []).append(record)
-                if arrival - 1 > stage.round:
-                    self._inboxes(arrival - 1)
-            else:
-                self._inboxes(arrival)[self.neighbors[edge]].append(copy)
-            if self.tracing:
-                self._trace(node, port, arrival, bits, copy)
+    def _end(self, view: ProtocolView, result: Any) -> None:
+        if result is not None:
+            view.output = result
+        self.generators.pop(view._at, None)
+        del self.nodes[view._at]
+        self.halted.add(view._at)
 
-    def kind_of(self, kind: Any) -> int:
-        if kind not in self.kinds:
-            raise TypeError(faults.undeclared(getattr(kind, "__name__", kind)))
-        return self.kinds[kind]
+    def _set_alarm(self, view: ProtocolView, wait: Any) -> None:
+        if type(wait) is not Until:
+            is_call = isinstance(wait, types.GeneratorType)
+            advice = "`yield from` to run a subroutine" if is_call else "`yield` or `yield MAIL`"
+            raise self._failed_at_yield(view._at, f"it yielded {wait!r:.40}; write {advice}")
+        if wait.round >= faults.MAX_ROUND:
+            raise self._failed_at_yield(view._at, faults.BAD_ALARM)
+        view._alarm = wait.round
+        self.inboxes(wait.round)[view._at]
 
-    def _inboxes(self, round: int) -> dict[int, Any]:
-        if round not in self.future:
-            self.future[round] = defaultdict(self._EMPTY)
-            heappush(self.rounds, round)
-        return self.future[round]
+    def _take_back(self, view: ProtocolView) -> None:
+        """Mail has come before the alarm, whose round then does not count."""
+        due = self.future[view._alarm]
+        if not due[view._at]:
+            del due[view._at]
+        if not due and due is not self.coming and view._alarm not in self.mail.leaving:
+            del self.future[view._alarm]
+        view._alarm = 0
 
-    def _trace(self, node: int, port: int, arrival: int, bits: int, message: Any) -> None:
-        if self.sent is not None:
-            self.sent.append((port, bits, message))
-            return
-        stage, numbers = self.stage, self.stage.network.wiring.numbers
-        rounds = (stage.first_round + r * stage.sizes.step for r in (stage.round, arrival))
-        sender, receiver = numbers[[node, self.neighbors[self.offsets[node] + port]]].tolist()
-        event = (stage.program.name, *rounds, sender, port, receiver, bits, message)
-        if stage.listener is not None:
-            stage.listener.sent(Sent._make(event))
-        if stage.network.observer.traces:
-            stage.network.observer.sent(Sent._make(event))
-
-
-class _View:
-    """`Node`'s interface, for the node that is running."""
-
-    __slots__ = ("_at", "_draws", "_inbox", "_run", "_values")
-    _fields: dict[str, Field] = {}
-    _at: int
-    _draws: int
-    _inbox: list[Any]
-
-    def __init__(self, run: Interpreter) -> None:
-        self._run = run
-        values = (getattr(run.stage.state, name) for name in self._fields)
-        self._values = [v.data if isinstance(v, np.ndarray) else v for v in values]
-
-    id = property(lambda self: int(self._run.stage.network.ids[self._at]))
-    degree = property(lambda self: self._run.offsets[self._at + 1] - self._run.offsets[self._at])
-    round = property(lambda self: self._run.stage.round)
-    n = property(lambda self: int(self._run.stage.network.n))
-    max_degree = property(lambda self: self._run.stage.network.max_degree)
-    id_bits = property(lambda self: self._run.stage.network.id_bits)
-    bandwidth = property(lambda self: self._run.stage.network.bandwidth or UNLIMITED)
-    inbox = property(lambda self: self._inbox)
-
-    @property
-    def input(self) -> Any:
-        """Inputs that are numbers of one type are a field, which takes this one's place."""
-        inputs = self._run.stage.state._inputs
-        return None if inputs is None else inputs[self._at]
-
-    def received(self, kind: Any, /) -> list[Any]:
-        self._run.kind_of(kind)
-        return [message for message in self._inbox if type(message) is kind]
-
-    def send(self, port: int, message: Any, /) -> None:
-        self._run.post(self._at, self._only(port), message, False, port)
-
-    def enqueue(self, port: int, message: Any, /) -> None:
-        self._run.post(self._at, self._only(port), message, True, port)
-
-    def broadcast(self, message: Any, /) -> None:
-        self._run.post(self._at, range(self.degree), message, False, -1)
-
-    def sleep(self, rounds: int, /) -> None:
-        rounds = operator.index(rounds)
-        if not 1 <= rounds < faults.MAX_ROUND - self.round:
-            raise ValueError(faults.BAD_SLEEP)
-        self._run._inboxes(self.round + rounds).setdefault(self._at, [])
-
-    def mark(self) -> None:
-        self._run.marked.add(self._at)
-
-    def random(self, bound: int, /) -> int:
-        stage, at, bound = self._run.stage, self._at, operator.index(bound)
-        if not 1 <= bound < 1 << 63:
-            raise ValueError(faults.BAD_BOUND)
-        if stage.tape_sizes is None:
-            self._draws += 1
-            return draw(stage.key, int(stage.streams[at]), stage.round, self._draws - 1, bound)
-        if stage.tape_sizes[at] % bound:
-            raise ValueError(faults.TAPE_SPENT)
-        stage.tape_sizes[at] //= bound
-        stage.streams[at], digit = divmod(int(stage.streams[at]), bound)
-        return digit
-
-    def uniform(self) -> float:
-        return self.random(1 << 53) / (1 << 53)
-
-    def choice(self, items: Any, /) -> Any:
-        if not isinstance(items, Sequence | np.ndarray):
-            items = sorted(items) if isinstance(items, Set) else list(items)
-        if not len(items):
-            raise IndexError("there is nothing to choose from")
-        return items[self.random(len(items))]
-
-    def _only(self, port: int) -> tuple[int]:
-        if not 0 <= operator.index(port) < self.degree:
-            raise IndexError(faults.no_such_port(port, self.degree))
-        return (operator.index(port),)
-
-
-@functools.cache
-def _view_class(node_class: Any) -> type[_View]:
-    fields = fields_of(node_class)
-    members = {name: _property(i, name, f) for i, (name, f) in enumerate(fields.items())}
-    return type(node_class.__name__, (_View,), {"__slots__": (), "_fields": fields, **members})
-
-
-def _property(index: int, name: str, field: Field) -> property:
-    shape, item, _ = field
-
-    def store(view: _View, value: Any) -> None:
-        view._values[index][view._at] = item.convert(value, name)
-
-    def ports(view: _View) -> ArrayView:
-        offsets = view._run.offsets
-        return ArrayView(view._values[index][offsets[view._at] : offsets[view._at + 1]], item)
-
-    if shape == "column":
-        return property(lambda view: view._values[index][view._at], store)
-    if shape == "public":
-        return property(lambda view: view._values[index])
-    if shape == "table":
-        return property(lambda view: ArrayView(view._values[index].toreadonly(), item))
-    if shape == "ports":
-        return property(ports)
-    list_view = ListView if isinstance(item, Scalar) else RecordListView
-    return property(lambda view: list_view(view._values[index], view._at))
+    def _failed_at_yield(self, node: int, text: str) -> ProgramError:
+        generator = self.generators[node]
+        while isinstance(generator.gi_yieldfrom, types.GeneratorType):
+            generator = generator.gi_yieldfrom
+        where = f"{generator.gi_code.co_filename}, line {generator.gi_frame.f_lineno}"
+        return ProgramError(f"{self.stage._place(node)}: {text} ({where})")

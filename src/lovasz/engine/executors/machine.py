@@ -4,26 +4,32 @@ import ctypes
 import functools
 import time
 import weakref
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from lovasz.engine.compiler.heaps import Heaps
+from lovasz.engine.compiler.runtime.traits import Traits
 from lovasz.engine.core import faults, rounds, sending, structs, workers
 from lovasz.engine.core.broadcasts import PUSH_COST
 from lovasz.engine.core.sparse_rounds import FEW_RECORDS
-from lovasz.engine.core.structs import BOXES, NEVER, Buffer, Engine, Shard, Worker
+from lovasz.engine.core.structs import BOXES, HALTED, NEVER, Buffer, Engine, Shard, Worker
 from lovasz.engine.executors.interpreter import Interpreter
 from lovasz.engine.executors.loading import load_core, load_program
+from lovasz.engine.executors.mail import DeclaredMail
 from lovasz.engine.model.programs import Program
 from lovasz.engine.model.state import as_word
 from lovasz.engine.randomness import signed
 from lovasz.engine.settings import UNLIMITED
-from lovasz.engine.stage import Sizes, Stage
+from lovasz.engine.stage import Stage
 from lovasz.errors import ProgramError
+from lovasz.runtime.native.cache import Entry
 from lovasz.runtime.native.system import free
 from lovasz.runtime.ranks import usable_cores
 from lovasz.runtime.threads import in_parallel, is_crowded
+
+if TYPE_CHECKING:
+    from lovasz.engine.compiler.memory import Memory
 
 #: At least 3, since two shards must not write to one byte of a bit set.
 _SMALLEST_SHARD_BITS = 11
@@ -39,20 +45,6 @@ _NOBODY = np.zeros(0, np.int32)
 
 def _address(array: np.ndarray | None) -> int:
     return 0 if array is None else array.__array_interface__["data"][0]
-
-
-class Code(NamedTuple):
-    """What the engine needs to know of a stage's compiled program."""
-
-    address: int
-    #: The words of a record, and the sizes by which the engine counts.
-    words: int
-    sizes: Sizes
-    queues: bool
-    reads_in_place: bool
-    halted: int = 0
-    #: For a user's program, its `compiler.memory.Memory`.
-    memory: Any = None
 
 
 class Machine:
@@ -106,8 +98,11 @@ class Machine:
         )
         self._lay_out(wiring.max_degree)
         self._heaps, self._widest = Heaps(len(self._workers), wiring.ranks.size), 0
-        #: Whether timers were left behind in a stage that was not stopped.
+        #: Whether mail or timers were left behind, so that it can run no other stage.
         self.is_spent = False
+        #: See `Engine`. Only the starters of a protocol that does not wake have other points.
+        self.points, self._frames = np.zeros(0, np.int8), np.zeros(0, np.int64)
+        self._have_all_halted = False
         self._loaded: set[Program] = set()
         self._command(rounds.LINK_SHARDS)
 
@@ -116,12 +111,16 @@ class Machine:
         return len(self._workers)
 
     def run(
-        self, stage: Stage, interpreter: Interpreter | None, code: Code | None = None
+        self, stage: Stage, interpreter: Interpreter | None, memory: "Memory | None" = None
     ) -> np.ndarray:
-        """Run a stage from its start, or from where the interpreter left it."""
-        engine, transport = self._engine, stage.network.transport
-        self._code = code = code or self._built_in(stage)
+        """Run a stage from its start, or from where the interpreter left a step function.
+
+        A user's program has a `memory`.
+        """
+        engine, transport, ranks = self._engine, stage.network.transport, stage.network.wiring.ranks
+        self._memory, self.is_spent = memory, True
         self._prepare(stage, stage.starters if interpreter is None else _NOBODY)
+        traits = self._traits
         if interpreter is not None:
             self._take_over(stage, interpreter)
         if transport is None:
@@ -138,17 +137,21 @@ class Machine:
             stage.messages, stage.bits, stage.peak = engine.messages, engine.bits, engine.peak
         else:
             self._run_with(transport, stage)
-        if code.queues:
-            engine.clock_base += (stage.round + 1) * code.sizes.capacity
-        if (
-            stage.stopped
-            and stage.ending is None
-            and getattr(code.memory, "alarms", None) is not None
-        ):
+        engine.clock_base += (stage.round + 1) * engine.capacity if engine.clocks else 0
+        self.is_spent = stage.stopped
+        if traits.has_alarms and stage.stopped and stage.ending is None:
             # Alarms that mail has overtaken may be all that is left.
-            self.is_spent = True
-            stage.stopped = stage.network.wiring.ranks.any(len(self._pending()[0]))
-        self._code = code._replace(memory=None)
+            stage.stopped = ranks.any(len(self._pending()[0]))
+        if traits.has_alarms and not stage.stopped:
+            stage.round = ranks.max(engine.last_event)
+        if memory and traits.sends_values:
+            bits, peaks = zip(*ranks.allgather(memory.totals()), strict=True)
+            stage.bits, stage.peak = sum(bits), max(peaks)
+        if stage.starters is None:
+            self._frames = np.zeros(0, np.int64)
+        elif not stage.program.wakes:
+            self._have_all_halted = bool((self.points[stage.starters] == HALTED).all())
+        self._memory = stage.carry = None
         return self._marked(interpreter.marked if interpreter else set())
 
     def _run_with(self, transport: Any, stage: Stage) -> None:
@@ -168,6 +171,8 @@ class Machine:
                 failure = error
             stage.round = next_round
             counts = engine.busy, engine.messages, engine.bits, engine.peak
+            if self._memory and self._traits.sends_values:
+                counts = *counts[:2], *self._memory.totals()
             mail = self._leaving(structs.LEAVING), self._leaving(structs.LEAVING_BROADCASTS)
             if accepted > _MANY_RECORDS:
                 _release(self._buffers[~engine.round & 1 : 2 * len(self._shards) : 2])
@@ -220,7 +225,7 @@ class Machine:
             return self._run_command(ctypes.addressof(worker))
         except faults.Inexact:
             assert stage is not None
-            stage.round, memory = self._engine.round, self._code.memory
+            stage.round, memory = self._engine.round, self._memory
             error = memory.error(index, worker.node) if memory else self._error(stage, index)
             raise _explain(stage, worker, error) from None
 
@@ -275,34 +280,44 @@ class Machine:
             )
 
     def _prepare(self, stage: Stage, starters: np.ndarray | None) -> None:
-        engine, program, network, code = self._engine, stage.program, stage.network, self._code
+        engine, program, network = self._engine, stage.program, stage.network
         for index, worker in enumerate(self._workers):
-            (code.memory or self._heaps).attach(index, worker)
-        if code.words > self._widest:
-            self._widest = code.words
+            (self._memory or self._heaps).attach(index, worker)
+        entry = self._memory.translation.load() if self._memory else self._built_in(stage)
+        self._workers[0].batch = 0
+        self._traits = traits = Traits.unpacked(entry(ctypes.addressof(self._workers[0])))
+        sizes, queues = stage.sizes, traits.queues and network.bandwidth is not None
+        if traits.sends_values:
+            # The engine counts an edge's load in rounds, and so refuses a second message in one.
+            table = np.zeros((2, traits.words), np.int64)
+            table[:, 0], widths, queues = 1, [[64] * (traits.words - 1)], traits.queues
+            sizes = sizes._replace(widths=widths, bits=[1], capacity=1, table=table)
+        stage.carry = self._memory.carry if self._memory and traits.is_parcel else None
+        if traits.words > self._widest:
+            self._widest = traits.words
             self._set(engine, stored=np.empty(2 * engine.nodes * (self._widest - 1), np.int64))
             for worker in self._workers:
                 self._set(worker, fields=np.zeros(2 * self._widest + 16, np.int64))
-        if code.queues and ("clocks" not in self._arrays or engine.clock_base > 1 << 60):
+        if queues and ("clocks" not in self._arrays or engine.clock_base > 1 << 60):
             self._arrays["clocks"], engine.clock_base = np.zeros(network.wiring.ports, np.int64), 0
         words = [word for name in program.fields for word in stage.state._words[name]]
-        self._frame = (ctypes.c_int64 * len(words))(*words)
-        engine.frame, engine.program = ctypes.addressof(self._frame), code.address
+        self._columns, self._sizes = (ctypes.c_int64 * len(words))(*words), sizes
+        engine.columns, engine.program = ctypes.addressof(self._columns), entry.address
         engine.n, engine.max_degree, engine.id_bits = network.n, network.max_degree, network.id_bits
         engine.bandwidth = network.bandwidth or UNLIMITED
-        engine.sizes, engine.capacity = _address(code.sizes.table), code.sizes.capacity
-        engine.width = code.words
-        narrow = all(
-            sum(w[:1]) <= structs.NARROW_BITS and not any(w[1:]) for w in code.sizes.widths
-        )
+        engine.sizes, engine.capacity = _address(sizes.table), sizes.capacity
+        engine.width = traits.words
+        narrow = all(sum(w[:1]) <= structs.NARROW_BITS and not any(w[1:]) for w in sizes.widths)
         engine.stored_words = 0 if narrow else engine.width - 1
-        engine.has_one_kind = len(code.sizes.bits) == 1
-        engine.stores = max(code.sizes.bits, default=0) <= engine.capacity
-        engine.reads_in_place = narrow and code.reads_in_place
-        engine.halted = code.halted
+        engine.has_one_kind = len(sizes.bits) == 1
+        engine.stores = max(sizes.bits, default=0) <= engine.capacity
+        engine.reads_in_place = traits.reads_in_place and (narrow or traits.sends_values)
+        engine.points, engine.cutoffs = 0, _address(stage.cutoffs)
+        if traits.halts:
+            self._prepare_points(stage)
         # A stamp that comes round again costs only a look at a clock that has run out.
         engine.stamp = engine.stamp % 127 + 1
-        engine.clocks = _address(self._arrays["clocks"]) if code.queues else 0
+        engine.clocks = _address(self._arrays["clocks"]) if queues else 0
         engine.key, engine.streams = signed(stage.key), _address(stage.streams)
         engine.tape_sizes = _address(stage.tape_sizes)
         engine.starters = _address(starters)
@@ -311,7 +326,25 @@ class Machine:
         engine.peak, engine.busy = stage.peak, stage.busy
         self._command(rounds.START)
 
-    def _built_in(self, stage: Stage) -> Code:
+    def _prepare_points(self, stage: Stage) -> None:
+        engine, starters = self._engine, stage.starters
+        if len(self.points) != engine.nodes:
+            self.points = np.zeros(engine.nodes, np.int8)
+        points, words = self.points, engine.nodes * self._traits.frame_words
+        if starters is None or stage.program.wakes:
+            points.fill(0)
+        else:
+            if not self._have_all_halted:
+                points.fill(HALTED)
+            points[starters] = 0
+        self._have_all_halted, stage.halted = False, lambda: points == HALTED
+        if len(self._frames) < words:
+            self._frames = np.empty(words, np.int64)
+        engine.points, engine.frames = _address(points), _address(self._frames)
+        if stage.program.is_protocol and stage.program.is_built_in:
+            stage.offer_outputs(None, {})
+
+    def _built_in(self, stage: Stage) -> Entry:
         """Ranks meet here once per machine, not per load: one may have loaded the program alone."""
         program = stage.program
         if program not in self._loaded:
@@ -320,25 +353,25 @@ class Machine:
                 program._entry = program._entry or load_program(program)
             self._loaded.add(program)
             stage.seconds_compiling += time.perf_counter() - began
-        halted = stage.state._words[program.halted][0] if program.halted else 0
-        traits = stage.queued, program._reads_in_place, halted
-        return Code(program._entry.address, program._words, stage.sizes, *traits)
+        return program._entry
 
     def _take_over(self, stage: Stage, interpreter: Interpreter) -> None:
         engine, records, arrivals = self._engine, [], []
         engine.round, engine.next_round = stage.round, NEVER
+        kinds = {kind: index for index, kind in enumerate(stage.program.messages)}
+        if interpreter.halted:
+            self.points[list(interpreter.halted)] = HALTED
         for arrival, inboxes in interpreter.future.items():
             for node, inbox in inboxes.items():
-                mail = [[structs.TIMER_KIND]] + [
-                    [m._port << structs.KIND_BITS | interpreter.kinds[type(m)], *m._values]
-                    for m in inbox
+                mail = [[structs.TIMER_KIND, 1]] + [
+                    [m._port << structs.KIND_BITS | kinds[type(m)], *m._values] for m in inbox
                 ]
                 for header, *values in mail:
                     padding = [0] * (engine.width - 1 - len(values))
                     records.append([node << 32 | header, *map(as_word, values), *padding])
                     arrivals.append(arrival)
-        if self._code.queues:
-            for edge, clock in interpreter.clocks.items():
+        if engine.clocks:
+            for edge, clock in cast(DeclaredMail, interpreter.mail).clocks.items():
                 self._arrays["clocks"][edge] = engine.clock_base + clock
             self._arrays[ctypes.addressof(engine), "has_queued"][:] = engine.stamp
         self._accept(np.array(records, np.int64), np.array(arrivals, np.int64))
@@ -369,18 +402,28 @@ class Machine:
             buffer = self._buffers[index]
             words = np.frombuffer(ctypes.string_at(buffer.data, 8 * buffer.size), np.int64)
             if index % _SHARD_BUFFERS < 2 * BOXES:
-                headers, due = np.broadcast_arrays(words[:: engine.width], engine.round + 1)
+                records = words.reshape(-1, engine.width)
+                due = np.full(len(records), engine.round + 1)
             else:
-                opened, boxes, headers = words.reshape(-1, engine.width + 2).T[:3]
-                due = opened + (boxes != structs.LEAVING)
-            is_live: Any = slice(None)
-            if (alarms := getattr(self._code.memory, "alarms", None)) is not None:
-                is_timer = headers & structs.KIND_MASK == structs.TIMER_KIND
-                is_live = ~is_timer | (alarms[headers >> 32] == due)
-            found.append((headers[is_live] >> 32, due[is_live]))
+                entries = words.reshape(-1, engine.width + 2)
+                records, due = entries[:, 2:], entries[:, 0] + (entries[:, 1] != structs.LEAVING)
+            is_timer = records[:, 0] & structs.KIND_MASK == structs.TIMER_KIND
+            found.append((records[~is_timer, 0] >> 32, due[~is_timer]))
+            if is_timer.any():
+                found.append(self._timers(records[is_timer], due[is_timer]))
         columns = [np.broadcast_arrays(*pair) for pair in found]
         nodes, rounds = np.hstack([np.zeros((2, 0), np.int64), *columns])
         return nodes, rounds
+
+    def _timers(self, records: np.ndarray, due: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The nodes of these records that still wait for them, and the rounds."""
+        bits = np.unpackbits(records[:, 1].astype("<i8").view(np.uint8), bitorder="little")
+        rows, places = np.divmod(np.flatnonzero(bits), 64)
+        nodes, due = (records[rows, 0] >> 32) + places, due[rows]
+        if not self._traits.has_alarms:
+            return nodes, due
+        is_live = self._frames[nodes * self._traits.frame_words] == due
+        return nodes[is_live], due[is_live]
 
     def _marked(self, earlier: set[int]) -> np.ndarray:
         marked = _drain([self._buffers[-3 * index - 1] for index in range(len(self._workers))])

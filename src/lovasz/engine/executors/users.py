@@ -13,13 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine.executors.checkpoint import Checkpoint, interpreter_for, seconds_to_save
+from lovasz.engine.executors.checkpoint import Checkpoint, seconds_to_save
+from lovasz.engine.executors.interpreter import Interpreter
 from lovasz.engine.executors.machine import Machine
 from lovasz.engine.model.mistakes import Mistake, mistakes_in
-from lovasz.engine.model.protocols import Protocol
 from lovasz.engine.stage import Stage
 from lovasz.runtime.native import system
-from lovasz.runtime.native.fingerprint import fingerprint, helpers
+from lovasz.runtime.native.fingerprint import fingerprint
 
 #: The time to compile, and the size (nodes and ports) past which one round takes longer.
 _SECONDS_TO_COMPILE, _LARGE = 0.3, 100_000
@@ -44,12 +44,13 @@ class Known:
 
 def execute(stage: Stage, machine: Machine | None) -> tuple[np.ndarray, Machine | None]:
     """As `choice.execute`."""
-    program, interpreter = stage.program, None
+    program, interpreter, start = stage.program, None, None
     with _named_if_interrupted(program.name):
         known, budget = _vetted(stage), _budget(stage)
-        start = Checkpoint(stage, None, ()) if isinstance(program, Protocol) else None
         if budget > 0 or stage.listener is not None:
-            interpreter = interpreter_for(stage)
+            interpreter = Interpreter(stage)
+            if program.is_protocol and budget < math.inf:
+                start = Checkpoint.at_start(interpreter)
             finished = interpreter.run(budget)
             known.seconds_interpreted += interpreter.seconds()
             if finished:
@@ -65,7 +66,7 @@ def execute(stage: Stage, machine: Machine | None) -> tuple[np.ndarray, Machine 
 def _warn_ahead(stage: Stage, budget: float) -> None:
     """Step functions are chosen for speed, so even a small run tells what would not compile."""
     known = stage.program._known
-    if budget < math.inf and not isinstance(stage.program, Protocol) and known.warned != known.key:
+    if budget < math.inf and not stage.program.is_protocol and known.warned != known.key:
         known.warned = known.key
         _attempt(stage, None, None).warn_of_refusals()
 
@@ -95,14 +96,12 @@ def _vetted(stage: Stage) -> Known:
     """Warn of mistakes, which are looked for again when a helper or a global has changed."""
     program = stage.program
     known = program._known = program._known or Known()
-    parts = [part.function for part in getattr(program, "parts", lambda: [program])()]
-    codes = [function.__code__ for part in parts for function in helpers(part)]
-    if (
-        key := fingerprint(parts, [(c.co_firstlineno, c.co_linetable) for c in codes])
-    ) != known.key:
+    codes = [function.__code__ for function in program._reach.functions]
+    lines = [(code.co_firstlineno, code.co_linetable) for code in codes]
+    if (key := fingerprint(program.function, lines)) != known.key:
         known.key, known.mistakes = key, mistakes_in(program)
     for file, line, text, length in known.mistakes:
-        better = "; make it an input" if isinstance(program, Protocol) else "; make it a field"
+        better = "; make it an input" if program.is_protocol else "; make it a field"
         if length in (None, stage.network.n):
             stage.warn(
                 f"{file}, line {line}: {program.name}: {text}{better * (length is not None)}"

@@ -1,11 +1,7 @@
 """What a node knows of its place before round 1: `node.input` and `node.weights`."""
 
 import copy
-import dis
 import functools
-import itertools
-import types
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -16,7 +12,6 @@ from lovasz.engine.model.state import State
 from lovasz.errors import InputError
 from lovasz.formats.node_inputs import node_inputs
 from lovasz.graphs import Graph
-from lovasz.runtime.native.fingerprint import _references, helpers, names_in
 
 _TYPES = {"b": bool, "i": int, "f": float}
 
@@ -52,32 +47,28 @@ class Inputs:
 
 def inputs_read(program: Program) -> frozenset[str]:
     """Which of `input` and `weights` a program reads of its node, and does not declare itself."""
-    wanted = {"input", "weights"}.difference(program.fields)
+    wanted = {"input", "weights"}.difference(program.fields) & program._uses
     own = ("node", program.function.__code__.co_varnames[0])
     return frozenset(
         name
-        for function in helpers(program.function)
-        if not wanted.isdisjoint(names_in(function.__code__))
-        for owner, name in _attributes_of_locals(function.__code__)
+        for owner, name in (program._reach.attributes("LOAD_ATTR") if wanted else ())
         if name in wanted and owner != "self" and (owner in own or not _is_a_field(name, program))
     )
 
 
 def _is_a_field(name: str, program: Program) -> bool:
     """Of a message, a row or a named tuple that the program may hold."""
-    named = (value for each in helpers(program.function) for _, value in _references(each))
+    classes = (value if isinstance(value, type) else type(value) for value in program._reach.values)
     kinds = [*program.messages, *(field.item for field in program.fields.values())]
-    kinds += (k for v in named if issubclass(k := v if isinstance(v, type) else type(v), tuple))
+    kinds += (cls for cls in classes if issubclass(cls, tuple))
     return any(name in getattr(kind, "_fields", ()) for kind in kinds)
 
 
 def with_inputs(program: Program, state: State, inputs: np.ndarray | None) -> Program:
-    """The program with a field for each that it reads, which the state is given too."""
+    """The step function with a field for each that it reads, which the state is given too."""
     columns, read = {}, inputs_read(program)
-    if "input" in read:
-        vars(state)["_inputs"] = inputs
-        if inputs is not None and inputs.dtype.kind in _TYPES:
-            columns["input"] = inputs
+    if "input" in read and inputs is not None and inputs.dtype.kind in _TYPES:
+        columns["input"] = inputs
     if "weights" in read:
         columns["weights"] = state._wiring.weights
     if not columns:
@@ -102,15 +93,3 @@ def _extended(program: Program, kinds: tuple[tuple[str, str], ...]) -> Program:
     extended.node_class = type(base.__name__, (base,), {"__annotations__": hints})
     extended.fields = fields_of(extended.node_class)
     return extended
-
-
-def _attributes_of_locals(code: types.CodeType) -> Iterator[tuple[str, str]]:
-    steps = (step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG")
-    for before, step in itertools.pairwise(steps):
-        is_local = "LOAD_FAST" in before.opname or before.opname == "LOAD_DEREF"
-        if is_local and step.opname == "LOAD_ATTR":
-            # From Python 3.13 on, one instruction may load two locals.
-            yield before.argval[-1] if type(before.argval) is tuple else before.argval, step.argval
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _attributes_of_locals(constant)

@@ -153,19 +153,18 @@ class Lists:
         self._headers["address"][nodes] = self._lent.ctypes.data + places * self._dtype.itemsize
         self._headers["size"][nodes] = self._headers["capacity"][nodes] = sizes
 
-    def _replace(self, sizes: np.ndarray, rows: np.ndarray) -> None:
-        """Make all lists the parts of `rows`, in place."""
-        self._blocks.append(rows)
-        _point(sizes, rows.ctypes.data, self._dtype.itemsize, self._headers.view(np.int64))
-
-    def _rows_of(self, node: int) -> np.ndarray:
-        address, size, _ = self._headers[node].item()
-        return np.frombuffer(ctypes.string_at(address, size * self._dtype.itemsize), self._dtype)
-
-    def _set_rows(self, node: int, rows: np.ndarray) -> None:
-        """To rows that the list has held before, and so has room for."""
-        ctypes.memmove(int(self._headers["address"][node]), rows.tobytes(), rows.nbytes)
-        self._headers["size"][node] = len(rows)
+    def _put_back(self, nodes: Any, sizes: np.ndarray, rows: np.ndarray) -> None:
+        """Give these nodes rows that they have held before, and so have room for."""
+        self._headers["size"][nodes] = sizes
+        addresses = np.ascontiguousarray(self._headers["address"][nodes])
+        lengths, joined = sizes.astype(np.int64) * self._dtype.itemsize, rows.view(np.uint8)
+        if len(sizes) >= kernels.SMALL // 4:
+            _split.compiled(addresses, lengths, joined)  # type: ignore[attr-defined]
+            return
+        at = joined.ctypes.data
+        for address, length in zip(addresses.tolist(), lengths.tolist(), strict=True):
+            ctypes.memmove(address, at, length)
+            at += length
 
     def _pack(self, rows: Any, total: int) -> np.ndarray:
         if isinstance(rows, dict):
@@ -211,6 +210,16 @@ def _join(addresses: Array, lengths: Array, joined: Array) -> None:
         source = bytes_at(addresses[node])
         for byte in range(lengths[node]):
             joined[at + byte] = source[byte]
+        at += lengths[node]
+
+
+@kernel
+def _split(addresses: Array, lengths: Array, joined: Array) -> None:
+    at = 0
+    for node in range(len(addresses)):
+        target = bytes_at(addresses[node])
+        for byte in range(lengths[node]):
+            target[byte] = joined[at + byte]
         at += lengths[node]
 
 

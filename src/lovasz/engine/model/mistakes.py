@@ -17,7 +17,6 @@ from lovasz.engine.core.faults import RETURNS_A_VALUE
 from lovasz.engine.model.programs import Program
 from lovasz.engine.model.protocols import Protocol
 from lovasz.graphs import Graph
-from lovasz.runtime.native.fingerprint import helpers
 
 _STANDARD_FOLDER = os.path.dirname(inspect.__file__) + os.sep
 _UNKNOWN = ("CALL", "POP_", "SWAP")
@@ -35,9 +34,9 @@ class Mistake(NamedTuple):
 
 def mistakes_in(program: Program) -> list[Mistake]:
     """A program may call any library, whose own globals are none of the user's mistakes."""
-    if isinstance(program, Protocol):
+    functions = program._reach.functions
+    if program.is_protocol:
         folders = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
-        functions = (function for part in program.parts() for function in helpers(part.function))
         own = (f for f in functions if not f.__code__.co_filename.startswith(folders))
         return [each for function in own for each in _in_code(function.__code__, function)]
     found, step = [], program.function.__code__
@@ -46,7 +45,7 @@ def mistakes_in(program: Program) -> list[Mistake]:
     for before, each in itertools.pairwise([None, *dis.get_instructions(step)]):
         if _returns_a_value(before, each):
             found.append(Mistake(step.co_filename, _line(each, step), RETURNS_A_VALUE))
-    for function in helpers(program.function):
+    for function in functions:
         found += () if is_from_a_library(function) else _in_code(function.__code__, function)
     return found
 

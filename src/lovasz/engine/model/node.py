@@ -84,14 +84,14 @@ class Field(NamedTuple):
 #: Names that `Network.run` and `State` use themselves.
 _RESERVED = ("start", "limit", "cutoff", "slot", "tapes", "marked", "state", "program")
 #: Methods that a field may hide, since released programs could have such a field.
-_NEWER = ("choice",)
+_NEWER = ("choice", "halt")
 
 
 class Node:
     """All that one node can see and do. The engine makes the instances.
 
-    A protocol gets a node as its first argument. For a step function, made by `lovasz.program`, you
-    subclass `Node` to declare the node's state as fields:
+    A protocol or a step function gets a node as its first argument. To keep state from stage to
+    stage, or in a step function from round to round, subclass `Node` and declare fields:
 
     - `x: int = 3` is a value. Its type can also be `bool`, `float`, `Id`, `Port`, `Int8`, `Int16`
       or `Int32`.
@@ -124,8 +124,8 @@ class Node:
     output : object
         A protocol may assign it. It is the node's output unless the protocol returns another.
     inbox : sequence of Message
-        In a step function, this round's messages in the order of their ports. If the program has
-        several kinds of message, read their fields through `received`.
+        This round's messages in the order of their ports. If the program has several kinds of
+        message, read their fields through `received`. In a protocol, it is what `yield` gives.
 
     Examples
     --------
@@ -152,7 +152,7 @@ class Node:
     inbox: Sequence[Any]
 
     def received(self, kind: type[M], /) -> Sequence[M]:
-        """In a step function, give this round's messages of one kind.
+        """In a program that lists its kinds of message, give this round's of one kind.
 
         Parameters
         ----------
@@ -174,8 +174,8 @@ class Node:
         port : int
             The port that leads to the neighbor.
         message : Message
-            The message. A protocol may also send a plain value, and it sends at most one message on
-            a port in a round.
+            The message. A protocol that lists no kinds may also send a plain value, and it sends at
+            most one message on a port in a round.
 
         Raises
         ------
@@ -210,6 +210,12 @@ class Node:
         ----------
         rounds : int
             The rounds until then, at least 1. Mail still wakes the node sooner.
+        """
+
+    def halt(self) -> None:
+        """In a step function, let this round be the node's last of the stage.
+
+        Mail to it still counts in the costs, but takes no time to deliver.
         """
 
     def mark(self) -> None:

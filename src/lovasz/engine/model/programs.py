@@ -10,11 +10,13 @@ from collections.abc import Callable
 from typing import Any, cast, get_type_hints
 
 from lovasz.engine.model.node import Node, fields_of
+from lovasz.engine.model.reach import Reach
 from lovasz.engine.model.records import Formula, Message
 from lovasz.errors import ProgramError
-from lovasz.runtime.native.fingerprint import helpers, names_in
 
 MAX_KINDS = 63
+_PACKAGE = __file__.rpartition("engine")[0]
+_NO_STEP_FUNCTION = "a node program is a function of one argument, annotated with a Node class"
 
 
 @dataclasses.dataclass(eq=False)
@@ -44,20 +46,22 @@ class Program:
     lockstep: Formula
     output: str | None
     name: str
-    #: Whether it is one of the package's own; see `built_in`.
-    is_built_in: bool = False
-    #: See `built_in`.
-    halted: str | None = None
+    #: Whether it is a generator, and whether mail starts it at a node that `start=` leaves out.
+    is_protocol, wakes = False, True
     #: What `executors/users.py` has learned of a user's program.
     _known = cast(Any, None)
 
     def __post_init__(self) -> None:
         self.__doc__ = self.function.__doc__
-        self.node_class: Any = _node_class(self.function)
         self.name = self.name or self.function.__name__.strip("_").replace("_", "-")
+        self.node_class = self._node_class()
         self.fields = fields_of(self.node_class)
         if self.output is not None and self.output not in self.fields:
             raise ProgramError(f"{self.name}: output {self.output!r} is not in its node's state")
+        #: The package's own are trusted: their slots are proven, and their arithmetic unchecked.
+        self.is_built_in = self.function.__code__.co_filename.startswith(_PACKAGE)
+        #: Whether its messages are plain values, which have no declared size.
+        self.sends_values = self.is_protocol and not self.messages
         #: A message in transit is a header word and a word for each field.
         self._words = 1 + max([1, *(len(kind._fields) for kind in self.messages)])
         #: A built-in's compiled code, once that is loaded.
@@ -82,16 +86,27 @@ class Program:
         return self._remade()
 
     def _remade(self) -> tuple[Any, ...]:
-        return Program, tuple(getattr(self, each.name) for each in dataclasses.fields(self))
+        return type(self), tuple(getattr(self, each.name) for each in dataclasses.fields(self))
+
+    def _parameters(self, arguments: dict[str, Any]) -> dict[str, Any]:
+        """Those of its function after the node, with their defaults."""
+        return {}
+
+    def _node_class(self) -> type[Node]:
+        function = self.function
+        if function.__code__.co_argcount == 1:
+            found = get_type_hints(function).get(function.__code__.co_varnames[0], Node)
+            if isinstance(found, type) and issubclass(found, Node):
+                return found
+        raise ProgramError(_NO_STEP_FUNCTION)
 
     @functools.cached_property
-    def _uses(self) -> frozenset[str]:
-        return frozenset(name for f in helpers(self.function) for name in names_in(f.__code__))
+    def _reach(self) -> Reach:
+        return Reach(self.function)
 
     @property
-    def _reads_in_place(self) -> bool:
-        """Whether it is compiled to read broadcasts where they were stored, if they are narrow."""
-        return self._uses & {"broadcast", "send", "enqueue"} == {"broadcast"}
+    def _uses(self) -> frozenset[str]:
+        return self._reach.names
 
     @property
     def _is_local(self) -> bool:
@@ -157,37 +172,22 @@ def program(
     >>> Network([(0, 1), (1, 2)], mode="interpreted").run(greet).largest.tolist()
     [1, 2, 1]
     """
-    if not all(isinstance(kind, type) and issubclass(kind, Message) for kind in messages):
-        raise ProgramError("write @program(Kind, ...) with Message classes, or @program()")
-    if len(messages) > MAX_KINDS:
-        raise ProgramError(f"a program has at most {MAX_KINDS} kinds of message")
-    return lambda function: Program(function, messages, slot, lockstep, output, name or "")
+    require_kinds(messages, "write @program(Kind, ...) with Message classes, or @program()")
 
-
-def built_in(
-    *messages: type[Message], halted: str | None = None, **options: Any
-) -> Callable[[Any], Program]:
-    """`program` for the package's own: their slots are proven, and their arithmetic unchecked.
-
-    `halted` names a `bool` field. A node where it is true runs no more: mail to it is counted and
-    dropped, and the engine need not look for any.
-    """
-
-    def declare(function: Any) -> Program:
-        declared = program(*messages, **options)(function)
-        declared.is_built_in, declared.halted = True, halted
-        return declared
+    def declare(function: Callable[[Any], None]) -> Program:
+        if not isinstance(function, types.FunctionType):
+            raise ProgramError(_NO_STEP_FUNCTION)
+        return Program(function, messages, slot, lockstep, output, name or "")
 
     return declare
 
 
+def require_kinds(messages: tuple[Any, ...], advice: str) -> None:
+    if not all(isinstance(kind, type) and issubclass(kind, Message) for kind in messages):
+        raise ProgramError(advice)
+    if len(messages) > MAX_KINDS:
+        raise ProgramError(f"a program has at most {MAX_KINDS} kinds of message")
+
+
 def _named(module: str, name: str) -> Any:
     return operator.attrgetter(name)(importlib.import_module(module))
-
-
-def _node_class(function: Any) -> type[Node]:
-    if isinstance(function, types.FunctionType) and function.__code__.co_argcount == 1:
-        found = get_type_hints(function).get(function.__code__.co_varnames[0], Node)
-        if isinstance(found, type) and issubclass(found, Node):
-            return found
-    raise ProgramError("a node program is a function of one argument, annotated with a Node class")

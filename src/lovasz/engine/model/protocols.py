@@ -1,20 +1,23 @@
-"""`@protocol`, `MAIL`, and the state of one run of a protocol."""
+"""A protocol: a node program that is a generator, and so keeps its own place."""
 
+import dataclasses
 import enum
 import inspect
 import operator
 import types
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, get_args, get_origin, overload
+from collections.abc import Callable, Generator
+from typing import Any, NamedTuple, TypeVar, get_args, get_origin, get_type_hints, overload
 
-import numpy as np
-
-from lovasz.engine.model.node import Node
-from lovasz.engine.model.programs import Program
+from lovasz.engine.model.node import Node, fields_of
+from lovasz.engine.model.programs import Program, require_kinds
+from lovasz.engine.model.reach import Reach
 from lovasz.engine.model.records import Formula, Message
 from lovasz.engine.model.scalars import Port
-from lovasz.errors import ProgramError
-from lovasz.runtime.native.fingerprint import helpers, names_in
+from lovasz.errors import ProgramError, warn
+
+T = TypeVar("T")
+#: The annotation of what a protocol's function returns, given the type of its result.
+Steps = Generator[Any, Any, T]
 
 
 class Until(NamedTuple):
@@ -39,76 +42,94 @@ round r on, it does not wait at all.
 """
 
 
+@dataclasses.dataclass(eq=False, repr=False)
 class Protocol(Program):
     """What `protocol` makes of a generator. It runs wherever a `Program` does."""
 
-    def __init__(self, function: Any, slot: Formula | None, output: Any, name: str) -> None:
-        is_function = isinstance(function, types.FunctionType) and function.__code__.co_argcount
-        if not is_function or function.__code__.co_flags & _ASYNC:
-            raise ProgramError("write @protocol above a plain `def` whose first argument is `node`")
-        self.function, self.slot = function, slot
-        self.name = name or function.__name__.strip("_").replace("_", "-")
-        self.messages, self.lockstep, self.output = (), 0, None
-        self.node_class, self.fields, self.__doc__ = Node, {}, function.__doc__
-        self._words, self._output = 2, output
-        #: "one", "set" or "keys" if the output is a port, a set of them, or a dict by port.
-        self.ports_in_output = _ports_in(output)
-        self.signature = inspect.signature(function)
+    wakes: bool = False
+    #: "one", "set" or "keys" if the output is a port, a set of them, or a dict by port.
+    ports_in_output: str | None = None
+    is_protocol = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.signature = inspect.signature(self.function)
+        self.output = self.output or ("output" if "output" in self.fields else None)
+        if self.lockstep and not self.messages:
+            raise ProgramError(
+                f"{self.name}: a step is as long as its widest message needs, so list their "
+                "classes, as in @protocol(Kind, ..., lockstep=1)"
+            )
 
     def __repr__(self) -> str:
         return f"<protocol {self.name}>"
-
-    def _remade(self) -> tuple[Any, ...]:
-        return Protocol, (self.function, self.slot, self._output, self.name)
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         """The generator, for `yield from` in another protocol."""
         return self.function(*arguments, **named)
 
+    def _parameters(self, arguments: dict[str, Any]) -> dict[str, Any]:
+        if not arguments and len(self.signature.parameters) == 1:
+            return {}
+        try:
+            bound = self.signature.bind(None, **arguments)
+        except TypeError as error:
+            raise ProgramError(f"the parameters of {self.name} do not fit: {error}") from None
+        bound.apply_defaults()
+        return dict(list(bound.arguments.items())[1:])
+
+    @property
+    def py_func(self) -> Any:
+        """Under this name, as in Numba, `fingerprint` finds the function in what wraps it."""
+        return self.function
+
     @property
     def _is_local(self) -> bool:
         return False
 
-    def parts(self) -> list["Protocol"]:
-        """Itself, and the protocols that it may run as subroutines."""
-        found = [self]
-        for part in found:
-            found += dict.fromkeys(
-                v for v in part._named() if isinstance(v, Protocol) and v not in found
-            )
+    def _node_class(self) -> type[Node]:
+        """A protocol may give its node attributes of any type, and annotate those in a class."""
+        function = self.function
+        try:
+            first = function.__code__.co_varnames[0]
+            hint = types.SimpleNamespace(__annotations__={first: function.__annotations__[first]})
+            found = get_type_hints(hint, function.__globals__)[first]
+        except (KeyError, NameError):
+            return Node
+        if not isinstance(found, type) or not issubclass(found, Node):
+            return Node
+        try:
+            fields = fields_of(found)
+            for _, name in Reach(function).attributes("STORE_ATTR") if fields else ():
+                if name in fields and fields[name].shape != "column":
+                    raise ProgramError(f"it assigns {name}, which as a field is changed in place")
+        except (ProgramError, NameError) as error:
+            warn(f"{self.name} has no fields, and {found.__name__} only names attributes: {error}")
+            return Node
         return found
 
-    def kinds(self) -> list[type[Message]]:
-        """The declared messages that its code names, which a kind's tag must tell apart."""
-        classes = (v for part in self.parts() for v in part._named() if isinstance(v, type))
-        return [k for k in dict.fromkeys(classes) if issubclass(k, Message) and k is not Message]
 
-    def _named(self) -> Iterator[Any]:
-        """The values that its function and helpers name, also within modules."""
-        for function in helpers(self.function):
-            names = names_in(function.__code__)
-            values = [function.__globals__.get(name) for name in names]
-            values += [c.cell_contents for c in function.__closure__ or () if c != types.CellType()]
-            yield from values
-            for module in (vars(v) for v in values if isinstance(v, types.ModuleType)):
-                yield from map(module.get, names)
-
-
+_NO_GENERATOR = "write @protocol above a plain `def` whose first argument is `node`"
 _ASYNC = inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
 
 
 @overload
-def protocol(function: Callable[..., Any], /) -> Protocol: ...
-@overload
 def protocol(
-    *, output: Any = None, slot: Formula | None = None, name: str | None = None
-) -> Callable[[Callable[..., Any]], Protocol]: ...
-def protocol(
-    function: Any = None,
-    /,
-    *,
+    *messages: type[Message],
     output: Any = None,
     slot: Formula | None = None,
+    lockstep: Formula = 0,
+    wakes: bool = False,
+    name: str | None = None,
+) -> Callable[[Callable[..., Any]], Protocol]: ...
+@overload
+def protocol(function: Callable[..., Any], /) -> Protocol: ...
+def protocol(
+    *messages: Any,
+    output: Any = None,
+    slot: Formula | None = None,
+    lockstep: Formula = 0,
+    wakes: bool = False,
     name: str | None = None,
 ) -> Any:
     """Make a node program of a generator, which runs at every node.
@@ -118,15 +139,25 @@ def protocol(
     `yield MAIL.until(r)` does so at most until round r. All give the inbox, a mapping from port to
     message. The node's output is what it returns, or else the last value of `node.output`.
 
+    Write `@protocol` above the generator, or `@protocol(...)` with the arguments below. If its node
+    is annotated with a subclass of `lovasz.Node`, it has the fields of that class.
+
     Parameters
     ----------
-    function : function
-        The generator. Write `@protocol` above it, or `@protocol(...)` with the keywords below.
-    output : type, optional
+    *messages : type
+        The `lovasz.Message` classes that it sends, if it sends nothing else. It then has mail as a
+        step function does: the inbox is a sequence of messages, and a port may carry several.
+    output : type or str, optional
         With `Port`, `set[Port]` or `dict[Port, ...]`, `lovasz.run` reports the ports in an output
-        as neighbors. Any other output needs no declaration.
+        as neighbors. Given the name of a field, the output is kept there. Any other output needs no
+        declaration.
     slot : int, str or function, optional
         The most rounds that it can take, as for `lovasz.program`.
+    lockstep : int, str or function
+        As for `lovasz.program`. It needs `messages`.
+    wakes : bool
+        Whether a node that `start=` leaves out begins when it first gets mail, which it finds in
+        `node.inbox`. By default such a node takes no part.
     name : str, optional
         Its name in costs and errors. The default is the function's name.
 
@@ -153,9 +184,19 @@ def protocol(
     >>> lovasz.run(second_degree, [("a", "b"), ("b", "c"), ("c", "d")]).outputs
     {'a': 2, 'b': 3, 'c': 3, 'd': 2}
     """
-    if function is None:
-        return lambda function: Protocol(function, slot, output, name or "")
-    return Protocol(function, slot, output, name or "")
+
+    def declare(function: Any) -> Protocol:
+        is_function = isinstance(function, types.FunctionType) and function.__code__.co_argcount
+        if not is_function or function.__code__.co_flags & _ASYNC:
+            raise ProgramError(_NO_GENERATOR)
+        field, ports = (output, None) if isinstance(output, str) else (None, _ports_in(output))
+        return Protocol(function, messages, slot, lockstep, field, name or "", wakes, ports)
+
+    if len(messages) == 1 and (messages[0] is None or isinstance(messages[0], types.FunctionType)):
+        (function,), messages = messages, ()
+        return declare(function) if function else declare
+    require_kinds(messages, _NO_GENERATOR)
+    return declare
 
 
 def _ports_in(output: Any) -> str | None:
@@ -164,46 +205,6 @@ def _ports_in(output: Any) -> str | None:
     if get_origin(output) in (set, frozenset, list, tuple, dict) and get_args(output)[0] == Port:
         return "keys" if get_origin(output) is dict else "set"
     raise ProgramError(
-        "output takes Port, set[Port] or dict[Port, ...]; any other output needs no declaration"
+        "output takes Port, set[Port] or dict[Port, ...], or the name of a field; any other output "
+        "needs no declaration"
     )
-
-
-class ProtocolState:
-    """What `Network.run` returns for a protocol, and what an observer finds in `stage.state`."""
-
-    #: The nodes that called `mark`.
-    marked: np.ndarray
-
-    def __init__(self, program: Protocol, given: dict[str, Any], inputs: np.ndarray | None) -> None:
-        try:
-            bound = program.signature.bind(None, **given)
-        except TypeError as error:
-            raise ProgramError(f"the parameters of {program.name} do not fit: {error}") from None
-        bound.apply_defaults()
-        self.given, self.inputs = given, inputs
-        #: The public parameters, with their defaults.
-        self.parameters = dict(list(bound.arguments.items())[1:])
-        #: Set by the executor that is running: the outputs so far, and the nodes' generators.
-        self.read_outputs: Callable[[], np.ndarray] = lambda: np.zeros(0)
-        self.generators: dict[int, Any] = {}
-
-    @property
-    def output(self) -> np.ndarray:
-        """Each own node's output: an array of numbers if they are of one type, else of objects."""
-        return self.read_outputs()
-
-    def locals_of(self, node: int) -> dict[str, Any]:
-        """The variables of a node that is waiting, with those of the subroutines that it is in.
-
-        It is empty once the node has returned, and in compiled code; tracing keeps a run
-        interpreted. The values are the node's own, so an observer copies what it wants to keep.
-        """
-        found: dict[str, Any] = {}
-        generator: Any = self.generators.get(node)
-        prefix = ""
-        while frame := getattr(generator, "gi_frame", None):
-            hidden = frame.f_code.co_varnames[:1] + frame.f_code.co_freevars
-            found |= {prefix + k: value for k, value in frame.f_locals.items() if k not in hidden}
-            generator = generator.gi_yieldfrom
-            prefix = f"{getattr(generator, '__name__', '')}."
-        return found

@@ -2,7 +2,8 @@
 
 import ctypes
 import struct
-from collections.abc import Callable, Set
+from collections.abc import Callable, Mapping, Set
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ class State:
     marked : array of int
         The positions of the nodes that called `mark` in the latest stage, in ascending order.
     output : array
-        Only the state of a protocol has it, in place of fields. It holds each node's output.
+        After a protocol's stage, it holds each node's output.
 
     Examples
     --------
@@ -51,6 +52,9 @@ class State:
     _wiring: Wiring
     #: The two words by which compiled code finds each field.
     _words: dict[str, tuple[int, int]]
+    #: Set by the executor of a protocol: what gives the outputs so far, and the nodes' generators.
+    _outputs: Callable[[], np.ndarray] | None = None
+    _generators: Mapping[int, Any] = MappingProxyType({})
 
     def __init__(
         self,
@@ -66,7 +70,32 @@ class State:
             if value is not None or fields[name].shape not in ("public", "table"):
                 setattr(self, name, value)
 
+    def locals_of(self, node: int) -> dict[str, Any]:
+        """Give the variables of a protocol's node, with those of the subroutines that it is in.
+
+        Parameters
+        ----------
+        node : int
+            The node's position.
+
+        Returns
+        -------
+        dict
+            It is empty once the node has returned, and in compiled code; tracing keeps a run
+            interpreted. The values are the node's own, so an observer copies what it wants to keep.
+        """
+        found: dict[str, Any] = {}
+        generator, prefix = self._generators.get(node), ""
+        while frame := getattr(generator, "gi_frame", None):
+            hidden = frame.f_code.co_varnames[:1] + frame.f_code.co_freevars
+            found |= {prefix + k: value for k, value in frame.f_locals.items() if k not in hidden}
+            generator = generator.gi_yieldfrom  # type: ignore[union-attr]
+            prefix = f"{getattr(generator, '__name__', '')}."
+        return found
+
     def __getattr__(self, name: str) -> Any:
+        if name == "output" and self._outputs is not None:
+            return self._outputs()
         raise AttributeError(f"this state has no value for {name!r}")
 
     def __setattr__(self, name: str, value: Any) -> None:

@@ -5,7 +5,9 @@ carries that mail over the real network, and the next step begins when the real 
 which is a barrier. Only the real rounds, messages and bits are charged. A step takes at least the
 rounds that it would take on a real network, so waiting is never free.
 
-All packets of a program have one size: a label, the far port and the program's widest message.
+All packets of a program have one size: a label, the far port and the program's widest message. A
+protocol's plain values have sizes but no encoding. Their packets are filled up to the bandwidth, or
+without one to the largest value so far, and the values are handed over when those have arrived.
 """
 
 import time
@@ -13,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lovasz.engine.core.structs import KIND_BITS, KIND_MASK, PORT_MASK
+from lovasz.engine.core.structs import FILLER, KIND_BITS, KIND_MASK, PORT_MASK
 from lovasz.engine.ledger import Cost
 from lovasz.engine.model.records import bits_below
 from lovasz.engine.network import Network
@@ -73,21 +75,35 @@ class RelayTransport:
     ) -> tuple[list[np.ndarray], int]:
         """As `RankTransport.exchange`."""
         ranks, ledger = self._wiring.ranks, self._real.ledger
-        news = next_round, counts[0], len(mail) + len(broadcasts), failure is not None
+        news = next_round, counts[0], len(mail) + len(broadcasts), counts[3], failure is not None
         heard = ranks.alltoall(np.array([news] * ranks.size, np.int64))
-        next_rounds, busy, sent, failed = heard.T.tolist()
+        next_rounds, busy, sent, peaks, failed = heard.T.tolist()
         if any(failed):
             ranks.raise_first(failure)
         stage.busy += any(busy)
-        self._wait(stage)
+        if stage is not self._stage:
+            self._begin(stage)
         if any(sent):
             next_rounds.append(stage.round + 1)
+        elif not any(busy):
+            return [], min(next_rounds)
+        ports, mail = self._by_port(mail, broadcasts)
+        if stage.round <= self._exchanged:  # The other executor has run it, and paid.
+            return [self._handed_over(stage, ports, mail)], min(next_rounds)
+        self._wait(stage)
         if stage.round >= stage.last_round:
             return [], min(next_rounds)
+        self._exchanged = stage.round
         if any(sent):
             before = ledger.total.rounds
             with self._real.stage(stage.program.name):
-                mail = self._carry(stage, mail, broadcasts)
+                if not stage.program.sends_values:
+                    mail = self._carry(ports, mail, stage.sizes.widths)
+                else:
+                    if stage.network.bandwidth is None:
+                        self._shape = Shape.holding(sum(self._head) + max(peaks))
+                    self._carry(ports, np.zeros((len(mail), 1), np.int64), [[]])
+                    mail = self._handed_over(stage, ports, mail)
             self._credit = min(ledger.total.rounds - before, stage.sizes.step)
             self._relayed += 1
         most = self._real.settings.max_rounds
@@ -130,19 +146,35 @@ class RelayTransport:
     def _begin(self, stage: Stage) -> None:
         embedding, sizes = self.embedding, stage.sizes
         self._stage, self._seconds_relaying = stage, 0.0
-        self._paid = self._credit = self._relayed = 0
+        self._paid, self._credit, self._relayed, self._exchanged = 0, 0, 0, -1
         tag_bits = bits_below(len(sizes.bits))
         self._head = [embedding.routes.label_bits, embedding.shift_bits, tag_bits]
-        self._shape = Shape.holding(sum(self._head[:2]) + max(sizes.bits, default=0))
-        # A queue may add a message that began in an earlier step.
-        most = sizes.capacity // min(sizes.bits, default=1) + stage.queued
+        widest, most = stage.network.bandwidth or 0, 1
+        if not stage.program.sends_values:
+            # A queue may add a message that began in an earlier step.
+            widest = max(sizes.bits, default=0)
+            most = sizes.capacity // min(sizes.bits, default=1) + stage.queued
+        self._shape = Shape.holding(sum(self._head[:2]) + widest)
         self.relay_slot = embedding.routes.slot(self._shape, embedding.congestion * most)
         if self._real.bandwidth is None:
             self.relay_slot = embedding.routes.dilation
 
-    def _carry(self, stage: Stage, mail: np.ndarray, broadcasts: np.ndarray) -> np.ndarray:
-        embedding, shape, widths = self.embedding, self._shape, stage.sizes.widths
-        ports, mail = self._by_port(mail, broadcasts)
+    def _handed_over(self, stage: Stage, ports: np.ndarray, mail: np.ndarray) -> np.ndarray:
+        """The records as the relay would deliver them. Collective."""
+        wiring, ranks, kinds = self._wiring, self._wiring.ranks, mail[:, 0] & KIND_MASK
+        to = ranks.owners(wiring.bounds, wiring.neighbors[ports])
+        receivers, far = wiring.neighbors[ports] - wiring.bounds[to], wiring.mirror[ports]
+        mail[:, 0] = receivers << 32 | far.astype(np.int64) << KIND_BITS | kinds
+        if stage.program.sends_values:
+            mail, to = mail[kinds != FILLER], to[kinds != FILLER]
+        if ranks.size == 1:
+            return mail
+        sent = np.bincount(to, minlength=ranks.size)
+        carry = stage.carry or ranks.alltoallv
+        return carry(mail[np.argsort(to, kind="stable")], sent, ranks.alltoall(sent))
+
+    def _carry(self, ports: np.ndarray, mail: np.ndarray, widths: list[list[int]]) -> np.ndarray:
+        embedding, shape = self.embedding, self._shape
         if self.ports is not None:
             ports = self.ports[ports]
         kinds = mail[:, 0] & KIND_MASK

@@ -13,7 +13,7 @@ import numpy as np
 
 from lovasz.engine.model.lists import Lists
 from lovasz.engine.model.node import Node, Ports, Public
-from lovasz.engine.model.programs import built_in as program
+from lovasz.engine.model.programs import program
 from lovasz.engine.model.records import Message, Record, bits, bits_below
 from lovasz.engine.model.scalars import Int32
 from lovasz.engine.network import Network

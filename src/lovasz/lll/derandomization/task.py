@@ -6,18 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine import Network, Node, Program, Public, State, Tapes, program
+from lovasz.engine import Network, Node, Program, State, Tapes
 
 #: The choice of a node whose cluster has not had its turn.
 UNDECIDED = -1
 _NO_RANDOMNESS = Tapes(0, sizes=1)
-_FOREVER = 1 << 61
-
-
-class Bounded(Node):
-    #: The node runs up to this round, counted from the start of the program through the check.
-    horizon: int = _FOREVER
-    rounds_before: Public[int] = 0
 
 
 @dataclass(frozen=True)
@@ -63,14 +56,15 @@ class Task:
         horizon: np.ndarray | None = None,
     ) -> State:
         """Run the program for T rounds, then the check; each node up to its `horizon`, if given."""
-        state = network.state(_joint_class(self.node_class, Bounded), **fields)
-        if horizon is not None:
-            state.horizon = horizon
-        network.run(_bounded(self.program), state, tapes=tapes, cutoff=self.rounds)
-        state.rounds_before = self.rounds
+        state = network.state(self.node_class, **fields)
         # The real check runs to its end, so an r that is too small cannot hide a failure.
-        end: Any = {"slot" if horizon is None else "cutoff": self.check_rounds}
-        return network.run(_bounded(self.check), state, tapes=_NO_RANDOMNESS, **end)
+        cutoff: Any = self.rounds
+        end: Any = {"slot": self.check_rounds}
+        if horizon is not None:
+            cutoff = np.minimum(horizon, self.rounds)
+            end = {"cutoff": np.minimum(horizon - self.rounds, self.check_rounds)}
+        network.run(self.program, state, tapes=tapes, cutoff=cutoff)
+        return network.run(self.check, state, tapes=_NO_RANDOMNESS, **end)
 
 
 @functools.cache
@@ -78,19 +72,3 @@ def _joint_class(first: type[Node], second: type[Node]) -> type[Node]:
     if issubclass(first, second) or issubclass(second, first):
         return first if issubclass(first, second) else second
     return type(first.__name__, (first, second), {})
-
-
-@functools.cache
-def _bounded(original: Program) -> Program:
-    step = original.function
-
-    def within_horizon(node: Bounded) -> None:
-        if node.rounds_before + node.round <= node.horizon:
-            step(node)
-
-    within_horizon.__annotations__["node"] = _joint_class(original.node_class, Bounded)
-    within_horizon.__module__, within_horizon.__qualname__ = step.__module__, step.__qualname__
-    declare = program(*original.messages, lockstep=original.lockstep, name=original.name)
-    bounded = declare(within_horizon)
-    bounded.is_built_in, bounded.halted = original.is_built_in, original.halted
-    return bounded

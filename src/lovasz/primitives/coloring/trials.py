@@ -7,7 +7,7 @@ keeps it unless a neighbor tried it too. Each try succeeds with constant probabi
 
 import numpy as np
 
-from lovasz.engine import AS_USED, Int32, Message, Network, Ports, program, upto
+from lovasz.engine import AS_USED, Int32, Message, Network, Ports, Steps, protocol, upto
 from lovasz.primitives.coloring.palette import Chooser, Coloring, strike
 
 
@@ -20,7 +20,6 @@ class Withdraw(Message):
 
 
 class Trier(Chooser):
-    kept: bool
     held: Ports[Int32]
 
 
@@ -39,23 +38,20 @@ def _draw_free(node: Trier) -> int:
     return node.degree
 
 
-@program(Try, Withdraw, slot=AS_USED, lockstep=1, name="color-trials", halted="kept")
-def try_colors(node: Trier) -> None:
-    if node.round % 2 == 0:
-        for withdrawal in node.inbox:
-            node.held[withdrawal.port] = -1
-        node.color = _draw_free(node) if node.round else node.random(node.degree + 1)
+@protocol(Try, Withdraw, slot=AS_USED, lockstep=1, name="color-trials")
+def try_colors(node: Trier) -> Steps[None]:
+    node.color = node.random(node.degree + 1)
+    while node.degree:
         node.broadcast(Try(node.color))
-        return
-    contested = False
-    for attempt in node.received(Try):
-        node.held[attempt.port] = attempt.color
-        contested |= attempt.color == node.color
-    if contested:
-        # The rival withdraws too, which wakes this node for its next try.
+        yield
+        for attempt in node.received(Try):
+            node.held[attempt.port] = attempt.color
+        if node.color not in node.held:
+            return
         node.broadcast(Withdraw())
-    else:
-        node.kept = True
+        for withdrawal in (yield):
+            node.held[withdrawal.port] = -1
+        node.color = _draw_free(node)
 
 
 def randomized_coloring(network: Network) -> Coloring:

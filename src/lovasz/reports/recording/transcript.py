@@ -197,10 +197,10 @@ def _locals(stage: Any, part: Part, nodes: list[int]) -> Iterator[tuple[int, str
     state = stage.state
     outputs = state.output
     for node in nodes:
-        found = {} if state.inputs is None else {"input": state.inputs[node]}
+        found = {} if stage.inputs is None else {"input": stage.inputs[node]}
         if outputs[node] is not None:
             found["output"] = outputs[node]
-        generator, own = state.generators.get(node), state.locals_of(node)
+        generator, own = state._generators.get(node), state.locals_of(node)
         if generator is not None:
             part.frames[node] = generator.gi_frame
         elif frame := part.frames.get(node):

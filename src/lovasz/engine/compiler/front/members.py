@@ -37,9 +37,9 @@ MISSING: Any = object()
 _FIXED = {
     Engine: set(struct_fields(Engine)) - {"waiting"},
     Worker: {"engine", "frontier", "ends", "inbox", "heard", "flags", "stored", "broadcasters"}
-    | {"fields", "used", "index", "batch", "is_in_place", "is_unsifted"},
-    Context: {"worker", "free_lists", "flat", "settings", "symbols", "frames", "frame_words"}
-    | {"outputs", "alarms", "capacity", "watched"},
+    | {"fields", "used", "index", "batch", "is_in_place", "is_unsifted", "heard_words"},
+    Context: {"worker", "free_lists", "flat", "settings", "symbols", "outputs", "capacity"}
+    | {"watched"},
 }
 
 

@@ -32,7 +32,7 @@ from lovasz.engine.compiler.source import scope_of
 #: The depth and path of the frame that holds the variables around it.
 _AROUND = 1, -2
 #: Those of the program's own function, which tell the node and its mail.
-NODE_PARAMETERS = 5
+NODE_PARAMETERS = 6
 
 
 class Outline(NamedTuple):

@@ -15,9 +15,11 @@ from lovasz.engine.compiler.runtime.mail import SENT
 from lovasz.engine.compiler.table import View, emits, intrinsic
 
 #: The name of the program's function, and its parameters.
-STEP, (FRAME, NODE, RECORDS, COUNT, IS_IN_PLACE) = "step", range(5)
-#: Facts: the program sends by port, and it queues.
-SENDS, QUEUES = "sends", "queues"
+STEP, (FRAME, POINT, NODE, RECORDS, COUNT, IS_IN_PLACE) = "step", range(6)
+#: Facts: the program sends by port, queues, waits until a round, halts, and has outputs that are
+#: no field. It takes messages by their index or counts them, so they have to be in an inbox.
+SENDS, QUEUES, ALARMS, HALTS, OUTPUTS = "sends", "queues", "alarms", "halts", "outputs"
+INDEXES = "indexes"
 
 
 @emits(batches.run_node)
@@ -37,6 +39,22 @@ def argument(t: Builder, index: Const) -> Value:
 
 def engine() -> Any:
     return context().worker.engine
+
+
+@intrinsic
+def records(t: Builder) -> Value:
+    """The address of this round's mail."""
+    return Scalar(int, t.emit("mail", INT, t.parameters[RECORDS], detail=t.place_of("")))
+
+
+@intrinsic
+def _is_kept(t: Builder) -> Value:
+    return Const(t.facts.get(("kept", t.place_of("")), False))
+
+
+def kept_or_not(inbox: Object, is_always_copied: bool) -> Object:
+    """Mail lies where it is only during its round, so an inbox that outlives that is a copy."""
+    return inbox._copy() if is_always_copied or _is_kept() else inbox
 
 
 class CommonNode(View):
@@ -100,14 +118,14 @@ def put(t: Builder, place: Scalar, words: Group) -> None:
         t.do("store", place.operand, index, word_of(t, word), detail=INT)
 
 
-def broadcast(kind: int, words: Object, is_sound: Object) -> None:
+def broadcast(kind: int, words: Object, is_sound: Object, is_wide: bool = False) -> None:
     """Store a node's first message of the round, if it is sound. The engine takes all the rest."""
     worker, node = context().worker, argument(NODE)
     if noted(QUEUES):
         is_sound &= engine().has_queued[node] != engine().stamp
     if is_sound & (worker.sent == 0) & (argument(IS_IN_PLACE) | engine().stores):
         mail.store_broadcast(node, kind, words[0])
-        if not argument(IS_IN_PLACE) and engine().stored_words:
+        if is_wide or (not argument(IS_IN_PLACE) and engine().stored_words):
             put(worker.stored + node * len(words), words)
     else:
         put(worker.fields, words)

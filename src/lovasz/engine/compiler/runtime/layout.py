@@ -114,15 +114,12 @@ class Context(Struct):
     # The stage.
     settings: Words
     symbols: Symbol
-    frames: Words
-    frame_words: int
     outputs: Words
-    alarms: Words
     #: A protocol's messages are counted here, since the engine knows no size for them.
     capacity: int
     bits: int
     peak: int
-    last_round: int
+    is_virtual: int
     # The audit: a bit set of nodes, their log, and the first round that it had no room for.
     watched: Bytes
     is_watching: int

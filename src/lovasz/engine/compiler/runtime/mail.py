@@ -9,8 +9,8 @@ from typing import cast
 from lovasz.engine.compiler.runtime import parcels
 from lovasz.engine.compiler.runtime.layout import ON_HEAP, context, fixed
 from lovasz.engine.core import sending
-from lovasz.engine.core.broadcasts import kind_in
-from lovasz.engine.core.structs import KIND_BITS, KIND_MASK, NEVER, PORT_MASK, extend
+from lovasz.engine.core.broadcasts import kind_in, load_stored
+from lovasz.engine.core.structs import FILLER, KIND_BITS, KIND_MASK, NEVER, PORT_MASK, extend
 from lovasz.runtime.native.memory import Ints, Words, noinline
 
 RAN, GOT, SENT = range(3)
@@ -74,13 +74,17 @@ def count_bits_sent(bits: int, ports: int) -> None:
 def enqueue(port: int, bits: int, is_parcel: bool) -> None:
     """For a protocol, the engine counts an edge's load in rounds."""
     own, worker = context(), context().worker
-    worker.extra = (bits - 1) // own.capacity
+    worker.extra, engine = (bits - 1) // own.capacity, worker.engine
+    while own.is_virtual and worker.extra:
+        rest, worker.extra = worker.extra - 1, 0
+        send(port, FILLER, True)
+        worker.extra = rest
     send(port, 0, True)
-    worker.extra, engine = 0, worker.engine
-    arrival = engine.clocks[engine.offsets[worker.node] + port] - engine.clock_base
-    own.last_round = max(own.last_round, arrival)
+    worker.extra = 0
     if is_parcel:
-        parcels.is_needed_until(arrival)
+        parcels.is_needed_until(
+            engine.clocks[engine.offsets[worker.node] + port] - engine.clock_base
+        )
 
 
 @noinline
@@ -107,9 +111,9 @@ def log_inbox(records: Words, count: int, is_in_place: bool, is_parcel: bool) ->
         if not is_in_place:
             header, words = records[index * width], records + (index * width + 1)
             log(GOT, port_in(header), header & KIND_MASK, words, width - 1, is_parcel)
-        elif flag := worker.heard[cast(Ints, records)[index]]:
-            worker.fields[0] = flag >> KIND_BITS
-            log(GOT, index, kind_in(flag), worker.fields, 1, False)
+        elif flag := worker.heard[neighbor := cast(Ints, records)[index]]:
+            load_stored(worker.engine, worker.fields, flag, worker.heard_words, neighbor)
+            log(GOT, index, kind_in(flag), worker.fields, 1, is_parcel)
 
 
 def watch(node: int) -> bool:

@@ -2,14 +2,14 @@
 
 from lovasz.engine.compiler.runtime.layout import Unlike, context
 from lovasz.engine.core.faults import MAX_ROUND
-from lovasz.engine.core.sending import running_shard
 from lovasz.engine.core.structs import TIMER_KIND, TIMERS, Arena, extend
-from lovasz.engine.core.timer_heap import record_for
+from lovasz.engine.core.timer_heap import list_timers, record_for
 from lovasz.engine.randomness import MIXERS, STRIDES, signed
 from lovasz.runtime.native.memory import (
     Words,
     address_of,
     bytes_at,
+    count_bits,
     multiply_high,
     noinline,
     reallocate,
@@ -23,13 +23,30 @@ _LARGEST_CHUNK = 1 << 18
 _LONGEST_LIST = 1 << 30
 
 
-@noinline
 def sleep(rounds: int) -> None:
-    worker, engine = context().worker, context().worker.engine
-    if rounds < 1 or rounds >= MAX_ROUND - engine.round:
+    """Nodes run in order, so many timers share a record."""
+    worker, now = context().worker, context().worker.engine.round
+    if rounds < 1 or rounds >= MAX_ROUND - now:
         raise Unlike
-    timer = record_for(engine, running_shard(worker), TIMERS, engine.round + rounds)
-    timer[0] = worker.node << 32 | TIMER_KIND
+    if (worker.timer_first != worker.node & -64) | (worker.timer_round != now + rounds):
+        file_timers()
+        worker.timer_first, worker.timer_round = worker.node & -64, now + rounds
+    worker.timer_nodes |= 1 << (worker.node & 63)
+
+
+@noinline
+def file_timers() -> None:
+    """Write the timers that the worker has gathered."""
+    worker = context().worker
+    engine, first, nodes = worker.engine, worker.timer_first, worker.timer_nodes
+    worker.timer_nodes = 0
+    if engine.in_sparse_round and worker.timer_round == engine.round + 1:
+        list_timers(engine, first, nodes)
+    elif nodes:
+        shard = engine.shards[first >> engine.shard_bits]
+        record = record_for(engine, shard, TIMERS, worker.timer_round)
+        record[0], record[1] = first << 32 | TIMER_KIND, nodes
+        shard.records += count_bits(nodes) - 1 if worker.timer_round == engine.round + 1 else 0
 
 
 @noinline

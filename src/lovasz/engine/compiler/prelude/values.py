@@ -1,25 +1,20 @@
-"""A protocol's node, its inbox, and what `yield` does."""
+"""The mail of a protocol that sends plain values."""
 
 import contextlib
-import operator
 from collections import abc
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from lovasz.engine.compiler.front import boxes
-from lovasz.engine.compiler.front.boxes import box, cases, operand_of, setting
+from lovasz.engine.compiler.front.boxes import box, cases, operand_of
 from lovasz.engine.compiler.front.builder import Builder
-from lovasz.engine.compiler.front.constants import lift
-from lovasz.engine.compiler.front.functions import Generator, iterate
 from lovasz.engine.compiler.front.intrinsics import (
     Object,
     at_least,
     from_stage,
-    load,
     made,
     note,
-    noted,
     refuse,
 )
 from lovasz.engine.compiler.front.members import word_of
@@ -29,7 +24,6 @@ from lovasz.engine.compiler.front.values import (
     Boxed,
     Const,
     Group,
-    NoneType,
     Refusal,
     Scalar,
     Union,
@@ -40,55 +34,26 @@ from lovasz.engine.compiler.front.values import (
     is_tuple,
     shape_of,
 )
-from lovasz.engine.compiler.ir import FLOAT, INT
 from lovasz.engine.compiler.prelude import nodes
 from lovasz.engine.compiler.prelude.dicts import Mapping
 from lovasz.engine.compiler.prelude.iteration import Indexed
-from lovasz.engine.compiler.prelude.nodes import COUNT, NODE, QUEUES, RECORDS, argument, engine
+from lovasz.engine.compiler.prelude.nodes import (
+    COUNT,
+    INDEXES,
+    IS_IN_PLACE,
+    NODE,
+    QUEUES,
+    argument,
+    engine,
+)
 from lovasz.engine.compiler.prelude.wire import Wire
-from lovasz.engine.compiler.runtime import dicts, heap, mail, parcels, services
-from lovasz.engine.compiler.runtime.layout import INBOX, Unlike, context, fixed
+from lovasz.engine.compiler.runtime import batches, dicts, mail, parcels
+from lovasz.engine.compiler.runtime.layout import INBOX, Unlike, context
 from lovasz.engine.compiler.runtime.mail import ALL_PORTS
-from lovasz.engine.compiler.table import intrinsic, methods_of
+from lovasz.engine.compiler.table import View, intrinsic, methods_of
 from lovasz.engine.model import messages
-from lovasz.engine.model.protocols import MAIL, Until, Wait
 from lovasz.engine.model.records import Message
-from lovasz.engine.model.state import as_word
-from lovasz.runtime.native.memory import Words, words_at
-
-#: Facts: it waits until a round, and it reads inputs that are objects.
-ALARMS, READS_INPUT = "alarms", "reads input"
-_INPUT = 0, ".input"
-
-
-def run(t: Builder, program: Any) -> None:
-    """Translate a whole protocol."""
-    t.facts.add_classes("output", (NoneType,))
-    if t.facts.get(READS_INPUT):
-        t.variables[_INPUT] = _read_input(t)
-    names = t.facts.guarded("parameters", lambda given: (*given.parameters,))
-    result = t.call(
-        program.function, Group(Node, ()), **{name: _parameter(t, name) for name in names}
-    )
-    if isinstance(result, Const) and isinstance(result.value, Generator):
-        result = iterate(t, result, lambda until: t.call(_wait, until))
-    if result != REFUSED:
-        t.call(_end, result)
-
-
-def _parameter(t: Builder, name: str) -> Value:
-    """A number is read while running, so that a sweep over it compiles once."""
-
-    def known(given: Any) -> Any:
-        value = given.parameters[name]
-        is_word = type(value) is float or (type(value) is int and abs(value) < 1 << 63)
-        return (type(value),) if is_word else (None, value)
-
-    cls, *value = t.facts.guarded(("parameter", name), known)
-    if value:
-        return lift(t, value[0], f"the parameter {name}")
-    word = setting(t, name, lambda memory: as_word(memory.given.parameters[name]))
-    return Scalar(cls, t.emit("bitcast", FLOAT if cls is float else INT, word))
+from lovasz.runtime.native.memory import Ints, words_at
 
 
 def wire_of(t: Builder) -> Wire:
@@ -96,81 +61,12 @@ def wire_of(t: Builder) -> Wire:
     return Wire(t.facts.get("message", NONE), is_narrow)
 
 
-class Weights(Indexed):
-    stands_for = tuple
+class Sender(View):
+    def _inbox(self) -> Object:
+        return Inbox(words_at(nodes.records()), argument(COUNT))
 
-    def __len__(self) -> int:
-        return mail.degree_of(argument(NODE))
-
-    def __getitem__(self, index: Object) -> Object:
-        return (
-            self._boxed()[index] if isinstance(index, slice) else Indexed.__getitem__(self, index)
-        )
-
-    def _item(self, port: int) -> Object:
-        edge = fixed(engine().offsets[argument(NODE)]) + port
-        return load(from_stage(_weights), edge, _given("weights"))
-
-    def _boxed(self) -> Object:
-        return tuple(list(self))  # noqa: C414
-
-
-def _weights(memory: Any) -> int:
-    return memory.address(memory.given.stage.network.wiring.weights)
-
-
-def _inputs(memory: Any) -> int:
-    return memory.address(memory.input_words())
-
-
-@intrinsic
-def _given(t: Builder, name: Const) -> Value:
-    return Const(t.facts.guarded(name.value, operator.attrgetter(name.value)))
-
-
-def input_classes(t: Builder) -> tuple[type, ...]:
-    """Of inputs that are objects."""
-    found = t.facts.guarded("input_classes", lambda given: given.input_classes)
-    if isinstance(found, str):
-        raise Refusal(found)
-    t.facts.add_classes("items", found[1])
-    return found[0]
-
-
-def _read_input(t: Builder) -> Value:
-    """The words begin with the place of each node's input among them."""
-    words = from_stage.emit(t, Const(_inputs)).operand
-    place = t.op("add", words, t.op("shl", t.load(words, t.parameters[NODE]), 3))
-    return Boxed(input_classes(t), boxes.adopt(t, boxes.raw(t, parcels.read_at, place)))
-
-
-@intrinsic
-def _own_input(t: Builder) -> Value:
-    input_classes(t)
-    t.facts.set(READS_INPUT)
-    return t.variables.get(_INPUT) or t.fault()
-
-
-class Node(nodes.CommonNode):
-    has_variables = True
-
-    @property
-    def input(self) -> Object:
-        if _given("inputs") in (None, "object"):
-            return _given("inputs") and _own_input()
-        return load(from_stage(_inputs), argument(NODE), _given("inputs"))
-
-    @property
-    def weights(self) -> Weights:
-        return Weights()
-
-    @property
-    def output(self) -> Object:
-        return _output(context().outputs[argument(NODE)])
-
-    @output.setter
-    def output(self, value: Object) -> None:
-        heap.replace(context().outputs + argument(NODE), _as_output(value))
+    def _no_mail(self) -> Object:
+        return Inbox(words_at(0), 0)
 
     def send(self, port: Object, message: Object, /) -> None:
         _post(nodes.port_of(port), message, False, False)
@@ -183,26 +79,6 @@ class Node(nodes.CommonNode):
         _post(ALL_PORTS, message, True, False)
 
 
-@intrinsic
-def _output(t: Builder, word: Scalar) -> Value:
-    return boxes.item_of(t, word.operand, False, "output")
-
-
-@intrinsic
-def _as_output(t: Builder, value: Value) -> Value:
-    word = box(t, value)
-    t.facts.add_classes("output", word.classes)
-    return word
-
-
-def _end(result: Object) -> None:
-    if result is not None:
-        Node().output = result
-    engine().halted[argument(NODE)] = 1
-    if noted(ALARMS):
-        context().alarms[argument(NODE)] = 0
-
-
 def _post(port: int, message: Object, is_broadcast: bool, may_wait: bool) -> None:
     if isinstance(message, abc.MappingView) and isinstance(message, abc.Set):
         refuse("a view of a dict does not compile as a message; send a set or a list of it")
@@ -212,14 +88,12 @@ def _post(port: int, message: Object, is_broadcast: bool, may_wait: bool) -> Non
         raise Unlike
     words = _packed(message)
     mail.count_bits_sent(bits, ports)
-    if noted(ALARMS) and ports:
-        context().last_round = max(context().last_round, engine().round + 1)
     if is_broadcast:
-        nodes.broadcast(0, words, True)
+        nodes.broadcast(0, words, True, True)
     else:
         nodes.put(context().worker.fields, words)
-        mail.enqueue(port, bits, _is_parcel()) if may_wait else mail.send(port, 0, False)
-    nodes.log_sent(port, bits, words, _is_parcel())
+        mail.enqueue(port, bits, is_parcel()) if may_wait else mail.send(port, 0, False)
+    nodes.log_sent(port, bits, words, is_parcel())
 
 
 def _with_port(value: Value, port: Value) -> Value:
@@ -305,7 +179,7 @@ def _forbidden(memory: Any, kind: Any, index: int) -> int:
 
 
 @intrinsic
-def _is_parcel(t: Builder) -> Value:
+def is_parcel(t: Builder) -> Value:
     return Const(wire_of(t).is_parcel)
 
 
@@ -330,11 +204,11 @@ def _width(t: Builder) -> Value:
 
 
 @intrinsic
-def _unpacked(t: Builder, record: Scalar, port: Value) -> Value:
+def _unpacked(t: Builder, first: Scalar, port: Value) -> Value:
     wire = wire_of(t)
     if t.facts.get("message") is None:
         t.fault()
-    words = [t.load(record.operand, index + 1) for index in range(wire.words)]
+    words = [t.load(first.operand, index) for index in range(wire.words)]
     if not wire.is_parcel:
         return _with_port(wire.unpacked(t, words), port)
     word = boxes.raw(t, parcels.unpacked, words[0], word_of(t, port))
@@ -342,20 +216,46 @@ def _unpacked(t: Builder, record: Scalar, port: Value) -> Value:
 
 
 class Inbox(Mapping, Indexed):
-    """The round's records, where they lie. One that is kept, or that holds parcels, is copied."""
+    """The round's records, where they lie. In place, they are all of the node's neighbors."""
 
     stands_for = messages.Inbox
     _records: Object
     _count: int
 
     def __len__(self) -> int:
+        note(INDEXES)
         return self._count
 
+    def __bool__(self) -> bool:
+        return self._after(0) > 0
+
+    def _is_there(self, index: int) -> bool:
+        return not argument(IS_IN_PLACE) or batches.has_sent(self._sender(index), True) != 0
+
+    def _sender(self, index: int) -> int:
+        return cast(Ints, self._records)[index]
+
+    def _cursors(self) -> Object:
+        for index in range(self._count):
+            if self._is_there(index):
+                yield index + 1
+
+    def _after(self, cursor: int) -> int:
+        for index in range(cursor, self._count):
+            if self._is_there(index):
+                return index + 1
+        return -1
+
     def _item(self, index: int) -> int:
-        return at_least(mail.port_in(self._records[index * _width()]), 0)
+        port = index if argument(IS_IN_PLACE) else mail.port_in(self._records[index * _width()])
+        return at_least(port, 0)
 
     def _value(self, cursor: int) -> Object:
-        return _unpacked(self._records + (cursor - 1) * _width(), self._item(cursor - 1))
+        if argument(IS_IN_PLACE):
+            words = context().worker.heard_words + self._sender(cursor - 1)
+        else:
+            words = self._records + ((cursor - 1) * _width() + 1)
+        return _unpacked(words, self._item(cursor - 1))
 
     def _find(self, port: Object) -> int:
         """The cursor after its message, or 0."""
@@ -364,6 +264,10 @@ class Inbox(Mapping, Indexed):
             return 0
         if isinstance(port, float) and not (0 <= port < 2**31 and port == int(port)):
             return 0
+        if argument(IS_IN_PLACE):
+            return (
+                int(port) + 1 if 0 <= int(port) < self._count and self._is_there(int(port)) else 0
+            )
         return mail.find_port(self._records, self._count, _width(), int(port))
 
     def __contains__(self, port: Object) -> bool:
@@ -383,41 +287,4 @@ class Inbox(Mapping, Indexed):
             dicts.add(inbox, port, message)
         return inbox
 
-
-@methods_of(Wait)
-class _Wait:
-    def until(self, round: Object) -> Until:
-        return Until(operator.index(round))
-
-
-@intrinsic
-def _suspend(t: Builder) -> Value:
-    t.suspend()
-    return Scalar(Words, t.emit("mail", INT, t.parameters[RECORDS], detail=t.last_yield))
-
-
-@intrinsic
-def _is_copied(t: Builder) -> Value:
-    is_needed = not hasattr(t.last_yield, "is_ignored")
-    return Const(is_needed and (wire_of(t).is_parcel or t.facts.get(("kept", t.last_yield), False)))
-
-
-def _wait(until: Object) -> Object:
-    now = engine().round
-    if until is None:
-        alarm = now + 1
-    elif until is MAIL:
-        alarm = 0
-    elif isinstance(until, Until):
-        note(ALARMS)
-        alarm = until.round
-    else:
-        raise Unlike
-    inbox = Inbox(words_at(0), 0)
-    if not isinstance(until, Until) or alarm > now:
-        if until is not MAIL and (not noted(ALARMS) or context().alarms[argument(NODE)] != alarm):
-            services.sleep(alarm - now)
-        if noted(ALARMS):
-            context().alarms[argument(NODE)] = alarm
-        inbox = Inbox(_suspend(), argument(COUNT))
-    return inbox._boxed() if _is_copied() else inbox
+    _copy = _boxed
