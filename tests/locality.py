@@ -3,7 +3,6 @@
 Both start from a stage as a real algorithm set it up, copied by the `Collector` observer.
 """
 
-import contextlib
 import copy
 from collections import defaultdict
 
@@ -52,15 +51,22 @@ class Recorder(Interpreter):
         super().__init__(stage)
         self.unreliable = set(unreliable)
         self.heard, self.said = defaultdict(list), defaultdict(list)
+        self._post, self.mail.post = self.mail.post, self.post
 
     def activate(self, node, inbox):
         self.heard[node].append((self.stage.round, inbox))
-        with contextlib.suppress(*[ProgramError] * (node in self.unreliable)):
+        self.coming = self.inboxes(self.stage.round + 1)
+        try:
             super().activate(node, inbox)
+        except ProgramError:
+            if node not in self.unreliable:
+                raise
+            self.nodes.pop(node, None)
+            self.halted.add(node)
 
     def post(self, node, ports, message, *rest):
         self.said[node].append((self.stage.round, list(ports), repr(message)))
-        super().post(node, ports, message, *rest)
+        self._post(node, ports, message, *rest)
 
     def history(self, node):
         """All that the node said, and its state now."""

@@ -30,7 +30,9 @@ def test_the_cases_reach_every_built_in_program(stages):
         return program.function.__module__, program.function.__qualname__
 
     # Programs that a factory made count as one.
-    built_in = {source(p) for p in gc.get_objects() if type(p) is Program and p.is_built_in}
+    built_in = {
+        source(p) for p in gc.get_objects() if issubclass(type(p), Program) and p.is_built_in
+    }
     assert built_in - {source(p) for p, some in stages.items() if some} == set()
 
 

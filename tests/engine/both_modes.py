@@ -52,7 +52,7 @@ def agree(entry, **options):
 
     def counting(memory, is_final):
         made = outputs(memory, is_final)
-        left.append(memory.words_in_use if memory.halted.all() else 0)
+        left.append(memory.words_in_use if memory.given.stage.halted().all() else 0)
         return made
 
     expected = outcome(entry, mode="interpreted", **options)

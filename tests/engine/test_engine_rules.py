@@ -5,6 +5,7 @@ import time
 import numpy as np
 import pytest
 
+import lovasz.primitives.flooding
 from lovasz import program
 from lovasz.engine import (
     AS_USED,
@@ -21,7 +22,6 @@ from lovasz.engine import (
     below,
     bits,
 )
-from lovasz.engine.model.programs import built_in
 from lovasz.errors import BandwidthError, InputError, ProgramError, SlotOverrun, Unsolved
 from lovasz.graphs import generators
 from lovasz.primitives.flooding import flood
@@ -414,4 +414,4 @@ def test_only_the_packages_own_programs_are_built_in():
 
     step.__module__ = "lovasz.primitives.flooding"
     assert not program()(step).is_built_in
-    assert built_in()(step).is_built_in
+    assert program()(lovasz.primitives.flooding.flood.function).is_built_in

@@ -33,7 +33,7 @@ from lovasz.graphs import generators
 from lovasz.lll.derandomization import fixing, token_code
 from lovasz.lll.derandomization.expectation import Enumeration
 from lovasz.lll.derandomization.surroundings import OUTSIDE, Surroundings
-from lovasz.primitives.independent_sets import Prioritized, join_by_priority
+from lovasz.primitives.independent_sets import Contender, join_by_priority
 from lovasz.runtime.rows import Rows
 
 
@@ -212,7 +212,7 @@ class Member(Message):
     pass
 
 
-class Judge(Prioritized):
+class Judge(Contender):
     failed: bool
 
 

@@ -38,16 +38,18 @@ class Joined(Message):
     pass
 
 
-class Candidate(Node):
-    priorities: Public[int] = 0
+class Contender(Node):
+    priorities: Public[int]
     member: bool
 
 
-class Colored(Candidate):
+class Colored(Node):
+    member: bool
     color: Int32
 
 
-def luby(node: Candidate, beats: Callable[[int, int], bool]) -> Steps[bool]:
+def luby(node: Contender, beats: Callable[[int, int], bool]) -> Steps[bool]:
+    """Whether the node joins. `beats` says whether high or low draws win."""
     while node.degree:
         priority = node.random(node.priorities)
         node.broadcast(Draw(priority))
@@ -61,7 +63,7 @@ def luby(node: Candidate, beats: Callable[[int, int], bool]) -> Steps[bool]:
 
 
 @protocol(Draw, Joined, slot=AS_USED, lockstep=1, output="member", name="luby")
-def join_by_priority(node: Candidate) -> Steps[bool]:
+def join_by_priority(node: Contender) -> Steps[bool]:
     return luby(node, operator.gt)
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lovasz.engine import Message, Network, Node, Public, program
+from lovasz.engine import MAIL, Message, Network, Node, Public, Steps, protocol
 from lovasz.errors import InputError
 
 _DIGIT_BITS = 4
@@ -44,27 +44,24 @@ class Candidate(Node):
     spacing: Public[int]
     shift: Public[int]
     candidate: bool = True
-    #: How much further the best claim so far went from here.
-    reach: int
 
 
-@program(Claim, slot=lambda p: _LAST_DIGIT * p.spacing, name="ruling-set")
-def claim_by_digit(node: Candidate) -> None:
-    digit = node.id >> node.shift & _LAST_DIGIT
-    turn, reach = digit * node.spacing, 0
-    if len(node.inbox):
-        reach = -node.round % node.spacing
-        if node.round <= turn:
-            node.candidate = False
-    # Nobody's turn follows the last digit's, so those candidates only listen.
-    if node.candidate and digit < _LAST_DIGIT:
-        if node.round == turn:
-            reach = node.spacing
-        elif node.round == 0:
-            node.sleep(turn)
-    if reach > node.reach:
-        node.reach = reach
-        node.broadcast(Claim())
+@protocol(Claim, slot=lambda p: _LAST_DIGIT * p.spacing, wakes=True, name="ruling-set")
+def claim_by_digit(node: Candidate) -> Steps[None]:
+    """The candidates start."""
+    if node.candidate:
+        digit = node.id >> node.shift & _LAST_DIGIT
+        # Nobody's turn follows the last digit's, so those candidates only listen.
+        if not (yield MAIL.until(digit * node.spacing) if digit < _LAST_DIGIT else MAIL):
+            node.broadcast(Claim())
+            return
+        node.candidate = False
+    farthest = 0
+    while farthest < node.spacing - 1:
+        if (reach := -node.round % node.spacing) > farthest:
+            farthest = reach
+            node.broadcast(Claim())
+        yield MAIL
 
 
 def ruling_set(network: Network, spacing: int) -> RulingSet:
@@ -107,5 +104,5 @@ def ruling_set(network: Network, spacing: int) -> RulingSet:
     state = network.state(Candidate, spacing=spacing)
     shifts = range(0, network.id_bits if spacing else 0, _DIGIT_BITS)
     for shift in shifts:
-        network.run(claim_by_digit, state, start=state.candidate, shift=shift, reach=0)
+        network.run(claim_by_digit, state, start=state.candidate, shift=shift)
     return RulingSet(state.candidate, spacing * len(shifts))

@@ -33,6 +33,7 @@ from lovasz.engine.compiler.set_order import has_known_order
 from lovasz.engine.core.faults import CannotCompile
 from lovasz.engine.model.lists import row_dtype
 from lovasz.engine.model.programs import Program
+from lovasz.engine.model.protocols import MAIL
 from lovasz.runtime.native import cache
 from lovasz.runtime.native.fingerprint import fingerprint
 from lovasz.runtime.objects import uncollected
@@ -152,7 +153,10 @@ def built_in(program: Program) -> Translation:
     translation = Translation(cast(Given, given))
     if translation.refusals:
         raise translation.error()
-    assert not translation.facts.settings and len(translation.facts.symbols) == 1
+    assert not translation.facts.settings and {v for _, v in translation.facts.symbols} <= {
+        None,
+        MAIL,
+    }
     assert not translation.has_outputs and not program.sends_values
     return translation
 

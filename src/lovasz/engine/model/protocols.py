@@ -42,6 +42,12 @@ round r on, it does not wait at all.
 """
 
 
+def wait_for(node: Node, kind: type[Message]) -> Steps[None]:
+    """A subroutine that ends in the first round with a message of this kind, which may be this."""
+    while not node.received(kind):
+        yield MAIL
+
+
 @dataclasses.dataclass(eq=False, repr=False)
 class Protocol(Program):
     """What `protocol` makes of a generator. It runs wherever a `Program` does."""

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine import Network, Program, Protocol, State
+from lovasz.engine import Network, Program, State
 from lovasz.engine.model.node import fields_of
 from lovasz.errors import InputError, Unsolved
 from lovasz.instances.build import whole_number
@@ -199,8 +199,8 @@ def derandomize(
     >>> bool(up[0] != up[1] != up[2])
     True
     """
-    if not all(isinstance(p, Program) and not isinstance(p, Protocol) for p in (program, check)):
-        raise InputError("derandomize takes two node programs, each made with @program")
+    if not all(isinstance(each, Program) for each in (program, check)):
+        raise InputError("derandomize takes two node programs, made with @protocol or @program")
     if check_rounds is None:
         if not isinstance(check.slot, int) and not check._is_local:
             raise InputError(f"pass check_rounds: {check.name} declares no number as its slot")

@@ -9,7 +9,17 @@ Invariant: when a variable answers `Ask`, its `breaks` is its break count under 
 
 import numpy as np
 
-from lovasz.engine import AS_USED, Int32, Message, Public, Table, bits, program
+from lovasz.engine import (
+    AS_USED,
+    MAIL,
+    Int32,
+    Message,
+    Public,
+    Steps,
+    Table,
+    bits,
+    protocol,
+)
 from lovasz.instances.rules import TAUTOLOGY, WORD
 from lovasz.lll.networks.incidence import IncidenceNode
 from lovasz.lll.resampling.on_incidence import Value, draw_variable
@@ -55,29 +65,54 @@ def flip_weights() -> np.ndarray:
     return np.ceil(2.0**34 * np.arange(1.0, COUNTS + 1) ** powers).astype(np.int64).ravel()
 
 
-@program(Value, Critical, Ask, Breaks, Flip, lockstep=2, slot=AS_USED, name="local-search")
-def flip_variables(node: Flipper) -> None:
+@protocol(
+    Value, Critical, Ask, Breaks, Flip, lockstep=2, slot=AS_USED, wakes=True, name="local-search"
+)
+def flip_variables(node: Flipper) -> Steps[None]:
     """Four steps an iteration: variables flip, clauses ask, variables answer, clauses choose.
 
     The clauses that are false at the end are marked.
     """
-    step = node.round % 4
-    if step == 1:
-        _count_literals(node)
-    elif step == 2:
-        for news in node.received(Critical):
-            node.breaks += 1 if news.is_now else -1
+    if node.is_variable:
+        yield from _as_variable(node)
+    elif node.rule[0] != TAUTOLOGY:
+        yield from _as_clause(node)
+
+
+def _as_variable(node: Flipper) -> Steps[None]:
+    if node.round == 0:
+        draw_variable(node)
+    while True:
+        is_chosen = False
+        for message in node.inbox:
+            if isinstance(message, Critical):
+                node.breaks += 1 if message.is_now else -1
+            is_chosen |= isinstance(message, Flip)
+        if is_chosen:
+            node.value = 1 - node.value
+            node.broadcast(Value(node.value))
         for question in node.received(Ask):
             node.send(question.port, Breaks(min(node.breaks, COUNTS - 1)))
-    elif step == 3:
-        _choose(node)
-    elif node.round > 0:
-        node.value = 1 - node.value
-        node.broadcast(Value(node.value))
-    elif node.is_variable:
-        draw_variable(node)
-    else:
-        node.sleep(1)
+        yield MAIL
+
+
+def _as_clause(node: Flipper) -> Steps[None]:
+    if node.round == 0:
+        yield
+    while True:
+        _count_literals(node)
+        if not node.violated:
+            yield MAIL
+        elif node.round > 4 * node.iterations:
+            return node.mark()
+        # Neighbors that all flipped at once would act on counts that no longer hold.
+        elif node.degree and node.random(max(node.degree - 1, 2)) == 0:
+            node.broadcast(Ask())
+            yield MAIL
+            _choose(node)
+            yield MAIL.until(node.round + 2)
+        else:
+            yield MAIL.until(node.round + 4)
 
 
 def _is_negated(node: Flipper, port: int) -> int:
@@ -85,8 +120,6 @@ def _is_negated(node: Flipper, port: int) -> int:
 
 
 def _count_literals(node: Flipper) -> None:
-    if node.rule[0] == TAUTOLOGY:
-        return
     count, ports = node.true_count, node.true_ports
     before = ports if count == 1 else -1
     for message in node.received(Value):
@@ -105,20 +138,11 @@ def _count_literals(node: Flipper) -> None:
     if before != after and after >= 0:
         node.send(after, Critical(True))
     node.true_count, node.true_ports, node.violated = count, ports, count == 0
-    if count == 0 and node.round > 4 * node.iterations:
-        node.mark()
-    elif count == 0:
-        # Neighbors that all flipped at once would act on counts that no longer hold.
-        if node.random(max(node.degree - 1, 2)) == 0:
-            node.broadcast(Ask())
-        node.sleep(4)
 
 
 def _choose(node: Flipper) -> None:
-    row, total = COUNTS * min(node.degree, WIDEST), 0
-    for answer in node.received(Breaks):
-        total += node.odds[row + answer.count]
-    ticket = node.random(total)
+    row = COUNTS * min(node.degree, WIDEST)
+    ticket = node.random(sum(node.odds[row + answer.count] for answer in node.received(Breaks)))
     for answer in node.received(Breaks):
         if 0 <= ticket < node.odds[row + answer.count]:
             node.send(answer.port, Flip())

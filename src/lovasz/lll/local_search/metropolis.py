@@ -10,7 +10,18 @@ judged against those values, as if it were the only one.
 
 import numpy as np
 
-from lovasz.engine import AS_USED, Message, Node, Public, Table, bits, program
+from lovasz.engine import (
+    AS_USED,
+    MAIL,
+    Message,
+    Node,
+    Public,
+    Steps,
+    Table,
+    bits,
+    program,
+    protocol,
+)
 from lovasz.instances.rules import total_weight, value_at
 from lovasz.lll.events import holds
 from lovasz.lll.networks.incidence import IncidenceNode
@@ -27,6 +38,7 @@ from lovasz.lll.resampling.on_incidence import Value, draw_variable, evaluate_ev
 CERTAIN = 1 << 30
 #: After this many refusals in a row, a change is made whatever it breaks.
 PATIENCE = 64
+NONE = -1
 
 
 class Try(Message):
@@ -47,7 +59,6 @@ class Judge(Node):
     iterations: Public[int]
     #: By k: the probability of a change that violates k more events. The last serves all larger k.
     odds: Table[int]
-    offered: int
     refusals: int
 
 
@@ -56,8 +67,7 @@ class Searcher(IncidenceNode, Judge):
 
 
 class EdgeSearcher(EventNode, Judge):
-    #: The argument of the offered value, or -1.
-    offered_arg: int = -1
+    pass
 
 
 def chances(greed: float) -> np.ndarray:
@@ -65,36 +75,50 @@ def chances(greed: float) -> np.ndarray:
     return np.ceil(CERTAIN * (0.1**greed) ** np.arange(16.0)).astype(np.int64)
 
 
-@program(Value, Try, Offer, Effect, lockstep=1, slot=AS_USED, name="local-search")
-def change_variables(node: Searcher) -> None:
+@protocol(Value, Try, Offer, Effect, lockstep=1, slot=AS_USED, wakes=True, name="local-search")
+def change_variables(node: Searcher) -> Steps[None]:
     """Four steps an iteration: variables change, events pick, variables offer, events answer.
 
     The events that hold at the end are marked.
     """
-    step = node.round % 4
-    if step == 1:
-        evaluate_event(node)
-        if node.violated and node.round > 4 * node.iterations:
-            node.mark()
-        elif node.violated:
-            node.send(node.random(node.degree), Try())
-            node.sleep(4)
-    elif step == 2:
-        node.offered = value_at(node.rule, 0, node.random(total_weight(node.rule, 0)))
-        if node.offered != node.value:
-            node.broadcast(Offer(node.offered))
-            node.sleep(2)
-    elif step == 3:
-        for offer in node.received(Offer):
-            _answer(node, offer.port, offer.port, offer.value)
-    elif node.round > 0:
-        if _accepts(node, 0):
-            node.value = node.offered
-            node.broadcast(Value(node.value))
-    elif node.is_variable:
-        draw_variable(node)
+    if node.is_variable:
+        yield from _as_variable(node)
     else:
-        node.sleep(1)
+        yield from _as_event(node)
+
+
+def _as_variable(node: Searcher) -> Steps[None]:
+    if node.round == 0:
+        draw_variable(node)
+        yield MAIL
+    while True:
+        offered = value_at(node.rule, 0, node.random(total_weight(node.rule, 0)))
+        if offered != node.value:
+            node.broadcast(Offer(offered))
+            yield MAIL.until(node.round + 2)
+            if _accepts(node, 0):
+                node.value = offered
+                node.broadcast(Value(offered))
+        yield MAIL
+
+
+def _as_event(node: Searcher) -> Steps[None]:
+    if node.round == 0:
+        yield
+    while True:
+        if node.received(Offer):
+            for offer in node.received(Offer):
+                _answer(node, offer.port, offer.port, offer.value)
+            yield MAIL.until(node.round + 2) if node.violated else MAIL
+            continue
+        evaluate_event(node)
+        if not node.violated:
+            yield MAIL
+        elif node.round > 4 * node.iterations:
+            return node.mark()
+        else:
+            node.send(node.random(node.degree), Try())
+            yield MAIL.until(node.round + 4)
 
 
 def _effect(node: Searcher | EdgeSearcher, arg: int, value: int) -> int:
@@ -129,48 +153,57 @@ def draw_edges(node: EventNode) -> None:
         take_values(node, True)
 
 
-@program(Value, Offer, Effect, lockstep=1, slot=AS_USED, name="local-search")
-def change_edges(node: EdgeSearcher) -> None:
-    """The same where a variable is an edge between two events, which then act for it.
-
-    Three steps an iteration: an event offers, its neighbor answers, and the event decides.
-    """
-    step = node.round % 3
-    if step == 0:
+@protocol(Value, Offer, Effect, lockstep=1, slot=AS_USED, wakes=True, name="local-search")
+def change_edges(node: EdgeSearcher) -> Steps[None]:
+    """The same where a variable is an edge between two events, which then act for it."""
+    while True:
+        if node.received(Offer):
+            _answer_offers(node, NONE)
+            yield MAIL
+            continue
         for message in node.received(Value):
             node.values[node.shared[message.port]] = message.value
         node.violated = holds(node.rule, node.values)
-        if node.violated and node.round >= 3 * node.iterations:
-            node.mark()
-        elif node.violated:
-            arg = node.random(len(node.values))
-            node.offered = draw(node, arg)
-            node.offered_arg = -1 if node.offered == node.values[arg] else arg
-            port = _port_of(node)
-            if port >= 0:
-                node.send(port, Offer(node.offered))
-            node.sleep(2)
-    elif step == 1:
-        for offer in node.received(Offer):
-            arg = node.shared[offer.port]
-            if arg == node.offered_arg:
-                node.offered_arg = -1  # the offers crossed, so both ends withdraw
-            else:
-                _answer(node, offer.port, arg, offer.value)
-    else:
-        arg = node.offered_arg
-        if arg >= 0 and _accepts(node, _effect(node, arg, node.offered)):
-            node.values[arg] = node.offered
-            port = _port_of(node)
-            if port >= 0:
-                node.send(port, Value(node.offered))
-        node.offered_arg = -1
-        node.sleep(1)
+        if not node.violated:
+            yield MAIL
+        elif node.round >= 3 * node.iterations:
+            return node.mark()
+        else:
+            yield from _offer_change(node)
 
 
-def _port_of(node: EdgeSearcher) -> int:
-    """The edge of the offered value; -1 if there is no offer, or no other event reads it."""
+def _offer_change(node: EdgeSearcher) -> Steps[None]:
+    """An iteration has three steps: an event offers, its neighbor answers, the event decides."""
+    arg = node.random(len(node.values))
+    offered = draw(node, arg)
+    if offered == node.values[arg]:
+        arg = NONE
+    if (port := _port_of(node, arg)) != NONE:
+        node.send(port, Offer(offered))
+    yield
+    have_crossed = _answer_offers(node, arg)
+    yield
+    if arg != NONE and not have_crossed and _accepts(node, _effect(node, arg, offered)):
+        node.values[arg] = offered
+        if (port := _port_of(node, arg)) != NONE:
+            node.send(port, Value(offered))
+    yield
+
+
+def _answer_offers(node: EdgeSearcher, own: int) -> bool:
+    """Says whether one is for the argument of the node's own offer. Both ends then withdraw."""
+    have_crossed = False
+    for offer in node.received(Offer):
+        if node.shared[offer.port] == own:
+            have_crossed = True
+        else:
+            _answer(node, offer.port, node.shared[offer.port], offer.value)
+    return have_crossed
+
+
+def _port_of(node: EdgeSearcher, arg: int) -> int:
+    """The edge of an argument, or NONE if no other event reads it."""
     port = node.degree - 1
-    while port >= 0 and node.shared[port] != node.offered_arg:
+    while port != NONE and node.shared[port] != arg:
         port -= 1
     return port

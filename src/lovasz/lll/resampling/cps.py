@@ -10,7 +10,7 @@ two steps, and the events that resample in it share no variable.
 
 import numpy as np
 
-from lovasz.engine import Message, Network, Ports, Public, program
+from lovasz.engine import MAIL, Message, Network, Ports, Public, Steps, protocol, wait_for
 from lovasz.lll.events import holds
 from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.lll.networks.shared_values import (
@@ -35,27 +35,35 @@ class CpsNode(EventNode):
     iterations: Public[int]
 
 
-@program(Values, Violated, lockstep="words", slot=lambda p: 2 * p.iterations + 1, name="resampling")
-def resample_minima(node: CpsNode) -> None:
+@protocol(
+    Values,
+    Violated,
+    lockstep="words",
+    slot=lambda p: 2 * p.iterations + 1,
+    wakes=True,
+    name="resampling",
+)
+def resample_minima(node: CpsNode) -> Steps[None]:
     """Draw what is unset, then iterate. Events that are violated at the end are marked."""
     if node.round == 0:
         sample(node)
-        node.sleep(1)
-    elif node.round % 2 == 1:
+        yield
+    else:
+        yield from wait_for(node, Values)
+    while True:
         take_values(node, node.round == 1)
         node.violated = holds(node.rule, node.values)
-        if node.violated and node.round > 2 * node.iterations:
-            node.mark()
-        elif node.violated:
+        if not node.violated:
+            yield MAIL
+            yield from wait_for(node, Values)
+        elif node.round > 2 * node.iterations:
+            return node.mark()
+        else:
             node.broadcast(Violated())
-            node.sleep(1)
-    elif node.violated:
-        is_minimum = True
-        for message in node.inbox:
-            is_minimum &= not node.precedes[message.port]
-        if is_minimum:
-            resample(node)
-        node.sleep(1)
+            rivals = yield
+            if not any(node.precedes[rival.port] for rival in rivals):
+                resample(node)
+            yield
 
 
 def cps(network: Network, events: EventNetwork) -> np.ndarray:

@@ -8,17 +8,32 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine import AS_USED, Message, Network, Public, bits, program
+from lovasz.engine import (
+    AS_USED,
+    MAIL,
+    Message,
+    Network,
+    Public,
+    Steps,
+    below,
+    bits,
+    program,
+    protocol,
+)
 from lovasz.instances.rules import total_weight, value_at
 from lovasz.lll.events import holds
 from lovasz.lll.networks.incidence import IncidenceNode
 from lovasz.lll.resampling.budget import Budget, resample_in_batches
-from lovasz.lll.resampling.moser_tardos import SPREAD, Bid
+from lovasz.lll.resampling.moser_tardos import SPREAD
 from lovasz.primitives.neighbors import Name
 
 
 class Value(Message):
     value: int = bits("value_bits")
+
+
+class Bid(Message):
+    priority: int = below(lambda p: SPREAD * p.n)
 
 
 class Grant(Message):
@@ -37,11 +52,6 @@ class Resampler(IncidenceNode):
     iterations: Public[int]
 
 
-class Bidder(IncidenceNode):
-    #: At a variable: an event of the independent set reads it.
-    taken: bool
-
-
 def draw_variable(node: IncidenceNode) -> None:
     value = value_at(node.rule, 0, node.random(total_weight(node.rule, 0)))
     if value != node.value:
@@ -55,36 +65,36 @@ def evaluate_event(node: IncidenceNode) -> None:
     node.violated = holds(node.rule, node.values)
 
 
-@program(Value, Name, Grant, Take, lockstep=1, slot=AS_USED, name="resampling")
-def resample_minima(node: Resampler) -> None:
+@protocol(Value, Name, Grant, Take, lockstep=1, slot=AS_USED, wakes=True, name="resampling")
+def resample_minima(node: Resampler) -> Steps[None]:
     """An iteration has four steps: variables draw, events claim, variables grant, events take."""
-    step = node.round % 4
-    if node.is_variable and step == 0:
-        draw_variable(node)
-    elif node.is_variable:
-        port, least = -1, node.id
-        for claim in node.received(Name):
-            if port < 0 or claim.id < least:
-                port, least = claim.port, claim.id
-        node.send(port, Grant())
-    elif step == 0:
-        node.sleep(1)
-    elif step == 1:
+    while node.is_variable:
+        if claims := node.received(Name):
+            node.send(min(claims, key=lambda claim: claim.id).port, Grant())
+        else:
+            draw_variable(node)
+        yield MAIL
+    if node.round == 0:
+        yield
+    while True:
         evaluate_event(node)
-        if node.violated and node.round > 4 * node.iterations:
-            node.mark()
-        elif node.violated:
+        if not node.violated:
+            yield MAIL
+        elif node.round > 4 * node.iterations:
+            return node.mark()
+        else:
             node.broadcast(Name(node.id))
-            node.sleep(4)
-    elif len(node.inbox) == node.degree:
-        node.broadcast(Take())
+            next_iteration = MAIL.until(node.round + 4)
+            yield next_iteration
+            if len(node.received(Grant)) == node.degree:
+                node.broadcast(Take())
+            yield next_iteration
 
 
 @program(Value, lockstep=1, slot=1, name="resampling")
-def redraw(node: Bidder) -> None:
+def redraw(node: IncidenceNode) -> None:
     """The variables that it starts at draw. The events that are violated then are marked."""
     if node.is_variable:
-        node.taken = False
         draw_variable(node)
     elif node.round == 0:
         node.sleep(1)
@@ -94,29 +104,28 @@ def redraw(node: Bidder) -> None:
             node.mark()
 
 
-@program(Bid, Grant, Refusal, Take, lockstep=1, slot=AS_USED, name="independent-set")
-def choose(node: Bidder) -> None:
+@protocol(Bid, Grant, Refusal, Take, lockstep=1, slot=AS_USED, wakes=True, name="independent-set")
+def choose(node: IncidenceNode) -> Steps[None]:
     """Luby's algorithm on the violated events. It marks them, and the winners' variables."""
     if node.is_variable:
-        if len(node.received(Take)):
-            node.taken = True
-            node.mark()
-        port, least = -1, SPREAD * node.n
-        for bid in node.received(Bid):
-            if node.taken:
-                node.send(bid.port, Refusal())
-            elif bid.priority < least:
-                port, least = bid.port, bid.priority
-        if port >= 0:
-            node.send(port, Grant())
-    elif len(node.received(Refusal)):
-        node.mark()
-    elif len(node.received(Grant)) == node.degree:
-        node.mark()
-        node.broadcast(Take())
-    else:
+        yield from _grant_bids(node)
+    node.mark()
+    while not node.received(Refusal):
         node.broadcast(Bid(node.random(SPREAD * node.n)))
-        node.sleep(2)
+        yield MAIL.until(node.round + 2)
+        if len(node.received(Grant)) == node.degree:
+            return node.broadcast(Take())
+
+
+def _grant_bids(node: IncidenceNode) -> Steps[None]:
+    while not node.received(Take):
+        node.send(min(node.received(Bid), key=lambda bid: bid.priority).port, Grant())
+        yield MAIL
+    node.mark()
+    while True:
+        for bid in node.received(Bid):
+            node.send(bid.port, Refusal())
+        yield MAIL
 
 
 def cps(network: Network, fields: dict[str, Any]) -> np.ndarray:

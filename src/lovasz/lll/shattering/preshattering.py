@@ -19,6 +19,7 @@ freeze starts over with what is still free. Each time one more neighbor freezes,
 import numpy as np
 
 from lovasz.engine import (
+    MAIL,
     Int8,
     Int32,
     Lists,
@@ -27,9 +28,10 @@ from lovasz.engine import (
     Node,
     Ports,
     Public,
+    Steps,
     below,
     bits,
-    program,
+    protocol,
 )
 from lovasz.engine.model.records import bits_below
 from lovasz.instances.rules import NEVER, UNSET, total_weight, value_at
@@ -78,10 +80,6 @@ class Sampler(Node):
     threshold: Public[float]
     #: Whether all events of a refused variable freeze.
     all_freeze: Public[bool]
-    #: The argument of the draw that it refused itself.
-    refused: Int32
-    #: Whether it waits for an objector to freeze, to start over then.
-    waiting: bool
     frozen: bool
 
 
@@ -91,7 +89,7 @@ class NarrowSampler(Sampler):
     values: list[Int8]
 
 
-_turn = program(
+_turn = protocol(
     Proposal,
     Objection,
     Retraction,
@@ -99,53 +97,64 @@ _turn = program(
     # `Frozen` may follow a retraction of each variable. Only a long proposal leaves room for both.
     lockstep=lambda p: p.most_shared + (p.all_freeze and p.value_bits + bits_below(p.width) < 3),
     slot=lambda p: 4 if p.all_freeze else 4 * p.max_degree + 3,
+    wakes=True,
     name="pre-shattering",
 )
 
 
-@_turn
-def take_turn(node: Sampler) -> None:
-    _step(node)
-
-
-@_turn
-def take_narrow_turn(node: NarrowSampler) -> None:
-    _step(node)
-
-
-def _step(node: Sampler) -> None:
-    """One color class, the starters, samples its variables."""
-    if node.round % 4 == 1:
-        _weigh_proposals(node)
-    elif node.round % 4 == 2:
-        _settle_objections(node)
-    else:
+def sample_or_object(node: Sampler) -> Steps[None]:
+    """The turn of one color class, whose events start."""
+    is_sampler = node.round == 0
+    while is_sampler:
+        refused = _propose(node)
+        if refused < len(node.values):  # It objects itself, but an earlier objection goes first.
+            yield
+            yield
+        else:
+            yield MAIL  # Silence is consent.
+        is_at_fault = _retract(node, refused)
+        if is_at_fault or node.all_freeze:
+            return _freeze(node)
+        yield MAIL  # The objector freezes, and the sampler starts over with what is still free.
         _hear_verdicts(node)
-        if node.round == 0 or node.waiting:
-            _propose(node)
+    while True:
+        if node.received(Proposal):
+            _weigh_proposals(node)
+        elif _hear_verdicts(node):
+            _freeze(node)
+        yield MAIL
 
 
-def _propose(node: Sampler) -> None:
+@_turn
+def take_turn(node: Sampler) -> Steps[None]:
+    return sample_or_object(node)
+
+
+@_turn
+def take_narrow_turn(node: NarrowSampler) -> Steps[None]:
+    return sample_or_object(node)
+
+
+def _propose(node: Sampler) -> int:
+    """Draw and send values up to one that is too risky; returns that argument, or their number."""
     rule, values, status, shared = node.rule, node.values, node.status, node.shared
-    risk, drawn, node.refused = 0.0, False, len(values)
+    risk, drawn, refused = 0.0, False, len(values)
     for arg in range(len(values)):
         if values[arg] == UNSET and status[arg] != FROZEN:
             values[arg] = value_at(rule, arg, node.random(total_weight(rule, arg)))
             if risk > NEVER:
                 risk = _risk(node)
                 if risk > node.threshold:
-                    # The event objects to its own draw, but waits for earlier objections.
-                    values[arg], node.refused = UNSET, arg
-                    node.sleep(2)
+                    values[arg], refused = UNSET, arg
                     break
             status[arg], drawn = PROPOSED, True
-    node.waiting = False
     for port in range(node.degree if drawn else 0):
         begin = _begin(node, port)
         for at in range(begin, node.shared_ends[port]):
             arg = shared[at]
             if status[arg] == PROPOSED:
                 node.send(port, Proposal(at - begin, values[arg], arg))
+    return refused
 
 
 def _weigh_proposals(node: Sampler) -> None:
@@ -172,8 +181,9 @@ def _weigh_proposals(node: Sampler) -> None:
         values[shared[begin + proposal.position]] = proposal.value
 
 
-def _settle_objections(node: Sampler) -> None:
-    first, objector = node.refused, -1
+def _retract(node: Sampler, refused: int) -> bool:
+    """Void the draws from the earliest objection on; says whether that is the node's own."""
+    first, objector = refused, -1
     for objection in node.received(Objection):
         if objection.turn < first:
             first, objector = objection.turn, objection.port
@@ -190,13 +200,11 @@ def _settle_objections(node: Sampler) -> None:
             node.status[arg] = PLAIN
             if arg >= first:
                 node.values[arg] = UNSET
-    if objector < 0 or node.all_freeze:
-        _freeze(node)
-    else:
-        node.waiting = True
+    return objector < 0
 
 
-def _hear_verdicts(node: Sampler) -> None:
+def _hear_verdicts(node: Sampler) -> bool:
+    """Take in what was retracted or frozen; says whether this event has to freeze."""
     must_freeze = False
     for retraction in node.received(Retraction):
         node.values[_arg(node, retraction.port, retraction.position)] = UNSET
@@ -204,8 +212,7 @@ def _hear_verdicts(node: Sampler) -> None:
     for notice in node.received(Frozen):
         for at in range(_begin(node, notice.port), node.shared_ends[notice.port]):
             node.status[node.shared[at]] = FROZEN
-    if must_freeze:
-        _freeze(node)
+    return must_freeze
 
 
 def _freeze(node: Sampler) -> None:
@@ -231,10 +238,10 @@ def _arg(node: Sampler, port: int, position: int) -> int:
 def preshatter(network: Network, events: EventNetwork, coloring: Coloring) -> np.ndarray:
     """The values by argument, `UNSET` where frozen. The coloring is at distance 2."""
     is_narrow, widths = events.criteria.value_bits < 8, events.values.lengths
-    turn = take_narrow_turn if is_narrow else take_turn
+    program = take_narrow_turn if is_narrow else take_turn
     values = np.array(events.values.data, np.int8 if is_narrow else np.int64)
     state = network.state(
-        turn.node_class,
+        program.node_class,
         rule=Lists(int, events.rules.lengths, events.rules.data),
         values=Lists(Int8 if is_narrow else int, widths, values),
         status=Lists(Int8, widths, np.zeros(len(values), np.int8)),
@@ -251,7 +258,7 @@ def preshatter(network: Network, events: EventNetwork, coloring: Coloring) -> np
     ascending = colors[order]
     for color in network.repeat(count):
         begin, end = np.searchsorted(ascending, [color, color + 1])
-        network.run(turn, state, start=order[begin:end])
+        network.run(program, state, start=order[begin:end])
         network.show(
             f"color class {color} has sampled; endangered events freeze their variables",
             lambda now=color: {"active": colors == now, "frozen": state.frozen},  # type: ignore[misc]

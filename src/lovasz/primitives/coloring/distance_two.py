@@ -12,7 +12,18 @@ the colors come down a block of Δ² + 1 at a time: a block's nodes all try c, c
 
 import numpy as np
 
-from lovasz.engine import Int32, Message, Network, Node, Ports, Public, below, program
+from lovasz.engine import (
+    MAIL,
+    Int32,
+    Message,
+    Network,
+    Node,
+    Ports,
+    Public,
+    Steps,
+    below,
+    protocol,
+)
 from lovasz.errors import InputError
 from lovasz.primitives.coloring.palette import Coloring, id_coloring
 from lovasz.primitives.coloring.polynomials import family_for, value_at
@@ -50,25 +61,32 @@ class Trier(Objector):
     key: int
 
 
-def object_to_clashes(node: Objector) -> None:
-    for attempt in node.received(Try):
-        if not node.repeated[attempt.port]:
-            node.held[attempt.port] = attempt.color
-    for attempt in node.received(Try):
-        holders = int(node.color == attempt.color)
-        for color in node.held:
-            holders += color == attempt.color
-        if holders > 1:
-            node.send(attempt.port, Objection())
+def answer_tries(node: Objector) -> Steps[None]:
+    """Object to the neighbors' clashes, until a neighbor objects to this node's own try."""
+    while not node.received(Objection):
+        for attempt in node.received(Try):
+            if not node.repeated[attempt.port]:
+                node.held[attempt.port] = attempt.color
+        for attempt in node.received(Try):
+            if sum(held == attempt.color for held in node.held) + (node.color == attempt.color) > 1:
+                node.send(attempt.port, Objection())
+        yield MAIL
 
 
-@program(Try, Objection, lockstep=1, name="distance-2-coloring")
-def try_and_object(node: Trier) -> None:
-    if node.round % 2 == 0:
-        node.color = value_at(node.key, node.round // 2, node.power, node.field)
-        node.broadcast(Try(node.color))
-    else:
-        object_to_clashes(node)
+def try_color(node: Objector, color: int) -> Steps[None]:
+    """Silence is consent, so it ends only if the try fails."""
+    node.color = color
+    node.broadcast(Try(color))
+    yield MAIL
+    yield from answer_tries(node)
+
+
+@protocol(Try, Objection, lockstep=1, wakes=True, name="distance-2-coloring")
+def try_and_object(node: Trier) -> Steps[None]:
+    if node.round:
+        yield from answer_tries(node)
+    while True:
+        yield from try_color(node, value_at(node.key, node.round // 2, node.power, node.field))
 
 
 def distance_two_coloring(network: Network) -> Coloring:

@@ -8,7 +8,17 @@ within distance 2. Palettes stop at Δ² + 1, where a color is always free.
 
 import numpy as np
 
-from lovasz.engine import AS_USED, Int32, Message, Network, below, program, upto
+from lovasz.engine import (
+    AS_USED,
+    MAIL,
+    Message,
+    Network,
+    Steps,
+    below,
+    program,
+    protocol,
+    upto,
+)
 from lovasz.primitives.coloring.held_colors import NONE, Holder, hold, next_holder
 from lovasz.primitives.coloring.palette import Coloring
 
@@ -32,7 +42,6 @@ class Trier(Holder):
     color: int
     palette: float
     enough: int
-    failures: Int32
 
 
 @program(Degree, slot=1, lockstep=1, name="distance-2-trials")
@@ -46,13 +55,21 @@ def size_palettes(node: Trier) -> None:
     node.palette = min(node.enough, 1.25 * (node.max_degree + 1))
 
 
-@program(Try, Objection, slot=AS_USED, lockstep=1, name="distance-2-trials")
-def try_growing(node: Trier) -> None:
-    if node.round % 2 == 0:
-        node.palette = min(node.palette * (1 + node.failures / _GROWTH), node.enough)
-        node.color, node.failures = node.random(int(node.palette)), node.failures + 1
+@protocol(Try, Objection, slot=AS_USED, lockstep=1, name="distance-2-trials")
+def try_growing(node: Trier) -> Steps[None]:
+    """Silence is consent, so a node that has its color goes on waiting."""
+    while True:
+        node.color = node.random(int(node.palette))
         node.broadcast(Try(node.color))
-        return
+        yield MAIL
+        while not node.received(Objection):
+            _object_to_clashes(node)
+            yield MAIL
+        failures = node.round // 2
+        node.palette = min(node.palette * (1 + failures / _GROWTH), node.enough)
+
+
+def _object_to_clashes(node: Trier) -> None:
     for attempt in node.received(Try):
         hold(node, attempt.port, attempt.color)
     for attempt in node.received(Try):

@@ -15,14 +15,16 @@ import numpy as np
 
 from lovasz.engine import (
     AS_USED,
+    MAIL,
     Int32,
     Message,
     Network,
     Node,
     Public,
     State,
+    Steps,
     below,
-    program,
+    protocol,
     upto,
 )
 
@@ -58,7 +60,6 @@ class Voter(Node):
     draws: Public[bool] = True
     priority: int
     span: Int32
-    bids: bool
     member: bool
     #: The port of the candidate that it voted for last, and of a member beside it; or SELF.
     favorite: Int32 = NOBODY
@@ -67,28 +68,61 @@ class Voter(Node):
     voters: Int32
 
 
-@program(Bid, Vote, Joined, Dominated, lockstep=1, slot=AS_USED, name="greedy")
-def elect(node: Voter) -> None:
+@protocol(Bid, Vote, Joined, Dominated, lockstep=1, slot=AS_USED, wakes=True, name="greedy")
+def elect(node: Voter) -> Steps[None]:
     """The candidates start. An iteration has four steps: bids, votes, joining and new spans."""
-    step = node.round % 4
-    if step == 0:
-        node.span -= len(node.inbox)
-        if node.span >= node.threshold and (node.draws or node.round == 0):
-            if node.draws:
-                node.priority = node.random(node.priorities)
-            node.broadcast(Bid(node.priority))
-            node.bids, node.favorite = True, SELF
-            node.sleep(2)
-    elif step == 1 and node.dominator == NOBODY:
-        least = node.priority if node.bids else node.priorities
+    if node.round == 0:
+        yield from _stand(node)
+        yield MAIL
+    while True:
+        if node.received(Dominated):
+            node.span -= len(node.inbox)
+        elif node.received(Bid):
+            _vote(node, node.priorities)
+        else:
+            _become_dominated(node)
+        yield MAIL
+
+
+def _stand(node: Voter) -> Steps[None]:
+    while node.span >= node.threshold:
+        if node.draws:
+            node.priority = node.random(node.priorities)
+        node.broadcast(Bid(node.priority))
+        node.favorite = SELF
+        yield
+        _vote(node, node.priority)
+        votes_for_itself = node.favorite == SELF and node.dominator == NOBODY
+        yield
+        votes = len(node.inbox) + votes_for_itself
+        if votes > node.threshold - node.slack:
+            node.member = True
+            node.broadcast(Joined(votes))
+            if votes_for_itself:
+                node.voters = votes
+            if node.dominator == NOBODY:
+                yield
+                _become_dominated(node)
+            return
+        if not node.draws:
+            return
+        if (yield):
+            _become_dominated(node)
+        dominated = yield
+        node.span -= len(dominated)
+
+
+def _vote(node: Voter, least: int) -> None:
+    if node.dominator == NOBODY:
         for bid in node.received(Bid):
             if bid.priority < least:
                 least, node.favorite = bid.priority, bid.port
         if node.favorite != SELF:
             node.send(node.favorite, Vote())
-    elif step == 2:
-        _count_votes(node)
-    elif step == 3 and node.dominator == NOBODY:
+
+
+def _become_dominated(node: Voter) -> None:
+    if node.dominator == NOBODY:
         node.dominator = SELF
         for joined in node.received(Joined):
             node.dominator = joined.port
@@ -96,20 +130,6 @@ def elect(node: Voter) -> None:
                 node.voters = joined.votes
         node.span -= 1
         node.broadcast(Dominated())
-
-
-def _count_votes(node: Voter) -> None:
-    votes_for_itself = node.favorite == SELF and node.dominator == NOBODY
-    votes, node.bids = len(node.inbox) + int(votes_for_itself), False
-    if votes > node.threshold - node.slack:
-        node.member = True
-        node.broadcast(Joined(votes))
-        if votes_for_itself:
-            node.voters = votes
-        if node.dominator == NOBODY:
-            node.sleep(1)
-    elif node.draws:
-        node.sleep(2)
 
 
 def ratio(max_degree: int) -> float:

@@ -179,10 +179,15 @@ def _run_own(
         with explained():
             if not isinstance(entry, Program):
                 return returned_outputs(network, entry(network, **given), name)
-            if isinstance(entry, Protocol):
-                return field_outputs(network, entry, network.run(entry, parameters=given))
-            state = _initial_state(network, entry, given)
-            return field_outputs(network, entry, network.run(entry, state))
+            own = entry.signature.parameters if isinstance(entry, Protocol) else ()
+            arguments = {
+                key: v for key, v in given.items() if key in own or key not in entry.fields
+            }
+            state = _initial_state(
+                network, entry, {k: given[k] for k in given if k in entry.fields}
+            )
+            network.run(entry, state, **{"parameters": arguments} if arguments else {})
+            return field_outputs(network, entry, state)
 
     def compute() -> Any:
         try:
@@ -212,27 +217,23 @@ def _connect(job: Job, source: Any, trace: bool, inputs: Any = None) -> tuple[Gr
 
 def _vet(entry: Any, given: dict[str, Any]) -> str:
     """Refuse what cannot run before the graph is read; returns its name."""
-    if isinstance(entry, Program) and not isinstance(entry, Protocol):
-        output_field(entry)
-        name, known = entry.name, list(entry.fields)
-        public = {key: f for key, f in entry.fields.items() if f.shape in ("public", "table")}
-        needed = [key for key, field in public.items() if field.default is None]
-    elif callable(entry) and not isinstance(entry, type):
-        is_protocol = isinstance(entry, Protocol)
-        name = entry.name if is_protocol else getattr(entry, "__name__", "algorithm")
-        listed = list(
-            (entry.signature if is_protocol else inspect.signature(entry)).parameters.values()
-        )
-        if not is_protocol and (not listed or listed[0].name == "node"):
-            raise ProgramError(
-                f"{name} must take a network, or have @protocol or @program(...) above it"
-            )
-        named = [p for p in listed[1:] if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
-        takes_any = any(p.kind == p.VAR_KEYWORD for p in listed)
-        known = list(given) if takes_any else [p.name for p in named]
-        needed = [p.name for p in named if p.default is p.empty]
-    else:
+    if not isinstance(entry, Program) and (not callable(entry) or isinstance(entry, type)):
         raise InputError(f"run takes a program, a function, a path or a name, not {entry!r:.40}")
+    is_program = isinstance(entry, Program)
+    name = entry.name if is_program else getattr(entry, "__name__", "algorithm")
+    listed = list(inspect.signature(entry.function if is_program else entry).parameters.values())
+    if not is_program and (not listed or listed[0].name == "node"):
+        raise ProgramError(
+            f"{name} must take a network, or have @protocol or @program(...) above it"
+        )
+    if is_program and (entry.output or not entry.is_protocol):
+        output_field(entry)
+    fields = entry.fields if is_program else {}
+    named = [p for p in listed[1:] if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+    takes_any = any(p.kind == p.VAR_KEYWORD for p in listed)
+    known = list(given) if takes_any else [*(p.name for p in named), *fields]
+    needed = [p.name for p in named if p.default is p.empty]
+    needed += (n for n, f in fields.items() if f.shape in ("public", "table") and f.default is None)
     _refuse_unknown(name, given, [key for key in known if key not in _RESERVED])
     for key in needed:
         if key not in given:

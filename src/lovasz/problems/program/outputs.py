@@ -35,7 +35,7 @@ def output_field(program: Program) -> str:
 
 
 def field_outputs(network: Network, program: Program, state: State) -> Any:
-    if isinstance(program, Protocol):
+    if program.is_protocol and program.output is None:
         outputs = state.output
         # A result has null for an infinite float in an array, and keeps it among objects.
         is_infinite = outputs.dtype.kind == "f" and not np.isfinite(outputs).all()
@@ -53,7 +53,7 @@ def field_outputs(network: Network, program: Program, state: State) -> Any:
 
 def ports_in_output(program: Any) -> str | None:
     """A key of `NEIGHBOR_FORMS`, if the output is declared to hold ports."""
-    if isinstance(program, Protocol):
+    if isinstance(program, Protocol) and program.output is None:
         return program.ports_in_output
     if not isinstance(program, Program):
         return None

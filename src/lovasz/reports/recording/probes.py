@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine import Protocol
 from lovasz.results.columns import unsigned_ids
 
 Probe = Callable[[], tuple[str, dict[str, Any]]]
@@ -22,13 +21,13 @@ def probe_for(stage: Any) -> Probe | None:
         return _events(stage) if "violated" in program.fields else None
     if is_a_step and program.is_built_in:
         return None
-    if isinstance(program, Protocol):
+    if program.is_built_in and program.name in _PRIMITIVES:
+        caption, columns = _PRIMITIVES[program.name]
+        return lambda: (caption, columns(state, stage))
+    if program.is_protocol and program.output is None and not program.is_built_in:
         return lambda: ("the outputs so far", _outputs_so_far(state.output))
     if program.output is not None:
         return lambda: (f"the field {program.output}", {"value": _output(stage)})
-    if program.is_built_in and program.name in _PRIMITIVES:
-        caption, columns = _PRIMITIVES[program.name]
-        return lambda: (caption, columns(state))
     return None
 
 
@@ -51,8 +50,8 @@ def _outputs_so_far(outputs: np.ndarray) -> dict[str, Any]:
 
 def _events(stage: Any) -> Probe:
     state, fields = stage.state, stage.program.fields
-    if "chosen" in fields:
-        return lambda: _resampling(state.violated, state.chosen)
+    if "member" in fields:
+        return lambda: _resampling(state.violated, state.member)
     if "precedes" not in fields:
         return lambda: _resampling(state.violated, np.zeros_like(state.violated))
     wiring = stage.network.wiring
@@ -74,25 +73,25 @@ def _resampling(violated: np.ndarray, resampled: np.ndarray) -> tuple[str, dict[
     return caption, {"violated": violated, "resampled": resampled}
 
 
-def _members(state: Any) -> dict[str, Any]:
-    return {"member": state.member, "decided": state.decided}
+def _members(state: Any, stage: Any) -> dict[str, Any]:
+    return {"member": state.member, "decided": stage.halted()}
 
 
-_PRIMITIVES: dict[str, tuple[str, Callable[[Any], dict[str, Any]]]] = {
+_PRIMITIVES: dict[str, tuple[str, Callable[[Any, Any], dict[str, Any]]]] = {
     "luby": ("the highest lots join, and their neighbors give up", _members),
     "mis-by-color": ("the color classes join in turn", _members),
     "color-trials": (
         "a node keeps its color if no neighbor tried the same",
-        lambda state: {"color": np.where(state.kept, state.color, -1)},
+        lambda state, stage: {"color": np.where(stage.halted(), state.color, -1)},
     ),
     "greedy-coloring": (
         "a node chooses once those ahead of it have",
-        lambda state: {"color": np.where(state.ahead >= 0, -1, state.color)},
+        lambda state, stage: {"color": np.where(state.ahead >= 0, -1, state.color)},
     ),
-    "linial": ("polynomials shrink the palette", lambda state: {"color": state.color}),
-    "color-reduction": ("nodes move into the palette", lambda state: {"color": state.color}),
+    "linial": ("polynomials shrink the palette", lambda state, stage: {"color": state.color}),
+    "color-reduction": ("nodes move into the palette", lambda state, stage: {"color": state.color}),
     "bfs": (
         "the distance from the source",
-        lambda state: {"value": state.distance.clip(0), "waiting": state.distance < 0},
+        lambda state, stage: {"value": state.distance.clip(0), "waiting": state.distance < 0},
     ),
 }

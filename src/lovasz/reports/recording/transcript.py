@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lovasz.engine import Protocol
 from lovasz.engine.observer import Sent
 from lovasz.reports.markup import clipped
 from lovasz.reports.recording.spelling import MOST_ITEMS, brief, kind_of, spelled
@@ -94,7 +93,9 @@ class Transcript:
         if part.is_protocol and is_resumed:
             # Locals begin empty, whatever an earlier program held under their names.
             read, self._seen, self._wiring = dict.fromkeys(self._known, -1), {}, None
-        readings = _locals(stage, part, nodes) if part.is_protocol else self._fields(stage, nodes)
+        readings = self._fields(stage, nodes)
+        if part.is_protocol:
+            readings = chain(readings, _locals(stage, part, nodes))
         for node, name, text in chain(self._places(network), readings):
             read[numbers[node], self.text(name)] = -1 if text is None else self.text(text)
         changes = [(*key, text) for key, text in read.items() if self._known.get(key, -1) != text]
@@ -137,9 +138,9 @@ class _Follower:
     ) -> None:
         self._transcript, self._stage, self._keep = transcript, stage, keep
         self._mail: list[tuple[int, ...]] = []
-        program, is_protocol = stage.program, isinstance(stage.program, Protocol)
+        program, is_protocol = stage.program, stage.program.is_protocol
         names = [name for name, each in program.fields.items() if each.shape != "table"]
-        if is_protocol:
+        if is_protocol and program.output is None:
             output, names_ports = "output", program.ports_in_output in ("one", "set")
         else:
             output = program.output
@@ -195,10 +196,11 @@ def _entry(value: Any, shape: str, offsets: np.ndarray, node: int) -> Any:
 
 def _locals(stage: Any, part: Part, nodes: list[int]) -> Iterator[tuple[int, str, str | None]]:
     state = stage.state
-    outputs = state.output
+    outputs = state.output if stage.program.output is None else None
+    halted = stage.halted()
     for node in nodes:
         found = {} if stage.inputs is None else {"input": stage.inputs[node]}
-        if outputs[node] is not None:
+        if outputs is not None and outputs[node] is not None:
             found["output"] = outputs[node]
         generator, own = state._generators.get(node), state.locals_of(node)
         if generator is not None:
@@ -208,16 +210,17 @@ def _locals(stage: Any, part: Part, nodes: list[int]) -> Iterator[tuple[int, str
             own = {name: value for name, value in frame.f_locals.items() if name not in hidden}
         for name, value in own.items():
             if name.rpartition(".")[2] != "_":
-                found[f"{name} (local)" if name in ("input", "output") else name] = value
-        yield node, _STATUS, _status(generator)
+                is_taken = name in ("input", "output", *stage.program.fields)
+                found[f"{name} (local)" if is_taken else name] = value
+        yield node, _STATUS, _status(generator, halted[node])
         part.variables |= dict.fromkeys(found)
-        for name in part.variables:
+        for name in (each for each in part.variables if each not in stage.program.fields):
             yield node, name, spelled(found[name]) if name in found else None
 
 
-def _status(generator: Any) -> str:
+def _status(generator: Any, has_halted: bool) -> str:
     if generator is None:
-        return "has returned"
+        return "has returned" if has_halted else "begins when mail comes"
     while getattr(generator.gi_yieldfrom, "gi_frame", None):
         generator = generator.gi_yieldfrom
     return f"waits at line {generator.gi_frame.f_lineno}"

@@ -12,8 +12,25 @@ colors these exponents add up to less than 1 on average, and 4^(-x) is convex.
 
 import numpy as np
 
-from lovasz.engine import Int32, Lists, Message, Network, Ports, Public, below, program
-from lovasz.primitives.coloring.distance_two import Objection, Objector, Try, object_to_clashes
+from lovasz.engine import (
+    Int32,
+    Lists,
+    Message,
+    Network,
+    Ports,
+    Public,
+    Steps,
+    below,
+    program,
+    protocol,
+)
+from lovasz.primitives.coloring.distance_two import (
+    Objection,
+    Objector,
+    Try,
+    answer_tries,
+    try_color,
+)
 from lovasz.primitives.local_steps import run_starts, sorted_order
 from lovasz.primitives.neighbors import across
 
@@ -42,19 +59,17 @@ class Rival(Objector):
     asking: Ports[bool]
 
 
-@program(Try, Objection, lockstep=1, slot=lambda p: 2 * p.trials, name="trials")
-def try_at_random(node: Rival) -> None:
+@protocol(Try, Objection, lockstep=1, slot=lambda p: 2 * p.trials, wakes=True, name="trials")
+def try_at_random(node: Rival) -> Steps[None]:
     """The live nodes start. One that hears no objection keeps its color."""
-    if node.round % 2:
-        object_to_clashes(node)
-    elif node.round == 2 * node.trials:
-        node.color = NONE
-    else:
+    if node.round:
+        yield from answer_tries(node)
+    for _ in range(node.trials):
         color = node.random(node.field - len(node.taken))
         for taken in node.taken:
             color += taken <= color
-        node.color = color
-        node.broadcast(Try(color))
+        yield from try_color(node, color)
+    node.color = NONE
 
 
 @program(Notice, lockstep=1, slot=1, name="trials")

@@ -13,12 +13,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lovasz.engine import Network, Protocol, Tapes
+from lovasz.engine import Network, State, Tapes
 from lovasz.engine.model.programs import Program
 from lovasz.errors import InputError, ProgramError
 from lovasz.instances.build import whole_number
@@ -103,9 +103,7 @@ class ToldSmallerN:
         tapes = Tapes(bits.copy(), 1 << self.plan.bits)
         with network.stage("program"):
             state = network.run(program, tapes=tapes, cutoff=self.plan.rounds, **given)
-        outputs = getattr(state, str(program.output)).astype(np.int64)
-        if program.fields[str(program.output)].shape == "column":
-            outputs = outputs[view.tails]
+        outputs = _by_port(program, state, network)
         is_no_label = (outputs < 0) | (outputs >= len(view.problem.outputs))
         outputs[is_no_label] = 0
         with network.stage("check"):
@@ -114,11 +112,32 @@ class ToldSmallerN:
         return outputs, failed
 
 
+def _by_port(program: Program, state: State, network: Network) -> np.ndarray:
+    """The labels. A protocol that was cut off before it had an output has none, which is -1."""
+    outputs = getattr(state, program.output or "output")
+    if program.output is not None and program.fields[program.output].shape == "ports":
+        return outputs.astype(np.int64)
+    if outputs.dtype.kind in "bi":
+        return np.repeat(outputs.astype(np.int64), network.degrees)
+    labels: list[int] = []
+    with network.together():
+        for output, degree in zip(outputs.tolist(), network.degrees.tolist(), strict=True):
+            row = output if isinstance(output, list | tuple) else [output] * degree
+            if len(row) != degree or not all(isinstance(each, Integral | None) for each in row):
+                raise ProgramError(
+                    f"{program.name} has the output {output!r:.60}; return the place of a label "
+                    "among the problem's outputs, or a list with one for each port"
+                )
+            labels += (each if each is not None and 0 <= each < 1 << 62 else -1 for each in row)
+    return np.array(labels, np.int64)
+
+
 def require_labeling_program(program: Any) -> None:
-    if not isinstance(program, Program) or isinstance(program, Protocol):
-        raise InputError("speedup takes a node program first; make one with @lovasz.program")
+    if not isinstance(program, Program):
+        raise InputError("speedup takes a node program first; make one with @lovasz.protocol")
     output, inputs = program.fields.get(program.output or ""), program.fields.get("inputs")
-    if output is None or output.shape not in ("column", "ports") or "float" in output.item.dtype:
+    is_fit = output and output.shape in ("column", "ports") and "float" not in output.item.dtype
+    if not is_fit and (output or not program.is_protocol):
         raise ProgramError(
             f"{program.name} must name with output= a field of type int or Ports[int], which holds "
             "the place of each label among the problem's outputs"
