@@ -39,7 +39,7 @@ def test_no_folder_has_more_than_sixteen_source_files():
 def test_no_algorithm_reaches_into_the_wiring():
     packages = ("lovasz.primitives", "lovasz.decomposition", "lovasz.lll", "lovasz.problems")
     # These run a user's program, and are no algorithms themselves.
-    drivers = ("lovasz.problems.program", "lovasz.problems.lcl.speedup.lemma")
+    drivers = ("lovasz.problems.program",)
     reaching = {
         name
         for name, path in MODULES.items()

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from cases.overlays import at_distance, tell_stories
 from chaos import outcome
 
 from lovasz import program
@@ -14,25 +15,6 @@ from lovasz.errors import ProgramError, Unsolved
 from lovasz.graphs import generators
 from lovasz.primitives.ball_routes import explore_balls
 from lovasz.primitives.flooding import flood
-from lovasz.primitives.local_steps import places
-
-
-def at_distance(real, distance):
-    """The virtual network that joins the nodes at exactly this distance."""
-    balls = explore_balls(real, distance, "")
-    far = balls.distances == distance
-    nodes, labels, bound = balls.nodes[far], balls.labels[far], balls.bound(distance)
-    fields = [(real.ids[nodes], real.id_bits), (places(nodes), 20)]
-    receivers, ids, shifts = balls.send(nodes, labels, fields, most=bound)
-    return virtual_network(
-        balls.routes,
-        np.arange(real.wiring.own),
-        np.bincount(nodes, minlength=real.wiring.own),
-        labels,
-        shifts=shifts[np.lexsort((ids, receivers))],
-        congestion=bound * bound,
-        most_ports=bound,
-    )
 
 
 def twin(virtual, **options):
@@ -64,6 +46,19 @@ def test_programs_cannot_tell_a_virtual_network_from_a_real_one(options):
     assert results[0][0] == states
     assert results[0][1]["rounds"] > cost["rounds"] and results[0][1]["bits"] > 2 * cost["bits"]
     assert results[0][1]["max_edge_bits"] <= (virtual.bandwidth or np.inf)
+
+
+@pytest.mark.parametrize("bandwidth", [16, "local"])
+def test_plain_values_cross_a_virtual_network_and_pay_for_their_bits(bandwidth):
+    graph, results = generators.gnp(24, 0.12, seed=1), []
+    for mode in ("interpreted", "compiled"):
+        virtual = at_distance(Network(graph, mode=mode, bandwidth=bandwidth), 2)
+        before = virtual.cost.bits
+        heard = virtual.run(tell_stories).output.tolist()
+        results.append((heard, virtual.cost.rounds, virtual.cost.bits - before))
+    plain = twin(virtual, mode="interpreted", bandwidth=bandwidth)
+    assert results[0] == results[1] and heard == plain.run(tell_stories).output.tolist()
+    assert results[0][1] > 2 * plain.cost.rounds and results[0][2] > 2 * plain.cost.bits
 
 
 class Ping(Message):

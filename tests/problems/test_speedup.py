@@ -49,6 +49,22 @@ def test_the_check_as_the_event(algorithm):
     assert result.parameters["p_is"] == "given" and "caller gave" in result.notes[0]
 
 
+@pytest.mark.parametrize("by_port", [False, True])
+def test_a_protocol_is_sped_up(by_port):
+    @lovasz.protocol
+    def try_twice(node):
+        color = node.random(4) % 3
+        node.broadcast(color)
+        if color in (yield).values():
+            color = node.random(4) % 3
+        return [color] * node.degree if by_port else color
+
+    cycle, inputs = CYCLE.oriented_cycle(12)
+    promise = {"rounds": 1, "bits": 4, "error": 0.5, "n0": 8, "algorithm": "cps"}
+    result = lovasz.speedup(try_twice, CYCLE.problem, cycle, inputs=inputs, **promise)
+    assert is_three_colored(result, 12) and facts(result, "resampling")["failed_at_first"] > 0
+
+
 def test_a_second_program_with_its_check_as_the_event():
     graph = nx.random_regular_graph(3, 300, seed=1)
     result = TRIALS.sped_up(graph, n0=1)

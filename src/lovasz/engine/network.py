@@ -229,8 +229,9 @@ class Network:
             If the limit on rounds is reached.
         """
         began = time.perf_counter()
-        program, state, *rest = self._prepared(program, state, given)
-        stage = Stage(self, program, state, Request(start, slot, limit, cutoff, tapes, *rest))
+        program, state, inputs, arguments = self._prepared(program, state, given)
+        request = Request(start, slot, limit, cutoff, tapes, inputs, arguments)
+        stage = Stage(self, program, state, request)
         self.ledger.runs += 1
         if self._forest is None:
             self._execute(stage, None)

@@ -2,8 +2,8 @@
 
 import re
 import traceback
-from collections.abc import Callable
-from types import SimpleNamespace
+from collections.abc import Callable, Mapping
+from types import MappingProxyType, SimpleNamespace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -46,15 +46,15 @@ class Sizes(NamedTuple):
 class Request(NamedTuple):
     """What `Network.run` was given besides the program and its state."""
 
-    start: Any
-    slot: Formula | None
-    limit: int | None
+    start: Any = None
+    slot: Formula | None = None
+    limit: int | None = None
     #: An array gives each node a last round of its own.
-    cutoff: int | np.ndarray | None
-    tapes: Tapes | None
-    inputs: np.ndarray | None
+    cutoff: Any = None
+    tapes: Tapes | None = None
+    inputs: np.ndarray | None = None
     #: Those of a protocol's function.
-    arguments: dict[str, Any]
+    arguments: Mapping[str, Any] = MappingProxyType({})
 
 
 class NetworkView(Protocol):

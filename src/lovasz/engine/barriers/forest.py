@@ -17,7 +17,7 @@ from lovasz.engine.executors.machine import Machine
 from lovasz.engine.ledger import Cost
 from lovasz.engine.model.programs import Program
 from lovasz.engine.model.state import State
-from lovasz.engine.stage import Stage
+from lovasz.engine.stage import Request, Stage
 from lovasz.errors import InputError, ProgramError
 
 #: An election may take this share of a slot, and is not tried in fewer rounds than these.
@@ -194,7 +194,7 @@ class Forest:
         Otherwise a node begins at the first step after its clock, counting steps from round 0.
         """
         network, state, ready = self._network, self._state, self.clocks.rounds[self.places[nodes]]
-        stage = Stage(network, program, state, nodes, None, None, NEVER, None, network._sizes)
+        stage = Stage(network, program, state, Request(nodes, limit=NEVER))
         if in_step:
             state.begins[nodes], stage.first_round = 0, self.ranks.max(int(ready.max(initial=0)))
         else:

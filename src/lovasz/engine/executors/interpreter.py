@@ -54,7 +54,7 @@ class Interpreter:
         self.values = [getattr(stage.state, name) for name in program.fields]
         self.values = [v.data if isinstance(v, np.ndarray) else v for v in self.values]
         self._view_class: Any = view_class(program)
-        self._view = None if program.is_protocol else self._view_class(self)
+        self._view: Any = None if program.is_protocol else self._view_class(self)
         starters = range(wiring.own) if stage.starters is None else stage.starters.data
         self.inboxes(0).update((n, self.mail.empty()) for n in (starters if sent is None else ()))
 

@@ -190,8 +190,6 @@ class Machine:
             for records in filter(len, batches):
                 self._accept(records, np.full(len(records), stage.round + 1))
                 accepted += len(records)
-                if stage.delivered is not None:
-                    stage.delivered.append((stage.round + 1, records.copy()))
             del mail
 
     def _advance(self, stage: Stage) -> None:

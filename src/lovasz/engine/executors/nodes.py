@@ -207,7 +207,7 @@ class PlainView(ProtocolView):
         raise AttributeError
 
 
-def view_class(program: Program) -> type[View]:
+def view_class(program: Program) -> Any:
     if not program.is_protocol:
         return _view_class(StepView, program.node_class, None)
     base = PlainView if program.sends_values else ProtocolView

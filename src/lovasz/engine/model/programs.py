@@ -6,7 +6,7 @@ import functools
 import importlib
 import operator
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, cast, get_type_hints
 
 from lovasz.engine.model.node import Node, fields_of
@@ -54,7 +54,7 @@ class Program:
     def __post_init__(self) -> None:
         self.__doc__ = self.function.__doc__
         self.name = self.name or self.function.__name__.strip("_").replace("_", "-")
-        self.node_class = self._node_class()
+        self.node_class: Any = self._node_class()
         self.fields = fields_of(self.node_class)
         if self.output is not None and self.output not in self.fields:
             raise ProgramError(f"{self.name}: output {self.output!r} is not in its node's state")
@@ -88,7 +88,7 @@ class Program:
     def _remade(self) -> tuple[Any, ...]:
         return type(self), tuple(getattr(self, each.name) for each in dataclasses.fields(self))
 
-    def _parameters(self, arguments: dict[str, Any]) -> dict[str, Any]:
+    def _parameters(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
         """Those of its function after the node, with their defaults."""
         return {}
 

@@ -5,7 +5,7 @@ import enum
 import inspect
 import operator
 import types
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Mapping
 from typing import Any, NamedTuple, TypeVar, get_args, get_origin, get_type_hints, overload
 
 from lovasz.engine.model.node import Node, fields_of
@@ -74,7 +74,7 @@ class Protocol(Program):
         """The generator, for `yield from` in another protocol."""
         return self.function(*arguments, **named)
 
-    def _parameters(self, arguments: dict[str, Any]) -> dict[str, Any]:
+    def _parameters(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
         if not arguments and len(self.signature.parameters) == 1:
             return {}
         try:

@@ -62,7 +62,9 @@ class RelayTransport:
         self._wiring, self._tails = wiring, wiring.tails()
         self._real = embedding.routes.network
         self._stage: Stage | None = None
-        self._paid = 0
+        #: Of the stage: the steps that are charged and relayed, and the last with an exchange.
+        self._paid = self._relayed = self._exchanged = 0
+        self._head: list[int] = []
 
     def exchange(
         self,

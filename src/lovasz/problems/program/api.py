@@ -186,7 +186,8 @@ def _run_own(
             state = _initial_state(
                 network, entry, {k: given[k] for k in given if k in entry.fields}
             )
-            network.run(entry, state, **{"parameters": arguments} if arguments else {})
+            named: dict[str, Any] = {"parameters": arguments} if arguments else {}
+            network.run(entry, state, **named)
             return field_outputs(network, entry, state)
 
     def compute() -> Any:
@@ -221,7 +222,8 @@ def _vet(entry: Any, given: dict[str, Any]) -> str:
         raise InputError(f"run takes a program, a function, a path or a name, not {entry!r:.40}")
     is_program = isinstance(entry, Program)
     name = entry.name if is_program else getattr(entry, "__name__", "algorithm")
-    listed = list(inspect.signature(entry.function if is_program else entry).parameters.values())
+    function: Any = entry.function if is_program else entry
+    listed = list(inspect.signature(function).parameters.values())
     if not is_program and (not listed or listed[0].name == "node"):
         raise ProgramError(
             f"{name} must take a network, or have @protocol or @program(...) above it"

@@ -151,7 +151,7 @@ def equal_bits(network: Network, plan: Plan, distance: int) -> HostedEvents:
     with network.stage("neighborhoods"):
         balls = explore_balls(network, distance, "Use a smaller distinct_within")
     pairs = np.flatnonzero(network.ids[balls.nodes] < balls.ids)
-    hosts, own = balls.nodes[pairs], network.wiring.own
+    hosts, own = balls.nodes[pairs], network.own_nodes
     return HostedEvents(
         hosts,
         Rows.of_matrix(np.tile(np.array([MONOCHROMATIC, 1 << plan.bits]), (len(hosts), 1))),
