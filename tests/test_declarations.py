@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from manual import BLOCK, ROOT
 from processes import run
 
 import lovasz
@@ -65,3 +66,18 @@ def test_a_new_folder_is_a_new_problem(tmp_path, monkeypatch):
 
     code = "import lovasz; print(lovasz.maxima('g.txt', mode='interpreted').members)"
     assert run(sys.executable, "-c", code)[:2] == (0, "{3, 4}\n")
+
+
+def test_the_problem_on_the_page_of_the_architecture_works(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(Path(lovasz.__file__).parent, "lovasz")
+    Path("lovasz/problems/hubs").mkdir()
+    for file, _, block in BLOCK.findall((ROOT / "docs/architecture.md").read_text()):
+        Path("lovasz/problems/hubs", file).write_text(block)
+    code = """if True:
+        import lovasz
+        from lovasz.problems.hubs.api import cover
+        for mode in "interpreted", "compiled":
+            print(sorted(lovasz.hubs([(0, 1), (1, 2), (1, 3), (3, 4)], mode=mode).members))
+        print(cover.is_built_in)"""
+    assert run(sys.executable, "-c", code)[:2] == (0, "[0, 1, 2, 3]\n" * 2 + "True\n")

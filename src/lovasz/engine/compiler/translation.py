@@ -153,11 +153,12 @@ def built_in(program: Program) -> Translation:
     translation = Translation(cast(Given, given))
     if translation.refusals:
         raise translation.error()
-    assert not translation.facts.settings and {v for _, v in translation.facts.symbols} <= {
-        None,
-        MAIL,
-    }
-    assert not translation.has_outputs and not program.sends_values
+    symbols = {value for _, value in translation.facts.symbols} - {None, MAIL}
+    if translation.facts.settings or symbols or translation.has_outputs:
+        raise CannotCompile(
+            f"{program.name} is built in, so its output needs a field, named with output=, and its "
+            "constants can only be numbers and tuples"
+        )
     return translation
 
 

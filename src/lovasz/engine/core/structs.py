@@ -198,7 +198,7 @@ class Worker(Struct):
     used: Words
     floor: int
     ceiling: int
-    # The timers that were set last: their round, and a bit set of nodes from a multiple of 64 on.
+    # The timers that were set last: their round, and a bit set of one shard's nodes from the first.
     timer_round: int
     timer_first: int
     timer_nodes: int

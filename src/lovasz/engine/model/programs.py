@@ -58,10 +58,13 @@ class Program:
         self.fields = fields_of(self.node_class)
         if self.output is not None and self.output not in self.fields:
             raise ProgramError(f"{self.name}: output {self.output!r} is not in its node's state")
-        #: The package's own are trusted: their slots are proven, and their arithmetic unchecked.
-        self.is_built_in = self.function.__code__.co_filename.startswith(_PACKAGE)
         #: Whether its messages are plain values, which have no declared size.
         self.sends_values = self.is_protocol and not self.messages
+        #: The package's own are trusted: their slots are proven, and their arithmetic unchecked.
+        #: They are compiled before any run, so all that they send and are given is declared.
+        code = self.function.__code__
+        is_declared = not self.sends_values and code.co_argcount + code.co_kwonlyargcount == 1
+        self.is_built_in = is_declared and code.co_filename.startswith(_PACKAGE)
         #: A message in transit is a header word and a word for each field.
         self._words = 1 + max([1, *(len(kind._fields) for kind in self.messages)])
         #: A built-in's compiled code, once that is loaded.

@@ -28,10 +28,11 @@ def sleep(rounds: int) -> None:
     worker, now = context().worker, context().worker.engine.round
     if rounds < 1 or rounds >= MAX_ROUND - now:
         raise Unlike
-    if (worker.timer_first != worker.node & -64) | (worker.timer_round != now + rounds):
+    first = worker.node & -1 << min(worker.engine.shard_bits, 6)
+    if (worker.timer_first != first) | (worker.timer_round != now + rounds):
         file_timers()
-        worker.timer_first, worker.timer_round = worker.node & -64, now + rounds
-    worker.timer_nodes |= 1 << (worker.node & 63)
+        worker.timer_first, worker.timer_round = first, now + rounds
+    worker.timer_nodes |= 1 << worker.node - first
 
 
 @noinline
