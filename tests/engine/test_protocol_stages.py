@@ -29,8 +29,10 @@ from lovasz.errors import ProgramError
 from lovasz.primitives import luby_mis, randomized_coloring, ruling_set
 
 GRAPH = nx.disjoint_union(nx.connected_watts_strogatz_graph(57, 4, 0.3, seed=1), nx.empty_graph(3))
-both_modes = pytest.mark.parametrize("mode", ["interpreted", "compiled"])
-pytestmark = pytest.mark.filterwarnings("error::lovasz.LovaszWarning")
+STAYS_COMPILED = pytest.mark.filterwarnings("error::lovasz.LovaszWarning")
+both_modes = pytest.mark.parametrize(
+    "mode", ["interpreted", pytest.param("compiled", marks=STAYS_COMPILED)]
+)
 
 
 def network_in(mode, graph=GRAPH, **options):

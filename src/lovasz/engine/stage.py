@@ -95,7 +95,7 @@ class Stage:
     allowed = reported = -1
     #: What exchanges records between ranks, if they refer to memory that has to go along.
     carry: Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray] | None = None
-    #: For observers, while the stage runs: it gives for each node whether it has halted.
+    #: For observers, until the next stage: it gives for each node whether it has halted.
     halted: Callable[[], np.ndarray]
 
     def __init__(

@@ -8,7 +8,7 @@ import functools
 import time
 import types
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from heapq import heappop, heappush
 from typing import Any
 
@@ -68,10 +68,12 @@ class Interpreter:
     def run(self, seconds: float) -> bool:
         """Run the stage to its end, or return False after a round that ends past the budget."""
         stage, deadline = self.stage, self.seconds() + seconds
-        stage.halted, stage.carry = self._halted, self.mail.carry
+        own, wakes = stage.network.wiring.own, stage.program.wakes
+        stage.halted = functools.partial(_halted, own, wakes, self.generators, self.halted)
+        stage.carry = self.mail.carry
         if stage.program.is_protocol:
-            own, outputs = range(stage.network.wiring.own), self.outputs
-            stage.offer_outputs(lambda: column_of(list(map(outputs.get, own))), self.generators)
+            output_of = self.outputs.get
+            stage.offer_outputs(lambda: column_of([*map(output_of, range(own))]), self.generators)
         with uncollected():
             while not stage.stops_before(self.rounds[0] if self.rounds else NEVER, self._pending):
                 may_leave = stage.busy and not self.mail.leaving and stage.listener is None
@@ -99,7 +101,6 @@ class Interpreter:
 
     def close(self) -> None:
         """The cycles through its parts would hold the network until a collection."""
-        vars(self.stage).pop("halted", None)
         self.stage.carry = None
         vars(self).clear()
 
@@ -198,12 +199,6 @@ class Interpreter:
         nodes, rounds = np.array(due, np.int64).reshape(-1, 2).T
         return nodes, rounds
 
-    def _halted(self) -> np.ndarray:
-        stage = self.stage
-        halted = np.full(stage.network.wiring.own, not stage.program.wakes)
-        halted[list(self.nodes)], halted[list(self.halted)] = False, True
-        return halted
-
     def _warn_of_returning(self) -> None:
         program = self.stage.program
         if all(each.length is not None for each in getattr(program._known, "mistakes", ())):
@@ -243,3 +238,9 @@ class Interpreter:
             generator = generator.gi_yieldfrom
         where = f"{generator.gi_code.co_filename}, line {generator.gi_frame.f_lineno}"
         return ProgramError(f"{self.stage._place(node)}: {text} ({where})")
+
+
+def _halted(own: int, wakes: bool, waiting: Iterable[int], halted: Iterable[int]) -> np.ndarray:
+    mask = np.full(own, not wakes)
+    mask[list(waiting)], mask[list(halted)] = False, True
+    return mask
