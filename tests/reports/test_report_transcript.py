@@ -102,13 +102,16 @@ def test_a_talkative_run_is_cut_after_a_whole_round_and_says_so(rounds):
     assert f"states end at round {len(sent)}." in Page(report.html).text
 
 
-def test_compiled_code_takes_over_where_the_transcript_ends(monkeypatch):
+@pytest.mark.parametrize("is_protocol", [False, True])
+def test_compiled_code_takes_over_where_the_transcript_ends(monkeypatch, is_protocol):
     def solve(**options):
+        if not is_protocol:
+            return lovasz.run("flood", lovasz.generate("cycle", 30), **options)
         return lovasz.solve(lovasz.generate("ksat", 60, width=3), algorithm="cps", **options)
 
     def run(self, stage, interpreter):
-        if interpreter is not None:
-            taken_over.append(stage.round)
+        if interpreter is not None or stage.allowed > 0:
+            taken_over.append(stage.allowed if is_protocol else stage.round)
         return compiled_run(self, stage, interpreter)
 
     expected, _, report = recorded(solve, mode="compiled")
