@@ -85,6 +85,46 @@ def test_inside_the_criterion_a_component_expects_fewer_than_one_failure():
         assert math.e**2 * sum(d * (d - 1) ** i for i in range(1, 5)) * p <= theta * (1 + 1e-9)
 
 
+def at_the_edge(d):
+    return Criteria(Fraction(0.999999 / (math.e * max(d, 1)) ** 8), d, 1, 1)
+
+
+def test_the_figures_of_the_main_theorem_for_huge_n():
+    def size(n, d=2):
+        return guarantees.shattered_dag_size(guarantees.component_bound(n, d), at_the_edge(d))
+
+    assert {size(2**64, d) for d in [*range(40), 100, 10_000]} == {1}
+    assert (size(2**85), size(2**86), size(2**200)) == (1, 2, 2)
+    theta = 2 ** guarantees.log2_threshold(at_the_edge(2))
+    assert guarantees.component_bound(2**200, 2) == 1946
+    assert guarantees.expected_dags(1946, theta, 2, 2) == pytest.approx(0.0102, abs=5e-5)
+
+
+@pytest.mark.parametrize("d", [2, 3, 10, 11, 100])
+def test_the_dags_of_the_main_theorem_grow_with_the_logarithm_of_a_component(d):
+    criteria = at_the_edge(d)
+    assert math.e * 2 ** guarantees.log2_threshold(criteria) * d**2 < 0.013
+    for events in (10, 10**6, 10**12, 10**60):
+        most = math.ceil(math.log(2 ** (d + 1) * events, 1 / 0.013))
+        assert guarantees.shattered_dag_size(events, criteria) <= most
+
+
+def test_the_main_theorem_with_dags_of_two_nodes(monkeypatch):
+    monkeypatch.setattr(shattering, "component_bound", lambda n, d: 1946)
+    result = lovasz.solve(clause_ring(20_000, 20), algorithm="shattering", mode="compiled")
+    (only,) = passes(result)
+    assert result.status == "solved" and result.parameters["guaranteed"]
+    assert only["dag_size"] == 2 and only["clusters"] > 0
+    assert 0 < only["expectations"][0] < 0.0102 and only["expectations"][-1] == 0
+
+
+def test_inside_the_criterion_no_component_is_too_large(monkeypatch):
+    monkeypatch.setattr(shattering, "component_bound", lambda n, d: 1)
+    monkeypatch.setattr(shattering, "DOUBLINGS", -1)
+    result = lovasz.solve(clause_ring(20_000, 20), algorithm="shattering", mode="compiled")
+    assert result.status == "solved" and len(passes(result)) > 1
+
+
 @pytest.mark.parametrize("bound", [1, 2, 3])
 def test_a_component_past_the_bound_starts_over(bound, monkeypatch):
     monkeypatch.setattr(shattering, "component_bound", lambda n, d: bound)

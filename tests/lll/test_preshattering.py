@@ -15,6 +15,7 @@ from lovasz.graphs import generators
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.generators import clause_ring, ksat
 from lovasz.instances.rules import UNSET
+from lovasz.lll.guarantees import component_bound
 from lovasz.lll.networks.dependency import event_network
 from lovasz.lll.shattering import preshattering
 from lovasz.lll.shattering.algorithm import shatter
@@ -67,6 +68,26 @@ def test_few_events_are_left_and_their_components_are_small(width, occurrences):
     assert (facts["components"], facts["largest_component"]) == (len(sizes), max(sizes))
     # The shattering lemma's bound is O(d⁴ log_d n); this is well inside it.
     assert max(sizes) <= instance.d**2 * math.log(n, instance.d)
+
+
+def test_inside_the_criterion_events_stay_below_the_root_of_p_in_components_within_the_bound():
+    n, width = 60_000, 20
+    ring = clause_ring(n, width)
+    values, facts = shattered(ring, mode="compiled")
+    scopes = ring.scopes.data.reshape(n, width)
+    rules = event_network(ring).rules.data.reshape(n, 2)
+    falsifying, is_unset = rules[:, 1:] >> np.arange(width) & 1, values[scopes] == UNSET
+    can_hold = (is_unset | (values[scopes] == falsifying)).all(axis=1)
+    # The likeliest clause is one draw short of √p = 2^-10.
+    assert ring.criteria.holds(8, 8) and is_unset[can_hold].sum(axis=1).min() == width // 2 + 1
+
+    events, args = np.nonzero(is_unset)
+    graph = nx.Graph(zip(events.tolist(), (n + scopes[events, args]).tolist(), strict=True))
+    sizes = [sum(node < n for node in part) for part in nx.connected_components(graph)]
+    assert (facts["components"], facts["largest_component"]) == (len(sizes), max(sizes))
+    assert len(sizes) > 5 and max(sizes) <= component_bound(n, ring.d)
+    # An event is dangerous with probability at most √p, and leaves only events within two hops.
+    assert sum(sizes) <= 5 * n * math.sqrt(ring.p)
 
 
 class Inside(Criteria):

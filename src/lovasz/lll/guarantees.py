@@ -1,5 +1,6 @@
 """What the proofs in the manual give for public n, p and d: thresholds, sizes and work."""
 
+import itertools
 import math
 
 from lovasz.instances.criteria import Criteria
@@ -60,6 +61,11 @@ def listed_dags(d: int, size: int) -> dict[int, int]:
     return counts | {size: counts.get(size, 0) + forests(1, size)}
 
 
+def expected_dags(events: int, p: float, d: int, size: int) -> float:
+    """For K = `size`, a bound on Φ before any cell is fixed."""
+    return events * sum(count * p**nodes for nodes, count in listed_dags(d, size).items())
+
+
 def largest_dag_size(n: int, d: int) -> int:
     """The largest K whose DAGs are sure to fit the limit on n events, and at least 1."""
     size = 1
@@ -78,8 +84,15 @@ def proven_dag_size(n: int, log2_p: float, criteria: Criteria) -> int | None:
         # A frugal event's union bound is at most this.
         p = -math.log1p(-p)
     component = min(n, d + 1) if d <= 1 else n
-    for size in range(1, largest_dag_size(n, d) + 1):
-        counts = listed_dags(d, size)
-        if component * sum(count * p**nodes for nodes, count in counts.items()) < BELOW_ONE:
-            return size
-    return None
+    sizes = range(1, largest_dag_size(n, d) + 1)
+    return next((k for k in sizes if expected_dags(component, p, d, k) < BELOW_ONE), None)
+
+
+def shattered_dag_size(events: int, criteria: Criteria) -> int:
+    """If p(ed)^8 < 1, the least K that is sure to solve so many events after pre-shattering.
+
+    It is O(log events), since eθd² < 0.013.
+    """
+    theta, d = 2.0 ** log2_threshold(criteria), criteria.d
+    component = min(events, d + 1) if d <= 1 else events
+    return next(k for k in itertools.count(1) if expected_dags(component, theta, d, k) < BELOW_ONE)

@@ -1,9 +1,9 @@
 """The paper's Theorem 1.1: range-bounded instances with p(ed)^8 < 1, in poly log log n rounds.
 
 Pre-shattering leaves events that are less likely than θ. Inside the criterion their components have
-at most N = O(log n) events with high probability, for a public N with Nθ < 1. One pass with exact
-conditional expectations then solves them all at once, under their original IDs. The manual has the
-proof.
+at most N = O(log n) events with high probability, for a public N. One pass with exact conditional
+expectations then solves them all at once, under their original IDs. Its witness DAGs have a size
+K = O(log N), which is 1 for all n up to 2^64. The manual has the proof.
 
 Outside the criterion no bound is known. Each component counts itself up to a guess, which it
 doubles until it fits, and runs the deterministic algorithm with that guess for n.
@@ -19,7 +19,7 @@ from lovasz.instances.build import whole_number
 from lovasz.lll.attempts import in_attempts
 from lovasz.lll.derandomization.algorithm import MOST_TAPES
 from lovasz.lll.deterministic import solve_components
-from lovasz.lll.guarantees import component_bound, log2_threshold
+from lovasz.lll.guarantees import component_bound, log2_threshold, shattered_dag_size
 from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.lll.shattering.preshattering import preshatter
 from lovasz.lll.shattering.residual import Residual, residual
@@ -27,7 +27,8 @@ from lovasz.lll.witnesses.algorithm import exact_pass
 from lovasz.primitives import distance_coloring
 from lovasz.primitives.components import at_most, observed_components
 
-#: A component that outgrows this many doublings has not shattered. `max_rounds` lifts the limit.
+#: Outside the criterion, a component that outgrows this many doublings has not shattered.
+#: `max_rounds` lifts the limit.
 DOUBLINGS = 4
 #: Samplers that start over may expect to propose this many draws, and this many more for each link.
 PROPOSALS, PROPOSALS_PER_LINK = 1 << 26, 64
@@ -84,7 +85,7 @@ def first_guess(n: int, d: int) -> int:
 
 def _one_pass(bound: int, network: Network, events: EventNetwork) -> tuple[np.ndarray, np.ndarray]:
     n, network.n = network.n, bound
-    outcome = exact_pass(network, events, size=1)
+    outcome = exact_pass(network, events, size=shattered_dag_size(bound, events.criteria))
     network.n = n
     return outcome
 
@@ -94,20 +95,24 @@ def _with_guesses(
 ) -> tuple[np.ndarray, np.ndarray]:
     values, log2_p = np.empty(len(events.values.data), np.int64), log2_threshold(events.criteria)
     for part in _by_guess(Residual(network, events, np.arange(len(values))), guess):
-        if part.network.observed_nodes:
-            values[part.args] = solve_components(part.network, part.events, log2_p, tapes)
-        else:
+        if not part.network.observed_nodes:
             part.network.pass_over()
+        elif events.criteria.holds(8, 8) and tapes is None:
+            sure = partial(_one_pass, part.network.n)
+            values[part.args] = in_attempts(part.network, part.events, [sure])
+        else:
+            values[part.args] = solve_components(part.network, part.events, log2_p, tapes)
     return values, np.zeros(network.own_nodes, bool)
 
 
 def _by_guess(rest: Residual, guess: int) -> list[Residual]:
     """The components, grouped by the first guess that they fit, which is their network's n."""
     parts, n = [], rest.network.n
+    may_give_up = not rest.events.criteria.holds(8, 8) and rest.network.settings.max_rounds is None
     with rest.network.stage("component-sizes"):
         for doublings in rest.network.retry():
             network = rest.network
-            if doublings > DOUBLINGS and network.settings.max_rounds is None:
+            if doublings > DOUBLINGS and may_give_up:
                 raise Unsolved(
                     f"the instance did not shatter: {network.observed_nodes:,} events are left in "
                     f"components of more than {guess // 2:,}, because p is too large for d"
