@@ -15,8 +15,8 @@ from lovasz.problems.coloring.shattering import delta, distance_two, leftovers
 def hurried():
     """A context with few trials, layers and lots, and first guesses that are too small."""
     with (
-        mock.patch.object(distance_two, "trial_counts", lambda palette: (1, 1)),
-        mock.patch.object(distance_two, "first_guess", lambda n, palette: 2),
+        mock.patch.object(distance_two, "trial_counts", lambda max_degree: (1, 1)),
+        mock.patch.object(distance_two, "first_guess", lambda n, max_degree: 2),
         mock.patch.object(delta, "first_depth", lambda n: 1),
         mock.patch.multiple(leftovers, FIRST_RADIUS=1, BY_LOT=1),
     ):

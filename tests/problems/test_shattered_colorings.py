@@ -1,3 +1,4 @@
+import math
 import random
 from collections import Counter
 from contextlib import nullcontext
@@ -18,7 +19,7 @@ from cases.shattered_colorings import hurried
 
 import lovasz
 from lovasz import Network
-from lovasz.problems.coloring.shattering import t_nodes
+from lovasz.problems.coloring.shattering import distance_two, t_nodes
 from lovasz.problems.coloring.shattering.leftovers import Layers, carved_centers, layer_leftovers
 from lovasz.problems.coloring.shattering.trials import NONE, Survivors
 
@@ -187,7 +188,26 @@ def test_a_quarter_of_the_informed_trials_succeed_where_the_square_is_a_clique()
     assert all(len(set(row) - {NONE}) == (row != NONE).sum() for row in colors.reshape(-1, 50))
 
 
-def test_the_trials_leave_small_components():
+@pytest.mark.parametrize("degree", [2, 3, 4, 10, 10_000])
+def test_the_trials_and_the_first_guess_are_those_of_the_proof(degree):
+    def within(hops):
+        return 1 + sum(degree * (degree - 1) ** step for step in range(hops))
+
+    n, (_, informed) = 2**80, distance_two.trial_counts(degree)
+    assert 3 / 4 < (3 / 4) ** informed * math.e**2 * within(6) <= 1
+    assert distance_two.first_guess(n, degree) == within(4) * math.ceil(2 * math.log(n))
+
+
+def test_all_trials_come_before_the_first_guess_which_is_then_not_squared():
+    graph = nx.disjoint_union_all([nx.petersen_graph()] * 60 + [nx.cycle_graph(400)])
+    result = square_colored(graph)
+    facts = stage(result, "leftovers").facts
+    assert facts.nodes == 0 and facts.guess == distance_two.first_guess(len(graph), 3) < len(graph)
+    assert not any("as often as they ran" in note for note in result.notes)
+
+
+def test_the_trials_leave_small_components(monkeypatch):
+    monkeypatch.setattr(distance_two, "trial_counts", lambda max_degree: (8, 2))
     graph = nx.disjoint_union_all([nx.petersen_graph()] * 60)
     facts = stage(square_colored(graph), "leftovers").facts
     assert 1 < facts.largest_component <= facts.nodes < 30 and facts.largest_component < 10

@@ -18,6 +18,7 @@ from lovasz.primitives.coloring.growing_palette import growing_palette_coloring
 from lovasz.primitives.coloring.power import power_coloring
 from lovasz.problems.coloring import EPSILON, PROBLEM, PROPER
 from lovasz.problems.coloring.check import palette_for
+from lovasz.problems.coloring.density import squared_degrees
 from lovasz.results.result import Result
 
 #: Up to this degree Linial's coloring is as fast as the greedy one, in fewer rounds.
@@ -200,7 +201,7 @@ def _fastest(graph: Graph, count: int, distance: int) -> str:
     if distance == 1:
         return "greedy"
     # Where Δ² + 1 colors give every node its own, Linial's coloring is not worth having.
-    paths, square = graph.ranks.sum(int(graph.degrees @ graph.degrees)), graph.max_degree**2
+    paths, square = squared_degrees(graph), graph.max_degree**2
     if paths <= _FEW_PATHS and square + 1 >= graph.nodes:
         return "greedy"
     return "randomized" if square * graph.nodes > _HUBS * paths else "linial"

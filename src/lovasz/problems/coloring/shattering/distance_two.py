@@ -1,21 +1,22 @@
 """A distance-2 coloring with Δ² + 1 colors, by shattering.
 
-After O(log Δ) blind trials come *batches*. A batch is O(log Δ) informed trials, and then an attempt
-to finish with a guess N for the size of what is left: ⌈log₂ N⌉ + 1 times, the live nodes are carved
-at distance 2, and the leader of each cluster of at most N members colors it greedily. That colors
-every component of at most N live nodes in G², whatever the others do. The next batch squares N.
+O(log Δ) blind trials are followed by O(log Δ) informed ones. With probability 1 - 1/n, the live
+nodes then form components of at most N = O(Δ⁴ log n) nodes in G²; the manual has the proof. Then,
+⌈log₂ N⌉ + 1 times, the live nodes are carved at distance 2, and the leader of each cluster of at
+most N members colors it greedily. That colors every component of at most N live nodes, whatever the
+others do. A larger one squares N until it is colored, on a subnetwork of its own.
 
-Live nodes more than 4 apart fail a trial independently, each with probability at most 3/4
-(`trials.py`). So after a constant number of batches, the components have O(Δ⁴ log n) nodes with
-high probability (Barenboim, Elkin, Pettie and Schneider, "The Locality of Distributed Symmetry
-Breaking"), and N is that large too. A leader hears O(Δ²) words of O(log N) bits from each member.
-At constant Δ and a bandwidth of Θ(log n), all this takes poly log log n rounds.
+A leader hears O(Δ²) words of O(log N) bits from each member. At constant Δ and a bandwidth of
+Θ(log n), all this takes poly log log n rounds.
 """
+
+import math
 
 import numpy as np
 
 from lovasz.decomposition import Clusters, Token, carve
 from lovasz.engine import Int32, Network, Node, Public, program
+from lovasz.primitives.balls import ball_bound
 from lovasz.primitives.components import observed_components
 from lovasz.problems.coloring.density import ids_if_too_dense
 from lovasz.problems.coloring.shattering.trials import NONE, Survivors
@@ -59,45 +60,52 @@ def color_members(node: Leftover) -> None:
                 node.decided.append(Token(token.member, token.value))
 
 
-def trial_counts(palette: int) -> tuple[int, int]:
-    """The blind trials, and the informed ones of a batch."""
-    return 2 * palette.bit_length(), (palette.bit_length() + 1) // 2
+def trial_counts(max_degree: int) -> tuple[int, int]:
+    """The blind trials, and the T informed ones, for which (3/4)^T e²B <= 1.
+
+    At most B nodes lie within 6 hops of a node.
+    """
+    near = ball_bound(max_degree, 6, 1 << 200)
+    return 2 * (max_degree**2 + 1).bit_length(), math.ceil((2 + math.log(near)) / math.log(4 / 3))
 
 
-def first_guess(n: int, palette: int) -> int:
-    return max(palette * n.bit_length(), 2)
+def first_guess(n: int, max_degree: int) -> int:
+    """N. The trials leave a larger component with probability at most 1/n."""
+    return max(ball_bound(max_degree, 4, n) * math.ceil(2 * math.log(max(n, 1))), 2)
 
 
 def distance_two_by_shattering(network: Network) -> np.ndarray:
-    palette = network.max_degree**2 + 1
+    palette, n = network.max_degree**2 + 1, max(network.n, 1)
     if (ids := ids_if_too_dense(network, palette, "shattering")) is not None:
         return ids
     colors = np.full(len(network.ids), NONE, np.int64)
     rest = Survivors(network, colors, np.arange(len(colors)))
-    (blind, informed), guess = trial_counts(palette), first_guess(network.n, palette)
+    blind, informed = trial_counts(network.max_degree)
     with network.stage("trials"):
         rest.try_colors(blind)
         rest = rest.narrowed()
-    for batch in network.retry():
-        with network.stage("trials"):
-            for _ in network.repeat(informed):
-                rest.try_colors()
-                if not rest.network.goes_on(rest.live):
-                    break
-            rest = rest.narrowed()
-        network.show("after the trials", lambda: {"color": colors})
-        guess = min(guess, max(network.n, 1))
-        with network.stage("leftovers") as facts:
-            if batch == 0:
-                facts["nodes"] = network.observed_sum(rest.live.sum())
-                _, facts["components"], facts["largest_component"] = observed_components(
-                    rest.network, rest.live
-                )
-            facts["guess"] = guess
+        for _ in rest.network.repeat(informed):
+            rest.try_colors()
+            if not rest.network.goes_on(rest.live):
+                break
+        rest = rest.narrowed()
+    network.show("after the trials", lambda: {"color": colors})
+    with network.stage("leftovers") as facts:
+        facts["nodes"] = network.observed_sum(rest.live.sum())
+        _, facts["components"], facts["largest_component"] = observed_components(
+            rest.network, rest.live
+        )
+        facts["guess"] = guess = min(first_guess(n, network.max_degree), n)
+        _color_components(rest, guess)
+        rest = rest.narrowed()
+        if not rest.network.observed_nodes:
+            rest.network.pass_over()
+            return colors
+        for _ in rest.network.retry():
+            facts["guess"] = guess = min(guess * guess, n)
             _color_components(rest, guess)
             if not rest.network.goes_on(rest.live):
                 break
-        guess *= guess
     return colors
 
 
@@ -105,9 +113,9 @@ def _color_components(rest: Survivors, guess: int) -> None:
     """Color at least the components of G² that have at most `guess` live nodes."""
     network = rest.network.claiming_size(guess)
     for _ in network.repeat((guess - 1).bit_length() + 1):
+        _color_clusters(rest, carve(network, rest.live, distance=2))
         if not network.goes_on(rest.live):
             break
-        _color_clusters(rest, carve(network, rest.live, distance=2))
 
 
 def _color_clusters(rest: Survivors, clusters: Clusters) -> None:
