@@ -67,8 +67,16 @@ def test_the_stretch_holds_and_the_certificate_spares_every_search(kind, stretch
     with mock.patch.object(check, "_first_stretched", side_effect=AssertionError), small_clusters():
         result = lovasz.spanner(graph, stretch=stretch, algorithm=algorithm, mode="interpreted")
     assert has_stretch(graph, result.edges, stretch)
-    most = result.stages[-1].facts.get("edges_bound", np.inf)
-    assert len(result.edges) <= min(most, graph.number_of_edges() - 1)
+    assert len(result.edges) < graph.number_of_edges()
+    if algorithm == "deterministic":
+        assert len(result.edges) <= result.stages[-1].facts["edges_bound"]
+
+
+def test_the_proven_size_holds_where_it_is_below_the_number_of_edges():
+    graph = weighted(nx.complete_graph(256), "spread")
+    result = lovasz.spanner(graph, stretch=15, algorithm="deterministic", mode="compiled")
+    most = result.stages[-1].facts["edges_bound"]
+    assert len(result.edges) <= most == 256 * 2 * (1 + 7 * 8) < graph.number_of_edges()
 
 
 def test_the_terms_add_up_to_the_second_moment_of_each_level(monkeypatch):
