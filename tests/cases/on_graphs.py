@@ -21,6 +21,11 @@ PAIRS = lovasz.LCL(
     ),
     radius=2,
 )
+NO_THREE_ONES = lovasz.LCL(
+    range(2),
+    on_nodes=True,
+    check=lambda node: not all(seen.half_edges[0].output for seen in (node, *node.neighbors)),
+)
 
 
 def cole_vishkin(**options):
@@ -30,12 +35,26 @@ def cole_vishkin(**options):
     return lovasz.speedup(module.three_color, module.problem, cycle, **promise, **options)
 
 
+@lovasz.protocol
+def echo(node):
+    """It draws two bits, and answers with whether a neighbor drew the same."""
+    drawn = node.random(4)
+    node.broadcast(drawn)
+    return int(drawn in (yield).values())
+
+
+def tabulated(**options):
+    promise = {"rounds": 1, "bits": 2, "error": 1 / 4, "n0": 8, "algorithm": "shattering"}
+    return lovasz.speedup(echo, NO_THREE_ONES, generators.cycle(12), **promise, **options)
+
+
 #: What `verify` must be told besides, since a result does not hold it.
 GIVEN = {
     "coloring/moser-tardos/lists": {"lists": LISTS},
     "coloring/cps/lists-long-ids": {"lists": LISTS},
     "lcl/moser-tardos/nodes": {"problem": EXAMPLES / "weak_coloring.py"},
     "lcl/cps/radius-2": {"problem": PAIRS, "inputs": {3: "marked"}},
+    "lcl/shattering/speedup-tabulated": {"problem": NO_THREE_ONES},
     **dict.fromkeys(
         ["lcl/moser-tardos/speedup", "lcl/cps/speedup-sufficient"],
         {"problem": EXAMPLES / "speedup_cycle.py", "inputs": {0: "back"}},
@@ -66,5 +85,6 @@ CASES = {
         lovasz.lcl, PAIRS, CYCLE, inputs={3: "marked"}, algorithm="cps", side="edges"
     ),
     "lcl/moser-tardos/speedup": partial(cole_vishkin, error=5 / 16),
+    "lcl/shattering/speedup-tabulated": tabulated,
     "lcl/cps/speedup-sufficient": partial(cole_vishkin, distinct_within=1, algorithm="cps"),
 }

@@ -16,6 +16,7 @@ from lovasz.problems.lcl.loading import loaded_problem
 from lovasz.problems.lcl.local_view import LocalView
 from lovasz.problems.lcl.speedup import lemma
 from lovasz.problems.lcl.speedup.resampling import resample
+from lovasz.problems.lcl.speedup.views import failing_bits, require_enumerable
 from lovasz.results.columns import HalfEdges
 from lovasz.results.result import Result
 
@@ -59,8 +60,8 @@ def speedup(
         A bound on the probability that the problem's check fails at one node. The default is 1/n.
     distinct_within : int, optional
         It can replace `error`, as a promise that the program succeeds if no two nodes within this
-        distance have the same bits. Such events have exact probabilities, which every algorithm but
-        "moser-tardos" and "cps" needs.
+        distance have the same bits. Without it, every algorithm but "moser-tardos" and "cps" has
+        each node try all the random bits in its view, of which there may be at most 24.
     n0 : int, optional
         The number n₀. The default is the least power of two that meets the algorithm's criterion.
     inputs : path or dict, optional
@@ -80,7 +81,7 @@ def speedup(
     ------
     InputError
         If an input cannot be read, both `error` and `distinct_within` are given, or the algorithm
-        needs `distinct_within` and lacks it.
+        would have to try too many bits.
 
     References
     ----------
@@ -106,34 +107,42 @@ def speedup(
         distinct_within = whole_number("distinct_within", distinct_within, 1, lemma.MAX_ROUNDS)
         if error is not None:
             raise InputError("distinct_within replaces error; give one of them")
-    elif name not in ("auto", "moser-tardos", "cps"):
-        raise InputError(
-            f"{name} needs the probability that a check fails given some of the bits, which a "
-            "program does not tell. Give distinct_within, or choose moser-tardos or cps"
-        )
+    tabulates = distinct_within is None and name not in ("auto", "moser-tardos", "cps")
     promise = lemma.Promise(rounds, bits, _inverse if error is None else error, distinct_within)
     with loaded_problem(problem, job.ranks) as problem:
         graph = job.graph(graph)
         codes = take_problem(job, graph, problem, inputs)
         network = network_for(job, graph, name)
-        plan = _plan(job, promise, n0, graph.max_degree, problem.radius)
+
+        def require(plan: lemma.Plan) -> None:
+            if tabulates:
+                require_enumerable(name, program, plan, network.n)
+
+        plan = _plan(job, promise, n0, graph.max_degree, problem.radius, require)
 
         def compute() -> HalfEdges:
             with network.stage("neighborhoods"):
                 told = lemma.ToldSmallerN(program, LocalView(network, problem, codes), plan)
-            if distinct_within is None:
+            if distinct_within is not None:
+                events = lemma.equal_bits(network, plan, distinct_within)
+                why = (
+                    f"no two nodes within distance {distinct_within} have the same bits",
+                    "the promise of distinct_within or of rounds is wrong",
+                )
+            elif tabulates:
+                events = failing_bits(told)
+                why = (
+                    "no node has bits that failed in its own simulation",
+                    "the program reads something that is not in a node's view",
+                )
+            else:
                 note_guarantee(job, plan.criteria, network.n)
                 warn_outside_criterion(network, job.algorithm, plan.criteria)
                 outputs = resample(told, maximal=job.algorithm == "moser-tardos")
                 return half_edges(graph, problem, outputs)
-            events = lemma.equal_bits(network, plan, distinct_within)
             outputs, failed = told.run(solve_hosted(job, network, events, job.algorithm))
             if count := network.observed_sum(failed.sum()):
-                raise Unsolved(
-                    f"no two nodes within distance {distinct_within} have the same bits, yet the "
-                    f"check fails at {count:,} nodes; the promise of distinct_within or of rounds "
-                    "is wrong"
-                )
+                raise Unsolved(f"{why[0]}, yet the check fails at {count:,} nodes; {why[1]}")
             return half_edges(graph, problem, outputs)
 
         return job.finish(compute)
@@ -143,11 +152,19 @@ def _inverse(n: int) -> float:
     return 1 / n
 
 
-def _plan(job: Job, promise: lemma.Promise, n0: Any, max_degree: int, radius: int) -> lemma.Plan:
+def _plan(
+    job: Job,
+    promise: lemma.Promise,
+    n0: Any,
+    max_degree: int,
+    radius: int,
+    require: Callable[[lemma.Plan], None],
+) -> lemma.Plan:
     if n0 is None:
-        plan = promise.least_plan(ALGORITHMS[job.algorithm], max_degree, radius)
+        plan = promise.least_plan(ALGORITHMS[job.algorithm], max_degree, radius, require)
     else:
         plan = promise.plan(whole_number("n0", n0, 1, lemma.MAX_N0), max_degree, radius)
+        require(plan)
         whole_number(f"bits at n = {n0}", plan.bits, 0, WORD)
     job.parameters |= {"n0": plan.n0, "rounds": plan.rounds, "bits": plan.bits}
     if promise.distinct_within is not None:

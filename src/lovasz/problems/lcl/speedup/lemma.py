@@ -67,10 +67,20 @@ class Promise:
             width = ball_bound(max_degree, rounds + radius, MAX_N0 + 1)
         return Plan(n0, rounds, bits, Criteria(p, d, width, max(bits, 1), False))
 
-    def least_plan(self, algorithm: Algorithm, max_degree: int, radius: int) -> Plan:
-        """The least power of two for n₀ at which the lie holds and the criterion is met."""
+    def least_plan(
+        self,
+        algorithm: Algorithm,
+        max_degree: int,
+        radius: int,
+        require: Callable[[Plan], None] = lambda plan: None,
+    ) -> Plan:
+        """The least power of two for n₀ at which the lie holds and the criterion is met.
+
+        `require` sees each plan on the way, and may refuse it.
+        """
         for exponent in range(1, WORD + 1):
             plan = self.plan(1 << exponent, max_degree, radius)
+            require(plan)
             if plan.bits > WORD:
                 break
             is_hidden = ball_bound(max_degree, plan.rounds + radius, MAX_N0 + 1) <= plan.n0
@@ -96,20 +106,25 @@ class ToldSmallerN:
 
     def run(self, bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The outputs by port under these bits, and the nodes whose check fails then."""
-        program, view, network = self.program, self.view, self.network
-        given: dict[str, Any] = {}
-        if "inputs" in program.fields:
-            given["inputs"] = view.inputs[0][0].copy()
-        tapes = Tapes(bits.copy(), 1 << self.plan.bits)
+        view, network = self.view, self.network
         with network.stage("program"):
-            state = network.run(program, tapes=tapes, cutoff=self.plan.rounds, **given)
-        outputs = _by_port(program, state, network)
-        is_no_label = (outputs < 0) | (outputs >= len(view.problem.outputs))
-        outputs[is_no_label] = 0
+            outputs, is_no_label = self.labels(network, view.inputs[0][0], bits, self.plan.rounds)
         with network.stage("check"):
             failed = view.failures(outputs)
         failed[view.tails[is_no_label]] = True
         return outputs, failed
+
+    def labels(
+        self, network: Network, inputs: np.ndarray, bits: np.ndarray, cutoff: int | np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """By port of this network: the output, and whether it is no label and was replaced by 0."""
+        program, tapes = self.program, Tapes(bits.copy(), 1 << self.plan.bits)
+        given: dict[str, Any] = {"inputs": inputs.copy()} if "inputs" in program.fields else {}
+        state = network.run(program, tapes=tapes, cutoff=cutoff, **given)
+        outputs = _by_port(program, state, network)
+        is_no_label = (outputs < 0) | (outputs >= len(self.view.problem.outputs))
+        outputs[is_no_label] = 0
+        return outputs, is_no_label
 
 
 def _by_port(program: Program, state: State, network: Network) -> np.ndarray:
