@@ -6,10 +6,11 @@ import re
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
 from graph_files import expected, load, named
 
-from lovasz.errors import InputError
+from lovasz.errors import InputError, LovaszWarning
 from lovasz.graphs.adapters import as_graph
 from lovasz.harness.inputs import read
 
@@ -254,3 +255,45 @@ def test_csv_json_and_a_data_frame_have_their_ends_in_the_same_columns(tmp_path,
     frame.to_json(tmp_path / "g.json", orient="records")
     for graph in read(tmp_path / "g.csv"), read(tmp_path / "g.json"), as_graph(frame):
         assert graph.labels.strings() == ["a", "b", "c", "d"]
+
+
+_VALUES = {
+    "tail": [*"abcdefghijkl"],
+    "head": [*"bcdefghijklm"],
+    "date": np.datetime64("2024-01-01", "s") + np.arange(12) * 86400,
+    "count": range(100, 112),
+    "verb": ["knows", "likes"] * 6,
+    "color": ["red", "blue"] * 6,
+    "length": np.arange(12) / 8,
+}
+
+
+@pytest.mark.filterwarnings("ignore::lovasz.errors.LovaszWarning")
+@pytest.mark.parametrize(
+    ("header", "columns"),
+    [
+        ("when,who,whom", "date tail head"),
+        ("when,who,whom,weight", "date tail head length"),
+        ("nth,who,whom", "count tail head"),
+        ("who,interaction,whom", "tail verb head"),
+        ("who,interaction,whom", "tail color head"),
+        ("who,how,whom,km", "tail verb head length"),
+        ("id,who,how,whom", "count tail color head"),
+        ("who,whom,km", "tail head length"),
+    ],
+)
+def test_the_values_choose_the_same_ends_in_csv_json_and_a_data_frame(tmp_path, header, columns):
+    pandas = pytest.importorskip("pandas")
+    values = map(_VALUES.get, columns.split())
+    frame = pandas.DataFrame(dict(zip(header.split(","), values, strict=True)))
+    frame.to_csv(tmp_path / "g.csv", index=False)
+    frame.to_json(tmp_path / "g.json", orient="records", date_format="iso")
+    for graph in read(tmp_path / "g.csv"), read(tmp_path / "g.json"), as_graph(frame):
+        assert (graph.labels.strings(), graph.edges) == ([*"abcdefghijklm"], 12)
+
+
+def test_a_relation_is_found_where_only_the_later_rows_of_a_data_frame_share_nodes():
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame({"who": range(300), "how": "red", "whom": range(200, 500)})
+    with pytest.warns(LovaszWarning, match="'who' and 'whom'"):
+        assert as_graph(frame).nodes == 500

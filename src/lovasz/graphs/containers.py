@@ -5,6 +5,7 @@ Where the shape allows two readings, the user is told which was taken, or asked 
 
 from collections import Counter
 from collections.abc import Container, Hashable, Iterable, Mapping, Sequence, Set
+from functools import cache
 from itertools import islice
 from numbers import Integral, Number
 from typing import Any
@@ -14,6 +15,7 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.graphs.columns import Column
 from lovasz.graphs.end_columns import are_twins, likely_ends, named_ends, rival_ends, word_of
+from lovasz.graphs.end_values import leading_column, relation_between
 from lovasz.graphs.graph import Graph
 from lovasz.graphs.reading import EDGES, Reading, is_missing, node_names
 from lovasz.graphs.simple import Listing
@@ -130,20 +132,29 @@ def _from_columns(names: list[Any], columns: list[Any], reading: Reading, *said:
 def _end_columns(names: list[Any], columns: list[Any]) -> tuple[tuple[int, int], bool]:
     """The places of the ends, and whether the names leave no doubt about them."""
 
+    @cache
     def column(at: int) -> Column:
+        if at >= len(columns):
+            return Column([""] * len(column(0).cells))
         return Column(["" if is_missing(v) else str(v) for v in islice(columns[at], _SAMPLE_ROWS)])
 
     named = named_ends(names, numbered=True)
     ends = named or likely_ends(names) or (0, 1)
-    if rival := rival_ends(names, column, ends):
-        if rival.ends is None:
-            raise InputError(f"{rival.reason}, and name the two source and target")
-        return rival.ends if rival.sure else ends, False
+    if len(names) == 2:
+        return ends, True
+    words = list(map(str, names))
+    for rule in (rival_ends,) if named else (rival_ends, relation_between, leading_column):
+        if rival := rule(words, column, ends):
+            if rival.ends is None:
+                raise InputError(f"{rival.reason}, and name the two source and target")
+            return rival.ends if rival.sure else ends, False
+    # The first rows of a large graph may have no node in both columns, and all rows are at hand.
     tail, middle = ends
-    is_triple = not named and middle + 2 == len(names) == tail + 3
-    if is_triple and _is_relation(*map(node_names, columns[tail:])):
-        ends = tail, middle + 1
-    return ends, bool(named) or len(names) == 2
+    is_long = len(column(tail).cells) == _SAMPLE_ROWS
+    is_triple = not named and is_long and middle + 2 == len(names) == tail + 3
+    if is_triple and column(middle).kind == "words":
+        ends = (tail, middle + 1) if _is_relation(*map(node_names, columns[tail:])) else ends
+    return ends, bool(named)
 
 
 def _from_array(array: np.ndarray, reading: Reading) -> Graph:

@@ -14,6 +14,7 @@ from lovasz.graphs.end_columns import (
     stem_of,
     word_of,
 )
+from lovasz.graphs.end_values import RELATION, is_relation
 
 #: Rows are looked at this far for a header.
 _REACH = 20
@@ -22,10 +23,6 @@ _NODE_WORDS = re.compile(
     "(?:name|node|vertex|person|user|friend|follower|followee|following|followed|parent|child|"
     "neighbou?r|citing|cited|author|coauthor|manager|employee|actor|movie|item|ego|alter|left|"
     "right|first|second|city|gene|protein|character|player|team|word|tag)s?(?:id|name)?"
-)
-#: What heads the middle column of a table of triples.
-RELATION = re.compile(
-    "predicate|rel(?:ation(?:ship)?)?(?:type)?|interaction(?:type)?|verb|edgetype"
 )
 
 
@@ -66,6 +63,10 @@ def heads_triples(first: Row, rest: list[Row], at: int = 0) -> bool:
     one, middle, other = map(word_of, names)
     are_nouns = one == "subject" or one + other in ("so", "ht") or bool(_NODE_WORDS.fullmatch(one))
     is_pair = are_nouns or (len(one) > 1 and are_twins(one, other))
+    tails, between, heads = (column_of(rest, at + i) for i in range(3))
+    is_pair = is_pair or (
+        len(rest) > 2 and tails.may_join(heads) and is_relation(tails, between, heads)
+    )
     return named_ends(names) == (0, 2) or (is_pair and bool(RELATION.fullmatch(middle)))
 
 

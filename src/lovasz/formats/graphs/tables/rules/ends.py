@@ -1,132 +1,35 @@
-"""Signs that the nodes stand in other columns than the first two."""
+"""Signs that the nodes stand in other columns than the first two, by the rules of all tables."""
 
-import re
 from functools import partial
-from itertools import pairwise
 
 from lovasz.formats.graphs.tables import headers
 from lovasz.formats.graphs.tables.headers import column_of
 from lovasz.formats.graphs.tables.rules import Sign
 from lovasz.formats.graphs.tables.table import Table
-from lovasz.formats.text.decoded import quoted
-from lovasz.graphs.columns import Column, is_number
-from lovasz.graphs.end_columns import RECORD, rival_ends, word_of
-
-#: Words that join two things, and name none: SIF's codes, common verbs, `part_of`, `hasChild`.
-_VERB = re.compile(
-    r"p[pdrm]|rc|cr|gl|mp|[-<=|]{1,3}>?|(?i:(?:know|like|love|hate|cite|follow|call|own|manage"
-    r"|activate|inhibit|bind|regulate|interact|contain|import|use|eat|beat|border|meet|teache"
-    r"|treat|cause|require|trust|visit|help)s|wrote|met|married|isa|has|is)"
-    r"|(?i:[a-z_ -]+[_ -](?:of|to|with|by|in|for|at|on|from)|(?:is|has)[_-][\w-]+)"
-    r"|[a-z][A-Za-z]+(?:Of|To|With|By|In|For|At|On|From)|(?:is|has)[A-Z]\w*"
-)
+from lovasz.graphs import end_values
+from lovasz.graphs.columns import Column
+from lovasz.graphs.end_columns import Rival, rival_ends, word_of
+from lovasz.graphs.end_values import RELATION, are_verbs, is_relation
 
 
 def twin_names(table: Table) -> Sign | None:
-    """A header such as `road_id,u,v` or `day,user1,user2`."""
-    cells = table.header.cells if table.header and table.body else []
-    rival = rival_ends(cells, partial(column_of, table.body), table.ends)
-    if rival and not rival.ends:
-        return Sign(f"{rival.reason}, or choose two with --columns", True)
-    return Sign(rival.reason, rival.sure, ends=rival.ends) if rival else None
+    names = _names(table) if table.body else []
+    return _sign(rival_ends(names, partial(column_of, table.body), table.ends))
 
 
 def leading_column(table: Table) -> Sign | None:
-    """A first column that only counts or ticks, before two that hold names of one kind."""
-    at = table.ends[0]
-    if table.ends[1] != at + 1 or len(table.body) < 2:
-        return None
-    first, one, other = (column_of(table.body, at + i) for i in range(3))
-    if first.kind == one.kind == "times":  # a date and then a time, or a start and an end
-        at, one, other = at + 1, other, column_of(table.body, at + 3)
-    if not one.may_join(other, 1 / 8):
-        return None
-    ends, shared = (at + 1, at + 2), one.overlap(other)
-    is_apart = not first.overlap(one)
-    if first.kind == "times":
-        return Sign("the first column holds dates or times", shared > 0, ends=ends)
-    if not all(map(is_number, first.cells)):
-        is_apart = is_apart and not first.overlap(other) and len(first.cells) > 2
-        # Beside numbers, words may well be nodes, as in `user,item,rating`.
-        is_tag = one.kind == "words" or first.is_distinct or first.values <= {"e", "E", "edge"}
-        reason = "no name in the first column stands in the next two"
-        return Sign(reason, ends=ends) if is_apart and is_tag and shared >= 0.3 else None
-    if one.kind == "words":
-        is_likely = shared > 0 or _is_clock(first) or (first.is_index and other.is_distinct)
-        is_sure = shared >= 0.2 or (shared > 0 and first.counts)
-        reason = "the first column holds numbers, and the next two words"
-        return Sign(reason, is_sure, ends=ends) if is_likely else None
-    name = word_of(table.header.cell(at)) if table.header else ""
-    is_record = bool(RECORD.fullmatch(name))
-    is_record = is_record or all(re.fullmatch(r"(19|20)\d\d", cell) for cell in first.cells)
-    are_like_it = first.kind == "integers" and len(first.cells[0]) == len(one.cells[0])
-    is_ticking = first.ascends and first.step >= 5 and one.step % first.step != 0
-    is_stepping = first.ascends and (len(first.values) > 2 or is_record) and is_apart
-    if (
-        (_is_clock(first) and not are_like_it and (shared > 0 or len(other.values) > 3))
-        or (is_ticking and shared >= max(first.overlap(one), 0.1 if len(first.values) > 2 else 0.4))
-        or (is_stepping and shared >= (0.2 if first.counts or is_record else 0.5))
-        or (first.counts and len(first.cells) > 2 and _numbers_edges(first, one, other))
-    ):
-        return Sign("the first column may count the rows or tell the time", ends=ends)
-    return None
-
-
-def _is_clock(column: Column) -> bool:
-    """Whether it holds ascending fractions, dates like 20240102, or Unix times."""
-    if column.integers:
-        clock = r"[12]\d{9}(\d{3})?|(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d"
-        return column.ascends and all(re.fullmatch(clock, cell) for cell in column.cells)
-    if not all(re.fullmatch(r"\d+(\.\d+)?", cell) for cell in column.cells):
-        return False
-    return column.kind != "integers" and column.cells == sorted(column.cells, key=float)
-
-
-def _numbers_edges(index: Column, one: Column, other: Column) -> bool:
-    """Whether rows 1, 2, ... are edges rather than each node's parent and a weight."""
-    pairs = list(zip(one.integers, other.integers, strict=False))
-    if one.loops(other) or not pairs:
-        return False
-    if index.loops(one) or (one.ascends and one.overlap(other) >= 0.5 and index.repeats(one)):
-        return True  # as edges, the first two columns are no simple graph
-    ties = sum(a[0] == b[0] for a, b in pairwise(pairs))
-    is_sorted = pairs == sorted(set(pairs)) and all(u < v for u, v in pairs) and ties >= 4
-    are_few = len(pairs) >= 15 and 5 * max(map(max, pairs)) < 4 * len(pairs)
-    is_mixed = are_few and one.overlap(other) >= 0.5 and not one.repeats(other)
-    return (is_sorted and one.overlap(other) > 0 and not other.counts) or is_mixed
+    return _sign(
+        end_values.leading_column(_names(table), partial(column_of, table.body), table.ends)
+    )
 
 
 def relation_between(table: Table) -> Sign | None:
-    """Triples such as `Ida,knows,Joe`."""
     at, rows = table.ends[0], [row for row in table.body if len(row.filled()) > 1]
-    if table.ends[1] != at + 1 or not rows:
-        return None
-    one, middle, other = (column_of(rows, at + i) for i in range(3))
-    ends, name = (at, at + 2), (table.header or rows[0]).cell(at + 1)
-    is_heading = table.header or headers.heads_triples(rows[0], rows[1:], at)
-    are_weights = one.kind == "words" and all(map(is_number, other.cells))
-    is_heading = is_heading and all(other.cells) and not are_weights
-    if is_heading and headers.RELATION.fullmatch(word_of(name)):
-        reason = f"the column between is called {quoted(name)}"
-        return Sign(reason, True, ends=ends, header=not table.header)
-    if not one.may_join(other, 1 / 8) or not _is_relation(one, middle, other):
-        return None
-    reason, shared = "the column between holds a few other words", one.overlap(other)
-    if _are_verbs(middle):
-        return Sign(reason, True, ends=ends)
-    if table.separator == " " and all(map(str.istitle, middle.values)) and one.kind == "words":
-        return Sign(f"{reason}, or names with spaces need quotes", ends=ends) if shared else None
-    if one.kind == "words" and shared > 0:
-        return Sign(reason, len(middle.values) < len(rows) and not table.header, ends=ends)
-    # `user,item,rating` has few ratings, which meet the users' numbers by chance.
-    is_simple = not one.loops(other) and not one.repeats(other)
-    if shared >= 0.4 and is_simple and not (one.counts and len(other.values) < len(rows)):
-        return Sign(reason, len(other.values) > 10 and not table.header, ends=ends)
-    are_many = len(other.values) >= 2 * len(middle.values) and 2 * len(other.values) > len(rows) > 7
-    is_prose = any(" " in cell for cell in other.values) > any(" " in cell for cell in one.values)
-    if are_many and one.kind == "words" and not is_prose and not table.header:
-        return Sign(reason, ends=ends)
-    return None
+    is_heading = not table.header and bool(rows) and headers.heads_triples(rows[0], rows[1:], at)
+    is_heading = is_heading and bool(RELATION.fullmatch(word_of(rows[0].cell(at + 1))))
+    names = rows[0].cells if is_heading else _names(table)
+    column, is_spaced = partial(column_of, rows), table.separator == " "
+    return _sign(end_values.relation_between(names, column, table.ends, is_spaced), is_heading)
 
 
 def relation_and_several_nodes(table: Table) -> Sign | None:
@@ -137,25 +40,21 @@ def relation_and_several_nodes(table: Table) -> Sign | None:
         return None
     one, middle = column_of(rows, 0), column_of(rows, 1)
     later = Column([cell for row in rows for cell in row.filled()[2:]])
-    if one.kind != later.kind or not _is_relation(one, middle, later):
+    if one.kind != later.kind or not is_relation(one, middle, later):
         return None
     # A fourth cell in every row may as well describe the edge.
     are_lists = len(widths) > 1 or len(rows) == 1
     are_lists = are_lists or (one.kind == "words" and one.overlap(column_of(rows, 3)) > 0)
-    if are_lists and (_are_verbs(middle) or (len(widths) > 1 and one.overlap(later))):
-        return Sign("the second word is one of a few", _are_verbs(middle), "sif")
+    if are_lists and (are_verbs(middle) or (len(widths) > 1 and one.overlap(later))):
+        return Sign("the second word is one of a few", are_verbs(middle), "sif")
     return None
 
 
-def _is_relation(one: Column, middle: Column, other: Column) -> bool:
-    """Whether the middle column holds a few words that stand in no column beside it."""
-    is_few = len(middle.values) <= max(3 * len(middle.cells) // 4, 3) or _are_verbs(middle)
-    is_apart = not middle.overlap(one) and not middle.overlap(other)
-    return middle.kind == "words" and is_few and is_apart
+def _names(table: Table) -> list[str]:
+    return table.header.cells if table.header else []
 
 
-def _are_verbs(column: Column) -> bool:
-    """Whether most are, leaving aside a prefix such as `foaf:` or an address."""
-    words = [re.split("[:/#]", value[-100:])[-1] for value in column.values]
-    words = [word.removesuffix(">") if word[:1].isalpha() else word for word in words]
-    return 2 * sum(bool(_VERB.fullmatch(word)) for word in words) >= len(words)
+def _sign(rival: Rival | None, header: bool = False) -> Sign | None:
+    if rival and not rival.ends:
+        return Sign(f"{rival.reason}, or choose two with --columns", True)
+    return Sign(rival.reason, rival.sure, ends=rival.ends, header=header) if rival else None
