@@ -73,8 +73,8 @@ def test_a_stored_result_is_drawn_beside_its_bounds(function, texts, tmp_path):
 def test_each_election_dominates_its_share_of_the_heavy_nodes(monkeypatch):
     choose, seen = derandomized._choose_priorities, []
 
-    def watched(network, state, heavy, derandomizer, top):
-        bidders = choose(network, state, heavy, derandomizer, top)
+    def watched(network, state, heavy, derandomizer, top, crowd):
+        bidders = choose(network, state, heavy, derandomizer, top, crowd)
         twin = {name: np.copy(getattr(state, name)) for name in ("span", "dominator", "priority")}
         twin |= {name: getattr(state, name) for name in ("threshold", "slack", "priorities")}
         after = network.run(derandomized.elect, start=bidders, draws=False, **twin)
@@ -82,7 +82,7 @@ def test_each_election_dominates_its_share_of_the_heavy_nodes(monkeypatch):
         prime = state.priorities // network.n
         cost, mean = (each[0] / state.slack for each in costs_and_means(state.terms, prime, True))
         assert dominated >= -cost
-        seen.append(-mean / int(heavy.sum()) * 4 * prime / state.crowd)
+        seen.append(-mean / int(heavy.sum()) * 4 * prime / crowd)
         return bidders
 
     monkeypatch.setattr(derandomized, "_choose_priorities", watched)

@@ -17,12 +17,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lovasz.engine import Int32, Lists, Message, Network, Node, Ports, Public, below, bits, program
+from lovasz.engine import Int32, Lists, Message, Network, Ports, Public, below, bits, program
 from lovasz.errors import InputError, Unsolved
 from lovasz.instances.rules import NEVER, UNSET, value_count, weight
 from lovasz.lll.events import log2_probability
 from lovasz.lll.guarantees import LOAD_PRECISION, MOST_LOADS, groups_suffice, loads_fit
 from lovasz.lll.networks.dependency import EventNetwork
+from lovasz.lll.networks.shared_values import EventNode, event_fields
 from lovasz.lll.sharp_threshold.groups import groups_of
 from lovasz.lll.sharp_threshold.weights import balance, edge_factor
 from lovasz.primitives import distance_coloring
@@ -57,15 +58,10 @@ class MyWeight(Message):
     weight: float
 
 
-class Setter(Node):
+class Setter(EventNode):
     by_groups: Public[bool]
     width: Public[int]
     most_shared: Public[int]
-    value_bits: Public[int]
-    rule: list[int]
-    values: list[int]
-    shared: list[Int32]
-    shared_ends: Ports[Int32]
     #: A link is an argument and a port behind which it is read. They are listed by argument.
     link_ends: list[Int32]
     link_ports: list[Int32]
@@ -261,7 +257,7 @@ def threshold(network: Network, events: EventNetwork) -> np.ndarray:
             f"threshold weighs every value of a variable, and takes at most {MOST_LOADS:,} for "
             "events (at least 256) × d × values; choose moser-tardos"
         )
-    values, widths = np.array(events.values.data, np.int64), events.values.lengths
+    (fields, values), widths = event_fields(events), events.values.lengths
     links, starts = events.shared.lengths, groups.ports.starts
     by_groups = groups_suffice(criteria) or not criteria.below_threshold
     state = network.state(
@@ -269,16 +265,12 @@ def threshold(network: Network, events: EventNetwork) -> np.ndarray:
         by_groups=by_groups,
         width=criteria.width,
         most_shared=max(events.most_shared, 1),
-        value_bits=criteria.value_bits,
-        rule=Lists(int, events.rules.lengths, events.rules.data),
-        values=Lists(int, widths, values),
-        shared=Lists(Int32, links, events.shared.data),
-        shared_ends=events.shared_ends.data,
         link_ends=Lists(Int32, widths, starts[1:] - np.repeat(events.shared.starts[:-1], widths)),
         link_ports=Lists(Int32, links, groups.ports.data),
         link_positions=Lists(Int32, links, groups.positions),
         first=Lists(Int32, widths, groups.first),
         group_loads=Lists(float, widths, np.ones(len(values))),
+        **fields,
     )
     coloring = distance_coloring(network, 2)
     order = np.argsort(coloring.colors, kind="stable")

@@ -17,7 +17,7 @@ import numpy as np
 from lovasz.decomposition import Term
 from lovasz.decomposition.color_by_color import ColorByColor
 from lovasz.decomposition.trees.derandomizer import MAX_PRIME, bits_for
-from lovasz.engine import Int32, Message, Network, Ports, Public, below, program
+from lovasz.engine import MAIL, Int32, Message, Network, Ports, Public, Steps, below, protocol
 from lovasz.primitives.coloring.held_colors import NONE, Holder, hold, next_holder
 from lovasz.primitives.coloring.polynomials import prime_from
 from lovasz.problems.coloring.density import ids_if_too_dense
@@ -45,15 +45,13 @@ class Trier(Holder):
     palette: Public[int]
     key: Int32
     color: Int32 = NONE
-    #: What it tries in this iteration.
-    tried: Int32 = NONE
     #: By port: the key behind a held color, or NONE, which beats all, once the color is kept.
     keys: Ports[Int32]
     terms: list[Term]
 
 
-@program(Key, lockstep=1, slot=1)
-def price_clashes(node: Trier) -> None:
+@protocol(Key, lockstep=1, slot=1, wakes=True)
+def price_clashes(node: Trier) -> Steps[None]:
     """The uncolored members start. Their first term is their own."""
     if node.round == 0:
         node.broadcast(Key(node.key))
@@ -62,8 +60,7 @@ def price_clashes(node: Trier) -> None:
             for color in range(node.palette, node.prime):
                 node.terms.append(Term(bundle=1, value=color))
         node.terms.append(Term(node.key))
-        node.sleep(1)
-        return
+        yield
     if node.color != NONE:
         node.terms.append(Term(value=node.color))
     for message in node.inbox:
@@ -73,33 +70,44 @@ def price_clashes(node: Trier) -> None:
             node.terms.append(Term(share=1, value=color))
 
 
-@program(Try, Veto, Keep, lockstep=1, slot=3)
-def try_hashes(node: Trier) -> None:
-    """The same nodes start. Of those that try one color around a node, the least key wins."""
+@protocol(Try, Veto, Keep, lockstep=1, slot=3, wakes=True)
+def try_hashes(node: Trier) -> Steps[None]:
+    """The same nodes start."""
+    tried = NONE
     if node.round == 0 and node.terms[0].value < node.palette:
-        node.tried = node.terms[0].value
-        node.broadcast(Try(node.key, node.tried))
-        node.sleep(2)
-    for attempt in node.received(Try):
-        hold(node, attempt.port, attempt.color)
-        node.keys[attempt.port] = attempt.key
-    for attempt in node.received(Try):
-        rival = next_holder(node, attempt.color, NONE)
-        while rival != NONE and node.keys[rival] >= attempt.key:
-            rival = next_holder(node, attempt.color, rival)
-        is_own = node.tried == attempt.color and node.key < attempt.key
-        if rival != NONE or is_own or node.color == attempt.color:
-            node.send(attempt.port, Veto())
-    for attempt in node.received(Try):
-        hold(node, attempt.port, NONE)
-    if node.round == 2:
-        if len(node.inbox) == 0:
-            node.color = node.tried
-            node.broadcast(Keep(node.color))
-        node.tried = NONE
+        tried = node.terms[0].value
+        node.broadcast(Try(node.key, tried))
+    if node.round == 0:
+        yield
+    _veto_clashes(node, tried)
+    if tried != NONE and not (yield):
+        node.color = tried
+        node.broadcast(Keep(tried))
+    yield MAIL
     for kept in node.received(Keep):
         hold(node, kept.port, kept.color)
         node.keys[kept.port] = NONE
+
+
+def _veto_clashes(node: Trier, tried: int) -> None:
+    """Of those that try one color around a node, the least key wins. Only that one is held."""
+    for attempt in node.received(Try):
+        rival = next_holder(node, attempt.color, NONE)
+        is_own = tried == attempt.color and node.key < attempt.key
+        if (
+            is_own
+            or node.color == attempt.color
+            or (rival != NONE and node.keys[rival] < attempt.key)
+        ):
+            node.send(attempt.port, Veto())
+            continue
+        if rival != NONE:
+            node.send(rival, Veto())
+            hold(node, rival, NONE)
+        hold(node, attempt.port, attempt.color)
+        node.keys[attempt.port] = attempt.key
+    for attempt in node.received(Try):
+        hold(node, attempt.port, NONE)
 
 
 def prime_for(rivals: int, palette: int) -> int:

@@ -8,10 +8,9 @@ one.
 
 import numpy as np
 
-from lovasz.engine import Id, Int32, Message, Network, Node, below, program
+from lovasz.engine import MAIL, Id, Int32, Message, Network, Node, Steps, below, program, protocol
 from lovasz.primitives import bfs
 from lovasz.primitives.leaders import leaders
-from lovasz.problems.dominating_set.greedy import NOBODY, SELF
 
 
 class Place(Message):
@@ -28,8 +27,6 @@ class Connector(Node):
     dominator: Int32
     depth: Int32
     parent: Int32
-    #: The port of the earliest member in its closed neighborhood, or SELF.
-    earliest: Int32 = SELF
 
 
 @program(Call, slot=1)
@@ -41,23 +38,20 @@ def choose_roots(node: Connector) -> None:
         node.send(node.dominator, Call())
 
 
-@program(Place, Call, lockstep=1, slot=3)
-def add_ancestors(node: Connector) -> None:
+@protocol(Place, Call, lockstep=1, slot=3, wakes=True)
+def add_ancestors(node: Connector) -> Steps[None]:
     """The members start."""
-    if node.round == 0:
+    if node.member:
         node.broadcast(Place(node.depth, node.id))
-        node.sleep(1)
-    elif node.round == 1:
-        depth, name = node.depth, node.id
-        node.earliest = SELF if node.member else NOBODY
-        for place in node.received(Place):
-            if node.earliest == NOBODY or (place.depth, place.id) < (depth, name):
-                node.earliest, depth, name = place.port, place.depth, place.id
-        if node.earliest == SELF and node.depth:
+        yield
+        places = node.received(Place)
+        if node.depth and all((node.depth, node.id) < (p.depth, p.id) for p in places):
             node.send(node.parent, Call())
     else:
+        earliest = min(node.received(Place), key=lambda p: (p.depth, p.id)).port
+        calls = yield MAIL
         node.member = True
-        if node.round == 2 and any(call.port == node.earliest for call in node.received(Call)):
+        if any(call.port == earliest for call in calls):
             node.send(node.parent, Call())
 
 

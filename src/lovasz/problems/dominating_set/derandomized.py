@@ -15,7 +15,18 @@ import numpy as np
 from lovasz.decomposition import Derandomizer, Term
 from lovasz.decomposition.color_by_color import ColorByColor
 from lovasz.decomposition.trees.derandomizer import bits_for
-from lovasz.engine import Int32, Message, Network, Public, State, below, program, upto
+from lovasz.engine import (
+    Int32,
+    Message,
+    Network,
+    State,
+    Steps,
+    below,
+    program,
+    protocol,
+    upto,
+    wait_for,
+)
 from lovasz.primitives.coloring.polynomials import prime_from
 from lovasz.problems.dominating_set.greedy import NOBODY, Voter, elect, show, thresholds
 
@@ -34,8 +45,6 @@ class Stake(Message):
 
 
 class Estimator(Voter):
-    #: D, the bound on `candidates`.
-    crowd: Public[int] = 1
     key: Int32
     stands: bool
     #: How many stand in its closed neighborhood.
@@ -54,24 +63,23 @@ def count_candidates(node: Estimator) -> None:
         node.candidates += 1 if change.stands else -1
 
 
-@program(Heavy, Stake, lockstep=1, slot=2)
-def price_votes(node: Estimator) -> None:
+@protocol(Heavy, Stake, lockstep=1, slot=2, wakes=True)
+def price_votes(node: Estimator) -> Steps[None]:
     """The heavy nodes start. The candidates around them are marked, with their own term first."""
-    if node.round == 0:
-        node.broadcast(Heavy())
-        if node.stands:
-            node.sleep(1)
-        return
-    is_heavy = node.dominator == NOBODY and 2 * node.candidates > node.crowd
+    is_heavy = node.round == 0
     extra = node.slack if is_heavy else 0
-    if node.round == 1 and node.stands:
-        heavy = len(node.inbox) + int(is_heavy)
+    if is_heavy:
+        node.broadcast(Heavy())
+        yield
+    if node.stands and (heavy := len(node.received(Heavy)) + is_heavy):
         node.broadcast(Stake(node.key, heavy))
         node.terms.append(Term(node.key, 0, heavy + extra, -node.slack * heavy))
         node.mark()
-    elif node.round == 2 and node.dominator == NOBODY and len(node.terms) + len(node.inbox) > 1:
-        for stake in node.received(Stake):
-            node.terms.append(Term(stake.key, 0, stake.heavy + extra))
+    if node.dominator == NOBODY:
+        yield from wait_for(node, Stake)
+        if len(node.terms) + len(node.inbox) > 1:
+            for stake in node.received(Stake):
+                node.terms.append(Term(stake.key, 0, stake.heavy + extra))
 
 
 @program()
@@ -103,13 +111,13 @@ def _exhaust(
     state.key = derandomizer.keys
     recount()
     for power in reversed(range(network.max_degree.bit_length() + 1)):
-        state.crowd = 1 << power
+        crowd = 1 << power  # D
         for _ in network.retry():
-            heavy = (state.candidates > state.crowd // 2) & (state.dominator == NOBODY)
+            heavy = (state.candidates > crowd // 2) & (state.dominator == NOBODY)
             if not network.goes_on(heavy):
                 break
-            if state.crowd > 1:
-                bidders = _choose_priorities(network, state, heavy, derandomizer, top)
+            if crowd > 1:
+                bidders = _choose_priorities(network, state, heavy, derandomizer, top, crowd)
             else:  # no two candidates compete for a vote
                 bidders, state.priority, state.priorities = state.stands, 0, 1
             network.run(elect, state, start=bidders, slot=4)
@@ -117,10 +125,15 @@ def _exhaust(
 
 
 def _choose_priorities(
-    network: Network, state: State, heavy: np.ndarray, derandomizer: Derandomizer, top: int
+    network: Network,
+    state: State,
+    heavy: np.ndarray,
+    derandomizer: Derandomizer,
+    top: int,
+    crowd: int,
 ) -> np.ndarray:
     """Returns the candidates that got one. The others have nothing to gain yet, and wait."""
-    pairs = state.crowd * (top + state.slack)
+    pairs = crowd * (top + state.slack)
     prime = prime_from(-(-2 * pairs // state.slack))
     state.terms.clear()
     bidders = network.run(price_votes, state, start=heavy).marked

@@ -8,7 +8,7 @@ in.
 
 import numpy as np
 
-from lovasz.engine import Message, Network, Node, Public, program, upto
+from lovasz.engine import Message, Network, Node, Public, Steps, protocol, upto
 
 
 class Amount(Message):
@@ -20,21 +20,19 @@ class Packer(Node):
     unit: Public[int]
     most: Public[int]
     amount: int
-    load: int
 
 
-@program(Amount, lockstep=1, slot=2)
-def fit_amounts(node: Packer) -> None:
-    if node.round == 0:
+@protocol(Amount, lockstep=1, slot=2)
+def fit_amounts(node: Packer) -> Steps[None]:
+    load = node.amount
+    if node.degree:
         node.broadcast(Amount(node.amount))
-        if node.degree == 0 and node.amount:
-            node.amount = node.unit
-    elif node.round == 1:
-        node.load = node.amount + sum(message.amount for message in node.inbox)
-        node.broadcast(Amount(node.load))
-    elif node.amount:
-        largest = max(node.load, max(message.amount for message in node.inbox))
-        node.amount = node.amount * node.unit // largest
+        load += sum(other.amount for other in (yield))
+        node.broadcast(Amount(load))
+        yield
+    if node.amount:
+        largest = max((other.amount for other in node.inbox), default=0)
+        node.amount = node.amount * node.unit // max(load, largest)
 
 
 def certify(network: Network, voters: np.ndarray) -> tuple[np.ndarray, int]:

@@ -4,9 +4,9 @@ A member is needed if it is the only one in some closed neighborhood. A node wit
 around it keeps the one of least ID, and all others leave.
 """
 
-from lovasz.engine import Id, Int32, Message, Network, Node, State, program
+from lovasz.engine import MAIL, Id, Message, Network, State, Steps, protocol
 from lovasz.primitives.neighbors import Signal
-from lovasz.problems.dominating_set.greedy import NOBODY, SELF
+from lovasz.problems.dominating_set.greedy import NOBODY, SELF, Voter
 
 
 class Status(Message):
@@ -14,33 +14,28 @@ class Status(Message):
     id: Id
 
 
-class Pruner(Node):
-    member: bool
-    needed: bool
-    dominator: Int32
-
-
-@program(Signal, Status, lockstep=1, slot=4, name="pruning")
-def keep_needed(node: Pruner) -> None:
-    """The members start."""
-    if node.round == 0:
-        node.needed = True
+@protocol(Signal, Status, lockstep=1, slot=4, wakes=True, name="pruning")
+def keep_needed(node: Voter) -> Steps[None]:
+    """The members start. One that leaves comes back if a neighbor keeps it."""
+    if node.member:
         node.broadcast(Signal())
-        node.sleep(2)
-    elif node.round == 1:
-        node.needed = False
-        if not node.member and len(node.inbox) == 1:
-            node.send(node.dominator, Signal())
-    elif node.round == 2:
-        node.needed = node.needed or len(node.inbox) > 0
-        node.broadcast(Status(node.needed, node.id))
-    elif node.round == 3 and not node.needed:
-        _choose_dominator(node)
-    elif node.round == 4:
-        node.needed = True
+        members = len((yield))
+        dependents = len((yield))
+        needed = members == 0 or dependents > 0
+        node.broadcast(Status(needed, node.id))
+        if needed:
+            return
+    elif len(node.inbox) == 1:
+        node.send(node.dominator, Signal())
+    yield MAIL
+    _choose_dominator(node)
+    if node.member and node.dominator != SELF:
+        node.member = False
+        yield MAIL
+        node.member = True
 
 
-def _choose_dominator(node: Pruner) -> None:
+def _choose_dominator(node: Voter) -> None:
     node.dominator, least = SELF if node.member else NOBODY, node.id
     for status in node.received(Status):
         if status.needed:
@@ -48,13 +43,10 @@ def _choose_dominator(node: Pruner) -> None:
             return
         if node.dominator == NOBODY or status.id < least:
             node.dominator, least = status.port, status.id
-    if node.dominator == SELF:
-        node.needed = True
-    else:
+    if node.dominator != SELF:
         node.send(node.dominator, Signal())
 
 
 def prune(network: Network, state: State) -> None:
     """Shrink the state's `member`, and keep its `dominator` true at the other nodes."""
-    given = {"member": state.member, "dominator": state.dominator}
-    state.member = network.run(keep_needed, start=state.member, **given).needed
+    network.run(keep_needed, state, start=state.member)

@@ -23,7 +23,7 @@ through the edge to its parent.
 
 from itertools import count
 
-from lovasz.engine import Id, Int32, Message, Node, Public, program
+from lovasz.engine import MAIL, Id, Int32, Message, Node, Public, Steps, program, protocol
 
 NONE = -1
 
@@ -58,54 +58,47 @@ class Tracer(Node):
 
 
 class Searcher(Tracer):
-    depth: Int32 = NONE
-    parent_id: Id
+    depth: Int32
     found: bool
     #: A port to a neighbor of the same parent.
     sibling: Int32 = NONE
-    #: The far edge that `lead` leads to.
-    edge: Id
 
 
-@program(Reach, Report, lockstep=1, slot=lambda p: 2 * p.radius + 1)
-def search_balls(node: Searcher) -> None:
+@protocol(Reach, Report, lockstep=1, slot=lambda p: 2 * p.radius + 1, wakes=True)
+def search_balls(node: Searcher) -> Steps[None]:
     """Start at centers more than 2R + 1 apart. Marks those that find a flexible subgraph."""
-    if node.depth == NONE:
-        if node.round <= node.radius:
-            _enter_ball(node)
+    if node.round > node.radius:
         return
-    reporting_step = 2 * node.radius + 1 - node.depth
-    if node.round == node.depth + 1 and not node.found:
-        for message in node.received(Reach):
-            if message.parent != node.parent_id:
-                _add_far_edge(node, message.port, min(node.id, message.sender))
-            elif node.depth > 0:
-                node.sibling = message.port
-        if node.lead != NONE and node.round < reporting_step:
-            node.sleep(reporting_step - node.round)
-    if node.round == reporting_step:
-        _report(node)
-
-
-def _enter_ball(node: Searcher) -> None:
-    node.depth, node.parent_id = node.round, node.id
-    for message in node.received(Reach):
+    # `edge` is the far edge that `lead` leads to.
+    node.depth, parent_id, edge = node.round, node.id, 0
+    for above in node.received(Reach):
         if node.parent == NONE:
-            node.parent, node.parent_id = message.port, message.sender
+            node.parent, parent_id = above.port, above.sender
         elif not node.found:
-            node.found, node.lead = True, message.port
-            node.sleep(2 * (node.radius - node.depth) + 1)
-    node.broadcast(Reach(node.id, node.parent_id))
+            node.found, node.lead = True, above.port
+    node.broadcast(Reach(node.id, parent_id))
+    if not node.found:
+        yield MAIL
+    if node.round == node.depth + 1:
+        for beside in node.received(Reach):
+            if beside.parent != parent_id:
+                edge = min(node.id, beside.sender)
+                _add_far_edge(node, beside.port)
+            elif node.depth > 0:
+                node.sibling = beside.port
+    while node.round < (reporting_step := 2 * node.radius + 1 - node.depth):
+        yield MAIL if node.lead == NONE else MAIL.until(reporting_step)
+    _report(node, edge)
 
 
-def _add_far_edge(node: Searcher, port: int, edge: int) -> None:
+def _add_far_edge(node: Searcher, port: int) -> None:
     if node.lead == NONE:
-        node.lead, node.edge = port, edge
+        node.lead = port
     else:
         node.found, node.second_lead = True, port
 
 
-def _report(node: Searcher) -> None:
+def _report(node: Searcher, edge: int) -> None:
     # A finding below goes first: it may hold back a name whose twin would seem unmatched here.
     for report in node.received(Report):
         if report.found and not node.found:
@@ -115,14 +108,15 @@ def _report(node: Searcher) -> None:
             not node.found
             and sum(other.edge == report.edge for other in node.received(Report)) == 1
         ):
-            _add_far_edge(node, report.port, report.edge)
+            edge = report.edge
+            _add_far_edge(node, report.port)
     if not node.found and node.lead != NONE and node.sibling != NONE:
         node.found, node.second_lead = True, node.sibling
     if node.depth == 0:
         if node.found:
             node.mark()
     elif node.lead != NONE:
-        node.send(node.parent, Report(node.found, node.edge if not node.found else node.id))
+        node.send(node.parent, Report(node.found, node.id if node.found else edge))
 
 
 @program(Join, lockstep=1, slot=lambda p: 2 * p.radius + 1)

@@ -6,7 +6,7 @@ its turn comes (Ghaffari, Hirvonen, Kuhn and Maus, "Improved Distributed Δ-Colo
 
 import numpy as np
 
-from lovasz.engine import Int32, Network, Node, program
+from lovasz.engine import MAIL, Network, Node, Steps, protocol
 from lovasz.primitives import bfs
 from lovasz.primitives.leaders import drawn_leaders
 from lovasz.primitives.neighbors import Signal
@@ -14,7 +14,7 @@ from lovasz.primitives.neighbors import Signal
 #: A center searches this far for a flexible subgraph. Two centers' balls do not touch.
 RADIUS = 3
 SPACING = 2 * RADIUS + 1
-_DRAWS, _NONE = 3, -1
+_DRAWS = 3
 
 
 def random_centers(network: Network, eligible: np.ndarray) -> np.ndarray:
@@ -28,43 +28,41 @@ def random_centers(network: Network, eligible: np.ndarray) -> np.ndarray:
 
 
 class Pairer(Node):
-    #: At a center's neighbor, the port to it.
-    center: Int32 = _NONE
-    is_center: bool
     precolored: bool
 
 
-@program(Signal, slot=7)
-def choose_pairs(node: Pairer) -> None:
-    """Start at the centers. Marks those whose neighbors are all adjacent.
-
-    The neighbors count each other (rounds 1 and 2), and those that miss one apply. The center picks
-    one (3), which tells its neighbors (4). Those that hear nothing apply (5) to be the second (6).
-    """
+@protocol(Signal, slot=7, wakes=True)
+def choose_pairs(node: Pairer) -> Steps[None]:
+    """Start at the centers. Marks those whose neighbors are all adjacent."""
     if node.round == 0:
-        node.is_center = True
-        node.broadcast(Signal())
-        node.sleep(3)
-    elif node.is_center:
-        if node.round == 3 and len(node.inbox) == 0:
-            node.mark()
-        elif node.round == 3 or node.round == 6:
-            node.send(node.choice(node.inbox).port, Signal())
+        yield from _pick(node)
     elif node.round == 1:
-        node.center = node.inbox[0].port
-        node.broadcast(Signal())
-        node.sleep(1)
-    elif node.center != _NONE:
-        _apply(node)
+        yield from _apply(node, node.inbox[0].port)
 
 
-def _apply(node: Pairer) -> None:
-    if node.round == 2 and len(node.inbox) < node.degree - 1:
-        node.send(node.center, Signal())
-        node.sleep(3)
-    elif node.round == 5 and len(node.inbox) == 0 and not node.precolored:
-        node.send(node.center, Signal())
-    elif node.round == 4 or node.round == 7:
+def _pick(node: Pairer) -> Steps[None]:
+    node.broadcast(Signal())
+    yield
+    yield  # the neighbors count each other
+    if not (yield):
+        return node.mark()
+    node.send(node.choice(node.inbox).port, Signal())
+    yield MAIL  # the first tells its neighbors
+    yield MAIL
+    node.send(node.choice(node.inbox).port, Signal())
+
+
+def _apply(node: Pairer, center: int) -> Steps[None]:
+    """A neighbor that misses another applies, and does so again if it misses the first."""
+    node.broadcast(Signal())
+    if len((yield)) >= node.degree - 1:
+        return
+    node.send(center, Signal())
+    yield
+    if (yield):
         node.precolored = True
-        if node.round == 4:
-            node.broadcast(Signal())
+        node.broadcast(Signal())
+    elif not (yield):
+        node.send(center, Signal())
+        yield MAIL
+        node.precolored = True
