@@ -1,8 +1,12 @@
 """The engine alone: its busiest rounds and its emptiest."""
 
+import json
+import os
 import runpy
+import subprocess
 from collections.abc import Iterator
 from functools import cache, partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +14,7 @@ import numpy as np
 from benchmarks.frame import (
     PYTHON,
     Note,
+    Table,
     Target,
     benchmark,
     best,
@@ -18,7 +23,7 @@ from benchmarks.frame import (
     run,
     scratch,
 )
-from lovasz import Message, Network, Node, generators, program
+from lovasz import Message, Network, Node, generators, program, protocol
 from lovasz.primitives import bfs, luby_mis
 from lovasz.primitives.flooding import flood
 
@@ -134,7 +139,7 @@ def _round_time(n: int) -> float:
 
 @benchmark
 def luby_as_a_protocol() -> Iterator[Target]:
-    """A protocol against a step function.
+    """A user's protocol against a built-in one.
 
     `examples/luby.py`, a generator with no declarations, beside the built-in Luby. The figure is
     the engine's time: the best of 7 runs, in turns.
@@ -145,7 +150,7 @@ def luby_as_a_protocol() -> Iterator[Target]:
         runs = partial(network.run, luby), partial(luby_mis, network)
         turns = [[_engine_time(network, each) for each in runs] for _ in range(7)]
         ours, built_in = map(min, zip(*turns, strict=True))
-        yield Target(name, ours, "the built-in", built_in, "ms", at_most=1.5)
+        yield Target(name, ours, "the built-in", built_in, "ms", at_most=1.15, at_least=1 / 1.15)
 
 
 def _engine_time(network: Network, stage) -> float:
@@ -154,29 +159,110 @@ def _engine_time(network: Network, stage) -> float:
     return (network.cost.seconds - before) * 1e3
 
 
-_BUILT_INS = ("flooding", "BFS", "Luby", "color trials")
-_TIMED = """
-import timeit, numpy, lovasz
-from lovasz.primitives import bfs, flooding, luby_mis, randomized_coloring
-network = lovasz.Network(lovasz.generators.random_regular(10**6, 4, seed=1), threads=1)
-sources = numpy.arange(network.n) == 0
-stages = lambda n: n.run(flooding.flood), lambda n: bfs(n, sources), luby_mis, randomized_coloring
-print(*(min(timeit.repeat(lambda: stage(network), number=1, repeat=3)) for stage in stages))
-"""
+@protocol
+def empty_protocol(node):
+    return
+    yield
+
+
+@program()
+def empty_step(node: Node) -> None:
+    pass
 
 
 @benchmark
-def built_in_programs() -> Iterator[Target]:
-    """Built-in programs beside the first release.
+def empty_stages() -> Iterator[Target]:
+    """An empty stage of a user's protocol against one of a user's step function.
 
-    One thread, on a random 4-regular graph of 10⁶ nodes: the best of twelve runs, in four turns.
+    The whole call of `network.run`, on a cycle and one thread: the best of 15 runs, in turns.
     """
-    turns = [
-        [
-            run(*PYTHON, "-c", _TIMED, env=env).output.split()
-            for env in ({}, {"PYTHONPATH": release()})
-        ]
-        for _ in range(4)
-    ]
-    for name, ours, theirs in zip(_BUILT_INS, *np.array(turns, float).min(axis=0), strict=True):
-        yield Target(name, 1e3 * ours, "0.1.0", 1e3 * theirs, "ms", at_most=1.05)
+    for size, n in ("10³", 10**3), ("10⁶", 10**6):
+        for mode in "compiled", "auto":
+            network = Network(generators.cycle(n), threads=1, mode=mode)
+            for who, start in ("none starts", []), ("all start", None):
+                runs = [partial(network.run, p, start=start) for p in (empty_protocol, empty_step)]
+                turns = [[best(each, 3) * 1e6 for each in runs] for _ in range(5)]
+                ours, theirs = map(min, zip(*turns, strict=True))
+                what = f"{size} nodes, {who}, {mode}"
+                yield Target(what, ours, "the step function", theirs, "µs", at_most=2)
+
+
+#: For each job of `peers/ported.py`, the titles of its rows, and their programs' names.
+_PORTED = {
+    "basics": {"flooding": "flood", "BFS": "bfs", "Luby": "luby", "color trials": "color-trials"},
+    "by_colors": {"MIS by colors": "mis-by-color"},
+    "around_centers": {
+        "ruling set": "ruling-set",
+        "T-nodes": "choose-pairs",
+        "flexible subgraphs": "search-balls",
+    },
+    "distance_two": {
+        "distance 2, polynomials": "distance-2-coloring",
+        "distance 2, growing palette": "distance-2-trials",
+    },
+    "shattered_colors": {"distance 2, shattering": "trials"},
+    "hashed_colors": {"distance 2, prices": "price-clashes", "distance 2, hashes": "try-hashes"},
+    "dominate": {
+        "domination, greedy": "greedy",
+        "domination, pruning": "pruning",
+        "domination, connecting": "add-ancestors",
+        "domination, packing": "fit-amounts",
+    },
+    "hashed_votes": {"domination, prices": "price-votes"},
+    "cps": {"CPS": "resampling"},
+    "cps_on_incidence": {"CPS, incidence": "resampling"},
+    "moser_tardos": {"Moser–Tardos": "independent-set"},
+    "moser_tardos_on_incidence": {"Moser–Tardos, incidence": "independent-set"},
+    "shattering": {"pre-shattering": "pre-shattering"},
+    "walk": {"local search, clauses": "local-search"},
+    "metropolis": {"local search, variables": "local-search"},
+    "edges": {"local search, edges": "local-search"},
+}
+_LAST_WITHOUT_PROTOCOLS = "f32ba3f"
+
+
+@benchmark
+def ported_programs(scale: float = 1, turns: int = 9) -> Iterator[Target | Table]:
+    """Built-in protocols beside the step functions that they replace.
+
+    Each program's CPU time in the engine, and its ratio to that in release f32ba3f: one thread, the
+    best of nine runs, in turns. Flooding and BFS are step functions in both. The graphs have 10⁴ to
+    3·10⁵ nodes. In the LLL instances, it is the variables' occurrences that are even or follow a
+    power law. `benchmarks/peers/ported.py` has the inputs.
+    """
+    families, peer = ("regular", "power-law"), _LAST_WITHOUT_PROTOCOLS
+    #: By title and family: our costs and the release's, each in seconds, rounds and messages.
+    costs = {}
+    with _worker(scale) as ours, _worker(scale, PYTHONPATH=str(release(peer))) as theirs:
+        for job, family in product(_PORTED, families):
+            runs = [[_ask(each, job, family) for each in (ours, theirs)] for _ in range(turns)]
+            for title, name in _PORTED[job].items():
+                costs[title, family] = np.min([[side[name] for side in turn] for turn in runs], 0)
+    times = {key: (1e3 * cost[:, 0]).tolist() for key, cost in costs.items()}
+    ratios = {key: new / old for key, (new, old) in times.items()}
+    titles = [title for rows in _PORTED.values() for title in rows]
+    yield Table(
+        ("program", "regular, ms", "ratio", "power law, ms", "ratio"),
+        [[t, *(x for f in families for x in (times[t, f][0], ratios[t, f]))] for t in titles],
+    )
+    for family in families:
+        title = max(titles, key=lambda title: ratios[title, family])
+        new, old = times[title, family]
+        yield Target(f"the largest ratio, {family}: {title}", new, peer, old, "ms", at_most=1.15)
+    title, family = max(costs, key=lambda key: costs[key][0, 1] / costs[key][1, 1])
+    new, old = map(int, costs[title, family][:, 1])
+    what = f"the largest ratio of rounds: {title}, {family}"
+    yield Target(what, new, peer, old, "rounds", at_most=1)
+
+
+def _worker(scale: float, **env: str) -> subprocess.Popen[str]:
+    command = *PYTHON, Path(__file__).parent / "peers" / "ported.py", str(scale)
+    pipe = subprocess.PIPE
+    return subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=os.environ | env)
+
+
+def _ask(worker: subprocess.Popen[str], job: str, family: str) -> dict[str, list[float]]:
+    print(job, family, file=worker.stdin, flush=True)
+    if not (answer := worker.stdout.readline()):
+        raise RuntimeError(f"the job {job} failed on the {family} input")
+    return json.loads(answer)

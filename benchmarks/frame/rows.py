@@ -19,7 +19,7 @@ class Note(str):
 
 @dataclass(frozen=True)
 class Target:
-    """Our figure beside a peer's. Give one bound, or none for a plain comparison.
+    """Our figure beside a peer's. Give a bound, or none for a plain comparison.
 
     `at_most` and `at_least` bound ours / theirs; `faster` is a lower bound on theirs / ours.
     """
@@ -51,6 +51,8 @@ class Target:
         word = " faster" if self.faster else ""
         bound = self.faster or self.at_least or self.at_most
         goal = f"{'≤' if self.at_most else '≥'} {figure(bound)}×" if bound else ""
+        if self.at_least and self.at_most:
+            goal = f"{figure(self.at_least)} to {figure(self.at_most)}×"
         return [
             self.what,
             f"{figure(self.ours)} {self.unit}",
