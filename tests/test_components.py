@@ -8,7 +8,6 @@ import pytest
 from example_files import example
 
 import lovasz
-from lovasz.engine.observer import Observer
 from lovasz.harness.problem import problems
 from lovasz.lll import stalling
 from lovasz.problems.coloring import SOLVERS
@@ -16,22 +15,14 @@ from lovasz.problems.coloring import SOLVERS
 OWN = 12
 
 
-class Clocks(Observer):
-    """Finds the round in which each node of the first component is done."""
-
-    def started(self, stage):
-        if stage.network._forest is not None:
-            self.rounds = stage.network._forest.clocks.rounds
-
-
 def run(function, subject, **options):
-    watch = Clocks()
+    """The result, and the round in which each node is done."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", lovasz.LovaszWarning)
-        result = function(subject, barriers="paid", observer=watch, **options)
+        result = function(subject, barriers="paid", **options)
         free = function(subject, **options)
     assert (result.status, result.solution) == (free.status, free.solution)
-    return result, watch.rounds.tolist()
+    return result, list(result.finish_rounds.values())
 
 
 def beside(*others):

@@ -12,7 +12,6 @@ from test_overlay import at_distance, ping_late
 import lovasz
 from lovasz import generators, program
 from lovasz.engine import Message, Network, Node, Public
-from lovasz.engine.barriers import endings
 from lovasz.engine.observer import Observer
 from lovasz.errors import InputError, ProgramError, Unsolved
 from lovasz.primitives.flooding import flood
@@ -23,7 +22,13 @@ def paid(graph, **options):
 
 
 def clocks(network):
-    return network._forest.clocks.rounds.tolist()
+    """When each node is ready for a further stage."""
+    network.barriers.turn_to(network)
+    return network.clocks.rounds.tolist()
+
+
+def rounds_until_ready(network):
+    return max(clocks(network))
 
 
 def union(*graphs):
@@ -70,9 +75,8 @@ class Wire(Observer):
 
 
 @pytest.mark.parametrize("options", [{}, {"id_bits": 64}, {"bandwidth": 7}, {"bandwidth": "local"}])
-@pytest.mark.parametrize("kind", ["real", "virtual", "virtual, by waves"])
-def test_programs_cannot_tell_paid_barriers_from_free_ones(options, kind, monkeypatch):
-    monkeypatch.setattr(endings, "_STEP_HEIGHTS", 0 if "waves" in kind else 10**6)
+@pytest.mark.parametrize("kind", ["real", "virtual"])
+def test_programs_cannot_tell_paid_barriers_from_free_ones(options, kind):
     results = []
     for mode, barriers in ("compiled", "free"), ("compiled", "paid"), ("interpreted", "paid"):
         network = Network(generators.gnp(16, 0.13, seed=1), mode=mode, barriers=barriers, **options)
@@ -83,16 +87,17 @@ def test_programs_cannot_tell_paid_barriers_from_free_ones(options, kind, monkey
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("in_step", [True, False])
-def test_each_component_elects_one_tree_and_leaves_it_in_one_round(seed, in_step):
+@pytest.mark.parametrize("is_first", [True, False])
+def test_each_component_elects_one_tree_and_leaves_it_in_one_round(seed, is_first):
     graph = nx.gnp_random_graph(40, 0.06, seed)
     network = paid(graph, id_seed=seed)
-    if not in_step:
+    if not is_first:
         some = network.induced(np.arange(40) % 3 > 0)
         some.run(idle, until=np.random.default_rng(seed).integers(0, 40, len(some.ids)))
     ready = clocks(network)
     network.run(idle)
-    state, wiring = network._forest._state, network.wiring
+    clocks(network)
+    state, wiring = network.clocks.forest._state, network.wiring
     children = np.flatnonzero(state.parent >= 0)
     parents = wiring.neighbors[wiring.offsets[children] + state.parent[children]]
     trees = nx.empty_graph(40)
@@ -101,7 +106,7 @@ def test_each_component_elects_one_tree_and_leaves_it_in_one_round(seed, in_step
         (root,) = [node for node in component if state.parent[node] < 0]
         depths = nx.shortest_path_length(trees, root)
         assert depths.keys() == component
-        assert not in_step or depths == nx.shortest_path_length(graph, root)
+        assert depths == nx.shortest_path_length(graph, root)
         assert {state.height[node] for node in component} == {max(depths.values())}
         (end,) = {clocks(network)[node] for node in component}
         assert end >= max(ready[node] for node in component) + 2 * max(depths.values())
@@ -112,9 +117,9 @@ def test_no_node_goes_on_before_word_from_the_last_one_can_have_reached_it():
     for last, until in itertools.product((0, 17, 29), (0, 5, 64, 1000)):
         network = paid(path)
         network.run(idle)
-        before, height = network.cost.rounds, int(network._forest.heights[0])
+        before, height = rounds_until_ready(network), int(network.clocks.forest.heights[0])
         network.run(idle, until=np.where(np.arange(30) == last, until, 0))
-        took = network.cost.rounds - before
+        took = rounds_until_ready(network) - 1 - before
         assert until + max(last, 29 - last) <= took
         assert took <= 2 * max(until, height) + 2 * height * max(1, until.bit_length() - 2)
 
@@ -132,7 +137,7 @@ def test_waves_and_stages_together_keep_the_bandwidth_and_the_count():
             assert owners.setdefault(round, event.program) == event.program
             loads[event.sender, event.port, round] += event.bits / len(rounds)
     assert set(owners.values()) == {"flood", "talk", "barrier-election", "barrier-wave"}
-    assert max(loads.values()) <= 9 and max(owners) + 1 == network.cost.rounds
+    assert max(loads.values()) <= 9 and max(owners) + 2 == network.cost.rounds
     assert len(wire.events) == network.cost.messages
     assert sum(event.bits for event in wire.events) == network.cost.bits
 
@@ -140,14 +145,22 @@ def test_waves_and_stages_together_keep_the_bandwidth_and_the_count():
 def test_a_short_slot_is_waited_out_and_a_long_diameter_is_not_paid():
     network = paid(generators.cycle(400))
     network.run(talk, rounds=1, slot=20)
-    assert (network.cost.rounds, network.cost.messages) == (20, 800)
+    assert (rounds_until_ready(network), network.cost.messages) == (21, 800)
     # The first stage gives an election a quarter of its slot. The second does not try again.
     network.run(talk, rounds=1, slot=100)
     network.run(talk, rounds=1, slot=100)
-    assert network.cost.rounds == 20 + 125 + 100
+    assert rounds_until_ready(network) == 21 + 126 + 101 == network.cost.rounds
     small = paid(generators.cycle(6))
     small.run(talk, rounds=1, slot=100)
-    assert small.cost.rounds < 25
+    assert rounds_until_ready(small) < 25
+
+
+def test_the_last_stage_pays_for_no_barrier():
+    network = paid(generators.cycle(400))
+    network.run(idle, until=7)
+    assert (network.cost.rounds, network.cost.running_time, network.cost.messages) == (7, 7, 0)
+    network.run(idle)
+    assert network.cost.running_time > 400 < network.cost.messages
 
 
 def test_a_slot_that_is_too_short_is_an_error():
@@ -155,25 +168,12 @@ def test_a_slot_that_is_too_short_is_an_error():
         paid(generators.cycle(6)).run(talk, rounds=5, slot=3)
 
 
-def test_a_subnetwork_pays_for_its_own_diameter_until_the_parent_goes_on():
+def test_a_subnetwork_pays_for_its_own_diameter_alone():
     network = paid(generators.cycle(400))
     pieces = network.induced(np.arange(400) % 10 < 3)
     pieces.run(flood, slot=10**6)
-    assert network.cost.rounds < 30
     network.run(talk, rounds=1)
-    assert len(set(clocks(network))) == 1 and network.cost.rounds > 200
-
-
-def test_nodes_cannot_tell_that_another_subnetwork_is_empty():
-    def rounds(others):
-        network = paid(union(nx.path_graph(9), nx.path_graph(3)))
-        is_own = np.arange(12) < 9
-        first, own = network.induced(~is_own & others), network.induced(is_own)
-        first.run(idle) if others else first.pass_over()
-        own.run(talk, rounds=1)
-        return clocks(network)[:9]
-
-    assert rounds(True) == rounds(False)
+    assert len(set(clocks(network))) == 1 and 6 < network.cost.rounds < 30
 
 
 def test_a_finished_component_sits_out_the_innermost_loop():
@@ -211,18 +211,27 @@ def test_reductions_work_on_a_connected_network_alone(values):
             getattr(paid(union(nx.path_graph(2), nx.path_graph(3))), name)(values)
 
 
-@pytest.mark.parametrize("heights", [0, 10**6])
-def test_a_virtual_step_takes_at_least_its_route(heights, monkeypatch):
-    monkeypatch.setattr(endings, "_STEP_HEIGHTS", heights)
+def test_a_virtual_step_takes_at_least_its_route():
     real = paid(generators.cycle(12), bandwidth=64)
     at_distance(real, 3).run(ping_late, slot=10**6)
     assert real.ledger.stages[-1].cost.rounds >= 10 + 3 + 2 * 6
+
+
+def test_a_virtual_subnetwork_builds_its_own_trees():
+    def rounds(n):
+        real = paid(generators.cycle(n), id_bits=12)
+        pieces = at_distance(real, 2).induced(np.arange(n) % 12 < 6)
+        pieces.run(idle, until=3)
+        return rounds_until_ready(real)
+
+    assert rounds(120) == rounds(1200)
 
 
 def test_max_rounds_counts_paid_rounds():
     def rounds(most):
         network = paid(generators.cycle(20), max_rounds=most)
         network.run(idle, until=50)
+        network.run(idle, until=5)
         return network.cost.rounds
 
     needed = rounds(None)
@@ -231,15 +240,20 @@ def test_max_rounds_counts_paid_rounds():
         rounds(needed - 1)
 
 
+def twice(entry):
+    return lambda network: [network.run(entry).output for _ in range(2)][0]
+
+
 def test_a_protocol_runs_with_paid_barriers():
     @lovasz.protocol
     def count_down(node):
         for _ in range(3 * node.id):
             node.broadcast(node.random(8))
-            yield
+            yield lovasz.MAIL.until(node.round + 1)
         return node.random(1000)
 
-    free, ours = (lovasz.run(count_down, nx.path_graph(6), barriers=b) for b in ("free", "paid"))
+    algorithm = twice(count_down)
+    free, ours = (lovasz.run(algorithm, nx.path_graph(6), barriers=b) for b in ("free", "paid"))
     assert ours.solution == free.solution and ours.cost.rounds > free.cost.rounds + 5
 
 
@@ -250,11 +264,11 @@ def test_waves_are_paid_once_when_compiled_code_hands_a_stage_back():
         for _ in range(30 + node.id):
             node.broadcast(1)
             power *= 8
-            yield
+            yield lovasz.MAIL.until(node.round + 1)
         return power % 1001
 
     def run(mode):
-        result = lovasz.run(outgrow, nx.path_graph(4), barriers="paid", mode=mode)
+        result = lovasz.run(twice(outgrow), nx.path_graph(4), barriers="paid", mode=mode)
         return result.solution, result.cost.rounds, result.cost.messages
 
     with pytest.warns(lovasz.LovaszWarning):
@@ -265,7 +279,12 @@ def test_waves_are_paid_once_when_compiled_code_hands_a_stage_back():
 def test_sweeps_and_reports_know_the_setting(tmp_path):
     for _ in range(2):
         done = lovasz.sweep(
-            "mis", "cycle", n=9, seeds=1, barriers=["free", "paid"], output=tmp_path / "runs.csv"
+            "decompose",
+            "cycle",
+            n=9,
+            seeds=1,
+            barriers=["free", "paid"],
+            output=tmp_path / "runs.csv",
         )
         kinds = [(row["barrier_kind"], row["barriers"] > 0) for row in done.rows]
         assert kinds == [("free", True), ("paid", False)]

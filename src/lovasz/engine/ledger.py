@@ -2,9 +2,16 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from itertools import zip_longest
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lovasz.errors import Unsolved
+
+if TYPE_CHECKING:
+    from lovasz.engine.barriers.clocks import Clocks
 
 
 @dataclass
@@ -32,6 +39,34 @@ class Cost:
             self.scheduled_rounds += other.scheduled_rounds
 
 
+class Total(Cost):
+    """Of the whole run. Under MPI, every rank has to take part in reading its further figures."""
+
+    #: Those of the network that ran last.
+    _clocks: "Clocks"
+
+    @property
+    def running_time(self) -> int | None:
+        finish = self._finish_rounds()
+        return None if self.barriers else self._clocks.ranks.max(int(finish.max(initial=0)))
+
+    @property
+    def node_averaged(self) -> float | None:
+        finish, ranks = self._finish_rounds(), self._clocks.ranks
+        # Halves add up exactly, so any number of ranks gives the same figure.
+        total = (int((finish >> 32).sum()) << 32) + int((finish & 0xFFFFFFFF).sum())
+        return None if self.barriers else ranks.sum(total) / max(ranks.sum(len(finish)), 1)
+
+    def _finish_rounds(self) -> np.ndarray:
+        clocks = self._clocks
+        while clocks.parent:
+            clocks = clocks.hand_up()
+        return np.maximum(clocks.finish, 0)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Cost) and astuple(self) == astuple(other)
+
+
 @dataclass
 class StageCost:
     name: str
@@ -43,7 +78,7 @@ class Ledger:
     """One account for a network, its subnetworks and the virtual networks over it."""
 
     def __init__(self) -> None:
-        self.total = Cost()
+        self.total = Total()
         self.stages: list[StageCost] = []
         #: Whether `scheduled_rounds` holds a randomized or retry loop at the count that it used.
         self.as_used = False
@@ -65,14 +100,29 @@ class Ledger:
 
     def charge(self, program: str, cost: Cost) -> None:
         self.total._add(cost)
-        (self._open or self._named(program)).cost._add(cost)
+        self.account(program).cost._add(cost)
+
+    def account(self, program: str) -> StageCost:
+        return self._open or self._named(program)
+
+    @contextlib.contextmanager
+    def charging(self, stage: StageCost) -> Iterator[None]:
+        """Let an earlier stage pay, whichever is open."""
+        before, self._open = self._open, stage
+        try:
+            yield
+        finally:
+            self._open = before
+
+    def stopped(self, program: str) -> Unsolved:
+        return Unsolved(
+            f"{self.name_for(program)} was not done after {self.total.rounds} rounds; "
+            "a larger --max-rounds lets it go on"
+        )
 
     def name_for_reduction(self) -> str:
         """A reduction belongs to the stage that it follows."""
         return self.name_for(self.stages[-1].name if self.stages else "start")
-
-    def barrier(self) -> None:
-        self.charge(self.name_for_reduction(), Cost(barriers=1))
 
     @contextlib.contextmanager
     def stage(self, name: str, separate: bool) -> Iterator[dict[str, Any]]:

@@ -5,14 +5,14 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
-from dataclasses import replace
 from typing import Any, TypeVar, Unpack
 
 import numpy as np
 
-from lovasz.engine.barriers.clocks import Clocks
-from lovasz.engine.barriers.endings import paying
+from lovasz.engine.barriers.clocks import Clocks, Loop
 from lovasz.engine.barriers.forest import Forest
+from lovasz.engine.barriers.free import FreeBarriers
+from lovasz.engine.barriers.paid import PaidBarriers
 from lovasz.engine.executors.choice import execute
 from lovasz.engine.executors.machine import Machine
 from lovasz.engine.ledger import Cost, Ledger
@@ -28,7 +28,7 @@ from lovasz.engine.randomness import Tapes
 from lovasz.engine.settings import Options, Settings
 from lovasz.engine.stage import Request, Stage
 from lovasz.engine.wiring import Wiring
-from lovasz.errors import InputError, LovaszWarning, ProgramError, SlotOverrun, Unsolved
+from lovasz.errors import InputError, LovaszWarning, SlotOverrun
 from lovasz.graphs.graph import Graph
 
 MAX_DEGREE = 1 << 26
@@ -94,8 +94,6 @@ class Network:
     _machine: Machine | None
     #: Whether its mail is relayed over another network; see `virtual/overlay.py`.
     is_virtual = False
-    #: With paid barriers, the trees that keep its time: for a virtual network, the real one's.
-    _forest: Forest | None = None
 
     def __init__(self, graph: Any, *, inputs: Any = None, **options: Unpack[Options]) -> None:
         own = Inputs()
@@ -114,8 +112,11 @@ class Network:
         self.bandwidth = self.settings.bits_per_round(self.n)
         self._connect(graph, self.settings.ids(graph.numbers, self.n))
         self._inputs = own
+        self.clocks = Clocks(graph.ranks, graph.own)
+        self.barriers = FreeBarriers(self.ledger, self.clocks)
         if self.settings.barriers == "paid":
-            self._forest = Forest(self, Clocks(graph, self.ledger, self.settings.max_rounds))
+            self.barriers = PaidBarriers(self.ledger, self.clocks)
+            self._add_forest(self.n)
 
     @property
     def degrees(self) -> np.ndarray:
@@ -230,20 +231,23 @@ class Network:
         """
         began = time.perf_counter()
         program, state, inputs, arguments = self._prepared(program, state, given)
+        if not program._is_local:
+            began -= time.perf_counter()
+            self.barriers.turn_to(self)
+            began += time.perf_counter()
         request = Request(start, slot, limit, cutoff, tapes, inputs, arguments)
         stage = Stage(self, program, state, request)
         self.ledger.runs += 1
-        if self._forest is None:
-            self._execute(stage, None)
-        else:
-            with paying(self._forest, stage) as ending:
-                self._execute(stage, ending)
-        cost = self._cost(stage, time.perf_counter() - began - stage.seconds_compiling)
-        if self._forest is not None:
-            cost = replace(cost, rounds=0, barriers=0)  # the clocks give the rounds
-        self.ledger.charge(program.name, cost)
+        self.barriers.begin(stage)
+        self.observer.started(stage)
+        # A stage that fails or is stopped leaves mail behind, so its machine is not used again.
+        machine, self._machine = self._machine, None
+        vars(state)["marked"], self._machine = execute(stage, machine)
+        stage.check_halting()
+        seconds = time.perf_counter() - began - stage.seconds_compiling
+        self.barriers.end(stage, self._cost(stage, seconds))
         if stage.stopped and not stage.cut_off:
-            raise self._stopped(self.ledger.name_for(program.name))
+            raise self.ledger.stopped(program.name)
         self.observer.finished(stage)
         return state
 
@@ -265,10 +269,7 @@ class Network:
         InputError
             If barriers are paid and the network is disconnected. `goes_on` works there too.
         """
-        if self._forest is not None:
-            return bool(self._reduce(self._forest, "any", np.asarray(values, bool)))
-        self.ledger.barrier()
-        return self.wiring.ranks.any(np.any(values))
+        return bool(self.barriers.reduce(self, "any", values))
 
     def sum(self, values: Any) -> int:
         """Add up a number from each node. This costs a barrier.
@@ -288,10 +289,7 @@ class Network:
         InputError
             If barriers are paid and the network is disconnected.
         """
-        if self._forest is not None:
-            return self._reduce(self._forest, "sum", np.asarray(values))
-        self.ledger.barrier()
-        return self.wiring.ranks.sum(int(np.sum(values)))
+        return self.barriers.reduce(self, "sum", values)
 
     def max(self, values: Any) -> int:
         """Find the largest of the nodes' numbers, or 0 if that is larger. This costs a barrier.
@@ -311,13 +309,10 @@ class Network:
         InputError
             If barriers are paid and the network is disconnected.
         """
-        if self._forest is not None:
-            return self._reduce(self._forest, "max", np.maximum(values, 0))
-        self.ledger.barrier()
-        return self.wiring.ranks.max(int(np.max(values, initial=0)))
+        return self.barriers.reduce(self, "max", values)
 
     def goes_on(self, values: Any, *, at: np.ndarray | None = None) -> bool:
-        """Find out whether a `repeat` or `retry` loop has work left. This costs a barrier.
+        """Find out whether a loop has work left. This costs a barrier, except in `forever`.
 
         Unlike `any`, it needs no communication between components. With paid barriers, a component
         whose values are all false sits out the rest of the innermost loop, and none of its nodes
@@ -344,37 +339,16 @@ class Network:
         """
         if at is not None:
             values = np.broadcast_to(values, len(at))
-        forest = self._forest
-        if forest is None or not forest.clocks.loops:
-            return self.any(values)
-        if at is None and np.shape(values) != self.ids.shape:
-            raise ProgramError("goes_on takes a truth value for each node, or for each of `at`")
-        nodes = np.flatnonzero(values) if at is None else np.asarray(at)[np.flatnonzero(values)]
-        flags, name = np.zeros(len(forest.places), bool), self.ledger.name_for_reduction()
-        flags[self._hosts(nodes)] = True
-        answer = forest.goes_on(name, flags)
-        self._settle(forest, name)
-        return answer
+        return self.barriers.goes_on(self, values, at)
 
     def any_in_component(self, values: np.ndarray) -> np.ndarray:
         """For each node, whether some value in its component is true. It costs a barrier."""
-        forest, name = self._forest, self.ledger.name_for_reduction()
-        if forest is None:
-            self.ledger.barrier()
-            labels, is_true = self.wiring.components, np.zeros(self.wiring.nodes, bool)
-            for some in self.wiring.ranks.allgather(labels[np.flatnonzero(values)]):
-                is_true[some] = True
-            return is_true[labels]
-        answer = forest.ask(name, values) > 0
-        self._settle(forest, name)
-        return answer
+        return self.barriers.any_in_component(self, values)
 
     @property
     def taking_part(self) -> np.ndarray:
         """For each node, whether it runs the stages of the current loop; see `goes_on`."""
-        if self._forest is None:
-            return np.ones(self.wiring.own, bool)
-        return self._forest.taking_part()[self._hosts(np.arange(self.wiring.own))]
+        return self.barriers.taking_part(self)
 
     def observed_sum(self, value: int | np.integer) -> int:
         """The sum of all processes' values. It is free, so it must never reach a node."""
@@ -464,7 +438,7 @@ class Network:
         iterator of int
             It counts like `range(proven)`.
         """
-        return self._loop(self.ledger.repeat(proven))
+        return self.barriers.loop(self.ledger.repeat(proven), Loop(proven, False))
 
     def retry(self) -> Iterator[int]:
         """Count the iterations of a loop that has no proven bound.
@@ -477,7 +451,22 @@ class Network:
             It counts from 0 without end.
         """
         self.ledger.as_used = True
-        return self._loop(itertools.count())
+        return self.barriers.loop(itertools.count(), Loop(None, False))
+
+    def forever(self) -> Iterator[int]:
+        """Count the iterations of a loop that the nodes never leave.
+
+        They wait out each stage's slot, and `goes_on` only tells the simulation that no node will
+        change again. So it needs no barrier, and the nodes do not learn that they are done. If
+        anything follows the loop, its questions are paid for after all.
+
+        Returns
+        -------
+        iterator of int
+            It counts from 0 without end.
+        """
+        self.ledger.as_used = True
+        return self.barriers.loop(itertools.count(), Loop(None, True))
 
     def induced(self, nodes: np.ndarray, *, ports: np.ndarray | None = None) -> "Network":
         """Make the subnetwork of some nodes. They take one round to find their neighbors in it.
@@ -504,18 +493,11 @@ class Network:
         subnetwork = self._derive(self.wiring.restricted(inside, edges), self.ids[inside])
         subnetwork.parent_nodes, subnetwork.parent_ports = inside, edges
         subnetwork._inputs = self._inputs.restricted(inside)
-        if self._forest is not None and not self.is_virtual:
-            subnetwork._forest = Forest(subnetwork, self._forest.clocks, self._forest)
-            subnetwork._forest.turn_to()
+        subnetwork.clocks = Clocks(self.wiring.ranks, len(inside), self.clocks, inside)
+        self._connect_subnetwork(subnetwork)
+        if self.barriers.are_paid:
+            subnetwork._add_forest(self.clocks.forest.n)
         return subnetwork
-
-    def pass_over(self) -> None:
-        """Call this in place of the stages that a subnetwork is spared because it has no node.
-
-        Other nodes cannot know that, so with paid barriers they go on as if those had run.
-        """
-        if self._forest is not None and not self.is_virtual:
-            self._forest.turn_to()
 
     def claiming_size(self, n: int) -> "Network":
         """The same network on the same account, except that its nodes are told this n."""
@@ -539,37 +521,13 @@ class Network:
     def release(self) -> None:
         """Free the mailboxes and routing tables, after the last stage."""
         self._machine = self.transport = None
-        if self._forest is not None:
-            self._forest.release()
+        self.barriers.release()
 
-    def _execute(self, stage: Stage, ending: Any) -> None:
-        self.observer.started(stage)
-        stage.ending = ending
-        # A stage that fails or is stopped leaves mail behind, so its machine is not used again.
-        machine, self._machine = self._machine, None
-        vars(stage.state)["marked"], self._machine = execute(stage, machine)
+    def _connect_subnetwork(self, subnetwork: "Network") -> None:
+        """A virtual network's needs a transport."""
 
-    def _settle(self, forest: Forest, name: str) -> None:
-        if forest.clocks.settle(name):
-            raise self._stopped(name)
-
-    def _stopped(self, name: str) -> Unsolved:
-        return Unsolved(
-            f"{name} was not done after {self.cost.rounds} rounds; "
-            "a larger --max-rounds lets it go on"
-        )
-
-    def _loop(self, iterations: Iterator[int]) -> Iterator[int]:
-        return iterations if self._forest is None else self._forest.clocks.loop(iterations)
-
-    def _hosts(self, nodes: np.ndarray) -> np.ndarray:
-        return self.transport.hosts[nodes] if self.is_virtual else nodes
-
-    def _reduce(self, forest: Forest, what: str, values: np.ndarray) -> int:
-        name, hosts = self.ledger.name_for_reduction(), self._hosts(np.arange(self.wiring.own))
-        answer = forest.reduce(name, what, hosts, values)
-        self._settle(forest, name)
-        return answer
+    def _add_forest(self, n: int) -> None:
+        self.clocks.forest = Forest(self, n)
 
     def _prepared(
         self, program: Program, state: State | None, given: dict[str, Any]
@@ -630,7 +588,6 @@ class Network:
             scheduled = stage.round
         return Cost(
             rounds=stage.round * step,
-            barriers=int(not program._is_local),
             scheduled_rounds=None if scheduled is None else scheduled * step,
             messages=stage.messages,
             bits=stage.bits,

@@ -3,6 +3,7 @@
 import re
 import traceback
 from collections.abc import Callable, Mapping
+from numbers import Integral
 from types import MappingProxyType, SimpleNamespace
 from typing import Any, NamedTuple, Protocol
 
@@ -88,15 +89,20 @@ class Stage:
     listener: Listener | None = None
     #: With paid barriers, what pauses the stage; see `barriers/endings.py`.
     ending: Any = None
-    #: Whether it is a paid barrier's own program, which may run while another stage is paused.
+    #: Whether it is a paid barrier's own program, or relays one.
     is_barrier = False
+    #: If set, a node that runs in step r notes `offset + r * pace` there.
+    ran: np.ndarray | None = None
+    offset, pace = 0, 1
+    #: Likewise, when a protocol last changed `node.output`; -1 where `ran` is what counts.
+    settled: np.ndarray | None = None
+    #: If set, the last step in which each node's queues are not empty.
+    drained: np.ndarray | None = None
     #: For running rounds again (see `executors/checkpoint.py`): the last that was allowed to
     #: start, and the last that observers know of.
     allowed = reported = -1
     #: What exchanges records between ranks, if they refer to memory that has to go along.
     carry: Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray] | None = None
-    #: For observers, until the next stage: it gives for each node whether it has halted.
-    halted: Callable[[], np.ndarray]
 
     def __init__(
         self, network: NetworkView, program: Program, state: State, request: Request
@@ -107,8 +113,16 @@ class Stage:
         if isinstance(cutoff, np.ndarray) and cutoff.ndim:
             self.cutoffs = exactly(cutoff, np.dtype(np.int64), "cutoff")
             cutoff = network.wiring.ranks.max(int(cutoff.max(initial=0)))
-        self.starters = _starters(start, network.wiring.own)
+        self.starters = _starters(start, own := network.wiring.own)
         self.sizes = self._sizes()
+        #: Whether every node knows when its part is over. Unless it is declared, that is a guess.
+        is_known = self.starters is None or not program.wakes or program.patience > 0
+        self.halts = is_known and program._halts
+        self.is_sure_to_halt = self.halts and (program.halts or program.is_built_in)
+        #: Until the next stage, it gives for each node, or for some, whether it has halted.
+        self.halted: Callable[..., np.ndarray] = lambda nodes=slice(None): np.zeros(own, bool)[
+            nodes
+        ]
         self.queued = "enqueue" in program._uses and network.bandwidth is not None
         #: A queue counts time in bits, which must fit a machine word.
         self.last_countable = NEVER // self.sizes.capacity if self.queued else NEVER
@@ -117,15 +131,22 @@ class Stage:
         self.slot = self.sizes.slot
         if slot is not None:
             self.slot = None if self.as_used else evaluate(slot, self._public())
+        # What the package's own algorithms pass is worked out from the public parameters.
+        fixed = program.slot if slot is None else None if program.is_built_in else slot
+        self.has_fixed_slot = isinstance(fixed, Integral) or not (
+            cutoff is None or program.is_built_in
+        )
         self.first_round = network.ledger.total.rounds
         self._set_limits(limit)
         #: Whether `last_round` is the stage's own end, which is no failure.
-        self.cut_off = cutoff is not None and cutoff <= self.last_round
+        self.cut_off = cutoff is not None
         if cutoff is not None:
             if cutoff < 0:
                 raise ProgramError(f"cutoff is {cutoff}; it cannot be negative")
             self.slot, self.as_used, self.busy_limit = cutoff, False, NEVER - 1
             self.last_round = min(self.last_round, cutoff)
+        if network.settings.barriers != "paid":  # There the clocks tell when it begins.
+            self.limit_from(self.first_round, self.sizes.step)
         self.round = self.messages = self.bits = self.peak = self.busy = 0
         #: Whether a limit ended the stage before it was quiet.
         self.stopped = False
@@ -141,13 +162,56 @@ class Stage:
             return "interpreted"
         return "compiled" if is_spread else str(network.settings.mode)
 
+    @property
+    def step_rounds(self) -> int:
+        """The real rounds of a step. On a virtual network, those that always suffice."""
+        network = self.network
+        return network.transport.longest_step(self) if network.is_virtual else self.sizes.step
+
+    @property
+    def is_at_max_rounds(self) -> bool:
+        return not self.cut_off and self.network.settings.max_rounds is not None
+
+    @property
+    def patience(self) -> int | None:
+        """As the difference of two entries of `ran`, where those are in step with the stage."""
+        is_even = not self.network.is_virtual or self.network.settings.barriers == "paid"
+        return self.program.patience * self.pace if self.program.patience and is_even else None
+
+    def limit_from(self, now: int, step: int) -> None:
+        """Let it stop at `max_rounds`, if it begins in this round and a step takes so many."""
+        most = self.network.settings.max_rounds
+        if most is not None and (steps := max(0, most - now) // step) < self.last_round:
+            self.last_round, self.cut_off = steps, False
+
+    def check_halting(self) -> None:
+        """Collective. A node's patience is checked whenever it wakes."""
+        if not self.halts or self.stopped or self.program.patience:
+            return
+        nodes = slice(None) if self.starters is None else self.starters
+        halted, ranks = self.halted(nodes), self.network.wiring.ranks
+        if ranks.any(not halted.all()):
+            self.halts = False
+            with ranks.together():
+                if self.is_sure_to_halt and not halted.all():
+                    node = np.arange(self.network.wiring.own)[nodes][halted.argmin()]
+                    advice = "return" if self.program.is_protocol else "call node.halt()"
+                    raise ProgramError(
+                        f"{self._place(node)}: the network is quiet, and this node still waits. "
+                        f"Every node has to {advice}, or else leave out halts=True"
+                    )
+
+    def impatient(self, node: int) -> ProgramError:
+        return ProgramError(
+            f"{self._place(node)}: it wakes after more than {self.program.patience} idle steps, "
+            "when it has halted; declare more patience, or none"
+        )
+
     def stops_before(self, next_round: int, pending: Pending) -> bool:
         if next_round <= self.allowed:
             return False
         while self.ending is not None and next_round > self.ending.pause:
-            if self.ending.check(self, pending):
-                self.stopped, self.cut_off = True, False
-                return True
+            self.ending.note(pending)
         if next_round == NEVER:
             return True
         if self.busy >= self.busy_limit:
@@ -251,12 +315,10 @@ class Stage:
         return exactly(own, np.dtype(np.int64), "the tapes")
 
     def _set_limits(self, limit: int | None) -> None:
-        most = self.network.settings.max_rounds
         self.last_round = self.busy_limit = NEVER - 1
-        if most is not None:
-            if self.network.settings.barriers != "paid":  # there, the ending watches the clocks
-                self.last_round = max(0, most - self.first_round) // self.sizes.step
-        elif limit is not None:
+        if self.network.settings.max_rounds is not None:
+            return
+        if limit is not None:
             self.busy_limit = min(limit, NEVER - 1)
         elif self.slot is None:
             self.busy_limit = 10_000 + 4 * self.network.n

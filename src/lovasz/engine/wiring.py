@@ -109,6 +109,21 @@ class Wiring:
         own = np.arange(self.first, self.first + self.own)
         return self.ranks.fetch(self.ranks.bounds(len(labels)), labels, own)
 
+    def largest_in_component(self, values: np.ndarray) -> np.ndarray:
+        """For each own node, the largest value in its component. Collective."""
+        labels, count = self._numbered_components
+        if count == 1:
+            return np.full(self.own, self.ranks.max(values.max(initial=0)), values.dtype)
+        largest = np.zeros(count, values.dtype)
+        np.maximum.at(largest, labels, values)
+        return functools.reduce(np.maximum, self.ranks.allgather(largest))[labels]
+
+    @functools.cached_property
+    def _numbered_components(self) -> tuple[np.ndarray, int]:
+        is_first = self.components == np.arange(self.first, self.first + self.own)
+        firsts = np.concatenate(self.ranks.allgather(self.components[is_first]))
+        return np.searchsorted(firsts, self.components), len(firsts)
+
     def tails(self, edges: slice | None = None) -> np.ndarray:
         """The own node that each port, or each in a range of ports, belongs to."""
         start, stop = (0, self.ports) if edges is None else (edges.start, edges.stop)

@@ -135,14 +135,20 @@ class Job:
         if self._network is not None:
             # Mailboxes and routing tables make room for the checker.
             self._network.release()
-        fields = {**outcome, **self._fields()}
+        fields = {**outcome, **self._fields(outcome["status"] == "solved")}
         if outcome["status"] != "unknown":
             stated = self.algorithm, self.parameters, outcome.get("witness"), self.given
             stages = fields["stages"] if self.certificate else []
             self._check(Claim(self.input, answer, *stated, stages, self.certificate))
         labels = {"labels": self.input.labels} if isinstance(self.input, Graph) else {}
         columns = None if answer is None else {**labels, self.problem.answer.name: answer}
-        result = Result(fields, columns and columns | self.certificate, self.input, self.given)
+        result = Result(
+            fields,
+            columns and columns | self.certificate,
+            self.input,
+            self.given,
+            self._network and self._network.cost._finish_rounds(),
+        )
         if self._output:
             result.save(self._output)
         if self._report:
@@ -183,7 +189,7 @@ class Job:
                 "This is a bug; please report it with the input and the seed"
             ) from None
 
-    def _fields(self) -> dict[str, Any]:
+    def _fields(self, is_solved: bool) -> dict[str, Any]:
         network = self._network
         if network is None:  # the verdict came before any round
             empty = Graph.from_edges(0, [], [], ranks=self.ranks)
@@ -193,6 +199,8 @@ class Job:
             {"name": stage.name, "cost": asdict(stage.cost), "facts": stage.facts}
             for stage in ledger.stages
         ]
+        names = "running_time", "node_averaged"
+        times = {name: getattr(ledger.total, name) if is_solved else None for name in names}
         as_used = ledger.as_used and ledger.total.scheduled_rounds is not None
         return {
             "problem": self.problem.name,
@@ -206,7 +214,10 @@ class Job:
                 "max_degree": network.wiring.max_degree,
                 "bandwidth": network.bandwidth,
             },
-            "cost": asdict(ledger.total),
+            "cost": times | asdict(ledger.total),
+            "termination": ("halt" if network.barriers.halts else "stabilize")
+            if is_solved
+            else None,
             "notes": [*self.notes, AS_USED_NOTE] if as_used else self.notes,
             "stages": stages,
             "environment": {

@@ -67,7 +67,7 @@ def join_by_priority(node: Contender) -> Steps[bool]:
     return luby(node, operator.gt)
 
 
-@protocol(Joined, slot=lambda p: p.max_degree + 1, output="member", name="mis-by-color")
+@protocol(Joined, slot=lambda p: p.max_degree + 1, output="member", name="mis-by-color", halts=True)
 def join_by_color(node: Colored) -> Steps[bool]:
     if (yield MAIL.until(node.color)):
         return False

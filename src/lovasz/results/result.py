@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from lovasz.errors import CheckFailed, InputError
 from lovasz.graphs import Labels
 from lovasz.results.columns import as_list, dumps, json_runs, whole_list
@@ -90,6 +92,7 @@ class Result:
         columns: dict[str, Any] | None,
         input: Any = None,
         given: dict[str, Any] | None = None,
+        finish: np.ndarray | None = None,
     ) -> None:
         # The trip through JSON leaves plain Python values, as after `load`.
         fields = json.loads(dumps(fields), object_hook=Figures)
@@ -104,11 +107,12 @@ class Result:
         self.fingerprint: str | None = fields.get("fingerprint")
         self.network: Figures = fields["network"]
         self.cost: Figures = fields["cost"]
+        self.termination: str | None = fields.get("termination")
         self.notes: list[str] = fields.get("notes") or []
         self.stages: list[Figures] = fields["stages"]
         self.environment: Figures | None = fields.get("environment")
         self.input = input
-        self._columns = columns
+        self._columns, self._finish = columns, finish
         #: The answer's shape and this rank's column of it; None if unsolved.
         shapes = (SHAPES[name].under(self.parameters) for name in columns or () if name in SHAPES)
         self.shape = next(shapes, None)
@@ -159,6 +163,13 @@ class Result:
         own = getattr(self.own_answer, "objects", self.own_answer)
         items = whole_list(as_list(own), self._ranks)
         return self.shape.keyed(items, whole_list(keys, self._ranks))
+
+    @cached_property
+    def finish_rounds(self) -> dict[Any, int] | None:
+        if self._finish is None:
+            return None
+        rounds = whole_list(self._finish.tolist(), self._ranks)
+        return dict(enumerate(rounds))
 
     def __getattr__(self, name: str) -> Any:
         if name in SHAPES and (self._columns is None or name in self._columns):
@@ -221,7 +232,16 @@ class Result:
 
 _FIELDS = (
     *("format", "version", "problem", "algorithm", "status", "reason", "witness", "seed"),
-    *("parameters", "fingerprint", "network", "cost", "notes", "stages", "environment"),
+    *(
+        "parameters",
+        "fingerprint",
+        "network",
+        "cost",
+        "termination",
+        "notes",
+        "stages",
+        "environment",
+    ),
 )
 
 

@@ -1,5 +1,5 @@
-"""Paid barriers: stages end, and loops go on, by waiting and by messages alone.
+"""How one stage hands over to the next, and in which round each node's output is final.
 
-`clocks` holds each node's round, `forest` the spanning trees of one network with the `waves` that
-run on them, and `endings` decides when a stage pauses for a wave.
+`free.py` has the rules, and counts the barriers that are left. `paid.py` has the nodes end those
+stages by waiting and by messages.
 """

@@ -1,46 +1,75 @@
-"""Where each real node stands in a run with paid barriers."""
+"""Where the nodes of a network stand in time."""
 
-from collections.abc import Iterator
+import functools
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from lovasz.engine.ledger import Cost, Ledger
-from lovasz.engine.wiring import Wiring
+from lovasz.runtime.ranks import Ranks
+
+#: The finish round of a node that has not run.
+NOT_YET = -1
 
 
 class Clocks:
-    """One for a network and all that are derived from it. Columns are by node of the whole."""
+    """Of one network. To its parent, all that runs on it is one stage.
 
-    def __init__(self, wiring: Wiring, ledger: Ledger, max_rounds: int | None) -> None:
-        self._ranks, self._ledger, self._max_rounds = wiring.ranks, ledger, max_rounds
-        #: The round in which each node is ready for its next stage.
-        self.rounds = np.zeros(wiring.own, np.int64)
-        #: The number of the network that the algorithm last turned to, while the node took part.
-        #: Each component of that network, and so of its subnetworks, has one clock.
-        self.in_step_on = np.zeros(wiring.own, np.int32)
-        self.networks = 0
-        #: False at the nodes that sit out a loop. It is replaced, never changed in place.
-        self.taking_part = np.ones(wiring.own, bool)
-        #: For each open loop: the number of the network on which it last asked `goes_on`.
-        self.loops: list[int | None] = []
-        #: The virtual stage that is running.
-        self.relaying: Any = None
-        self.seconds_compiling = 0.0
+    `places` are its nodes' positions in the parent, or for a virtual network those of their hosts.
+    """
 
-    def loop(self, iterations: Iterator[int]) -> Iterator[int]:
-        """The same iterations. Those who leave the loop take part again after it."""
-        before = self.taking_part
-        self.loops.append(None)
-        try:
-            yield from iterations
-        finally:
-            self.loops.pop()
-            self.taking_part = before
+    #: With paid barriers: the round in which each node begins its next stage, and its `Forest`.
+    rounds: np.ndarray
+    forest: Any = None
 
-    def settle(self, name: str) -> bool:
-        """Charge the rise of the latest clock; returns whether that has passed `max_rounds`."""
-        latest = self._ranks.max(int(self.rounds.max(initial=0)))
-        counted = latest if self._max_rounds is None else min(latest, self._max_rounds)
-        self._ledger.charge(name, Cost(rounds=counted - self._ledger.total.rounds))
-        return counted < latest
+    def __init__(
+        self, ranks: Ranks, own: int, parent: "Clocks | None" = None, places: Any = None
+    ) -> None:
+        self.ranks, self.own, self.parent, self.places = ranks, own, parent, places
+        #: Itself and the networks that it lies in, the whole one last.
+        self.outer: tuple[Clocks, ...] = (parent, *parent.outer) if parent else ()
+
+    @functools.cached_property
+    def finish(self) -> np.ndarray:
+        """The round in which each node's output last changed on this network."""
+        return np.full(self.own, NOT_YET, np.int64)
+
+    def lies_in(self, other: "Clocks") -> bool:
+        return other is self or other in self.outer
+
+    def hand_up(self) -> "Clocks":
+        """Let the parent know of the finish rounds."""
+        assert self.parent is not None
+        if "finish" in vars(self):
+            np.maximum.at(self.parent.finish, self.places, self.finish)
+        return self.parent
+
+    def part_of(self, outer: "Clocks", column: np.ndarray) -> np.ndarray:
+        """A column of a network that it lies in, for its own nodes."""
+        if outer is self:
+            return column
+        assert self.parent is not None
+        return self.parent.part_of(outer, column)[self.places]
+
+
+@dataclass(eq=False)
+class Loop:
+    """An open loop, and what its iterations would take if nodes waited out every slot."""
+
+    #: The iterations that are proven to suffice, or None.
+    proven: int | None
+    #: Whether the nodes go on for ever, and only the simulation stops.
+    is_endless: bool
+    done: int = 0
+    #: The timetable when this iteration began, and the longest one. None if a stage has no slot.
+    began: int = 0
+    longest: int | None = 0
+    #: With paid barriers: the network that was last asked, and its nodes that still take part.
+    asked: Clocks | None = None
+    staying: Any = None
+
+    def rest(self, timetable: int) -> int | None:
+        """What leaving after this iteration saves, or None if that is not known."""
+        if self.proven is None or self.longest is None or timetable == self.began:
+            return None
+        return max(self.longest, timetable - self.began) * (self.proven - self.done - 1)

@@ -1,10 +1,10 @@
-"""A spanning tree of each component of one real network, elected when it is first needed."""
+"""A spanning tree of each component of one network, elected when it is first needed."""
 
 import copy
 import functools
 import time
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,10 +18,14 @@ from lovasz.engine.ledger import Cost
 from lovasz.engine.model.programs import Program
 from lovasz.engine.model.state import State
 from lovasz.engine.stage import Request, Stage
-from lovasz.errors import InputError, ProgramError
 
-#: An election may take this share of a slot, and is not tried in fewer rounds than these.
+if TYPE_CHECKING:
+    from lovasz.engine.network import Network
+
+#: An election may take this share of a slot, and is not tried in fewer steps than these.
 ELECTION_SHARE, SHORTEST_ELECTION = 4, 8
+#: The rounds of a wave where there is no tree.
+NO_TREE = NEVER
 
 
 class _Both(waves.Candidate, waves.Summand):
@@ -29,195 +33,127 @@ class _Both(waves.Candidate, waves.Summand):
 
 
 class Forest:
-    """Columns are by node of this network. A set of nodes is a mask of whole components.
+    """Columns are by node. A set of nodes is a mask of whole components.
 
-    Every method is collective. `name` is the stage that pays.
+    Every method is collective, and the stage that is open pays.
     """
 
-    def __init__(self, network: Any, clocks: Clocks, parent: "Forest | None" = None) -> None:
-        # The barriers' programs have their own mailboxes, since they run while a stage is paused.
-        self._network = own = copy.copy(network)
-        own.settings, own._sizes = replace(network.settings, max_rounds=None), {}
-        own._forest = own._machine = None
+    def __init__(self, network: "Network", n: int) -> None:
+        """`n` bounds a component, whatever size an algorithm tells the network later."""
+        self.network, self.n = copy.copy(network), n
+        self.network.settings = replace(network.settings, max_rounds=None)
+        self.network.n, self.network._sizes = n, {}
+        self.clocks: Clocks = network.clocks
+        self.ranks, self._most = network.wiring.ranks, network.settings.max_rounds
         self._machine: Machine | None = None
-        self.clocks, self.ranks, self.number = clocks, network.wiring.ranks, clocks.networks
-        clocks.networks += 1
-        #: Its nodes' places in the clocks, and the numbers of the networks that contain it.
-        self.places: np.ndarray = np.arange(network.wiring.own)
-        self._within: list[int] = [self.number]
-        if parent is not None:
-            self.places = parent.places[network.parent_nodes]
-            self._within += parent._within
-            own.n = parent._network.n  # an algorithm may tell a subnetwork too small a size
+        #: On a virtual network: the rounds in which the relays learn that its nodes have left.
+        self.closing = 0
         #: The longest election that each node has tried.
         self._tried = np.zeros(network.wiring.own, np.int64)
 
     @functools.cached_property
     def _state(self) -> State:
-        return State(_Both, self._network.wiring, {})
+        return State(_Both, self.network.wiring, {"width": 1, "adds": False, "deadline": NEVER})
 
     @property
     def heights(self) -> np.ndarray:
         """The height of each node's tree, or NONE."""
         return self._state.height
 
-    def taking_part(self) -> np.ndarray:
-        if any(asked not in (None, *self._within) for asked in self.clocks.loops):
-            raise ProgramError(
-                "with paid barriers, the rest of a loop must run on the network that was asked "
-                "`goes_on`, or on its subnetworks: no other node hears the answer"
-            )
-        return self.clocks.taking_part[self.places]
+    @property
+    def roots(self) -> np.ndarray:
+        return self._state.parent == NONE
 
-    def turn_to(self) -> None:
-        """From here on, other networks' nodes no longer know when this one's are ready."""
-        self.clocks.in_step_on[self.clocks.taking_part] = self.number
+    @property
+    def wave_rounds(self) -> np.ndarray:
+        """What a wave of one bit takes in each node's component."""
+        rounds = self.heights.astype(np.int64) * (2 * self._steps[waves.wave])
+        return np.where(self.heights == NONE, NO_TREE, rounds)
+
+    @functools.cached_property
+    def _steps(self) -> dict[Program, int]:
+        self._state.width = 1
+        stages = (Stage(self.network, each, self._state, Request()) for each in _PROGRAMS)
+        return {stage.program: stage.step_rounds for stage in stages}
+
+    def align(self) -> None:
+        """Raise the clocks of each component to its latest."""
+        self.clocks.rounds = self.network.wiring.largest_in_component(self.clocks.rounds)
 
     def wait(self, nodes: np.ndarray, rounds: Any) -> None:
-        self.clocks.rounds[self.places[nodes]] += rounds
+        self.clocks.rounds[nodes] += rounds
 
-    def join(self, name: str, nodes: np.ndarray) -> None:
-        """Bring each component to one clock, by a wave or election that waits for its last node."""
-        apart = self._apart(nodes)
-        if self.ranks.any(apart.any()):
-            with_tree = apart & (self.heights != NONE)
-            self._elect(name, apart & ~with_tree, None, in_step=False)
-            self.wave(name, with_tree, False, in_step=False)
-        self.turn_to()
+    def settle(self, name: str, latest: int = 0, is_stopped: bool = False) -> None:
+        """Charge the rise of the latest clock. Raises `Unsolved` if that has passed the limit."""
+        ledger, most = self.network.ledger, self._most
+        latest = self.ranks.max(max(latest, int(self.clocks.rounds.max(initial=0))))
+        is_stopped |= most is not None and latest > most
+        rounds = most if is_stopped and most is not None else latest
+        ledger.charge(name, Cost(rounds=max(rounds - ledger.total.rounds, 0)))
+        if is_stopped:
+            raise ledger.stopped(name)
 
-    def grow(self, name: str, nodes: np.ndarray, slot: int | None) -> None:
-        """Elect where there is no tree, for a stage that would otherwise wait `slot` rounds.
+    def grow(self, nodes: np.ndarray, budget: int | None) -> None:
+        """Elect where there is no tree, within so many rounds.
 
-        Nobody knows beforehand whether the diameter is less than the slot, so an election gets a
+        Nobody knows beforehand whether the diameter is less than a slot, so an election gets a
         share of it. After a failure, the next one is tried only with twice the time.
         """
-        lacking, budget = nodes & (self.heights == NONE), None
-        if slot is not None:
-            budget = slot // ELECTION_SHARE
-            lacking &= np.maximum(2 * self._tried, SHORTEST_ELECTION) <= budget
-            self._tried[lacking] = budget
-        self._elect(name, lacking, budget, in_step=True)
+        lacking, state, step = nodes & (self.heights == NONE), self._state, self._steps[waves.elect]
+        state.deadline = NEVER if budget is None else budget // step
+        if budget is not None:
+            lacking &= np.maximum(2 * self._tried, SHORTEST_ELECTION) <= state.deadline
+            self._tried[lacking] = state.deadline
+        if self.ranks.any(lacking.any()):
+            state.key, state.answers = waves.keys(self.network.ids, self.network.id_bits), 0
+            state.parent[lacking] = NONE
+            self._run(waves.elect, lacking)
 
-    def wave(
-        self,
-        name: str,
-        nodes: np.ndarray,
-        values: Any,
-        width: int = 1,
-        *,
-        adds: bool = False,
-        in_step: bool = True,
-    ) -> np.ndarray:
+    def wave(self, nodes: np.ndarray, values: Any, width: int = 1, adds: bool = False) -> Any:
         """At each of these nodes, the largest or the sum of its component's values."""
         state = self._state
         state.value = np.where(nodes, values, 0).astype(np.int64)
         state.width, state.adds = width, adds
         if self.ranks.any(nodes.any()):
-            stage = self._stage(waves.wave, nodes, in_step)
-            self._run(name, stage)
-            self._advance(nodes, stage, in_step)
+            self._run(waves.wave, nodes)
         return state.value
 
-    def goes_on(self, name: str, values: np.ndarray) -> bool:
-        """Components whose values are all false leave the innermost loop."""
-        staying = self.ask(name, values) > 0
-        self.clocks.taking_part = np.zeros_like(self.clocks.taking_part)
-        self.clocks.taking_part[self.places[staying]] = True
-        self.clocks.loops[-1] = self.number
-        return self.ranks.any(staying.any())
-
-    def reduce(self, name: str, what: str, hosts: np.ndarray, values: np.ndarray) -> int:
-        """The `any`, `sum` or `max` of values held at `hosts`, which every node learns.
-
-        Values that are not one integer a host are held by the first node, at the same cost.
-        """
-        nodes, combine = self.taking_part(), np.add if what == "sum" else np.maximum
-        held = np.zeros(len(nodes), np.int64)
-        if self.ranks.any(values.shape != hosts.shape or values.dtype.kind not in "biu"):
-            parts = self.ranks.allgather(int(combine.reduce(values, axis=None, initial=0)))
-            if self._network.wiring.first == 0:
-                held[:1] = combine.reduce(parts)
-        else:
-            combine.at(held, hosts, values.astype(np.int64))
-        learned = self.ask(name, held, 1 if what == "any" else 64, what == "sum")
-        roots = nodes & (self._state.parent == NONE)
-        if self.ranks.sum(int(roots.sum())) + self.ranks.any(not nodes.all()) > 1:
-            raise InputError(
-                f"`{what}` asks about all nodes, but the network is disconnected, and with paid "
-                "barriers no word passes between components. Use `goes_on` in a `repeat` or "
-                "`retry` loop, or free barriers"
-            )
-        return self.ranks.sum(int(learned[roots].sum()))
+    def ask(self, nodes: np.ndarray, values: Any, width: int = 1, adds: bool = False) -> Any:
+        """A wave as a stage of its own."""
+        self.grow(nodes, None)
+        learned = self.wave(nodes, values, width, adds)
+        self.wait(nodes, self._steps[waves.wave])
+        self.settle("")
+        return learned
 
     def release(self) -> None:
         self._machine = None
 
-    def ask(self, name: str, values: np.ndarray, width: int = 1, adds: bool = False) -> np.ndarray:
-        """A wave between stages, among all who take part. The others learn 0."""
-        nodes = self.taking_part()
-        began = time.perf_counter() - self.clocks.seconds_compiling
-        # A wave waits for its last node, so it also joins those that have a tree.
-        apart = self._apart(nodes) & (self.heights != NONE)
-        self.join(name, nodes & ~apart)
-        self.grow(name, nodes, None)
-        learned = self.wave(name, nodes & ~apart, values, width, adds=adds)
-        learned = learned + self.wave(name, apart, values, width, adds=adds, in_step=False)
-        seconds = time.perf_counter() - self.clocks.seconds_compiling - began
-        self._network.ledger.charge(name, Cost(seconds=seconds))
-        return learned
-
-    def _apart(self, nodes: np.ndarray) -> np.ndarray:
-        is_within = np.zeros(self.clocks.networks, bool)
-        is_within[self._within] = True
-        return nodes & ~is_within[self.clocks.in_step_on[self.places]]
-
-    def _elect(self, name: str, nodes: np.ndarray, budget: int | None, in_step: bool) -> None:
-        if not self.ranks.any(nodes.any()):
-            return
-        state, network = self._state, self._network
-        state.key, state.answers, state.deadline = (
-            waves.keys(network.ids, network.id_bits),
-            0,
-            NEVER,
-        )
-        state.parent[nodes] = NONE
-        stage = self._stage(waves.elect, nodes, in_step)
-        if budget is not None:
-            state.deadline = budget // stage.sizes.step
-        self._run(name, stage)
-        state.last[nodes & (self.heights == NONE)] = state.deadline
-        self._advance(nodes, stage, in_step)
-
-    def _stage(self, program: Program, nodes: np.ndarray, in_step: bool) -> Stage:
-        """Components that are in step are simulated side by side, each from its own clock.
-
-        Otherwise a node begins at the first step after its clock, counting steps from round 0.
-        """
-        network, state, ready = self._network, self._state, self.clocks.rounds[self.places[nodes]]
-        stage = Stage(network, program, state, Request(nodes, limit=NEVER))
-        if in_step:
-            state.begins[nodes], stage.first_round = 0, self.ranks.max(int(ready.max(initial=0)))
-        else:
-            steps = -(-ready // stage.sizes.step)
-            first = self.ranks.min(int(steps.min(initial=NEVER)))
-            state.begins[nodes], stage.first_round = steps - first, first * stage.sizes.step
-        return stage
-
-    def _run(self, name: str, stage: Stage) -> None:
+    def _run(self, program: Program, nodes: np.ndarray) -> None:
         """As `Network.run`, but it leaves alone the count of stages, which keys the draws."""
-        ledger, observer = self._network.ledger, self._network.observer
-        stage.is_barrier = True
-        with ledger.stage(name, False):
-            observer.started(stage)
+        network, state, clocks, began = self.network, self._state, self.clocks, time.perf_counter()
+        ledger, before = network.ledger, replace(network.ledger.total)
+        stage, runs = Stage(network, program, state, Request(nodes, limit=NEVER)), ledger.runs
+        stage.first_round = self.ranks.max(int(clocks.rounds[nodes].max(initial=0)))
+        stage.is_barrier = network.barriers.is_signaling = True
+        try:
+            network.observer.started(stage)
             machine, self._machine = self._machine, None
             _, self._machine = execute(stage, machine)
-            observer.finished(stage)
-        peak = min(stage.peak, self._network.bandwidth or stage.peak)
-        ledger.charge(name, Cost(messages=stage.messages, bits=stage.bits, max_edge_bits=peak))
-        ledger.barrier_messages += stage.messages
-        self.clocks.seconds_compiling += stage.seconds_compiling
+            network.observer.finished(stage)
+        finally:
+            network.barriers.is_signaling, ledger.runs = False, runs
+        if not network.is_virtual:  # There the relay has paid.
+            peak = min(stage.peak, network.bandwidth or stage.peak)
+            seconds = time.perf_counter() - began - stage.seconds_compiling
+            ledger.charge("", Cost(0, 0, 0, stage.messages, stage.bits, peak, seconds))
+        ledger.barrier_messages += ledger.total.messages - before.messages
+        steps = np.where(self.heights == NONE, state.deadline, state.last)[nodes]
+        # The steps of a stage that come after this are put off by as long.
+        is_later = (clocks.finish >= clocks.rounds)[nodes]
+        clocks.finish[nodes] += is_later * steps * stage.step_rounds
+        self.wait(nodes, steps * stage.step_rounds)
+        self.settle("")
 
-    def _advance(self, nodes: np.ndarray, stage: Stage, in_step: bool) -> None:
-        if not in_step:
-            self.clocks.rounds[self.places[nodes]] = stage.first_round
-        self.wait(nodes, self._state.last[nodes] * stage.sizes.step)
+
+_PROGRAMS = waves.elect, waves.wave

@@ -1,6 +1,5 @@
 """The two node programs behind paid barriers: an election, and a wave up and down its tree.
 
-Nodes may begin either program at different steps; until then a node only notes what it hears.
 Both end with a countdown from the root, after which a whole component goes on in the same round.
 """
 
@@ -18,8 +17,7 @@ NONE = -1
 
 
 class TreeNode(Node):
-    #: The step in which it begins, and the last one in which it ran.
-    begins: int
+    #: The last step in which it ran.
     last: int
     parent: Int32 = NONE
     child: Ports[bool]
@@ -56,21 +54,17 @@ class Start(Message):
 def elect(node: Candidate) -> None:
     """Echo with extinction (Tel, "Introduction to Distributed Algorithms", section 7.3).
 
-    Every node floods its key, and only the least key's echo returns. If all begin together, the
-    tree is breadth-first. By the deadline, all nodes of a component have the tree or none has.
+    Every node floods its key, and only the least key's echo returns, along a breadth-first tree.
+    By the deadline, all nodes of a component have the tree or none has.
     """
     node.last = node.round
     if node.round >= node.deadline:
         return
-    is_news = node.round == node.begins
+    is_news = node.round == 0
     for offer in node.received(Offer):
         if offer.key < node.key:
             node.key, node.parent, node.answers, is_news = offer.key, offer.port, 0, True
         node.answers += offer.key == node.key
-    if node.round < node.begins:
-        if node.round == 0:
-            node.sleep(node.begins)
-        return
     if is_news:
         node.since, node.children, node.below = node.round, 0, 0
         for port in range(node.degree):
@@ -127,10 +121,7 @@ def wave(node: Summand) -> None:
     """Every node learns the sum, or the largest, of its tree's values."""
     node.last = node.round
     if node.round == 0:
-        node.missing = node.children + 1
-        if node.begins:
-            node.sleep(node.begins)
-    node.missing -= node.round == node.begins
+        node.missing = node.children
     for partial in node.inbox:
         if partial.port == node.parent:
             node.value = partial.value

@@ -31,12 +31,15 @@ class Memory(Heaps):
         shared = list(facts.shared.values())
         self.codec = Codec(facts, given.input_symbols | survey(shared, "a global").symbols)
         self._outputs = np.full(wiring.own * translation.has_outputs, layout.NONE, np.int64)
+        #: See `Stage.settled`.
+        self.settled = np.full(wiring.own, -1, np.int64) if translation.settles else None
         self._watched = np.zeros((wiring.own >> 3) + 1, np.uint8)
         settings = np.zeros(len(facts.settings), np.int64)
         self.set(
             settings=settings,
             symbols=self.codec.table(),
             outputs=self._outputs,
+            settled=0 if self.settled is None else self.settled,
             is_virtual=given.stage.network.is_virtual,
             capacity=given.stage.sizes.capacity,
             watched=self._watched,

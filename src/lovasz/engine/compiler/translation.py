@@ -118,6 +118,7 @@ class Translation:
     def _learn_traits(self, program: Program, frame_words: int) -> None:
         noted = (nodes.SENDS, nodes.QUEUES, nodes.ALARMS, nodes.HALTS, nodes.OUTPUTS, nodes.INDEXES)
         sends, *flags, self.has_outputs, indexes = (self.facts.get(each, False) for each in noted)
+        self.settles = self.facts.get(nodes.SETTLES, False)
         self.fields = [name for name in program.fields if self.facts.get(f"field {name}")]
         is_plain, is_parcel = program.sends_values, program.sends_values and self.wire.is_parcel
         words = 1 + self.wire.words if is_plain else program._words
@@ -126,7 +127,16 @@ class Translation:
         is_in_place = (
             has_mail and (words == 2 or self.is_built_in) and not (sends or indexes or is_parcel)
         )
-        traits = sends, *flags, is_plain, is_parcel, is_in_place, words, frame_words
+        traits = (
+            sends,
+            *flags,
+            program.patience > 0,
+            is_plain,
+            is_parcel,
+            is_in_place,
+            words,
+            frame_words,
+        )
         self.traits = Traits._make(traits)
 
     def _batch(self, program: Program) -> Function:

@@ -83,6 +83,8 @@ def _transmit(worker: Worker, port: int, kind: int, fields: Words, may_wait: boo
         load = _queue(worker, port, load, bits, may_wait)
         arrival += (load - 1) // engine.capacity
         worker.last_arrival = max(worker.last_arrival, arrival)
+        if address_of(engine.drained):
+            engine.drained[worker.node] = max(engine.drained[worker.node], arrival - 1)
     else:
         worker.used[port] = worker.floor + load
         worker.ceiling = max(worker.ceiling, worker.floor + load)

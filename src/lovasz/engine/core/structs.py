@@ -111,6 +111,12 @@ class Engine(Struct):
     frames: Words
     #: Null, or the last round of each node.
     cutoffs: Words
+    #: See `Stage`.
+    ran: Words
+    offset: int
+    pace: int
+    patience: int
+    drained: Words
     #: Whether broadcasts may be stored, since every kind fits an edge.
     stores: int
     key: int

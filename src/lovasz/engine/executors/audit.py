@@ -54,6 +54,7 @@ class Audit:
         now = time.perf_counter()
         deadline = math.inf if self._is_thorough else now + _SECONDS + _SHARE * (now - self._began)
         (rounds, stop), stage = self._rounds(), copy.copy(self._stage)
+        stage.drained = None
         interpreter = Interpreter(stage, [])
         with contextlib.closing(interpreter):
             for index, node in enumerate(self._nodes.tolist()):

@@ -136,6 +136,7 @@ class Attempt:
                 except ProgramError as error:
                     raise Mismatch(f"only Python has an error at {error}") from None
             outputs = memory.outputs(is_final=True) if is_protocol else None
+            stage.settled = memory.settled
             if self._interpreter:
                 self._interpreter.close()
             return marked

@@ -8,7 +8,7 @@ import functools
 import time
 import types
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import Any
 
@@ -47,6 +47,9 @@ class Interpreter:
         self.nodes: dict[int, ProtocolView] = {}
         self.generators: dict[int, Any] = {}
         self.outputs: dict[int, Any] = {}
+        #: When each node last changed its output, where that counts; see `Stage.settled`.
+        self.settled: dict[int, int] = {}
+        self.now = 0
         #: If set, it is told of a protocol's nodes before they first run.
         self.before_beginning: Callable[[list[int]], None] | None = None
         #: This process's messages, bits and peak; a transport gives the stage those of all.
@@ -96,6 +99,9 @@ class Interpreter:
             if ranks.size > 1 and stage.program.output is None:
                 column()
             stage.offer_outputs(column, self.generators)
+            if self.settled:
+                stage.settled = np.full(own, -1, np.int64)
+                stage.settled[list(self.settled)] = list(self.settled.values())
         self.close()
         return marked
 
@@ -152,6 +158,9 @@ class Interpreter:
         self.coming, awake, activate = self.inboxes(now + 1), self._awake(inboxes), self.activate
         if self.before_beginning and (now == 0 or stage.program.wakes):
             self.before_beginning([node for node in awake if node not in self.nodes])
+        self.now = stage.offset + now * stage.pace
+        if stage.ran is not None and awake:
+            self._note_running(stage.ran, awake)
         for node in awake:
             activate(node, inboxes[node])
         if not self.coming and now + 1 not in self.mail.leaving:
@@ -164,6 +173,14 @@ class Interpreter:
                 stage.listener.ran(awake)
             stage.report(np.array([[now, len(awake), stage.messages - before]]))
         return bool(awake)
+
+    def _note_running(self, ran: np.ndarray, awake: list[int]) -> None:
+        stage = self.stage
+        if stage.patience is not None:
+            idle = self.now - np.maximum(ran[awake], stage.offset)
+            if idle.max() > stage.patience:
+                raise stage.impatient(awake[(idle > stage.patience).argmax()])
+        ran[awake] = self.now
 
     def _awake(self, inboxes: dict[int, Any]) -> list[int]:
         now, cutoffs, halted = self.stage.round, self.stage.cutoffs, self.halted
@@ -208,7 +225,11 @@ class Interpreter:
 
     def _end(self, view: ProtocolView, result: Any) -> None:
         if result is not None:
-            view.output = result
+            if self.stage.program.output is None:
+                self.outputs[view._at] = result
+            else:
+                view.output = result
+            self.settled.pop(view._at, None)
         self.generators.pop(view._at, None)
         del self.nodes[view._at]
         self.halted.add(view._at)
@@ -240,7 +261,9 @@ class Interpreter:
         return ProgramError(f"{self.stage._place(node)}: {text} ({where})")
 
 
-def _halted(own: int, wakes: bool, waiting: Iterable[int], halted: Iterable[int]) -> np.ndarray:
+def _halted(own: int, wakes: bool, waiting: Any, halted: set[int], nodes: Any = None) -> np.ndarray:
+    if isinstance(nodes, np.ndarray):
+        return np.fromiter(map(halted.__contains__, nodes.tolist()), bool, len(nodes))
     mask = np.full(own, not wakes)
     mask[list(waiting)], mask[list(halted)] = False, True
     return mask

@@ -29,7 +29,14 @@ def _engine() -> str:
 
 
 def _depends_on(program: Program) -> Any:
-    return program.function, program.node_class, program.messages, _engine()
+    return (
+        program.function,
+        program.node_class,
+        program.messages,
+        program.output,
+        program.patience,
+        _engine(),
+    )
 
 
 def load_program(program: Program) -> cache.Entry:

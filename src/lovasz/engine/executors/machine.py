@@ -139,7 +139,7 @@ class Machine:
             self._run_with(transport, stage)
         engine.clock_base += (stage.round + 1) * engine.capacity if engine.clocks else 0
         self.is_spent = stage.stopped
-        if traits.has_alarms and stage.stopped and stage.ending is None:
+        if traits.has_alarms and stage.stopped:
             # Alarms that mail has overtaken may be all that is left.
             stage.stopped = ranks.any(len(self._pending()[0]))
         if traits.has_alarms and not stage.stopped:
@@ -164,7 +164,7 @@ class Machine:
         uses_ghosts = is_cut and is_narrow and stage.ending is None
         while not stage.stops_before(next_round, self._pending):
             engine.next_round = engine.last_round = next_round
-            engine.busy, failure = 0, None
+            engine.busy, engine.offset, failure = 0, stage.offset, None
             try:
                 self._advance(stage)
             except Exception as error:
@@ -311,6 +311,12 @@ class Machine:
         engine.stores = max(sizes.bits, default=0) <= engine.capacity
         engine.reads_in_place = traits.reads_in_place and (narrow or traits.sends_values)
         engine.points, engine.cutoffs = 0, _address(stage.cutoffs)
+        engine.ran, engine.drained = _address(stage.ran), _address(stage.drained)
+        engine.offset, engine.pace, engine.patience = (
+            stage.offset,
+            stage.pace,
+            stage.patience or NEVER,
+        )
         if traits.halts:
             self._prepare_points(stage)
         # A stamp that comes round again costs only a look at a clock that has run out.
@@ -335,7 +341,10 @@ class Machine:
             if not self._have_all_halted:
                 points.fill(HALTED)
             points[starters] = 0
-        self._have_all_halted, stage.halted = False, lambda: points == HALTED
+        self._have_all_halted, stage.halted = (
+            False,
+            lambda nodes=slice(None): points[nodes] == HALTED,
+        )
         if len(self._frames) < words:
             self._frames = np.empty(words, np.int64)
         engine.points, engine.frames = _address(points), _address(self._frames)

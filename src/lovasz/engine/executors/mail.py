@@ -112,6 +112,8 @@ class DeclaredMail(Mail):
             stage.messages += 1
             stage.bits += bits
             stage.peak = max(stage.peak, load)
+            if stage.drained is not None:
+                stage.drained[node] = max(stage.drained[node], arrival - 1)
             copy = _arrived(message, self.mirror[edge])
             if self.neighbors[edge] < self.own:
                 self.run.inboxes(arrival)[self.neighbors[edge]].append(copy)
@@ -162,6 +164,8 @@ class PlainMail(Mail):
             if arrival > now + 1 and not may_wait:
                 raise self._oversent(node, port, bits, is_second=leaves > now)
             view._is_free = max(view._is_free, arrival)
+            if stage.drained is not None:
+                stage.drained[node] = view._is_free - 1
             stage.messages += 1
             stage.bits += bits
             stage.peak = max(stage.peak, bits)

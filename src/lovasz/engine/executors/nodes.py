@@ -10,7 +10,7 @@ import numpy as np
 
 from lovasz.engine.core import faults
 from lovasz.engine.executors.views import ArrayView, ListView, RecordListView
-from lovasz.engine.model.messages import copies_of, is_fixed
+from lovasz.engine.model.messages import can_change, copies_of, is_fixed
 from lovasz.engine.model.node import Field, Node, fields_of
 from lovasz.engine.model.programs import Program
 from lovasz.engine.model.scalars import Scalar
@@ -155,7 +155,12 @@ class ProtocolView(View):
 
     @output.setter
     def output(self, value: Any) -> None:
-        self._run.outputs[self._at] = value
+        run, at = self._run, self._at
+        before, run.outputs[at] = run.outputs.get(at), value
+        if can_change(value):
+            run.settled.pop(at, None)
+        elif type(before) is not type(value) or can_change(before) or before != value:
+            run.settled[at] = run.now
 
     @property
     def input(self) -> Any:

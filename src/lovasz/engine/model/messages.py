@@ -16,6 +16,7 @@ from lovasz.runtime.objects import uncollected
 
 FLOAT_BITS = 64
 _ATOMS = frozenset((int, bool, float, str, bytes, type(None)))
+_UNCHANGING = frozenset, enum.Enum, np.generic, Message
 _SEQUENCES = tuple, list, collections.deque
 
 
@@ -118,6 +119,13 @@ class Sizer:
 def is_fixed(value: Any) -> bool:
     """Whether it can stand for its own copy."""
     return type(value) in _ATOMS or (type(value) is tuple and all(map(is_fixed, value)))
+
+
+def can_change(value: Any) -> bool:
+    """Whether it may come to differ from what it is now."""
+    if isinstance(value, tuple):
+        return any(map(can_change, value))
+    return type(value) not in _ATOMS and not isinstance(value, _UNCHANGING)
 
 
 def _rebuilt(cls: Any, items: Any) -> Any:

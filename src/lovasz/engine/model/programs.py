@@ -46,6 +46,8 @@ class Program:
     lockstep: Formula
     output: str | None
     name: str
+    halts: bool = False
+    patience: int = 0
     #: Whether it is a generator, and whether mail starts it at a node that `start=` leaves out.
     is_protocol, wakes = False, True
     #: What `executors/users.py` has learned of a user's program.
@@ -108,6 +110,11 @@ class Program:
         return Reach(self.function)
 
     @property
+    def _halts(self) -> bool:
+        """A protocol that never waits for mail wakes in every round, until it returns."""
+        return self.halts or self.patience > 0 or (self.is_protocol and not self._reach.names_mail)
+
+    @property
     def _uses(self) -> frozenset[str]:
         return self._reach.names
 
@@ -123,6 +130,7 @@ def program(
     lockstep: Formula = 0,
     output: str | None = None,
     name: str | None = None,
+    halts: bool = False,
 ) -> Callable[[Callable[[Any], None]], Program]:
     """Make a node program of a step function.
 
@@ -147,6 +155,9 @@ def program(
         The name of the field that `lovasz.run` reports.
     name : str, optional
         Its name in costs and errors. The default is the function's name.
+    halts : bool
+        Whether every node ends the stage by itself, with `node.halt()`. The next stage then needs
+        no barrier. It is an error if the network falls quiet while a node has not halted.
 
     Returns
     -------
@@ -180,7 +191,7 @@ def program(
     def declare(function: Callable[[Any], None]) -> Program:
         if not isinstance(function, types.FunctionType):
             raise ProgramError(_NO_STEP_FUNCTION)
-        return Program(function, messages, slot, lockstep, output, name or "")
+        return Program(function, messages, slot, lockstep, output, name or "", halts)
 
     return declare
 

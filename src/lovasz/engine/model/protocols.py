@@ -127,6 +127,8 @@ def protocol(
     lockstep: Formula = 0,
     wakes: bool = False,
     name: str | None = None,
+    halts: bool = False,
+    patience: int = 0,
 ) -> Callable[[Callable[..., Any]], Protocol]: ...
 @overload
 def protocol(function: Callable[..., Any], /) -> Protocol: ...
@@ -137,6 +139,8 @@ def protocol(
     lockstep: Formula = 0,
     wakes: bool = False,
     name: str | None = None,
+    halts: bool = False,
+    patience: int = 0,
 ) -> Any:
     """Make a node program of a generator, which runs at every node.
 
@@ -166,6 +170,12 @@ def protocol(
         `node.inbox`. By default such a node takes no part.
     name : str, optional
         Its name in costs and errors. The default is the function's name.
+    halts : bool
+        Whether every node returns. The next stage then needs no barrier. It is an error if the
+        network falls quiet while a node waits. A protocol that never names `MAIL` halts anyway.
+    patience : int
+        If it is not 0, a node that has been idle for so many steps halts, so every node does. It is
+        an error if mail or an alarm comes later.
 
     Returns
     -------
@@ -196,7 +206,8 @@ def protocol(
         if not is_function or function.__code__.co_flags & _ASYNC:
             raise ProgramError(_NO_GENERATOR)
         field, ports = (output, None) if isinstance(output, str) else (None, _ports_in(output))
-        return Protocol(function, messages, slot, lockstep, field, name or "", wakes, ports)
+        declared = messages, slot, lockstep, field, name or "", halts, operator.index(patience)
+        return Protocol(function, *declared, wakes, ports)
 
     if len(messages) == 1 and (messages[0] is None or isinstance(messages[0], types.FunctionType)):
         (function,), messages = messages, ()

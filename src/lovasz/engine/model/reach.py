@@ -30,6 +30,10 @@ class Reach:
         classes = dict.fromkeys(value for value in self.values if isinstance(value, type))
         return [kind for kind in classes if issubclass(kind, Message) and kind is not Message]
 
+    @functools.cached_property
+    def names_mail(self) -> bool:
+        return "MAIL" in self.names or any(type(value).__name__ == "Wait" for value in self.values)
+
     def attributes(self, operation: str) -> Iterator[tuple[str, str]]:
         """Each local variable and its attribute, where this operation is done on one."""
         for function in self.functions:

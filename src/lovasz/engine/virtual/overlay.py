@@ -1,20 +1,26 @@
 """Virtual networks: nodes hosted at real nodes, and edges that are routes between their hosts.
 
 A virtual program runs as any other, but all its mail leaves the engine. After each step the relay
-carries that mail over the real network, and the next step begins when the real network is quiet,
-which is a barrier. Only the real rounds, messages and bits are charged. A step takes at least the
-rounds that it would take on a real network, so waiting is never free.
+carries that mail over the real network. Only the real rounds, messages and bits are charged. With
+free barriers the next step begins when the real network is quiet, and with paid ones when the
+relay's slot is over. A step takes at least the rounds that it would take on a real network.
+
+Components keep their own time, and so run different programs over one real edge. So the slot gives
+each of its routes an equal share of the edge, and counts a length and the synchronizer's bits.
 
 All packets of a program have one size: a label, the far port and the program's widest message. A
 protocol's plain values have sizes but no encoding. Their packets are filled up to the bandwidth, or
 without one to the largest value so far, and the values are handed over when those have arrived.
 """
 
+import contextlib
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from lovasz.engine.barriers.clocks import Clocks
 from lovasz.engine.core.structs import FILLER, KIND_BITS, KIND_MASK, PORT_MASK
 from lovasz.engine.ledger import Cost
 from lovasz.engine.model.records import bits_below
@@ -25,6 +31,9 @@ from lovasz.engine.virtual.relay import Routes
 from lovasz.engine.wiring import Wiring
 from lovasz.errors import ProgramError
 from lovasz.runtime.rows import starts_of
+
+#: "I took a step", and "that was my last of this stage".
+_CONTROL_BITS = 2
 
 
 @dataclass
@@ -45,6 +54,16 @@ class Embedding:
             np.bincount(self.hosts, minlength=self.routes.network.wiring.own)
         )[:-1]
 
+    def slot(self, bits: int) -> int:
+        """The rounds in which every route carries so many bits, in its share of each edge."""
+        bandwidth = self.routes.network.bandwidth
+        if bandwidth is None:
+            return self.routes.dilation
+        # A route's turn may begin in the middle of a round.
+        return self.routes.dilation * (
+            1 - (1 - self.congestion * (bits + _CONTROL_BITS)) // bandwidth
+        )
+
     def head(self, ports: np.ndarray) -> list[np.ndarray]:
         labels = self.labels[ports]
         return [labels, labels if self.shifts is None else self.shifts[ports]]
@@ -53,10 +72,8 @@ class Embedding:
 class RelayTransport:
     """The transport of a virtual network; `ports` are a subnetwork's in the whole."""
 
-    def __init__(
-        self, wiring: Wiring, embedding: Embedding, hosts: np.ndarray, ports: np.ndarray | None
-    ) -> None:
-        self.embedding, self.hosts, self.ports = embedding, hosts, ports
+    def __init__(self, wiring: Wiring, embedding: Embedding, ports: np.ndarray | None) -> None:
+        self.embedding, self.ports = embedding, ports
         self.neighbors = np.full(wiring.ports, wiring.own, np.int32)
         self.on_boundary = (wiring.degrees > 0).astype(np.uint8)
         self._wiring, self._tails = wiring, wiring.tails()
@@ -98,7 +115,7 @@ class RelayTransport:
         self._exchanged = stage.round
         if any(sent):
             before = ledger.total.rounds
-            with self._real.stage(stage.program.name):
+            with self._real.stage(stage.program.name), self._relaying(stage):
                 if not stage.program.sends_values:
                     mail = self._carry(ports, mail, stage.sizes.widths)
                 else:
@@ -108,12 +125,21 @@ class RelayTransport:
                     mail = self._handed_over(stage, ports, mail)
             self._credit = min(ledger.total.rounds - before, stage.sizes.step)
             self._relayed += 1
-        most = self._real.settings.max_rounds
-        if most is not None and stage.ending is None:
-            left = (most - ledger.total.rounds + self._credit) // stage.sizes.step
-            if stage.round + left < stage.last_round:
-                stage.last_round, stage.cut_off = stage.round + left, False
+        barriers, step = self._real.barriers, stage.sizes.step
+        if not barriers.are_paid:
+            passed = stage.round * step + self._credit
+            stage.limit_from(ledger.total.rounds - passed, step)
+            stage.offset = barriers.now - passed
         return [mail], min(next_rounds)
+
+    @contextlib.contextmanager
+    def _relaying(self, stage: Stage) -> Iterator[None]:
+        barriers = self._real.barriers
+        outer, barriers.relaying = barriers.relaying, stage
+        try:
+            yield
+        finally:
+            barriers.relaying = outer
 
     def longest_step(self, stage: Stage) -> int:
         """The rounds within which any step's mail arrives."""
@@ -131,7 +157,7 @@ class RelayTransport:
             scheduled -= self._relayed * self.relay_slot
         self._stage = None
         return Cost(
-            barriers=steps - self._relayed + (not stage.program._is_local),
+            barriers=steps - self._relayed,
             scheduled_rounds=scheduled,
             seconds=max(seconds - self._seconds_relaying, 0.0),
         )
@@ -141,7 +167,7 @@ class RelayTransport:
         if stage is not self._stage:
             self._begin(stage)
         rounds = (stage.round - self._paid) * stage.sizes.step - self._credit
-        if rounds > 0 and stage.ending is None:
+        if rounds > 0 and not self._real.barriers.are_paid:
             self._real.ledger.charge(stage.program.name, Cost(rounds=rounds))
         self._paid, self._credit = stage.round, 0
 
@@ -157,9 +183,7 @@ class RelayTransport:
             widest = max(sizes.bits, default=0)
             most = sizes.capacity // min(sizes.bits, default=1) + stage.queued
         self._shape = Shape.holding(sum(self._head[:2]) + widest)
-        self.relay_slot = embedding.routes.slot(self._shape, embedding.congestion * most)
-        if self._real.bandwidth is None:
-            self.relay_slot = embedding.routes.dilation
+        self.relay_slot = embedding.slot(most * self._shape.bits + most.bit_length())
 
     def _handed_over(self, stage: Stage, ports: np.ndarray, mail: np.ndarray) -> np.ndarray:
         """The records as the relay would deliver them. Collective."""
@@ -239,22 +263,15 @@ class VirtualNetwork(Network):
         real = embedding.routes.network
         vars(self).update(vars(real))
         self._connect(wiring, real.ids[hosts] if ids is None else ids)
-        self.transport = RelayTransport(wiring, embedding, hosts, None)
+        self.transport = RelayTransport(wiring, embedding, None)
+        self.clocks = Clocks(wiring.ranks, wiring.own, real.clocks, hosts)
         self.sites = real.sites[hosts]
 
-    def induced(self, nodes: np.ndarray, *, ports: np.ndarray | None = None) -> Network:
-        subnetwork, whole = super().induced(nodes, ports=ports), self.transport
-        kept = subnetwork.parent_ports
+    def _connect_subnetwork(self, subnetwork: Network) -> None:
+        whole, kept = self.transport, subnetwork.parent_ports
         kept = kept if whole.ports is None else whole.ports[kept]
-        hosts = whole.hosts[subnetwork.parent_nodes]
-        subnetwork.transport = RelayTransport(subnetwork.wiring, whole.embedding, hosts, kept)
+        subnetwork.transport = RelayTransport(subnetwork.wiring, whole.embedding, kept)
         subnetwork.sites = self.sites[subnetwork.parent_nodes]
-        return subnetwork
-
-    def any_in_component(self, values: np.ndarray) -> np.ndarray:
-        """Components are those of the real network, as for `goes_on`."""
-        real, hosts = self.transport.embedding.routes.network, self.transport.hosts
-        return real.any_in_component(np.bincount(hosts, values, real.wiring.own) > 0)[hosts]
 
     def _cost(self, stage: Stage, seconds: float) -> Cost:
         super()._cost(stage, seconds)
@@ -304,6 +321,9 @@ def virtual_network(
     virtual.id_bits = id_bits or real.id_bits
     # The relay keeps the real bandwidth; programs may count on an ID fitting theirs.
     virtual.bandwidth = real.bandwidth and max(real.bandwidth, virtual.id_bits)
+    if real.barriers.are_paid:
+        virtual._add_forest(1 << min(virtual.id_bits, 31))
+        virtual.clocks.forest.closing = max(embedding.slot(0), 1)
     return virtual
 
 

@@ -14,7 +14,7 @@ from lovasz.engine import Network
 from lovasz.engine.model.records import bits_below
 from lovasz.engine.virtual.overlay import virtual_network
 from lovasz.instances.rules import UNSET
-from lovasz.lll.algorithms import run_algorithm
+from lovasz.lll.algorithms import ALGORITHMS, advising, run_algorithm, warn_outside_criterion
 from lovasz.lll.hosted.events import HostedEvents, Hosts, Readers
 from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.primitives.ball_routes import explore_balls, require_affordable
@@ -35,20 +35,30 @@ class DependencyOverlay:
             facts |= {"events": graph.nodes, "edges": graph.edges, "d": graph.max_degree}
 
     def solve(self, **options: int) -> np.ndarray:
-        """Run the algorithm; then each variable's owner sends its value home. Unread ones get 0."""
+        """Run the algorithm. Each variable's owner sends its value home, and unread ones get 0."""
         hosts, events = self.hosts, self.hosts.events
-        by_arg = run_algorithm(self.algorithm, self.virtual, self.events, **options)
         owned = np.flatnonzero(self.events.owned.data)
-        fields = [
-            (events.places[owned], bits_below(hosts.most_variables)),
-            (by_arg[owned], self.criteria.value_bits),
-        ]
-        with hosts.network.stage("values-home"):
-            receivers, place, arrived = hosts.balls.send(
-                hosts.host_of_arg[owned], hosts.home_labels[owned], fields, most=hosts.most_args
-            )
-        values = np.zeros(len(events.variable_hosts), np.int64)
-        values[hosts.first_variable[receivers] + place] = arrived
+        sent, values = np.full(len(owned), UNSET), np.zeros(len(events.variable_hosts), np.int64)
+
+        def send_home(by_arg: np.ndarray) -> None:
+            changed, sent[:] = owned[by_arg[owned] != sent], by_arg[owned]
+            fields = [
+                (events.places[changed], bits_below(hosts.most_variables)),
+                (by_arg[changed], self.criteria.value_bits),
+            ]
+            senders, labels = hosts.host_of_arg[changed], hosts.home_labels[changed]
+            with hosts.network.stage("values-home"):
+                receivers, place, arrived = hosts.balls.send(
+                    senders, labels, fields, most=hosts.most_args
+                )
+            values[hosts.first_variable[receivers] + place] = arrived
+
+        if ALGORITHMS[self.algorithm].on_incidence:  # Resampling never ends, to the nodes.
+            warn_outside_criterion(self.virtual, self.algorithm, self.criteria)
+            with advising(self.algorithm, self.criteria):
+                ALGORITHMS[self.algorithm].load()(self.virtual, self.events, send_home)
+        else:
+            send_home(run_algorithm(self.algorithm, self.virtual, self.events, **options))
         return values
 
     def _introduce(self, readers: Readers) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -119,7 +129,9 @@ class DependencyOverlay:
             (places(senders), bits_below(most)),
         ]
         *names, shifts = balls.send(senders, labels, fields, most=most)
-        event_ids, id_bits = hosts.event_ids(self.algorithm not in DETERMINISTIC)
+        event_ids, id_bits = hosts.virtual_ids(
+            events.hosts, hosts.most_events, self.algorithm not in DETERMINISTIC
+        )
         return virtual_network(
             balls.routes,
             events.hosts,

@@ -119,12 +119,13 @@ class Hosts:
         labels = self.balls.labels_of(hosts, ids, events.radius)
         return Readers(variables[order], hosts, ids, labels, event[order], arg[order])
 
-    def event_ids(self, may_draw: bool) -> tuple[np.ndarray, int]:
-        """An event's ID is its host's, followed by its place there. Returns them and their width.
+    def virtual_ids(self, hosts: np.ndarray, most: int, may_draw: bool) -> tuple[np.ndarray, int]:
+        """A virtual node's ID is its host's, followed by its place among the `most` there.
 
-        Where that passes 64 bits, a randomized algorithm's hosts draw shorter IDs.
+        Returns them and their width. Where that passes 64 bits, a randomized algorithm's hosts draw
+        shorter IDs.
         """
-        network, extra = self.network, self.event_bits
+        network, extra = self.network, bits_below(most)
         ids, width = network.ids, network.id_bits
         if extra and width + extra > 63:
             if not may_draw:
@@ -134,4 +135,4 @@ class Hosts:
                 )
             width = WORD - extra
             ids = network.run(draw_name, name_bits=width).name
-        return ids[self.events.hosts] << extra | self.event_places, width + extra
+        return ids[hosts] << extra | places(hosts), width + extra

@@ -60,7 +60,8 @@ class IncidenceOverlay:
         all_hosts = np.concatenate([events.hosts, events.variable_hosts])
         nodes = np.argsort(all_hosts, kind="stable")
         ports = np.argsort(np.concatenate([hosts.host_of_arg, readers.hosts]), kind="stable")
-        event_ids, id_bits = hosts.event_ids(True)
+        most = hosts.most_events + hosts.most_variables
+        ids, id_bits = hosts.virtual_ids(all_hosts[nodes], most, True)
         self.virtual = virtual_network(
             balls.routes,
             all_hosts[nodes],
@@ -69,8 +70,7 @@ class IncidenceOverlay:
             shifts=np.concatenate([shifts, readers.args])[ports],
             congestion=most_ports * balls.bound(events.radius - 1),
             most_ports=most_ports,
-            # Variables never use an ID.
-            ids=np.concatenate([event_ids, np.zeros(len(counts), np.int64)])[nodes],
+            ids=ids,
             id_bits=id_bits,
             max_degree=max_degree,
         )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine import Network, State
+from lovasz.engine import AS_USED, Network, State
 from lovasz.lll.local_search.clauses import Flipper, flip_variables, flip_weights
 from lovasz.lll.local_search.metropolis import (
     EdgeSearcher,
@@ -43,7 +43,7 @@ def local_search(network: Network, fields: dict[str, Any], is_formula: bool) -> 
         network.run(program if greed else resample_minima, state, **stage)
         if is_formula and not greed:
             # Resampling keeps no break counts, so all clauses count again.
-            network.run(program, state, start=~state.is_variable, iterations=0)
+            network.run(program, state, start=~state.is_variable, iterations=0, slot=AS_USED)
 
     _search(network, state, run)
     return state.value
@@ -80,9 +80,9 @@ def _search(network: Network, state: State, run: Callable[..., None]) -> None:
     limit, start = StallLimit(network, "local search"), None
     stages = schedule(network.n, network.is_virtual)
     with network.stage("local-search") as facts:
-        for _ in network.retry():
+        for _ in network.forever():
             iterations, greed = next(stages)
-            run(greed, start=start, iterations=iterations, limit=4 * iterations + 4)
+            run(greed, start=start, iterations=iterations, slot=AS_USED, limit=4 * iterations + 4)
             start = state.marked
             facts["violated"] = network.observed_sum(len(start))
             if not network.goes_on(state.violated):

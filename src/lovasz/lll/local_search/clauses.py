@@ -10,7 +10,6 @@ Invariant: when a variable answers `Ask`, its `breaks` is its break count under 
 import numpy as np
 
 from lovasz.engine import (
-    AS_USED,
     MAIL,
     Int32,
     Message,
@@ -22,7 +21,7 @@ from lovasz.engine import (
 )
 from lovasz.instances.rules import TAUTOLOGY, WORD
 from lovasz.lll.networks.incidence import IncidenceNode
-from lovasz.lll.resampling.on_incidence import Value, draw_variable
+from lovasz.lll.resampling.on_incidence import Value, draw_variable, four_steps_each
 
 #: Larger break counts are told as the largest that fits, and wider clauses weigh like the widest.
 COUNT_BITS, WIDEST = 6, 7
@@ -66,7 +65,15 @@ def flip_weights() -> np.ndarray:
 
 
 @protocol(
-    Value, Critical, Ask, Breaks, Flip, lockstep=2, slot=AS_USED, wakes=True, name="local-search"
+    Value,
+    Critical,
+    Ask,
+    Breaks,
+    Flip,
+    lockstep=2,
+    slot=four_steps_each,
+    wakes=True,
+    name="local-search",
 )
 def flip_variables(node: Flipper) -> Steps[None]:
     """Four steps an iteration: variables flip, clauses ask, variables answer, clauses choose.

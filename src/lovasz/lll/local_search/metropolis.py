@@ -11,7 +11,6 @@ judged against those values, as if it were the only one.
 import numpy as np
 
 from lovasz.engine import (
-    AS_USED,
     MAIL,
     Message,
     Node,
@@ -32,7 +31,7 @@ from lovasz.lll.networks.shared_values import (
     sample,
     take_values,
 )
-from lovasz.lll.resampling.on_incidence import Value, draw_variable, evaluate_event
+from lovasz.lll.resampling.on_incidence import Value, draw_variable, evaluate_event, four_steps_each
 
 #: Probabilities are counted in parts of this.
 CERTAIN = 1 << 30
@@ -75,7 +74,9 @@ def chances(greed: float) -> np.ndarray:
     return np.ceil(CERTAIN * (0.1**greed) ** np.arange(16.0)).astype(np.int64)
 
 
-@protocol(Value, Try, Offer, Effect, lockstep=1, slot=AS_USED, wakes=True, name="local-search")
+@protocol(
+    Value, Try, Offer, Effect, lockstep=1, slot=four_steps_each, wakes=True, name="local-search"
+)
 def change_variables(node: Searcher) -> Steps[None]:
     """Four steps an iteration: variables change, events pick, variables offer, events answer.
 
@@ -153,7 +154,15 @@ def draw_edges(node: EventNode) -> None:
         take_values(node, True)
 
 
-@protocol(Value, Offer, Effect, lockstep=1, slot=AS_USED, wakes=True, name="local-search")
+@protocol(
+    Value,
+    Offer,
+    Effect,
+    lockstep=1,
+    slot=lambda p: 3 * p.iterations,
+    wakes=True,
+    name="local-search",
+)
 def change_edges(node: EdgeSearcher) -> Steps[None]:
     """The same where a variable is an edge between two events, which then act for it."""
     while True:

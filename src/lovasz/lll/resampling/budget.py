@@ -1,5 +1,7 @@
 """When resampling gives up. It is never sure to end, and on some inputs it cannot."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from lovasz.engine import AS_USED, Network, Program, State
@@ -11,6 +13,8 @@ MESSAGES, MESSAGES_PER_PORT = 10**8, 32
 ITERATIONS, STAGES = 100_000, 10_000
 #: A step of a virtual network takes longer to simulate, so these limits are divided there.
 RELAY_FACTOR = 16
+#: Is told the values by argument whenever they may have changed. An endless loop has no "after".
+Deliver = Callable[[np.ndarray], None]
 
 
 class Budget:
@@ -43,11 +47,14 @@ class Budget:
         return unfinished
 
 
-def resample_in_batches(network: Network, program: Program, state: State) -> None:
+def resample_in_batches(
+    network: Network, program: Program, state: State, deliver: Callable[[], None] = lambda: None
+) -> None:
     """Repeat a program that runs a number of `iterations` and marks the events that still hold."""
     budget, start = Budget(network), None
-    for _ in network.retry():
+    for _ in network.forever():
         iterations = min(max(32, budget.iterations // 4), 1000)
         start = network.run(program, state, start=start, iterations=iterations, slot=AS_USED).marked
+        deliver()
         if not budget.goes_on(start, iterations):
             break

@@ -21,7 +21,7 @@ from lovasz.lll.networks.shared_values import (
     sample,
     take_values,
 )
-from lovasz.lll.resampling.budget import resample_in_batches
+from lovasz.lll.resampling.budget import Deliver, resample_in_batches
 from lovasz.primitives.neighbors import orient_by_ids
 
 
@@ -66,9 +66,9 @@ def resample_minima(node: CpsNode) -> Steps[None]:
             yield
 
 
-def cps(network: Network, events: EventNetwork) -> np.ndarray:
+def cps(network: Network, events: EventNetwork, deliver: Deliver = lambda _: None) -> np.ndarray:
     """The values by argument, under which no event holds."""
     fields, values = event_fields(events)
     state = network.state(CpsNode, precedes=orient_by_ids(network), **fields)
-    resample_in_batches(network, resample_minima, state)
+    resample_in_batches(network, resample_minima, state, lambda: deliver(values))
     return values

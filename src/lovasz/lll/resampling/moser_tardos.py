@@ -23,7 +23,7 @@ from lovasz.lll.networks.shared_values import (
     sample,
     take_values,
 )
-from lovasz.lll.resampling.budget import Budget
+from lovasz.lll.resampling.budget import Budget, Deliver
 from lovasz.primitives.independent_sets import Contender, Draw, Joined, luby
 
 #: Priorities are drawn below this many times n, so that ties are rare.
@@ -57,12 +57,15 @@ def redraw(node: Candidate) -> None:
             node.mark()
 
 
-def moser_tardos(network: Network, events: EventNetwork) -> np.ndarray:
+def moser_tardos(
+    network: Network, events: EventNetwork, deliver: Deliver = lambda _: None
+) -> np.ndarray:
     """The values by argument, under which no event holds."""
     fields, values = event_fields(events)
     state = network.run(redraw, priorities=SPREAD * network.n, **fields)
     budget = Budget(network)
-    for iteration in network.retry():
+    for iteration in network.forever():
+        deliver(values)
         violated = state.marked
         if not budget.goes_on(violated, min(iteration, 1)):
             break

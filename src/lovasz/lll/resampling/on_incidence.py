@@ -52,6 +52,11 @@ class Resampler(IncidenceNode):
     iterations: Public[int]
 
 
+def four_steps_each(public: Any) -> int:
+    """The slot of so many `iterations`, after the first draws."""
+    return 4 * public.iterations + 1
+
+
 def draw_variable(node: IncidenceNode) -> None:
     value = value_at(node.rule, 0, node.random(total_weight(node.rule, 0)))
     if value != node.value:
@@ -65,7 +70,7 @@ def evaluate_event(node: IncidenceNode) -> None:
     node.violated = holds(node.rule, node.values)
 
 
-@protocol(Value, Name, Grant, Take, lockstep=1, slot=AS_USED, wakes=True, name="resampling")
+@protocol(Value, Name, Grant, Take, lockstep=1, slot=four_steps_each, wakes=True, name="resampling")
 def resample_minima(node: Resampler) -> Steps[None]:
     """An iteration has four steps: variables draw, events claim, variables grant, events take."""
     while node.is_variable:
@@ -104,7 +109,17 @@ def redraw(node: IncidenceNode) -> None:
             node.mark()
 
 
-@protocol(Bid, Grant, Refusal, Take, lockstep=1, slot=AS_USED, wakes=True, name="independent-set")
+@protocol(
+    Bid,
+    Grant,
+    Refusal,
+    Take,
+    lockstep=1,
+    slot=AS_USED,
+    wakes=True,
+    patience=2,
+    name="independent-set",
+)
 def choose(node: IncidenceNode) -> Steps[None]:
     """Luby's algorithm on the violated events. It marks them, and the winners' variables."""
     if node.is_variable:
@@ -139,7 +154,7 @@ def moser_tardos(network: Network, fields: dict[str, Any]) -> np.ndarray:
     """From the fields of `IncidenceNode`: each own node's value, under which no event holds."""
     state = network.run(redraw, **fields)
     budget = Budget(network)
-    for iteration in network.retry():
+    for iteration in network.forever():
         if not budget.goes_on(state.marked, min(iteration, 1)):
             break
         network.run(choose, state, start=state.marked)

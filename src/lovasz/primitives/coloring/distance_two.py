@@ -81,7 +81,7 @@ def try_color(node: Objector, color: int) -> Steps[None]:
     yield from answer_tries(node)
 
 
-@protocol(Try, Objection, lockstep=1, wakes=True, name="distance-2-coloring")
+@protocol(Try, Objection, lockstep=1, wakes=True, patience=2, name="distance-2-coloring")
 def try_and_object(node: Trier) -> Steps[None]:
     if node.round:
         yield from answer_tries(node)

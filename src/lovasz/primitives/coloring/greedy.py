@@ -37,16 +37,15 @@ def count_ahead(node: Ordered) -> None:
         node.ahead += (rank.degree, rank.priority, rank.id) > (node.degree, node.priority, node.id)
 
 
-@program(Chosen, slot=AS_USED, lockstep=1, name="greedy-coloring")
+@program(Chosen, slot=AS_USED, lockstep=1, halts=True, name="greedy-coloring")
 def choose_in_order(node: Ordered) -> None:
-    if node.ahead < 0:
-        return
     for chosen in node.inbox:
         strike(node, chosen.color)
     node.ahead -= len(node.inbox)
     if node.ahead == 0:
-        node.color, node.ahead = least_free(node, 0), -1
+        node.color = least_free(node, 0)
         node.broadcast(Chosen(node.color))
+        node.halt()
 
 
 def greedy_coloring(network: Network) -> Coloring:
@@ -77,5 +76,5 @@ def greedy_coloring(network: Network) -> Coloring:
     [0, 1, 1, 1]
     """
     state = network.run(count_ahead)
-    network.run(choose_in_order, state, start=state.ahead == 0)
+    network.run(choose_in_order, state)
     return Coloring(state.color.astype(np.int64), network.max_degree + 1)

@@ -55,7 +55,7 @@ def size_palettes(node: Trier) -> None:
     node.palette = min(node.enough, 1.25 * (node.max_degree + 1))
 
 
-@protocol(Try, Objection, slot=AS_USED, lockstep=1, name="distance-2-trials")
+@protocol(Try, Objection, slot=AS_USED, lockstep=1, patience=2, name="distance-2-trials")
 def try_growing(node: Trier) -> Steps[None]:
     """Silence is consent, so a node that has its color goes on waiting."""
     while True:

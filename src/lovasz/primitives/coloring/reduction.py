@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from lovasz.engine import Int32, Message, Network, Ports, Public, below, program
+from lovasz.engine import MAIL, Int32, Message, Network, Ports, Public, Steps, below, protocol
 from lovasz.errors import InputError
 from lovasz.primitives.coloring.linial import linial
 from lovasz.primitives.coloring.palette import Chooser, Coloring, least_free, strike
@@ -33,31 +33,29 @@ class Mover(Chooser):
     held: Ports[Int32]
 
 
-def _turn(node: Mover) -> int:
-    """The step of the node's class. Those above Δ come first, as often no others have work."""
-    return node.tries + (node.color - node.max_degree - 1) % node.field
+def _note_colors(node: Mover) -> None:
+    for message in node.inbox:
+        node.held[message.port] = message.color
 
 
-@program(Hold, slot=lambda p: p.tries + p.field, lockstep=1, name="color-reduction")
-def reduce_by_strides(node: Mover) -> None:
+@protocol(Hold, slot=lambda p: p.tries + p.field, lockstep=1, halts=True, name="color-reduction")
+def reduce_by_strides(node: Mover) -> Steps[None]:
     if node.degree == 0:
         node.color = 0
         return
-    for message in node.inbox:
-        node.held[message.port] = message.color
-    if node.round == 0:
+    while True:
         node.broadcast(Hold(node.color))
-        return
-    if node.stride >= 0:
-        if node.stride and node.color in node.held:
-            node.color = (node.color + node.stride) % node.field
-            node.broadcast(Hold(node.color))
-            node.sleep(1)
-            return
-        node.stride = -1
-        if node.color > node.degree and _turn(node) > node.round:
-            node.sleep(_turn(node) - node.round)
-    if node.color > node.degree and _turn(node) == node.round:
+        yield
+        _note_colors(node)
+        if not node.stride or node.color not in node.held:
+            break
+        node.color = (node.color + node.stride) % node.field
+    if node.color > node.degree:
+        # The classes above Δ come first, as often no others have work.
+        turn = node.tries + (node.color - node.max_degree - 1) % node.field
+        while node.round < turn:
+            yield MAIL.until(turn)
+            _note_colors(node)
         for color in node.held:
             strike(node, color)
         node.color = least_free(node, 0)

@@ -94,12 +94,12 @@ def _frugal(job: Job, graph: Graph, algorithm: str, colors: int | None, most: in
                 f"this method needs at least {-(-degree // most) * (degree + 1):,} colors here; "
                 "leave out colors for a number that meets the criterion"
             )
-        with network.stage("neighborhoods"):
-            events = threshold.events(network, count)
-        drawn = solve_hosted(job, network, events, algorithm)
         color = deterministic_coloring if algorithm in DETERMINISTIC else randomized_coloring
         with network.stage("proper-coloring"):
-            return drawn * (degree + 1) + color(network).colors
+            proper = color(network).colors
+        with network.stage("neighborhoods"):
+            events = threshold.events(network, count)
+        return solve_hosted(job, network, events, algorithm) * (degree + 1) + proper
 
     return compute
 

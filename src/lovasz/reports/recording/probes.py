@@ -86,7 +86,7 @@ _PRIMITIVES: dict[str, tuple[str, Callable[[Any, Any], dict[str, Any]]]] = {
     ),
     "greedy-coloring": (
         "a node chooses once those ahead of it have",
-        lambda state, stage: {"color": np.where(state.ahead >= 0, -1, state.color)},
+        lambda state, stage: {"color": np.where(stage.halted(), state.color, -1)},
     ),
     "linial": ("polynomials shrink the palette", lambda state, stage: {"color": state.color}),
     "color-reduction": ("nodes move into the palette", lambda state, stage: {"color": state.color}),

@@ -20,6 +20,8 @@ STEP, (FRAME, POINT, NODE, RECORDS, COUNT, IS_IN_PLACE) = "step", range(6)
 #: no field. It takes messages by their index or counts them, so they have to be in an inbox.
 SENDS, QUEUES, ALARMS, HALTS, OUTPUTS = "sends", "queues", "alarms", "halts", "outputs"
 INDEXES = "indexes"
+#: A fact: it assigns its output.
+SETTLES = "settles"
 
 
 @emits(batches.run_node)

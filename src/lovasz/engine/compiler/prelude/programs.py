@@ -38,10 +38,11 @@ from lovasz.engine.compiler.prelude.nodes import (
     NODE,
     OUTPUTS,
     POINT,
+    SETTLES,
     argument,
     engine,
 )
-from lovasz.engine.compiler.runtime import heap, mail, parcels, services
+from lovasz.engine.compiler.runtime import batches, heap, mail, parcels, services
 from lovasz.engine.compiler.runtime.layout import Unlike, context, fixed
 from lovasz.engine.compiler.table import intrinsic, methods_of
 from lovasz.engine.core.structs import HALTED
@@ -81,7 +82,11 @@ def run(t: Builder, program: Any) -> None:
 def _node_class(base: type, sender: type, node_class: type, output: str | None) -> type:
     fields = enumerate(fields_of(node_class).items())
     own = {name: of_field(name, 2 * index, field) for index, (name, field) in fields}
-    own |= {"output": own[output]} if output and base is _ProtocolNode else {}
+    own |= (
+        dict.fromkeys(("output", "_result"), own[output])
+        if output and base is _ProtocolNode
+        else {}
+    )
     return type(node_class.__name__, (base, sender), own)
 
 
@@ -207,7 +212,14 @@ class _ProtocolNode(nodes.CommonNode):
 
     @output.setter
     def output(self, value: Object) -> None:
+        note(SETTLES)
+        services.settle(word := _as_output(value), batches.now())
+        self._result = word
+
+    def _give(self, value: Object) -> None:
         heap.replace(_outputs() + argument(NODE), _as_output(value))
+
+    _result = property(None, _give)
 
 
 def _outputs() -> Object:
@@ -239,7 +251,9 @@ def _set_alarm(round: int) -> None:
 
 def _end(node: Object, result: Object) -> None:
     if result is not None:
-        node.output = result
+        node._result = result
+        if noted(SETTLES):
+            context().settled[argument(NODE)] = -1
     _set_alarm(0)
     _halt()
 

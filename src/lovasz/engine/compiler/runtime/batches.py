@@ -7,7 +7,7 @@ and the second link of each chain are fetched while earlier nodes still run.
 from typing import Any
 
 from lovasz.engine.compiler.runtime import mail, services
-from lovasz.engine.compiler.runtime.layout import context, fixed
+from lovasz.engine.compiler.runtime.layout import Unlike, context, fixed
 from lovasz.engine.core.broadcasts import bit_at
 from lovasz.engine.core.sending import NOTHING
 from lovasz.runtime.native.memory import Words, address_of, intrinsic, prefetch, words_at
@@ -31,9 +31,21 @@ def frame_of(node: int, traits: Any) -> Words:
     return context().worker.engine.frames + node * traits.frame_words
 
 
+def now() -> int:
+    engine = context().worker.engine
+    return engine.offset + engine.round * engine.pace
+
+
 def _run(node: int, records: Any, count: int, is_in_place: bool, traits: Any) -> None:
     worker = context().worker
     worker.node, worker.draws, worker.sent = node, 0, NOTHING
+    if address_of(ran := worker.engine.ran):
+        if (
+            traits.has_patience
+            and now() - max(ran[node], worker.engine.offset) > worker.engine.patience
+        ):
+            raise Unlike
+        ran[node] = now()
     if is_audited() and mail.watch(node):
         mail.log_inbox(records, count, is_in_place, traits.is_parcel)
     frame, point = address_of(frame_of(node, traits)), address_of(worker.engine.points + node)
@@ -42,8 +54,8 @@ def _run(node: int, records: Any, count: int, is_in_place: bool, traits: Any) ->
 
 def _is_early(node: int, traits: Any) -> bool:
     """An alarm is not taken back when mail comes first, so a timer may be one to pass over."""
-    now = context().worker.engine.round
-    return traits.has_alarms and now != 0 and frame_of(node, traits)[0] != now
+    round = context().worker.engine.round
+    return traits.has_alarms and round != 0 and frame_of(node, traits)[0] != round
 
 
 def _fetch_first(node: int, columns: Any, traits: Any) -> None:

@@ -115,6 +115,7 @@ class Context(Struct):
     settings: Words
     symbols: Symbol
     outputs: Words
+    settled: Words
     #: A protocol's messages are counted here, since the engine knows no size for them.
     capacity: int
     bits: int

@@ -1,6 +1,20 @@
 """What a node asks for besides mail: timers, marks, draws, and room in its list fields."""
 
-from lovasz.engine.compiler.runtime.layout import Unlike, context
+from lovasz.engine.compiler.runtime.comparing import equals
+from lovasz.engine.compiler.runtime.heap import class_of
+from lovasz.engine.compiler.runtime.layout import (
+    DEQUE,
+    DICT,
+    KIND,
+    LIST,
+    SET,
+    TUPLE,
+    WIDE,
+    Unlike,
+    Word,
+    container,
+    context,
+)
 from lovasz.engine.core.faults import MAX_ROUND
 from lovasz.engine.core.structs import TIMER_KIND, TIMERS, Arena, extend
 from lovasz.engine.core.timer_heap import list_timers, record_for
@@ -56,6 +70,27 @@ def mark() -> None:
     if not worker.engine.is_marked[worker.node]:
         worker.engine.is_marked[worker.node] = 1
         extend(worker.marked, 1)[0] = worker.node
+
+
+@noinline
+def settle(output: Word, now: int) -> None:
+    """Note when the running node's output, which is about to become this, last changed."""
+    own, node = context(), context().worker.node
+    before = own.outputs[node]
+    if _can_change(output):
+        own.settled[node] = -1
+    elif class_of(before) != class_of(output) or _can_change(before) or not equals(before, output):
+        own.settled[node] = now
+
+
+@noinline
+def _can_change(word: int) -> bool:
+    kind = word & KIND
+    for index in range(container(word).size if kind == TUPLE else 0):
+        if _can_change(container(word).items[index]):
+            return True
+    is_array = kind == WIDE and container(word).size != 0
+    return is_array or (1 << LIST | 1 << DEQUE | 1 << SET | 1 << DICT) >> kind & 1 != 0
 
 
 def _mix(word: int) -> int:

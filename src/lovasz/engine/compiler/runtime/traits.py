@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 
 class Traits(NamedTuple):
-    #: Whether it sends by port, queues, waits until a round, and has nodes that halt.
+    #: Whether it sends by port, queues, waits until a round, halts, and halts when it is idle.
     sends: bool
     queues: bool
     has_alarms: bool
     halts: bool
+    has_patience: bool
     #: Whether its messages are plain values, and whether those lie in parcels.
     sends_values: bool
     is_parcel: bool

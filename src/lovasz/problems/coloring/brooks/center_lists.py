@@ -5,10 +5,8 @@ names one such neighbor and one such color, whatever Δ is. The subgraph is four
 up to 4R + 1 members, four to a level, each with at most 11 neighbors among them.
 """
 
-from lovasz.engine import Id, Int32, Message, Public, below, program
-from lovasz.primitives.coloring.palette import least_free
+from lovasz.engine import Id, Int32, Message, Node, Ports, Public, below, program
 from lovasz.problems.coloring.brooks.choosable import Arc, BlockMember
-from lovasz.problems.coloring.brooks.layers import Colorable
 from lovasz.problems.coloring.brooks.search import NONE
 
 MOST_NEIGHBORS = 11
@@ -29,10 +27,12 @@ class Assignment(Message):
     color: int = below("max_degree")
 
 
-class Sender(Colorable):
+class Sender(Node):
     radius: Public[int]
     parent: Int32
-    member: bool
+    #: Its free colors, one for each neighbor in the subgraph, and the one that it gets.
+    free: Ports[Int32]
+    color: Int32
     children: list[Int32]
     #: Arcs on their way up. They pile up at the center.
     arcs: list[Arc]
@@ -43,16 +43,12 @@ class Sender(Colorable):
     ListEntry, lockstep=1, slot=lambda p: MOST_NEIGHBORS * most_members(p.n, p.radius) + p.radius
 )
 def send_lists(node: Sender) -> None:
-    """Start at the members."""
-    if not node.member:
-        return
+    """It runs on the subnetwork of the members."""
     if node.round == 0:
         node.broadcast(ListEntry(node.id, node.id, 0))
-    color = -1
     for entry in node.inbox:
         if node.round == 1:
-            color = least_free(node, color + 1)
-            node.arcs.append(Arc(node.id, entry.owner, color))
+            node.arcs.append(Arc(node.id, entry.owner, node.free[entry.port]))
         else:
             node.arcs.append(Arc(entry.owner, entry.neighbor, entry.color))
             if entry.port not in node.children:

@@ -57,21 +57,26 @@ def color_subgraphs(
     network: Network, outside: State, parent: np.ndarray, radius: int | None
 ) -> np.ndarray:
     """All colors, from the state that `color_layers` left. `radius` is None if it is not public."""
-    member, slot = outside.member, AS_USED if radius is None else None
-    centers = member & (parent == NONE)
+    slot, starts = AS_USED if radius is None else None, network.port_starts
     with network.stage("list-coloring"):
-        state = network.state(
+        members = network.induced(outside.member)
+        nodes, tails = members.parent_nodes, members.port_nodes()
+        # `taken` is by color. A member has a free one for each neighbor that is a member too.
+        free, first = np.flatnonzero(~outside.taken), starts[nodes]
+        places = np.arange(len(tails)) - members.port_starts[tails]
+        up = np.searchsorted(members.parent_ports, first + parent[nodes]) - members.port_starts[:-1]
+        centers = parent[nodes] == NONE
+        state = members.state(
             Center,
             radius=radius or network.n,
-            parent=parent,
-            member=member,
-            color=outside.color,
-            taken=outside.taken,
+            parent=np.where(centers, NONE, up),
+            free=free[np.searchsorted(free, first)[tails] + places] - first[tails],
         )
-        network.run(send_lists, state, start=member, slot=slot)
-        network.run(color_from_lists, state, start=centers)
-        network.run(return_colors, state, start=centers, slot=slot)
-    return state.color
+        members.run(send_lists, state, slot=slot)
+        members.run(color_from_lists, state, start=centers)
+        members.run(return_colors, state, start=centers, slot=slot)
+    outside.color[nodes] = state.color
+    return outside.color
 
 
 def _centers(network: Network, slack: np.ndarray, radius: int) -> tuple[np.ndarray, int]:

@@ -7,7 +7,7 @@ Invariant: when a node chooses, it has degree below Δ or an uncolored neighbor 
 one of the colors 0, ..., Δ - 1 is free.
 """
 
-from lovasz.engine import Int32, Message, Public, below, bits, program
+from lovasz.engine import MAIL, Int32, Message, Public, Steps, below, bits, protocol
 from lovasz.primitives.coloring.palette import Chooser, least_free, strike
 
 UNCOLORED = -1
@@ -34,25 +34,26 @@ class Layered(Colorable):
     color_class: int
     #: Members of flexible subgraphs only listen.
     member: bool
-    waiting: Int32
 
 
-@program(Turn, Chosen, lockstep=1, slot=lambda p: min(p.n, p.layers * p.classes) + 1)
-def color_layers(node: Layered) -> None:
-    for chosen in node.received(Chosen):
-        node.waiting -= 1
-        strike(node, chosen.color)
-    if node.member or node.color != UNCOLORED:
-        return
-    if node.round == 0:
+@protocol(Turn, Chosen, lockstep=1, slot=lambda p: min(p.n, p.layers * p.classes) + 1, halts=True)
+def color_layers(node: Layered) -> Steps[None]:
+    """The nodes without a color start."""
+    if not node.member:
         node.broadcast(Turn(node.layer % 3, node.color_class))
-        node.sleep(1)
-        return
-    for turn in node.received(Turn):
-        if turn.layer == node.layer % 3:
-            node.waiting += turn.color_class > node.color_class
-        else:
-            node.waiting += turn.layer == (node.layer + 1) % 3
-    if node.waiting == 0:
+    yield
+    waiting = sum(node.member or _is_ahead(turn, node) for turn in node.received(Turn))
+    while waiting:
+        yield MAIL
+        for chosen in node.received(Chosen):
+            waiting -= 1
+            strike(node, chosen.color)
+    if not node.member:
         node.color = least_free(node, 0)
         node.broadcast(Chosen(node.color))
+
+
+def _is_ahead(turn: Turn, node: Layered) -> bool:
+    if turn.layer == node.layer % 3:
+        return turn.color_class > node.color_class
+    return turn.layer == (node.layer + 1) % 3

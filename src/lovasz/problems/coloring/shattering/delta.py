@@ -61,6 +61,7 @@ def delta_by_shattering(network: Network, graph: Graph) -> np.ndarray:
         # How many layers there are, and how deep the subgraphs, is not known everywhere.
         outside = network.run(
             color_layers,
+            start=color == UNCOLORED,
             slot=AS_USED,
             layers=network.n,
             classes=schedule.count,

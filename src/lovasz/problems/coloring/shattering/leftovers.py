@@ -106,9 +106,9 @@ def carved_centers(network: Network, wanting: np.ndarray, spacing: int) -> np.nd
     """
     centers = np.zeros_like(wanting)
     for _ in network.repeat((network.n - 1).bit_length() + 1):
-        if not network.goes_on(wanting):
-            break
         number, _ = carve(network, wanting, distance=spacing).number()
         centers |= number == 0
         wanting = wanting & (number < 0) & (bfs(network, number == 0, depth=spacing).distance < 0)
+        if not network.goes_on(wanting):
+            break
     return centers

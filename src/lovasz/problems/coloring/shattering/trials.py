@@ -59,7 +59,9 @@ class Rival(Objector):
     asking: Ports[bool]
 
 
-@protocol(Try, Objection, lockstep=1, slot=lambda p: 2 * p.trials, wakes=True, name="trials")
+@protocol(
+    Try, Objection, lockstep=1, slot=lambda p: 2 * p.trials, wakes=True, patience=2, name="trials"
+)
 def try_at_random(node: Rival) -> Steps[None]:
     """The live nodes start. One that hears no objection keeps its color."""
     if node.round:

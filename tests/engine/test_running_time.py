@@ -1,0 +1,362 @@
+"""The running time: finish rounds, halting, the local hand-over, and what it does not depend on."""
+
+import random
+import warnings
+from functools import partial
+
+import networkx as nx
+import numpy as np
+import pytest
+from synchronizer import Stages, literally
+
+import lovasz
+from lovasz import MAIL, Message, Network, Node, below, generators, program, protocol
+from lovasz.errors import ProgramError
+from lovasz.primitives import bfs
+
+both_modes = pytest.mark.parametrize("mode", ["interpreted", "compiled"])
+both_barriers = pytest.mark.parametrize("barriers", ["free", "paid"])
+
+
+def finish_rounds(network):
+    return network.cost._finish_rounds().tolist()
+
+
+@protocol
+def greet(node):
+    node.broadcast(node.id)
+    return len((yield))
+
+
+@protocol
+def settle(node):
+    """Each node has another way to its output, and all go on until round 6."""
+    held = [0]
+    for now in range(6):
+        if node.id == 0:
+            node.output = min(now, 2) * 1.5
+        if node.id == 1 and now < 4:
+            node.output = (now > 0, "same")
+        if node.id == 2:
+            node.output = held
+            held[0] = now
+        if node.id == 3:
+            node.output = 7
+        yield
+    return 7 if node.id == 3 else None
+
+
+@both_modes
+@both_barriers
+def test_a_node_finishes_when_its_output_is_final(mode, barriers):
+    network = Network(generators.path(5), mode=mode, barriers=barriers)
+    network.run(settle)
+    assert finish_rounds(network) == [2, 1, 6, 6, 6]
+    cost = network.cost
+    assert (cost.running_time, cost.node_averaged, cost.barriers) == (6, 21 / 5, 0)
+    network.run(greet, start=[0, 1])
+    assert finish_rounds(network) == [8, 8, 6, 6, 6] and cost.running_time == 8
+
+
+def test_only_a_barrier_that_something_waits_for_counts():
+    network = Network(generators.path(9))
+    bfs(network, [0])
+    assert (network.cost.barriers, network.cost.running_time) == (0, 8)
+    network.run(greet)
+    cost = network.cost
+    assert (cost.barriers, cost.running_time, cost.node_averaged) == (1, None, None)
+    assert [stage.cost.barriers for stage in network.ledger.stages] == [1, 0]
+    network.any(network.degrees)
+    assert cost.barriers == 2
+
+
+class Digest(Node):
+    digest: int
+
+
+class Word(Message):
+    value: int = below(1 << 20)
+
+
+def mix(node, value):
+    node.digest = (node.digest * 31 + value + node.round) % 1000003
+
+
+@protocol
+def uneven(node: Digest):
+    for _ in range(node.random(6)):
+        node.broadcast(node.digest % 100)
+        for port, value in (yield).items():
+            mix(node, port + value)
+    return node.digest
+
+
+@protocol(halts=True)
+def queued(node: Digest):
+    for port in range(node.degree):
+        node.enqueue(port, [node.digest] * node.random(4))
+    until = 1 + node.random(8)
+    while node.round < until:
+        mix(node, sum(map(sum, (yield MAIL.until(until)).values())))
+
+
+@protocol(Word, lockstep=1, wakes=True, patience=2)
+def echo(node: Digest):
+    """Starters call for a while, and their neighbors answer."""
+    calls = 1 + node.random(3) if node.round == 0 else 0
+    for _ in range(calls):
+        node.broadcast(Word(node.digest))
+        for _ in range(2):
+            mix(node, sum(word.value for word in (yield)))
+    while not calls:
+        for word in node.inbox:
+            mix(node, word.value)
+            if node.round % 2:
+                node.send(word.port, Word(node.digest))
+        yield MAIL
+
+
+@program(Word, lockstep=1, slot=3)
+def rumor(node: Digest):
+    mix(node, sum(word.value for word in node.inbox))
+    if node.round < 3 and node.random(2):
+        node.broadcast(Word(node.digest))
+
+
+@program(Word, lockstep=1, halts=True)
+def count_down(node: Digest):
+    mix(node, len(node.inbox))
+    node.broadcast(Word(node.digest))
+    node.halt() if node.random(3) == 0 else node.sleep(1)
+
+
+def composition(seed):
+    def algorithm(whole):
+        draws, network, n = random.Random(seed), whole, len(whole.ids)
+        state = whole.state(Digest, digest=np.arange(n))
+        for _ in range(8):
+            entry, size = draws.choice([uneven, queued, echo, rumor, count_down]), len(network.ids)
+            some = np.array([draws.random() < 0.6 for _ in range(size)], bool)
+            network.run(entry, state, start=None if entry is count_down else some)
+            if draws.random() < 0.3:
+                network = network.induced(some) if network is whole else whole
+                state = network.state(Digest, digest=network.ids * 7)
+        return whole.ids
+
+    return algorithm
+
+
+def assert_literal(run, n):
+    """With free barriers and with paid ones, whose clocks are by component."""
+    stages = Stages()
+    free, paid = run(observer=stages), run(barriers="paid")
+    ended, woke = literally(stages, n)
+    assert free.cost.barriers == 0 and ended == stages.ended
+    assert paid.cost.messages == free.cost.messages
+    finishes = [list(each.finish_rounds.values()) for each in (paid, free)]
+    assert all(ours <= paid <= free for ours, paid, free in zip(woke, *finishes, strict=True))
+    return max(woke) / max(paid.cost.running_time, 1)
+
+
+def test_random_compositions_run_literally_no_later_than_the_engine_says():
+    tight = []
+    for seed in range(30):
+        graph = nx.disjoint_union(nx.gnp_random_graph(14, 0.2, seed), nx.lollipop_graph(3, 4))
+        options = {"seed": seed, "bandwidth": (8, 32)[seed % 2], "mode": "interpreted"}
+        tight.append(assert_literal(partial(lovasz.run, composition(seed), graph, **options), 21))
+    assert max(tight) > 0.9
+
+
+@both_barriers
+def test_compiled_code_keeps_the_same_time(barriers):
+    for seed in range(6):
+        run = partial(
+            lovasz.run, composition(seed), nx.gnp_random_graph(30, 0.1, seed), bandwidth=8
+        )
+        one, other = (run(mode=mode, barriers=barriers) for mode in ("interpreted", "compiled"))
+        assert one.finish_rounds == other.finish_rounds and one.cost.rounds == other.cost.rounds
+
+
+UNEVEN = generators.power_law(40, 3, seed=2)
+FORMULA = generators.ksat(30, 3, occurrences=4, seed=1)
+WITHOUT_BARRIERS = {
+    **{name: partial(lovasz.mis, UNEVEN, algorithm=name) for name in ("luby", "deterministic")},
+    **{
+        f"color by {name}": partial(lovasz.color, UNEVEN, algorithm=name, id_bits=20)
+        for name in ("randomized", "greedy", "linial")
+    },
+    "distance 2": partial(lovasz.color, UNEVEN, algorithm="randomized", distance=2),
+    **{
+        f"{name}, {network}": partial(lovasz.solve, FORMULA, algorithm=name, network=network)
+        for name in ("moser-tardos", "cps")
+        for network in ("dependency", "incidence")
+    },
+    "local search": partial(
+        lovasz.solve, generators.ksat(120, 3, occurrences=12, seed=1), algorithm="local-search"
+    ),
+}
+
+
+@pytest.mark.filterwarnings("ignore::lovasz.LovaszWarning")
+@pytest.mark.parametrize("bandwidth", [None, 20])
+@pytest.mark.parametrize("name", WITHOUT_BARRIERS)
+def test_the_usual_algorithms_run_literally_with_no_barrier(name, bandwidth):
+    run = partial(WITHOUT_BARRIERS[name], bandwidth=bandwidth, mode="interpreted")
+    assert assert_literal(run, run().network.nodes) > 0.3
+
+
+@both_modes
+def test_halting_is_checked(mode):
+    @protocol(halts=True)
+    def wait(node):
+        if node.id == 2:
+            yield MAIL
+
+    @program(Word, halts=True)
+    def forget(node):
+        if node.id != 1:
+            node.halt()
+
+    @protocol(patience=2)
+    def late(node):
+        if node.id == 0:
+            yield MAIL.until(2)
+            node.broadcast(1)
+        yield MAIL
+
+    for entry, text in (
+        (wait, "node 2.*to return"),
+        (forget, "node 1.*halt"),
+        (late, "node 1.*idle"),
+    ):
+        with pytest.raises(ProgramError, match=text):
+            Network(generators.path(3), mode=mode).run(entry)
+
+
+def test_a_stage_whose_nodes_may_wait_takes_a_barrier():
+    @protocol(halts=True, wakes=True)
+    def pass_on(node):
+        node.broadcast(1)
+
+    @protocol
+    def smuggle(node, wait):
+        yield wait
+
+    for entry, given in (pass_on, {"start": [0]}), (smuggle, {"wait": MAIL}):
+        network = Network(generators.path(4))
+        network.run(entry, **given)
+        network.run(greet)
+        assert network.cost.barriers == 1
+
+
+def test_a_result_says_whether_its_nodes_halt():
+    cycle = generators.cycle(12)
+    assert lovasz.mis(cycle).termination == "halt"
+    assert lovasz.run("flood", cycle).termination == "stabilize"
+    assert lovasz.solve(generators.clause_ring(12, 8)).termination == "stabilize"
+
+
+def _count_up(network, loop, then):
+    state = network.state(Digest)
+    for done in loop:
+        network.run(rumor, state)
+        if not network.goes_on(np.full(len(network.ids), done < 2)):
+            break
+    if then:
+        network.run(greet)
+    return network.cost
+
+
+def test_an_endless_loop_asks_only_if_something_follows():
+    def cost(n, then, barriers):
+        network = Network(generators.cycle(n), barriers=barriers)
+        return _count_up(network, network.forever(), then)
+
+    assert cost(200, False, "paid").running_time == cost(200, False, "free").running_time == 11
+    assert cost(200, True, "free").barriers == 3
+    assert cost(200, True, "paid").running_time > 3 * 200
+
+
+def test_a_question_that_only_saves_time_has_a_deadline():
+    def rounds(n, proven):
+        network = Network(generators.cycle(n), barriers="paid")
+        return _count_up(network, network.repeat(proven), True).running_time
+
+    # A long cycle runs all 100 iterations of 4 rounds, after an election for a quarter of 99.
+    assert rounds(500, 100) == rounds(1000, 100) == 400 + 99 + 1
+    assert rounds(10, 100) == rounds(10, 10**6) < 100
+
+
+def test_a_question_whose_answer_is_used_has_none():
+    network = Network(generators.cycle(300), barriers="paid")
+    for _ in network.repeat(2):
+        network.run(rumor)
+        if network.goes_on(network.ids == 0):
+            network.run(rumor)
+    assert network.cost.running_time > 300
+
+
+def with_a_hub(n, d=16, width=44):
+    clauses = [list(range(1 + i * (width - 1), 1 + i * (width - 1) + width)) for i in range(n)]
+    for k in range(d - 1):
+        top = clauses[-1][-1]
+        clauses.append([clauses[0][k], *range(top + 1, top + width)])
+    return clauses
+
+
+def _ladder(n):
+    return nx.circular_ladder_graph(n // 2)
+
+
+def _lists(n):
+    return {v: range(v % 3, 40) for v in range(n)}
+
+
+LOCAL = {
+    "Luby": lambda n, **o: lovasz.mis(generators.cycle(n), **o),
+    "deterministic MIS": lambda n, **o: lovasz.mis(_ladder(n), algorithm="deterministic", **o),
+    **{
+        f"color by {name}": lambda n, name=name, **o: lovasz.color(_ladder(n), algorithm=name, **o)
+        for name in ("randomized", "greedy", "linial")
+    },
+    **{
+        f"distance 2 by {name}": lambda n, name=name, **o: lovasz.color(
+            _ladder(n), distance=2, algorithm=name, **o
+        )
+        for name in ("randomized", "linial", "shattering")
+    },
+    **{
+        name: lambda n, name=name, **o: lovasz.solve(
+            generators.clause_ring(n, 20), algorithm=name, **o
+        )
+        for name in ("moser-tardos", "cps", "local-search", "threshold")
+    },
+    "the main theorem": lambda n, **o: lovasz.solve(with_a_hub(n), algorithm="shattering", **o),
+    **{
+        f"hosted {name}": lambda n, name=name, **o: lovasz.color(
+            generators.cycle(n), defect=1, algorithm=name, **o
+        )
+        for name in ("auto", "moser-tardos", "cps", "shattering")
+    },
+    "frugal": lambda n, **o: lovasz.color(generators.cycle(n), frugal=1, **o),
+    "lists": lambda n, **o: lovasz.color(generators.cycle(n), lists=_lists(n), **o),
+    "Δ colors": lambda n, **o: lovasz.color(
+        _ladder(n), colors="delta", algorithm="shattering", **o
+    ),
+    "dominating set": lambda n, **o: lovasz.dominate(_ladder(n), **o),
+    "spanner": lambda n, **o: lovasz.spanner(_ladder(n), **o),
+    "orientation": lambda n, **o: lovasz.orient(_ladder(n), **o),
+}
+
+
+@pytest.mark.parametrize("name", LOCAL)
+def test_a_local_algorithm_does_not_pay_for_the_diameter(name):
+    """The second diameter is larger by 1,500 or more, and a wave takes twice that."""
+    with warnings.catch_warnings(action="ignore", category=lovasz.LovaszWarning):
+        short, long = (LOCAL[name](n, barriers="paid").cost.running_time for n in (2000, 8000))
+    assert long < short + max(200, short // 8)
+
+
+def test_flooding_pays_for_the_diameter():
+    times = [lovasz.run("flood", generators.cycle(n)).cost.running_time for n in (200, 800)]
+    assert times == [101, 401]
