@@ -15,6 +15,7 @@ from locality import copied
 
 from lovasz.engine import Lists
 from lovasz.engine.executors.interpreter import Interpreter
+from lovasz.engine.executors.mail import _in_order
 from lovasz.engine.observer import Observer
 
 
@@ -54,6 +55,7 @@ class Part:
             Interpreter(stage),
             {v: i for i, v in enumerate(sites)},
         )
+        self.run.mail.opened = _in_order if stage.program.sends_values else self.run.mail.opened
         rows = np.split(np.array(sites, int)[wiring.neighbors], wiring.offsets[1:-1])
         self.neighbors = dict(zip(sites, rows, strict=False))
         self.ran = dict.fromkeys(range(len(sites)), 0)

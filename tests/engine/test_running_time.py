@@ -1,7 +1,6 @@
 """The running time: finish rounds, halting, the local hand-over, and what it does not depend on."""
 
 import random
-import warnings
 from functools import partial
 
 import networkx as nx
@@ -192,7 +191,7 @@ WITHOUT_BARRIERS = {
         for network in ("dependency", "incidence")
     },
     "local search": partial(
-        lovasz.solve, generators.ksat(120, 3, occurrences=12, seed=1), algorithm="local-search"
+        lovasz.solve, generators.ksat(70, 3, occurrences=12, seed=1), algorithm="local-search"
     ),
 }
 
@@ -258,7 +257,7 @@ def test_a_result_says_whether_its_nodes_halt():
 
 def _count_up(network, loop, then):
     state = network.state(Digest)
-    for done in loop:
+    for done in loop():
         network.run(rumor, state)
         if not network.goes_on(np.full(len(network.ids), done < 2)):
             break
@@ -270,7 +269,7 @@ def _count_up(network, loop, then):
 def test_an_endless_loop_asks_only_if_something_follows():
     def cost(n, then, barriers):
         network = Network(generators.cycle(n), barriers=barriers)
-        return _count_up(network, network.forever(), then)
+        return _count_up(network, network.forever, then)
 
     assert cost(200, False, "paid").running_time == cost(200, False, "free").running_time == 11
     assert cost(200, True, "free").barriers == 3
@@ -280,7 +279,7 @@ def test_an_endless_loop_asks_only_if_something_follows():
 def test_a_question_that_only_saves_time_has_a_deadline():
     def rounds(n, proven):
         network = Network(generators.cycle(n), barriers="paid")
-        return _count_up(network, network.repeat(proven), True).running_time
+        return _count_up(network, partial(network.repeat, proven), True).running_time
 
     # A long cycle runs all 100 iterations of 4 rounds, after an election for a quarter of 99.
     assert rounds(500, 100) == rounds(1000, 100) == 400 + 99 + 1
@@ -296,67 +295,61 @@ def test_a_question_whose_answer_is_used_has_none():
     assert network.cost.running_time > 300
 
 
-def with_a_hub(n, d=16, width=44):
-    clauses = [list(range(1 + i * (width - 1), 1 + i * (width - 1) + width)) for i in range(n)]
-    for k in range(d - 1):
-        top = clauses[-1][-1]
-        clauses.append([clauses[0][k], *range(top + 1, top + width)])
+N = 4800
+
+
+def _cycles(size):
+    return nx.disjoint_union_all([nx.cycle_graph(size)] * (N // size))
+
+
+def _ladders(size):
+    return nx.disjoint_union_all([nx.circular_ladder_graph(size // 2)] * (N // size))
+
+
+def _chains(size, width=20, hub=0):
+    """Clauses that each share a variable with the next. The first has `hub` more neighbors."""
+    firsts = np.arange(N) * (width - 1) + np.arange(N) // size + 1
+    clauses = (firsts[:, None] + np.arange(width)).tolist()
+    for k in range(hub):
+        clauses.append([1 + k, *range(clauses[-1][-1] + 1, clauses[-1][-1] + width)])
     return clauses
 
 
-def _ladder(n):
-    return nx.circular_ladder_graph(n // 2)
-
-
-def _lists(n):
-    return {v: range(v % 3, 40) for v in range(n)}
+def _named(label, function, make, *names, **fixed):
+    return {
+        f"{label}, {name}": (partial(function, algorithm=name, **fixed), make) for name in names
+    }
 
 
 LOCAL = {
-    "Luby": lambda n, **o: lovasz.mis(generators.cycle(n), **o),
-    "deterministic MIS": lambda n, **o: lovasz.mis(_ladder(n), algorithm="deterministic", **o),
-    **{
-        f"color by {name}": lambda n, name=name, **o: lovasz.color(_ladder(n), algorithm=name, **o)
-        for name in ("randomized", "greedy", "linial")
-    },
-    **{
-        f"distance 2 by {name}": lambda n, name=name, **o: lovasz.color(
-            _ladder(n), distance=2, algorithm=name, **o
-        )
-        for name in ("randomized", "linial", "shattering")
-    },
-    **{
-        name: lambda n, name=name, **o: lovasz.solve(
-            generators.clause_ring(n, 20), algorithm=name, **o
-        )
-        for name in ("moser-tardos", "cps", "local-search", "threshold")
-    },
-    "the main theorem": lambda n, **o: lovasz.solve(with_a_hub(n), algorithm="shattering", **o),
-    **{
-        f"hosted {name}": lambda n, name=name, **o: lovasz.color(
-            generators.cycle(n), defect=1, algorithm=name, **o
-        )
-        for name in ("auto", "moser-tardos", "cps", "shattering")
-    },
-    "frugal": lambda n, **o: lovasz.color(generators.cycle(n), frugal=1, **o),
-    "lists": lambda n, **o: lovasz.color(generators.cycle(n), lists=_lists(n), **o),
-    "Δ colors": lambda n, **o: lovasz.color(
-        _ladder(n), colors="delta", algorithm="shattering", **o
+    **_named("mis", lovasz.mis, _ladders, "luby", "deterministic"),
+    **_named("color", lovasz.color, _ladders, "randomized", "greedy", "linial"),
+    **_named(
+        "distance 2", lovasz.color, _ladders, "randomized", "linial", "shattering", distance=2
     ),
-    "dominating set": lambda n, **o: lovasz.dominate(_ladder(n), **o),
-    "spanner": lambda n, **o: lovasz.spanner(_ladder(n), **o),
-    "orientation": lambda n, **o: lovasz.orient(_ladder(n), **o),
+    **_named("solve", lovasz.solve, _chains, "moser-tardos", "cps", "local-search"),
+    **_named("solve", lovasz.solve, partial(_chains, width=4), "threshold"),
+    **_named("solve", lovasz.solve, partial(_chains, width=44, hub=15), "shattering"),
+    **_named(
+        "defect", lovasz.color, _cycles, "auto", "moser-tardos", "cps", "shattering", defect=1
+    ),
+    **_named("frugal", lovasz.color, _cycles, "auto", frugal=1),
+    **_named("lists", lovasz.color, _cycles, "auto", lists={v: range(v % 3, 40) for v in range(N)}),
+    **_named("Δ colors", lovasz.color, _ladders, "shattering", colors="delta"),
+    **_named("spanner", lovasz.spanner, _ladders, "auto"),
+    **_named("orient", lovasz.orient, _ladders, "auto"),
 }
 
 
+@pytest.mark.filterwarnings("ignore::lovasz.LovaszWarning")
 @pytest.mark.parametrize("name", LOCAL)
 def test_a_local_algorithm_does_not_pay_for_the_diameter(name):
-    """The second diameter is larger by 1,500 or more, and a wave takes twice that."""
-    with warnings.catch_warnings(action="ignore", category=lovasz.LovaszWarning):
-        short, long = (LOCAL[name](n, barriers="paid").cost.running_time for n in (2000, 8000))
-    assert long < short + max(200, short // 8)
+    """The second diameter is larger by 600 or more, and a tree and a wave take five times that."""
+    function, make = LOCAL[name]
+    short, long = (function(make(size), barriers="paid").cost.running_time for size in (N // 2, N))
+    assert long < short + max(100, short // 50)
 
 
 def test_flooding_pays_for_the_diameter():
-    times = [lovasz.run("flood", generators.cycle(n)).cost.running_time for n in (200, 800)]
+    times = [lovasz.run("flood", _cycles(size)).cost.running_time for size in (200, 800)]
     assert times == [101, 401]

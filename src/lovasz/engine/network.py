@@ -584,7 +584,8 @@ class Network:
         self.ledger.as_used |= stage.as_used
         if scheduled is not None and scheduled < stage.round:
             text = f"{program.name} took {stage.round} steps, past its slot of {scheduled}"
-            warnings.warn(text, SlotOverrun, stacklevel=3)
+            if stage.ending is None or stage.halts:  # Otherwise it is an error.
+                warnings.warn(text, SlotOverrun, stacklevel=3)
             scheduled = stage.round
         return Cost(
             rounds=stage.round * step,

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from lovasz.engine.barriers.clocks import Clocks
 from lovasz.engine.core.structs import NEVER
 from lovasz.engine.ledger import Ledger
 from lovasz.engine.model.lists import exactly
@@ -59,7 +60,7 @@ class Request(NamedTuple):
 
 
 class NetworkView(Protocol):
-    """What a stage and its executors read of their `Network`."""
+    """What a stage, its executors and its barriers read of their `Network`."""
 
     wiring: Wiring
     settings: Settings
@@ -72,6 +73,8 @@ class NetworkView(Protocol):
     max_degree: int
     id_bits: int
     bandwidth: int | None
+    clocks: Clocks
+    barriers: Any
     _sizes: dict[Program, Any]
 
     def warn(self, message: str) -> None: ...

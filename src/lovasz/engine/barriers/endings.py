@@ -67,6 +67,7 @@ class Ending:
             )
         if (stage.round + 1) * step + stage.first_round > 2 * LONGEST:
             raise ProgramError(f"{stage.program.name}: paid barriers count up to 2^61 rounds")
+        self._executed = stage.round
         clocks, awake = forest.clocks, np.flatnonzero(ran >= 0)
         final = ran if stage.settled is None else np.where(stage.settled < 0, ran, stage.settled)
         clocks.finish[awake] = clocks.rounds[awake] + final[awake] * step
@@ -88,6 +89,7 @@ class Ending:
             )
         else:
             running, counted, steps = nodes.copy(), 0, 1
+            forest.ahead = self._executed * step
             if self._may_ask():
                 forest.grow(nodes, None if slot is None else slot * step // ELECTION_SHARE)
             while self._may_ask() and (slot is None or steps < slot):
@@ -100,10 +102,12 @@ class Ending:
                     forest.wait(running, (steps - counted) * step)
                     busy, counted = np.zeros_like(running), steps
                     busy[self._busy.get(steps, [])] = True
+                    forest.ahead = max(self._executed - steps, 0) * step
                     running[asking] = forest.wave(asking, busy)[asking]
                 steps *= 2
             forest.wait(running, ((slot or counted) - counted) * step)
             forest.wait(nodes, self._last_step)
+            forest.ahead = 0
         forest.settle("")
 
     def _may_ask(self) -> bool:

@@ -4,7 +4,7 @@ import copy
 import functools
 import time
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +17,7 @@ from lovasz.engine.executors.machine import Machine
 from lovasz.engine.ledger import Cost
 from lovasz.engine.model.programs import Program
 from lovasz.engine.model.state import State
-from lovasz.engine.stage import Request, Stage
-
-if TYPE_CHECKING:
-    from lovasz.engine.network import Network
+from lovasz.engine.stage import NetworkView, Request, Stage
 
 #: An election may take this share of a slot, and is not tried in fewer steps than these.
 ELECTION_SHARE, SHORTEST_ELECTION = 4, 8
@@ -38,7 +35,7 @@ class Forest:
     Every method is collective, and the stage that is open pays.
     """
 
-    def __init__(self, network: "Network", n: int) -> None:
+    def __init__(self, network: NetworkView, n: int) -> None:
         """`n` bounds a component, whatever size an algorithm tells the network later."""
         self.network, self.n = copy.copy(network), n
         self.network.settings = replace(network.settings, max_rounds=None)
@@ -48,6 +45,9 @@ class Forest:
         self._machine: Machine | None = None
         #: On a virtual network: the rounds in which the relays learn that its nodes have left.
         self.closing = 0
+        #: Observers have heard of so many rounds that come after the next wave, and so hear of
+        #: that wave as much later.
+        self.ahead = 0
         #: The longest election that each node has tried.
         self._tried = np.zeros(network.wiring.own, np.int64)
 
@@ -134,7 +134,7 @@ class Forest:
         network, state, clocks, began = self.network, self._state, self.clocks, time.perf_counter()
         ledger, before = network.ledger, replace(network.ledger.total)
         stage, runs = Stage(network, program, state, Request(nodes, limit=NEVER)), ledger.runs
-        stage.first_round = self.ranks.max(int(clocks.rounds[nodes].max(initial=0)))
+        stage.first_round = self.ranks.max(int(clocks.rounds[nodes].max(initial=0))) + self.ahead
         stage.is_barrier = network.barriers.is_signaling = True
         try:
             network.observer.started(stage)

@@ -9,17 +9,14 @@ What ends a stage is owed only once something follows it.
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from lovasz.engine.barriers.clocks import Clocks, Loop
 from lovasz.engine.core.structs import NEVER
 from lovasz.engine.ledger import Cost, Ledger, StageCost
-from lovasz.engine.stage import Stage
-
-if TYPE_CHECKING:
-    from lovasz.engine.network import Network
+from lovasz.engine.stage import NetworkView, Stage
 
 #: The stage that pays, and what it has to do.
 Debt = tuple[StageCost, Callable[[], None]]
@@ -52,7 +49,7 @@ class FreeBarriers:
     def now(self) -> int:
         return min(self.ledger.total.rounds + self._surplus, NEVER)
 
-    def turn_to(self, network: "Network") -> None:
+    def turn_to(self, network: NetworkView) -> None:
         """Something follows, on this network."""
         if self.relaying is None:
             self._end_stage()
@@ -83,7 +80,7 @@ class FreeBarriers:
             surplus = rounds - stage.round * step
             self._owe(stage, lambda: setattr(self, "_surplus", self._surplus + surplus), False)
 
-    def reduce(self, network: "Network", what: str, values: Any) -> int:
+    def reduce(self, network: NetworkView, what: str, values: Any) -> int:
         """The `any`, `sum` or `max` of the nodes' values, which all of them learn."""
         self._ask(network)
         ranks = network.wiring.ranks
@@ -95,17 +92,17 @@ class FreeBarriers:
             else ranks.max(int(np.max(values, initial=0)))
         )
 
-    def any_in_component(self, network: "Network", values: np.ndarray) -> np.ndarray:
+    def any_in_component(self, network: NetworkView, values: np.ndarray) -> np.ndarray:
         self._ask(network)
         return network.wiring.largest_in_component(np.asarray(values, bool))
 
-    def goes_on(self, network: "Network", values: Any, at: np.ndarray | None) -> bool:
+    def goes_on(self, network: NetworkView, values: Any, at: np.ndarray | None) -> bool:
         if not self.loops or not self.loops[-1].is_endless:
             return bool(self.reduce(network, "any", values))
         self._put_off(lambda: self.ledger.charge("", Cost(barriers=1)))
         return network.wiring.ranks.any(np.any(values))
 
-    def taking_part(self, network: "Network") -> np.ndarray:
+    def taking_part(self, network: NetworkView) -> np.ndarray:
         return np.ones(network.wiring.own, bool)
 
     def loop(self, iterations: Iterator[int], loop: Loop) -> Iterator[int]:
@@ -142,7 +139,7 @@ class FreeBarriers:
         with self.ledger.charging(debt[0]):
             debt[1]()
 
-    def _ask(self, network: "Network") -> None:
+    def _ask(self, network: NetworkView) -> None:
         self.turn_to(network)
         self.ledger.charge(self.ledger.name_for_reduction(), Cost(barriers=1))
         self.halts = True
@@ -155,7 +152,7 @@ class FreeBarriers:
         self._questions.append((self.loops[-1], (account, question)))
         self.halts = False
 
-    def _switch(self, network: "Network") -> None:
+    def _switch(self, network: NetworkView) -> None:
         while not network.clocks.lies_in(self.clocks):
             self.clocks = self.clocks.hand_up()
         self.ledger.total._clocks = self.clocks = network.clocks

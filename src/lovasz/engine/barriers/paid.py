@@ -7,7 +7,7 @@ another network, the clocks of each of its components are raised to the latest.
 import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -16,11 +16,8 @@ from lovasz.engine.barriers.endings import LONGEST, Ending
 from lovasz.engine.barriers.forest import ELECTION_SHARE, Forest
 from lovasz.engine.barriers.free import FreeBarriers
 from lovasz.engine.ledger import Cost, Ledger
-from lovasz.engine.stage import Stage
+from lovasz.engine.stage import NetworkView, Stage
 from lovasz.errors import InputError, ProgramError
-
-if TYPE_CHECKING:
-    from lovasz.engine.network import Network
 
 
 @dataclass
@@ -45,7 +42,7 @@ class PaidBarriers(FreeBarriers):
         #: The latest, if it is unpaid because it is not yet known to end its iteration.
         self._open: Question | None = None
 
-    def turn_to(self, network: "Network") -> None:
+    def turn_to(self, network: NetworkView) -> None:
         if self.relaying is None and self._open is not None:
             question, self._open = self._open, None
             self._end_stage()
@@ -57,7 +54,7 @@ class PaidBarriers(FreeBarriers):
             virtual, stage.is_barrier = self.relaying, self.is_signaling
             stage.first_round = virtual.first_round + virtual.round * virtual.step_rounds
             return
-        nodes, starters = self.taking_part(cast("Network", stage.network)), stage.starters
+        nodes, starters = self.taking_part(stage.network), stage.starters
         if not nodes.all():
             starters = np.flatnonzero(nodes) if starters is None else starters[nodes[starters]]
             stage.starters = starters.astype(np.int32)
@@ -76,7 +73,7 @@ class PaidBarriers(FreeBarriers):
             self._add_to_timetable(steps and steps * ending.step)
             self._owe(stage, ending.pay, ending.needs_signal)
 
-    def reduce(self, network: "Network", what: str, values: Any) -> int:
+    def reduce(self, network: NetworkView, what: str, values: Any) -> int:
         """Values that are not one integer a node are held by the first node, at the same cost."""
         values = np.asarray(values, bool if what == "any" else None)
         values = np.maximum(values, 0) if what == "max" else values
@@ -96,10 +93,10 @@ class PaidBarriers(FreeBarriers):
             )
         return ranks.sum(int(learned[roots].sum()))
 
-    def any_in_component(self, network: "Network", values: np.ndarray) -> np.ndarray:
+    def any_in_component(self, network: NetworkView, values: np.ndarray) -> np.ndarray:
         return self._wave(network, values) > 0
 
-    def goes_on(self, network: "Network", values: Any, at: np.ndarray | None) -> bool:
+    def goes_on(self, network: NetworkView, values: Any, at: np.ndarray | None) -> bool:
         """Components whose values are all false leave the innermost loop."""
         if not self.loops:
             return bool(self.reduce(network, "any", values))
@@ -121,7 +118,7 @@ class PaidBarriers(FreeBarriers):
         loop.asked, loop.staying = network.clocks, nodes if (staying == nodes).all() else staying
         return network.wiring.ranks.any(staying.any())
 
-    def taking_part(self, network: "Network") -> np.ndarray:
+    def taking_part(self, network: NetworkView) -> np.ndarray:
         clocks = network.clocks
         for loop in reversed(self.loops):
             if loop.asked and clocks.lies_in(loop.asked):
@@ -169,7 +166,7 @@ class PaidBarriers(FreeBarriers):
         for loop in self.loops if rounds is None else ():
             loop.longest = None
 
-    def _wave(self, network: "Network", values: Any, width: int = 1, adds: bool = False) -> Any:
+    def _wave(self, network: NetworkView, values: Any, width: int = 1, adds: bool = False) -> Any:
         """A question with no deadline. Those who sit out learn 0."""
         self.turn_to(network)
         self._add_to_timetable(None)
@@ -197,7 +194,7 @@ class PaidBarriers(FreeBarriers):
         clocks, nodes = self.clocks, question.nodes
         np.copyto(clocks.finish, clocks.rounds - 1, where=nodes)
 
-    def _switch(self, network: "Network") -> None:
+    def _switch(self, network: NetworkView) -> None:
         clocks, target = self.clocks, network.clocks
         if clocks is target:
             return

@@ -53,7 +53,8 @@ def definition_of(function: types.FunctionType) -> Definition | None:
 
 def _texts(function: types.FunctionType) -> Iterator[str]:
     file = function.__code__.co_filename
-    yield "".join(linecache.getlines(file, function.__globals__))
+    with contextlib.suppress(IndexError):  # A doctest knows only the examples of its own block.
+        yield "".join(linecache.getlines(file, function.__globals__))
     with contextlib.suppress(OSError, SyntaxError, UnicodeError), tokenize.open(file) as text:
         yield text.read()
     if lines_of := getattr(linecache, "_getlines_from_code", None):  # The prompt, from Python 3.13

@@ -7,7 +7,7 @@ import itertools
 import operator
 import traceback
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -17,14 +17,22 @@ from lovasz.engine.model.messages import Inbox, PickledSet, Sizer, copied, is_fi
 from lovasz.engine.model.records import Message
 from lovasz.engine.model.state import as_word, from_word
 from lovasz.engine.observer import Sent
+from lovasz.engine.stage import Stage
 from lovasz.errors import BandwidthError, ProgramError
-
-if TYPE_CHECKING:
-    from lovasz.engine.executors.interpreter import Interpreter
 
 SECOND_MESSAGE = "a port carries one message a round, and this is the second; send one tuple"
 _BY_PORT = operator.attrgetter("_port")
 _ENGINE = __file__.rpartition("executors")[0]
+
+
+class Run(Protocol):
+    """What mail and nodes read of their interpreter."""
+
+    stage: Stage
+    offsets: memoryview
+    nodes: dict[int, Any]
+
+    def inboxes(self, round: int) -> dict[int, Any]: ...
 
 
 class Mail:
@@ -34,7 +42,7 @@ class Mail:
     #: See `Stage.carry`.
     carry: Any = None
 
-    def __init__(self, run: "Interpreter", sent: list[Any] | None) -> None:
+    def __init__(self, run: Run, sent: list[Any] | None) -> None:
         self.run, self.stage, self.sent = run, run.stage, sent
         network, wiring = run.stage.network, run.stage.network.wiring
         self.offsets, self.mirror = wiring.offsets.data, wiring.mirror.data
@@ -80,7 +88,7 @@ class DeclaredMail(Mail):
 
     empty = list
 
-    def __init__(self, run: "Interpreter", sent: list[Any] | None) -> None:
+    def __init__(self, run: Run, sent: list[Any] | None) -> None:
         super().__init__(run, sent)
         self.kinds = {kind: index for index, kind in enumerate(run.stage.program.messages)}
         #: Edge -> the moment, counted in bits, at which its queue is empty.
@@ -135,7 +143,7 @@ class PlainMail(Mail):
 
     empty = dict
 
-    def __init__(self, run: "Interpreter", sent: list[Any] | None) -> None:
+    def __init__(self, run: Run, sent: list[Any] | None) -> None:
         super().__init__(run, sent)
         network = self.stage.network
         self.sizer = Sizer(self.stage.program._reach.kinds, self.stage._public())

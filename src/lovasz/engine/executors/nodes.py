@@ -4,11 +4,12 @@ import copy
 import functools
 import operator
 from collections.abc import Sequence, Set
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from lovasz.engine.core import faults
+from lovasz.engine.executors.mail import Run
 from lovasz.engine.executors.views import ArrayView, ListView, RecordListView
 from lovasz.engine.model.messages import can_change, copies_of, is_fixed
 from lovasz.engine.model.node import Field, Node, fields_of
@@ -16,9 +17,6 @@ from lovasz.engine.model.programs import Program
 from lovasz.engine.model.scalars import Scalar
 from lovasz.engine.randomness import MASK, MIXERS, STRIDES, draw, mix
 from lovasz.engine.settings import UNLIMITED
-
-if TYPE_CHECKING:
-    from lovasz.engine.executors.interpreter import Interpreter
 
 _ADVICE = {
     "received": "write `inbox = yield`, or list the kinds of message in @protocol(...)",
@@ -96,7 +94,7 @@ class StepView(View):
 
     __slots__ = ()
 
-    def __init__(self, run: "Interpreter") -> None:
+    def __init__(self, run: Run) -> None:
         self._run = run
 
     @property
@@ -123,7 +121,7 @@ class ProtocolView(View):
         *("_key", "_stop", "_weights"),
     )
 
-    def __init__(self, run: "Interpreter", at: int, inbox: Any) -> None:
+    def __init__(self, run: Run, at: int, inbox: Any) -> None:
         self._run, self._at, self._first, self._stop = run, at, run.offsets[at], run.offsets[at + 1]
         self._inbox = inbox
         #: By port, the round in which its latest plain value arrives. All have by `_is_free`.

@@ -117,6 +117,8 @@ class Routes:
         self, senders: np.ndarray, words: np.ndarray, shape: Shape, slot: int
     ) -> tuple[np.ndarray, np.ndarray]:
         """As `carry`, for packed rows. The time taken follows the packets, not the network."""
+        # What the last stage owes may need this relay too, so it goes first.
+        self.network.barriers.turn_to(self.network)
         state = self._state
         firsts = np.flatnonzero(np.diff(senders, prepend=-1))
         counts = np.diff(firsts, append=len(senders))

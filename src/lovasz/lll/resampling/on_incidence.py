@@ -53,8 +53,8 @@ class Resampler(IncidenceNode):
 
 
 def four_steps_each(public: Any) -> int:
-    """The slot of so many `iterations`, after the first draws."""
-    return 4 * public.iterations + 1
+    """The slot of so many `iterations`, between the first draws and the last news."""
+    return 4 * public.iterations + 2
 
 
 def draw_variable(node: IncidenceNode) -> None:
