@@ -4,14 +4,12 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, field
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from lovasz.engine.clocks import Clocks
 from lovasz.errors import Unsolved
-
-if TYPE_CHECKING:
-    from lovasz.engine.barriers.clocks import Clocks
 
 
 @dataclass
@@ -43,7 +41,7 @@ class Total(Cost):
     """Of the whole run. Under MPI, every rank has to take part in reading its further figures."""
 
     #: Those of the network that ran last.
-    _clocks: "Clocks"
+    _clocks: Clocks
 
     @property
     def running_time(self) -> int | None:

@@ -9,13 +9,13 @@ from typing import Any, TypeVar, Unpack
 
 import numpy as np
 
-from lovasz.engine.barriers.clocks import Clocks, Loop
 from lovasz.engine.barriers.forest import Forest
 from lovasz.engine.barriers.free import FreeBarriers
 from lovasz.engine.barriers.paid import PaidBarriers
+from lovasz.engine.clocks import Clocks, Loop
 from lovasz.engine.executors.choice import execute
 from lovasz.engine.executors.machine import Machine
-from lovasz.engine.ledger import Cost, Ledger
+from lovasz.engine.ledger import Cost, Ledger, Total
 from lovasz.engine.membership import announce_membership
 from lovasz.engine.model.inputs import Inputs, inputs_read, with_inputs
 from lovasz.engine.model.node import Node
@@ -150,7 +150,7 @@ class Network:
         return self.wiring.tails()
 
     @property
-    def cost(self) -> Cost:
+    def cost(self) -> Total:
         """The cost so far."""
         return self.ledger.total
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from lovasz.engine.barriers.clocks import Clocks
+from lovasz.engine.clocks import Clocks
 from lovasz.engine.core.structs import NEVER
 from lovasz.engine.ledger import Ledger
 from lovasz.engine.model.lists import exactly

@@ -147,7 +147,7 @@ class Job:
             columns and columns | self.certificate,
             self.input,
             self.given,
-            self._network and self._network.cost._finish_rounds(),
+            None if self._network is None else self._network.cost._finish_rounds(),
         )
         if self._output:
             result.save(self._output)

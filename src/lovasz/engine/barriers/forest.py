@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from lovasz.engine.barriers import waves
-from lovasz.engine.barriers.clocks import Clocks
 from lovasz.engine.barriers.waves import NONE
+from lovasz.engine.clocks import Clocks
 from lovasz.engine.core.structs import NEVER
 from lovasz.engine.executors.choice import execute
 from lovasz.engine.executors.machine import Machine

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine.barriers.clocks import Clocks, Loop
+from lovasz.engine.clocks import Clocks, Loop
 from lovasz.engine.core.structs import NEVER
 from lovasz.engine.ledger import Cost, Ledger, StageCost
 from lovasz.engine.stage import NetworkView, Stage

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine.barriers.clocks import NOT_YET, Clocks, Loop
 from lovasz.engine.barriers.endings import LONGEST, Ending
 from lovasz.engine.barriers.forest import ELECTION_SHARE, Forest
 from lovasz.engine.barriers.free import FreeBarriers
+from lovasz.engine.clocks import NOT_YET, Clocks, Loop
 from lovasz.engine.ledger import Cost, Ledger
 from lovasz.engine.stage import NetworkView, Stage
 from lovasz.errors import InputError, ProgramError

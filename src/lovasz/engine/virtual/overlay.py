@@ -20,7 +20,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lovasz.engine.barriers.clocks import Clocks
+from lovasz.engine.clocks import Clocks
 from lovasz.engine.core.structs import FILLER, KIND_BITS, KIND_MASK, PORT_MASK
 from lovasz.engine.ledger import Cost
 from lovasz.engine.model.records import bits_below
