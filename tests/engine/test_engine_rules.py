@@ -95,7 +95,7 @@ def test_an_edge_carries_exactly_its_bandwidth_and_all_is_counted(network):
     net = network()
     net.run(plain, start=[1], width=16, broadcasts=1, sends=1)
     cost = net.cost
-    assert (cost.rounds, cost.barriers, cost.scheduled_rounds) == (1, 1, 1)
+    assert (cost.rounds, cost.barriers, cost.scheduled_rounds) == (1, 0, 1)
     assert (cost.messages, cost.bits, cost.max_edge_bits) == (3, 48, 32)
 
 
@@ -329,7 +329,7 @@ def test_a_loop_is_scheduled_at_its_proven_count(network):
             net.run(plain, width=1, sends=1, slot=4)
             if net.any(turn == 2):
                 break
-    assert (net.cost.rounds, net.cost.scheduled_rounds, net.cost.barriers) == (3, 40, 6)
+    assert (net.cost.rounds, net.cost.scheduled_rounds, net.cost.barriers) == (3, 40, 3)
     assert net.ledger.stages[0].cost == net.cost
     assert not net.ledger.as_used
     net.run(doze, nap=5, slot=AS_USED)

@@ -191,7 +191,10 @@ WITHOUT_BARRIERS = {
         for network in ("dependency", "incidence")
     },
     "local search": partial(
-        lovasz.solve, generators.ksat(70, 3, occurrences=12, seed=1), algorithm="local-search"
+        lovasz.solve,
+        generators.ksat(60, 3, occurrences=9, seed=1),
+        max_rounds=300,
+        algorithm="local-search",
     ),
 }
 

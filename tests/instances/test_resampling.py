@@ -183,10 +183,10 @@ def test_moser_tardos_chooses_a_maximal_independent_set(seed):
     formula = ksat(200, 2, occurrences=6, seed=seed)
     events = event_network(formula)
     network = Network(events.graph, seed=seed)
-    state = network.run(moser_tardos.redraw, **event_fields(events)[0])
+    state = network.run(moser_tardos.redraw, priorities=3200, **event_fields(events)[0])
     violated = set(state.marked.tolist())
     network.run(moser_tardos.choose, state, start=state.marked)
-    chosen = set(np.flatnonzero(state.chosen).tolist())
+    chosen = set(np.flatnonzero(state.member).tolist())
     assert_maximal_independent(chosen, violated, neighbors_of(events.graph))
 
 
@@ -197,7 +197,7 @@ def test_on_the_incidence_network_too(seed):
     state = network.run(incidence_resampling.redraw, **incidence_fields(formula))
     violated = state.marked.tolist()
     network.run(incidence_resampling.choose, state, start=state.marked)
-    taken = set(np.flatnonzero(state.taken[formula.events :]).tolist())
+    taken = {node - formula.events for node in state.marked.tolist() if node >= formula.events}
     scopes = {event: set(formula.scopes[event].tolist()) for event in violated}
     assert all(scope & taken for scope in scopes.values())
 

@@ -50,8 +50,12 @@ class Result:
     witness : dict or None
         The place in the input that shows it to be impossible.
     cost : dict
-        It has `rounds`, `barriers`, `scheduled_rounds`, `messages`, `bits`, `max_edge_bits` and
-        `seconds`.
+        It has `running_time`, `node_averaged`, `rounds`, `barriers`, `scheduled_rounds`,
+        `messages`, `bits`, `max_edge_bits` and `seconds`.
+    termination : str or None
+        It is "halt" if the nodes learn that they are done, and "stabilize" if they do not.
+    finish_rounds : dict or None
+        For each node, the round in which its output became final.
     stages : list of dict
         Each stage has a `name`, a `cost` and `facts`.
     network : dict

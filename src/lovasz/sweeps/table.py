@@ -26,7 +26,8 @@ from lovasz.sweeps.settings import PARAMETER, is_setting, spelling
 STATUSES = (*stored.STATUSES, "error")
 _SIZES = {shape.size_name for shape in SHAPES.values() if shape.size_name}
 _WHOLE = {"n", "seed", "d", "nodes", "edges", "max_degree", "bandwidth_used", *COUNTS, *_SIZES}
-_NUMBERS = {*_WHOLE, "seconds", "log2_p", "density", "epd", "epd2"}
+_WHOLE |= {"running_time"}
+_NUMBERS = {*_WHOLE, "node_averaged", "seconds", "log2_p", "density", "epd", "epd2"}
 _WORDS = {"command", "family", "algorithm", "ran", "status"}
 _TEXTS = {"program", "problem", "digest", "reason"}
 _KNOWN = _NUMBERS | _WORDS | _TEXTS

@@ -96,8 +96,8 @@ def _with_guesses(
     values, log2_p = np.empty(len(events.values.data), np.int64), log2_threshold(events.criteria)
     for part in _by_guess(Residual(network, events, np.arange(len(values))), guess):
         if not part.network.observed_nodes:
-            part.network.pass_over()
-        elif events.criteria.holds(8, 8) and tapes is None:
+            continue
+        if events.criteria.holds(8, 8) and tapes is None:
             sure = partial(_one_pass, part.network.n)
             values[part.args] = in_attempts(part.network, part.events, [sure])
         else:

@@ -99,7 +99,6 @@ def distance_two_by_shattering(network: Network) -> np.ndarray:
         _color_components(rest, guess)
         rest = rest.narrowed()
         if not rest.network.observed_nodes:
-            rest.network.pass_over()
             return colors
         for _ in rest.network.retry():
             facts["guess"] = guess = min(guess * guess, n)
