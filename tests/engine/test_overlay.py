@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cases.overlays import at_distance, tell_stories
+from cases.virtual import at_distance, tell_stories
 from chaos import outcome
 
 from lovasz import program
@@ -88,7 +88,7 @@ def test_the_account_holds_real_rounds_and_bits():
     assert real.ledger.stages[-1].name == "ping-late"
     # Ten idle steps, then 64 packets of a label, a port and an ID over three edges each.
     assert (cost.rounds, cost.messages, cost.bits) == (10 + 3, 64 * 3, 64 * 3 * (3 + 3 + 5))
-    assert cost.barriers == 12 and cost.scheduled_rounds >= 50 * 3
+    assert cost.barriers == 11 and cost.scheduled_rounds >= 50 * 3
 
 
 def test_subnetworks_stay_virtual():

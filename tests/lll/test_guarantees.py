@@ -203,12 +203,12 @@ def test_an_answer_does_not_depend_on_a_disconnected_component(
 def test_hosted_events_are_told_public_bounds_and_not_what_they_came_to(run, monkeypatch):
     told, run_algorithm = set(), dependency.run_algorithm
 
-    def watched(name, network, events):
+    def watched(name, network, events, deliver):
         assert network.wiring.max_degree <= network.max_degree
         assert events.shared.lengths.max() <= events.longest_row >= events.rules.lengths.max()
         told.add((network.n, network.max_degree, network.id_bits, events.criteria))
         told.add((events.most_shared, events.longest_rule))
-        return run_algorithm(name, network, events)
+        return run_algorithm(name, network, events, deliver)
 
     monkeypatch.setattr(dependency, "run_algorithm", watched)
     stars = nx.disjoint_union_all([nx.star_graph(3)] * 5)

@@ -147,11 +147,11 @@ def advising(name: str, criteria: Criteria, command: str = "") -> Iterator[None]
 
 
 def run_algorithm(
-    name: str, network: Network, events: EventNetwork, **options: int | None
+    name: str, network: Network, events: EventNetwork, *more: object, **options: int | None
 ) -> np.ndarray:
     """The values by argument. Outside the algorithm's criterion it warns and tries."""
     name = chosen(name, events.criteria)
     given = given_options(name, options)
     warn_outside_criterion(network, name, events.criteria)
     with advising(name, events.criteria):
-        return ALGORITHMS[name].load()(network, events, **given).astype("int64", copy=False)
+        return ALGORITHMS[name].load()(network, events, *more, **given).astype("int64", copy=False)

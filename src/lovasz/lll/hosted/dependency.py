@@ -14,7 +14,7 @@ from lovasz.engine import Network
 from lovasz.engine.model.records import bits_below
 from lovasz.engine.virtual.overlay import virtual_network
 from lovasz.instances.rules import UNSET
-from lovasz.lll.algorithms import ALGORITHMS, advising, run_algorithm, warn_outside_criterion
+from lovasz.lll.algorithms import ALGORITHMS, run_algorithm
 from lovasz.lll.hosted.events import HostedEvents, Hosts, Readers
 from lovasz.lll.networks.dependency import EventNetwork
 from lovasz.primitives.ball_routes import explore_balls, require_affordable
@@ -54,9 +54,7 @@ class DependencyOverlay:
             values[hosts.first_variable[receivers] + place] = arrived
 
         if ALGORITHMS[self.algorithm].on_incidence:  # Resampling never ends, to the nodes.
-            warn_outside_criterion(self.virtual, self.algorithm, self.criteria)
-            with advising(self.algorithm, self.criteria):
-                ALGORITHMS[self.algorithm].load()(self.virtual, self.events, send_home)
+            run_algorithm(self.algorithm, self.virtual, self.events, send_home)
         else:
             send_home(run_algorithm(self.algorithm, self.virtual, self.events, **options))
         return values
