@@ -32,6 +32,11 @@ class Rows:
         starts = starts_of(np.fromiter(map(len, rows), np.int64, len(rows)))
         return cls(starts, np.fromiter(chain.from_iterable(rows), dtype, int(starts[-1])))
 
+    @classmethod
+    def joined(cls, parts: Collection["Rows"]) -> "Rows":
+        lengths = np.concatenate([part.lengths for part in parts])
+        return cls.of_lengths(lengths, np.concatenate([part.data for part in parts]))
+
     def __len__(self) -> int:
         return len(self.starts) - 1
 

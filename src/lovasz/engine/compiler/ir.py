@@ -29,6 +29,7 @@ class Instruction:
 
     - `load` and `store` take an address and an index. The detail is the type in memory.
     - `call` and `pure` call the function that the detail names, or the first operand if none.
+    - `global` reads the word of the process that the detail names.
     - `guard` fails unless its operand is true, and `long` is an integer of over 64 bits.
     - `adopt` takes over a reference, `borrow` makes a new one, and `keep` is a use of one.
     - `mail` copies the address of a round's mail, which must not outlive the round.

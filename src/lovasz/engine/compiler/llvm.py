@@ -32,13 +32,13 @@ _RAISED = pickle.dumps((Inexact, (), None), 4)
 _LONG = 6000
 
 
-def text_of(functions: list[Function], entry: str) -> str:
-    """A module. `@entry` calls the named function with a worker, as the engine calls programs."""
+def text_of(functions: list[Function], entry: str, way_in: str | None = None) -> str:
+    """A module. Its `@entry` calls the named function, by default as the engine calls programs."""
     declared: dict[str, str] = {}
     bodies = [_Printer(function, declared).text() for function in functions]
     defined = {function.name for function in functions}
     declarations = (text for name, text in declared.items() if name not in defined)
-    return "\n".join([*declarations, *bodies, _ENTRY.replace("CALLED", entry)])
+    return "\n".join([*declarations, *bodies, (way_in or _ENTRY).replace("CALLED", entry), _FAIL])
 
 
 def object_file(text: str, is_ours: bool) -> cache.Compiled:
@@ -58,11 +58,8 @@ def object_file(text: str, is_ours: bool) -> cache.Compiled:
 
 
 _ENTRY = f"""
-!0 = !{{}}
 @pickled = private constant [{len(_RAISED)} x i8] c"{"".join(f"{chr(92)}{b:02X}" for b in _RAISED)}"
 @raised = private constant {{ptr, i32}} {{ptr @pickled, i32 {len(_RAISED)}}}
-declare i32 @{JUMPS[0]}(ptr) returns_twice
-declare void @{JUMPS[1]}(ptr, i32) noreturn
 define i32 @entry(ptr %result, ptr %error, ptr %worker) nounwind {{
 %buffer = alloca [128 x i64], align 16
 %place = getelementptr i64, ptr %worker, i64 {field_index(Worker, "context")}
@@ -80,6 +77,11 @@ fail:
 store ptr @raised, ptr %error
 ret i32 1
 }}
+"""
+_FAIL = f"""
+!0 = !{{}}
+declare i32 @{JUMPS[0]}(ptr) returns_twice
+declare void @{JUMPS[1]}(ptr, i32) noreturn
 define internal void @fail(ptr %context, i64 %site, i64 %field) cold noinline noreturn nounwind {{
 %place = getelementptr i64, ptr %context, i64 %field
 store i64 %site, ptr %place
@@ -210,6 +212,9 @@ class _Printer:
             return self._let(f"atomicrmw add ptr {place}, i64 {amount} monotonic"), INT
         if op in ("call", "pure"):
             return self._called(each, wanted), wanted
+        if op == "global":
+            self.declared[each.detail] = f"@{each.detail} = external global i64"
+            return self._let(f"load i64, ptr @{each.detail}"), INT
         if op == "context":
             return self._let("ptrtoint ptr %context to i64"), INT
         if op in ("adopt", "borrow", "mail", "bitcast", "long"):

@@ -9,6 +9,7 @@ import numpy as np
 
 from lovasz.engine.compiler.encoding import Codec
 from lovasz.engine.compiler.front.constants import survey
+from lovasz.engine.compiler.front.facts import Facts
 from lovasz.engine.compiler.given import Given
 from lovasz.engine.compiler.heaps import Heaps
 from lovasz.engine.compiler.runtime import commands, layout
@@ -21,36 +22,23 @@ from lovasz.runtime.native.cache import Entry
 from lovasz.runtime.objects import column_of
 
 
-class Memory(Heaps):
+class Constants(Heaps):
+    """What compiled code reads of globals and parameters."""
+
     def __init__(
-        self, translation: Translation, given: Given, threads: int, runtime: Entry
+        self, facts: Facts, symbols: set[Any], threads: int, ranks: int, runtime: Entry
     ) -> None:
-        wiring, facts = given.stage.network.wiring, translation.facts
-        super().__init__(threads, wiring.ranks.size)
-        self.translation, self.given, self._runtime = translation, given, runtime
-        shared = list(facts.shared.values())
-        self.codec = Codec(facts, given.input_symbols | survey(shared, "a global").symbols)
-        self._outputs = np.full(wiring.own * translation.has_outputs, layout.NONE, np.int64)
-        #: See `Stage.settled`.
-        self.settled = np.full(wiring.own, -1, np.int64) if translation.settles else None
-        self._watched = np.zeros((wiring.own >> 3) + 1, np.uint8)
-        settings = np.zeros(len(facts.settings), np.int64)
-        self.set(
-            settings=settings,
-            symbols=self.codec.table(),
-            outputs=self._outputs,
-            settled=0 if self.settled is None else self.settled,
-            is_virtual=given.stage.network.is_virtual,
-            capacity=given.stage.sizes.capacity,
-            watched=self._watched,
-            log_ends=NEVER,
-        )
-        self.shared = dict(zip(facts.shared, self.share(shared).tolist(), strict=True))
+        super().__init__(threads, ranks)
+        self._facts, self._runtime = facts, runtime
+        self.codec = Codec(facts, symbols | survey([*facts.shared.values()], "a global").symbols)
+
+    def fill_in(self) -> None:
+        facts, settings = self._facts, np.zeros(len(self._facts.settings), np.int64)
+        self.set(settings=settings, symbols=self.codec.table())
+        words = self.share([*facts.shared.values()]).tolist()
+        self.shared = dict(zip(facts.shared, words, strict=True))
         for index, word in facts.settings.values():
             settings[index] = word(self)
-        #: The words in use before any node has run.
-        self._shared_words = self.contexts[0].words_in_use
-        self._arrived: list[tuple[int, np.ndarray]] = []
 
     def share(self, values: list[Any]) -> np.ndarray:
         """The words of values that all nodes read."""
@@ -60,6 +48,50 @@ class Memory(Heaps):
             self.contexts[0].reader = flat.ctypes.data
             self._command(commands.SHARE, words)
         return words
+
+    def error(self, index: int, node: int) -> Exception:
+        return MemoryError()
+
+    def _command(self, command: int, words: np.ndarray) -> np.ndarray:
+        self._run(command, words)
+        return self.flat()
+
+    def _run(self, command: int, words: np.ndarray) -> int:
+        context, worker = self.contexts[0], Worker.allocate()
+        context.command, context.count = command, len(words)
+        context.first, context.stride = words.ctypes.data, words.strides[0] // 8
+        worker[0].context, context.site = ctypes.addressof(context), 0
+        try:
+            return self._runtime(ctypes.addressof(worker))
+        except Inexact:
+            raise self.error(0, 0) from None
+
+
+class Memory(Constants):
+    def __init__(
+        self, translation: Translation, given: Given, threads: int, runtime: Entry
+    ) -> None:
+        wiring = given.stage.network.wiring
+        super().__init__(
+            translation.facts, given.input_symbols, threads, wiring.ranks.size, runtime
+        )
+        self.translation, self.given = translation, given
+        self._outputs = np.full(wiring.own * translation.has_outputs, layout.NONE, np.int64)
+        #: See `Stage.settled`.
+        self.settled = np.full(wiring.own, -1, np.int64) if translation.settles else None
+        self._watched = np.zeros((wiring.own >> 3) + 1, np.uint8)
+        self.set(
+            outputs=self._outputs,
+            settled=0 if self.settled is None else self.settled,
+            is_virtual=given.stage.network.is_virtual,
+            capacity=given.stage.sizes.capacity,
+            watched=self._watched,
+            log_ends=NEVER,
+        )
+        self.fill_in()
+        #: The words in use before any node has run.
+        self._shared_words = self.contexts[0].words_in_use
+        self._arrived: list[tuple[int, np.ndarray]] = []
 
     def input_words(self) -> np.ndarray:
         """Inputs that are objects are written flat, after the place of each."""
@@ -140,17 +172,3 @@ class Memory(Heaps):
         places = parcels.ctypes.data + 8 * ends(wires)[:-1]
         records[:, 1] = np.where(wires & ON_HEAP, places << SHIFT | layout.TUPLE, wires)
         return records
-
-    def _command(self, command: int, words: np.ndarray) -> np.ndarray:
-        self._run(command, words)
-        return self.flat()
-
-    def _run(self, command: int, words: np.ndarray) -> int:
-        context, worker = self.contexts[0], Worker.allocate()
-        context.command, context.count = command, len(words)
-        context.first, context.stride = words.ctypes.data, words.strides[0] // 8
-        worker[0].context, context.site = ctypes.addressof(context), 0
-        try:
-            return self._runtime(ctypes.addressof(worker))
-        except Inexact:
-            raise self.error(0, 0) from None

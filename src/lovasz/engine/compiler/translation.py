@@ -56,9 +56,7 @@ class Translation:
                 t.refusals.append(t.place_of("this Python has another order of sets; use lists"))
             self.refusals, self.sites = sorted(set(t.refusals)), t.sites or {}
             if not self.refusals:
-                self.wire = values.wire_of(t)
-                self._learn_traits(given.program, functions[0].frame_words)
-                self.text = llvm.text_of([*functions, self._batch(given.program)], _BATCH)
+                self.text = self._module(t, given.program, functions)
         self.facts.given, self.facts.loops, self.facts.paths = None, {}, {}
 
     @functools.cached_property
@@ -95,6 +93,15 @@ class Translation:
     def _key(self) -> Any:
         return self.text, cache.sources(os.path.dirname(__file__), "llvm.py")
 
+    def _body(self, t: Translator, program: Any) -> Value | None:
+        programs.run(t, program)
+        return None
+
+    def _module(self, t: Translator, program: Any, functions: list[Function]) -> str:
+        self.wire = values.wire_of(t)
+        self._learn_traits(program, functions[0].frame_words)
+        return llvm.text_of([*functions, self._batch(program)], _BATCH)
+
     def _functions(self, program: Any) -> tuple[Translator, list[Function]]:
         """The program's own function, and those that it does not inline."""
         facts, source = self.facts, program.function
@@ -102,7 +109,7 @@ class Translation:
             facts.begin_pass()
             t = Translator(facts, {Site(*_place(program), ""): 0})
             node = [INT] * outlines.NODE_PARAMETERS
-            functions = [_function(t, nodes.STEP, source, node, lambda t: programs.run(t, program))]
+            functions = [_function(t, nodes.STEP, source, node, lambda t: self._body(t, program))]
             functions[0].is_inlined = True
             functions[0].frame_words = int(facts.get(nodes.ALARMS, False))
             while len(functions) <= len(t.outlines):

@@ -7,8 +7,9 @@ from typing import Any
 from llvmlite import ir
 from llvmlite.ir import IRBuilder, Value
 from numba import types
+from numba.extending import overload
 
-from lovasz.runtime.native import adapter, memory, system
+from lovasz.runtime.native import adapter, memory, slots, system
 from lovasz.runtime.native.adapter import Context, Signature, operation
 
 BIT, WORD = ir.IntType(1), ir.IntType(64)
@@ -135,3 +136,27 @@ generate(memory.lowest_bit, types.int64)(lambda _, b, mask: b.cttz(mask, BIT(1))
 generate(memory.count_bits, types.int64)(lambda _, b, mask: b.ctpop(mask))
 generate(memory.shift_right, types.int64)(lambda _, b, value, places: b.lshr(value, places))
 generate(memory.call, types.int64)(adapter.call_entry)
+
+
+@memory.intrinsic
+def _call_slot(slot: int, row: int, words: int, values: int, count: int, size: int) -> float:
+    raise NotImplementedError
+
+
+@generate(_call_slot, types.float64)
+def _emit_call_slot(_: Context, builder: IRBuilder, slot: Value, *arguments: Value) -> Value:
+    module = builder.module
+    cell = module.globals.get(system.SLOTS) or ir.GlobalVariable(module, WORD, system.SLOTS)
+    address = builder.add(builder.load(cell), builder.mul(slot, WORD(8 * slots.SLOT_WORDS)))
+    function = builder.load(builder.inttoptr(address, WORD.as_pointer()))
+    kind = ir.FunctionType(ir.DoubleType(), [WORD] * 6).as_pointer()
+    return builder.call(builder.inttoptr(function, kind), [address, *arguments])
+
+
+overload(slots.call_slot, strict=False)(
+    lambda *_: (
+        lambda slot, row, values: _call_slot(
+            slot, row.ctypes.data, len(row), values.ctypes.data, len(values), values.itemsize
+        )
+    )
+)

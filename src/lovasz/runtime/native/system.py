@@ -13,7 +13,9 @@ from typing import Any
 
 from lovasz.errors import LovaszError, warn
 
-REALLOCATE, YIELD_CORE = "lovasz_reallocate", "lovasz_yield_core"
+REALLOCATE, FREE, YIELD_CORE = "lovasz_reallocate", "lovasz_free", "lovasz_yield_core"
+#: The name of a word that holds the address of the table in `slots.py`, and that word.
+SLOTS, slots = "lovasz_slots", ctypes.c_int64()
 #: What x86-64-v3 adds to the first such processors, in LLVM's names. Most have it since 2015.
 _LEVEL_3 = "avx avx2 bmi bmi2 cx16 f16c fma lzcnt movbe popcnt sahf sse3 sse4.1 sse4.2 ssse3 xsave"
 #: Why machine code cannot run in this process, once that is known.
@@ -61,7 +63,8 @@ def processor() -> tuple[str, str, str]:
 
 def symbols() -> dict[str, int]:
     """The addresses behind the names that compiled code calls."""
-    functions = {REALLOCATE: ctypes.pythonapi.PyMem_RawRealloc, YIELD_CORE: _yield_core()}
+    functions: dict[str, Any] = {FREE: free, SLOTS: ctypes.pointer(slots)}
+    functions |= {REALLOCATE: ctypes.pythonapi.PyMem_RawRealloc, YIELD_CORE: _yield_core()}
     return {name: ctypes.cast(f, ctypes.c_void_p).value or 0 for name, f in functions.items()}
 
 

@@ -4,6 +4,8 @@ import functools
 import operator
 from typing import Any
 
+import numpy as np
+
 from lovasz.engine.compiler.front.boxes import cases, operand_of
 from lovasz.engine.compiler.front.builder import Builder
 from lovasz.engine.compiler.front.intrinsics import (
@@ -12,7 +14,7 @@ from lovasz.engine.compiler.front.intrinsics import (
     note,
     store,
 )
-from lovasz.engine.compiler.front.members import attribute, set_attribute
+from lovasz.engine.compiler.front.members import attribute, set_attribute, word_of
 from lovasz.engine.compiler.front.values import (
     REFUSED,
     Const,
@@ -22,6 +24,7 @@ from lovasz.engine.compiler.front.values import (
     Value,
     register_type,
 )
+from lovasz.engine.compiler.ir import FLOAT, INT
 from lovasz.engine.compiler.prelude.iteration import Indexed, position
 from lovasz.engine.compiler.prelude.nodes import (
     NODE,
@@ -30,10 +33,11 @@ from lovasz.engine.compiler.prelude.nodes import (
 )
 from lovasz.engine.compiler.runtime import mail, services
 from lovasz.engine.compiler.runtime.layout import Unlike, fixed
-from lovasz.engine.compiler.table import View, intrinsic
+from lovasz.engine.compiler.table import View, intrinsic, means
 from lovasz.engine.model.lists import row_dtype
 from lovasz.engine.model.node import Field
 from lovasz.engine.model.records import Declared
+from lovasz.runtime.native import slots, system
 from lovasz.runtime.native.memory import words_at
 
 PLAIN = {"bool": bool, "float64": float}
@@ -64,6 +68,10 @@ class _Span(_Items):
 
     def _item(self, index: int) -> Object:
         return load(self._address, index, self._dtype)
+
+    def _memory(self) -> tuple[int, int]:
+        """The address of its items, and the bytes of each."""
+        return self._address, _bytes_of(self._dtype)
 
     def _place(self, index: Object) -> int:
         if not 0 <= operator.index(index) < self._size:
@@ -96,6 +104,9 @@ class _List(_Items):
             return load(self._header[0], index, self._of)
         return self._of(self._header, index * self._bytes)
 
+    def _memory(self) -> tuple[int, int]:
+        return self._header[0], self._bytes
+
     def _put(self, index: int, value: Object) -> None:
         if isinstance(self._of, str):
             store(self._header[0], index, self._of, value)
@@ -117,6 +128,26 @@ class _List(_Items):
 
     def clear(self) -> None:
         store(self._header, 2, "int32", 0)
+
+
+@intrinsic
+def _bytes_of(t: Builder, dtype: Const) -> Value:
+    return Const(np.dtype(dtype.value).itemsize)
+
+
+@means(slots.call_slot)
+def _call_slot(slot: int, row: Object, values: Object) -> float:
+    address, size = values._memory()
+    return _through(
+        8 * slots.SLOT_WORDS * slot, row._memory()[0], len(row), address, len(values), size
+    )
+
+
+@intrinsic
+def _through(t: Builder, offset: Value, *arguments: Value) -> Value:
+    slot = t.op("add", t.emit("global", INT, detail=system.SLOTS), word_of(t, offset))
+    words = (word_of(t, each) for each in arguments)
+    return Scalar(float, t.emit("call", FLOAT, t.load(slot, slots.FUNCTION), slot, *words))
 
 
 class _Row(View):
