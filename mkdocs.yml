@@ -41,6 +41,7 @@ nav:
       - sweeps.md
   - Problems:
       - instances.md
+      - recipes.md
       - shattering.md
       - threshold.md
       - local-search.md

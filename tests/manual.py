@@ -63,7 +63,10 @@ def run_page(page, folder, printed, sweep_flags=()):
                 doctest.DocTestRunner(verbose=False).run(test, out=faults.append, clear_globs=False)
                 assert not faults, "".join(faults)
             elif kind == "python":
-                exec(block, vars(session))
+                # From a file, since the compiler reads a function's source.
+                script = Path(f"block-{len(list(Path().glob('block-*')))}.py").absolute()
+                script.write_text(block)
+                exec(compile(block, script, "exec"), vars(session))
             elif kind == "sh" and block.startswith("#!"):
                 subprocess.run(["bash", "-n"], input=block, text=True, check=True)
             elif kind == "sh":

@@ -61,7 +61,7 @@ def small_instance(kind, seed, variables=9, events=6, widths=(1, 4)):
         built = build.monochromatic(Rows.of_lists(scopes), variables, colors)
         tests = [lambda x, s=s: len({x[v] for v in s}) == 1 for s in scopes]
     elif kind == "defective":
-        built = threshold(rules.DEFECT, Rows.of_lists(scopes), variables, colors, limit)
+        built = threshold(rules.COUNT, Rows.of_lists(scopes), variables, colors, limit)
         tests = [lambda x, s=s: sum(x[v] == x[s[0]] for v in s[1:]) > limit for s in scopes]
     elif kind == "frugal":
         built = threshold(rules.FRUGAL, Rows.of_lists(scopes), variables, colors, limit)

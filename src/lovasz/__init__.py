@@ -97,6 +97,7 @@ if TYPE_CHECKING:
     from lovasz.harness.verify import Verdict as Verdict, verify as verify
     from lovasz.instances import Instance as Instance
     from lovasz.instances.described import instance as instance
+    from lovasz.instances.families import counts as counts, events as events
     from lovasz.lll.derandomization import Derandomized as Derandomized, derandomize as derandomize
     from lovasz.problems.coloring.api import color as color
     from lovasz.problems.decomposition.api import decompose as decompose
@@ -105,6 +106,7 @@ if TYPE_CHECKING:
     from lovasz.problems.lcl.definition import LCL as LCL
     from lovasz.problems.lcl.speedup.api import speedup as speedup
     from lovasz.problems.lll.api import solve as solve
+    from lovasz.problems.lll.avoid import avoid as avoid
     from lovasz.problems.lll.solve_on import solve_on as solve_on
     from lovasz.problems.mis.api import mis as mis
     from lovasz.problems.orientation.api import orient as orient

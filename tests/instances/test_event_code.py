@@ -12,7 +12,7 @@ from lovasz.instances.adapters import as_instance
 from lovasz.instances.criteria import log2
 from lovasz.instances.described import instance
 from lovasz.instances.probability import probability
-from lovasz.instances.rules import DEFECT, FRUGAL, MONOCHROMATIC, UNSET, total_weight, value_at
+from lovasz.instances.rules import COUNT, FRUGAL, MONOCHROMATIC, UNSET, total_weight, value_at
 from lovasz.lll.events import holds, log2_probability
 from lovasz.lll.networks import dependency
 from lovasz.runtime import threads
@@ -50,8 +50,8 @@ def test_conditional_probabilities_equal_brute_force(kind):
     [
         ([MONOCHROMATIC, 2**62], 2),
         ([MONOCHROMATIC, 2**62], 40),
-        ([DEFECT, 2**62, 30], 40),
-        ([DEFECT, 136, 16], 33),
+        ([COUNT, 2**62, 30], 40),
+        ([COUNT, 136, 16], 33),
         ([FRUGAL, 2**62, 2], 8),
         ([FRUGAL, 2**62, 20], 24),
         ([FRUGAL, 2_300_000, 2], 4),

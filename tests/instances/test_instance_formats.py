@@ -96,7 +96,7 @@ def test_a_file_that_may_be_cut_short_needs_the_flag(read, content):
         ("a.wcnf", "c new style\nh 1 2 0\n3 -1 0\n", "line 2.*MaxSAT"),
         ("a.cnf", "p cnf 2 1\nx1 2 0\n", "line 2: XOR"),
         ("a.qdimacs", "p cnf 2 1\na 1 0\ne 2 0\n1 2 0\n", "line 2: quantified"),
-        ("a.cnf", "p cnf+ 2 1\n1 2 <= 1\n", "cardinality"),
+        ("a.cnf", "p cnf+ 2 1\nw 2*1 1*2 <= 1\n", "line 2.*cardinality"),
         ("a.hgr", "", "found nothing"),
         ("a.hgr", HGR.replace("4 1", "4 0"), "line 4: there is no vertex 0"),
         ("a.hgr", HGR.replace("4 1", "6 1"), "line 4: there is no vertex 6"),

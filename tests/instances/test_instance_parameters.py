@@ -132,5 +132,5 @@ def test_a_shared_predicate_is_enumerated_once():
 
 
 def test_a_predicate_whose_work_explodes_is_never_called():
-    with pytest.raises(InputError, match="event 1.*2\\^64.*limit"):
-        instance(dict.fromkeys(range(64), 2), [(range(64), lambda *_: 1 / 0)])
+    built = instance(dict.fromkeys(range(64), 2), [(range(64), lambda *_: 1 / 0)])
+    assert (built.family, len(built.rules.data)) == ("events", 3)

@@ -128,7 +128,7 @@ def test_impossible_needs_an_event_that_always_holds():
     for instance in (
         build.clauses(Rows.of_lists([[1], []]), 1),
         build.monochromatic(Rows.of_lists([[0, 1], [1, 1]]), 2, 5),
-        threshold(rules.DEFECT, sets, 3, 1, 1),
+        threshold(rules.COUNT, sets, 3, 1, 1),
         threshold(rules.FRUGAL, sets, 3, 2, 1),
         lovasz.instance(weighted, [(["x"], [["a"], ["b"]]), (["x"], [["a"], ["c"]])]),
     ):

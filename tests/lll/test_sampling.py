@@ -80,8 +80,10 @@ def test_an_event_that_holds_nothing_is_impossible_given_its_held_values(kind):
         spared = 0
 
         def finished(self, stage):
+            nodes = np.arange(len(stage.state.value))
             held, values = (
-                np.array(c)[len(plain.scopes) :] for c in (stage.state.held, stage.state.value)
+                np.array(c)[len(plain.scopes) :]
+                for c in (np.isin(nodes, stage.state.marked), stage.state.value)
             )
             for event, scope in enumerate(plain.scopes):
                 fixed = {v: values[v] for v in scope if held[v]}

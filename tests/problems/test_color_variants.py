@@ -12,7 +12,7 @@ from lovasz.cli import invoke
 from lovasz.formats.color_lists import color_lists
 from lovasz.graphs.adapters import as_graph
 from lovasz.instances.probability import probability
-from lovasz.instances.rules import DEFECT, FRUGAL
+from lovasz.instances.rules import COUNT, FRUGAL
 from lovasz.lll.algorithms import ALGORITHMS
 from lovasz.problems.coloring.thresholds import Threshold
 
@@ -59,7 +59,7 @@ def test_shattering_leaves_components_and_solves_them(variant):
 
 @pytest.mark.parametrize(
     ("kind", "degree", "most", "expected"),
-    [(DEFECT, 8, 4, [6, 14, 8598]), (DEFECT, 32, 16, [5, 7, 136]), (FRUGAL, 4, 2, [12, 40])],
+    [(COUNT, 8, 4, [6, 14, 8598]), (COUNT, 32, 16, [5, 7, 136]), (FRUGAL, 4, 2, [12, 40])],
 )
 def test_the_fewest_colors(kind, degree, most, expected):
     threshold = Threshold(kind, most, 10**6, degree)

@@ -1,34 +1,59 @@
 """Checks of values for an instance's variables, and of an event that no values avoid."""
 
+import itertools
+import math
+import operator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lovasz.errors import CheckFailed
 from lovasz.instances import Instance
+from lovasz.instances.coded.calls import Calls, calling
+from lovasz.instances.coded.family import MOST_COMBINATIONS
 from lovasz.instances.described import value_key, value_number
-from lovasz.instances.rules import CLAUSE, DEFECT, FRUGAL, MONOCHROMATIC, TABLE, WORD
+from lovasz.instances.rules import (
+    CLAUSE,
+    CODE,
+    COUNT,
+    EACH,
+    FRUGAL,
+    HOLDS,
+    MONOCHROMATIC,
+    TABLE,
+    WORD,
+)
 from lovasz.runtime.native import Array, kernel
-from lovasz.runtime.rows import starts_of
+from lovasz.runtime.native.slots import call_slot
+from lovasz.runtime.rows import Rows, spans, starts_of
 from lovasz.runtime.threads import over_rows
 
-_NAMES = {"cnf": "clause {} is false", "hypergraph": "hyperedge {} has only one color"}
+_NAMES = {
+    "cnf": "clause {} is false",
+    "hypergraph": "hyperedge {} has only one color",
+    "cardinality": "constraint {} is false",
+}
 _ENTRIES_AT_ONCE = 1 << 20
+#: Python calls the rules on all events up to this many values in their scopes. Past that it takes a
+#: sample with about that many, and compiled rules go over all.
+IN_PYTHON, SAMPLED = 100_000, 10_000
 
 
 class _Events(NamedTuple):
-    """For each event, the places of its variables' values, and where its rule begins."""
+    """For each event, the places of its variables' values, and where its rule stands."""
 
     starts: Array
     places: Array
     rule_starts: Array
+    rule_ends: Array
     words: Array
 
 
-def check_assignment(instance: Instance, values: np.ndarray) -> None:
+def check_assignment(instance: Instance, values: np.ndarray) -> str | None:
     """Raise `CheckFailed` at the first fault. Collective: a rank passes its own variables' values.
 
-    Messages count variables and events from 1, as files do.
+    Messages count variables and events from 1, as files do. For rules in Python, it returns how
+    they were checked.
     """
     ranks, scopes = instance.ranks, instance.scopes
     with ranks.together():
@@ -42,12 +67,53 @@ def check_assignment(instance: Instance, values: np.ndarray) -> None:
     if ranks.size > 1:
         values = ranks.fetch(instance.variable_bounds, values, places)
         places = np.arange(len(values), dtype=np.int32)
-    events = _Events(scopes.starts, places, instance.rules.starts, instance.rules.data)
-    found = over_rows(ranks, scopes.starts, lambda *own: _first_bad(events, values, *own))
-    bad = (instance.first_event + event for event in found if event >= 0)
-    first = ranks.min(min(bad, default=instance.events))
+    rules = instance.rules
+    events = _Events(scopes.starts, places, rules.starts[:-1], rules.starts[1:], rules.data)
+    with calling(instance) as calls:
+        how = how_checked(instance, calls) if instance.families else None
+        bad = _bad_events(instance, events, values, calls)
+    first = ranks.min(min((instance.first_event + event for event in bad), default=instance.events))
     if first < instance.events:
         raise CheckFailed(_NAMES.get(instance.family, "bad event {} holds").format(first + 1))
+    return how and f"the solution passes its check; {how}"
+
+
+def how_checked(instance: Instance, calls: Calls) -> str:
+    """It compiles the rules of a large instance, to see whether they do. Collective."""
+    rules, ranks = instance.rules, instance.ranks
+    coded = np.flatnonzero(rules.data[rules.starts[:-1]] == CODE)
+    numbers = rules.data[rules.starts[coded] + 2]
+    work = np.bincount(numbers, instance.scopes.lengths[coded], len(calls.families))
+    work = np.sum(ranks.allgather(work), axis=0)
+    are_compiled = [calls.is_compiled(HOLDS + 2 * n, w) for n, w in enumerate(work) if w]
+    if work.sum() <= IN_PYTHON or not any(are_compiled):
+        return "the checker calls the rules in Python on all events"
+    return "the checker calls the rules in Python on a sample of events, and compiled on all"
+
+
+def _bad_events(instance: Instance, events: _Events, values: np.ndarray, calls: Any) -> list[int]:
+    """Some that hold, and among them the first."""
+    starts, places, rule_starts, rule_ends, words = events
+
+    def first_bad(begin: int, end: int) -> int:
+        scratch = np.empty(
+            np.diff(starts[begin : end + 1]).max(initial=0) if calls else 0, np.int64
+        )
+        return _first_bad(events, values, scratch, begin, end)
+
+    bad = [event for event in over_rows(instance.ranks, starts, first_bad) if event >= 0]
+    coded = np.flatnonzero(words[rule_starts] == CODE) if instance.families else np.zeros(0, int)
+    entries = int((starts[coded + 1] - starts[coded]).sum())
+    if entries > IN_PYTHON:
+        count = -(-len(coded) * SAMPLED // entries)
+        coded = np.sort(np.random.default_rng(0).choice(coded, count, replace=False))
+    lengths, scopes = rule_ends[coded] - rule_starts[coded], Rows(starts, places).take(coded)
+    rows = Rows.of_lengths(lengths, words[spans(rule_starts[coded], lengths)])
+    given = zip(rows.tolist(), scopes.holding(values[scopes.data]).tolist(), strict=True)
+    for event, (row, own) in zip(coded.tolist(), given, strict=True):
+        if calls.in_python(HOLDS + 2 * row[2], tuple(row), tuple(own)) > 0:
+            return [*bad, event]
+    return bad
 
 
 def check_samples(instance: Instance, samples: np.ndarray) -> None:
@@ -60,10 +126,11 @@ def check_samples(instance: Instance, samples: np.ndarray) -> None:
         if not suspects:
             shifts = instance.variables * np.arange(len(rows), dtype=np.int32)[:, None]
             starts = starts_of(np.tile(scopes.lengths, len(rows)))
-            rule_starts = np.tile(rules.starts[:-1], len(rows))
-            events = _Events(starts, (scopes.data + shifts).ravel(), rule_starts, rules.data)
-            bad = _first_bad(events, rows.ravel(), 0, len(starts) - 1)
-            suspects = [bad // len(scopes)] if bad >= 0 else []
+            ends = [np.tile(each, len(rows)) for each in (rules.starts[:-1], rules.starts[1:])]
+            events = _Events(starts, (scopes.data + shifts).ravel(), ends[0], ends[1], rules.data)
+            with calling(instance) as calls:
+                bad = _bad_events(instance, events, rows.ravel(), calls)
+            suspects = [min(bad) // len(scopes)] if bad else []
         for row in suspects:
             try:
                 check_assignment(instance, rows[row])
@@ -90,24 +157,40 @@ def check_unavoidable(instance: Instance, witness: dict[str, Any] | None) -> Non
     kind, always = rule[0], width == 0
     if kind == MONOCHROMATIC:
         always = width <= 1 or rule[1] == 1
-    elif kind == DEFECT:
+    elif kind == COUNT and len(rule) == 3:
         always = rule[1] == 1 and width - 1 > rule[2]
+    elif kind == COUNT:
+        counted = rule[5 : 5 + width] if rule[4] == EACH else [rule[4]] * width
+        pairs = zip(counted, _drawable(instance, event), strict=True)
+        may_hit = [len(values) for value, values in pairs if value in values]
+        always = max(may_hit.count(1), rule[3]) > min(len(may_hit), rule[2])
+    elif kind == CODE:
+        domains = _drawable(instance, event)
+        with calling(instance) as calls:
+            always = math.prod(map(len, domains)) <= MOST_COMBINATIONS and all(
+                calls.in_python(HOLDS + 2 * rule[2], tuple(rule), values) > 0
+                for values in itertools.product(*domains)
+            )
     elif kind == FRUGAL:
         always = width > rule[1] * rule[2]
     elif kind == TABLE:
         # Rows are distinct, so they cover everything if there are enough that can be drawn.
         rows = np.reshape(rule[2 + 2 * width : 2 + (2 + rule[1]) * width], (rule[1], width))
-        drawable, combinations = np.ones(len(rows), np.bool_), 1
-        for arg in range(width):
-            size, at = rule[2 + 2 * arg : 4 + 2 * arg]
-            if at:
-                positive = np.diff(rule[at : at + size], prepend=0) > 0
-                drawable &= positive[rows[:, arg].astype(np.int64)]
-                size = int(positive.sum())
-            combinations *= size
-        always = int(drawable.sum()) == combinations
+        domains = _drawable(instance, event)
+        drawable = sum(all(map(operator.contains, domains, row)) for row in rows.tolist())
+        always = drawable == math.prod(map(len, domains))
     if not always:
         raise CheckFailed(f"event {event + 1} can be avoided")
+
+
+def _drawable(instance: Instance, event: int) -> list[Any]:
+    """For each of the event's variables, the values that have a weight."""
+    domains: list[Any] = []
+    for variable in instance.scopes[event].tolist():
+        sums = () if instance.weights is None else instance.weights[variable]
+        weighted = set(np.flatnonzero(np.diff(sums, prepend=0)).tolist())
+        domains.append(weighted or range(instance.sizes[variable]))
+    return domains
 
 
 def stored_values(instance: Instance, assignment: Any) -> np.ndarray:
@@ -139,8 +222,8 @@ def _variable(instance: Instance, own: int) -> str:
 
 
 @kernel
-def _first_bad(events: _Events, values: Array, begin: int, end: int) -> int:
-    starts, places, rule_starts, words = events
+def _first_bad(events: _Events, values: Array, scratch: Array, begin: int, end: int) -> int:
+    starts, places, rule_starts, rule_ends, words = events
     for event in range(begin, end):
         first, width, rule = starts[event], starts[event + 1] - starts[event], rule_starts[event]
         kind, bad = words[rule], False
@@ -154,8 +237,19 @@ def _first_bad(events: _Events, values: Array, begin: int, end: int) -> int:
             bad = not satisfied
         elif kind == MONOCHROMATIC:
             bad = width == 0 or _like(places, values, first, width, 0) == width
-        elif kind == DEFECT:
+        elif kind == CODE:
+            for arg in range(width):
+                scratch[arg] = values[places[first + arg]]
+            own = words[rule : rule_ends[event]]
+            bad = call_slot(HOLDS + 2 * words[rule + 2], own, scratch[:width]) > 0.0
+        elif kind == COUNT and rule_ends[event] == rule + 3:
             bad = _like(places, values, first, width, 0) - 1 > words[rule + 2]
+        elif kind == COUNT:
+            count = 0
+            for arg in range(width):
+                counted = words[rule + 5 + arg] if words[rule + 4] == EACH else words[rule + 4]
+                count += 1 if values[places[first + arg]] == counted else 0
+            bad = not words[rule + 3] <= count <= words[rule + 2]
         elif kind == FRUGAL:
             for arg in range(width):
                 bad |= _like(places, values, first, width, arg) > words[rule + 2]

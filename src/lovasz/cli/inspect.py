@@ -12,7 +12,11 @@ EXAMPLE = """\
 lovasz generate ksat --clauses 50 --width 12 -o formula.cnf
 lovasz inspect formula.cnf
 """
-_FAMILIES = {"cnf": "a CNF", "hypergraph": "a hypergraph to color"}
+_FAMILIES = {
+    "cnf": "a CNF",
+    "cardinality": "a formula with cardinality constraints",
+    "hypergraph": "a hypergraph to color",
+}
 _CRITERIA = {"epd": "epd < 1", "epd2": "epd^2 < 1", "p(ed)^8": "p(ed)^8 < 1"}
 
 

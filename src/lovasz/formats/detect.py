@@ -57,6 +57,14 @@ def _table(suffixes: tuple[str, ...], writer: str) -> Format:
 
 
 FORMATS = {
+    "cardinality": Format(
+        "instances.cardinality",
+        "instance",
+        (".opb", ".knf", ".cnfp", ".cnf+"),
+        _PROBLEM_LINE + rb"(?:cnf\+|knf\b)|(?:\s*+\*[^\n#]*+\n)*+\s*+\*[ \t]*+#variable=",
+        options=("accept_truncated",),
+        writer="",
+    ),
     "cnf": Format(
         "instances.cnf",
         "instance",

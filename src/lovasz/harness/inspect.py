@@ -12,6 +12,8 @@ from lovasz.errors import InputError
 from lovasz.graphs import Graph
 from lovasz.harness.inputs import obtain, ranks_of
 from lovasz.instances import Instance
+from lovasz.instances.coded.likelihood import CONFIDENCE
+from lovasz.instances.criteria import EXACT
 
 _LONGEST_FRACTION = 256
 
@@ -38,7 +40,8 @@ def inspect(
     dict
         It has the fields that `lovasz inspect --json` prints. Those of a graph include `nodes`,
         `edges` and `max_degree`. Those of an instance include `p`, `d`, the `criteria` that it
-        meets, and the algorithms that are `guaranteed`.
+        meets, and the algorithms that are `guaranteed`. `p_basis` says whether p is "exact",
+        "stated" or "estimated". An estimate has a `p_interval`, with its `p_confidence`.
 
     Raises
     ------
@@ -74,6 +77,7 @@ def _graph(graph: Graph) -> dict[str, Any]:
 
 
 def _instance(instance: Instance) -> dict[str, Any]:
+    from lovasz.harness.instances import can_enumerate
     from lovasz.instances.directives import weighted
     from lovasz.lll.algorithms import ALGORITHMS
     from lovasz.lll.guarantees import groups_suffice
@@ -81,13 +85,14 @@ def _instance(instance: Instance) -> dict[str, Any]:
     from lovasz.lll.sampling.criterion import sampling_criterion
     from lovasz.lll.sharp_threshold.groups import with_group_bound
 
-    criteria, can_be_built = instance.criteria, fits_leaders(instance)
+    criteria, can_be_built = instance.criteria, fits_leaders(instance) and can_enumerate(instance)
     if criteria.below_threshold and can_be_built and not groups_suffice(criteria):
         criteria = with_group_bound(criteria, instance)
     drawn_from = instance
     with contextlib.suppress(InputError):  # a flaw in the weights is for `sample` to name
         drawn_from = weighted(instance)
     is_short = criteria.p.denominator.bit_length() <= _LONGEST_FRACTION
+    is_short, interval = is_short and criteria.p_basis == EXACT, instance.likelihood.interval
     return {
         "kind": "lll",
         "family": instance.family,
@@ -97,6 +102,9 @@ def _instance(instance: Instance) -> dict[str, Any]:
         "p": float(criteria.p),
         "p_exact": str(criteria.p) if is_short else None,
         "log2_p": criteria.log2_p if math.isfinite(criteria.log2_p) else None,
+        "p_basis": criteria.p_basis,
+        "p_interval": interval and [*interval],
+        "p_confidence": interval and CONFIDENCE,
         "d": criteria.d,
         "d_is_exact": criteria.d_is_exact,
         "criteria": criteria.met,

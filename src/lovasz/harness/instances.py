@@ -1,10 +1,24 @@
 """What the functions that take an LLL instance have in common."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from lovasz.checkers.assignments import how_checked
 from lovasz.errors import Impossible, InputError
 from lovasz.harness.inputs import is_path
 from lovasz.harness.job import Job
 from lovasz.instances import Instance
 from lovasz.instances.build import monochromatic
+from lovasz.instances.coded.calls import calling
+from lovasz.instances.coded.family import MOST_COMBINATIONS
+from lovasz.instances.coded.likelihood import combinations
+from lovasz.instances.rules import CODE
+from lovasz.lll.algorithms import ALGORITHMS
+
+#: The combinations of values of all events, for an algorithm that tries them.
+MOST_TRIES = 1 << 32
 
 
 def take_instance(job: Job, source: object, colors: int | None, accept_truncated: bool) -> Instance:
@@ -21,6 +35,39 @@ def take_instance(job: Job, source: object, colors: int | None, accept_truncated
     return instance
 
 
+@contextmanager
+def evaluating(job: Job, instance: Instance) -> Iterator[None]:
+    """Let the run call the instance's rules, and have the result say how they are checked."""
+    with calling(instance, job.settings.mode) as calls:
+        if instance.families:
+            job.parameters |= {"rules": "python", "p_basis": instance.likelihood.basis}
+            job.notes.append(how_checked(instance, calls))
+        yield
+
+
+def can_enumerate(instance: Instance) -> bool:
+    """Whether all conditional probabilities can be had in good time. Collective."""
+    if not instance.families:
+        return True
+    rules, ranks = instance.rules, instance.ranks
+    events = np.flatnonzero(rules.data[rules.starts[:-1]] == CODE)
+    is_tried = np.array([family.probability is None for family in instance.families])
+    events = events[is_tried[rules.data[rules.starts[events] + 2]]]
+    tries = combinations(rules.take(events), instance.scopes.lengths[events])
+    is_any_wide = ranks.any((tries > MOST_COMBINATIONS).any())
+    return not is_any_wide and ranks.sum(float(tries.sum())) <= MOST_TRIES
+
+
+def refuse_enumeration(instance: Instance, algorithm: str) -> None:
+    needs_them = algorithm in ALGORITHMS and not ALGORITHMS[algorithm].on_incidence
+    if needs_them and not can_enumerate(instance):
+        raise InputError(
+            f"{algorithm} needs conditional probabilities, and the rules in Python have too many "
+            "combinations of values to try: over 2^20 for one event, or 2^32 for all. Use "
+            "moser-tardos, cps or local-search, or give lovasz.events a function as `probability`"
+        )
+
+
 def record_colors(job: Job, instance: Instance) -> None:
     """A hypergraph's file does not say how many colors it gets, so the result does."""
     if instance.family == "hypergraph" and instance.variables:
@@ -29,7 +76,7 @@ def record_colors(job: Job, instance: Instance) -> None:
 
 def refuse_unavoidable(instance: Instance) -> None:
     p, event = instance.likeliest
-    if p == 1:
+    if p == 1 and event >= 0:
         reasons = {"cnf": "clause {} is empty", "hypergraph": "hyperedge {} cannot have two colors"}
         reason = reasons.get(instance.family, "event {} holds whatever values are drawn")
         raise Impossible(reason.format(event + 1), {"event": event})

@@ -146,6 +146,12 @@ def verify(
     try:
         fields = well_formed(_document(result))
         takes = problem_of(fields).takes
+        if fields["parameters"].get("rules") == "python" and not getattr(input, "families", None):
+            raise InputError(
+                "this result is about rules in Python, which no file holds; build the instance "
+                "again with lovasz.instance, or take the result's `input`, and give it to "
+                "lovasz.verify"
+            )
         if colors is not None:
             fields["parameters"] = {**fields["parameters"], "colors": colors}
         return Verdict(True, _check_input(input, takes, reading, fields, given))

@@ -11,6 +11,7 @@ import numpy as np
 
 from lovasz.errors import InputError
 from lovasz.instances.build import check_declared, clauses
+from lovasz.instances.families import cardinality
 from lovasz.instances.instance import Instance
 from lovasz.runtime.ranks import SINGLE, Ranks
 from lovasz.runtime.rows import Rows
@@ -68,14 +69,23 @@ def _from_clauses(source: Any) -> Instance:
         )
     if hasattr(source, "soft"):
         raise InputError("weighted formulas (MaxSAT) are not supported; pass the hard clauses")
-    if getattr(source, "atmosts", None):
-        raise InputError("cardinality constraints are not supported; encode them as clauses")
+    atmosts = getattr(source, "atmosts", [])
+    if any(len(each) > 2 for each in atmosts):
+        raise InputError(
+            "weighted cardinality constraints are not supported; encode them as clauses"
+        )
     literals = _literals(getattr(source, "clauses", source))
+    if atmosts:
+        literals = literals.followed_by(_literals([each[0] for each in atmosts]))
     if not literals.data.all():
         raise InputError("0 is not a literal; leave out the 0 that ends a clause in a file")
     largest = max(int(literals.data.max(initial=0)), -int(literals.data.min(initial=0)))
     variables = max(largest, getattr(source, "nv", 0))
     check_declared(variables, len(literals.data))
+    if atmosts:
+        least, most = np.ones(len(literals), np.int64), literals.lengths
+        least[-len(atmosts) :], most[-len(atmosts) :] = 0, [each[1] for each in atmosts]
+        return cardinality(literals, least, most, variables)
     comments = tuple((None, c) for c in getattr(source, "comments", ()) if str(c).startswith("c "))
     return replace(clauses(literals, variables), directives=comments)
 

@@ -7,6 +7,8 @@ from fractions import Fraction
 LOG2_E = math.log2(math.e)
 #: Any λ serves when p = 0; a decomposition never needs more colors than this.
 MOST_COLORS = 64
+#: What p rests on, from the firmest: a count, the user's word, or a sample.
+BASES = EXACT, STATED, ESTIMATED = "exact", "stated", "estimated"
 
 
 def log2(probability: Fraction) -> float:
@@ -30,6 +32,7 @@ class Criteria:
     #: Where it was worked out: log2 of the largest product, over an event's groups of variables,
     #: of the number of events in the group. See `lll/sharp_threshold/`.
     log2_groups: float | None = None
+    p_basis: str = EXACT
 
     @property
     def log2_p(self) -> float:
@@ -71,4 +74,5 @@ class Criteria:
 
     def __str__(self) -> str:
         p = f"{float(self.p):.3g}" if self.p == 0 or self.log2_p > -1000 else f"2^{self.log2_p:.0f}"
-        return f"p = {p}, d {'=' if self.d_is_exact else '<='} {self.d}"
+        p = {EXACT: f"= {p}", STATED: f"<= {p} as stated"}.get(self.p_basis, f"is about {p}")
+        return f"p {p}, d {'=' if self.d_is_exact else '<='} {self.d}"

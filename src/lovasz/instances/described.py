@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -12,30 +13,43 @@ from typing import Any
 import numpy as np
 
 from lovasz.errors import InputError
-from lovasz.instances.build import whole_number
+from lovasz.instances.build import distinct_scopes, whole_number
+from lovasz.instances.coded.family import Family
+from lovasz.instances.families import (
+    Counts,
+    Events,
+    Variables,
+    coded_rules,
+    count_rules,
+    name_of,
+    number_rows,
+)
 from lovasz.instances.instance import Instance
 from lovasz.instances.rules import MAX_VALUES
 from lovasz.instances.tables import tables
+from lovasz.runtime.ranks import SINGLE
 from lovasz.runtime.rows import Rows
 
-#: The most combinations of values on which one predicate is called, and all of them together.
+#: Predicates become tables while each, and all together, have at most so many combinations.
 MAX_PREDICATE_ROWS, MAX_PREDICATE_CALLS = 1 << 20, 1 << 24
 #: The most values in all events' forbidden rows.
 MAX_TABLE_VALUES = 1 << 26
 
 
-def instance(variables: Mapping[Any, Any], events: Iterable[tuple[Any, Any]]) -> Instance:
+def instance(variables: Any, events: Iterable[Any]) -> Instance:
     """Describe an LLL instance by its finite variables and its bad events.
 
     Parameters
     ----------
-    variables : dict
-        It maps each variable's name to a number of values, which then count from 0, to a list of
-        values, or to a dict from values to their weights.
-    events : iterable of pairs
-        An event is a list of the names of its variables, followed by either the rows of values that
-        are forbidden or a predicate that is true on exactly those rows. A predicate must depend on
-        its arguments alone. It is called on every combination of values.
+    variables : dict or array
+        A dict maps each variable's name to a number of values, which then count from 0, to a list
+        of values, or to a dict from values to their weights. An array holds each variable's number
+        of values, and variable i is named i.
+    events : iterable
+        Each item is a family from `lovasz.events` or `lovasz.counts`, or a pair for one event. A
+        pair is a list of the names of its variables, followed by either the rows of values that are
+        forbidden or a predicate that is true on exactly those rows. A predicate must depend on its
+        arguments alone.
 
     Returns
     -------
@@ -45,8 +59,7 @@ def instance(variables: Mapping[Any, Any], events: Iterable[tuple[Any, Any]]) ->
     Raises
     ------
     InputError
-        If an event names an unknown variable or value, or a predicate has more than 2²⁰
-        combinations of values.
+        If an event names an unknown variable or value, or one variable twice.
 
     Examples
     --------
@@ -58,13 +71,14 @@ def instance(variables: Mapping[Any, Any], events: Iterable[tuple[Any, Any]]) ->
     >>> dice.p, dice.d
     (Fraction(1, 6), 1)
     """
-    if not isinstance(variables, Mapping):
-        raise InputError("`variables` must be a dict from each variable's name to its values")
-    domains = []
-    for name, values in variables.items():
-        weights = list(values.values()) if isinstance(values, Mapping) else None
-        domains.append(Domain.of(name, values, weights))
-    return described(domains, events)
+    events = [events] if isinstance(events, Events | Counts) else events
+    if isinstance(variables, Mapping):
+        return described([Domain.stated(*pair) for pair in variables.items()], events)
+    advice = "`variables` must be a dict from each variable's name to its values, or an array of "
+    sizes = number_rows([variables], advice + "their numbers of values").data.astype(np.int64)
+    if sizes.min(initial=1) < 1 or sizes.max(initial=1) > MAX_VALUES:
+        raise InputError("a variable has from 1 to 2^62 values")
+    return _Builder(Variables(sizes), None).build(events)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +110,10 @@ class Domain:
             raise InputError(f"variable {_shown(name)}: {error}") from None
         return cls(name, size, spelling, numbers, sums)
 
+    @classmethod
+    def stated(cls, name: Any, values: Any) -> "Domain":
+        return cls.of(name, values, list(values.values()) if isinstance(values, Mapping) else None)
+
     def number(self, value: Any) -> int:
         number = value_number(value, self.size, self.numbers)
         if number is None:
@@ -118,86 +136,191 @@ def value_number(value: Any, size: int, numbers: dict[Hashable, int] | None) -> 
     return int(value) if whole and not isinstance(value, bool) and 0 <= value < size else None
 
 
-def described(domains: list[Domain], events: Iterable[tuple[Any, Any]]) -> Instance:
+def described(domains: list[Domain], events: Iterable[Any]) -> Instance:
     """The instance with these variables and events, on one process."""
-    numbers: dict[Hashable, int] = {}
-    for number, domain in enumerate(domains):
-        if numbers.setdefault(value_key(domain.name), number) != number:
-            raise InputError(f"two variables are named {_shown(domain.name)}")
-    scopes: list[list[int]] = []
-    forbidden: list[list[int]] = []
-    enumerated, held = _Enumerator(), 0
-    for position, event in enumerate(events):
-        try:
-            if not isinstance(event, tuple | list) or len(event) != 2:
-                raise InputError("expected its variables, and its forbidden rows or a predicate")
-            scopes.append(_scope(event[0], numbers))
-            read = [domains[variable] for variable in scopes[-1]]
-            rows = enumerated(event[1], read) if callable(event[1]) else _rows(event[1], read)
-            held += len(rows)
-            if held > MAX_TABLE_VALUES:
-                raise InputError(f"the forbidden rows hold more than {MAX_TABLE_VALUES:,} values")
-        except InputError as error:
-            raise InputError(f"event {position + 1}: {error}") from None
-        forbidden.append(rows)
     weighted = any(domain.weights for domain in domains)
-    built = tables(
-        Rows.of_lists(scopes),
-        Rows.of_lists(forbidden),
-        np.array([domain.size for domain in domains], np.int64),
-        weights=Rows.of_lists(domain.weights for domain in domains) if weighted else None,
-    )
-    spellings = [domain.spelling for domain in domains]
-    names = [domain.name for domain in domains]
-    return replace(built, names=names, spellings=spellings if any(spellings) else None)
+    sizes = np.array([domain.size for domain in domains], np.int64)
+    weights = Rows.of_lists(domain.weights for domain in domains) if weighted else None
+    return _Builder(Variables(sizes, weights), domains).build(events)
 
 
-class _Enumerator:
-    """Turns predicates into tables, once for each predicate and list of domains."""
+class _Builder:
+    """Without `domains`, the variables are an array's, and no Python object is made for any."""
 
-    def __init__(self) -> None:
-        self.known: dict[Any, tuple[Any, list[int]]] = {}
-        self.calls = 0
+    def __init__(self, variables: Variables, domains: list[Domain] | None) -> None:
+        self.variables, self.domains = variables, domains
+        self.bounds = SINGLE.share(len(variables.sizes))
+        self.numbers: dict[Hashable, int] = {}
+        for number, domain in enumerate(domains or ()):
+            if self.numbers.setdefault(value_key(domain.name), number) != number:
+                raise InputError(f"two variables are named {_shown(domain.name)}")
+        self.spellings = [domain.spelling for domain in domains or ()]
+        self.is_spelled = any(self.spellings)
+        self.families: list[Family] = []
+        #: The scopes and rules of some events, and their items' places in the user's list.
+        self.parts: list[tuple[Rows, Rows, Any]] = []
 
-    def __call__(self, predicate: Callable[..., Any], read: list[Domain]) -> list[int]:
-        key = id(predicate), *((domain.size, *(domain.numbers or ())) for domain in read)
-        if key not in self.known:
-            # Keeping the predicate keeps its id from being reused.
-            self.known[key] = predicate, self._enumerate(predicate, read)
-        return self.known[key][1]
+    def build(self, items: Iterable[Any]) -> Instance:
+        pairs: dict[int, tuple[list[int], Any]] = {}
+        for place, item in enumerate(items):
+            is_family = isinstance(item, Events | Counts)
+            try:
+                if is_family:
+                    self._add(item, place)
+                elif not isinstance(item, tuple | list) or len(item) != 2:
+                    raise InputError(
+                        "expected its variables, and its forbidden rows or a predicate"
+                    )
+                else:
+                    scope = self._scope(item[0])
+                    rule = item[1] if callable(item[1]) else _rows(item[1], self._read(scope))
+                    pairs[place] = scope, rule
+            except InputError as error:
+                raise InputError(
+                    f"{'family' if is_family else 'event'} {place + 1}: {error}"
+                ) from None
+        self._add_pairs(pairs)
+        (scopes, rules, _), *others = self.parts
+        if others:
+            scopes, rules = (Rows.joined([part[i] for part in self.parts]) for i in (0, 1))
+            places = np.concatenate([np.broadcast_to(p, len(own)) for own, _, p in self.parts])
+            if (np.diff(places) < 0).any():
+                order = np.argsort(places, kind="stable")
+                scopes, rules = scopes.take(order), rules.take(order)
+        is_plain = not self.families and len(pairs) == len(scopes)
+        return Instance(
+            SINGLE,
+            "tables" if is_plain else "events",
+            SINGLE.share(len(scopes)),
+            self.bounds,
+            scopes,
+            rules,
+            *self.variables,
+            names=range(self.bounds[-1])
+            if self.domains is None
+            else [d.name for d in self.domains],
+            spellings=self.spellings if self.is_spelled else None,
+            families=None if is_plain else (*self.families,),
+        )
 
-    def _enumerate(self, predicate: Callable[..., Any], read: list[Domain]) -> list[int]:
-        count = math.prod(domain.size for domain in read)
-        self.calls += count
-        if count > MAX_PREDICATE_ROWS:
-            raise InputError(
-                f"its predicate has about 2^{math.log2(count):.0f} combinations of values, and the "
-                "limit is 2^20; list the forbidden rows instead, or split the event"
+    def _add(self, item: Events | Counts, place: Any) -> None:
+        if self.domains is None:
+            advice = "its scopes must be a matrix or a list of lists, of the variables' numbers"
+            scopes = number_rows(item.scopes, advice)
+        else:
+            scopes = Rows.of_lists(map(self._scope, item.scopes))
+        scopes = distinct_scopes(scopes.holding(scopes.data.copy()), self.bounds, SINGLE)
+        if isinstance(item, Counts):
+            value = self._counted(item.value, scopes)
+            rules = count_rules(replace(item, value=value), scopes, self.variables)
+        else:
+            numbers = self._numbered(item.family, scopes)
+            rules = coded_rules(numbers, item.parameters, scopes, self.variables)
+        self.parts.append((scopes, rules, place))
+
+    def _numbered(self, family: Family, scopes: Rows) -> Any:
+        """Events whose values are spelled differently get families of their own."""
+        if not self.is_spelled:
+            self.families.append(family)
+            return len(self.families) - 1
+        known: dict[Any, int] = {}
+        numbers = []
+        for read in map(self._read, scopes.tolist()):
+            key = tuple(tuple(domain.numbers or ()) for domain in read)
+            key = key[:1] if len(set(key)) == 1 else key
+            if key not in known:
+                known[key], words = len(self.families), [d.spelling or [] for d in read[: len(key)]]
+                self.families.append(replace(family, spellings=words if any(words) else None))
+            numbers.append(known[key])
+        return numbers
+
+    def _counted(self, value: Any, scopes: Rows) -> Any:
+        is_array = isinstance(value, list | np.ndarray) and getattr(value, "ndim", 1) > 0
+        is_matrix = is_array and isinstance(next(iter(value), 0), list | np.ndarray)
+        if not self.is_spelled:
+            return (
+                number_rows(value, "`value` must hold whole numbers", "biu") if is_matrix else value
             )
-        if self.calls > MAX_PREDICATE_CALLS:
-            raise InputError(
-                "the predicates have more than 2^24 combinations of values in all; give alike "
-                "events the same function, which is then enumerated once"
+        rows = [*value] if is_array else [value] * len(scopes)
+        if not is_matrix:
+            rows = [[each] * width for each, width in zip(rows, scopes.lengths, strict=False)]
+        if [*map(len, rows)] != scopes.lengths.tolist() or (is_array and len(value) != len(scopes)):
+            raise InputError("`value` must be one value, one for each event, or one for each entry")
+        pairs = zip(scopes.tolist(), rows, strict=True)
+        return Rows.of_lists([*map(Domain.number, self._read(scope), row)] for scope, row in pairs)
+
+    def _add_pairs(self, pairs: dict[int, tuple[list[int], Any]]) -> None:
+        """All predicates become tables if that is within the limits, and otherwise none does."""
+        listed = {place: rule for place, (_, rule) in pairs.items() if not callable(rule)}
+        if sum(map(len, listed.values())) > MAX_TABLE_VALUES:
+            raise InputError(f"the forbidden rows hold more than {MAX_TABLE_VALUES:,} values")
+        enumerated = None if self.parts else self._enumerated(pairs, listed)
+        by_predicate = defaultdict(list)
+        for place in sorted(pairs.keys() - (listed := enumerated or listed).keys()):
+            by_predicate[id(pairs[place][1])].append(place)
+        for places in by_predicate.values():
+            scopes, predicate = (
+                Rows.of_lists((pairs[at][0] for at in places), np.int32),
+                pairs[places[0]][1],
             )
-        spelled = product(*(domain.spelling or range(domain.size) for domain in read))
-        rows: list[int] = []
-        for row, values in zip(product(*(range(d.size) for d in read)), spelled, strict=True):
-            if predicate(*values):
-                rows += row
-        return rows
+            numbers = self._numbered(Family(name_of(predicate), _spread(predicate)), scopes)
+            self.parts.append((scopes, coded_rules(numbers, None, scopes, self.variables), places))
+        if listed or not self.parts:
+            scopes, rows = (
+                Rows.of_lists(pairs[at][0] for at in listed),
+                Rows.of_lists(listed.values()),
+            )
+            built = tables(scopes, rows, self.variables.sizes, weights=self.variables.weights)
+            self.parts.append((built.scopes, built.rules, [*listed]))
+
+    def _enumerated(self, pairs: dict[int, Any], listed: dict[int, Any]) -> dict[int, Any] | None:
+        """Each event's forbidden rows. A predicate is called once for each list of domains."""
+        keys, examples = {}, {}
+        for place, (scope, rule) in pairs.items():
+            if callable(rule):
+                read = self._read(scope)
+                keys[place] = id(rule), *((domain.size, *(domain.numbers or ())) for domain in read)
+                examples[keys[place]] = rule, read
+        sizes = [math.prod(domain.size for domain in read) for _, read in examples.values()]
+        if max(sizes, default=0) > MAX_PREDICATE_ROWS or sum(sizes) > MAX_PREDICATE_CALLS:
+            return None
+        known = {key: _forbidden(*example) for key, example in examples.items()}
+        rows = {place: known[keys[place]] if place in keys else listed[place] for place in pairs}
+        return rows if sum(map(len, rows.values())) <= MAX_TABLE_VALUES else None
+
+    def _read(self, scope: list[int]) -> list[Domain]:
+        if self.domains is None:
+            return [Domain(at, int(self.variables.sizes[at]), None, None, []) for at in scope]
+        return [self.domains[at] for at in scope]
+
+    def _scope(self, names: Any) -> list[int]:
+        if isinstance(names, str | Mapping) or not isinstance(names, Iterable):
+            raise InputError("its variables must be a list of names")
+        scope = []
+        for name in names:
+            if self.domains is None:
+                number = value_number(name, len(self.variables.sizes), None)
+            else:
+                number = self.numbers.get(value_key(name))
+            if number is None:
+                raise InputError(f"there is no variable named {_shown(name)}")
+            scope.append(number)
+        if not scope or len(set(scope)) < len(scope):
+            raise InputError("it needs at least one variable, and no variable twice")
+        return scope
 
 
-def _scope(names: Any, numbers: dict[Hashable, int]) -> list[int]:
-    if isinstance(names, str | Mapping) or not isinstance(names, Iterable):
-        raise InputError("its variables must be a list of names")
-    scope = []
-    for name in names:
-        if value_key(name) not in numbers:
-            raise InputError(f"there is no variable named {_shown(name)}")
-        scope.append(numbers[value_key(name)])
-    if not scope or len(set(scope)) < len(scope):
-        raise InputError("it needs at least one variable, and no variable twice")
-    return scope
+def _spread(predicate: Callable[..., Any]) -> Callable[[Any], Any]:
+    return lambda values: predicate(*values)
+
+
+def _forbidden(predicate: Callable[..., Any], read: list[Domain]) -> list[int]:
+    spelled = product(*(domain.spelling or range(domain.size) for domain in read))
+    rows: list[int] = []
+    for row, values in zip(product(*(range(d.size) for d in read)), spelled, strict=True):
+        if predicate(*values):
+            rows += row
+    return rows
 
 
 def _rows(rows: Any, read: list[Domain]) -> list[int]:

@@ -1,7 +1,8 @@
 """The one type for every kind of instance."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
@@ -9,10 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from lovasz.instances.coded.calls import calling
+from lovasz.instances.coded.family import Family
+from lovasz.instances.coded.likelihood import Likeliest
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.occurrences import Occurrences, dependency_degree, occurrences_of
 from lovasz.instances.pairs import Pairs, pairs_of
-from lovasz.instances.probability import likeliest_event
+from lovasz.instances.probability import likeliest_event, likeliest_shape, shapes_of
 from lovasz.runtime.ranks import SINGLE, Ranks
 from lovasz.runtime.rows import Rows
 from lovasz.runtime.threads import map_ranges, thread_count
@@ -29,7 +33,8 @@ class Instance:
     variables, events : int
         The numbers of variables and of events.
     p : Fraction
-        The largest probability of an event.
+        The largest probability of an event. For a rule in Python it may be the bound that you
+        state, or an estimate.
     d : int
         The most other events that share a variable with one event. Where counting them would take
         too long, it is an upper bound.
@@ -48,7 +53,7 @@ class Instance:
     """
 
     ranks: Ranks
-    #: "cnf", "hypergraph", "tables" or "thresholds".
+    #: "cnf", "cardinality", "hypergraph", "tables", "thresholds", or "events" for any mixture.
     family: str
     event_bounds: np.ndarray
     variable_bounds: np.ndarray
@@ -61,12 +66,14 @@ class Instance:
     #: Per variable, the running sums of its weights; an empty row, or None, for equal weights.
     weights: Rows | None = None
     #: Per variable, its name in the input.
-    names: list[Any] | None = None
+    names: Sequence[Any] | None = None
     #: Per variable, its values as the input spells them; None for 0, 1, 2, ...
     spellings: list[list[Any] | None] | None = None
     #: A formula's lines that may state weights or a sampling set, with their numbers in the file.
     #: Every rank has them all. They bear on sampling alone, and not on the fingerprint.
     directives: tuple[tuple[int | None, str], ...] = ()
+    #: The families that coded rules name. None if no rule needs a slot; see `coded/calls.py`.
+    families: tuple[Family, ...] | None = None
 
     @property
     def events(self) -> int:
@@ -110,10 +117,19 @@ class Instance:
         """The most other events that share a variable with one; on huge counts, an upper bound."""
         return self.criteria.d
 
-    @cached_property
+    @property
     def likeliest(self) -> tuple[Fraction, int]:
-        """p, and the first event with that probability (-1 without events)."""
-        return likeliest_event(self.ranks, self.family, self.rules, self.scopes, self.first_event)
+        """p, and the first event with that probability, or -1 if none is known."""
+        return self.likelihood[:2]
+
+    @cached_property
+    def likelihood(self) -> Likeliest:
+        if self.family not in ("events", "cardinality"):
+            own = self.ranks, self.family, self.rules, self.scopes, self.first_event
+            return Likeliest(*likeliest_event(*own))
+        with calling(self) as calls:
+            shapes = shapes_of(self.ranks, self.rules, self.scopes.lengths, self.first_event)
+            return likeliest_shape(shapes, calls, self.ranks.rank == 0)
 
     @cached_property
     def occurrences(self) -> Occurrences:
@@ -126,7 +142,12 @@ class Instance:
     @cached_property
     def criteria(self) -> Criteria:
         d, exact = dependency_degree(self.ranks, self.scopes, self.occurrences, self.events)
-        return Criteria(self.p, d, self.width, self.value_bits, exact)
+        return self.criteria_at(d, exact)
+
+    def criteria_at(self, d: int, is_exact: bool = True) -> Criteria:
+        return Criteria(
+            self.p, d, self.width, self.value_bits, is_exact, None, self.likelihood.basis
+        )
 
     @cached_property
     def fingerprint(self) -> str:
@@ -134,7 +155,7 @@ class Instance:
         digest = hashlib.sha256(f"{self.variables} {self.events}".encode())
         digest.update(row_digests(self.scopes, "<i4", self.ranks))
         digest.update(row_digests(self.rules, "<i8", self.ranks))
-        if self.family == "tables":
+        if self.family in ("tables", "events"):
             digest.update(row_digests(Rows.of_matrix(self.sizes[:, None]), "<i8", self.ranks))
         if self.spellings is not None:
             spelled = Rows.of_lists((ascii(words).encode() for words in self.spellings), np.uint8)
@@ -145,6 +166,9 @@ class Instance:
         """Free the tables from which networks are built."""
         for name in ("occurrences", "pairs"):
             vars(self).pop(name, None)
+
+    def without_code(self) -> "Instance":
+        return replace(self, families=tuple(each.without_code() for each in self.families or ()))
 
     def spell(self, values: np.ndarray) -> list[Any]:
         """The own variables' values as the input spells them."""
@@ -159,7 +183,7 @@ class Instance:
         if ranks.size == 1:
             return self
 
-        def objects(own: list[Any]) -> list[Any]:
+        def objects(own: Sequence[Any]) -> list[Any]:
             return list(chain.from_iterable(ranks.gather_objects(own)))
 
         scopes, sizes = self.scopes.gathered(ranks), ranks.gather(self.sizes)
@@ -175,6 +199,7 @@ class Instance:
             None if self.names is None else objects(self.names),
             None if self.spellings is None else objects(self.spellings),
             directives=self.directives,
+            families=self.families,
         )
 
     def __repr__(self) -> str:

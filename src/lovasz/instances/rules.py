@@ -6,18 +6,30 @@ rule names no variable and no other event, so a node can send it to a leader as 
     CLAUSE         [kind, word, ...]  bit `arg % 62` of word `arg // 62` falsifies the literal
     TAUTOLOGY      [kind, word, ...]  a clause with both x and -x, which never holds
     MONOCHROMATIC  [kind, Q]          all variables are equal
-    DEFECT         [kind, Q, f]       more than f of the others equal the first variable
+    COUNT          [kind, Q, most, least, value, ...]  too many or too few variables have the value
     FRUGAL         [kind, Q, b]       some value occurs more than b times
     TABLE          [kind, R, (size, at) for each argument, R sorted rows of k values, weights]
+    CODE           [kind, Q, family, parameter, ...]  the family's function in Python is true
 
 In a table, `at` is where the variable's running sums of weights begin, or 0 for equal weights.
+Elsewhere each variable has Q equally likely values. If they differ, then such pairs and weights
+end the row, and -Q is where they begin.
+
+A count that ends after `most` counts the other variables that equal the first. If its `value` is
+`EACH`, a value for each argument follows.
+
+A family's function is public knowledge, like the algorithm. See `coded/`.
 The functions here are plain Python, for node programs and kernels alike.
 """
 
 import math
 from typing import Any
 
-CLAUSE, TAUTOLOGY, MONOCHROMATIC, DEFECT, FRUGAL, TABLE = range(6)
+CLAUSE, TAUTOLOGY, MONOCHROMATIC, COUNT, FRUGAL, TABLE, CODE = range(7)
+EACH = -1
+#: The slots of `runtime/native/slots.py`. The first gives the log2 probability of a count whose
+#: variables have different chances. Then each family has two, for that and for whether it holds.
+UNEVEN_COUNT, LOG2_PROBABILITY, HOLDS = range(3)
 
 #: The value of a variable that has none yet.
 UNSET = -1
@@ -34,29 +46,41 @@ Row = Any
 def value_count(rule: Row, arg: int) -> int:
     if rule[0] <= TAUTOLOGY:
         return 2
-    return rule[2 + 2 * arg] if rule[0] == TABLE else rule[1]
+    if rule[0] == TABLE:
+        return rule[2 + 2 * arg]
+    return rule[1] if rule[1] > 0 else rule[2 * arg - rule[1]]
+
+
+def weights_at(rule: Row, arg: int) -> int:
+    """Where the running sums of the variable's weights begin, or 0."""
+    if rule[0] == TABLE:
+        return rule[3 + 2 * arg]
+    return 0 if rule[0] <= TAUTOLOGY or rule[1] > 0 else rule[2 * arg - rule[1] + 1]
 
 
 def total_weight(rule: Row, arg: int) -> int:
-    size = value_count(rule, arg)
-    if rule[0] != TABLE or rule[3 + 2 * arg] == 0:
-        return size
-    return rule[rule[3 + 2 * arg] + size - 1]
+    size, at = value_count(rule, arg), weights_at(rule, arg)
+    return rule[at + size - 1] if at else size
 
 
 def weight(rule: Row, arg: int, value: int) -> int:
-    if rule[0] != TABLE or rule[3 + 2 * arg] == 0:
+    at = weights_at(rule, arg)
+    if at == 0:
         return 1
-    at = rule[3 + 2 * arg] + value
-    return rule[at] - rule[at - 1] if value else rule[at]
+    return rule[at + value] - rule[at + value - 1] if value else rule[at]
+
+
+def counted_value(rule: Row, arg: int) -> int:
+    """Of a count that names its values."""
+    return rule[5 + arg] if rule[4] == EACH else rule[4]
 
 
 def value_at(rule: Row, arg: int, ticket: int) -> int:
     """The value drawn by a ticket that is uniform below `total_weight(rule, arg)`."""
-    if rule[0] != TABLE or rule[3 + 2 * arg] == 0:
+    at = weights_at(rule, arg)
+    if at == 0:
         return ticket
-    at = rule[3 + 2 * arg]
-    low, high = 0, rule[2 + 2 * arg] - 1
+    low, high = 0, value_count(rule, arg) - 1
     while low < high:
         middle = (low + high) // 2
         if rule[at + middle] > ticket:

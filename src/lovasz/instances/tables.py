@@ -29,30 +29,38 @@ def tables(
     bounds = ranks.bounds(len(sizes))
     scopes = distinct_scopes(scopes, bounds, ranks)
     arg_sizes = ranks.fetch(bounds, sizes, scopes.data)
-    arg_weights = _weights_by_arg(scopes, weights, bounds, ranks)
+    arg_weights = weights_by_arg(scopes, weights, bounds, ranks)
     with ranks.together():
         if sizes.min(initial=1) < 1 or sizes.max(initial=1) > MAX_VALUES:
             raise InputError("a variable has from 1 to 2^62 values")
         forbidden = _sorted_rows(scopes.holding(arg_sizes), forbidden)
 
     widths = scopes.lengths
-    event_weights = Rows(arg_weights.starts[scopes.starts], arg_weights.data)
-    weights_begin = 2 + 2 * widths + forbidden.lengths
-    at = np.repeat(weights_begin - event_weights.starts[:-1], widths) + arg_weights.starts[:-1]
-    at[arg_weights.lengths == 0] = 0
+    begins = 2 + 2 * widths + forbidden.lengths
+    pairs, event_weights = distribution_words(scopes, arg_sizes, arg_weights, begins)
     rules = side_by_side(
         Rows.of_matrix(
             np.column_stack(
                 [np.full(len(scopes), TABLE), forbidden.lengths // np.maximum(widths, 1)]
             )
         ),
-        Rows(2 * scopes.starts, np.column_stack([arg_sizes, at]).ravel()),
+        pairs,
         forbidden,
         event_weights,
     )
     return Instance(
         ranks, "tables", ranks.bounds(len(scopes)), bounds, scopes, rules, sizes, weights
     )
+
+
+def distribution_words(
+    scopes: Rows, arg_sizes: np.ndarray, arg_weights: Rows, begins: np.ndarray
+) -> tuple[Rows, Rows]:
+    """Each event's pairs of size and place, and its weights, which will stand from `begins` on."""
+    weights = Rows(arg_weights.starts[scopes.starts], arg_weights.data)
+    at = np.repeat(begins - weights.starts[:-1], scopes.lengths) + arg_weights.starts[:-1]
+    at[arg_weights.lengths == 0] = 0
+    return Rows(2 * scopes.starts, np.column_stack([arg_sizes, at]).ravel()), weights
 
 
 def side_by_side(*parts: Rows) -> Rows:
@@ -67,7 +75,7 @@ def side_by_side(*parts: Rows) -> Rows:
     return Rows(starts, data)
 
 
-def _weights_by_arg(scopes: Rows, weights: Rows | None, bounds: np.ndarray, ranks: Ranks) -> Rows:
+def weights_by_arg(scopes: Rows, weights: Rows | None, bounds: np.ndarray, ranks: Ranks) -> Rows:
     if weights is None:
         return Rows(np.zeros(len(scopes.data) + 1, np.int64), np.zeros(0, np.int64))
     if ranks.max(int(ranks.fetch(bounds, weights.lengths, scopes.data).sum())) > MAX_WEIGHT_COPIES:

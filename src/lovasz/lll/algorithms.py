@@ -46,10 +46,11 @@ class Algorithm:
 
     def guaranteed(self, criteria: Criteria, n: int, tapes: int | None = None) -> bool:
         """Whether success on n events is proven, within the limits of work."""
+        from lovasz.instances.criteria import ESTIMATED
         from lovasz.lll.guarantees import groups_suffice, loads_fit, proven_dag_size
         from lovasz.primitives.coloring.distance_two import MAX_COMPARISONS, MAX_DEGREE
 
-        if not self.applies(criteria) or tapes is not None:
+        if not self.applies(criteria) or tapes is not None or criteria.p_basis == ESTIMATED:
             return False
         can_color = criteria.d <= MAX_DEGREE and n * criteria.d**2 <= MAX_COMPARISONS
         if self.function == "shattering":
@@ -140,6 +141,8 @@ def advising(name: str, criteria: Criteria, command: str = "") -> Iterator[None]
             met = "epd < 1" if criteria.holds(1, 1) else "p2^d < 1"
             how = remedy if other else "with more rounds moser-tardos"
             advice = f"A solution exists, since {met}, and {how} finds it"
+            if criteria.p_basis != "exact":
+                advice += f", if the {criteria.p_basis} p is right"
         else:
             how = f"; {remedy} searches for longer"
             advice = "There may be no solution" + how * (other and name != LOCAL_SEARCH)

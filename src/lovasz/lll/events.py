@@ -9,8 +9,11 @@ import math
 
 from lovasz.instances.rules import (
     CLAUSE,
-    DEFECT,
+    CODE,
+    COUNT,
     FRUGAL,
+    HOLDS,
+    LOG2_PROBABILITY,
     MONOCHROMATIC,
     NEVER,
     TABLE,
@@ -21,8 +24,9 @@ from lovasz.instances.rules import (
     total_weight,
     weight,
 )
-from lovasz.lll.thresholds import count_of, log2_defect, log2_frugal
+from lovasz.lll.thresholds import count_of, is_out_of_bounds, log2_count, log2_frugal
 from lovasz.runtime.native.memory import noinline
+from lovasz.runtime.native.slots import call_slot
 
 #: Logarithms are rounded, so one this close to a threshold counts as having reached it.
 ROUNDING = 1e-9
@@ -35,8 +39,10 @@ def holds(rule: Row, values: Row) -> bool:
         return not _satisfied(rule, values)
     if kind == MONOCHROMATIC:
         return width == 0 or count_of(values, values[0], 1) == width - 1
-    if kind == DEFECT:
-        return count_of(values, values[0], 1) > rule[2]
+    if kind == CODE:
+        return call_slot(HOLDS + 2 * rule[2], rule, values) > 0.0
+    if kind == COUNT:
+        return is_out_of_bounds(rule, values)
     if kind == FRUGAL:
         arg = 0
         while arg < width and count_of(values, values[arg], arg) <= rule[2]:
@@ -48,15 +54,18 @@ def holds(rule: Row, values: Row) -> bool:
 def log2_probability(rule: Row, values: Row) -> float:
     """log2 of the event's probability, given the values that are not `UNSET`.
 
-    It is `NEVER` (minus infinity) exactly when the event can no longer hold.
+    It is `NEVER` (minus infinity) exactly when the event can no longer hold. For a rule in
+    Python with too many unset values to try, it is the bound 0.
     """
     kind = rule[0]
     if kind == CLAUSE:
         return NEVER if _satisfied(rule, values) else -float(count_of(values, UNSET, 0))
     if kind == MONOCHROMATIC:
         return _log2_monochromatic(rule[1], values)
-    if kind == DEFECT:
-        return log2_defect(rule[1], rule[2], values)
+    if kind == CODE:
+        return call_slot(LOG2_PROBABILITY + 2 * rule[2], rule, values)
+    if kind == COUNT:
+        return log2_count(rule, values)
     if kind == FRUGAL:
         return log2_frugal(rule[1], rule[2], values)
     return _log2_table(rule, values) if kind == TABLE else NEVER

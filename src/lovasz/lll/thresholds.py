@@ -2,9 +2,19 @@
 
 import math
 
-from lovasz.instances.rules import NEVER, UNSET, Row, log2_sum
+from lovasz.instances.rules import (
+    NEVER,
+    UNEVEN_COUNT,
+    UNSET,
+    Row,
+    counted_value,
+    log2_sum,
+    total_weight,
+    weight,
+)
 from lovasz.lll.guarantees import FRUGAL_EXACT_UP_TO
 from lovasz.runtime.native.memory import noinline
+from lovasz.runtime.native.slots import call_slot
 
 #: A probability for each number of draws.
 Chances = tuple[float, ...]
@@ -21,14 +31,43 @@ def count_of(values: Row, value: int, first: int) -> int:
     return count
 
 
+def _is_centered(rule: Row) -> bool:
+    return len(rule) == 3
+
+
+def _hits(rule: Row, values: Row) -> int:
+    if _is_centered(rule):
+        return count_of(values, values[0], 1)
+    hits = 0
+    for arg in range(len(values)):
+        hits += 1 if values[arg] == counted_value(rule, arg) else 0
+    return hits
+
+
+def is_out_of_bounds(rule: Row, values: Row) -> bool:
+    hits = _hits(rule, values)
+    return hits > rule[2] or (not _is_centered(rule) and hits < rule[3])
+
+
 @noinline
-def log2_defect(colors: int, defect: int, values: Row) -> float:
-    """More than `defect` of the others equal the first variable."""
-    unset = count_of(values, UNSET, 1)
-    if values[0] != UNSET:
-        return _log2_tail(unset, defect + 1 - count_of(values, values[0], 1), colors)
-    total, _ = _log2_union(colors, defect, values, 1, unset)
-    return min(total - math.log2(float(colors)), 0.0)
+def log2_count(rule: Row, values: Row) -> float:
+    """The count is binomial, unless the unset variables have different chances to be counted."""
+    unset, least, hit, total = count_of(values, UNSET, 0), 0, 1, rule[1]
+    if _is_centered(rule) and values[0] == UNSET:
+        union, _ = _log2_union(total, rule[2], values, 1, unset - 1)
+        return min(union - math.log2(float(total)), 0.0)
+    if not _is_centered(rule):
+        least, total = rule[3], max(total, 0)
+        for arg in range(len(values) if total == 0 else 0):
+            if values[arg] == UNSET:
+                own, whole = weight(rule, arg, counted_value(rule, arg)), total_weight(rule, arg)
+                if total and (own != hit or whole != total):
+                    return call_slot(UNEVEN_COUNT, rule, values)
+                hit, total = own, whole
+    hits = _hits(rule, values)
+    too_many = _log2_tail(unset, rule[2] + 1 - hits, hit, total)
+    too_few = _log2_tail(unset, unset + hits - least + 1, total - hit, total)
+    return min(log2_sum(too_many, too_few), 0.0)
 
 
 @noinline
@@ -67,9 +106,9 @@ def _log2_union(colors: int, most: int, values: Row, first: int, unset: int) -> 
         if _is_last_of_its_value(values, arg):
             fresh -= 1
             missing = most + 1 - count_of(values, values[arg], first)
-            union = log2_sum(union, _log2_tail(unset, missing, colors))
+            union = log2_sum(union, _log2_tail(unset, missing, 1, colors))
     if fresh > 0:
-        union = log2_sum(union, math.log2(float(fresh)) + _log2_tail(unset, most + 1, colors))
+        union = log2_sum(union, math.log2(float(fresh)) + _log2_tail(unset, most + 1, 1, colors))
     return union, fresh
 
 
@@ -79,17 +118,20 @@ def _is_last_of_its_value(values: Row, arg: int) -> bool:
 
 
 @noinline
-def _log2_tail(draws: int, least: int, colors: int) -> float:
-    """At least `least` of `draws` uniform values equal a given one."""
-    if least > draws:
-        return NEVER
-    if least <= 0 or colors == 1:
+def _log2_tail(draws: int, least: int, hit: int, total: int) -> float:
+    """At least `least` of `draws` trials succeed, each with probability `hit` / `total`."""
+    if least <= 0:
         return 0.0
-    total, term = NEVER, -draws * math.log2(float(colors))
+    if least > draws or hit == 0:
+        return NEVER
+    # The terms and their sum are in units of 2 to the `scale`, which keeps them within floats.
+    scale, odds, term, terms = draws * math.log2(hit / total), (total - hit) / hit, 1.0, 0.0
     for hits in range(draws, least - 1, -1):
-        total = log2_sum(total, term)
-        term += math.log2((colors - 1.0) * hits / (draws - hits + 1))
-    return min(total, 0.0)
+        if term > 2.0**512:
+            scale, term, terms = scale + 512, term * 2.0**-512, terms * 2.0**-512
+        terms += term
+        term *= odds * hits / (draws - hits + 1)
+    return min(scale + math.log2(terms), 0.0)
 
 
 # Kernels allocate nothing, so these tables are tuples of one length, filled from the front.

@@ -43,6 +43,8 @@ class Result:
         The solution in terms of the input's own nodes or variables, or None if there is none. It
         also goes by the problem's name for it: `assignment`, `assignments`, `colors`, `members`,
         `arcs`, `edges`, `clusters`, `half_edges` or `outputs`.
+    array : array or None
+        For an LLL instance, the variables' values in their order, with a row for each sample.
     solution : dict or None
         The solution as the file holds it, with nodes as positions in its `labels`.
     reason : str or None
@@ -175,13 +177,23 @@ class Result:
         rounds = whole_list(self._finish.tolist(), self._ranks)
         return dict(enumerate(rounds))
 
+    @cached_property
+    def array(self) -> Any:
+        if self.shape is None or self.shape.name not in ("assignment", "assignments"):
+            return None
+        if isinstance(own := self.own_answer, np.ndarray):
+            return np.concatenate(self._ranks.allgather(own), dtype=np.int64)
+        return np.array(whole_list(own, self._ranks), object)
+
     def __getattr__(self, name: str) -> Any:
         if name in SHAPES and (self._columns is None or name in self._columns):
             return self.answer
         raise AttributeError(f"this result has no attribute {name!r}")
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"given": {}}  # a problem's functions may not be picklable
+        # The functions of a problem or of an instance may not be picklable.
+        input = self.input.without_code() if getattr(self.input, "families", None) else self.input
+        return vars(self) | {"given": {}, "input": input}
 
     def to_dict(self) -> dict[str, Any]:
         """Give the content of the result file.

@@ -29,8 +29,6 @@ _SATLIB_END = re.compile(rb"\n[ \t]*+%[ \t]*+\n\s*+0(?:\s++[cC%#][^\n]*+)*+\s*+\
 _WEIGHTED = "weighted formulas (MaxSAT, WCNF)"
 _OTHER_HEADERS = {
     b"wcnf": _WEIGHTED,
-    b"knf": "cardinality constraints (KNF)",
-    b"cnf+": "cardinality constraints (CNF+)",
     b"xcnf": "XOR clauses",
     b"xnf": "XOR clauses",
     b"inccnf": "incremental formulas (iCNF)",
@@ -70,7 +68,7 @@ def read(source: Source, accept_truncated: bool = False, keep_zeros: bool = Fals
         if ranks.rank == ranks.size - 1:
             literals = Rows(np.append(literals.starts, len(literals.data)), literals.data)
     else:
-        _compare_counts(found, declared, unfinished, accept_truncated, source)
+        compare_counts(found, declared, unfinished, accept_truncated, source)
         literals = literals.span(0, len(literals))
     check_declared(variables, ranks.sum(len(literals.data)), source.name)
     return replace(checked_clauses(literals, ranks.share(variables), ranks), directives=directives)
@@ -127,6 +125,8 @@ def _counts(text: Text, position: int, line: bytes) -> tuple[int, int]:
     words = line.lower().split()
     if words[0] == b"p" and words[1:] and words[1] in _OTHER_HEADERS:
         raise _unsupported(_OTHER_HEADERS[words[1]], text, position)
+    if words[1:2] in ([b"knf"], [b"cnf+"]):
+        raise text.error("this formula has cardinality constraints; leave out --format", position)
     header = _HEADER.fullmatch(line)
     if header is None:
         if words[0] != b"p":
@@ -215,7 +215,7 @@ def _without_stray_zeros(literals: Rows, declared: int, unfinished: bool, source
     return Rows(literals.starts[np.append(True, ~stray)], literals.data) if zeros else literals
 
 
-def _compare_counts(found: int, declared: int, cut: bool, accept: bool, source: Source) -> None:
+def compare_counts(found: int, declared: int, cut: bool, accept: bool, source: Source) -> None:
     if found == declared and not cut:
         return
     message = f"the header declares {declared:,} clauses, but the file has {found:,}"

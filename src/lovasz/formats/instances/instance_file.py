@@ -26,7 +26,12 @@ def read(source: Source) -> Instance:
 
 
 def write(instance: Instance, stream: BinaryIO) -> None:
-    if instance.family == "thresholds" or (instance.scopes.lengths == 0).any():
+    if instance.families:
+        raise InputError("a rule in Python is never stored; keep the code that builds the instance")
+    if (
+        instance.family in ("thresholds", "events", "cardinality")
+        or (instance.scopes.lengths == 0).any()
+    ):
         raise InputError("this instance has events that no table of forbidden rows describes")
     if instance.family == "hypergraph":
         values = len(instance.scopes.data) * int(instance.sizes.max(initial=0))

@@ -86,7 +86,7 @@ def event_network(instance: Instance) -> EventNetwork:
     ranks, scopes = instance.ranks, instance.scopes
     shared, owned, neighbors, ends, most_shared = ports_of(instance)
     graph = Graph(neighbors.starts, neighbors.data, ranks=ranks, _trusted=True)
-    criteria = Criteria(instance.p, graph.max_degree, instance.width, instance.value_bits)
+    criteria = instance.criteria_at(graph.max_degree)
     unset = scopes.holding(np.broadcast_to(np.int64(UNSET), len(scopes.data)))
     rules, longest = instance.rules, longest_rule(instance)
     return EventNetwork(graph, criteria, most_shared, rules, unset, owned, shared, ends, longest)

@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from lovasz.instances import Instance
-from lovasz.instances.criteria import LOG2_E, log2
+from lovasz.instances.criteria import ESTIMATED, LOG2_E, log2
 from lovasz.instances.rules import CLAUSE, MONOCHROMATIC, TABLE, TAUTOLOGY, total_weight, weight
 from lovasz.lll.networks.links import fits_budget
 from lovasz.lll.sampling.overlaps import overlaps
@@ -32,7 +32,7 @@ def sampling_criterion(instance: Instance) -> SamplingCriterion:
     log2_d = math.log2(max(instance.d, 2))
     if math.log2(6) + LOG2_E + instance.criteria.log2_p + 2 * log2_d > 0:
         return SamplingCriterion(False)
-    if not fits_budget(instance):
+    if not fits_budget(instance) or instance.criteria.p_basis == ESTIMATED:
         return SamplingCriterion(False)
     log2_r = instance.ranks.max(_log2_r(instance))
     return SamplingCriterion(math.log2(3) + LOG2_E + log2_r + log2_d <= 0, 2.0**log2_r)

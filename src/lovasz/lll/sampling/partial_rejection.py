@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.engine import AS_USED, Message, Network, Ports, program
+from lovasz.engine import AS_USED, MAIL, Message, Network, Ports, Steps, protocol
+from lovasz.errors import Unsolved
 from lovasz.instances.rules import NEVER, UNSET, total_weight, value_at
 from lovasz.lll.events import log2_probability
 from lovasz.lll.networks.incidence import IncidenceNode
@@ -27,44 +28,68 @@ class Held(Message):
 
 
 class Sampler(IncidenceNode):
-    #: At a variable: it will be drawn again. At an event: it holds all its variables.
-    held: bool
     #: At an event: the values of its held variables, and `UNSET` for the others.
     held_values: Ports[int] = UNSET  # type: ignore[assignment]
 
 
-@program(Value, Held, lockstep=1, slot=AS_USED, name="sampling")
-def draw_and_hold(node: Sampler) -> None:
+@protocol(Value, Held, lockstep=1, slot=AS_USED, wakes=True, name="sampling")
+def draw_and_hold(node: Sampler) -> Steps[None]:
     """One iteration. The variables that it starts at draw, and those that are held are marked."""
-    if node.round == 0:
-        if node.is_variable:
+    if node.is_variable:
+        if node.round == 0:
             node.value = value_at(node.rule, 0, node.random(total_weight(node.rule, 0)))
-            node.held = False
             # An unchanged value is sent too: it releases the events, and the cost shows no value.
             node.broadcast(Value(node.value))
-    elif node.round == 1:
+            yield MAIL
+        node.mark()
+        return node.broadcast(Held())
+    if node.round == 0:
+        yield MAIL
+    if node.round == 1:
         for message in node.inbox:
             node.held_values[message.port] = UNSET
         evaluate_event(node)
-        node.held = node.violated
-        if node.held:
-            node.broadcast(Held())
-    elif node.is_variable and not node.held:
-        node.held = True
-        node.mark()
-        node.broadcast(Held())
-    elif not node.held:
+        if node.violated:
+            return node.broadcast(Held())
+        yield MAIL
+    while True:
         for message in node.inbox:
             node.held_values[message.port] = node.values[message.port]
-        node.held = log2_probability(node.rule, node.held_values) > NEVER
-        if node.held:
-            node.broadcast(Held())
+        if log2_probability(node.rule, node.held_values) > NEVER:
+            return node.broadcast(Held())
+        yield MAIL
 
 
-def partial_rejection(network: Network, fields: dict[str, Any]) -> np.ndarray:
+class _Stuck:
+    """Ends a run that only draws the same variables again, with many events violated each time.
+
+    That is plain rejection, which succeeds with a chance of about e^-k if k events are violated.
+    """
+
+    #: For this many iterations, or on a large instance for this many draws and 8 iterations.
+    ITERATIONS, DRAWS, VIOLATED = 256, 1 << 22, 20
+
+    def __init__(self, network: Network, copies: int) -> None:
+        self._is_on, self._copies = network.settings.max_rounds is None, copies
+        self._held = self._iterations = 0
+
+    def check(self, held: int, violated: int) -> None:
+        is_same = held == self._held and violated >= self.VIOLATED * self._copies
+        self._held, self._iterations = held, self._iterations + 1 if is_same else 0
+        if self._is_on and self._iterations >= min(self.ITERATIONS, 8 + self.DRAWS // held):
+            raise Unsolved(
+                "partial rejection will not end: each iteration draws the same "
+                f"{held // self._copies:,} variables again, and violates about "
+                f"{violated // self._copies:,} events. No value can be kept, since the values that "
+                "an event shares with a neighbor do not rule it out, as in proper colorings. "
+                "--max-rounds runs it anyway"
+            )
+
+
+def partial_rejection(network: Network, fields: dict[str, Any], copies: int = 1) -> np.ndarray:
     """From the fields of `IncidenceNode`: each own node's value, in an exact sample."""
     limit = StallLimit(network, "partial rejection", ". Only a finished run is an exact sample")
-    state, held = network.state(Sampler, **fields), None
+    state, held, stuck = network.state(Sampler, **fields), None, _Stuck(network, copies)
     with network.stage("sampling") as facts:
         for iteration in network.retry():
             # The held set grows by a node or more in each step.
@@ -73,5 +98,6 @@ def partial_rejection(network: Network, fields: dict[str, Any]) -> np.ndarray:
             facts |= {"iterations": iteration + 1, "violated": violated}
             if not network.goes_on(state.violated):
                 break
+            stuck.check(network.observed_sum(len(held)), violated)
             limit.check(violated, 1)
     return state.value

@@ -10,7 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lovasz.instances.rules import NEVER, TABLE, UNSET, Row, total_weight, value_count, weight
+from lovasz.instances.rules import (
+    CODE,
+    COUNT,
+    NEVER,
+    TABLE,
+    UNSET,
+    Row,
+    total_weight,
+    value_count,
+    weight,
+)
 from lovasz.lll.derandomization.compiling import for_entries
 from lovasz.lll.derandomization.learned_events import (
     LearnedEvents,
@@ -27,6 +37,8 @@ from lovasz.runtime.rows import Rows, starts_of
 
 #: A cell gets the best of this many values. More are tried only while all would raise Φ.
 _ENOUGH = 16
+#: A rule in Python, or a count that names a value, may single out any one. So many are tried.
+_ANY_VALUE = 1 << 20
 _ROUNDING = 1 + 1e-12
 #: In place of the last cell for which a DAG was looked at: its probability is 0.
 _IMPOSSIBLE = -2
@@ -142,6 +154,8 @@ def _best(table: _Table, arg: int, cell: int, dags: Row, before: float) -> tuple
             event = scopes.events[twin]
             rule = rule_of(scopes, event)
             singled_out += rule[1] if rule[0] == TABLE else rows * len(args_of(scopes, event))
+            if rule[0] == CODE or (rule[0] == COUNT and len(rule) > 3):
+                singled_out += _ANY_VALUE
 
     rule, place = distribution_of(scopes, arg)
     size, best, least, value, tried = value_count(rule, place), UNSET, -NEVER, 0, 0

@@ -18,13 +18,12 @@ import numpy as np
 
 from lovasz.engine import Network
 from lovasz.errors import InputError
+from lovasz.harness.hosting import in_neighborhoods
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.probability import MAX_THRESHOLD_WIDTH, probability
-from lovasz.instances.rules import DEFECT
-from lovasz.instances.tables import side_by_side
+from lovasz.instances.rules import COUNT
 from lovasz.lll.algorithms import Algorithm
-from lovasz.lll.hosted import HostedEvents, Sizes, uniform_variables
-from lovasz.primitives.neighbors import neighbor_ids
+from lovasz.lll.hosted import HostedEvents, uniform_variables
 from lovasz.runtime.rows import Rows
 
 #: Past this Δβ, counting the frugal neighborhoods is slow, and p is a union bound over the colors.
@@ -32,7 +31,7 @@ EXACT_FRUGAL = 1 << 13
 
 
 class Threshold(NamedTuple):
-    """`kind` is `DEFECT` or `FRUGAL`, and `most` is f or β."""
+    """`kind` is `COUNT` or `FRUGAL`, and `most` is f or β."""
 
     kind: int
     most: int
@@ -41,7 +40,7 @@ class Threshold(NamedTuple):
 
     @property
     def p_is_exact(self) -> bool:
-        return self.kind == DEFECT or self.most * self.max_degree <= EXACT_FRUGAL
+        return self.kind == COUNT or self.most * self.max_degree <= EXACT_FRUGAL
 
     def criteria(self, colors: int) -> Criteria:
         if self.max_degree >= MAX_THRESHOLD_WIDTH:
@@ -49,12 +48,12 @@ class Threshold(NamedTuple):
                 f"a node has {self.max_degree:,} neighbors, and the limit for defective and frugal "
                 f"coloring is {MAX_THRESHOLD_WIDTH - 1:,}; a proper coloring takes any degree"
             )
-        centered = self.kind == DEFECT
+        centered = self.kind == COUNT
         width = self.max_degree + centered
         if self.p_is_exact:
             p = probability([self.kind, colors, self.most], width)
         else:
-            p = min(colors * probability([DEFECT, colors, self.most], width + 1), Fraction(1))
+            p = min(colors * probability([COUNT, colors, self.most], width + 1), Fraction(1))
         d = min(self.max_degree * (width - 1), max(self.nodes - 1, 0))
         return Criteria(p, d, width, max(colors - 1, 1).bit_length(), False)
 
@@ -75,19 +74,10 @@ class Threshold(NamedTuple):
         return bisect_left(range(high), True, high // 2 + 1, key=is_enough)
 
     def events(self, network: Network, colors: int) -> HostedEvents:
-        criteria = self.criteria(colors)
-        own, hosts = network.own_nodes, np.flatnonzero(network.degrees > self.most)
-        homes = Rows(network.port_starts, neighbor_ids(network)).take(hosts)
-        if self.kind == DEFECT:
-            homes = side_by_side(Rows.of_matrix(network.ids[hosts, None]), homes)
-        return HostedEvents(
-            hosts,
-            Rows.of_matrix(np.tile(np.array([self.kind, colors, self.most]), (len(hosts), 1))),
-            homes,
-            np.zeros(len(homes.data), np.int8),
-            np.arange(own),
-            uniform_variables(np.full(own, colors)),
-            1,
-            criteria,
-            Sizes(events=1, variables=1, rule=3, shared=criteria.width),
+        hosts = np.flatnonzero(network.degrees > self.most)
+        rules = Rows.of_matrix(np.tile(np.array([self.kind, colors, self.most]), (len(hosts), 1)))
+        variables, criteria = (
+            uniform_variables(np.full(network.own_nodes, colors)),
+            self.criteria(colors),
         )
+        return in_neighborhoods(network, hosts, rules, variables, criteria, 3, self.kind == COUNT)

@@ -12,7 +12,7 @@ from lovasz.harness.hosting import network_for, solve_hosted
 from lovasz.harness.inputs import on_rank_zero
 from lovasz.harness.job import Job
 from lovasz.instances.build import MAX_COUNT, whole_number
-from lovasz.instances.rules import DEFECT, FRUGAL, MAX_VALUES
+from lovasz.instances.rules import COUNT, FRUGAL, MAX_VALUES
 from lovasz.lll.algorithms import ALGORITHMS
 from lovasz.lll.hosted.dependency import DETERMINISTIC
 from lovasz.lll.hosted.incidence import AUTO
@@ -60,7 +60,7 @@ def _fewest(job: Job, threshold: Threshold, factor: int) -> int:
 
 def _defective(job: Job, graph: Graph, algorithm: str, colors: int | None, defect: int) -> Compute:
     network = network_for(job, graph, algorithm)
-    threshold = Threshold(DEFECT, defect, graph.nodes, graph.max_degree)
+    threshold = Threshold(COUNT, defect, graph.nodes, graph.max_degree)
     # A graph without edges has Δ = 0 colors for "delta".
     count = _fewest(job, threshold, 1) if colors is None else max(colors, 1)
     job.parameters |= {"colors": count, "defect": defect}

@@ -1,6 +1,7 @@
 """Solve an LLL instance: choose the network and the algorithm, run, and check."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
@@ -10,7 +11,12 @@ import numpy as np
 from lovasz.engine import Network
 from lovasz.errors import InputError, one_of
 from lovasz.harness.hosting import note_guarantee
-from lovasz.harness.instances import refuse_unavoidable, take_instance
+from lovasz.harness.instances import (
+    evaluating,
+    refuse_enumeration,
+    refuse_unavoidable,
+    take_instance,
+)
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances import Instance
 from lovasz.instances.criteria import Criteria
@@ -48,7 +54,7 @@ def solve(
     Parameters
     ----------
     instance : path or instance
-        A CNF, hMETIS or instance file, a `lovasz.Instance`, a list of clauses, or a PySAT `CNF`.
+        An instance's file in any format, a `lovasz.Instance`, a list of clauses, or a PySAT `CNF`.
     algorithm : str
         One of "moser-tardos", "cps", "shattering", "deterministic", "few-colors", "threshold" and
         "local-search". "auto" resamples if epd < 1, and searches otherwise.
@@ -81,6 +87,8 @@ def solve(
     ------
     InputError
         If the instance cannot be read, or an option does not apply to the algorithm.
+    ProgramError
+        If a rule in Python raises an exception.
 
     Warns
     -----
@@ -106,8 +114,10 @@ def solve(
         name, {"decomposition_colors": decomposition_colors, "tapes": tapes}
     )
     network = _known_network(network, name)
-    with threads.at_most(job.settings.threads):
+    with threads.at_most(job.settings.threads), ExitStack() as stack:
         instance = take_instance(job, instance, colors, accept_truncated)
+        refuse_enumeration(instance, name)
+        stack.enter_context(evaluating(job, instance))
         network = network or (_faster_network(instance) if name == "auto" else "dependency")
         job.parameters |= {"network": network, **own_options}
         prepare = _on_dependency if network == "dependency" else _on_incidence
@@ -140,7 +150,7 @@ def _faster_network(instance: Instance) -> str:
         return "incidence"
     # Counting d takes time, and a bound on it often shows that resampling is guaranteed.
     others = instance.occurrences.most - 1 if instance.pairs is None else 1
-    bound = Criteria(instance.p, instance.width * others, instance.width, instance.value_bits)
+    bound = instance.criteria_at(instance.width * others)
     return "dependency" if bound.met["epd"] or instance.criteria.met["epd"] else "incidence"
 
 

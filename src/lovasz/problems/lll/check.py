@@ -10,11 +10,11 @@ def checks_parts(claim: Claim) -> bool:
     return claim.answer is not None
 
 
-def check(claim: Claim) -> None:
+def check(claim: Claim) -> str | None:
     values = claim.answer
     if not isinstance(values, np.ndarray) or claim.input.spellings is not None:
         values = stored_values(claim.input, values)
-    check_assignment(claim.input, values)
+    return check_assignment(claim.input, values)
 
 
 def check_impossible(claim: Claim) -> None:

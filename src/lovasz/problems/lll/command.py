@@ -20,7 +20,7 @@ def command(file: str, sat_exit_codes: bool, **flags: Any) -> Shown:
     result = solve(file, **flags)
     verdict, status = SAT_VERDICTS[result.status]
     shown = Shown(result, status=status if sat_exit_codes else None)
-    if result.input.family == "cnf":
+    if result.input.family in ("cnf", "cardinality"):
         shown.prefix, shown.verdict = "c ", verdict
         if result.status == "solved":
             shown.answer = lambda: value_lines(result.input, result.own_answer)

@@ -11,7 +11,12 @@ from lovasz.formats.node_names import positions
 from lovasz.graphs import Graph
 from lovasz.harness.hosting import network_for, solve_hosted
 from lovasz.harness.inputs import on_rank_zero
-from lovasz.harness.instances import record_colors, refuse_unavoidable
+from lovasz.harness.instances import (
+    evaluating,
+    record_colors,
+    refuse_enumeration,
+    refuse_unavoidable,
+)
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances import Instance
 from lovasz.instances.build import whole_number
@@ -99,7 +104,9 @@ def solve_on(
         np.maximum.at(values, variables - instance.first_variable, found.astype(values.dtype))
         return values
 
-    return job.finish(compute)
+    refuse_enumeration(instance, name)
+    with evaluating(job, instance):
+        return job.finish(compute)
 
 
 def _hosts(graph: Graph, names: Iterable[Any], count: int, kind: str) -> np.ndarray:

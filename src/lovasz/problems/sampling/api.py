@@ -1,11 +1,12 @@
 """`lovasz.sample`."""
 
+from contextlib import ExitStack
 from typing import Any, Unpack
 
 import numpy as np
 
 from lovasz.harness.inputs import is_path
-from lovasz.harness.instances import refuse_unavoidable, take_instance
+from lovasz.harness.instances import evaluating, refuse_unavoidable, take_instance
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances.build import MAX_COUNT, whole_number
 from lovasz.instances.copies import copies
@@ -76,9 +77,10 @@ def sample(
     job = Job(PROBLEM, options)
     PROBLEM.choose(algorithm)
     job.algorithm, count = PARTIAL_REJECTION, whole_number("count", count, 1, MAX_COUNT)
-    with threads.at_most(job.settings.threads):
+    with threads.at_most(job.settings.threads), ExitStack() as stack:
         file = str(instance) if is_path(instance) else None
         stated = take_instance(job, instance, colors, accept_truncated)
+        stack.enter_context(evaluating(job, stated))
         if ignore_projection:
             job.parameters["ignore_projection"] = True
         else:
@@ -98,7 +100,7 @@ def sample(
         def compute() -> np.ndarray:
             refuse_unavoidable(instance)
             with advising(PARTIAL_REJECTION, instance.criteria, "`lovasz solve`"):
-                values = partial_rejection(network, incidence_fields(copied))[len(copied.scopes) :]
-            return values.astype(instance.value_dtype).reshape(-1, count)
+                values = partial_rejection(network, incidence_fields(copied), count)
+            return values[len(copied.scopes) :].astype(instance.value_dtype).reshape(-1, count)
 
         return job.finish(compute)
