@@ -149,7 +149,8 @@ class Translation:
     def _batch(self, program: Program) -> Function:
         columns = []
         for index, (name, (shape, item, _)) in enumerate(program.fields.items()):
-            if name in self.fields and shape in ("column", "list"):
+            # What only a function that stays a call reads is too rarely needed to fetch ahead.
+            if self.facts.get(("inlined", f"field {name}")) and shape in ("column", "list"):
                 size = row_dtype(item).itemsize
                 columns.append((2 * index, *((size, 0) if shape == "column" else (16, size))))
         t, arguments = Translator(self.facts, self.sites), ((*columns[:12],), self.traits)

@@ -180,6 +180,8 @@ def refuse(t: Builder, text: Const) -> None:
 @intrinsic
 def note(t: Builder, fact: Const) -> None:
     t.facts.set(fact.value)
+    if not t.is_outline:
+        t.facts.set(("inlined", fact.value))
 
 
 @intrinsic
