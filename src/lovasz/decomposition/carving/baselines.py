@@ -24,6 +24,7 @@ from lovasz.decomposition.trees.forest import (
     TreeNode,
     adopt,
     find_row,
+    note_parents,
 )
 from lovasz.engine import Id, Int32, Message, Network, Program, Public, Record, below, program
 
@@ -117,28 +118,43 @@ class Join(Message):
     address: int = below("addresses")
 
 
-@program(Join, Attached)
+@program(Join, Attached, lockstep=2, slot=lambda p: p.horizon + 1)
 def retrace(node: Claimant) -> None:
-    """The nodes that join start, and build the trees back along their IDs' ways."""
+    """The nodes that join start, and build the trees back along their IDs' ways.
+
+    A node passes on one `Join` a step, first that of the ID which came last. No two of its trees'
+    IDs came in one step. So by induction, the `Join` of step s leaves by step `horizon` - s.
+    """
     if node.round == 0:
         node.own = _row_for(node, node.cluster)
     for join in node.received(Join):
         index = _row_for(node, join.cluster)
-        adopt(node, node.trees, node.branches, index, join.port, join.address)
-    for attached in node.received(Attached):
-        node.trees[attached.address].above = attached.branch
+        adopt(node.trees, node.branches, index, join.port, join.address)
+        node.send(join.port, Attached(join.address, node.trees[index].first, index))
+    note_parents(node, node.trees)
+    unsent, latest = 0, 0
+    for index, row in enumerate(node.trees):
+        unsent += row.note != NONE
+        if row.note > node.trees[latest].note:
+            latest = index
+    if unsent:
+        row = node.trees[latest]
+        row.note = NONE
+        node.send(row.parent, Join(row.cluster, latest))
+    if unsent > 1:
+        node.sleep(1)
 
 
 def _row_for(node: Claimant, cluster: int) -> int:
+    """Until its `Join` is sent, a row's note is the place of its trace."""
     index = find_row(node, cluster)
     if index == NONE:
         index = len(node.trees)
-        port = next(trace.port for trace in node.traces if trace.cluster == cluster)
-        node.trees.append(Tree(cluster, port))
+        at = next(at for at, trace in enumerate(node.traces) if trace.cluster == cluster)
+        port = node.traces[at].port
+        node.trees.append(Tree(cluster, port, note=NONE if port == NONE else at))
         if port == NONE:
             node.root = index
-        else:
-            node.enqueue(port, Join(cluster, index))
     return index
 
 
@@ -183,6 +199,5 @@ def _carve(
     start = subset if start is None else start
     state = network.state(Claimant, candidate=subset, addresses=bounds.addresses(network), **public)
     network.run(claims, state, start=start)
-    slot = (bounds.radius + 1) * bounds.hop(network, network.id_bits, addresses=2, each=2)
-    network.run(retrace, state, start=state.joins, slot=slot)
+    network.run(retrace, state, start=state.joins)
     return Clusters(network, state, bounds)

@@ -4,13 +4,29 @@ import itertools
 
 import numpy as np
 
-from lovasz.decomposition.carving.census import DISSOLVE, LABEL_BITS, Recipient, announce, census
+from lovasz.decomposition.carving.census import (
+    DISSOLVE,
+    Recipient,
+    announce,
+    census,
+    census_width,
+    news_width,
+)
 from lovasz.decomposition.carving.parameters import Parameters
-from lovasz.decomposition.carving.path_selection import Walker, explore, link_bounds, select_paths
+from lovasz.decomposition.carving.path_selection import (
+    FORWARDED,
+    Walker,
+    address_width,
+    confirm_links,
+    explore,
+    link_bounds,
+    select_paths,
+)
 from lovasz.decomposition.carving.red_blue import Linked, red_blue
 from lovasz.decomposition.trees.clusters import Clusters
 from lovasz.decomposition.trees.forest import FREE, IDLE, NONE, Branch, Tree, with_room
 from lovasz.decomposition.trees.growth import ProposalCounter, settle_proposals
+from lovasz.decomposition.trees.lanes import pass_slot
 from lovasz.engine import Lists, Network, Program
 
 #: The rows that a node has room for at first. Most nodes come to need twice as many branches.
@@ -88,10 +104,13 @@ class Carver:
         links.branches.clear(stale)
         links.own[stale] = links.root[stale] = NONE
         bounds = self.link_bounds
-        slot = (bounds.radius + 1) * bounds.hop(network, 0, addresses=2, each=2)
+        width = address_width(links.addresses)
+        slot = pass_slot(network, bounds, width, others=FORWARDED * (3 + width))
         network.run(select_paths, state, start=leaders, slot=slot, addresses=links.addresses)
-        self._linked, state.addresses = state.marked, self.bounds.addresses(network)
-        classes = state.chosen_label[leaders] - 1
+        self._linked = state.marked
+        network.run(confirm_links, state, start=self._linked, slot=bounds.hop(network, 2 * width))
+        state.addresses = self.bounds.addresses(network)
+        classes = state.chosen_label[leaders] // 2
         return red_blue(network, links, bounds, self._linked, leaders, classes)
 
     def announce(self, keys: np.ndarray | int, actions: np.ndarray | int) -> None:
@@ -99,7 +118,7 @@ class Carver:
         state, leaders = self.state, self.leaders
         has_news = (state.announced_key[leaders] != keys) | (state.action[leaders] != actions)
         state.announced_key[leaders], state.action[leaders] = keys, actions
-        slot = self.bounds.sweep(self.network, state.keys.bit_length() + 2)
+        slot = pass_slot(self.network, self.bounds, news_width(state.keys))
         start = leaders[has_news]
         self.network.run(announce, state, start=start, slot=slot)
 
@@ -174,5 +193,5 @@ class Carver:
         self.leaders = self.leaders[state.root[self.leaders] != NONE]
 
     def _census(self, nodes: np.ndarray) -> None:
-        slot = self.bounds.sweep(self.network, self.network.n.bit_length() + LABEL_BITS)
+        slot = pass_slot(self.network, self.bounds, census_width(self.network.n))
         self.network.run(census, self.state, start=nodes, slot=slot)

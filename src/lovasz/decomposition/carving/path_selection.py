@@ -9,9 +9,20 @@ are tree aggregations too, and touch only the edges of the walks.
 """
 
 from lovasz.decomposition.carving.census import LABEL_MASK, CensusNode
-from lovasz.decomposition.trees.forest import NONE, Attached, Bounds, Branch, Tree, adopt, children
+from lovasz.decomposition.trees.forest import (
+    NONE,
+    Attached,
+    Bounds,
+    Branch,
+    Tree,
+    adopt,
+    children,
+    note_parents,
+)
+from lovasz.decomposition.trees.lanes import Frame, arrivals, by_lane, send_frames, uses_lanes
 from lovasz.engine import Id, Int8, Int32, Message, Record, below, program
 from lovasz.primitives.coloring.forest import top_bit_step
+from lovasz.runtime.native.memory import noinline
 
 #: How many different IDs a node passes on.
 FORWARDED = 2
@@ -48,7 +59,7 @@ def explore(node: Explorer) -> None:
         for name in node.inbox:
             if name.cluster != node.cluster and node.label == 0:
                 # Cole and Vishkin's first step is taken here, so the IDs need not travel on.
-                node.label = 1 + top_bit_step(node.cluster, name.cluster, node.id_bits)
+                node.label = 1 + 2 * top_bit_step(node.cluster, name.cluster, node.id_bits)
                 node.exit_port, node.exit_index = name.port, name.index
                 break
     elif node.round < node.distance:
@@ -71,7 +82,7 @@ class Cross(Message):
 
 
 class Climb(Message):
-    branch: int = below("addresses")
+    row: int = below("addresses")
     link: int = below("addresses")
 
 
@@ -88,22 +99,63 @@ def link_bounds(trees: Bounds, distance: int) -> Bounds:
     return Bounds(2 * trees.radius + distance, 2 * trees.congestion + 2 * FORWARDED)
 
 
-@program(Descend, Cross, Climb, Attached)
+def address_width(addresses: int) -> int:
+    return (addresses - 1).bit_length()
+
+
+@program(Descend, Cross, Climb, Frame)
 def select_paths(node: Walker) -> None:
     """The leaders with a `chosen_label` start. It marks the nodes of the links."""
     if node.round == 0:
         node.link_own = _descend(node, node.root)
+    read = 0
     for descend in node.received(Descend):
-        link = _descend(node, descend.row)
-        adopt(node, node.links, node.link_branches, link, descend.port, descend.link)
+        read += 1
+        _adopt(node, _descend(node, descend.row), descend.port, descend.link)
     for cross in node.received(Cross):
+        read += 1
         link = _cross(node, cross.index) if node.own == NONE else _climb(node, node.own)
-        adopt(node, node.links, node.link_branches, link, cross.port, cross.link)
+        _adopt(node, link, cross.port, cross.link)
     for climb in node.received(Climb):
-        link = _climb(node, node.branches[climb.branch].row)
-        adopt(node, node.links, node.link_branches, link, climb.port, climb.link)
-    for attached in node.received(Attached):
-        node.links[attached.address].above = attached.branch
+        read += 1
+        _adopt(node, _climb(node, climb.row), climb.port, climb.link)
+    if uses_lanes(node, read):
+        _select_in_lanes(node)
+
+
+@noinline
+def _select_in_lanes(node: Walker) -> None:
+    """A walk goes on with a lane's first bit. The rest of the sender's link may trail behind."""
+    width = address_width(node.addresses)
+    for port, index, address, known in arrivals(node, width, width):
+        row = node.trees[index]
+        if port == row.parent:
+            # Until then, `reported` holds the link here, plus one.
+            link = row.reported - 1 if row.reported else _descend(node, index)
+            row.reported = 0 if known == width else link + 1
+        else:
+            link = _climb(node, index)
+        if known == width:
+            _adopt(node, link, port, address)
+    send_frames(node)
+
+
+@program(Attached)
+def confirm_links(node: Walker) -> None:
+    """The nodes of the links start. Sent earlier, these messages would hold up the walks."""
+    if node.round == 0:
+        for at, branch in enumerate(node.link_branches):
+            node.enqueue(branch.port, Attached(branch.address, at, branch.row))
+    note_parents(node, node.links)
+
+
+def _adopt(node: Walker, link: int, port: int, address: int) -> None:
+    adopt(node.links, node.link_branches, link, port, address)
+
+
+def _by_lane(node: Walker, port: int, row: int, link: int) -> bool:
+    width = address_width(node.addresses)
+    return by_lane(node, port, row, link, width, width)
 
 
 def _new_link(node: Walker, parent: int) -> int:
@@ -122,7 +174,8 @@ def _descend(node: Walker, index: int) -> int:
         for branch in children(node, node.trees[index]):
             if branch.value & LABEL_MASK:
                 port = branch.port
-                node.enqueue(port, Descend(branch.address, link))
+                if not _by_lane(node, port, branch.address, link):
+                    node.enqueue(port, Descend(branch.address, link))
                 break
     return _new_link(node, port)
 
@@ -141,6 +194,6 @@ def _climb(node: Walker, index: int) -> int:
         row.note = _new_link(node, row.parent)
         if row.parent == NONE:
             node.link_root = row.note
-        else:
-            node.enqueue(row.parent, Climb(row.above, row.note))
+        elif not _by_lane(node, row.parent, row.upper, row.note):
+            node.enqueue(row.parent, Climb(row.upper, row.note))
     return row.note

@@ -13,10 +13,20 @@ This replaces the paper's heavy and light clusters, whose steps can leave a clus
 import numpy as np
 
 from lovasz.decomposition.trees import aggregation
-from lovasz.decomposition.trees.aggregation import COUNT, Aggregator
+from lovasz.decomposition.trees.aggregation import COUNT, Aggregator, count_width
 from lovasz.decomposition.trees.forest import NONE, Bounds, Tree
 from lovasz.decomposition.trees.growth import BLUE, RED
+from lovasz.decomposition.trees.lanes import (
+    Frame,
+    arrivals,
+    branch_at,
+    pass_slot,
+    send_frames,
+    signal_by_lane,
+    uses_lanes,
+)
 from lovasz.engine import Int8, Message, Network, State, below, program
+from lovasz.runtime.native.memory import noinline
 
 CLASSES = 6
 UNMATCHED = -1
@@ -36,32 +46,57 @@ class Linked(Aggregator):
     color: Int8
 
 
-@program(Propose, Accept)
+@program(Propose, Accept, Frame)
 def match_clusters(node: Linked) -> None:
     """The unmatched leaders of one class start."""
     if node.round == 0:
-        row = node.trees[node.own]
-        node.enqueue(row.parent, Propose(row.above))
+        _propose(node, node.trees[node.own])
+    read = 0
     for proposal in node.received(Propose):
-        row = node.trees[node.branches[proposal.branch].row]
-        # Behind any earlier proposal, of this class or another, the parent is matched.
-        if row.note == NONE:
-            row.note = proposal.branch
-            if row.parent != NONE:
-                node.enqueue(row.parent, Propose(row.above))
-            elif node.color == UNMATCHED:
-                node.color = BLUE
-                _accept(node, row)
+        read += 1
+        _consider(node, proposal.branch)
     for accept in node.received(Accept):
-        if accept.address == node.own:
-            node.color = RED
+        read += 1
+        _accept(node, accept.address)
+    if uses_lanes(node, read):
+        _match_in_lanes(node)
+
+
+@noinline
+def _match_in_lanes(node: Linked) -> None:
+    for port, index, _, _ in arrivals(node, 1, 1):
+        if port == node.trees[index].parent:
+            _accept(node, index)
         else:
-            _accept(node, node.trees[accept.address])
+            _consider(node, branch_at(node, index, port))
+    send_frames(node)
 
 
-def _accept(node: Linked, row: Tree) -> None:
-    branch = node.branches[row.note]
-    node.enqueue(branch.port, Accept(branch.address))
+def _propose(node: Linked, row: Tree) -> None:
+    if not signal_by_lane(node, row.parent, row.upper):
+        node.enqueue(row.parent, Propose(row.above))
+
+
+def _consider(node: Linked, at: int) -> None:
+    index = node.branches[at].row
+    row = node.trees[index]
+    # Behind any earlier proposal, of this class or another, the parent is matched.
+    if row.note == NONE:
+        row.note = at
+        if row.parent != NONE:
+            _propose(node, row)
+        elif node.color == UNMATCHED:
+            node.color = BLUE
+            _accept(node, index)
+
+
+def _accept(node: Linked, index: int) -> None:
+    if index == node.own:
+        node.color = RED
+        return
+    branch = node.branches[node.trees[index].note]
+    if not signal_by_lane(node, branch.port, branch.address):
+        node.enqueue(branch.port, Accept(branch.address))
 
 
 def red_blue(
@@ -81,7 +116,7 @@ def red_blue(
     while count > CLASSES:
         bits = (count - 1).bit_length()
         links.given[leaders] = classes
-        slot = bounds.sweep(network, bits)
+        slot = pass_slot(network, bounds, bits)
         network.run(aggregation.tree_broadcast, links, start=parents, slot=slot, width=bits)
         classes, count = _bit_steps(classes, links.value[leaders].astype(np.int16)), 2 * bits
 
@@ -89,13 +124,13 @@ def red_blue(
     for turn in range(count):
         proposers = leaders[classes == turn]
         proposers = proposers[links.color[proposers] == UNMATCHED]
-        network.run(match_clusters, links, start=proposers, slot=2 * bounds.sweep(network, 0))
+        network.run(match_clusters, links, start=proposers, slot=2 * pass_slot(network, bounds, 1))
 
     colors = links.color[leaders]
     unmatched = colors == UNMATCHED
     links.given[leaders], links.number[leaders] = unmatched, 0
-    bits = (network.n + 1).bit_length()
-    slot = bounds.sweep(network, bits)
+    bits = count_width(network.n)
+    slot = pass_slot(network, bounds, bits)
     network.run(aggregation.tree_aggregate, links, start=nodes, slot=slot, width=bits, rule=COUNT)
     network.run(aggregation.tree_numbering, links, start=parents, slot=slot)
     return np.where(unmatched, links.number[leaders] & 1, colors)

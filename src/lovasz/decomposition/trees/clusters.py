@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lovasz.decomposition.trees import aggregation, growth, token_learning as tokens, turns
-from lovasz.decomposition.trees.aggregation import COUNT, MINIMUM, SUM, Aggregator
+from lovasz.decomposition.trees.aggregation import COUNT, MINIMUM, SUM, Aggregator, count_width
 from lovasz.decomposition.trees.forest import NONE, Bounds, Branch, Tree, TreeNode
+from lovasz.decomposition.trees.lanes import pass_slot
 from lovasz.decomposition.trees.token_learning import Token, TokenHolder
 from lovasz.engine import Lists, Network, State
 from lovasz.errors import InputError
@@ -73,8 +74,8 @@ class Clusters:
         array of int
             Each member has its leader's value, and any other node has 0.
         """
-        state = self._state(Aggregator, given=values, width=_width(bits, 64))
-        slot = self._bounds.sweep(self.network, bits)
+        state = self._state(Aggregator, given=values, width=_width(bits, 64) or 1)
+        slot = pass_slot(self.network, self._bounds, state.width)
         self.network.run(aggregation.tree_broadcast, state, start=self.leads, slot=slot)
         return state.value
 
@@ -128,7 +129,9 @@ class Clusters:
         """
         return self._numbers or self._renumber()
 
-    def convergecast(self, held: Lists, bits: int, *, most: int = 1) -> Lists:
+    def convergecast(
+        self, held: Lists, bits: int, *, most: int = 1, holders: int | None = None
+    ) -> Lists:
         """Bring all the members' tokens to their leader. A token is a whole number.
 
         Parameters
@@ -139,12 +142,22 @@ class Clusters:
             The width of a token, at most 64.
         most : int
             A bound on the number of one member's tokens, for `scheduled_rounds`.
+        holders : int, optional
+            A bound on the number of a cluster's members that have tokens. If it is given, each
+            token takes a pass of its own, and the slot is that of O(holders · most) sums.
 
         Returns
         -------
         Lists
             Each leader has a list of `int`, in the order of arrival.
+
+        Raises
+        ------
+        InputError
+            If `holders` is given, and it, `most` or `bits` is too small.
         """
+        if holders is not None:
+            return self._gather_few(held, _width(bits, 64), int(most), int(holders))
         gathered = self._gather(held, np.where(self.member, 0, NONE), 1, bits, most)
         return Lists(int, gathered.sizes, gathered.rows()["value"])
 
@@ -253,18 +266,48 @@ class Clusters:
         return self.network.state(node_class, **self._forest, **given)
 
     def _aggregate(self, rule: int, values: ArrayLike, bits: int) -> State:
-        state = self._state(Aggregator, given=values, width=bits, rule=rule)
-        slot = self._bounds.sweep(self.network, bits)
+        state = self._state(Aggregator, given=values, width=bits or 1, rule=rule)
+        state.highest_first = rule == MINIMUM
+        slot = pass_slot(self.network, self._bounds, state.width)
         start = state.trees.sizes > 0
         return self.network.run(aggregation.tree_aggregate, state, start=start, slot=slot)
 
     def _renumber(self) -> tuple[np.ndarray, np.ndarray]:
-        bits = (self.network.n + 1).bit_length()
-        state = self._aggregate(COUNT, 1, bits)
-        slot = self._bounds.sweep(self.network, bits)
-        self.network.run(aggregation.tree_numbering, state, start=self.leads, slot=slot)
-        self._numbers = state.number, state.value
+        self._numbers = self._number(1)
         return self._numbers
+
+    def _number(self, counted: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        state = self._aggregate(COUNT, counted, count_width(self.network.n))
+        slot = pass_slot(self.network, self._bounds, state.width)
+        self.network.run(aggregation.tree_numbering, state, start=self.leads, slot=slot)
+        return state.number, state.value
+
+    def _gather_few(self, held: Lists, bits: int, most: int, holders: int) -> Lists:
+        """The holders are numbered, and each of their tokens gets a pass of its own."""
+        sizes = held.sizes * self.member
+        number, counts = self._number(sizes > 0)
+        rows, firsts = np.append(held.rows(self.member), 0), np.cumsum(sizes) - sizes
+        with self.network.together():
+            if bits < 64 and (rows >> bits).any():
+                raise InputError(f"a token does not fit {bits} bits; raise bits")
+            if (sizes > most).any() or (counts > min(holders, self.network.n)).any():
+                raise InputError(
+                    f"a cluster has more than {holders} holders, or a member more than {most} "
+                    "tokens; raise holders or most"
+                )
+        # The minimum is the token, if all other members give the largest value.
+        largest = (1 << min(bits, 63)) - 1
+        found = np.zeros((int(self.leads.sum()), holders, most), np.int64)
+        is_token = np.zeros(found.shape, bool)
+        for holder in range(holders):
+            own = sizes * (number == holder)
+            lengths = self.sum(own, most.bit_length())[self.leads]
+            is_token[:, holder] = np.arange(most) < lengths[:, None]
+            for at in range(most):
+                given = np.where(at < own, rows.take(firsts + at, mode="clip"), largest)
+                found[:, holder, at] = self.minimum(given, bits)[self.leads]
+        counts[self.leads] = is_token.sum(axis=(1, 2))
+        return Lists(int, counts, found[is_token])
 
     def _gather(self, held: Lists, number: np.ndarray, members: int, bits: int, most: int) -> Lists:
         width = _width(bits, 64)

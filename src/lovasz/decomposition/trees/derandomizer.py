@@ -83,7 +83,8 @@ class Derandomizer:
         )
         state.searches = Lists(Search, state.trees.sizes, {})
         coefficients = next(count for count in range(1, 64) if prime**count >= network.n)
-        one_pass = around._bounds.sweep(network, 2 * bits + 1) + around._bounds.sweep(network, 1)
+        hop = around._bounds.hop
+        one_pass = around.radius * (hop(network, 2 * bits + 1) + hop(network, 1))
         slot = coefficients * (prime - 1).bit_length() * one_pass
         start = (state.trees.sizes > 0) | (terms.sizes > 0)
         if network.observed_sum(

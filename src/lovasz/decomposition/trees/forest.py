@@ -24,7 +24,7 @@ class Tree(Record):
     #: The port toward the leader, NONE at the leader; and this node's branch at that neighbor.
     parent: Int32
     above: Int32 = NONE
-    #: The tree's row at that neighbor. Only growing trees keep it.
+    #: The tree's row at that neighbor.
     upper: Int32 = NONE
     #: The first of its branches.
     first: Int32 = NONE
@@ -57,10 +57,11 @@ class TreeNode(Node):
 
 
 class Attached(Message):
-    """A parent tells a new child which branch it is."""
+    """A parent tells a new child which branch it is, and of which row."""
 
     address: int = below("addresses")
     branch: int = below("addresses")
+    row: int = below("addresses")
 
 
 class Bounds(NamedTuple):
@@ -69,17 +70,19 @@ class Bounds(NamedTuple):
     radius: int
     congestion: int
 
+    @property
+    def rows(self) -> int:
+        """The most trees through a node. Each bound on the congestion is proven by counting the
+        trees that a node enters, besides the one with which it starts."""
+        return self.congestion + 1
+
     def addresses(self, network: Network) -> int:
         return network.max_degree * self.congestion + 2
 
-    def hop(self, network: Network, payload: int, *, addresses: int = 1, each: int = 1) -> int:
-        """The rounds that an edge needs for `each` messages of every tree on it."""
-        size = 2 + addresses * self.addresses(network).bit_length() + payload
+    def hop(self, network: Network, payload: int, *, each: int = 1) -> int:
+        """The rounds that an edge needs for `each` whole messages of every tree on it."""
+        size = 2 + self.addresses(network).bit_length() + payload
         return -(-self.congestion * each * size // (network.bandwidth or 1 << 200))
-
-    def sweep(self, network: Network, payload: int) -> int:
-        """The rounds of one pass up or down all trees."""
-        return self.radius * self.hop(network, payload)
 
 
 def with_room(item: type[Record], nodes: np.ndarray, room: int) -> Lists:
@@ -89,14 +92,21 @@ def with_room(item: type[Record], nodes: np.ndarray, room: int) -> Lists:
     return lists
 
 
-def adopt(
-    node: Node, trees: list[Tree], branches: list[Branch], index: int, port: int, address: int
-) -> None:
+def adopt(trees: list[Tree], branches: list[Branch], index: int, port: int, address: int) -> None:
     """Make the neighbor on this port a child in the tree of row `index`."""
     row = trees[index]
     branches.append(Branch(0, index, port, address, row.first))
     row.first = len(branches) - 1
-    node.enqueue(port, Attached(address, row.first))
+
+
+def note_parents(node: Node, trees: list[Tree]) -> int:
+    """Read the `Attached` messages, and return their number."""
+    read = 0
+    for attached in node.received(Attached):
+        read += 1
+        row = trees[attached.address]
+        row.above, row.upper = attached.branch, attached.row
+    return read
 
 
 def find_row(node: TreeNode, cluster: int) -> int:
@@ -120,7 +130,7 @@ def children(node: TreeNode, row: Tree) -> Iterator[Branch]:
 
 def await_children(node: TreeNode, row: Tree) -> bool:
     """Begin a pass up the tree of this row, and tell whether the node is a leaf of it."""
-    row.waiting = sum(1 for _ in children(node, row))
+    row.waiting, row.reported = sum(1 for _ in children(node, row)), 0
     return row.waiting == 0
 
 

@@ -16,20 +16,34 @@ from lovasz.decomposition.trees.forest import (
     FREE,
     IDLE,
     NONE,
+    Attached,
     Bounds,
     Branch,
     Tree,
-    TreeNode,
     children,
     find_row,
+    note_parents,
+)
+from lovasz.decomposition.trees.lanes import (
+    Frame,
+    LaneNode,
+    arrivals,
+    begun,
+    by_lane,
+    pass_slot,
+    saturated,
+    send_frames,
+    signal_by_lane,
+    uses_lanes,
 )
 from lovasz.engine import Id, Int16, Int32, Message, Network, Public, State, below, program, upto
+from lovasz.runtime.native.memory import noinline
 
 #: A node's key is its cluster's: twice the level, plus the color. Nodes move to lower keys.
 OUTSIDE, BLUE, RED = -1, 0, 1
 
 
-class Grower(TreeNode):
+class Grower(LaneNode):
     distance: Public[int]
     #: Rises by more than `distance` with each phase, so that `nearness` never needs a reset.
     epoch: Public[int] = 1
@@ -78,17 +92,11 @@ class Attach(Message):
     address: int = below("addresses")
 
 
-class Grafted(Message):
-    address: int = below("addresses")
-    branch: int = below("addresses")
-    row: int = below("addresses")
-
-
 class Wake(Message):
     row: int = below("addresses")
 
 
-@program(Attach, Grafted, Wake)
+@program(Attach, Attached, Wake, Frame)
 def graft(node: Grower) -> None:
     """Extend the trees along the paths of the offers that were taken. The proposers start.
 
@@ -100,8 +108,9 @@ def graft(node: Grower) -> None:
         if node.distance > 1 or row.parent == NONE or row.above != NONE:
             row.note = 1
             node.mark()
-        return
+    read = 0
     for attach in node.received(Attach):
+        read += 1
         index = node.own if node.distance == 1 or node.via == NONE else _enter(node)
         row = node.trees[index]
         branch = Branch(0, index, attach.port, attach.address, row.first)
@@ -111,19 +120,31 @@ def graft(node: Grower) -> None:
         else:
             row.first, node.spare = node.spare, node.branches[node.spare].next
             node.branches[row.first] = branch
-        node.enqueue(attach.port, Grafted(attach.address, row.first, index))
+        node.enqueue(attach.port, Attached(attach.address, row.first, index))
         _activate(node, row)
         row.waiting += 1
         if node.distance == 1:
             row.note += 1
             row.reported += 1
-    for grafted in node.received(Grafted):
-        row = node.trees[grafted.address]
-        row.above, row.upper = grafted.branch, grafted.row
+    read += note_parents(node, node.trees)
     for wake in node.received(Wake):
-        row = node.trees[wake.row]
-        row.waiting += 1
-        _activate(node, row)
+        read += 1
+        _wake(node, wake.row)
+    if uses_lanes(node, read):
+        _wake_in_lanes(node)
+
+
+@noinline
+def _wake_in_lanes(node: Grower) -> None:
+    for _, index, _, _ in arrivals(node, 1, 1):
+        _wake(node, index)
+    send_frames(node)
+
+
+def _wake(node: Grower, index: int) -> None:
+    row = node.trees[index]
+    row.waiting += 1
+    _activate(node, row)
 
 
 def _enter(node: Grower) -> int:
@@ -146,7 +167,7 @@ def _enter(node: Grower) -> int:
 def _activate(node: Grower, row: Tree) -> None:
     if row.status == IDLE and node.counting:
         row.status, row.note = ACTIVE, 0
-        if row.parent != NONE:
+        if row.parent != NONE and not signal_by_lane(node, row.parent, row.upper):
             node.enqueue(row.parent, Wake(row.upper))
 
 
@@ -168,7 +189,7 @@ class ProposalCounter(Grower):
     accepted: Int32
 
 
-@program(Tally, Reject)
+@program(Tally, Reject, Frame)
 def count_proposals(node: ProposalCounter) -> None:
     """Count the proposals up the active trees. A leader that accepts them says nothing.
 
@@ -180,16 +201,39 @@ def count_proposals(node: ProposalCounter) -> None:
         index = node.proposal
         if index != NONE and node.trees[index].note and _is_tip(node.trees[index]):
             _report(node, index)
+    read = 0
     for tally in node.received(Tally):
-        row = node.trees[tally.row]
-        row.note += tally.proposals
-        # The children that have proposals are those that will report in the next step too.
-        row.reported += tally.proposals > 0
-        row.waiting -= tally.proposals == 0
-        if row.reported == row.waiting:
-            _report(node, tally.row)
+        read += 1
+        _add(node, tally.row, tally.proposals)
     for reject in node.received(Reject):
+        read += 1
         _reject(node, reject.address)
+    if uses_lanes(node, read):
+        _count_in_lanes(node)
+
+
+@noinline
+def _count_in_lanes(node: ProposalCounter) -> None:
+    width = node.n.bit_length() + 1
+    for port, index, proposals, known in arrivals(node, width, 1):
+        if port == node.trees[index].parent:
+            _reject(node, index)
+        elif known == width:
+            _add(node, index, proposals)
+    for index, known, proposals in begun(node):
+        row = node.trees[index]
+        by_lane(node, row.parent, row.upper, row.note + proposals, known, width)
+    send_frames(node)
+
+
+def _add(node: ProposalCounter, index: int, proposals: int) -> None:
+    row = node.trees[index]
+    row.note += proposals
+    # The children that have proposals are those that will report in the next step too.
+    row.reported += proposals > 0
+    row.waiting -= proposals == 0
+    if row.reported == row.waiting:
+        _report(node, index)
 
 
 def _is_tip(row: Tree) -> bool:
@@ -199,10 +243,11 @@ def _is_tip(row: Tree) -> bool:
 def _report(node: ProposalCounter, index: int) -> None:
     row = node.trees[index]
     # The cap matters only where n is a guess that was too small.
-    proposals = min(row.note, node.n)
+    total, proposals, width = row.note, min(row.note, node.n), node.n.bit_length() + 1
     row.note, row.reported, row.status = 0, 0, ACTIVE if proposals else IDLE
     if row.parent != NONE:
-        node.enqueue(row.parent, Tally(row.upper, proposals))
+        if not by_lane(node, row.parent, row.upper, saturated(total, width), width, width):
+            node.enqueue(row.parent, Tally(row.upper, proposals))
     elif proposals > (node.tokens - 1) // node.patience:
         node.tokens += proposals
         node.accepted += 1
@@ -215,7 +260,8 @@ def _reject(node: ProposalCounter, index: int) -> None:
     row = node.trees[index]
     if row.waiting:
         for branch in children(node, row):
-            node.enqueue(branch.port, Reject(branch.address))
+            if not signal_by_lane(node, branch.port, branch.address):
+                node.enqueue(branch.port, Reject(branch.address))
     row.waiting, row.status = 0, IDLE
     if index == node.proposal:
         node.own, node.proposal, node.key = NONE, NONE, OUTSIDE
@@ -229,11 +275,14 @@ def settle_proposals(
     Without `counting`, every leader accepts.
     """
     proposers = state.marked
-    hops = 1 + (bounds.radius if counting else state.distance)
-    slot = hops * bounds.hop(network, 0, addresses=3, each=2)
+    # A node takes one offer, so an edge has at most one `Attach` and one `Attached` each way.
+    grafting = 4 + 4 * bounds.addresses(network).bit_length()
+    slot = (state.distance + 1) * -(-grafting // (network.bandwidth or grafting))
+    if counting:
+        slot += pass_slot(network, bounds, 1, others=grafting)
     network.run(graft, state, start=proposers, slot=slot, counting=counting)
     if counting:
-        slot = 2 * bounds.sweep(network, network.n.bit_length())
+        slot = 2 * pass_slot(network, bounds, network.n.bit_length() + 1)
         tips = np.concatenate([offerers, state.marked], dtype=np.int32)
         network.run(count_proposals, state, start=tips, slot=slot)
     # NumPy would widen these positions anew for each column.

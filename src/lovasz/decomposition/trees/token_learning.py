@@ -2,7 +2,7 @@
 each of them something of its own, in O(congestion * (radius + bits / bandwidth)) rounds.
 
 A node forwards a token as soon as it is its tree's turn on the edge; `turns.py` proves the bound.
-A member's tokens take one path through lanes that are first in, first out, and keep their order.
+A member's tokens take one path through queues that are first in, first out, and keep their order.
 """
 
 from lovasz.decomposition.trees.forest import NONE

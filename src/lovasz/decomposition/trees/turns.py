@@ -1,19 +1,17 @@
 """Trees that share an edge take turns on it, which makes token learning's bound a sum.
 
 Were an edge first come, first served, a token could wait on every edge for all tokens of the other
-trees. Here each tree has its own *lane* to an edge, and puts a token on the edge only in a round in
+trees. Here each tree has its own queue for an edge, and puts a token on the edge only in a round in
 which its previous one is through. So at most two tokens of each other tree get ahead of it: with
 tokens of s bits, one is through 2κs bits of the edge's time after it came or its predecessor left.
 
-Follow the last token back: from each edge, to the one that brought the token with which its lane
+Follow the last token back: from each edge, to the one that brought the token with which its queue
 was last busy without a break. That meets each token once, and one more on each of the β edges.
 """
 
 from lovasz.decomposition.trees.forest import FREE, NONE, Bounds, TreeNode
+from lovasz.decomposition.trees.lanes import WIDEST
 from lovasz.engine import Int32, Message, Network, Ports, Public, Record, below, bits
-
-#: A wider edge is used as if it had this many bits, so that times in bits do not overflow.
-_WIDEST = 1 << 30
 
 
 class Packet(Message):
@@ -22,7 +20,7 @@ class Packet(Message):
     value: int = bits("width")
 
 
-class Lane(Record):
+class Queue(Record):
     #: When its latest packet is through the edge. Times are in bits: the round times the bandwidth.
     through: int = 0
     port: Int32 = NONE
@@ -43,8 +41,8 @@ class Dispatcher(TreeNode):
     members: Public[int]
     #: How many trees pass through this node; 0 until it has counted them.
     tree_count: Int32
-    lanes: list[Lane]
-    #: The lanes that have packets, the packets, and the first of a chain of unused places.
+    queues: list[Queue]
+    #: The queues that have packets, the packets, and the first of a chain of unused places.
     turns: list[Int32]
     buffer: list[Buffered]
     vacant: Int32 = NONE
@@ -60,14 +58,14 @@ def slot_for(network: Network, bounds: Bounds, payload: int, tokens: int) -> int
 
 
 def dispatch(node: Dispatcher, index: int, port: int, to: int, member: int, value: int) -> None:
-    """Put a packet in the lane of this index. A node's run must end with `take_turns`."""
+    """Put a packet in the queue of this index. A node's run must end with `take_turns`."""
     if node.tree_count == 0:
         node.tree_count = sum(row.status != FREE for row in node.trees)
     if node.tree_count == 1:
         node.enqueue(port, Packet(to, member, value))
         return
-    while len(node.lanes) <= index:
-        node.lanes.append(Lane())
+    while len(node.queues) <= index:
+        node.queues.append(Queue())
     place = node.vacant
     if place == NONE:
         place = len(node.buffer)
@@ -75,27 +73,27 @@ def dispatch(node: Dispatcher, index: int, port: int, to: int, member: int, valu
     else:
         node.vacant = node.buffer[place].next
         node.buffer[place] = Buffered(value, member, NONE)
-    lane = node.lanes[index]
-    if lane.head == NONE:
-        lane.port, lane.to, lane.head = port, to, place
+    queue = node.queues[index]
+    if queue.head == NONE:
+        queue.port, queue.to, queue.head = port, to, place
         node.turns.append(index)
     else:
-        node.buffer[lane.tail].next = place
-    lane.tail = place
+        node.buffer[queue.tail].next = place
+    queue.tail = place
 
 
 def take_turns(node: Dispatcher) -> None:
-    """Go round the lanes until none may send in this round, and wake when the next one may."""
-    bandwidth = min(node.bandwidth, _WIDEST)
+    """Go round the queues until none may send in this round, and wake when the next one may."""
+    bandwidth = min(node.bandwidth, WIDEST)
     now = soonest = node.round * bandwidth
     while len(node.turns) and soonest < now + bandwidth:
         kept = 0
         for index in node.turns:
-            lane = node.lanes[index]
-            if lane.through < now + bandwidth:
-                _send_first(node, lane, now)
-            if lane.head != NONE:
-                soonest = min(soonest, lane.through) if kept else lane.through
+            queue = node.queues[index]
+            if queue.through < now + bandwidth:
+                _send_first(node, queue, now)
+            if queue.head != NONE:
+                soonest = min(soonest, queue.through) if kept else queue.through
                 node.turns[kept] = index
                 kept += 1
         while len(node.turns) > kept:
@@ -105,10 +103,10 @@ def take_turns(node: Dispatcher) -> None:
         node.sleep(node.timer - node.round)
 
 
-def _send_first(node: Dispatcher, lane: Lane, now: int) -> None:
-    place = lane.head
+def _send_first(node: Dispatcher, queue: Queue, now: int) -> None:
+    place = queue.head
     first = node.buffer[place]
-    node.enqueue(lane.port, Packet(lane.to, first.member, first.value))
+    node.enqueue(queue.port, Packet(queue.to, first.member, first.value))
     size = (node.addresses - 1).bit_length() + (node.members - 1).bit_length() + node.width
-    lane.through = node.drained[lane.port] = max(node.drained[lane.port], now) + size
-    lane.head, first.next, node.vacant = first.next, node.vacant, place
+    queue.through = node.drained[queue.port] = max(node.drained[queue.port], now) + size
+    queue.head, first.next, node.vacant = first.next, node.vacant, place
