@@ -229,3 +229,61 @@ def test_built_in_protocols_start_again_in_compiled_code(monkeypatch, barriers):
     expected = outcome()
     monkeypatch.setattr(choice, "_budget", lambda stage: 1e-9)
     assert outcome() == expected
+
+
+@STAYS_COMPILED
+def test_the_audit_knows_of_nodes_that_halted_in_the_interpreter(monkeypatch):
+    @program(Done)
+    def once(node: Walker):
+        node.broadcast(Done())
+        node.halt()
+
+    monkeypatch.setattr(users, "_budget", lambda stage: 1e-9)
+    network = network_in("auto")
+    network.run(once, start={0})
+    assert network.cost.messages == 2 * GRAPH.number_of_edges()
+
+
+def test_a_write_that_misses_its_field_is_reported():
+    @protocol
+    def misspelt(node: Walker):
+        node.distanse = 1
+
+    @protocol
+    def unannotated(node):
+        node.distance = 1
+
+    def assigning(node: Walker):
+        node.is_nearer = [True] * node.degree
+
+    network = Network(GRAPH)
+    state = network.state(Walker)
+    for entry, text in (misspelt, "nothing reads it"), (unannotated, "annotate"):
+        with pytest.warns(lovasz.LovaszWarning, match=text):
+            network.run(entry, state)
+    with pytest.raises(ProgramError, match="set its items in a loop"):
+        protocol(output="distance")(assigning)
+    with pytest.raises(ProgramError, match="set its items"), pytest.warns(lovasz.LovaszWarning):
+        network.run(protocol(assigning), state)
+
+
+class Judged(Node):
+    failed: bool
+
+
+def test_derandomize_refuses_a_protocol_that_its_leaders_cannot_follow():
+    @protocol(slot=0, output="failed")
+    def fine(node: Judged):
+        return False
+
+    @protocol(slot=0)
+    def mute(node: Judged):
+        return True
+
+    for entry, check, text in [
+        (fine, mute, "never sets node.failed"),
+        (protocol(lambda node: node.input), fine, "takes input in another way"),
+        (protocol(lambda node, k: k), fine, "takes k in another way"),
+    ]:
+        with pytest.raises(lovasz.InputError, match=text):
+            lovasz.derandomize(entry, check, rounds=1)

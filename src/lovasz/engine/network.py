@@ -3,7 +3,7 @@
 import itertools
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from contextlib import AbstractContextManager
 from typing import Any, TypeVar, Unpack
 
@@ -28,7 +28,7 @@ from lovasz.engine.randomness import Tapes
 from lovasz.engine.settings import Options, Settings
 from lovasz.engine.stage import Request, Stage
 from lovasz.engine.wiring import Wiring
-from lovasz.errors import InputError, LovaszWarning, SlotOverrun
+from lovasz.errors import InputError, LovaszWarning, ProgramError, SlotOverrun
 from lovasz.graphs.graph import Graph
 
 MAX_DEGREE = 1 << 26
@@ -199,8 +199,9 @@ class Network:
             A state with all the program's fields. The default is a new one. On a given state, the
             time taken follows the nodes that wake, and not the size of the network.
         start : array, optional
-            The nodes that run in round 0, as a truth value for each node or as positions, such as
-            an earlier stage's `marked`. The default is all nodes. Mail wakes the others, unless the
+            The nodes that run in round 0: a set of the graph's nodes, a `bool` for each node, or
+            positions, such as an earlier stage's `marked`.
+            The default is all nodes. Mail wakes the others, unless the
             program is a protocol without `wakes=True`.
         slot : int, str or function, optional
             It replaces the program's own slot.
@@ -235,6 +236,8 @@ class Network:
             began -= time.perf_counter()
             self.barriers.turn_to(self)
             began += time.perf_counter()
+        if isinstance(start, Set):
+            start = self._inputs.by_node(start, "start")
         request = Request(start, slot, limit, cutoff, tapes, inputs, arguments)
         stage = Stage(self, program, state, request)
         self.ledger.runs += 1
@@ -540,6 +543,10 @@ class Network:
         inputs = None if "inputs" in own or "inputs" in fields else given.pop("inputs", None)
         inputs, arguments = self._inputs.of_stage(inputs, self.wiring.own), {}
         if isinstance(program, Protocol):
+            for text in program._lost_writes(fields) if fields and not program.is_built_in else ():
+                self.warn(f"{program.name}: {text}")
+            if isinstance(given.get("state"), State) and "state" not in own:
+                raise ProgramError("the state is the second argument, as in run(program, state)")
             # Parameters that are named like those of `run` itself come in a dict.
             if isinstance(given.get("parameters"), dict):
                 given.update(given.pop("parameters"))

@@ -20,7 +20,7 @@ from lovasz.engine.observer import Listener, Observer
 from lovasz.engine.randomness import Tapes, stage_key
 from lovasz.engine.settings import UNLIMITED, Settings
 from lovasz.engine.wiring import Wiring
-from lovasz.errors import BandwidthError, InputError, ProgramError
+from lovasz.errors import BandwidthError, InputError, ProgramError, warn
 
 AS_USED = "as used"
 """The `slot` of a randomized program that has no worst case.
@@ -234,6 +234,8 @@ class Stage:
         if activity[-1, 0] <= self.reported:
             return
         self.reported = activity[-1, 0]
+        if type(self.network.observer) is Observer:
+            return
         activity[:, 0] = self.first_round + activity[:, 0] * self.sizes.step
         name = self.network.ledger.name_for(self.program.name)
         self.network.observer.advanced(name, activity)
@@ -309,13 +311,17 @@ class Stage:
         self.streams = network.wiring.numbers
         self.tape_sizes: np.ndarray | None = None
         if tapes is not None:
+            if not isinstance(tapes, Tapes):
+                raise ProgramError("tapes takes Tapes(values), with a number for each node")
             self.streams = self._column(tapes.values)
             if tapes.sizes is not None:
                 self.tape_sizes = self._column(tapes.sizes)
 
     def _column(self, values: Any) -> np.ndarray:
-        own = np.broadcast_to(values, self.network.wiring.own)
-        return exactly(own, np.dtype(np.int64), "the tapes")
+        own = self.network.wiring.own
+        if np.shape(values) not in ((), (1,), (own,)):
+            raise ProgramError(f"the tapes take one number, or one for each of the {own} nodes")
+        return exactly(np.broadcast_to(values, own), np.dtype(np.int64), "the tapes")
 
     def _set_limits(self, limit: int | None) -> None:
         self.last_round = self.busy_limit = NEVER - 1
@@ -341,6 +347,14 @@ _ADVICE = {
     r"'\w*ListView' object has no attribute '(\w+)'.*": (
         r"a list field has append, pop() and clear, but no \1; work on a copy, as in list(node.x)"
     ),
+    r"a \w*(ListView|ArrayView) has no size in bits.*": "a field cannot be sent; send list(node.x)",
+    r"'ArrayView' object has no attribute '(\w+)'.*": r"this field has no \1; use list(node.x)",
+    r".*between instances of 'int' and 'slice'": "this field has no slices; use list(node.x)",
+    r"'list' object has no attribute '(items|values|keys|get)'": (
+        r"\g<0>; with listed kinds, the inbox is a sequence of messages, each with its `port`"
+    ),
+    r"Declared is not among.*": "this is a class of messages; send one of them, as in Kind()",
+    r"'NoneType' object cannot be interpreted as an integer": r"\g<0>; for no port, use -1",
     r"property .* of '(NODE)' object has no setter": (
         "only a field that holds one value can be assigned; change a list in place"
     ),
@@ -376,6 +390,8 @@ def _starters(start: Any, own: int) -> np.ndarray | None:
     if start.ndim != 1 or (len(start) and start.dtype.kind not in "iu"):
         raise ProgramError("start takes a truth value for each node, or node positions")
     if len(start) > 1 and not (start[1:] > start[:-1]).all():
+        if 2 < len(start) == own and start.max() == 1:
+            warn("start takes these 0s and 1s for positions; for truth values, use True and False")
         start = np.sort(start)
         start = start[np.append(True, start[1:] != start[:-1])]
     if len(start) and (start[0] < 0 or start[-1] >= own):

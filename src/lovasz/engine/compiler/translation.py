@@ -30,7 +30,7 @@ from lovasz.engine.compiler.runtime import batches, commands
 from lovasz.engine.compiler.runtime.layout import symbol_of
 from lovasz.engine.compiler.runtime.traits import Traits
 from lovasz.engine.compiler.set_order import has_known_order
-from lovasz.engine.core.faults import CannotCompile
+from lovasz.engine.core.faults import CannotCompile, no_output_field
 from lovasz.engine.model.lists import row_dtype
 from lovasz.engine.model.programs import Program
 from lovasz.engine.model.protocols import MAIL
@@ -172,11 +172,10 @@ def built_in(program: Program) -> Translation:
     if translation.refusals:
         raise translation.error()
     symbols = {value for _, value in translation.facts.symbols} - {None, MAIL}
-    if translation.facts.settings or symbols or translation.has_outputs:
-        raise CannotCompile(
-            f"{program.name} is built in, so its output needs a field, named with output=, and its "
-            "constants can only be numbers and tuples"
-        )
+    if translation.has_outputs:
+        raise CannotCompile(no_output_field(program.name))
+    if translation.facts.settings or symbols:
+        raise CannotCompile(f"{program.name} is built in, so its constants are numbers and tuples")
     return translation
 
 

@@ -31,3 +31,7 @@ def no_such_port(port: int, degree: int) -> str:
 
 def undeclared(kind: object) -> str:
     return f"{kind} is not among the Message classes listed in @program(...) or @protocol(...)"
+
+
+def no_output_field(program: str) -> str:
+    return f"{program} is built in, so its output needs a field; name one with output="

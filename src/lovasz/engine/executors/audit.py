@@ -55,7 +55,7 @@ class Audit:
         deadline = math.inf if self._is_thorough else now + _SECONDS + _SHARE * (now - self._began)
         (rounds, stop), stage = self._rounds(), copy.copy(self._stage)
         stage.drained = None
-        interpreter = Interpreter(stage, [])
+        interpreter, halts = Interpreter(stage, []), self._memory.translation.traits.halts
         with contextlib.closing(interpreter):
             for index, node in enumerate(self._nodes.tolist()):
                 if index and time.perf_counter() > deadline:
@@ -71,7 +71,11 @@ class Audit:
                         if points is not None:
                             self._compare_mail(interpreter, node, sent)
                     if stop == NEVER and points is not None:
-                        self._compare_ends(interpreter, node, after, points)
+                        # A step function's node may have halted before compiled code took over.
+                        has_run = bool(rounds[node]) or stage.program.is_protocol
+                        self._compare_ends(
+                            interpreter, node, after, has_run and halts and points[node] == HALTED
+                        )
                 finally:
                     after.restore()
 
@@ -103,14 +107,12 @@ class Audit:
                 raise Mismatch(f"{stage._place(node)}: {text:.400}")
 
     def _compare_ends(
-        self, interpreter: Interpreter, node: int, after: Snapshot, points: np.ndarray
+        self, interpreter: Interpreter, node: int, after: Snapshot, has_halted: bool
     ) -> None:
-        pairs = {}
+        pairs: Any = {"whether it has ended": (bool(has_halted), node in interpreter.halted)}
         if self._memory.translation.has_outputs:
             right = copied(interpreter.outputs.get(node), lambda x: x)
             pairs["the output"] = self._memory.output_of(node), right
-        if self._memory.translation.traits.halts:
-            pairs["whether it has ended"] = bool(points[node] == HALTED), node in interpreter.halted
         for name, values in self._snapshot(node).values.items():
             pairs[name] = after.values[name].tolist(), values.tolist()
         for name, (ours, right) in pairs.items():

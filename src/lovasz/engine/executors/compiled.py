@@ -102,7 +102,9 @@ class Attempt:
         (given, translation), began = self._translated(), time.perf_counter()
         if translation.refusals:
             self._refuse(translation)
-        elif not translation.is_wrong:
+        elif translation.is_wrong:
+            self._stage.warn(f"{translation.name} has failed its audit, so it runs interpreted")
+        else:
             with self._ranks.together():
                 load_runtime()
                 translation.load()

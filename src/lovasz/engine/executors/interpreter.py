@@ -18,6 +18,7 @@ from lovasz.engine.core import faults
 from lovasz.engine.core.structs import NEVER
 from lovasz.engine.executors.mail import DeclaredMail, Mail, PlainMail
 from lovasz.engine.executors.nodes import ProtocolView, view_class
+from lovasz.engine.executors.views import ArrayView, ListView
 from lovasz.engine.model.messages import copies_of, is_fixed
 from lovasz.engine.model.protocols import MAIL, Until
 from lovasz.engine.stage import Stage
@@ -91,6 +92,8 @@ class Interpreter:
     def finish(self) -> np.ndarray:
         """Gives the marked nodes, and fixes a protocol's outputs. Collective."""
         stage, outputs, marked = self.stage, self.outputs, np.array(sorted(self.marked), np.int32)
+        if outputs and stage.program.is_built_in:
+            raise ProgramError(faults.no_output_field(stage.program.name))
         if stage.program.is_protocol:
             if not all(map(is_fixed, outputs.values())):  # As compiled code hands them over
                 outputs = dict(zip(outputs, copies_of(outputs.values(), lambda x: x), strict=True))
@@ -226,7 +229,8 @@ class Interpreter:
     def _end(self, view: ProtocolView, result: Any) -> None:
         if result is not None:
             if self.stage.program.output is None:
-                self.outputs[view._at] = result
+                is_field = isinstance(result, ArrayView | ListView)
+                self.outputs[view._at] = list(result) if is_field else result
             else:
                 view.output = result
             self.settled.pop(view._at, None)

@@ -29,14 +29,8 @@ def _engine() -> str:
 
 
 def _depends_on(program: Program) -> Any:
-    return (
-        program.function,
-        program.node_class,
-        program.messages,
-        program.output,
-        program.patience,
-        _engine(),
-    )
+    declared = program.messages, program.output, program.patience, program.is_protocol
+    return program.function, program.node_class, declared, _engine()
 
 
 def load_program(program: Program) -> cache.Entry:

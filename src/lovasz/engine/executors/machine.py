@@ -1,10 +1,11 @@
 """Drive the compiled engine: own its memory, run large rounds on threads, explain its faults."""
 
+import array
 import ctypes
 import functools
 import time
 import weakref
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from lovasz.engine.model.programs import Program
 from lovasz.engine.model.state import as_word
 from lovasz.engine.randomness import signed
 from lovasz.engine.settings import UNLIMITED
-from lovasz.engine.stage import Stage
+from lovasz.engine.stage import Sizes, Stage
 from lovasz.errors import ProgramError
 from lovasz.runtime.native.cache import Entry
 from lovasz.runtime.native.system import free
@@ -43,8 +44,26 @@ _MANY_RECORDS = 1 << 17
 _NOBODY = np.zeros(0, np.int32)
 
 
-def _address(array: np.ndarray | None) -> int:
-    return 0 if array is None else array.__array_interface__["data"][0]
+def _address(values: np.ndarray | None) -> int:
+    if values is None:
+        return 0
+    try:  # This takes a quarter of the time, and each stage needs several.
+        return ctypes.addressof(ctypes.c_char.from_buffer(values))  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        return values.ctypes.data
+
+
+class _Code(NamedTuple):
+    """What the engine needs to know of a compiled program, whose messages have these `sizes`."""
+
+    address: int
+    traits: Traits
+    sizes: Sizes
+    #: See `Engine`, where the table is called `sizes`.
+    table: np.ndarray
+    capacity: int
+    stores: bool
+    is_narrow: bool
 
 
 class Machine:
@@ -103,7 +122,9 @@ class Machine:
         #: See `Engine`. Only the starters of a protocol that does not wake have other points.
         self.points, self._frames = np.zeros(0, np.int8), np.zeros(0, np.int64)
         self._have_all_halted = False
-        self._loaded: set[Program] = set()
+        #: Those of the built-in programs that it has run, and the heaps that its workers have.
+        self._codes: dict[Program, _Code] = {}
+        self._attached: Heaps | None = None
         self._command(rounds.LINK_SHARDS)
 
     @property
@@ -278,47 +299,39 @@ class Machine:
             )
 
     def _prepare(self, stage: Stage, starters: np.ndarray | None) -> None:
-        engine, program, network = self._engine, stage.program, stage.network
-        for index, worker in enumerate(self._workers):
-            (self._memory or self._heaps).attach(index, worker)
-        entry = self._memory.translation.load() if self._memory else self._built_in(stage)
-        self._workers[0].batch = 0
-        self._traits = traits = Traits.unpacked(entry(ctypes.addressof(self._workers[0])))
-        sizes, queues = stage.sizes, traits.queues and network.bandwidth is not None
-        if traits.sends_values:
-            # The engine counts an edge's load in rounds, and so refuses a second message in one.
-            table = np.zeros((2, traits.words), np.int64)
-            table[:, 0], widths, queues = 1, [[64] * (traits.words - 1)], traits.queues
-            sizes = sizes._replace(widths=widths, bits=[1], capacity=1, table=table)
-        stage.carry = self._memory.carry if self._memory and traits.is_parcel else None
-        if traits.words > self._widest:
-            self._widest = traits.words
-            self._set(engine, stored=np.empty(2 * engine.nodes * (self._widest - 1), np.int64))
-            for worker in self._workers:
-                self._set(worker, fields=np.zeros(2 * self._widest + 16, np.int64))
+        engine, program, network, memory = self._engine, stage.program, stage.network, self._memory
+        if memory or self._attached is not self._heaps:
+            for index, worker in enumerate(self._workers):
+                (memory or self._heaps).attach(index, worker)
+            self._attached = None if memory else self._heaps
+        code = self._codes.get(program)
+        if code is None or code.sizes is not stage.sizes:
+            code = self._code(stage)
+        self._running, self._traits, traits = code, code.traits, code.traits
+        engine.program, engine.width, engine.sizes = (
+            code.address,
+            traits.words,
+            _address(code.table),
+        )
+        engine.capacity, engine.stores = code.capacity, code.stores
+        engine.stored_words = 0 if code.is_narrow else traits.words - 1
+        engine.has_one_kind = traits.sends_values or len(code.table) == 1
+        engine.reads_in_place = traits.reads_in_place and (code.is_narrow or traits.sends_values)
+        stage.carry = memory.carry if memory and traits.is_parcel else None
+        queues = traits.queues and (traits.sends_values or network.bandwidth is not None)
         if queues and ("clocks" not in self._arrays or engine.clock_base > 1 << 60):
             self._arrays["clocks"], engine.clock_base = np.zeros(network.wiring.ports, np.int64), 0
         words = [word for name in program.fields for word in stage.state._words[name]]
-        self._columns, self._sizes = (ctypes.c_int64 * len(words))(*words), sizes
-        engine.columns, engine.program = ctypes.addressof(self._columns), entry.address
+        self._columns = array.array("q", words)
+        engine.columns = self._columns.buffer_info()[0]
         engine.n, engine.max_degree, engine.id_bits = network.n, network.max_degree, network.id_bits
         engine.bandwidth = network.bandwidth or UNLIMITED
-        engine.sizes, engine.capacity = _address(sizes.table), sizes.capacity
-        engine.width = traits.words
-        narrow = all(sum(w[:1]) <= structs.NARROW_BITS and not any(w[1:]) for w in sizes.widths)
-        engine.stored_words = 0 if narrow else engine.width - 1
-        engine.has_one_kind = len(sizes.bits) == 1
-        engine.stores = max(sizes.bits, default=0) <= engine.capacity
-        engine.reads_in_place = traits.reads_in_place and (narrow or traits.sends_values)
         engine.points, engine.cutoffs = 0, _address(stage.cutoffs)
         engine.ran, engine.drained = _address(stage.ran), _address(stage.drained)
-        engine.offset, engine.pace, engine.patience = (
-            stage.offset,
-            stage.pace,
-            stage.patience or NEVER,
-        )
+        engine.offset, engine.pace = stage.offset, stage.pace
         if traits.halts:
             self._prepare_points(stage)
+            engine.patience = stage.patience or NEVER
         # A stamp that comes round again costs only a look at a clock that has run out.
         engine.stamp = engine.stamp % 127 + 1
         engine.clocks = _address(self._arrays["clocks"]) if queues else 0
@@ -347,18 +360,40 @@ class Machine:
         )
         if len(self._frames) < words:
             self._frames = np.empty(words, np.int64)
-        engine.points, engine.frames = _address(points), _address(self._frames)
+            engine.frames = _address(self._frames)
+        engine.points = _address(points)
         if stage.program.is_protocol and stage.program.is_built_in:
-            stage.offer_outputs(None, {})
+            stage.offer_outputs(functools.partial(np.full, engine.nodes, None), {})
+
+    def _code(self, stage: Stage) -> _Code:
+        program, sizes, engine = stage.program, stage.sizes, self._engine
+        entry = self._memory.translation.load() if self._memory else self._built_in(stage)
+        self._workers[0].batch = 0
+        traits = Traits.unpacked(entry(ctypes.addressof(self._workers[0])))
+        if traits.words > self._widest:
+            self._widest = traits.words
+            self._set(engine, stored=np.empty(2 * engine.nodes * (self._widest - 1), np.int64))
+            for worker in self._workers:
+                self._set(worker, fields=np.zeros(2 * self._widest + 16, np.int64))
+        if traits.sends_values:
+            # The engine counts an edge's load in rounds, and so refuses a second message in one.
+            table = np.zeros((2, traits.words), np.int64)
+            table[:, 0] = 1
+            return _Code(entry.address, traits, sizes, table, 1, True, False)
+        is_narrow = all(sum(w[:1]) <= structs.NARROW_BITS and not any(w[1:]) for w in sizes.widths)
+        stores = max(sizes.bits, default=0) <= sizes.capacity
+        code = _Code(entry.address, traits, sizes, sizes.table, sizes.capacity, stores, is_narrow)
+        if program.is_built_in:
+            self._codes[program] = code
+        return code
 
     def _built_in(self, stage: Stage) -> Entry:
         """Ranks meet here once per machine, not per load: one may have loaded the program alone."""
         program = stage.program
-        if program not in self._loaded:
+        if program not in self._codes:
             began = time.perf_counter()
             with stage.network.wiring.ranks.together():
                 program._entry = program._entry or load_program(program)
-            self._loaded.add(program)
             stage.seconds_compiling += time.perf_counter() - began
         return program._entry
 
@@ -433,9 +468,10 @@ class Machine:
         return nodes[is_live], due[is_live]
 
     def _marked(self, earlier: set[int]) -> np.ndarray:
-        marked = _drain([self._buffers[-3 * index - 1] for index in range(len(self._workers))])
-        if not len(marked) and not earlier:
+        buffers = [self._buffers[-3 * index - 1] for index in range(len(self._workers))]
+        if not earlier and not any(buffer.size for buffer in buffers):
             return _NOBODY
+        marked = _drain(buffers)
         self._is_marked[marked] = 0
         marked = np.union1d(marked, list(earlier)) if earlier else marked
         return np.sort(marked.astype(np.int32))

@@ -101,6 +101,8 @@ class Node:
 
     A value starts at zero unless a default or the caller says otherwise. A list has `append`,
     `pop()`, `clear`, `len`, `in`, indexing and iteration, and its rows can be changed in place.
+    As in NumPy, a row stands for its place in the list, so copy one before you overwrite it. The
+    class only declares fields: write helpers as plain functions of the node, and not as methods.
 
     Attributes
     ----------

@@ -5,7 +5,7 @@ import enum
 import inspect
 import operator
 import types
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Container, Generator, Iterator, Mapping
 from typing import Any, NamedTuple, TypeVar, get_args, get_origin, get_type_hints, overload
 
 from lovasz.engine.model.node import Node, fields_of
@@ -56,6 +56,8 @@ class Protocol(Program):
     #: "one", "set" or "keys" if the output is a port, a set of them, or a dict by port.
     ports_in_output: str | None = None
     is_protocol = True
+    #: Why the class of its node declares no fields, if that may be a mistake.
+    _fault = ""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -108,13 +110,36 @@ class Protocol(Program):
             fields = fields_of(found)
             for _, name in Reach(function).attributes("STORE_ATTR") if fields else ():
                 if name in fields and fields[name].shape != "column":
-                    raise ProgramError(f"it assigns {name}, which as a field is changed in place")
+                    raise ProgramError(
+                        f"it assigns the field {name}; {_REMEDIES[fields[name].shape]}"
+                    )
         except (ProgramError, NameError) as error:
-            warn(f"{self.name} has no fields, and {found.__name__} only names attributes: {error}")
+            code = function.__code__
+            self._fault = f"{code.co_filename}, line {code.co_firstlineno}: {self.name}: {error}"
+            if self.messages or self.output:
+                raise ProgramError(self._fault) from None
+            warn(f"{self._fault}. As it is, its node has no fields, only attributes of this stage")
             return Node
         return found
 
+    def _lost_writes(self, fields: Container[str]) -> Iterator[str]:
+        """Where it assigns its node what was probably meant for one of a state's fields."""
+        if self._fault:
+            raise ProgramError(self._fault)
+        nodes, reach = ("node", self.function.__code__.co_varnames[0]), self._reach
+        for owner, name in reach.attributes("STORE_ATTR"):
+            if owner in nodes and name not in self.fields and name != "output":
+                if name in fields:
+                    yield f"node.{name} is not the state's field; annotate `node` with its class"
+                elif all(name != read for _, read in reach.attributes("LOAD_ATTR")):
+                    yield f"node.{name} is assigned, but it is no field, and nothing reads it"
 
+
+_REMEDIES = {
+    "ports": "set its items in a loop over the ports",
+    "list": "use `clear` and `append`",
+    **dict.fromkeys(("public", "table"), "all nodes share it, so use a variable"),
+}
 _NO_GENERATOR = "write @protocol above a plain `def` whose first argument is `node`"
 _ASYNC = inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
 

@@ -20,11 +20,8 @@ class Scalar(NamedTuple):
         value = operator.index(value)
         half = _HALF[self.dtype]
         if not -half <= value < half:
-            raise OverflowError(self.too_large(name))
+            raise OverflowError(f"{value} does not fit {name}, which holds an {self.dtype}")
         return value
-
-    def too_large(self, name: str) -> str:
-        return f"a value does not fit {name}, which holds an {self.dtype}"
 
 
 _HALF = {f"int{bits}": 1 << bits - 1 for bits in (8, 16, 32, 64)}

@@ -158,10 +158,19 @@ class State:
             return
         for name, field in program.fields.items():
             if name not in self._fields or self._fields[name][:2] != field[:2]:
-                raise ProgramError(f"{program.name} needs a state whose {name!r} is as it declares")
+                found = _described(self._fields[name]) if name in self._fields else "missing"
+                raise ProgramError(
+                    f"{program.name} needs a state whose {name!r} is as it declares, "
+                    f"{_described(field)}, and here it is {found}"
+                )
             if name not in self._words:
                 raise ProgramError(f"{program.name} needs a value for its parameter {name!r}")
         self._suits.add(program)
+
+
+def _described(field: Field) -> str:
+    item = getattr(field.item, "__name__", None) or field.item.dtype
+    return item if field.shape == "column" else f"{field.shape.title()}[{item}]"
 
 
 def as_word(value: float) -> int:

@@ -6,6 +6,7 @@ expectation may be 1 or more, so a pass may leave failures. A component with a f
 of it by flooding, and starts over with twice the tapes or, the next time, twice the rounds.
 """
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -14,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from lovasz.engine import Network, Program, State
+from lovasz.engine.model.inputs import inputs_read
 from lovasz.engine.model.node import fields_of
 from lovasz.errors import InputError, Unsolved
 from lovasz.instances.build import whole_number
@@ -144,10 +146,10 @@ def derandomize(
     Parameters
     ----------
     program : Program
-        The randomized step function, made by `lovasz.program`.
+        The randomized protocol or step function. All that it is given has to be in fields.
     check : Program
-        A step function that runs next, on the same state, and draws nothing. It sets a `bool` field
-        at the nodes where the outcome is wrong.
+        A program that runs next, on the same state, and draws nothing. It sets a `bool` field at
+        the nodes where the outcome is wrong.
     rounds : int
         The program is cut off after this round. A lock-step program counts steps.
     check_rounds : int, optional
@@ -170,7 +172,7 @@ def derandomize(
     Raises
     ------
     InputError
-        If either program is not a step function, the check lacks its field or its rounds, or both
+        If either is no node program, the check lacks its field or its rounds, or both
         `tapes` and `random_values` are given.
 
     References
@@ -223,4 +225,14 @@ def derandomize(
     verdict = fields_of(task.node_class).get(failed)
     if verdict is None or verdict.shape != "column" or verdict.item.dtype != "bool":
         raise InputError(f"{check.name} must declare `{failed}: bool`, or pass failed=its field")
+    if check.is_protocol and failed not in (*check._uses, check.output):
+        raise InputError(
+            f'{check.name} never sets node.{failed}; to return it, add output="{failed}"'
+        )
+    for each in filter(lambda each: each.is_protocol, (program, check)):
+        if unknown := [*inputs_read(each), *list(inspect.signature(each.function).parameters)[1:]]:
+            raise InputError(
+                f"leaders learn only fields, and {each.name} takes {unknown[0]} in another way; "
+                "declare a field for it, which is `Public` if it is the same at all nodes"
+            )
     return Derandomized(task)

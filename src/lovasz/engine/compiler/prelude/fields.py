@@ -48,6 +48,8 @@ def _word(index: int) -> int:
 
 
 class _Items(Indexed):
+    stands_for = type("field", (), {})
+
     def __eq__(self: Object, other: Object) -> bool:
         return list(self) == (list(other) if isinstance(other, _Items) else other)
 

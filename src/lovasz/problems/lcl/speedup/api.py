@@ -43,7 +43,7 @@ def speedup(
     Parameters
     ----------
     program : Program
-        A step function, made by `lovasz.program`. Its `output` is a field of type `int` or
+        A protocol or a step function. It returns, or its `output` field holds, an `int` or
         `Ports[int]` that holds positions in the problem's `outputs`. A field `inputs: Ports[int]`
         gets the positions of the input labels. The program draws by `node.random(2**k)`, and reads
         n₀ as `node.n`.
