@@ -17,7 +17,8 @@ id_bits : int, optional
 id_seed : int, optional
     Shuffles the IDs.
 barriers : "free" or "paid", default "free"
-    With "paid", the nodes find the end of each stage themselves, and those rounds are counted.
+    A run that needs a global signal gets it for free, and then has no `cost.running_time`. With
+    "paid", the nodes send such signals themselves, so every solved run has a running time.
 max_rounds : int, optional
     Ends the run as "unknown" after this many rounds. It replaces the algorithm's own limit.
 threads : int, optional
@@ -33,6 +34,8 @@ comm : mpi4py communicator, optional
     Spreads the run over its ranks, all of which must make the call.
 output : path, optional
     Where to save the result.
+finish_rounds : bool, default False
+    Whether the result's file holds `Result.finish_rounds`, which every fresh result has.
 report : path, optional
     Where to save a page about the run, as `lovasz.report` makes it.
 format, encoding, header, separator, columns, select, weights, keep_na : optional

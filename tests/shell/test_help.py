@@ -46,7 +46,7 @@ def test_a_problems_own_options_stand_apart(command, sections):
     assert flags(found["Options"]) == [name for name in declared if name != "accept-truncated"]
     assert {"format", "weights"} <= set(flags(found["Input"]))
     assert {"seed", "bandwidth", "mpi"} <= set(flags(found["Run"]))
-    assert flags(found["Output"]) == ["output", "json", "report", "quiet", "help"]
+    assert flags(found["Output"]) == ["output", "json", "finish-rounds", "report", "quiet", "help"]
 
 
 def test_no_description_is_cut_short(sections):

@@ -1,10 +1,13 @@
 """Whether the costs in a result can all be true. Only running again shows that they are."""
 
+import math
 from typing import Any
 
 from lovasz.errors import CheckFailed
 
 COUNTS = ("rounds", "barriers", "scheduled_rounds", "messages", "bits", "max_edge_bits")
+#: The largest and the mean of the nodes' finish rounds.
+TIMES = ("running_time", "node_averaged")
 
 
 def check_costs(
@@ -23,6 +26,22 @@ def check_costs(
                 raise CheckFailed(
                     f"the stages give {total} for {name}, and the total is {cost[name]}"
                 )
+
+
+def check_times(cost: dict[str, Any], finish_rounds: list[int] | None) -> None:
+    """Hand-overs add to a running time and late steps do not, so `rounds` says nothing of it."""
+    last, mean = cost.get("running_time"), cost.get("node_averaged")
+    if cost.get("barriers") and (last, mean) != (None, None):
+        raise CheckFailed("a run that used a free barrier has no running time")
+    if last is not None and mean is not None and mean > float(last):
+        raise CheckFailed("node_averaged is above running_time, and a mean cannot be")
+    if finish_rounds is None:
+        return
+    if last not in (None, found := max(finish_rounds, default=0)):
+        raise CheckFailed(f"the finish rounds give {found} for running_time, and not {last}")
+    average = sum(finish_rounds) / max(len(finish_rounds), 1)
+    if mean is not None and not math.isclose(mean, average):
+        raise CheckFailed(f"the finish rounds give {average} for node_averaged, and not {mean}")
 
 
 def _broken_rules(figures: dict[str, Any], is_paid: bool, is_whole: bool) -> list[str]:

@@ -101,7 +101,7 @@ _RUN = under(
         "barriers",
         str,
         "free|paid",
-        "With paid, nodes detect each stage's end by messages.  [default: free]",
+        "With paid, no signal is free, so there is a running time.  [default: free]",
     ),
     flag("audit", int, "K", "Replay K nodes of your compiled program in Python; 0 for none."),
     switch("interpreted", "Run node programs as plain Python."),
@@ -111,6 +111,7 @@ _OUTPUT = under(
     OUTPUT,
     flag("output", str, "FILE", "Write the result as JSON.", "--output", "-o"),
     JSON,
+    switch("finish_rounds", "Put each node's finish round into the result."),
     flag("report", str, "FILE.html", "Write a page about the run; FILE.svg, its picture."),
     QUIET,
 )

@@ -45,15 +45,19 @@ class Total(Cost):
 
     @property
     def running_time(self) -> int | None:
-        finish = self._finish_rounds()
-        return None if self.barriers else self._clocks.ranks.max(int(finish.max(initial=0)))
+        return self._times(self._finish_rounds())[0]
 
     @property
     def node_averaged(self) -> float | None:
-        finish, ranks = self._finish_rounds(), self._clocks.ranks
-        # Halves add up exactly, so any number of ranks gives the same figure.
-        total = (int((finish >> 32).sum()) << 32) + int((finish & 0xFFFFFFFF).sum())
-        return None if self.barriers else ranks.sum(total) / max(ranks.sum(len(finish)), 1)
+        return self._times(self._finish_rounds())[1]
+
+    def _times(self, finish: np.ndarray) -> tuple[int, float] | tuple[None, None]:
+        if self.barriers:
+            return None, None
+        ranks, last = self._clocks.ranks, int(finish.max(initial=0))
+        # The sum is exact, so any number of ranks gives the same figure.
+        total = int(finish.sum(dtype=object if last >> 32 else None))
+        return ranks.max(last), ranks.sum(total) / max(ranks.sum(len(finish)), 1)
 
     def _finish_rounds(self) -> np.ndarray:
         clocks = self._clocks

@@ -8,8 +8,11 @@ from dataclasses import asdict, replace
 from importlib import import_module
 from typing import Any
 
+import numpy as np
+
 from lovasz import __version__
 from lovasz.checkers.claim import Claim
+from lovasz.checkers.costs import TIMES
 from lovasz.engine import Network
 from lovasz.engine.settings import Options, Settings
 from lovasz.errors import CheckFailed, Impossible, Unsolved
@@ -19,7 +22,7 @@ from lovasz.harness.inputs import GRAPH_OPTIONS, obtain, ranks_of
 from lovasz.harness.problem import Problem
 from lovasz.instances import Instance
 from lovasz.results.columns import gathered
-from lovasz.results.result import Result
+from lovasz.results.result import FinishRounds, Result
 from lovasz.runtime.ranks import Ranks, usable_cores
 
 AS_USED_NOTE = "scheduled_rounds counts randomized and retry loops as often as they ran"
@@ -38,6 +41,8 @@ class RunOptions(Options, total=False):
     #: Where to save the result, and a page about the run.
     output: str | os.PathLike[str] | None
     report: str | os.PathLike[str] | None
+    #: Whether the result's file holds each node's finish round.
+    finish_rounds: bool
     #: Taken because the commands take it; the functions print no progress and no summary.
     quiet: bool
     format: str | None
@@ -75,6 +80,7 @@ class Job:
             comm = import_module("mpi4py.MPI").COMM_WORLD
         self.ranks = ranks_of(comm)
         given.pop("quiet", None)
+        self._stores_finish = bool(given.pop("finish_rounds", False))
         if given.pop("interpreted", False):
             given["mode"] = "interpreted"
         self._output, self._report = given.pop("output", None), given.pop("report", None)
@@ -132,23 +138,26 @@ class Job:
         for name in RECORDED_OPTIONS:
             if name in self.options:
                 self.parameters[name] = getattr(self.settings, name)
-        if self._network is not None:
-            # Mailboxes and routing tables make room for the checker.
-            self._network.release()
-        fields = {**outcome, **self._fields(outcome["status"] == "solved")}
+        network, is_solved = self._network, outcome["status"] == "solved"
+        if network is None:  # the verdict came before any round
+            empty = Graph.from_edges(0, [], [], ranks=self.ranks)
+            network = self.network(self.input if isinstance(self.input, Graph) else empty)
+        # Mailboxes and routing tables make room for the checker.
+        network.release()
+        finish = FinishRounds(
+            network.cost._finish_rounds(),
+            network.wiring.numbers if self.ranks.size > 1 else None,
+            self._stores_finish and is_solved,
+        )
+        fields = {**outcome, **self._fields(network, finish.own if is_solved else None)}
         if outcome["status"] != "unknown":
             stated = self.algorithm, self.parameters, outcome.get("witness"), self.given
             stages = fields["stages"] if self.certificate else []
             self._check(Claim(self.input, answer, *stated, stages, self.certificate))
         labels = {"labels": self.input.labels} if isinstance(self.input, Graph) else {}
         columns = None if answer is None else {**labels, self.problem.answer.name: answer}
-        result = Result(
-            fields,
-            columns and columns | self.certificate,
-            self.input,
-            self.given,
-            None if self._network is None else self._network.cost._finish_rounds(),
-        )
+        columns = columns and columns | self.certificate
+        result = Result(fields, columns, self.input, self.given, finish)
         if self._output:
             result.save(self._output)
         if self._report:
@@ -189,18 +198,15 @@ class Job:
                 "This is a bug; please report it with the input and the seed"
             ) from None
 
-    def _fields(self, is_solved: bool) -> dict[str, Any]:
-        network = self._network
-        if network is None:  # the verdict came before any round
-            empty = Graph.from_edges(0, [], [], ranks=self.ranks)
-            network = self.network(self.input if isinstance(self.input, Graph) else empty)
+    def _fields(self, network: Network, finish: np.ndarray | None) -> dict[str, Any]:
+        """Only a solved run has `finish` rounds that make a running time."""
         ledger, ranks = network.ledger, self.ranks
         stages = [
             {"name": stage.name, "cost": asdict(stage.cost), "facts": stage.facts}
             for stage in ledger.stages
         ]
-        names = "running_time", "node_averaged"
-        times = {name: getattr(ledger.total, name) if is_solved else None for name in names}
+        times = (None, None) if finish is None else ledger.total._times(finish)
+        termination = "halt" if network.barriers.halts else "stabilize"
         as_used = ledger.as_used and ledger.total.scheduled_rounds is not None
         return {
             "problem": self.problem.name,
@@ -214,10 +220,8 @@ class Job:
                 "max_degree": network.wiring.max_degree,
                 "bandwidth": network.bandwidth,
             },
-            "cost": times | asdict(ledger.total),
-            "termination": ("halt" if network.barriers.halts else "stabilize")
-            if is_solved
-            else None,
+            "cost": dict(zip(TIMES, times, strict=True)) | asdict(ledger.total),
+            "termination": None if finish is None else termination,
             "notes": [*self.notes, AS_USED_NOTE] if as_used else self.notes,
             "stages": stages,
             "environment": {

@@ -12,7 +12,7 @@ import numpy as np
 
 from lovasz import formats
 from lovasz.checkers.claim import Claim
-from lovasz.checkers.costs import check_costs
+from lovasz.checkers.costs import check_costs, check_times
 from lovasz.errors import CheckFailed, InputError
 from lovasz.formats.text.output import replacing
 from lovasz.graphs import Graph
@@ -255,6 +255,7 @@ def check_stored(subject: Any, fields: dict[str, Any], given: dict[str, Any]) ->
                 )
     is_paid = fields["parameters"].get("barriers") == "paid"
     check_costs(fields["cost"], fields["stages"], fields["network"], is_paid)
+    check_times(fields["cost"], fields.get("finish_rounds"))
     answer = _answer(subject, fields, problem) if solution else None
     stated = fields["algorithm"], fields["parameters"], fields.get("witness")
     certificate = {

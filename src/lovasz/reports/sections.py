@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import accumulate, islice
 from typing import Any
 
+from lovasz.checkers.costs import TIMES
 from lovasz.errors import count
 from lovasz.harness.job import AS_USED_NOTE
 from lovasz.reports import charts
@@ -12,9 +13,9 @@ from lovasz.reports.content import Content
 from lovasz.reports.markup import Markup, clipped, figure, table, tag
 from lovasz.reports.pictures.styles import BLUE, ORANGE, hue, hues_of
 from lovasz.reports.recording.activity import Span
-from lovasz.results.summary import facts_text, network_text
+from lovasz.results.summary import facts_text, network_text, stabilizing
 
-_COSTS = ("rounds", "scheduled_rounds", "barriers", "messages", "bits", "seconds")
+_COSTS = (*TIMES, "rounds", "scheduled_rounds", "barriers", "messages", "bits", "seconds")
 _MOST_ROWS, _MOST_FACTS = 24, 16
 
 
@@ -48,8 +49,7 @@ def costs(content: Content) -> Markup | None:
     if not cost.keys() & set(_COSTS):
         return None
     entries = [
-        tag("div", tag("dd", figure(cost.get(name))), tag("dt", name.replace("_", " ")))
-        for name in _COSTS
+        tag("div", tag("dd", figure(cost.get(name))), tag("dt", _title(name))) for name in _COSTS
     ]
     scheduled = (
         " are what nodes without barriers would have to wait out, with every stage at its "
@@ -59,24 +59,48 @@ def costs(content: Content) -> Markup | None:
         scheduled += " Randomized and retry loops count as often as they ran."
     if cost.get("scheduled_rounds") is None:
         scheduled = " are unknown here, because a program declares no worst-case length."
-    rounds = (
-        " are what this input needed, if a stage may end as soon as the network is quiet. Each "
-        "such free global signal is a "
-    )
+    rounds = " are those that the stages executed, without the hand-overs between them. A "
+    barrier = " is a free global signal that something waited for, which CONGEST does not have. "
     if content.subject.fields["parameters"].get("barriers") == "paid":
         rounds = (
-            " are what this input needed, the nodes' own detection of each stage's end included. "
+            " are all that the run took, with the nodes' own waiting and signals. "
             "The run used no free global signal, or "
         )
+        barrier = ". "
     explanation = [
         tag("strong", "Rounds"),
         rounds,
         tag("strong", "barrier"),
-        ". ",
+        barrier,
         tag("strong", "Scheduled rounds"),
         scheduled,
     ]
-    return tag("section", tag("dl", entries, class_="costs"), _remark(explanation))
+    remarks = _remark(_running_time(content.subject.fields)), _remark(explanation)
+    return tag("section", tag("dl", entries, class_="costs"), *remarks)
+
+
+def _title(cost: str) -> str:
+    return "node-averaged" if cost == "node_averaged" else cost.replace("_", " ")
+
+
+def _running_time(fields: dict[str, Any]) -> list[object]:
+    name, last = tag("strong", "running time"), fields["cost"].get("running_time")
+    if last is None:
+        why = ", since the result does not state one."
+        if fields["status"] != "solved":
+            why = ", since there is no answer."
+        elif fields["cost"].get("barriers"):
+            why = ", since the run used a free barrier. A run with --barriers paid has one."
+        return ["There is no ", name, why]
+    endings = {
+        "halt": " The nodes halt, so each knows when it is done.",
+        "stabilize": f" The nodes only stabilize: {stabilizing(last)}.",
+    }
+    return [
+        ["The ", name, " is the round by which every node has its final output, and the figure "],
+        ["to cite. The ", tag("strong", "node-averaged"), " time is the mean over the nodes."],
+        endings.get(fields.get("termination", "")),
+    ]
 
 
 def stages(content: Content) -> Markup | None:

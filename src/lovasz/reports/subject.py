@@ -80,7 +80,7 @@ def _stored(fields: dict[str, Any], source: object, reading: dict[str, Any]) -> 
         if name == "assignments" and nodes and isinstance(solution[name][0], list):
             nodes = len(solution[name][0])
         answer = problem.answer.under(fields["parameters"]).parsed(solution[name], nodes)
-    rest = {key: value for key, value in fields.items() if key != "solution"}
+    rest = {key: value for key, value in fields.items() if key not in ("finish_rounds", "solution")}
     return Subject(rest, input, answer, nodes, assurance)
 
 

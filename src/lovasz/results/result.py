@@ -4,12 +4,13 @@ import json
 import os
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from lovasz.checkers.costs import TIMES
 from lovasz.errors import CheckFailed, InputError
-from lovasz.graphs import Labels
+from lovasz.graphs import Graph, Labels
 from lovasz.results.columns import as_list, dumps, json_runs, whole_list
 from lovasz.results.joined_output import relayed, write_relayed
 from lovasz.results.shapes import SHAPES
@@ -26,6 +27,28 @@ class Figures(dict[str, Any]):
             return self[name]
         except KeyError:
             raise AttributeError(f"there is no {name!r} among {', '.join(self)}") from None
+
+
+class Costs(Figures):
+    """The file of an earlier release states no running time."""
+
+    def __missing__(self, name: str) -> None:
+        if name not in TIMES:
+            raise KeyError(name)
+
+
+class FinishRounds(NamedTuple):
+    """Those of this rank's nodes. On several ranks, `numbers` says which nodes these are."""
+
+    own: np.ndarray
+    numbers: np.ndarray | None
+    is_stored: bool
+
+    def whole(self, ranks: Ranks) -> np.ndarray:
+        """By the nodes' numbers, on rank 0."""
+        if self.numbers is None:
+            return self.own
+        return ranks.gather(self.own)[np.argsort(ranks.gather(self.numbers), kind="stable")]
 
 
 class Result:
@@ -53,11 +76,13 @@ class Result:
         The place in the input that shows it to be impossible.
     cost : dict
         It has `running_time`, `node_averaged`, `rounds`, `barriers`, `scheduled_rounds`,
-        `messages`, `bits`, `max_edge_bits` and `seconds`.
+        `messages`, `bits`, `max_edge_bits` and `seconds`. The first two are the largest and the
+        mean of `finish_rounds`. They are None if the run is unsolved or used a free barrier.
     termination : str or None
         It is "halt" if the nodes learn that they are done, and "stabilize" if they do not.
     finish_rounds : dict or None
-        For each node, the round in which its output became final.
+        For each node, the round in which its output became final. The nodes of an instance's
+        network go by their numbers. A file holds them only if the run had `finish_rounds=True`.
     stages : list of dict
         Each stage has a `name`, a `cost` and `facts`.
     network : dict
@@ -82,7 +107,8 @@ class Result:
     Notes
     -----
     Under MPI each rank holds its own part of the solution. Every rank must then take part in
-    `solution`, `answer`, `to_dict` and `save`. Of these, only `save` never gathers the whole.
+    `solution`, `answer`, `finish_rounds`, `to_dict` and `save`. Of these, only `save` never gathers
+    the whole solution.
 
     Examples
     --------
@@ -98,7 +124,7 @@ class Result:
         columns: dict[str, Any] | None,
         input: Any = None,
         given: dict[str, Any] | None = None,
-        finish: np.ndarray | None = None,
+        finish: FinishRounds | None = None,
     ) -> None:
         # The trip through JSON leaves plain Python values, as after `load`.
         fields = json.loads(dumps(fields), object_hook=Figures)
@@ -112,7 +138,7 @@ class Result:
         self.parameters: Figures = fields["parameters"]
         self.fingerprint: str | None = fields.get("fingerprint")
         self.network: Figures = fields["network"]
-        self.cost: Figures = fields["cost"]
+        self.cost: Figures = Costs(fields["cost"])
         self.termination: str | None = fields.get("termination")
         self.notes: list[str] = fields.get("notes") or []
         self.stages: list[Figures] = fields["stages"]
@@ -151,7 +177,9 @@ class Result:
         except CheckFailed as fault:
             raise InputError(str(fault), file=path) from None
         columns = fields.pop("solution") or None
-        return cls(fields, columns)
+        rounds = fields.pop("finish_rounds", None)
+        finish = None if rounds is None else FinishRounds(np.array(rounds, np.int64), None, True)
+        return cls(fields, columns, finish=finish)
 
     @cached_property
     def solution(self) -> dict[str, list[Any]] | None:
@@ -174,8 +202,13 @@ class Result:
     def finish_rounds(self) -> dict[Any, int] | None:
         if self._finish is None:
             return None
-        rounds = whole_list(self._finish.tolist(), self._ranks)
-        return dict(enumerate(rounds))
+        rounds = whole_list(self._finish.whole(self._ranks).tolist(), self._ranks)
+        labels = self.input.labels if isinstance(self.input, Graph) else None
+        keys = (self._columns or {}).get("labels", labels)
+        if keys is None:
+            return dict(enumerate(rounds))
+        keys = keys.objects() if isinstance(keys, Labels) else keys
+        return dict(zip(whole_list(keys, self._ranks), rounds, strict=True))
 
     @cached_property
     def array(self) -> Any:
@@ -233,35 +266,34 @@ class Result:
     def _text(self) -> Iterator[bytes]:
         """The file, on rank 0; a field a line, so that `head` shows all but the solution."""
         lines = [dumps({name: value})[1:-1] for name, value in fields_of(self).items()]
-        yield b"{" + b",\n ".join(lines) + b',\n "solution": '
+        yield b"{" + b",\n ".join(lines)
+        if self._finish is not None and self._finish.is_stored:
+            yield b',\n "finish_rounds": '
+            yield from self._list(self._finish.whole(self._ranks))
+        yield b',\n "solution": '
         if self._columns is None:
             yield b"null}\n"
             return
         for index, (name, column) in enumerate(self._columns.items()):
-            yield (b",\n  " if index else b"{\n  ") + dumps(name) + b": ["
-            runs = filter(None, relayed(json_runs(column), self._ranks))
-            yield next(runs, b",")[1:]
-            yield from runs
-            yield b"]"
+            yield (b",\n  " if index else b"{\n  ") + dumps(name) + b": "
+            yield from self._list(column)
         yield b"}}\n"
+
+    def _list(self, column: Any) -> Iterator[bytes]:
+        runs = filter(None, relayed(json_runs(column), self._ranks))
+        yield b"[" + next(runs, b",")[1:]
+        yield from runs
+        yield b"]"
 
 
 _FIELDS = (
     *("format", "version", "problem", "algorithm", "status", "reason", "witness", "seed"),
-    *(
-        "parameters",
-        "fingerprint",
-        "network",
-        "cost",
-        "termination",
-        "notes",
-        "stages",
-        "environment",
-    ),
+    *("parameters", "fingerprint", "network", "cost", "termination", "notes", "stages"),
+    "environment",
 )
 
 
 def fields_of(result: Result) -> dict[str, Any]:
-    """Those of its file, but for the solution."""
+    """Those of its file, but for the finish rounds and the solution."""
     fields = {name: getattr(result, name) for name in _FIELDS} | {"notes": result.notes or None}
     return {name: value for name, value in fields.items() if value is not None}

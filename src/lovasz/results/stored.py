@@ -4,7 +4,7 @@ import math
 import os
 from typing import Any
 
-from lovasz.checkers.costs import COUNTS
+from lovasz.checkers.costs import COUNTS, TIMES
 from lovasz.errors import CheckFailed, InputError
 from lovasz.formats.text.source import Source
 from lovasz.formats.text.strict_json import parse_json, refuse_newer
@@ -26,6 +26,7 @@ _FIELDS: dict[str, tuple[tuple[type, ...], Any]] = {
     "solution": ((dict, _NONE), None),
 }
 _OPTIONAL = {"reason": str, "witness": dict, "fingerprint": str, "notes": list, "environment": dict}
+TERMINATIONS = ("halt", "stabilize")
 
 
 def load_document(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -70,7 +71,24 @@ def well_formed(document: dict[str, Any]) -> dict[str, Any]:
         has = "no" if solved else "a"
         raise CheckFailed(f"the status is {fields['status']}, and there is {has} solution")
     _expect(all(type(column) is list for column in (fields["solution"] or {}).values()), "solution")
+    _times(fields)
     return fields
+
+
+def _times(fields: dict[str, Any]) -> None:
+    """Each of these may be absent, as in the files of earlier releases."""
+    last, mean = map(fields["cost"].get, TIMES)
+    _expect(last is None or (type(last) is int and 0 <= last < 2**63), "running_time in the cost")
+    is_mean = type(mean) in (int, float) and 0 <= mean <= 2**63
+    _expect(mean is None or is_mean, "node_averaged in the cost")
+    _expect(fields.get("termination") in (None, *TERMINATIONS), "termination")
+    if (rounds := fields.get("finish_rounds")) is None:
+        return
+    _expect(type(rounds) is list and set(map(type, rounds)) <= {int}, "finish_rounds")
+    _expect(min(rounds, default=0) >= 0 and max(rounds, default=0) < 2**63, "finish_rounds")
+    labels = (fields["solution"] or {}).get("labels", rounds)
+    if not len(rounds) == len(labels) == fields["network"].get("nodes", len(rounds)):
+        raise CheckFailed("finish_rounds does not have one entry for each node")
 
 
 def _cost(cost: Any, where: str, complete: bool) -> None:

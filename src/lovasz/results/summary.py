@@ -42,6 +42,7 @@ def _verdict(fields: dict[str, Any]) -> str:
 
 def _rows(fields: dict[str, Any]) -> list[tuple[str, str]]:
     rows = [
+        *_time_rows(fields),
         ("parameters", facts_text(fields["parameters"])),
         ("network", network_text(fields["network"])),
         ("cost", _cost_text(fields["cost"])),
@@ -51,6 +52,26 @@ def _rows(fields: dict[str, Any]) -> list[tuple[str, str]]:
         rows.append(("stage", f"and {len(fields['stages']) - _MOST_STAGES} more"))
     rows += [("note", note) for note in fields["notes"]]
     return [(name, text) for name, text in rows if text]
+
+
+def _time_rows(fields: dict[str, Any]) -> list[tuple[str, str]]:
+    last, mean = fields["cost"].get("running_time"), fields["cost"].get("node_averaged")
+    if last is None:
+        could_have = fields["status"] == "solved" and fields["cost"].get("barriers")
+        how = "no running time, since barriers were free; --barriers paid gives one"
+        return [("time", how)] if could_have else []
+    text = f"running time {count(last, 'round')}"
+    text += "" if mean is None else f", node-averaged {mean:,.2f}"
+    if fields["termination"] != "stabilize":
+        return [("time", text + "; the nodes halt" * (fields["termination"] == "halt"))]
+    return [("time", f"{text}; the nodes only stabilize"), ("", stabilizing(last))]
+
+
+def stabilizing(running_time: int) -> str:
+    return (
+        "they do not learn that they are done; stopping them all at any round from "
+        f"{running_time:,} on gives this answer"
+    )
 
 
 def _cost_text(cost: dict[str, Any]) -> str:

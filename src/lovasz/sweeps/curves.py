@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from statistics import median
 from typing import Any
 
+from lovasz.checkers.costs import TIMES
 from lovasz.errors import InputError
 from lovasz.sweeps.plan import Row
 
@@ -91,6 +92,8 @@ def column_named(name: str, columns: list[str]) -> str:
         found = [column for column in columns if spelled(column) == _plain(name)]
         if len(found) == 1:
             return found[0]
+    if _plain(name) in TIMES and not found:
+        raise InputError(f"no run has {_plain(name)}; with --barriers paid, every solved one does")
     raise InputError(f"{name!r:.40} is not one column; choose from {', '.join(found or columns)}")
 
 

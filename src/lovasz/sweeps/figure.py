@@ -37,6 +37,8 @@ _STYLE = {
 }
 _LABELS = {
     SOLVED: "share of runs solved",
+    "running_time": "running time, in rounds",
+    "node_averaged": "node-averaged time, in rounds",
     "colors": "colors allowed",
     "decomposition.colors": "colors used",
     "decomposition.radius": "radius",

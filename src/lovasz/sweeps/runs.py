@@ -210,7 +210,7 @@ def _measured(result: Result) -> Row:
     row: Row = {"ran": result.algorithm, **result.network, **result.cost}
     row["bandwidth_used"] = row.pop("bandwidth")
     row["seconds"] = round(row.pop("seconds"), 6)
-    row["node_averaged"] = row["node_averaged"] and round(row["node_averaged"], 6)
+    row["termination"] = result.termination
     if isinstance(result.input, Instance):
         criteria = result.input.criteria
         log2_d = np.log2(max(criteria.d, 1))
