@@ -10,6 +10,7 @@ from synchronizer import Stages, literally
 
 import lovasz
 from lovasz import MAIL, Message, Network, Node, below, generators, program, protocol
+from lovasz.decomposition import carve, decompose
 from lovasz.errors import ProgramError
 from lovasz.primitives import bfs
 
@@ -282,7 +283,7 @@ def test_an_endless_loop_asks_only_if_something_follows():
 def test_a_question_that_only_saves_time_has_a_deadline():
     def rounds(n, proven):
         network = Network(generators.cycle(n), barriers="paid")
-        return _count_up(network, partial(network.repeat, proven), True).running_time
+        return _count_up(network, partial(network.repeat, proven, uniform=True), True).running_time
 
     # A long cycle runs all 100 iterations of 4 rounds, after an election for a quarter of 99.
     assert rounds(500, 100) == rounds(1000, 100) == 400 + 99 + 1
@@ -291,11 +292,71 @@ def test_a_question_that_only_saves_time_has_a_deadline():
 
 def test_a_question_whose_answer_is_used_has_none():
     network = Network(generators.cycle(300), barriers="paid")
-    for _ in network.repeat(2):
+    for _ in network.repeat(2, uniform=True):
         network.run(rumor)
         if network.goes_on(network.ids == 0):
             network.run(rumor)
     assert network.cost.running_time > 300
+
+
+def test_a_loop_that_promises_nothing_has_no_deadline():
+    def rounds(n):
+        network = Network(generators.cycle(n), barriers="paid")
+        return _count_up(network, partial(network.repeat, 100), True).running_time
+
+    assert rounds(1000) > rounds(500) + 3 * 500
+
+
+@pytest.mark.parametrize("question", ["any", "sum", "max", "any_in_component"])
+def test_an_answer_counts_even_if_no_stage_follows(question):
+    network = Network(nx.path_graph(300), barriers="paid")
+    getattr(network, question)(network.ids == 0)
+    assert network.cost.running_time >= 299
+
+
+@protocol(halts=True)
+def wait_long(node):
+    yield MAIL.until(1000)
+
+
+@pytest.mark.parametrize("barriers", ["free", "paid"])
+def test_nodes_that_are_cut_off_have_waited_until_then(barriers):
+    network = Network(generators.cycle(9), barriers=barriers)
+    network.run(wait_long, cutoff=100)
+    network.run(greet)
+    assert network.cost.running_time == 102
+
+
+class Reached(Node):
+    reached: bool
+
+
+@protocol
+def flood_behind_an_output(node: Reached):
+    node.output = 0
+    if node.id != 0:
+        yield MAIL
+    node.reached = True
+    node.broadcast(1)
+
+
+@pytest.mark.parametrize("barriers", ["free", "paid"])
+def test_an_early_output_hides_no_later_change_of_a_field(barriers):
+    network = Network(nx.path_graph(50), barriers=barriers)
+    network.run(flood_behind_an_output)
+    assert network.cost.running_time == 49
+
+
+@pytest.mark.parametrize("carving", [carve, partial(decompose, partial=True)])
+def test_a_carving_pays_for_its_claimed_size_and_not_for_the_diameter(carving):
+    def rounds(n):
+        network = Network(nx.path_graph(n), barriers="paid", id_bits=16, bandwidth=64)
+        pairs = network.claiming_size(2)
+        carving(pairs, np.arange(n) % 10 < 2) if carving is carve else carving(pairs)
+        network.run(greet)
+        return network.cost.running_time
+
+    assert rounds(8000) == rounds(16000)
 
 
 N = 4800

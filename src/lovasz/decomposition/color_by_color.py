@@ -16,7 +16,7 @@ def colors_in_turn(
     """Its colors and their clusters, scheduled as all those that it might have had."""
     # An empty network takes a turn too, since its slot stands for the others.
     turns = decomposition.collections or [_no_clusters(network, decomposition)]
-    for color in network.repeat(decomposition.most_colors or len(turns)):
+    for color in network.repeat(decomposition.most_colors or len(turns), uniform=True):
         yield color, turns[color]
         if not network.goes_on(decomposition.color > color):
             break
@@ -49,7 +49,7 @@ class ColorByColor:
 
     def __iter__(self) -> Iterator[tuple[int, Derandomizer]]:
         # The first collections are not kept, since the derandomizers have grown their own.
-        for color in self._network.repeat(self.most_colors):
+        for color in self._network.repeat(self.most_colors, uniform=True):
             yield color, self.derandomizers[color]
             if not self._network.goes_on(self.color > color):
                 break

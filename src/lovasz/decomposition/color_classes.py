@@ -220,9 +220,9 @@ def _color_by_color(
     collections: list[Clusters] = []
     color, cluster = np.full(len(network.ids), -1, np.int32), network.ids.copy()
     fruitless = 0
-    for _ in network.retry() if proven is None else network.repeat(proven):
+    for _ in network.retry() if proven is None else network.repeat(proven, uniform=True):
         clusters = method.carve(network, color < 0, cluster)
-        if method.attempts == 1:
+        if method.attempts == 1 and proven is None:
             # Where a deterministic carving finds no cluster, a later one will find none.
             found = network.goes_on(clusters.member)
         else:
@@ -234,7 +234,7 @@ def _color_by_color(
             collections.append(clusters)
             _show(network, len(collections) - 1, cluster, color)
         done = not network.goes_on(color < 0)
-        if done or len(collections) == most or fruitless == method.attempts:
+        if done or len(collections) == most or (proven is None and fruitless == method.attempts):
             break
     return collections, color
 

@@ -60,6 +60,8 @@ class Loop:
     proven: int | None
     #: Whether the nodes go on for ever, and only the simulation stops.
     is_endless: bool
+    #: See `Network.repeat`.
+    is_uniform: bool = False
     done: int = 0
     #: The timetable when this iteration began, and the longest one. None if a stage has no slot.
     began: int = 0
@@ -70,6 +72,11 @@ class Loop:
 
     def rest(self, timetable: int) -> int | None:
         """What leaving after this iteration saves, or None if that is not known."""
-        if self.proven is None or self.longest is None or timetable == self.began:
+        if (
+            not self.is_uniform
+            or not self.proven
+            or self.longest is None
+            or timetable == self.began
+        ):
             return None
         return max(self.longest, timetable - self.began) * (self.proven - self.done - 1)

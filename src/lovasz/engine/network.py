@@ -247,6 +247,8 @@ class Network:
         machine, self._machine = self._machine, None
         vars(state)["marked"], self._machine = execute(stage, machine)
         stage.check_halting()
+        if program.fields or "mark" in program._uses:
+            stage.settled = None  # The output is not all that the stage leaves behind.
         seconds = time.perf_counter() - began - stage.seconds_compiling
         self.barriers.end(stage, self._cost(stage, seconds))
         if stage.stopped and not stage.cut_off:
@@ -425,7 +427,7 @@ class Network:
         """
         return self.ledger.stage(name, separate)
 
-    def repeat(self, proven: int) -> Iterator[int]:
+    def repeat(self, proven: int, *, uniform: bool = False) -> Iterator[int]:
         """Count the iterations of a deterministic loop that may end early.
 
         `scheduled_rounds` counts all the iterations. One that a `break` saves is counted at the
@@ -435,13 +437,17 @@ class Network:
         ----------
         proven : int
             The number of iterations that is proven to suffice.
+        uniform : bool
+            A promise that every iteration has the same slots, that `goes_on` is its last act, and
+            that the answer is used only to `break`. With paid barriers, the question then has a
+            deadline, and does not cost the diameter.
 
         Returns
         -------
         iterator of int
             It counts like `range(proven)`.
         """
-        return self.barriers.loop(self.ledger.repeat(proven), Loop(proven, False))
+        return self.barriers.loop(self.ledger.repeat(proven), Loop(proven, False, uniform))
 
     def retry(self) -> Iterator[int]:
         """Count the iterations of a loop that has no proven bound.
@@ -460,8 +466,8 @@ class Network:
         """Count the iterations of a loop that the nodes never leave.
 
         They wait out each stage's slot, and `goes_on` only tells the simulation that no node will
-        change again. So it needs no barrier, and the nodes do not learn that they are done. If
-        anything follows the loop, its questions are paid for after all.
+        change again. So it needs no barrier, and the nodes do not learn that they are done: use
+        its answer only to `break`. If a stage follows the loop, the questions are paid after all.
 
         Returns
         -------

@@ -110,7 +110,7 @@ def explore_balls(network: Network, radius: int, remedy: str) -> Balls:
     #: By distance: nodes, IDs, own labels, ports, and the labels behind those ports.
     layers = [(np.arange(own, dtype=np.int32), network.ids, first, first + ARRIVED, first)]
     sizes, sent = np.ones(own, np.int64), np.zeros(own, np.int64)
-    for distance in network.repeat(min(radius, network.n)):
+    for distance in network.repeat(min(radius, network.n), uniform=True):
         nodes, ids, own_labels, ports, _ = layers[-1]
         counts = np.bincount(nodes, minlength=own)
         sent += counts * (degrees - (distance > 0))

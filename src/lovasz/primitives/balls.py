@@ -103,7 +103,7 @@ def learn_balls(network: Network, node_class: type[BallNode], distance: int) -> 
     state = network.state(node_class, ball_size=ball_size)
     onward = np.maximum(network.degrees - 1, 0)
     messages = 2 * network.observed_edges
-    for radius in network.repeat(min(distance, max(network.n, 1))):
+    for radius in network.repeat(min(distance, max(network.n, 1)), uniform=True):
         messages += network.observed_sum((state.ball.sizes - state.passed) @ onward)
         if messages > MAX_MESSAGES:
             raise _too_many(radius + 1, f"{messages:,}")

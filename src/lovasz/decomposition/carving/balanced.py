@@ -20,7 +20,7 @@ from lovasz.decomposition.trees.growth import BLUE, RED, offers
 def carve_balanced(carver: Carver) -> Clusters:
     network, state = carver.network, carver.state
     has_neighbor = carver.survey()
-    for phase in network.repeat(carver.parameters.phases):
+    for phase in network.repeat(carver.parameters.phases, uniform=True):
         leaders = carver.leaders
         colors = np.full(len(leaders), RED)
         colors[has_neighbor] = RED + BLUE - carver.color(leaders[has_neighbor])

@@ -134,7 +134,7 @@ class Carver:
 
         def take(count: int, counting: bool) -> None:
             nonlocal frontier
-            for _ in self.network.repeat(count):
+            for _ in self.network.repeat(count, uniform=True):
                 self.network.run(offers, state, start=frontier)
                 frontier = settle_proposals(self.network, state, self.bounds, frontier, counting)
                 self.show(f"{caption}, step {next(steps)}")
@@ -143,7 +143,7 @@ class Carver:
 
         leaders, credited = self.leaders, state.size[self.leaders]
         looks = min(_LOOKS, parameters.head_start // 2)
-        for _ in self.network.repeat(looks) if looks else ():
+        for _ in self.network.repeat(looks, uniform=True) if looks else ():
             take(parameters.head_start // looks - 1, counting=False)
             self._count_members()
             state.tokens[leaders] += np.maximum(state.size[leaders] - credited, 0)
@@ -158,11 +158,12 @@ class Carver:
     def finish(self, unfinished: np.ndarray) -> Clusters:
         """The collection, without the clusters of the leaders for which `unfinished` holds."""
         state = self.state
-        for _ in self.network.repeat(1):
-            if self.network.goes_on(unfinished, at=self.leaders):
-                self.leaders = self.leaders[unfinished]
-                self.announce(0, DISSOLVE)
-                self.prune()
+        # Asking whether there is any would take the diameter.
+        self.leaders = self.leaders[unfinished]
+        self.announce(0, DISSOLVE)
+        # Retired clusters may have lost members, so their trees are pruned too.
+        state.with_retired = True
+        self._census(state.trees.sizes > 0)
         # The links make room for copies of the trees that are no larger than they need be.
         del self.links
         state.links = state.link_branches = state.heard = None
@@ -170,11 +171,6 @@ class Carver:
         state.branches = state.branches.take()
         self.show("the carving is done")
         return Clusters(self.network, state, self.bounds)
-
-    def prune(self) -> None:
-        """A census of all trees, the retired ones too."""
-        self.state.with_retired = True
-        self._census(self.state.trees.sizes > 0)
 
     def show(self, caption: str) -> None:
         state = self.state

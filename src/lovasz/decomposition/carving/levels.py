@@ -41,7 +41,7 @@ def carve_with_levels(carver: Carver) -> Clusters:
     last = 2 * parameters.levels
     state.tokens[carver.leaders], state.action[carver.leaders] = 1, RECOLOR
     has_neighbor = carver.survey()
-    for phase in network.repeat(parameters.phases):
+    for phase in network.repeat(parameters.phases, uniform=True):
         leaders = carver.leaders
         keys = state.announced_key[leaders]
         keys[has_neighbor] += carver.color(leaders[has_neighbor])
@@ -60,6 +60,4 @@ def carve_with_levels(carver: Carver) -> Clusters:
         unfinished = has_neighbor | (state.action[carver.leaders] == KEEP)
         if not network.goes_on(unfinished, at=carver.leaders):
             break
-    # Retired clusters may have lost members since.
-    carver.prune()
     return carver.finish(unfinished)

@@ -238,7 +238,7 @@ def _run_phase(network: Network, state: State, phase: int, ahead: int, steps: in
 def _take_steps(
     network: Network, state: State, frontier: np.ndarray, steps: int, counting: bool
 ) -> np.ndarray:
-    for _ in network.repeat(steps):
+    for _ in network.repeat(steps, uniform=True):
         for stage in weigh_subtrees, propose, decide:
             frontier = network.run(stage, state, start=frontier, counting=counting).marked
         if not network.goes_on(True, at=frontier):

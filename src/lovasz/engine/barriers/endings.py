@@ -74,7 +74,7 @@ class Ending:
         if stage.halts:
             last = np.maximum(ran, 0) + stage.program.patience
             last = last if stage.drained is None else np.maximum(last, stage.drained)
-            self._halting = last + 1
+            self._halting = np.maximum(last, stage.round * stage.stopped) + 1
         # Mail to nodes that have halted may arrive after the last round in which any ran.
         steps = ran[awake]
         steps[steps == forest.ranks.max(int(steps.max(initial=0)))] = stage.round

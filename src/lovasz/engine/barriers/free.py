@@ -71,7 +71,8 @@ class FreeBarriers:
         slot, rounds = self._slot_to_wait(stage), None
         if stage.halts:
             last = max(stage.network.wiring.ranks.max(int(stage.reported)), 0)
-            rounds = max(last + stage.program.patience + 1, stage.round * stage.queued) * step
+            last = stage.round if stage.stopped else last + stage.program.patience
+            rounds = max(last + 1, stage.round * stage.queued) * step
         elif slot is not None and stage.round <= slot:
             rounds = slot * step + 1
         if rounds is None or stage.network.is_virtual:

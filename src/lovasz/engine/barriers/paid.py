@@ -82,7 +82,7 @@ class PaidBarriers(FreeBarriers):
             parts = ranks.allgather(int(combine.reduce(values, axis=None, initial=0)))
             values = np.zeros(network.wiring.own, np.int64)
             values[: network.wiring.first == 0] = combine.reduce(parts)
-        learned = self._wave(network, values, 1 if what == "any" else 64, what == "sum")
+        learned = self._learn(network, values, 1 if what == "any" else 64, what == "sum")
         nodes = self.taking_part(network)
         roots = nodes & self.clocks.forest.roots
         if ranks.sum(int(roots.sum())) + ranks.any(not nodes.all()) > 1:
@@ -94,7 +94,7 @@ class PaidBarriers(FreeBarriers):
         return ranks.sum(int(learned[roots].sum()))
 
     def any_in_component(self, network: NetworkView, values: np.ndarray) -> np.ndarray:
-        return self._wave(network, values) > 0
+        return self._learn(network, values) > 0
 
     def goes_on(self, network: NetworkView, values: Any, at: np.ndarray | None) -> bool:
         """Components whose values are all false leave the innermost loop."""
@@ -174,6 +174,15 @@ class PaidBarriers(FreeBarriers):
         with self.ledger.stage(self.ledger.name_for_reduction(), False):
             return self.clocks.forest.ask(self.taking_part(network), values, width, adds)
 
+    def _learn(self, network: NetworkView, values: Any, width: int = 1, adds: bool = False) -> Any:
+        """A wave whose answer may be an output."""
+        learned = self._wave(network, values, width, adds)
+        self._finish_now(self.taking_part(network))
+        return learned
+
+    def _finish_now(self, nodes: np.ndarray) -> None:
+        np.copyto(self.clocks.finish, self.clocks.rounds - 1, where=nodes)
+
     def _answer(self, question: Question) -> None:
         """A component that gets no answer in time runs all iterations, even with no work."""
         forest, nodes, flags = question.forest, question.nodes, _mask(question)
@@ -191,8 +200,7 @@ class PaidBarriers(FreeBarriers):
     def _answer_late(self, question: Question) -> None:
         """Something follows an endless loop, so it had to ask, and outputs may be final later."""
         self._answer(question)
-        clocks, nodes = self.clocks, question.nodes
-        np.copyto(clocks.finish, clocks.rounds - 1, where=nodes)
+        self._finish_now(question.nodes)
 
     def _switch(self, network: NetworkView) -> None:
         clocks, target = self.clocks, network.clocks
@@ -203,6 +211,8 @@ class PaidBarriers(FreeBarriers):
             self._timetable += closing
             rounds, places, clocks = clocks.rounds + closing, clocks.places, clocks.hand_up()
             np.maximum.at(clocks.rounds, places, rounds)
+            if closing:  # Relays that host nothing are busy until then too.
+                clocks.forest.align()
         inward = [target, *target.outer]
         for inner in reversed(inward[: inward.index(clocks)]):
             if inner.forest.closing:  # Routes lead through other nodes than the hosts.

@@ -256,7 +256,7 @@ def preshatter(network: Network, events: EventNetwork, coloring: Coloring) -> np
     colors, count = coloring
     order = np.argsort(colors.astype(np.min_scalar_type(count)), kind="stable")
     ascending = colors[order]
-    for color in network.repeat(count):
+    for color in network.repeat(count, uniform=True):
         begin, end = np.searchsorted(ascending, [color, color + 1])
         network.run(program, state, start=order[begin:end])
         network.show(

@@ -131,7 +131,7 @@ def derandomized_coloring(network: Network, palette: int) -> np.ndarray:
         facts.update(prime=prime)
         for color, derandomizer in colors:
             state.key, live = derandomizer.keys, colors.color == color
-            for _ in network.repeat(proven):
+            for _ in network.repeat(proven, uniform=True):
                 state.terms.clear()
                 network.run(price_clashes, state, start=live)
                 derandomizer.fix(state.terms, prime, bits=bits)

@@ -84,7 +84,7 @@ def distance_two_by_shattering(network: Network) -> np.ndarray:
     with network.stage("trials"):
         rest.try_colors(blind)
         rest = rest.narrowed()
-        for _ in rest.network.repeat(informed):
+        for _ in rest.network.repeat(informed, uniform=True):
             rest.try_colors()
             if not rest.network.goes_on(rest.live):
                 break
@@ -111,7 +111,7 @@ def distance_two_by_shattering(network: Network) -> np.ndarray:
 def _color_components(rest: Survivors, guess: int) -> None:
     """Color at least the components of G² that have at most `guess` live nodes."""
     network = rest.network.claiming_size(guess)
-    for _ in network.repeat((guess - 1).bit_length() + 1):
+    for _ in network.repeat((guess - 1).bit_length() + 1, uniform=True):
         _color_clusters(rest, carve(network, rest.live, distance=2))
         if not network.goes_on(rest.live):
             break

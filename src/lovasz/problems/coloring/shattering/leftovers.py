@@ -105,7 +105,7 @@ def carved_centers(network: Network, wanting: np.ndarray, spacing: int) -> np.nd
     That is, within `spacing` of one or in a cluster with one. All centers are more than that apart.
     """
     centers = np.zeros_like(wanting)
-    for _ in network.repeat((network.n - 1).bit_length() + 1):
+    for _ in network.repeat((network.n - 1).bit_length() + 1, uniform=True):
         number, _ = carve(network, wanting, distance=spacing).number()
         centers |= number == 0
         wanting = wanting & (number < 0) & (bfs(network, number == 0, depth=spacing).distance < 0)
