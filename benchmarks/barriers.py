@@ -1,4 +1,4 @@
-"""What it costs the nodes to find the end of each stage themselves."""
+"""What it costs the nodes to send every global signal themselves."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -10,9 +10,10 @@ from benchmarks.frame import Table, Target, benchmark
 def paid_rounds() -> Iterator[Target | Table]:
     """Paid barriers beside free ones.
 
-    Both formulas have 10⁵ clauses and meet the criterion of `shattering`. One is an expander, of
-    width 28 at d = 4. The other is a ring of width 20, whose diameter is 50,000. `decompose` runs
-    on a random 4-regular graph of 20,000 nodes.
+    The running time with paid barriers stands beside the rounds with free ones, which are no
+    CONGEST count. Both formulas have 10⁵ clauses and meet the criterion of `shattering`. One is an
+    expander, of width 28 at d = 4. The other is a ring of width 20, whose diameter is 50,000.
+    `decompose` runs on a random 4-regular graph of 20,000 nodes.
     """
     import lovasz
     from lovasz.generators import clause_ring, ksat, random_regular
@@ -29,7 +30,8 @@ def paid_rounds() -> Iterator[Target | Table]:
             raise RuntimeError(f"{what}: paid barriers gave another answer")
         if function is shatter and not any(s.facts.get("components") for s in paid.stages):
             raise RuntimeError(f"{what}: pre-shattering left no component")
-        yield Target(what, paid.cost.rounds, "free", free.cost.rounds, unit="rounds", at_most=most)
+        time = paid.cost.running_time
+        yield Target(what, time, "free", free.cost.rounds, unit="rounds", at_most=most)
         costs = free.cost, paid.cost
         rows.append((what, *(c.messages for c in costs), *(c.seconds for c in costs)))
     yield Table(("run", "messages, free", "paid", "seconds, free", "paid"), rows)
