@@ -1,5 +1,6 @@
 """Families of events, beside the same instances as tables. Under mpiexec, the same on ranks."""
 
+import ctypes
 import itertools
 import math
 import pickle
@@ -20,6 +21,7 @@ from lovasz.instances.coded.calls import Calls, calling
 from lovasz.instances.rules import UNSET
 from lovasz.lll.algorithms import SOLVERS
 from lovasz.lll.events import holds, log2_probability
+from lovasz.runtime.native import slots
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*is guaranteed for")
 MODES = ("interpreted", "compiled")
@@ -288,6 +290,20 @@ def test_an_event_that_always_holds_is_a_witness():
     assert not lovasz.verify(built, stored)
 
 
+def test_the_checker_does_not_trust_compiled_code(monkeypatch):
+    never = slots.Function(lambda *_: 0.0)
+
+    def miscompile(self, slot):
+        self.table[slot, slots.FUNCTION] = ctypes.cast(never, ctypes.c_void_p).value
+        return never
+
+    built = lovasz.instance([2] * 40, [lovasz.events(np.arange(40)[:, None], any)])
+    assert built.p == 0.5
+    monkeypatch.setattr(Calls, "_compile", miscompile)
+    with pytest.raises(lovasz.CheckFailed, match="bad event"):
+        lovasz.solve(built, algorithm="cps", mode="compiled")
+
+
 def test_a_rule_is_never_stored(tmp_path):
     result = lovasz.solve(built := wide(p=1e-6), output=tmp_path / "result.json")
     assert lovasz.verify(wide(), tmp_path / "result.json")
@@ -329,6 +345,7 @@ def test_avoid_runs_on_the_graph_and_inside_an_algorithm():
     result = lovasz.avoid(graph, [*"abcde"], has_a_twin)
     assert (result.array[one] != result.array[other]).all() and result.network.edges == 60
     assert set(result.answer) == set(range(40)) and lovasz.verify(result.input, result)
+    assert lovasz.verify(graph, result) and not lovasz.verify(lovasz.generators.cycle(40), result)
     values = lovasz.avoid(network := lovasz.Network(graph), 5, has_a_twin)
     assert (values[one] != values[other]).all() and network.cost.rounds > 1
     assert lovasz.avoid(graph, 1, has_a_twin).status == "impossible"

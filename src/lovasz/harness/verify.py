@@ -147,16 +147,25 @@ def verify(
         fields = well_formed(_document(result))
         takes = problem_of(fields).takes
         if fields["parameters"].get("rules") == "python" and not getattr(input, "families", None):
-            raise InputError(
-                "this result is about rules in Python, which no file holds; build the instance "
-                "again with lovasz.instance, or take the result's `input`, and give it to "
-                "lovasz.verify"
-            )
+            input = _with_rules(input, result, fields["parameters"].get("graph"), reading)
+            reading = {}
         if colors is not None:
             fields["parameters"] = {**fields["parameters"], "colors": colors}
         return Verdict(True, _check_input(input, takes, reading, fields, given))
     except CheckFailed as fault:
         return Verdict(False, str(fault))
+
+
+def _with_rules(input: object, result: Any, graph: Any, reading: dict[str, Any]) -> Instance:
+    """The instance that a fresh result of `avoid` holds, if this is its graph."""
+    if graph is None or not getattr(getattr(result, "input", None), "families", None):
+        raise InputError(
+            "this result is about rules in Python, which no file holds; build the instance again "
+            "with lovasz.instance, or take a run's `input`, and give it to lovasz.verify"
+        )
+    if obtain(input, "graph", SINGLE, reading).fingerprint != graph:
+        raise CheckFailed(f"{_OTHER_INPUT}: the fingerprints differ")
+    return result.input
 
 
 def _check_input(

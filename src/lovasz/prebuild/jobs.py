@@ -63,6 +63,7 @@ def batches() -> Iterator[list[Job]]:
         run("solve", "wide.cnf", network="incidence"),
     ]
 
+    yield [partial(_solve_family)]
     yield on_graphs("color") + on_graphs("decompose")
     yield [*on_graphs("orient"), *(run("run", name, "cubic.txt") for name in ("flood", "bfs"))]
     yield from map(on_graphs, ("dominate", "spanner"))
@@ -94,6 +95,12 @@ def _run(command: str, *arguments: str, **options: object) -> None:
     problem.function(*arguments, **options).save("result.json")
     if file.endswith(".cnf") and command == "solve" and not options:
         list(problem.part("command").command(file, sat_exit_codes=False).answer())
+
+
+def _solve_family() -> None:
+    """Counts need the same kernels as rules in Python, and no code of a user's."""
+    pairs = _INPUTS["regular"]().edge_array()
+    lovasz.solve(lovasz.instance([8] * 70_000, [lovasz.counts(pairs, at_most=1)]))
 
 
 def _read(file: str) -> None:

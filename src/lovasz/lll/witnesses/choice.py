@@ -92,7 +92,9 @@ def choose(learned: LearnedEvents, dags: Rows) -> tuple[np.ndarray, np.ndarray, 
         affected=np.empty(len(dags), np.int32),
     )
     gain, borne_out = np.zeros((2, len(learned.topology.members)))
-    entries = np.diff(learned.arg_starts)[dags.data].sum()
+    widths = np.diff(learned.arg_starts)[dags.data]
+    # An event is read whole for each of its cells.
+    entries = (widths * (1 + widths // 64)).sum()
     for_entries(_choose, entries)(table, watch, learned.topology.leaders, gain, borne_out)
     return cells.reshape(-1, learned.rows)[variables].ravel(), gain, borne_out
 

@@ -32,6 +32,8 @@ NETWORKS = ("auto", "dependency", "incidence")
 #: `auto` takes the dependency network up to this many links for an argument. Its nodes are fewer,
 #: but its edges grow with the square of a variable's occurrences.
 AUTO_LINKS_PER_ARG = 3
+#: An event that weighs each of so many variables in turn would take long over one interpreted step.
+COMPILED_WIDTH = 256
 
 
 def solve(
@@ -169,7 +171,10 @@ def _on_dependency(job: Job, instance: Instance, name: str, options: dict[str, i
     job.algorithm = algorithms.chosen(name, events.criteria)
     entry = ALGORITHMS[job.algorithm]
     instance.forget_occurrences()
-    network = job.network(events.graph, **({"bandwidth": "local"} if entry.local else {}))
+    defaults = {"bandwidth": "local"} if entry.local else {}
+    if has_leaders and instance.width >= COMPILED_WIDTH and job.settings.mode == "auto":
+        defaults["mode"] = "compiled"
+    network = job.network(events.graph, **defaults)
 
     def run() -> np.ndarray:
         return assignment(instance, events, entry.load()(network, events, **options))

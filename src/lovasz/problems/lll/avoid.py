@@ -90,7 +90,7 @@ def avoid(
     graph = job.graph(graph)
     network = network_for(job, graph, name)
     job.input = instance = _instance(network, domain, family, graph.labels.objects())
-    job.parameters |= {"network": "graph", "radius": 1}
+    job.parameters |= {"network": "graph", "radius": 1, "graph": graph.fingerprint}
     with evaluating(job, instance):
         refuse_enumeration(instance, name)
         return job.finish(lambda: solve_hosted(job, network, _hosted(network, instance), name))
