@@ -145,15 +145,10 @@ def test_a_count_on_thousands_of_variables_is_exact():
     )
 
 
-@pytest.mark.parametrize(
-    "family",
-    [
-        lovasz.counts([[0, 1]], value=63, at_least=1),
-        lovasz.events([[0, 1]], lambda values: 63 not in values),
-    ],
-)
-def test_the_leaders_find_the_one_value_that_helps(family):
-    assert 63 in lovasz.solve(lovasz.instance([64, 64], [family]), algorithm="deterministic").array
+def test_the_leaders_look_past_values_that_are_all_bad():
+    built = lovasz.instance([4096], [lovasz.events([[0]], lambda values: values[0] < 100)])
+    result = lovasz.solve(built, algorithm="deterministic")
+    assert result.parameters.guaranteed and result.answer == {0: 100}
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -297,7 +292,7 @@ def test_the_checker_does_not_trust_compiled_code(monkeypatch):
         self.table[slot, slots.FUNCTION] = ctypes.cast(never, ctypes.c_void_p).value
         return never
 
-    built = lovasz.instance([2] * 40, [lovasz.events(np.arange(40)[:, None], any)])
+    built = lovasz.instance([2] * 70_000, [lovasz.events(np.arange(70_000)[:, None], any)])
     assert built.p == 0.5
     monkeypatch.setattr(Calls, "_compile", miscompile)
     with pytest.raises(lovasz.CheckFailed, match="bad event"):
