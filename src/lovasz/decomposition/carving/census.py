@@ -91,29 +91,24 @@ def _census_in_lanes(node: CensusNode) -> None:
         if known == width and is_last_report(node, branch, value):
             _count(node, index)
     for index, known, _ in begun(node):
-        row, (members, label) = node.trees[index], _subtree(node, index)
+        row, (members, label) = node.trees[index], _subtree(node, index, prune=False)
         by_lane(node, row.parent, row.upper, members << LABEL_BITS | label, known, width)
     send_frames(node)
 
 
-def _subtree(node: CensusNode, index: int) -> tuple[int, int]:
+def _subtree(node: CensusNode, index: int, prune: bool) -> tuple[int, int]:
     """Its members, and the first label in it."""
+    row = node.trees[index]
     members = int(index == node.own)
     label = node.label if members and node.fresh else 0
-    for branch in children(node, node.trees[index]):
-        members += branch.value >> LABEL_BITS
-        label = label if label else branch.value & LABEL_MASK
-    return members, label
-
-
-def _count(node: CensusNode, index: int) -> None:
-    row, (members, label) = node.trees[index], _subtree(node, index)
     kept, at = NONE, row.first
     for branch in children(node, row):
         following = branch.next
         if branch.value:
+            members += branch.value >> LABEL_BITS
+            label = label if label else branch.value & LABEL_MASK
             kept = at
-        else:
+        elif prune:
             # No member lies below: the branch leaves the chain and becomes a spare.
             if kept == NONE:
                 row.first = following
@@ -121,17 +116,21 @@ def _count(node: CensusNode, index: int) -> None:
                 node.branches[kept].next = following
             branch.next, node.spare = node.spare, at
         at = following
+    return members, label
+
+
+def _count(node: CensusNode, index: int) -> None:
+    row, (members, label) = node.trees[index], _subtree(node, index, prune=True)
     width = census_width(node.n)
     value, members = saturated(members << LABEL_BITS | label, width), min(members, node.n)
     if members == 0:
         row.status = FREE
-    if row.parent != NONE:
-        if not by_lane(node, row.parent, row.upper, value, width, width):
-            node.enqueue(row.parent, Count(row.above, members, (label + 1) // 2))
-    else:
+    if row.parent == NONE:
         node.size, node.chosen_label = members, label
         if members == 0:
             node.root = NONE
+    elif not by_lane(node, row.parent, row.upper, value, width, width):
+        node.enqueue(row.parent, Count(row.above, members, (label + 1) // 2))
 
 
 class Announcement(Message):
