@@ -6,11 +6,13 @@ from functools import partial
 import networkx as nx
 import numpy as np
 import pytest
+from cases import CASES
 from synchronizer import Stages, literally
 
 import lovasz
 from lovasz import MAIL, Message, Network, Node, below, generators, program, protocol
 from lovasz.decomposition import carve, decompose
+from lovasz.engine.barriers.paid import PaidBarriers
 from lovasz.errors import ProgramError
 from lovasz.primitives import bfs
 
@@ -357,6 +359,20 @@ def test_a_carving_pays_for_its_claimed_size_and_not_for_the_diameter(carving):
         return network.cost.running_time
 
     assert rounds(8000) == rounds(16000)
+
+
+def test_the_built_in_loops_keep_their_promise_of_even_iterations(monkeypatch):
+    end, differences = PaidBarriers._end_iteration, []
+
+    def noting(barriers, loop):
+        if loop.is_uniform and loop.longest:
+            differences.append(barriers._timetable - loop.began - loop.longest)
+        end(barriers, loop)
+
+    monkeypatch.setattr(PaidBarriers, "_end_iteration", noting)
+    for case in CASES.values():
+        case(barriers="paid")
+    assert set(differences) == {0}
 
 
 N = 4800
