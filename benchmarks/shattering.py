@@ -71,7 +71,7 @@ def beside_the_release() -> Iterator[Target]:
 
 @benchmark
 def rounds_by_size() -> Iterator[Table]:
-    """Paid rounds from a thousand to a million clauses.
+    """The running time from a thousand to a million clauses.
 
     Clauses of 28 literals at d = 4, inside the criterion of `shattering`, with paid barriers. A
     seed picks the formula and the run. A cell is the median over the seeds, then their range.
@@ -89,11 +89,14 @@ def rounds_by_size() -> Iterator[Table]:
                 result = _solved(formula, name, seed=seed, barriers="paid")
                 facts = [s.facts for s in result.stages if s.name == "pre-shattering"]
                 largest = [each["largest_component"] for each in facts]
-                figures[name].append((result.cost.rounds, result.cost.scheduled_rounds, *largest))
+                figures[name].append(
+                    (result.cost.running_time, result.cost.scheduled_rounds, *largest)
+                )
         for name in ALGORITHMS:
             cells = [_spread(column) for column in zip(*figures[name], strict=True)]
             rows.append((clauses, seeds, f"`{name}`", *cells, "")[:6])
-    yield Table(("clauses", "seeds", "algorithm", "rounds", "scheduled rounds", "component"), rows)
+    head = "clauses", "seeds", "algorithm", "running time", "scheduled rounds", "component"
+    yield Table(head, rows)
 
 
 def _spread(values: tuple[int, ...]) -> str:

@@ -161,9 +161,6 @@ class Carver:
         # Asking whether there is any would take the diameter.
         self.leaders = self.leaders[unfinished]
         self.announce(0, DISSOLVE)
-        # Retired clusters may have lost members, so their trees are pruned too.
-        state.with_retired = True
-        self._census(state.trees.sizes > 0)
         # The links make room for copies of the trees that are no larger than they need be.
         del self.links
         state.links = state.link_branches = state.heard = None
@@ -171,6 +168,11 @@ class Carver:
         state.branches = state.branches.take()
         self.show("the carving is done")
         return Clusters(self.network, state, self.bounds)
+
+    def prune(self) -> None:
+        """A census of all trees, the retired ones too."""
+        self.state.with_retired = True
+        self._census(self.state.trees.sizes > 0)
 
     def show(self, caption: str) -> None:
         state = self.state

@@ -173,6 +173,8 @@ def _pass_down(node: Recipient, index: int, news: int, known: int) -> None:
     row, action, width = node.trees[index], news & 3, news_width(node.keys)
     if known == width and action == RETIRE:
         row.status = RETIRED
+    if known == width and action == DISSOLVE:
+        row.status, node.root = FREE, NONE if index == node.root else node.root
     if known == width and index == node.own:
         node.key, node.fresh = news >> 2, action == RECOLOR
         if action == DISSOLVE:

@@ -60,4 +60,6 @@ def carve_with_levels(carver: Carver) -> Clusters:
         unfinished = has_neighbor | (state.action[carver.leaders] == KEEP)
         if not network.goes_on(unfinished, at=carver.leaders):
             break
+    # Retired clusters may have lost members since.
+    carver.prune()
     return carver.finish(unfinished)
