@@ -66,3 +66,24 @@ def test_a_flaw_is_named(name, text, message, tmp_path):
     (tmp_path / name).write_text(text)
     with pytest.raises(lovasz.InputError, match=message):
         lovasz.read(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.knf", "p knf 3 1\nc p weight 1 0.1 0\nw 3 0\nk 1 1 -2 3 0\n"),
+        ("a.cnf", "c weights 1 9 1 1 0 1\np cnf+ 3 1\n-1 2 -3 <= 2\n"),
+        ("a.opb", "* c p weight ~x1 0.9 0\n* w 3 0\n* weight 2 is prose\n1 x1 1 ~x2 1 x3 >= 1;\n"),
+    ],
+)
+def test_samples_follow_the_stated_weights(name, text, tmp_path):
+    (path := tmp_path / name).write_text(text)
+    result = lovasz.sample(path, count=5000)
+    assert result.array.mean(axis=0) == pytest.approx([2 / 11, 1 / 11, 0], abs=0.025)
+    assert lovasz.verify(path, result)
+
+
+def test_a_missing_semicolon_is_named(tmp_path):
+    (path := tmp_path / "a.opb").write_text("+1 x1 >= 1 ;\n+1 x1 +1 x2 >= 2\n")
+    with pytest.raises(lovasz.InputError, match="line 2: expected `;` at the end"):
+        lovasz.read(path)

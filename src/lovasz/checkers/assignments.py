@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lovasz.errors import CheckFailed
+from lovasz.formats.text.json_values import as_json
 from lovasz.instances import Instance
 from lovasz.instances.coded.calls import Calls, calling
 from lovasz.instances.coded.family import MOST_COMBINATIONS
@@ -211,6 +212,8 @@ def _number(instance: Instance, variable: int, value: Any) -> int:
     spelling = instance.spellings[variable] if instance.spellings else None
     numbers = spelling and {value_key(word): number for number, word in enumerate(spelling)}
     number = value_number(value, int(instance.sizes[variable]), numbers or None)
+    if number is None and spelling:  # A file has a list for a tuple or a set.
+        number = {repr(as_json(word)): at for at, word in enumerate(spelling)}.get(repr(value))
     if number is None:
         raise CheckFailed(f"{_variable(instance, variable)} cannot be {repr(value)[:40]}")
     return number

@@ -157,6 +157,8 @@ class Job:
         labels = {"labels": self.input.labels} if isinstance(self.input, Graph) else {}
         columns = None if answer is None else {**labels, self.problem.answer.name: answer}
         columns = columns and columns | self.certificate
+        if columns and isinstance(self.input, Instance):
+            _record_names(self.input, fields, columns)
         result = Result(fields, columns, self.input, self.given, finish)
         if self._output:
             result.save(self._output)
@@ -193,9 +195,12 @@ class Job:
                 if ranks.rank == 0:
                     check(claim)
         except CheckFailed as fault:
+            cause = "This is a bug"
+            if getattr(self.input, "families", None):
+                cause = "A rule must depend on its arguments alone. If yours do, this is a bug"
             raise CheckFailed(
                 f"the answer of {self.algorithm} failed its check and is withheld: {fault}. "
-                "This is a bug; please report it with the input and the seed"
+                f"{cause}; please report it with the input and the seed"
             ) from None
 
     def _fields(self, network: Network, finish: np.ndarray | None) -> dict[str, Any]:
@@ -230,6 +235,15 @@ class Job:
                 "threads": network.settings.threads,
             },
         }
+
+
+def _record_names(instance: Instance, fields: dict[str, Any], columns: dict[str, Any]) -> None:
+    """What a loaded answer needs for its keys. Tables with names of their own go by number."""
+    first, names = instance.first_variable, instance.names
+    if not instance.ranks.any(names != range(first, first + len(instance.sizes))):
+        fields["numbered_from"] = 0
+    elif instance.family == "events" and names is not None:
+        columns["names"] = list(names)
 
 
 def threads_per_rank(ranks: Ranks) -> int:

@@ -82,11 +82,11 @@ def _from_clauses(source: Any) -> Instance:
     largest = max(int(literals.data.max(initial=0)), -int(literals.data.min(initial=0)))
     variables = max(largest, getattr(source, "nv", 0))
     check_declared(variables, len(literals.data))
+    comments = tuple((None, c) for c in getattr(source, "comments", ()) if str(c).startswith("c "))
     if atmosts:
         least, most = np.ones(len(literals), np.int64), literals.lengths
         least[-len(atmosts) :], most[-len(atmosts) :] = 0, [each[1] for each in atmosts]
-        return cardinality(literals, least, most, variables)
-    comments = tuple((None, c) for c in getattr(source, "comments", ()) if str(c).startswith("c "))
+        return replace(cardinality(literals, least, most, variables), directives=comments)
     return replace(clauses(literals, variables), directives=comments)
 
 

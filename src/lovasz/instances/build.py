@@ -88,8 +88,16 @@ def variable_bounds(variables: Variables, ranks: Ranks) -> np.ndarray:
 def distinct_scopes(scopes: Rows, bounds: np.ndarray, ranks: Ranks) -> Rows:
     """The scopes as int32, once they are known to name existing variables, each at most once."""
     scopes = _in_range(scopes, bounds, ranks)
-    if ranks.any(without_repeats(scopes, ranks)[0] is not scopes):
-        raise InputError("an event names one of its variables twice")
+    kept = without_repeats(scopes, ranks)[0]
+    if ranks.any(kept is not scopes):
+        first = int(ranks.bounds(len(scopes))[ranks.rank])
+        with ranks.together():
+            for row in np.flatnonzero(kept.lengths < scopes.lengths)[:1]:
+                numbers, times = np.unique(scopes[row], return_counts=True)
+                raise InputError(
+                    f"an event names one of its variables twice: scopes[{first + row}] repeats "
+                    f"{numbers[times.argmax()]}"
+                )
     return scopes
 
 
@@ -120,7 +128,13 @@ def without_repeats(rows: Rows, ranks: Ranks) -> tuple[Rows, np.ndarray]:
 def _in_range(scopes: Rows, bounds: np.ndarray, ranks: Ranks) -> Rows:
     data = scopes.data
     if ranks.any(len(data) and (data.min() < 0 or data.max() >= bounds[-1])):
-        raise InputError(f"a variable is a number from 0 to {bounds[-1] - 1}")
+        first = int(ranks.bounds(len(scopes))[ranks.rank])
+        with ranks.together():
+            for at in np.flatnonzero((data < 0) | (data >= bounds[-1]))[:1]:
+                raise InputError(
+                    f"a variable is a number from 0 to {bounds[-1] - 1}, but "
+                    f"scopes[{first + scopes.row_of_entries()[at]}] has {data[at]}"
+                )
     return Rows(np.asarray(scopes.starts, np.int64), np.ascontiguousarray(data, np.int32))
 
 

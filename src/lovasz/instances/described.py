@@ -306,7 +306,9 @@ class _Builder:
                 raise InputError(f"there is no variable named {_shown(name)}")
             scope.append(number)
         if not scope or len(set(scope)) < len(scope):
-            raise InputError("it needs at least one variable, and no variable twice")
+            raise InputError(
+                f"it needs at least one variable, and no variable twice, not {_shown(names)}"
+            )
         return scope
 
 

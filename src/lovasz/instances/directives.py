@@ -3,6 +3,7 @@
 import functools
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,7 +12,7 @@ from lovasz.errors import InputError
 from lovasz.instances.described import Domain
 from lovasz.instances.instance import Instance
 from lovasz.instances.rules import TAUTOLOGY, WORD
-from lovasz.instances.tables import tables
+from lovasz.instances.tables import distribution_words, side_by_side, tables, weights_by_arg
 from lovasz.runtime.rows import Rows
 
 #: The exponent is bounded, since a fraction spells out all its digits.
@@ -19,7 +20,7 @@ _WEIGHT = re.compile(r"[-+]?(?:\d{1,400}/\d{1,400}|[\d.]{1,400}(?:e[-+]?\d{1,3})
 
 
 def weighted(formula: Instance, file: str | None = None) -> Instance:
-    """The clauses as tables over weighted variables; without weights, the formula. Collective."""
+    """Tables or counts over weighted variables; without weights, the formula. Collective."""
     stated = _literal_weights(formula, file)
     # An empty clause has no table, and leaves nothing to draw.
     if not stated or formula.p == 1:
@@ -36,6 +37,12 @@ def weighted(formula: Instance, file: str | None = None) -> Instance:
     if not formula.ranks.any(len(weights.data)):
         return formula
     scopes, rules = formula.scopes, formula.rules
+    if formula.family == "cardinality":
+        by_arg = weights_by_arg(scopes, weights, formula.variable_bounds, formula.ranks)
+        sizes, ends = np.full(len(scopes.data), 2), rules.lengths + 2 * scopes.lengths
+        counts = side_by_side(rules, *distribution_words(scopes, sizes, by_arg, ends))
+        counts.data[counts.starts[:-1] + 1] = -rules.lengths
+        return replace(formula, rules=counts, weights=weights, families=())
     clauses = scopes.row_of_entries()
     args = np.arange(len(clauses)) - scopes.starts[clauses]
     falsifying = rules.data[rules.starts[clauses] + 1 + args // WORD] >> args % WORD & 1

@@ -1,10 +1,11 @@
 """Many events of one kind, given as arrays: those of a rule in Python, and counts."""
 
+import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from numbers import Rational, Real
+from numbers import Integral, Rational, Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,9 @@ from lovasz.instances.tables import distribution_words, side_by_side, weights_by
 from lovasz.runtime.native.slots import float_in
 from lovasz.runtime.ranks import SINGLE
 from lovasz.runtime.rows import Rows
+
+#: Among floats, an integer n of less than this size is the word `_ZERO + n`, which is an unused NaN.
+_MIXED, _ZERO = 1 << 49, 0x7FFE << 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +91,8 @@ def events(
     Fraction(11, 32)
     """
     form, number, words = _parameters(parameters)
+    if probability is not None and not callable(probability):
+        raise InputError("`probability` must be a function; give a number as `p`")
     for function in (rule,) if probability is None else (rule, probability):
         check_callable(function, ("values", "parameter")[: 1 + (form != NO_PARAMETER)])
     if p is not None and (isinstance(p, bool) or not isinstance(p, Real) or not 0 <= p <= 1):
@@ -134,6 +140,8 @@ def counts(scopes: Any, *, value: Any = 1, at_least: Any = None, at_most: Any = 
 
 
 def name_of(function: Any) -> str:
+    if isinstance(function, functools.partial):
+        return name_of(function.func)
     return getattr(function, "__name__", type(function).__name__)
 
 
@@ -160,6 +168,8 @@ def number_rows(given: Any, what: str, kinds: str = "iu") -> Rows:
             rows = Rows.of_lengths(np.array([*map(len, lists)], int), np.concatenate(entries))
         if rows.data.ndim == 1 and (rows.data.dtype.kind in kinds or not rows.data.size):
             return rows
+        if rows.data.ndim == 1:
+            what += f" (these have the dtype {rows.data.dtype})"
     except (TypeError, ValueError):
         pass
     raise InputError(what)
@@ -172,15 +182,31 @@ def _parameters(given: Any) -> tuple[int, Callable[[int], Any], Rows | None]:
     advice += "give their places in a list"
     if not hasattr(given, "__len__") or getattr(given, "ndim", 1) == 0:
         raise InputError(advice)
+    if hasattr(given, "itertuples"):
+        given = [*given.itertuples(index=False)]
     form = NUMBERS if hasattr(next(iter(given), 0), "__len__") else NUMBER
     rows = number_rows(given if form == NUMBERS else [given], advice, "biuf")
     if form == NUMBER:
         rows = Rows.of_matrix(rows.data[:, None])
     if rows.data.dtype.kind == "f":
-        return form, float_in, rows.holding(rows.data.astype(np.float64).view(np.int64))
+        words = rows.data.astype(np.float64).view(np.int64)
+        listed = () if hasattr(given, "dtype") else given
+        entries = listed if form == NUMBER else (entry for row in listed for entry in row)
+        whole = {at: int(entry) for at, entry in enumerate(entries) if isinstance(entry, Integral)}
+        if max(map(abs, whole.values()), default=0) >= _MIXED:
+            raise InputError(
+                "an integer parameter has at most 63 bits, and 49 beside floats; "
+                "split it into a row of numbers"
+            )
+        words[[*whole]] = [_ZERO + entry for entry in whole.values()]
+        return form, _int_or_float if whole else float_in, rows.holding(words)
     if rows.data.dtype == np.uint64 and rows.data.max(initial=0) >> 63:
         raise InputError("a parameter has at most 63 bits; split it into a row of numbers")
     return form, bool if rows.data.dtype == bool else int, rows.holding(rows.data.astype(np.int64))
+
+
+def _int_or_float(word: int) -> int | float:
+    return word - _ZERO if word > _ZERO - _MIXED else float_in(word)
 
 
 def coded_rules(numbers: Any, parameters: Rows | None, scopes: Rows, variables: Variables) -> Rows:
@@ -238,6 +264,8 @@ def cardinality(literals: Rows, least: np.ndarray, most: np.ndarray, variables: 
 
 def _by_event(name: str, given: Any, count: int) -> np.ndarray:
     array = np.asarray(given)
+    if array.dtype.kind == "f":  # An infinite bound is none.
+        array = array.astype(np.float64).clip(-(2.0**62), 2.0**62)
     is_whole = array.dtype.kind in "biu" or (array.dtype.kind == "f" and (array % 1 == 0).all())
     if not is_whole or array.shape not in ((), (count,)):
         raise InputError(f"`{name}` must be a whole number, or one for each of {count:,} events")

@@ -4,16 +4,15 @@ A column is a NumPy array (one entry or one row an item), `Rows`, `Clusters`, `H
 `Labels`, or a list of JSON values, such as `Values`.
 """
 
-import contextlib
 import json
-import math
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from lovasz.formats.text.json_values import as_json
 from lovasz.formats.text.output import row_chunks
 from lovasz.graphs import Labels
 from lovasz.results.spelling import cluster_runs, half_edge_runs
@@ -68,28 +67,8 @@ class Values(list[Any]):
 
     def __init__(self, objects: list[Any]) -> None:
         with uncollected():
-            super().__init__(map(_as_json, objects))
+            super().__init__(map(as_json, objects))
         self.objects = objects
-
-
-def _as_json(value: Any) -> Any:
-    """Sets are sorted, so that a file is the same in every run."""
-    if value is None or isinstance(value, int | str):
-        return value
-    if type(value) in (list, tuple, set) and {int}.issuperset(map(type, value)):
-        return sorted(value) if type(value) is set else list(value)
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, np.generic | np.ndarray):
-        return _as_json(value.tolist())
-    if isinstance(value, Mapping):
-        return {str(key): _as_json(item) for key, item in value.items()}
-    if isinstance(value, Set):
-        items = sorted(map(_as_json, value), key=repr)
-        with contextlib.suppress(TypeError):
-            return sorted(items)
-        return items
-    return list(map(_as_json, value)) if isinstance(value, Sequence) else str(value)
 
 
 def unsigned_ids(ids: np.ndarray, id_bits: int) -> np.ndarray:
@@ -146,8 +125,12 @@ def json_runs(column: Any) -> Iterator[bytes]:
 
 
 def dumps(value: object, **options: Any) -> bytes:
-    """JSON that also takes NumPy's numbers and arrays."""
-    return json.dumps(value, default=lambda item: item.tolist(), **options).encode()
+    """JSON that also takes NumPy's numbers and arrays, and any other object as in `Values`."""
+    return json.dumps(value, default=_listed, **options).encode()
+
+
+def _listed(item: Any) -> Any:
+    return item.tolist() if hasattr(item, "tolist") else as_json(item)
 
 
 def _is_int64(array: np.ndarray) -> bool:

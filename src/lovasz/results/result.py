@@ -11,6 +11,7 @@ import numpy as np
 from lovasz.checkers.costs import TIMES
 from lovasz.errors import CheckFailed, InputError
 from lovasz.graphs import Graph, Labels
+from lovasz.results import parsing
 from lovasz.results.columns import as_list, dumps, json_runs, whole_list
 from lovasz.results.joined_output import relayed, write_relayed
 from lovasz.results.shapes import SHAPES
@@ -144,6 +145,7 @@ class Result:
         self.stages: list[Figures] = fields["stages"]
         self.environment: Figures | None = fields.get("environment")
         self.input = input
+        self._numbered_from: int | None = fields.get("numbered_from")
         self._columns, self._finish = columns, finish
         #: The answer's shape and this rank's column of it; None if unsolved.
         shapes = (SHAPES[name].under(self.parameters) for name in columns or () if name in SHAPES)
@@ -165,7 +167,7 @@ class Result:
         Returns
         -------
         Result
-            Its nodes are named by strings, and its `input` is None.
+            A graph's nodes are named by strings, and its `input` is None.
 
         Raises
         ------
@@ -196,6 +198,11 @@ class Result:
         keys = keys.objects() if isinstance(keys, Labels) else keys
         own = getattr(self.own_answer, "objects", self.own_answer)
         items = whole_list(as_list(own), self._ranks)
+        if self.input is None and "names" in self._columns:
+            keys = [*map(_hashable, self._columns["names"])]
+        elif self.input is None and (first := self._numbered_from) is not None:
+            is_many = self.shape.name == "assignments" and items
+            keys = range(first, first + len(items[0] if is_many else items))
         return self.shape.keyed(items, whole_list(keys, self._ranks))
 
     @cached_property
@@ -216,7 +223,10 @@ class Result:
             return None
         if isinstance(own := self.own_answer, np.ndarray):
             return np.concatenate(self._ranks.allgather(own), dtype=np.int64)
-        return np.array(whole_list(own, self._ranks), object)
+        items = whole_list(own, self._ranks)
+        if self.shape.name == "assignment":
+            return _array_of(items)
+        return _array_of([value for row in items for value in row]).reshape(len(items), -1)
 
     def __getattr__(self, name: str) -> Any:
         if name in SHAPES and (self._columns is None or name in self._columns):
@@ -266,6 +276,8 @@ class Result:
     def _text(self) -> Iterator[bytes]:
         """The file, on rank 0; a field a line, so that `head` shows all but the solution."""
         lines = [dumps({name: value})[1:-1] for name, value in fields_of(self).items()]
+        if self._numbered_from is not None:
+            lines.append(b'"numbered_from": %d' % self._numbered_from)
         yield b"{" + b",\n ".join(lines)
         if self._finish is not None and self._finish.is_stored:
             yield b',\n "finish_rounds": '
@@ -284,6 +296,15 @@ class Result:
         yield b"[" + next(runs, b",")[1:]
         yield from runs
         yield b"]"
+
+
+def _hashable(name: Any) -> Any:
+    return tuple(map(_hashable, name)) if isinstance(name, list) else name
+
+
+def _array_of(items: list[Any]) -> np.ndarray:
+    numbers = parsing.values(items, len(items), "values")
+    return numbers if isinstance(numbers, np.ndarray) else np.fromiter(items, object, len(items))
 
 
 _FIELDS = (

@@ -57,6 +57,7 @@ def well_formed(document: dict[str, Any]) -> dict[str, Any]:
         _expect(name in fields and type(fields[name]) in types, name)
     for name, kind in _OPTIONAL.items():
         _expect(type(fields.get(name)) is kind or fields.get(name) is None, name)
+    _expect(type(fields.get("numbered_from", 1)) is int, "numbered_from")
     _expect(not complete or fields["fingerprint"] is not None, "fingerprint")
     _expect(all(type(note) is str for note in fields.get("notes") or ()), "notes")
     _expect(fields.get("status") in STATUSES, "status")

@@ -5,6 +5,7 @@ for any bound stands for each sign.
 """
 
 import re
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -33,7 +34,7 @@ class _Syntax(NamedTuple):
 
 
 _DIMACS = _Syntax(
-    rb"(?m)^[ \t]*+[c%#].*",
+    rb"(?m)^[ \t]*+(?:[c%#]|w[ \t]++-?\d).*",
     rb"(?m)^[ \t]*+p[ \t]++(?:cnf\+?|knf)[ \t]++(\d{1,30})[ \t]++(\d{1,30})[ \t]*+$",
     rb"\s*+(?:(?:k\s++-?\d{1,18}+\s++)?%s0|%s%s(?=[ \t]*+\n))(?!\S)"
     % (_LITERALS, _LITERALS, _BOUND),
@@ -45,6 +46,10 @@ _OPB = _Syntax(
     rb"\s*+(?:[-+]?\d{1,9}+[ \t*]++~?x[1-9]\d{0,17}+(?!\d)\s*+)*+%s\s*+;" % _BOUND,
     "`+1 x1 +1 ~x2 >= 1 ;`, without products, an objective or soft constraints",
 )
+_DIRECTIVE = re.compile(
+    rb"(?m)^[ \t]*+(?:[*c][ \t]*+){0,2}(?:p[ \t]++)?(ind|show|weights?|w)[ \t]++((?:~?x)?[-+.\d].*)"
+)
+_KEYWORDS = {b"ind": "c ind", b"show": "c p show", b"weights": "c weights", b"w": "w"}
 
 
 def read(source: Source, accept_truncated: bool = False) -> Instance:
@@ -63,6 +68,7 @@ def _parse(text: Text, source: Source, accept_truncated: bool) -> Instance:
         raise text.error(
             "expected the header `p knf VARIABLES CONSTRAINTS`, or one with `p cnf+`", 0
         )
+    directives = _directives(raw, text.first_line)
     if header:
         raw = raw[: header.start()] + raw[header.end() :]
     text = text.with_raw(re.sub(syntax.comment, lambda m: b"\n" * m[0].count(b"\n"), raw))
@@ -75,6 +81,8 @@ def _parse(text: Text, source: Source, accept_truncated: bool) -> Instance:
     if rest:
         found = quoted(rest[: rest.index(b"\n")])
         message = f"expected a cardinality constraint such as {syntax.example}, not {found}"
+        if is_opb and re.match(syntax.constraint.removesuffix(b";"), rest):
+            message = f"expected `;` at the end of the constraint {found}"
         raise text.error(message, len(text.raw) - len(rest))
     terms, signs, bounds = _constraints(text.raw, not is_opb)
     if not header and not len(terms):
@@ -104,9 +112,21 @@ def _parse(text: Text, source: Source, accept_truncated: bool) -> Instance:
     least = np.where(signs == _AT_MOST, 0, -(-bounds // scale))
     most = np.where(signs == _AT_LEAST, terms.lengths, bounds // scale)
     try:
-        return cardinality(terms, least, most, variables)
+        return replace(cardinality(terms, least, most, variables), directives=directives)
     except Repeated as repeat:
         raise error(str(repeat), repeat.constraint) from None
+
+
+def _directives(raw: bytes, line: int) -> tuple[tuple[int, str], ...]:
+    """The lines that state weights or a sampling set, as a CNF has them."""
+    found, at = [], 0
+    for each in _DIRECTIVE.finditer(raw):
+        line, at = line + raw.count(b"\n", at, each.start()), each.start()
+        if each[1] == b"weight" and b"p" not in raw[at : each.start(1)]:
+            continue
+        words = each[2].replace(b"~x", b"-").replace(b"x", b"").decode(errors="replace")
+        found.append((line, f"{_KEYWORDS.get(each[1], 'c p weight')} {words}"))
+    return tuple(found)
 
 
 def _constraints(raw: bytes, is_dimacs: bool) -> tuple[Rows, np.ndarray, np.ndarray]:

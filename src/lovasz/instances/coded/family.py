@@ -62,8 +62,8 @@ class Family:
             if UNSET not in values:
                 return 0.0 if holds(row, values) else NEVER
             chance = stated(row, values) if stated else _tried(holds, row, values)
-            if not 0 <= chance <= 1 + 1e-9:
-                raise ValueError("a probability is a number from 0 to 1")
+            if chance is None or not 0 <= chance <= 1 + 1e-9:
+                raise ValueError("`probability` must return a number from 0 to 1")
             return min(math.log2(chance), 0.0) if chance else NEVER
 
         return log2_probability

@@ -80,7 +80,14 @@ def avoid(
     True
     """
     check_callable(rule, ("mine", "theirs"))
-    name, domain = PROBLEM.choose(algorithm), Domain.stated("values", values)
+    name = PROBLEM.choose(algorithm)
+    try:
+        domain = Domain.stated("values", values)
+    except InputError as error:
+        raise InputError(
+            f"{error}. All nodes share these values; to give each node its own, "
+            "use lovasz.instance and lovasz.solve_on"
+        ) from None
     family = replace(events([], _around(rule), p=p).family, name=name_of(rule))
     if isinstance(graph, Network):
         for option in options:
