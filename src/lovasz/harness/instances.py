@@ -11,9 +11,11 @@ from lovasz.harness.inputs import is_path
 from lovasz.harness.job import Job
 from lovasz.instances import Instance
 from lovasz.instances.build import monochromatic
-from lovasz.instances.coded.calls import calling
+from lovasz.instances.coded.calls import Calls, calling
 from lovasz.instances.coded.family import MOST_COMBINATIONS
 from lovasz.instances.coded.likelihood import combinations
+from lovasz.instances.coded.tabulated import tabulate
+from lovasz.instances.probability import shapes_of
 from lovasz.instances.rules import CODE
 from lovasz.lll.algorithms import ALGORITHMS
 
@@ -36,12 +38,13 @@ def take_instance(job: Job, source: object, colors: int | None, accept_truncated
 
 
 @contextmanager
-def evaluating(job: Job, instance: Instance) -> Iterator[None]:
+def evaluating(job: Job, instance: Instance, algorithm: str = "") -> Iterator[None]:
     """Let the run call the instance's rules, and have the result say how they are checked."""
     with calling(instance, job.settings.mode) as calls:
         if instance.families:
             job.parameters |= {"rules": "python", "p_basis": instance.likelihood.basis}
             job.notes.append(how_checked(instance, calls))
+            prepare_probabilities(instance, calls, algorithm)
         yield
 
 
@@ -58,9 +61,19 @@ def can_enumerate(instance: Instance) -> bool:
     return not is_any_wide and ranks.sum(float(tries.sum())) <= MOST_TRIES
 
 
+def _needs_probabilities(algorithm: str) -> bool:
+    return algorithm in ALGORITHMS and not ALGORITHMS[algorithm].on_incidence
+
+
+def prepare_probabilities(instance: Instance, calls: Calls, algorithm: str) -> None:
+    """Collective."""
+    if _needs_probabilities(algorithm):
+        widths = instance.scopes.lengths
+        tabulate(calls, shapes_of(instance.ranks, instance.rules, widths, instance.first_event))
+
+
 def refuse_enumeration(instance: Instance, algorithm: str) -> None:
-    needs_them = algorithm in ALGORITHMS and not ALGORITHMS[algorithm].on_incidence
-    if needs_them and not can_enumerate(instance):
+    if _needs_probabilities(algorithm) and not can_enumerate(instance):
         raise InputError(
             f"{algorithm} needs conditional probabilities, and the rules in Python have too many "
             "combinations of values to try: over 2^20 for one event, or 2^32 for all. Use "

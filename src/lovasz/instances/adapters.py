@@ -26,6 +26,7 @@ def as_instance(source: Any, ranks: Ranks = SINGLE) -> Instance:
     """This rank's part of an instance, a PySAT `CNF`, or a list or matrix of clauses."""
     if not isinstance(source, Instance):
         source = _from_clauses(source)
+    source.follow_rules()
     return source if source.ranks.size > 1 or ranks.size == 1 else part(source, ranks)
 
 

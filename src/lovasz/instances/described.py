@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import accumulate, product
+from itertools import accumulate, compress, product, starmap
 from numbers import Integral, Rational, Real
 from typing import Any
 
@@ -15,6 +15,7 @@ import numpy as np
 from lovasz.errors import InputError
 from lovasz.instances.build import distinct_scopes, whole_number
 from lovasz.instances.coded.family import Family
+from lovasz.instances.coded.slips import warn_of_slips
 from lovasz.instances.families import (
     Counts,
     Events,
@@ -319,9 +320,12 @@ def _spread(predicate: Callable[..., Any]) -> Callable[[Any], Any]:
 def _forbidden(predicate: Callable[..., Any], read: list[Domain]) -> list[int]:
     spelled = product(*(domain.spelling or range(domain.size) for domain in read))
     rows: list[int] = []
-    for row, values in zip(product(*(range(d.size) for d in read)), spelled, strict=True):
-        if predicate(*values):
-            rows += row
+    results = [*starmap(predicate, spelled)]
+    for row in compress(product(*(range(d.size) for d in read)), results):
+        rows += row
+    warn_of_slips(
+        name_of(predicate), results[:: len(results) // 16 + 1] + [*filter(None, results)][:1]
+    )
     return rows
 
 

@@ -20,7 +20,7 @@ from lovasz.runtime.native.slots import float_in
 from lovasz.runtime.ranks import SINGLE
 from lovasz.runtime.rows import Rows
 
-#: Among floats, an integer n of less than this size is the word `_ZERO + n`, which is an unused NaN.
+#: Among floats, an integer n below this size is the word `_ZERO + n`, which is an unused NaN.
 _MIXED, _ZERO = 1 << 49, 0x7FFE << 48
 
 

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from lovasz.instances.coded.calls import calling
+from lovasz.instances.coded.calls import calling, is_calling
 from lovasz.instances.coded.family import Family
 from lovasz.instances.coded.likelihood import Likeliest
+from lovasz.instances.coded.state import state_of
 from lovasz.instances.criteria import Criteria
 from lovasz.instances.occurrences import Occurrences, dependency_degree, occurrences_of
 from lovasz.instances.pairs import Pairs, pairs_of
@@ -110,6 +111,8 @@ class Instance:
     @property
     def p(self) -> Fraction:
         """The largest probability of an event."""
+        if self.ranks.size == 1:
+            self.follow_rules()
         return self.likeliest[0]
 
     @property
@@ -129,7 +132,20 @@ class Instance:
             return Likeliest(*likeliest_event(*own))
         with calling(self) as calls:
             shapes = shapes_of(self.ranks, self.rules, self.scopes.lengths, self.first_event)
-            return likeliest_shape(shapes, calls, self.ranks.rank == 0)
+            found = likeliest_shape(shapes, calls, self.ranks.rank == 0)
+        vars(self)["_counted_in"] = self._state()
+        return found
+
+    def follow_rules(self) -> None:
+        """Forget p if something that a rule reads has changed since it was found. Collective."""
+        known = vars(self)
+        may_be_old = self.families and "likelihood" in known and not is_calling(self)
+        if may_be_old and self.ranks.any(known["_counted_in"] != self._state()):
+            del known["likelihood"]
+            known.pop("criteria", None)
+
+    def _state(self) -> object:
+        return state_of([(each.rule, each.probability) for each in self.families or ()])
 
     @cached_property
     def occurrences(self) -> Occurrences:
@@ -145,9 +161,8 @@ class Instance:
         return self.criteria_at(d, exact)
 
     def criteria_at(self, d: int, is_exact: bool = True) -> Criteria:
-        return Criteria(
-            self.p, d, self.width, self.value_bits, is_exact, None, self.likelihood.basis
-        )
+        p, _, basis, _ = self.likelihood
+        return Criteria(p, d, self.width, self.value_bits, is_exact, None, basis)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -7,6 +7,7 @@ on, which soon ends any algorithm, and `calling` raises it.
 import contextlib
 import ctypes
 import os
+import re
 import threading
 import traceback
 import weakref
@@ -17,8 +18,22 @@ from typing import Any
 import numpy as np
 
 from lovasz.errors import LovaszError, ProgramError, warn
-from lovasz.instances.coded.family import MOST_COMBINATIONS, Family, Function, log2_uneven_count
-from lovasz.instances.rules import HOLDS, NEVER, UNEVEN_COUNT, UNSET, Row, value_count
+from lovasz.instances.coded.family import (
+    MOST_COMBINATIONS,
+    Family,
+    Function,
+    log2_uneven_count,
+    looking_up,
+)
+from lovasz.instances.rules import (
+    HOLDS,
+    LOG2_PROBABILITY,
+    NEVER,
+    UNEVEN_COUNT,
+    UNSET,
+    Row,
+    value_count,
+)
 from lovasz.runtime.native import slots, system
 
 #: A slot is compiled once Python has read about this many values for it, which takes as long.
@@ -41,6 +56,8 @@ class Calls:
         #: By slot, once that is decided: its machine code, or None.
         self._compiled: dict[int, Any] = {}
         self._kept: list[Any] = []
+        #: The translations of the slots that read this run's tables.
+        self._tabulated: dict[int, dict[Any, Any]] = {}
         self._refused: set[Family] = set()
         self._lock = threading.Lock()
         #: The exception, and the row and values that led to it.
@@ -67,6 +84,20 @@ class Calls:
                     self._compiled[slot] = self._compile(slot)
         return self._compiled.get(slot) is not None
 
+    def can_compile(self, number: int) -> bool:
+        """Whether the family's rule is within what compiles, whatever the mode."""
+        return not self._translation(LOG2_PROBABILITY + 2 * number, self.families[number]).refusals
+
+    def look_up(self, number: int, places: dict[tuple[int, ...], int], chances: np.ndarray) -> None:
+        """Take the family's probabilities from these tables."""
+        slot = LOG2_PROBABILITY + 2 * number
+        self._functions[slot] = looking_up(
+            places, chances, self.families[number].log2_probability()
+        )
+        self._tabulated[slot] = {}
+        self._compiled.pop(slot, None)
+        self.table[slot, slots.FUNCTION] = self.table[slot, slots.FALLBACK]
+
     def _called_back(
         self, at: int, row: int, words: int, first: int, count: int, size: int
     ) -> float:
@@ -92,22 +123,27 @@ class Calls:
                 tries = min(tries * value_count(row, arg), MOST_COMBINATIONS)
         return tries * len(values)
 
+    def _translation(self, slot: int, family: Family) -> Any:
+        # The compiler lies further down the layers, and a small instance never needs it.
+        plain = import_module("lovasz.engine.compiler.plain.functions")
+        known = self._tabulated.get(slot, _translations.setdefault(family, {}))
+        if (key := _asks_whether(slot)) not in known or not known[key].is_current:
+            known[key] = plain.PlainTranslation(self._functions[slot], family.name)
+        return known[key]
+
     def _compile(self, slot: int) -> Any:
         family = _COUNTS if slot == UNEVEN_COUNT else self.families[(slot - 1) // 2]
         if family in self._refused or system.is_switched_off():
             return None
-        # The compiler lies further down the layers, and a small instance never needs it.
-        plain = import_module("lovasz.engine.compiler.plain.functions")
-        known, key = _translations.setdefault(family, {}), _asks_whether(slot)
-        if key not in known or not known[key].is_current:
-            known[key] = plain.PlainTranslation(self._functions[slot], family.name)
-        if known[key].refusals:
+        translation = self._translation(slot, family)
+        if translation.refusals:
             self._refused.add(family)
-            warn(f"{known[key].error()}\nIt runs interpreted, which is much slower on many events.")
+            reason = _refusal(family, translation)
+            warn(f"{reason}\nIt runs interpreted, which is much slower on many events.")
             return None
         try:
             runtime = import_module("lovasz.engine.executors.loading").load_runtime()
-            function, data, kept = known[key].for_slot(runtime)
+            function, data, kept = translation.for_slot(runtime)
         except system.Unavailable as error:
             system.warn_once(error)
             return None
@@ -115,6 +151,18 @@ class Calls:
         self.table[slot, slots.DATA] = data
         self.table[slot, slots.FUNCTION] = function
         return slots.Function(function)
+
+
+def _refusal(family: Family, translation: Any) -> str:
+    """The compiler's message, without our own lines and the advice for node programs."""
+    file, _, reason = translation.refusals[0]
+    is_ours = file.startswith(_PACKAGE)
+    text = f"{family.name} cannot be compiled: {reason}" if is_ours else str(translation.error())
+    return re.sub(r"use node\.random.*", "a rule must depend on its arguments alone", text)
+
+
+def is_calling(instance: Any) -> bool:
+    return getattr(getattr(_active, "calls", None), "families", None) is instance.families
 
 
 def _asks_whether(slot: int) -> bool:
@@ -158,16 +206,22 @@ def _raise_failure(instance: Any, calls: Calls) -> None:
         frames[:] = [f for f in frames if not f.filename.startswith(_PACKAGE)]
         files = [f.filename for f in frames[:1]]
         places = [f" ({f.filename}, line {f.lineno})" for f in frames if f.filename in files]
-        own = f"{type(error).__name__}: {error}{''.join(places[-1:])}", *calls.failure[1:]
-    for text, row, values in filter(None, ranks.allgather(own)):
-        events = np.flatnonzero(
-            (rules.lengths == len(row)) & (instance.scopes.lengths == len(values))
-        )
+        _, row, values = calls.failure
+        text = f"values ({_shown(error, values)}): {type(error).__name__}: {error}"
+        own = text + "".join(places[-1:]), row, len(values)
+    for text, row, width in filter(None, ranks.allgather(own)):
+        events = np.flatnonzero((rules.lengths == len(row)) & (instance.scopes.lengths == width))
         for at, word in enumerate(row):
             events = events[rules.data[rules.starts[events] + at] == word]
         event = ranks.min(int((events + instance.first_event).min(initial=instance.events)))
-        shown = ", ".join("None" if value == UNSET else str(value) for value in values[:12])
-        raise ProgramError(
-            f"rule {calls.families[row[2]].name}, event {event + 1}, values "
-            f"({shown}{', ...' * (len(values) > 12)}): {text}"
-        ) from error
+        name = calls.families[row[2]].name
+        raise ProgramError(f"rule {name}, event {event + 1}, {text}") from error
+
+
+def _shown(error: BaseException, asked: Row) -> str:
+    """The values that the user's function got, which may complete those that were asked about."""
+    values = [None if value == UNSET else value for value in asked]
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        if frame.f_code.co_qualname == "Family._on_rows.<locals>.call":
+            values = frame.f_locals["values"]
+    return ", ".join(f"{value!r:.40}" for value in values[:12]) + ", ..." * (len(values) > 12)

@@ -27,7 +27,7 @@ NO_PARAMETER, NUMBER, NUMBERS = range(3)
 #: The most combinations of values that are tried for one probability.
 MOST_COMBINATIONS = 1 << 20
 #: A smaller probability is rounded up to this, so that what can happen never looks impossible.
-_TINY = 1e-300
+TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +46,11 @@ class Family:
     def without_code(self) -> "Family":
         return replace(self, rule=_not_stored, probability=None)
 
+    def on_rows(self) -> Callable[[Row, Row], Any]:
+        return self._on_rows(self.rule, False)
+
     def holds(self) -> Function:
-        rule = self._on_rows(self.rule, False)
+        rule = self.on_rows()
 
         def holds(row: Row, values: Row) -> float:
             return 1.0 if rule(row, values) else 0.0
@@ -90,6 +93,21 @@ class Family:
         return call
 
 
+def looking_up(places: dict[tuple[int, ...], int], chances: Any, otherwise: Function) -> Function:
+    """`log2_probability` from the tables of `tabulated.py`, by an event's row and width."""
+
+    def log2_probability(row: Row, values: Row) -> float:
+        start, at = places.get((*row, len(values)), -1), 0
+        if start < 0:
+            return otherwise(row, values)
+        for arg, value in enumerate(values):
+            at = at * (value_count(row, arg) + 1) + value + 1
+        chance = float(chances[start + at])
+        return min(math.log2(chance), 0.0) if chance else NEVER
+
+    return log2_probability
+
+
 def _not_stored(*_: Any) -> bool:
     raise LookupError(
         "a result does not keep its rules when it is pickled; build the instance again"
@@ -111,7 +129,7 @@ def _tried(holds: Function, row: Row, given: Row) -> float:
         chance = share
         for arg in weighted:
             own = weight(row, arg, values[arg])
-            chance = max(chance * own / total_weight(row, arg), _TINY) if own and chance else 0.0
+            chance = max(chance * own / total_weight(row, arg), TINY) if own and chance else 0.0
         if chance and holds(row, tuple(values)):
             total += chance
         for arg in unset:

@@ -10,7 +10,8 @@ import numpy as np
 
 from lovasz.errors import warn
 from lovasz.instances.coded.calls import Calls
-from lovasz.instances.coded.family import MOST_COMBINATIONS
+from lovasz.instances.coded.family import MOST_COMBINATIONS, Family
+from lovasz.instances.coded.slips import PROBES, refuse_randomness, warn_of_slips
 from lovasz.instances.criteria import ESTIMATED, EXACT, STATED
 from lovasz.instances.rules import (
     HOLDS,
@@ -26,6 +27,8 @@ from lovasz.runtime.rows import Rows
 
 #: The most combinations of values that are tried for p, in all families together.
 ALL_COMBINATIONS = 1 << 24
+#: The most for a rule that does not compile, and the most values that its estimate draws.
+INTERPRETED_COMBINATIONS, INTERPRETED_DRAWS = 1 << 17, 1 << 18
 #: The values that an estimate draws, those that a test of `p=` draws, and for how many events.
 DRAWS, TEST_DRAWS, SAMPLED_EVENTS = 1 << 21, 1 << 17, 16
 CONFIDENCE, FALSE_ALARM = 0.95, 1e-6
@@ -73,11 +76,14 @@ def of_families(calls: Calls, shapes: Shapes, may_warn: bool) -> list[Likeliest]
         if not len(own.events):
             continue
         tries, share = combinations(own.rows, own.widths), len(calls.families)
+        _probe(family, own, max(PROBES // share, 4), may_warn)
+        is_small = tries.max() <= MOST_COMBINATIONS and tries.sum() <= budget
+        is_slow = tries.sum() > INTERPRETED_COMBINATIONS and not calls.can_compile(number)
         if family.probability is not None:
             chances = _chances(calls, number, own, float(own.widths.sum()))
             claim: Fraction | None = Fraction(float(chances.max()))
             own = own.take(np.argsort(-chances, kind="stable")[:SAMPLED_EVENTS])
-        elif tries.max() <= MOST_COMBINATIONS and tries.sum() <= budget:
+        elif is_small and not is_slow:
             budget -= int(tries.sum())
             found.append(_counted(number, own, _chances(calls, number, own, tries @ own.widths)))
             if may_warn and family.p is not None and found[-1].p > family.p * (1 + 1e-9):
@@ -95,9 +101,38 @@ def of_families(calls: Calls, shapes: Shapes, may_warn: bool) -> list[Likeliest]
                     f"a sample shows that {family.name} has p above {low:.3g}, and not the "
                     f"{float(claim):.3g} that you state; p is estimated, and nothing is guaranteed"
                 )
-        interval, estimate = _sampled(number, own, DRAWS // share, 1 - CONFIDENCE)
+        draws = INTERPRETED_DRAWS if is_slow else DRAWS
+        interval, estimate = _sampled(number, own, draws // share, 1 - CONFIDENCE)
         found.append(Likeliest(estimate, -1, ESTIMATED, interval))
     return found
+
+
+def _probe(family: Family, own: Shapes, trials: int, may_warn: bool) -> None:
+    """Call the rule twice on a few values, in Python."""
+    own, random, rule = _spread(own), np.random.default_rng(0), family.on_rows()
+    trials = max(min(trials // len(own.events), PROBES * 64 // max(int(own.widths.sum()), 1)), 1)
+    pairs = zip(own.rows.tolist(), own.widths.tolist(), strict=True)
+    given = [(row, (*v,)) for row, width in pairs for v in _drawn(row, width, trials, random)]
+    try:
+        results, again = [rule(*each) for each in given], [bool(rule(*each)) for each in given]
+    except Exception:  # The run reports it, with the event.
+        return
+    refuse_randomness(family.name, results, again)
+    if may_warn:
+        warn_of_slips(family.name, results)
+
+
+def _spread(own: Shapes) -> Shapes:
+    return own.take(np.unique(np.linspace(0, len(own.events) - 1, SAMPLED_EVENTS).astype(int)))
+
+
+def _drawn(row: list[int], width: int, trials: int, random: np.random.Generator) -> list[list[int]]:
+    drawn = random.integers([total_weight(row, arg) for arg in range(width)], size=(trials, width))
+    for arg in range(width):
+        if at := weights_at(row, arg):
+            sums = row[at : at + value_count(row, arg)]
+            drawn[:, arg] = np.searchsorted(sums, drawn[:, arg], "right")
+    return drawn.tolist()
 
 
 def _chances(calls: Calls, number: int, own: Shapes, work: float) -> np.ndarray:
@@ -127,20 +162,13 @@ def _sampled(
     number: int, own: Shapes, draws: int, risk: float
 ) -> tuple[tuple[float, float], Fraction]:
     """An interval for the largest probability among a few events, and an estimate of it."""
-    spread = np.unique(np.linspace(0, len(own.events) - 1, SAMPLED_EVENTS).astype(int))
-    own, random, hits = own.take(spread), np.random.default_rng(0), 0
+    own, random, hits = _spread(own), np.random.default_rng(0), 0
     trials = min(max(draws // max(int(own.widths.sum()), 1), 32), 100_000)
     for row, width in zip(own.rows.tolist(), own.widths.tolist(), strict=True):
-        drawn = random.integers(
-            [total_weight(row, arg) for arg in range(width)], size=(trials, width)
-        )
-        for arg in range(width):
-            if at := weights_at(row, arg):
-                sums = row[at : at + value_count(row, arg)]
-                drawn[:, arg] = np.searchsorted(sums, drawn[:, arg], "right")
+        drawn = _drawn(row, width, trials, random)
         row = tuple(row)  # type: ignore[assignment]
-        hits = max(hits, sum(call_slot(HOLDS + 2 * number, row, v) > 0 for v in drawn.tolist()))
-    surprise = math.log(2 * len(spread) / risk) / trials
+        hits = max(hits, sum(call_slot(HOLDS + 2 * number, row, v) > 0 for v in drawn))
+    surprise = math.log(2 * len(own.events) / risk) / trials
     interval = _least(hits / trials, surprise), 1 - _least(1 - hits / trials, surprise)
     return interval, Fraction(hits + 1, trials + 2)
 

@@ -119,7 +119,7 @@ def solve(
     with threads.at_most(job.settings.threads), ExitStack() as stack:
         instance = take_instance(job, instance, colors, accept_truncated)
         refuse_enumeration(instance, name)
-        stack.enter_context(evaluating(job, instance))
+        stack.enter_context(evaluating(job, instance, name))
         network = network or (_faster_network(instance) if name == "auto" else "dependency")
         job.parameters |= {"network": network, **own_options}
         prepare = _on_dependency if network == "dependency" else _on_incidence

@@ -10,7 +10,12 @@ from lovasz.checkers.assignments import check_assignment
 from lovasz.engine import Network
 from lovasz.errors import InputError
 from lovasz.harness.hosting import in_neighborhoods, network_for, solve_hosted
-from lovasz.harness.instances import evaluating, refuse_enumeration, refuse_unavoidable
+from lovasz.harness.instances import (
+    evaluating,
+    prepare_probabilities,
+    refuse_enumeration,
+    refuse_unavoidable,
+)
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances import Instance
 from lovasz.instances.coded.calls import calling
@@ -98,8 +103,8 @@ def avoid(
     network = network_for(job, graph, name)
     job.input = instance = _instance(network, domain, family, graph.labels.objects())
     job.parameters |= {"network": "graph", "radius": 1, "graph": graph.fingerprint}
-    with evaluating(job, instance):
-        refuse_enumeration(instance, name)
+    refuse_enumeration(instance, name)
+    with evaluating(job, instance, name):
         return job.finish(lambda: solve_hosted(job, network, _hosted(network, instance), name))
 
 
@@ -137,8 +142,9 @@ def _hosted(network: Network, instance: Instance) -> HostedEvents:
 
 
 def _as_stages(network: Network, instance: Instance, name: str) -> np.ndarray:
-    with calling(instance, network.settings.mode):
+    with calling(instance, network.settings.mode) as calls:
         refuse_enumeration(instance, name)
+        prepare_probabilities(instance, calls, name)
         name = LOCAL_SEARCH if searches(name, instance.criteria) else name
         values = embed(network, _hosted(network, instance), name).solve().astype(np.int64)
         check_assignment(instance, values)

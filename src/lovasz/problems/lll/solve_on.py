@@ -105,7 +105,7 @@ def solve_on(
         return values
 
     refuse_enumeration(instance, name)
-    with evaluating(job, instance):
+    with evaluating(job, instance, name):
         return job.finish(compute)
 
 
