@@ -34,7 +34,7 @@ class _Syntax(NamedTuple):
 
 
 _DIMACS = _Syntax(
-    rb"(?m)^[ \t]*+(?:[c%#]|w[ \t]++-?\d).*",
+    rb"(?m)^[ \t]*+(?:[c%#].*|w[ \t]++-?\d++[ \t]++[-+./\de]++(?:[ \t]++0)?[ \t]*+$)",
     rb"(?m)^[ \t]*+p[ \t]++(?:cnf\+?|knf)[ \t]++(\d{1,30})[ \t]++(\d{1,30})[ \t]*+$",
     rb"\s*+(?:(?:k\s++-?\d{1,18}+\s++)?%s0|%s%s(?=[ \t]*+\n))(?!\S)"
     % (_LITERALS, _LITERALS, _BOUND),
