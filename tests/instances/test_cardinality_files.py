@@ -83,6 +83,11 @@ def test_samples_follow_the_stated_weights(name, text, tmp_path):
     assert lovasz.verify(path, result)
 
 
+def test_weighted_counts_that_share_variables_are_sampled(tmp_path):
+    (path := tmp_path / "a.knf").write_text("p knf 4 2\nw 1 0.25\nk 2 1 -2 3 0\n2 4 0\n")
+    assert lovasz.sample(path, count=5000).array[:, 0].mean() == pytest.approx(4 / 7, abs=0.03)
+
+
 def test_a_missing_semicolon_is_named(tmp_path):
     (path := tmp_path / "a.opb").write_text("+1 x1 >= 1 ;\n+1 x1 +1 x2 >= 2\n")
     with pytest.raises(lovasz.InputError, match="line 2: expected `;` at the end"):

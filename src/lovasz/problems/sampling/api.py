@@ -9,6 +9,7 @@ from lovasz.harness.inputs import is_path
 from lovasz.harness.instances import evaluating, refuse_unavoidable, take_instance
 from lovasz.harness.job import Job, RunOptions
 from lovasz.instances.build import MAX_COUNT, whole_number
+from lovasz.instances.coded.calls import calling
 from lovasz.instances.copies import copies
 from lovasz.instances.directives import refuse_projection, weighted
 from lovasz.lll.algorithms import advising
@@ -87,6 +88,7 @@ def sample(
             refuse_projection(stated, file)
         instance = weighted(stated, file)
         if instance is not stated:
+            stack.enter_context(calling(instance, job.settings.mode))
             job.parameters["weighted"] = True
             job.notes.append("the samples follow the weights that the formula states")
         copied = copies(instance, count)
