@@ -12,6 +12,7 @@ from lovasz.engine import Lists, Network
 from lovasz.engine.executors.interpreter import Interpreter
 from lovasz.engine.observer import Observer
 from lovasz.errors import ProgramError
+from lovasz.runtime.native import slots
 
 STEPS = 40
 
@@ -29,6 +30,8 @@ def copied(stage):
     twin.streams, twin.tape_sizes = stage.streams.copy(), copy.copy(stage.tape_sizes)
     twin.starters = copy.copy(stage.starters)
     twin.busy_limit = STEPS
+    # The rules in Python, which are there only while their run lasts.
+    twin.answer = getattr(stage, "answer", slots._answers[-1] if slots._answers else None)
     return twin
 
 
@@ -57,7 +60,8 @@ class Recorder(Interpreter):
         self.heard[node].append((self.stage.round, inbox))
         self.coming = self.inboxes(self.stage.round + 1)
         try:
-            super().activate(node, inbox)
+            with slots.installed(0, self.stage.answer):
+                super().activate(node, inbox)
         except ProgramError:
             if node not in self.unreliable:
                 raise

@@ -375,6 +375,55 @@ def test_the_built_in_loops_keep_their_promise_of_even_iterations(monkeypatch):
     assert set(differences) == {0}
 
 
+@protocol(slot=1)
+def least(node):
+    node.broadcast(node.input)
+    return min([node.input, *(yield).values()])
+
+
+class Doubler(Node):
+    value: int
+    twice: int
+
+
+@program()
+def double(node: Doubler):
+    node.twice = 2 * node.value
+
+
+@pytest.mark.parametrize("loop", ["forever", "retry"])
+def test_a_component_that_sits_out_keeps_its_results(loop):
+    network = Network(nx.disjoint_union(nx.path_graph(2), nx.path_graph(6)), barriers="paid")
+    best = network.ids
+    for _ in getattr(network, loop)():
+        best, old = network.run(least, inputs=best).output, best
+        fixed = network.run(least, inputs=network.ids).output
+        twice = network.run(double, value=best).twice
+        if not network.goes_on(best != old):
+            break
+    assert best.tolist() == [0, 0, 2, 2, 2, 2, 2, 2] and best.dtype.kind == "i"
+    assert fixed.tolist() == [0, 0, 2, 2, 3, 4, 5, 6] and (twice == 2 * best).all()
+
+
+def test_a_stage_that_a_component_never_ran_gets_a_warning():
+    network = Network(nx.disjoint_union(nx.path_graph(2), nx.path_graph(6)), barriers="paid")
+    with pytest.warns(lovasz.LovaszWarning, match="have left the loop"):
+        for _ in network.repeat(1):
+            network.goes_on(network.ids > 1)
+            network.run(least, inputs=network.ids)
+
+
+def test_the_summary_says_if_the_nodes_halt_after_the_running_time():
+    @protocol
+    def linger(node):
+        node.output = 0
+        for _ in range(50):
+            yield
+
+    assert "halt later" in str(lovasz.run(linger, generators.cycle(5)))
+    assert "halt later" not in str(lovasz.mis(generators.cycle(50)))
+
+
 N = 4800
 
 

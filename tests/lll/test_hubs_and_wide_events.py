@@ -61,6 +61,7 @@ def test_a_hub_is_refused_by_the_algorithms_that_need_its_clique(algorithm):
 def test_a_clause_whose_probability_underflows_is_weighed_a_few_times(monkeypatch):
     weighed, weigh = [], choice.log2_probability
     monkeypatch.setattr(choice, "log2_probability", lambda *of: weighed.append(1) or weigh(*of))
+    monkeypatch.setattr(choice, "for_entries", lambda kernel, _: kernel)
     result = lovasz.solve([list(range(1, 2001))], algorithm="deterministic")
     assert result.status == "solved" and 0 < len(weighed) < 10
 

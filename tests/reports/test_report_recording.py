@@ -25,10 +25,7 @@ def test_every_case_is_recorded_unchanged_and_drawn(name, tmp_path, monkeypatch)
         warnings.simplefilter("ignore", lovasz.LovaszWarning)
         assert comparable(result) == comparable(CASES[name]())
     content = report._content
-    if name.endswith("paid-stopped"):  # The chart ends at the limit, and a last wave passes it.
-        assert 0 < content.activity[1].sum() < result.cost.messages
-    else:
-        assert content.activity[1].sum() == result.cost.messages
+    assert content.activity[1].sum() == result.cost.messages
     for stage in {stage.name for stage in result.stages}:
         rounds = sum(each.cost.rounds for each in result.stages if each.name == stage)
         assert sum(s.stop - s.start for s in content.spans if s.stage == stage) == rounds

@@ -15,7 +15,7 @@ SOURCE = Path(lovasz.__file__).parent
 #: The names in Numba's manual that lovasz uses.
 DOCUMENTED = {
     *("numba.TypingError", "numba.from_dtype", "numba.types"),
-    *("numba.extending.intrinsic", "numba.extending.overload_method"),
+    *("numba.extending.intrinsic", "numba.extending.overload", "numba.extending.overload_method"),
 }
 
 

@@ -123,11 +123,13 @@ def command(command: str, family: str, output: str, seeds: str, quiet: bool, **g
 
 
 def _check_axes(look: dict[str, str], columns: list[str]) -> None:
-    from lovasz.sweeps.curves import SOLVED, is_column_yet
+    from lovasz.sweeps.curves import SOLVED, TIMES, is_column_yet
 
     for axis, known in ("x", columns), ("y", [*columns, SOLVED]):
         for name in look[axis].split(",") if axis in look else ():
-            if not is_column_yet(name, known):
+            if name in TIMES and name not in known:
+                terminal.say(f"warning: no run so far has {name}; --barriers paid gives it")
+            elif not is_column_yet(name, known):
                 terminal.say(
                     f"warning: --{axis} {name!r:.40} is not one column so far; unless a later run "
                     f"adds it, there will be no figure. So far there are {', '.join(known)}"

@@ -1,7 +1,7 @@
 """Where the nodes of a network stand in time."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -69,6 +69,9 @@ class Loop:
     #: With paid barriers: the network that was last asked, and its nodes that still take part.
     asked: Clocks | None = None
     staying: Any = None
+    #: The new states of users' programs, in this iteration and in the one before.
+    states: list[tuple[Any, Any]] = field(default_factory=list)
+    earlier: list[tuple[Any, Any]] = field(default_factory=list)
 
     def rest(self, timetable: int) -> int | None:
         """What leaving after this iteration saves, or None if that is not known."""

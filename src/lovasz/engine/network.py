@@ -231,6 +231,7 @@ class Network:
             If the limit on rounds is reached.
         """
         began = time.perf_counter()
+        is_new = state is None
         program, state, inputs, arguments = self._prepared(program, state, given)
         if not program._is_local:
             began -= time.perf_counter()
@@ -253,6 +254,8 @@ class Network:
         self.barriers.end(stage, self._cost(stage, seconds))
         if stage.stopped and not stage.cut_off:
             raise self.ledger.stopped(program.name)
+        if is_new and not program.is_built_in:
+            self.barriers.carry_over(stage, given)
         self.observer.finished(stage)
         return state
 
@@ -342,8 +345,8 @@ class Network:
         ProgramError
             If barriers are paid and `values` does not have an entry for each node.
         """
-        if at is not None:
-            values = np.broadcast_to(values, len(at))
+        if at is not None or np.ndim(values) == 0:
+            values = np.broadcast_to(values, len(self.ids if at is None else at))
         return self.barriers.goes_on(self, values, at)
 
     def any_in_component(self, values: np.ndarray) -> np.ndarray:

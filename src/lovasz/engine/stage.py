@@ -121,7 +121,8 @@ class Stage:
         #: Whether every node knows when its part is over. Unless it is declared, that is a guess.
         is_known = self.starters is None or not program.wakes or program.patience > 0
         self.halts = is_known and program._halts
-        self.is_sure_to_halt = self.halts and (program.halts or program.is_built_in)
+        is_promised = program.halts or program.is_built_in
+        self.is_sure_to_halt = self.halts and is_promised and self.cutoffs is None
         #: Until the next stage, it gives for each node, or for some, whether it has halted.
         self.halted: Callable[..., np.ndarray] = lambda nodes=slice(None): np.zeros(own, bool)[
             nodes
@@ -233,9 +234,10 @@ class Stage:
             return  # The relay reports the real rounds.
         if activity[-1, 0] <= self.reported:
             return
-        self.reported = activity[-1, 0]
+        before, self.reported = self.reported, activity[-1, 0]
         if type(self.network.observer) is Observer:
             return
+        activity = activity[activity[:, 0] > before]
         activity[:, 0] = self.first_round + activity[:, 0] * self.sizes.step
         name = self.network.ledger.name_for(self.program.name)
         self.network.observer.advanced(name, activity)

@@ -62,6 +62,8 @@ def _time_rows(fields: dict[str, Any]) -> list[tuple[str, str]]:
         return [("time", how)] if could_have else []
     text = f"running time {count(last, 'round')}"
     text += "" if mean is None else f", node-averaged {mean:,.2f}"
+    if fields["termination"] == "halt" and fields["cost"]["rounds"] > last + 1:
+        return [("time", f"{text}; the outputs are final then, and the nodes halt later")]
     if fields["termination"] != "stabilize":
         return [("time", text + "; the nodes halt" * (fields["termination"] == "halt"))]
     return [("time", f"{text}; the nodes only stabilize"), ("", stabilizing(last))]

@@ -1,6 +1,7 @@
 """From a sweep's rows to the points of a figure: one for each combination of settings."""
 
 import math
+import warnings
 from collections import defaultdict
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -8,7 +9,7 @@ from statistics import median
 from typing import Any
 
 from lovasz.checkers.costs import TIMES
-from lovasz.errors import InputError
+from lovasz.errors import InputError, LovaszWarning
 from lovasz.sweeps.plan import Row
 
 #: Not a column: the share of runs with that status.
@@ -107,6 +108,14 @@ def _panel(groups: dict[Any, dict[Any, list[Row]]], x: str, y: str, along: str) 
                 points.append(point)
             has_gaps |= point is None and not any(map(_has_verdict, rows))
         curves[label] = points
+        if y in TIMES and any(row.get("barriers") for rows in by_step.values() for row in rows):
+            name = ", ".join(f"{setting} {value}" for setting, value in label) or "the figure"
+            warnings.warn(
+                f"{name} lacks the runs that used a free barrier, which have no {y}; "
+                "--barriers paid gives it",
+                LovaszWarning,
+                stacklevel=2,
+            )
     if not any(curves.values()):
         raise InputError(f"no finished run has numbers for both {x} and {y}; see the table")
     return Panel(x, y, curves, has_gaps, along)

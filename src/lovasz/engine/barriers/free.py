@@ -7,7 +7,7 @@ Algorithms"). The stage then counts one round more than the last in which a node
 What ends a stage is owed only once something follows it.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -105,6 +105,9 @@ class FreeBarriers:
 
     def taking_part(self, network: NetworkView) -> np.ndarray:
         return np.ones(network.wiring.own, bool)
+
+    def carry_over(self, stage: Stage, given: Container[str]) -> None:
+        """Nodes that sat out a stage with a new state keep what it gave them the last time."""
 
     def loop(self, iterations: Iterator[int], loop: Loop) -> Iterator[int]:
         self.loops.append(loop)

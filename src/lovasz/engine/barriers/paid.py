@@ -5,7 +5,7 @@ another network, the clocks of each of its components are raised to the latest.
 """
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,6 +18,7 @@ from lovasz.engine.clocks import NOT_YET, Clocks, Loop
 from lovasz.engine.ledger import Cost, Ledger
 from lovasz.engine.stage import NetworkView, Stage
 from lovasz.errors import InputError, ProgramError
+from lovasz.runtime.objects import column_of
 
 
 @dataclass
@@ -87,9 +88,10 @@ class PaidBarriers(FreeBarriers):
         roots = nodes & self.clocks.forest.roots
         if ranks.sum(int(roots.sum())) + ranks.any(not nodes.all()) > 1:
             raise InputError(
-                f"`{what}` asks about all nodes, but the network is disconnected, and with paid "
-                "barriers no word passes between components. Use `goes_on` in a `repeat` or "
-                "`retry` loop, or free barriers"
+                "`any`, `sum`, `max`, and `goes_on` in a plain loop ask about all nodes, but the "
+                "network is disconnected, and with paid barriers no word passes between "
+                "components. Use `goes_on` in a loop over `network.repeat` or `network.retry`, or "
+                "free barriers"
             )
         return ranks.sum(int(learned[roots].sum()))
 
@@ -130,6 +132,33 @@ class PaidBarriers(FreeBarriers):
                 )
         return np.ones(clocks.own, bool)
 
+    def carry_over(self, stage: Stage, given: Container[str]) -> None:
+        if not self.loops:
+            return
+        loop, state, wiring = self.loops[-1], stage.state, stage.network.wiring
+        place, idle = (stage.program, stage.network.clocks), ~self.taking_part(stage.network)
+        turn = sum(each == place for each, _ in loop.states)
+        before = [old for each, old in loop.earlier if each == place][turn : turn + 1]
+        loop.states.append((place, state))
+        if not wiring.ranks.any(idle.any()):
+            return
+        shapes = {n: f.shape for n, f in stage.program.fields.items() if n not in given}
+        if not before or "list" in shapes.values():
+            return stage.warn(
+                f"some components have left the loop, so {stage.program.name} gives their nodes "
+                "no output and only default fields. Keep their values in one state for all stages"
+            )
+        for name, shape in shapes.items():
+            if shape in ("column", "ports"):
+                at = idle if shape == "column" else np.repeat(idle, np.diff(wiring.offsets))
+                getattr(state, name)[at] = getattr(before[0], name)[at]
+        if stage.program.is_protocol and stage.program.output is None:
+            rows = zip(idle, before[0].output.tolist(), state.output.tolist(), strict=True)
+            column = column_of(
+                [old if is_idle else new for is_idle, old, new in rows], wiring.ranks
+            )
+            stage.offer_outputs(lambda: column, {})
+
     def loop(self, iterations: Iterator[int], loop: Loop) -> Iterator[int]:
         loop.began = first = self._timetable
         try:
@@ -159,7 +188,7 @@ class PaidBarriers(FreeBarriers):
             self._questions.insert(0, (Loop(None, False), debt))
         if loop.longest is not None:
             loop.longest = max(loop.longest, self._timetable - loop.began)
-        loop.began = self._timetable
+        loop.began, loop.earlier, loop.states = self._timetable, loop.states, []
 
     def _add_to_timetable(self, rounds: int | None) -> None:
         self._timetable += rounds or 0

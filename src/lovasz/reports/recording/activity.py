@@ -28,7 +28,10 @@ class Activity:
         """All ranks' two rows of sums, for the bins up to this round. Collective."""
         self._file()
         self._reach(ranks.max(max(rounds, self.width * BINS - 1)))
-        return sum(ranks.allgather(self._sums))[:, : rounds // self.width + 1]  # type: ignore[index]
+        sums, last = np.sum(ranks.allgather(self._sums), axis=0), rounds // self.width
+        # Waves are shown after their stage, which can put them past the end.
+        sums[:, last] = sums[:, last:].sum(axis=1)
+        return sums[:, : last + 1]
 
     def _file(self) -> None:
         rows = np.concatenate([np.zeros((0, 3), np.int64), *self._waiting])
