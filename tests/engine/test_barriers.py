@@ -197,7 +197,7 @@ def test_a_loop_cannot_go_on_where_its_question_was_not_heard():
             network.run(idle)
     with pytest.raises(ProgramError, match="for each node"):
         for _ in network.retry():
-            network.goes_on(1)
+            network.goes_on([1])
 
 
 @pytest.mark.parametrize("values", [[3, -9, 0, 2**40, 1], [0] * 5, [-1] * 5, 7, [0.5] * 5, []])
