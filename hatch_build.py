@@ -15,7 +15,7 @@ from pathlib import Path
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 #: With the time to install Numba for the build, this stays under a minute.
-SECONDS = 42
+SECONDS = 50
 MOST_PROCESSES = 8
 PREBUILT = "lovasz/runtime/native/prebuilt"
 

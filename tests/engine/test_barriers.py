@@ -207,7 +207,7 @@ def test_reductions_work_on_a_connected_network_alone(values):
         network = paid(path)
         assert getattr(network, name)(values) == getattr(Network(path), name)(values)
         assert network.cost.rounds >= 4 and network.cost.barriers == 0
-        with pytest.raises(InputError, match=f"`{name}` asks about all nodes.*disconnected"):
+        with pytest.raises(InputError, match="ask about all nodes.*disconnected"):
             getattr(paid(union(nx.path_graph(2), nx.path_graph(3))), name)(values)
 
 
