@@ -58,7 +58,9 @@ class FastTier:
         functions, counts = by_function(self.seconds), [HEADER]
         for function, cases in sorted(functions.items()):
             seconds = sum(self.seconds[case] for case in cases)
-            if seconds > SECONDS_EACH:
+            if max(self.seconds[case] for case in cases) > TOO_LONG:
+                counts.append(f"0 {function}")  # Any case might have to pay for a shared fixture.
+            elif seconds > SECONDS_EACH:
                 counts.append(f"{int(len(cases) * SECONDS_EACH / seconds)} {function}")
             if seconds > TOO_LONG and self.config.option.fast:
                 terminalreporter.line(
